@@ -1,0 +1,57 @@
+/*
+ * The line between the common bridge and a board. A board supplies a clock, one one-shot timer,
+ * masking, pin edges and a wake-up. The ring, periodic sources and XS bindings are common.
+ */
+#ifndef XS_RTOS_BOARD_H
+#define XS_RTOS_BOARD_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+/* Each board has this header. It defines XS_RTOS_ISR_CODE, the attribute of code that ISRs run. */
+#include "xs_rtos_config.h"
+
+#define XS_RTOS_NEVER UINT64_MAX
+
+enum { XS_RTOS_EDGE_RISING = 1, XS_RTOS_EDGE_FALLING = 2, XS_RTOS_EDGE_BOTH = 3 };
+enum { XS_RTOS_PULL_NONE, XS_RTOS_PULL_UP, XS_RTOS_PULL_DOWN };
+
+/* Supplied by the board. A `const char *` result is NULL, or the reason for a failure and its remedy. */
+
+/* `machine` is the xsMachine to wake. */
+const char *xsRtosBoardStart(void *machine);
+void xsRtosBoardStop(void);
+
+/* Holds off every caller of the bridge, on every core. Nests, and works in an ISR. */
+uint32_t xsRtosBoardMask(void);
+void xsRtosBoardUnmask(uint32_t saved);
+
+/* Never wraps. Called masked. */
+uint64_t xsRtosBoardMicroseconds(void);
+
+/*
+ * Has the timer's ISR call xsRtosTimerFired at `time`, or soon if that is past, in place of the
+ * last request. Firing early is harmless, which is how a short counter serves a long wait. Called masked.
+ */
+void xsRtosBoardSetTimer(uint64_t time);
+
+/*
+ * Has the machine's event loop call xsRtosWoken once. False if the message could not be posted:
+ * the bridge then tries again from its timer. Called unmasked and last, from an ISR or not.
+ */
+bool xsRtosBoardWake(void);
+
+/* The pin's ISR calls xsRtosPost(source, level). */
+const char *xsRtosBoardAttachPin(uint8_t source, int pin, int edge, int pull);
+void xsRtosBoardDetachPin(uint8_t source);
+
+/* Supplied by the bridge. */
+
+/* False if the event was dropped, and counted. Called unmasked, from an ISR or not. */
+bool xsRtosPost(uint8_t source, int32_t value);
+/* Called unmasked, from the timer's ISR. */
+void xsRtosTimerFired(void);
+/* Runs one turn of the kernel. Called from the machine's event loop, outside xsBeginHost. */
+void xsRtosWoken(void);
+
+#endif

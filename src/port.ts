@@ -1,0 +1,71 @@
+/** All that the kernel knows of the world. The kernel calls these functions unbound: none may use `this`. */
+export interface Port {
+  /** Called once, before `main`. `now()` reads 0 here. */
+  attach(kernel: KernelEntry): void;
+  /** Milliseconds since `attach`. Never wraps or runs backwards. */
+  now(): number;
+  /** Signals once `now() >= time`, at once if that is so already. Replaces the last alarm; `Infinity` cancels it. */
+  setAlarm(time: number): void;
+  /** Has the host's event loop call `run` soon, after the callbacks and promise jobs that it already holds. */
+  wake(): void;
+  /**
+   * Only for a port that cannot signal while JavaScript runs. The kernel then stops at every
+   * preemption point and calls this. Returning true ends the turn there.
+   */
+  poll?(): boolean;
+  /** One line of the firmware's output. */
+  log(line: string): void;
+  /** One line about the firmware, for a warning that no hook took. */
+  warn(line: string): void;
+  /** A fault that no hook took. `origin` reads like `task "sample"`. Must not throw. */
+  fault(error: unknown, origin: string): void;
+  readonly interrupts: InterruptPort;
+}
+
+/**
+ * To signal is to raise the kernel's `pending` flag, then its `due` flag, and to see that `run` is
+ * called if it is not running, or if it returns with `pending` still raised. Only the kernel lowers them.
+ */
+export interface KernelEntry {
+  /** One turn: runs handlers and tasks until none is ready or the host's budget is spent. Never throws. */
+  run(): void;
+  /** Raises both flags, for a port written in JavaScript. */
+  signal(): void;
+  /** Each closes over one flag, a boolean, and nothing else, so that native code can find the word that an ISR stores to. */
+  readonly readPending: () => boolean;
+  readonly readDue: () => boolean;
+}
+
+/** Sources below this number are the channels that users' own C posts to. */
+export const USER_CHANNELS = 8;
+export const SOURCE_COUNT = 24;
+
+/** From `take`: the ring is empty. */
+export const NO_EVENT = -1;
+/** From `take`, once the ring is empty: some source's `dropped` count has grown since this was last returned. */
+export const EVENTS_DROPPED = -2;
+
+export type Edge = "rising" | "falling" | "both";
+export type Pull = "up" | "down" | "none";
+
+/** The ring of interrupt events. Every event signals. A function that cannot do its job throws an Error that says why, and changes nothing. */
+export interface InterruptPort {
+  /** Starts to queue the source's events, with its counts at zero. `priority` is 1 to 255. */
+  open(source: number, priority: number): void;
+  /** An event's value is the pin's level after the edge. */
+  attachPin(source: number, pin: number, edge: Edge, pull: Pull): void;
+  /** Fires every `period` ms without drift. Periods that the hardware missed count as raised and dropped. */
+  attachTimer(source: number, period: number): void;
+  /** Detaches the hardware. Events still queued are removed and counted as dropped. */
+  close(source: number): void;
+  /** Posts an event from JavaScript; `value` is a 32-bit signed integer. False if it was dropped. */
+  post(source: number, value: number): boolean;
+  /** Removes the oldest event of the most urgent source and returns the source. Signals again if there is more to return. */
+  take(): number;
+  takenValue(): number;
+  /** When the event last taken was posted, on the clock of `now`. */
+  takenTime(): number;
+  /** Neither count wraps. */
+  raised(source: number): number;
+  dropped(source: number): number;
+}
