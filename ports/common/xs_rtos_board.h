@@ -15,6 +15,7 @@
 
 enum { XS_RTOS_EDGE_RISING = 1, XS_RTOS_EDGE_FALLING = 2, XS_RTOS_EDGE_BOTH = 3 };
 enum { XS_RTOS_PULL_NONE, XS_RTOS_PULL_UP, XS_RTOS_PULL_DOWN };
+enum { XS_RTOS_PRINT_LOG, XS_RTOS_PRINT_WARNING, XS_RTOS_PRINT_FAULT };
 
 /* Supplied by the board. A `const char *` result is NULL, or the reason for a failure and its remedy. */
 
@@ -31,7 +32,8 @@ uint64_t xsRtosBoardMicroseconds(void);
 
 /*
  * Has the timer's ISR call xsRtosTimerFired at `time`, or soon if that is past, in place of the
- * last request. Firing early is harmless, which is how a short counter serves a long wait. Called masked.
+ * last request. Firing early is harmless, which is how a short counter serves a long wait.
+ * XS_RTOS_NEVER cancels the request. Called masked.
  */
 void xsRtosBoardSetTimer(uint64_t time);
 
@@ -44,6 +46,9 @@ bool xsRtosBoardWake(void);
 /* The pin's ISR calls xsRtosPost(source, level). */
 const char *xsRtosBoardAttachPin(uint8_t source, int pin, int edge, int pull);
 void xsRtosBoardDetachPin(uint8_t source);
+
+/* Writes `text` and a line break to the console, in release builds too. `text` may lie in flash. Never called from an ISR. */
+void xsRtosBoardPrint(int kind, const char *text);
 
 /* Supplied by the bridge. */
 

@@ -1,0 +1,42 @@
+import type { InterruptPort, Port } from "../../src/port.js";
+import * as natives from "./natives.js";
+
+// These mirror xs_rtos_board.h.
+const PRINT_LOG = 0;
+const PRINT_WARNING = 1;
+const PRINT_FAULT = 2;
+const EDGES = Object.freeze({ rising: 1, falling: 2, both: 3 });
+const PULLS = Object.freeze({ none: 0, up: 1, down: 2 });
+
+/** Anything can be thrown, even a value that throws when it is read. */
+function describe(error: unknown): string {
+  try {
+    // XS starts a stack with the error's name and message. A build that strips stacks has none.
+    return (error instanceof Error && error.stack) || String(error);
+  } catch {
+    return "a value that cannot be printed";
+  }
+}
+
+/** The port of every board that links the C bridge. It is frozen so that preloading leaves it in flash. */
+export const nativePort: Port = Object.freeze<Port>({
+  attach: (kernel) => natives.attach(kernel.run, kernel.readPending, kernel.readDue),
+  now: natives.now,
+  setAlarm: natives.setAlarm,
+  wake: natives.wake,
+  log: (line) => natives.print(PRINT_LOG, line),
+  warn: (line) => natives.print(PRINT_WARNING, line),
+  fault: (error, origin) => natives.print(PRINT_FAULT, `${origin} failed: ${describe(error)}`),
+  interrupts: Object.freeze<InterruptPort>({
+    open: natives.open,
+    attachPin: (source, pin, edge, pull) => natives.attachPin(source, pin, EDGES[edge], PULLS[pull]),
+    attachTimer: natives.attachTimer,
+    close: natives.close,
+    post: natives.post,
+    take: natives.take,
+    takenValue: natives.takenValue,
+    takenTime: natives.takenTime,
+    raised: natives.raised,
+    dropped: natives.dropped,
+  }),
+});

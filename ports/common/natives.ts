@@ -1,0 +1,24 @@
+// The functions of xs_rtos_bindings.c. None may be called while modules are preloaded.
+import type { InterruptPort, KernelEntry, Port } from "../../src/port.js";
+
+/** XS's compiler replaces a call of this by the C function of that name. Unlike `@ "name"`, it survives rollup. */
+declare function native<Signature>(name: string): Signature;
+
+type Flag = KernelEntry["readDue"];
+
+export const attach = native<(run: () => void, readPending: Flag, readDue: Flag) => void>("xs_rtos_attach");
+export const now = native<Port["now"]>("xs_rtos_now");
+export const setAlarm = native<Port["setAlarm"]>("xs_rtos_set_alarm");
+export const wake = native<Port["wake"]>("xs_rtos_wake");
+export const print = native<(kind: number, text: string) => void>("xs_rtos_print");
+
+export const open = native<InterruptPort["open"]>("xs_rtos_open");
+export const attachPin = native<(source: number, pin: number, edge: number, pull: number) => void>("xs_rtos_attach_pin");
+export const attachTimer = native<InterruptPort["attachTimer"]>("xs_rtos_attach_timer");
+export const close = native<InterruptPort["close"]>("xs_rtos_close");
+export const post = native<InterruptPort["post"]>("xs_rtos_post");
+export const take = native<InterruptPort["take"]>("xs_rtos_take");
+export const takenValue = native<InterruptPort["takenValue"]>("xs_rtos_taken_value");
+export const takenTime = native<InterruptPort["takenTime"]>("xs_rtos_taken_time");
+export const raised = native<InterruptPort["raised"]>("xs_rtos_raised");
+export const dropped = native<InterruptPort["dropped"]>("xs_rtos_dropped");

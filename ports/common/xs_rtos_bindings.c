@@ -1,0 +1,149 @@
+/* The hot natives write their slots themselves: XS's public macros would add two copies and a call to each. */
+#include "xs_rtos_bindings.h"
+
+#include "xs.h"
+#include "xs_rtos_core.h"
+#include "xs_rtos_flags.h"
+#include "xs_rtos_time.h"
+
+/* NULL unless the kernel is attached. */
+static txMachine *machine;
+/* Roots: the kernel's `run`, and an object whose destructor stops the ISRs before the machine's memory goes. */
+static txSlot run, lifeline;
+static XsRtosEvent taken;
+
+txSlot *xsRtosArgument(txMachine *the, int index) {
+  if (index >= mxArgc) mxTypeError("argument %d is missing", index + 1);
+  return mxArgv(index);
+}
+
+txInteger xsRtosIntegerArgument(txMachine *the, int index, const char *name, txInteger least, txInteger most) {
+  txSlot *argument = xsRtosArgument(the, index);
+  if (argument->kind == XS_NUMBER_KIND) {
+    txNumber number = argument->value.number;
+    if (number >= least && number <= most && number == (txInteger)number) return (txInteger)number;
+  } else if (argument->kind == XS_INTEGER_KIND && argument->value.integer >= least && argument->value.integer <= most) {
+    return argument->value.integer;
+  }
+  mxRangeError("%s must be a whole number from %d to %d", name, (int)least, (int)most);
+  return 0;
+}
+
+static void requireAttached(txMachine *the) {
+  if (the != machine) mxUnknownError("the kernel has not started: call this from main, or later");
+}
+
+static uint8_t sourceArgument(txMachine *the) {
+  requireAttached(the);
+  return (uint8_t)xsRtosIntegerArgument(the, 0, "an interrupt source", 0, XS_RTOS_SOURCE_COUNT - 1);
+}
+
+static void throwIfFailed(txMachine *the, const char *failure) {
+  if (failure) mxUnknownError("%s", failure);
+}
+
+static void returnInteger(txMachine *the, txInteger integer) {
+  mxResult->kind = XS_INTEGER_KIND;
+  mxResult->value.integer = integer;
+}
+
+static void detach(void *owner) {
+  if (!owner) return;
+  xsRtosStop();
+  machine = NULL;
+}
+
+/* (run, readPending, readDue) */
+void xs_rtos_attach(txMachine *the) {
+  volatile int32_t *pending = xsRtosFindFlag(the, xsRtosArgument(the, 1));
+  volatile int32_t *due = xsRtosFindFlag(the, xsRtosArgument(the, 2));
+  fxNewHostObject(the, detach);
+  throwIfFailed(the, xsRtosStart(the, pending, due));
+  fxSetHostData(the, the->stack, the);
+  lifeline = *the->stack;
+  mxPop();
+  run = *mxArgv(0);
+  fxRemember(the, &lifeline);
+  fxRemember(the, &run);
+  machine = the;
+}
+
+void xsRtosWoken(void) {
+  if (!machine) return;
+  xsRtosBeginTurn();
+  xsBeginHost(machine);
+  mxPushUndefined();
+  mxPush(run);
+  mxCall();
+  mxRunCount(0);
+  mxPop();
+  xsEndHost(machine);
+  xsRtosEndTurn();
+}
+
+void xs_rtos_now(txMachine *the) {
+  xsRtosReturnNumber(the, machine ? xsRtosToMilliseconds(xsRtosNow()) : 0);
+}
+
+void xs_rtos_set_alarm(txMachine *the) {
+  requireAttached(the);
+  xsRtosSetAlarm(xsRtosToMicroseconds(fxToNumber(the, xsRtosArgument(the, 0))));
+}
+
+void xs_rtos_wake(txMachine *the) {
+  requireAttached(the);
+  xsRtosWake();
+}
+
+/* (kind, text) */
+void xs_rtos_print(txMachine *the) {
+  int kind = xsRtosIntegerArgument(the, 0, "a kind of line", XS_RTOS_PRINT_LOG, XS_RTOS_PRINT_FAULT);
+  xsRtosBoardPrint(kind, fxToString(the, xsRtosArgument(the, 1)));
+}
+
+void xs_rtos_open(txMachine *the) {
+  uint8_t source = sourceArgument(the);
+  throwIfFailed(the, xsRtosOpen(source, (uint8_t)xsRtosIntegerArgument(the, 1, "an interrupt's priority", 1, 255)));
+}
+
+void xs_rtos_attach_pin(txMachine *the) {
+  uint8_t source = sourceArgument(the);
+  int pin = xsRtosIntegerArgument(the, 1, "a pin", 0, 255);
+  int edge = xsRtosIntegerArgument(the, 2, "an edge", XS_RTOS_EDGE_RISING, XS_RTOS_EDGE_BOTH);
+  int pull = xsRtosIntegerArgument(the, 3, "a pull", XS_RTOS_PULL_NONE, XS_RTOS_PULL_DOWN);
+  throwIfFailed(the, xsRtosAttachPin(source, pin, edge, pull));
+}
+
+void xs_rtos_attach_timer(txMachine *the) {
+  uint8_t source = sourceArgument(the);
+  throwIfFailed(the, xsRtosAttachTimer(source, fxToNumber(the, xsRtosArgument(the, 1))));
+}
+
+void xs_rtos_close(txMachine *the) {
+  xsRtosClose(sourceArgument(the));
+}
+
+void xs_rtos_post(txMachine *the) {
+  uint8_t source = sourceArgument(the);
+  fxBoolean(the, mxResult, xsRtosPost(source, fxToInteger(the, xsRtosArgument(the, 1))));
+}
+
+void xs_rtos_take(txMachine *the) {
+  returnInteger(the, machine ? xsRtosTake(&taken) : XS_RTOS_NO_EVENT);
+}
+
+void xs_rtos_taken_value(txMachine *the) {
+  returnInteger(the, taken.value);
+}
+
+void xs_rtos_taken_time(txMachine *the) {
+  xsRtosReturnNumber(the, xsRtosToMilliseconds(taken.time));
+}
+
+void xs_rtos_raised(txMachine *the) {
+  xsRtosReturnNumber(the, (txNumber)xsRtosCounts(sourceArgument(the)).raised);
+}
+
+void xs_rtos_dropped(txMachine *the) {
+  xsRtosReturnNumber(the, (txNumber)xsRtosCounts(sourceArgument(the)).dropped);
+}

@@ -1,0 +1,24 @@
+/* The native functions that natives.ts names. */
+#ifndef XS_RTOS_BINDINGS_H
+#define XS_RTOS_BINDINGS_H
+
+#include "xsAll.h"
+
+#define XS_RTOS_NATIVES(X) \
+  X(xs_rtos_attach) X(xs_rtos_now) X(xs_rtos_set_alarm) X(xs_rtos_wake) X(xs_rtos_print) X(xs_rtos_open) \
+  X(xs_rtos_attach_pin) X(xs_rtos_attach_timer) X(xs_rtos_close) X(xs_rtos_post) X(xs_rtos_take) \
+  X(xs_rtos_taken_value) X(xs_rtos_taken_time) X(xs_rtos_raised) X(xs_rtos_dropped)
+
+#define XS_RTOS_DECLARE_NATIVE(name) void name(txMachine *the);
+XS_RTOS_NATIVES(XS_RTOS_DECLARE_NATIVE)
+
+/* These throw if the argument is missing, or is not a whole number in the range. */
+txSlot *xsRtosArgument(txMachine *the, int index);
+txInteger xsRtosIntegerArgument(txMachine *the, int index, const char *name, txInteger least, txInteger most);
+
+static inline void xsRtosReturnNumber(txMachine *the, txNumber number) {
+  mxResult->kind = XS_NUMBER_KIND;
+  mxResult->value.number = number;
+}
+
+#endif

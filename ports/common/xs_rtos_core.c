@@ -1,0 +1,271 @@
+#include "xs_rtos_core.h"
+
+#include <stdlib.h>
+
+#include "xs_rtos.h"
+
+/* Microseconds until a wake message that could not be posted is tried again. */
+#define WAKE_RETRY_DELAY 1000
+
+/* Periods are held in 65536ths of a microsecond, so that a fractional one does not drift. */
+#define PERIOD_SHIFT 16
+#define PERIOD_FRACTION ((1 << PERIOD_SHIFT) - 1)
+
+typedef struct Periodic {
+  struct Periodic *next;
+  uint64_t period;
+  /* It is due at the board's time `due`, which lies `slack` 65536ths of a microsecond after the exact instant. */
+  uint64_t due;
+  uint16_t slack;
+  uint8_t source;
+} Periodic;
+
+uint64_t xsRtosOrigin;
+
+/* Changed only while masked. */
+static struct {
+  /* NULL unless the bridge has started. */
+  volatile int32_t *pending, *due;
+  /* The kernel is in `run`. */
+  bool running;
+  /* The kernel asked for another turn during this one. */
+  bool turnWanted;
+  /* A wake message is being posted, or has been posted and not yet delivered. */
+  bool wakeOutstanding;
+  /* One bit for each source. */
+  uint32_t hasPin, hasTimer;
+  /* The board's times, or XS_RTOS_NEVER. */
+  uint64_t alarmAt, retryAt, timerAt;
+  Periodic *periodics;
+} bridge;
+
+XS_RTOS_ISR_CODE static uint64_t nextDeadline(void) {
+  uint64_t next = bridge.alarmAt < bridge.retryAt ? bridge.alarmAt : bridge.retryAt;
+  for (const Periodic *periodic = bridge.periodics; periodic; periodic = periodic->next)
+    if (periodic->due < next) next = periodic->due;
+  return next;
+}
+
+XS_RTOS_ISR_CODE static void updateTimer(void) {
+  uint64_t next = nextDeadline();
+  if (next != bridge.timerAt) xsRtosBoardSetTimer(bridge.timerAt = next);
+}
+
+XS_RTOS_ISR_CODE static void raiseFlags(void) {
+  *bridge.pending = 1;
+  *bridge.due = 1;
+}
+
+/* Ends a masked section. A turn in progress needs no message: its end looks for what it missed. */
+XS_RTOS_ISR_CODE static void unmaskAndWake(uint32_t saved, bool wake) {
+  wake = wake && !bridge.running && !bridge.wakeOutstanding;
+  if (wake) bridge.wakeOutstanding = true;
+  xsRtosBoardUnmask(saved);
+  if (!wake || xsRtosBoardWake()) return;
+
+  saved = xsRtosBoardMask();
+  bridge.wakeOutstanding = false;
+  if (bridge.pending && bridge.retryAt == XS_RTOS_NEVER) {
+    bridge.retryAt = xsRtosBoardMicroseconds() + WAKE_RETRY_DELAY;
+    updateTimer();
+  }
+  xsRtosBoardUnmask(saved);
+}
+
+XS_RTOS_ISR_CODE static void unmaskAndSignal(uint32_t saved, bool signal) {
+  if (signal) raiseFlags();
+  unmaskAndWake(saved, signal);
+}
+
+XS_RTOS_ISR_CODE bool xsRtosPost(uint8_t source, int32_t value) {
+  if (source >= XS_RTOS_SOURCE_COUNT) return false;
+  uint32_t saved = xsRtosBoardMask();
+  bool started = bridge.pending != NULL;
+  bool queued = xsRtosRingPut(source, value, started ? xsRtosBoardMicroseconds() - xsRtosOrigin : 0);
+  unmaskAndSignal(saved, started);
+  return queued;
+}
+
+XS_RTOS_ISR_CODE bool xsRtosPostToChannel(unsigned channel, int32_t value) {
+  return channel < XS_RTOS_USER_CHANNELS && xsRtosPost((uint8_t)channel, value);
+}
+
+/* Moves `periodic` to its first instant after `now`, and returns how many periods that took. */
+XS_RTOS_ISR_CODE static uint64_t advance(Periodic *periodic, uint64_t now) {
+  uint64_t late = ((now - periodic->due) << PERIOD_SHIFT) + periodic->slack;
+  uint64_t periods = 1;
+  /* Division by doubling: an ISR must not call the library's, which may lie in flash. */
+  while (late >= periodic->period) {
+    uint64_t span = periodic->period, count = 1;
+    for (; span <= late >> 1; span <<= 1) count <<= 1;
+    late -= span;
+    periods += count;
+  }
+  uint64_t ahead = periodic->period - late;
+  periodic->due = now + ((ahead + PERIOD_FRACTION) >> PERIOD_SHIFT);
+  periodic->slack = -ahead & PERIOD_FRACTION;
+  return periods;
+}
+
+XS_RTOS_ISR_CODE void xsRtosTimerFired(void) {
+  uint32_t saved = xsRtosBoardMask();
+  bool signal = false, retry = false;
+  if (bridge.pending) {
+    uint64_t now = xsRtosBoardMicroseconds();
+    if (bridge.alarmAt <= now) {
+      bridge.alarmAt = XS_RTOS_NEVER;
+      signal = true;
+    }
+    if (bridge.retryAt <= now) {
+      bridge.retryAt = XS_RTOS_NEVER;
+      retry = true;
+    }
+    for (Periodic *periodic = bridge.periodics; periodic; periodic = periodic->next) {
+      if (periodic->due > now) continue;
+      uint64_t missed = advance(periodic, now) - 1;
+      if (missed) xsRtosRingMiss(periodic->source, missed);
+      xsRtosRingPut(periodic->source, 0, now - xsRtosOrigin);
+      signal = true;
+    }
+    /* The board's request is spent, even if it fired early. */
+    xsRtosBoardSetTimer(bridge.timerAt = nextDeadline());
+    if (signal) raiseFlags();
+  }
+  unmaskAndWake(saved, signal || retry);
+}
+
+const char *xsRtosStart(void *machine, volatile int32_t *pending, volatile int32_t *due) {
+  if (bridge.pending) return "the kernel has started already, and a chip runs only one";
+  const char *failure = xsRtosBoardStart(machine);
+  if (failure) return failure;
+  uint32_t saved = xsRtosBoardMask();
+  xsRtosRingReset();
+  bridge.running = bridge.turnWanted = bridge.wakeOutstanding = false;
+  bridge.alarmAt = bridge.retryAt = bridge.timerAt = XS_RTOS_NEVER;
+  bridge.pending = pending;
+  bridge.due = due;
+  xsRtosOrigin = xsRtosBoardMicroseconds();
+  xsRtosBoardUnmask(saved);
+  return NULL;
+}
+
+void xsRtosStop(void) {
+  if (!bridge.pending) return;
+  uint32_t saved = xsRtosBoardMask();
+  bridge.pending = bridge.due = NULL;
+  xsRtosBoardUnmask(saved);
+  for (uint8_t source = 0; source < XS_RTOS_SOURCE_COUNT; source++) xsRtosClose(source);
+  xsRtosBoardStop();
+}
+
+uint64_t xsRtosNow(void) {
+  uint32_t saved = xsRtosBoardMask();
+  uint64_t now = xsRtosBoardMicroseconds();
+  xsRtosBoardUnmask(saved);
+  return now - xsRtosOrigin;
+}
+
+void xsRtosSetAlarm(uint64_t time) {
+  uint32_t saved = xsRtosBoardMask();
+  bool passed = time != XS_RTOS_NEVER && xsRtosOrigin + time <= xsRtosBoardMicroseconds();
+  bridge.alarmAt = passed || time == XS_RTOS_NEVER ? XS_RTOS_NEVER : xsRtosOrigin + time;
+  updateTimer();
+  unmaskAndSignal(saved, passed);
+}
+
+void xsRtosWake(void) {
+  uint32_t saved = xsRtosBoardMask();
+  bridge.turnWanted = true;
+  unmaskAndWake(saved, true);
+}
+
+void xsRtosBeginTurn(void) {
+  uint32_t saved = xsRtosBoardMask();
+  bridge.running = true;
+  bridge.turnWanted = bridge.wakeOutstanding = false;
+  xsRtosBoardUnmask(saved);
+}
+
+void xsRtosEndTurn(void) {
+  uint32_t saved = xsRtosBoardMask();
+  bridge.running = false;
+  unmaskAndWake(saved, bridge.turnWanted || *bridge.pending);
+}
+
+const char *xsRtosOpen(uint8_t source, uint8_t priority) {
+  if (xsRtosRingIsOpen(source)) return "the interrupt source is in use: close it first";
+  uint32_t saved = xsRtosBoardMask();
+  xsRtosRingOpen(source, priority);
+  xsRtosBoardUnmask(saved);
+  return NULL;
+}
+
+static const char *whyNotAttachable(uint8_t source) {
+  if (!xsRtosRingIsOpen(source)) return "the interrupt source is not open";
+  if ((bridge.hasPin | bridge.hasTimer) >> source & 1) return "the interrupt source has a pin or timer already";
+  return NULL;
+}
+
+const char *xsRtosAttachPin(uint8_t source, int pin, int edge, int pull) {
+  const char *failure = whyNotAttachable(source);
+  if (!failure) failure = xsRtosBoardAttachPin(source, pin, edge, pull);
+  if (!failure) bridge.hasPin |= (uint32_t)1 << source;
+  return failure;
+}
+
+const char *xsRtosAttachTimer(uint8_t source, double milliseconds) {
+  const char *failure = whyNotAttachable(source);
+  if (failure) return failure;
+  /* Below the minimum, the ISR alone would take much of the CPU. */
+  if (!(milliseconds >= 0.05 && milliseconds <= 1e11)) return "a timer interrupt's period must be 0.05 to 1e11 ms";
+  Periodic *periodic = malloc(sizeof *periodic);
+  if (!periodic) return "no native memory is left for a timer interrupt";
+  periodic->source = source;
+  periodic->period = (uint64_t)(milliseconds * (1000.0 * (1 << PERIOD_SHIFT)) + 0.5);
+  periodic->slack = 0;
+
+  uint32_t saved = xsRtosBoardMask();
+  periodic->due = xsRtosBoardMicroseconds();
+  advance(periodic, periodic->due);
+  Periodic **place = &bridge.periodics;
+  while (*place) place = &(*place)->next;
+  periodic->next = NULL;
+  *place = periodic;
+  bridge.hasTimer |= (uint32_t)1 << source;
+  updateTimer();
+  xsRtosBoardUnmask(saved);
+  return NULL;
+}
+
+void xsRtosClose(uint8_t source) {
+  uint32_t bit = (uint32_t)1 << source;
+  if (bridge.hasPin & bit) xsRtosBoardDetachPin(source);
+
+  uint32_t saved = xsRtosBoardMask();
+  bridge.hasPin &= ~bit;
+  bridge.hasTimer &= ~bit;
+  Periodic **place = &bridge.periodics;
+  while (*place && (*place)->source != source) place = &(*place)->next;
+  Periodic *periodic = *place;
+  if (periodic) {
+    *place = periodic->next;
+    updateTimer();
+  }
+  xsRtosRingClose(source);
+  unmaskAndSignal(saved, bridge.pending && xsRtosRingHasMore());
+  free(periodic);
+}
+
+int xsRtosTake(XsRtosEvent *event) {
+  uint32_t saved = xsRtosBoardMask();
+  int source = xsRtosRingTake(event);
+  unmaskAndSignal(saved, xsRtosRingHasMore());
+  return source;
+}
+
+XsRtosCounts xsRtosCounts(uint8_t source) {
+  uint32_t saved = xsRtosBoardMask();
+  XsRtosCounts counts = *xsRtosRingCounts(source);
+  xsRtosBoardUnmask(saved);
+  return counts;
+}
