@@ -1,0 +1,10 @@
+#ifndef XS_RTOS_CONFIG_H
+#define XS_RTOS_CONFIG_H
+
+#include "esp_attr.h"
+#include "xs_rtos_defines.h"
+
+/* Users' ISRs may be allocated with ESP_INTR_FLAG_IRAM, and those run while the flash cache is off. */
+#define XS_RTOS_ISR_CODE IRAM_ATTR
+
+#endif

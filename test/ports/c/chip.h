@@ -1,0 +1,56 @@
+/* What each fake chip gives the scenarios that every port must pass. */
+#ifndef CHIP_H
+#define CHIP_H
+
+#include <stdbool.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#define CHECK(condition) \
+  ((condition) ? (void)0 : (printf("%s:%d: failed: %s\n", __FILE__, __LINE__, #condition), exit(1)))
+
+#define MS 1000ull
+#define SECOND (1000 * MS)
+#define HOUR (3600 * SECOND)
+
+/* Ports are built with -finstrument-functions, so a function without this attribute reports that it ran from flash. */
+#define FAKE_RAM_CODE __attribute__((no_instrument_function))
+
+typedef struct {
+  const char *name;
+  void (*run)(void);
+} Scenario;
+
+/* Microseconds since power-on. */
+extern uint64_t chipTime;
+extern unsigned timerInterrupts;
+/* While set, running anything from flash fails the scenario. */
+extern bool flashIsBusy;
+void runFromFlash(void);
+
+/* Lets time pass, running the ISRs and vendor tasks that fall due, but not the machine. */
+void chipAdvance(uint64_t microseconds);
+void chipSetPin(int pin, bool level);
+void chipRunIsr(void (*isr)(void));
+bool chipIsMasked(void);
+extern const Scenario chipScenarios[];
+
+/* Moddable's side: the machine's queue, and ECMA-419's pins. */
+typedef void (*modMessageDeliver)(void *the, void *refcon, uint8_t *message, uint16_t length);
+extern bool queueIsFull;
+extern unsigned queuedMessages, turns;
+extern uint64_t claimedPins;
+int enqueue(modMessageDeliver callback);
+void serviceMachine(void);
+
+/* The kernel's side. */
+extern volatile int32_t pending, due;
+const char *tryStart(void);
+void start(void);
+void watchPin(uint8_t source, int pin, int edge);
+void expectEvent(int source, int32_t value);
+void expectNoEvent(void);
+bool mentions(const char *text, const char *part);
+
+#endif

@@ -1,0 +1,50 @@
+/* Stands in for every header of Arduino core 2.3.0 and the Moddable SDK that the ESP8266 port includes. */
+#ifndef FAKE_ESP8266_H
+#define FAKE_ESP8266_H
+
+#include "chip.h"
+
+#define ICACHE_RAM_ATTR FAKE_RAM_CODE
+
+typedef void xsMachine;
+int modMessagePostToMachine(xsMachine *the, uint8_t *message, uint16_t length, modMessageDeliver callback, void *refcon);
+void modLog_transmit(const char *text);
+
+uint32_t xt_rsil(uint32_t level);
+void xt_wsr_ps(uint32_t saved);
+void timer0_write(uint32_t count);
+uint32_t system_get_time(void);
+
+typedef void (*int_handler_t)(void *);
+enum { ETS_GPIO_INUM = 4, ETS_CCOMPARE0_INUM = 6 };
+void ets_isr_attach(int number, int_handler_t handler, void *argument);
+void ets_isr_mask(int vectors);
+void ets_isr_unmask(int vectors);
+uint32_t ETS_INTR_ENABLED(void);
+#define ETS_CCOMPARE0_INTR_ATTACH(handler, argument) ets_isr_attach(ETS_CCOMPARE0_INUM, handler, argument)
+#define ETS_CCOMPARE0_ENABLE() ets_isr_unmask(1 << ETS_CCOMPARE0_INUM)
+#define ETS_CCOMPARE0_DISABLE() ets_isr_mask(1 << ETS_CCOMPARE0_INUM)
+#define ETS_GPIO_INTR_ENABLE() ets_isr_unmask(1 << ETS_GPIO_INUM)
+#define ROM_FUNCTION(address) rom##address
+void rom0x40000f88(int number, int_handler_t handler, void *argument);
+void rom0x40000f98(int vectors);
+
+typedef int os_event_t;
+typedef int os_timer_t;
+enum { USER_TASK_PRIO_2 = 2 };
+bool system_os_task(void (*task)(os_event_t *), uint8_t priority, os_event_t *queue, uint8_t length);
+bool system_os_post(uint8_t priority, uint32_t signal, uint32_t parameter);
+void os_timer_setfn(os_timer_t *timer, void (*callback)(void *), void *argument);
+void os_timer_arm(os_timer_t *timer, int milliseconds, int repeat);
+void os_timer_disarm(os_timer_t *timer);
+
+enum { INPUT, INPUT_PULLUP = 2, GPCI = 7 };
+void pinMode(uint8_t pin, uint8_t mode);
+extern uint32_t GPI, pinControl[16];
+uint32_t readStatus(void);
+uint32_t *clearRegister(void);
+#define GPC(pin) pinControl[pin]
+#define GPIE readStatus()
+#define GPIEC (*clearRegister())
+
+#endif
