@@ -13,7 +13,8 @@ export const wake = native<Port["wake"]>("xs_rtos_wake");
 export const print = native<(kind: number, text: string) => void>("xs_rtos_print");
 
 export const open = native<InterruptPort["open"]>("xs_rtos_open");
-export const attachPin = native<(source: number, pin: number, edge: number, pull: number) => void>("xs_rtos_attach_pin");
+export const attachPin =
+  native<(source: number, pin: number, edge: number, pull: number) => void>("xs_rtos_attach_pin");
 export const attachTimer = native<InterruptPort["attachTimer"]>("xs_rtos_attach_timer");
 export const close = native<InterruptPort["close"]>("xs_rtos_close");
 export const post = native<InterruptPort["post"]>("xs_rtos_post");

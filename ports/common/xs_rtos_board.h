@@ -47,7 +47,10 @@ bool xsRtosBoardWake(void);
 const char *xsRtosBoardAttachPin(uint8_t source, int pin, int edge, int pull);
 void xsRtosBoardDetachPin(uint8_t source);
 
-/* Writes `text` and a line break to the console, in release builds too. `text` may lie in flash. Never called from an ISR. */
+/*
+ * Writes `text` and a line break to the console, in release builds too. `text` may lie in flash. Never
+ * called from an ISR.
+ */
 void xsRtosBoardPrint(int kind, const char *text);
 
 /* Supplied by the bridge. */

@@ -49,6 +49,6 @@ volatile int32_t *xsRtosFindFlag(txMachine *the, txSlot *reader) {
     bool proved = readsBack(the, reader, variable, !original);
     if (readsBack(the, reader, variable, original) && proved) return (volatile int32_t *)&variable->value.boolean;
   }
-  mxUnknownError("xs-rtos cannot find its preemption flags in this XS: build with Moddable SDK 8.2.3, without instrumenting the kernel");
+  mxUnknownError("xs-rtos cannot find its preemption flags in this version of XS: build with Moddable SDK 8.2.3");
   return NULL;
 }

@@ -7,7 +7,10 @@
 
 #include "xsAll.h"
 
-/* The word of the one boolean variable that the function `reader` closes over, proved by calling it. Throws otherwise. */
+/*
+ * The word of the one boolean variable that the function `reader` closes over, proved by calling it.
+ * Throws otherwise.
+ */
 volatile int32_t *xsRtosFindFlag(txMachine *the, txSlot *reader);
 
 #endif

@@ -35,7 +35,8 @@ double xsRtosToMilliseconds(uint64_t microseconds) {
 
   /* A number of thousandths is never within 2^-60 of a tie, so rounding the short fraction half up is exact. */
   int exponent = 63 - __builtin_clzll(whole);
-  uint64_t doubled = whole << (FRACTION_BITS + 1 - exponent) | toBinaryFraction(rest) >> (63 - FRACTION_BITS + exponent);
+  uint64_t doubled = whole << (FRACTION_BITS + 1 - exponent);
+  doubled |= toBinaryFraction(rest) >> (63 - FRACTION_BITS + exponent);
   /* The significand's leading one adds the missing 1 to the exponent. */
   Double result = { .bits = ((uint64_t)(EXPONENT_BIAS - 1 + exponent) << FRACTION_BITS) + ((doubled + 1) >> 1) };
   return result.number;

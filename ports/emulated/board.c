@@ -1,0 +1,205 @@
+/* The bridge's board, on a CPU's one timer, which also plays the job's pin edges and ends its time. */
+#include "cpu.h"
+#include "emulator.h"
+#include "xs_rtos_core.h"
+#include "xs_rtos_time.h"
+
+/* Short enough that the clock sees every wrap of the counter. */
+#define LONGEST_WAIT 20000000
+/* How long a stopping run may take to return to the event loop before it is cut off. */
+#define GRACE 1000000
+
+/* Changed only while masked. */
+static struct {
+  /* The clock read `microseconds` when the counter read `ticks`. */
+  uint64_t microseconds;
+  uint32_t ticks;
+  /* On the board's clock. */
+  uint64_t bridgeTimerAt;
+  /* From the bridge's origin, as the job's times are. `ownTimerAt` is the sooner of `stopAt` and the next edge. */
+  uint64_t stopAt, ownTimerAt;
+  EndReason stopReason;
+  bool started, ending;
+  const ScriptedEdge *nextEdge;
+  /* `edge` is 0 for a source without a pin. */
+  struct {
+    uint8_t pin, edge;
+  } pins[XS_RTOS_SOURCE_COUNT];
+  /* Oldest first. Each kind of message is held at most once. */
+  Message messages[2];
+  bool asleep;
+  uint64_t stepsAtBoot, stepsAtSleep, stepsSlept;
+} board;
+
+uint64_t xsRtosBoardMicroseconds(void) {
+  uint32_t elapsed = cpuWholeMicroseconds(cpuTicks() - board.ticks);
+  board.ticks += elapsed * cpuTicksPerMicrosecond;
+  return board.microseconds += elapsed;
+}
+
+static void setClock(uint64_t microseconds) {
+  cpuSetTicks((uint32_t)microseconds * cpuTicksPerMicrosecond);
+  board.ticks = cpuTicks();
+  board.microseconds = microseconds;
+}
+
+static void armTimer(void) {
+  uint64_t time = board.bridgeTimerAt;
+  if (board.ownTimerAt != XS_RTOS_NEVER && xsRtosOrigin + board.ownTimerAt < time)
+    time = xsRtosOrigin + board.ownTimerAt;
+  uint64_t now = xsRtosBoardMicroseconds();
+  uint32_t wait = time <= now ? 0 : time - now > LONGEST_WAIT ? LONGEST_WAIT : time - now;
+  cpuSetTimer(wait * cpuTicksPerMicrosecond);
+}
+
+static uint64_t nextEdgeTime(void) {
+  return board.started && board.nextEdge < job.edges + job.edgeCount ? board.nextEdge->time : XS_RTOS_NEVER;
+}
+
+static void setStopTime(uint64_t time) {
+  board.stopAt = time;
+  board.ownTimerAt = nextEdgeTime() < time ? nextEdgeTime() : time;
+  armTimer();
+}
+
+void xsRtosBoardSetTimer(uint64_t time) {
+  board.bridgeTimerAt = time;
+  armTimer();
+}
+
+static void requestStop(EndReason reason) {
+  board.stopReason = reason;
+  setStopTime(xsRtosBoardMicroseconds() - xsRtosOrigin + GRACE);
+}
+
+static void playEdge(const ScriptedEdge *edge) {
+  int direction = edge->level ? XS_RTOS_EDGE_RISING : XS_RTOS_EDGE_FALLING;
+  for (uint8_t source = 0; source < XS_RTOS_SOURCE_COUNT; source++)
+    if (board.pins[source].edge & direction && board.pins[source].pin == edge->pin) xsRtosPost(source, edge->level);
+}
+
+static void runOwnTimer(uint64_t elapsed) {
+  while (nextEdgeTime() <= elapsed) playEdge(board.nextEdge++);
+  if (board.stopAt > elapsed) setStopTime(board.stopAt);
+  else if (board.stopReason) endRun(board.stopReason, 0, "");
+  else requestStop(END_TIME);
+}
+
+void boardTimerInterrupt(void) {
+  uint64_t steps = cpuSteps();
+  if (board.asleep) board.stepsSlept += steps - board.stepsAtSleep;
+  board.asleep = false;
+
+  uint64_t now = xsRtosBoardMicroseconds();
+  bool forBridge = board.bridgeTimerAt <= now;
+  if (forBridge) xsRtosTimerFired();
+  if (now >= xsRtosOrigin && board.ownTimerAt <= now - xsRtosOrigin) runOwnTimer(now - xsRtosOrigin);
+  else if (!forBridge) armTimer();
+}
+
+/* The job's time limit holds from here too, for firmware that never gets as far as starting the kernel. */
+void boardBoot(void) {
+  board.stepsAtBoot = cpuSteps();
+  board.nextEdge = job.edges;
+  board.bridgeTimerAt = XS_RTOS_NEVER;
+  setClock(0);
+  setStopTime(job.stopAt == XS_RTOS_NEVER ? XS_RTOS_NEVER : job.stopAt + GRACE);
+  cpuEnableInterrupts();
+}
+
+const char *xsRtosBoardStart(void *machine) {
+  (void)machine;
+  uint32_t saved = xsRtosBoardMask();
+  board.started = true;
+  setClock(job.clockStart);
+  /* The bridge is about to move its origin on by a few instructions, which only makes this timer early. */
+  xsRtosOrigin = job.clockStart;
+  setStopTime(job.stopAt);
+  xsRtosBoardUnmask(saved);
+  return NULL;
+}
+
+void xsRtosBoardStop(void) {
+  uint32_t saved = xsRtosBoardMask();
+  board.started = false;
+  xsRtosBoardSetTimer(XS_RTOS_NEVER);
+  xsRtosBoardUnmask(saved);
+}
+
+const char *xsRtosBoardAttachPin(uint8_t source, int pin, int edge, int pull) {
+  (void)pull;
+  for (uint8_t other = 0; other < XS_RTOS_SOURCE_COUNT; other++)
+    if (board.pins[other].edge && board.pins[other].pin == pin)
+      return "the pin has an interrupt already: close that one first";
+  uint32_t saved = xsRtosBoardMask();
+  board.pins[source].pin = pin;
+  board.pins[source].edge = edge;
+  xsRtosBoardUnmask(saved);
+  return NULL;
+}
+
+void xsRtosBoardDetachPin(uint8_t source) {
+  board.pins[source].edge = 0;
+}
+
+void xsRtosBoardPrint(int kind, const char *text) {
+  uint32_t size = strlen(text);
+  uint32_t saved = xsRtosBoardMask();
+  if (!board.stopReason || board.ending) sendFrame(kind, text, size);
+  if (kind == XS_RTOS_PRINT_FAULT && job.stopsOnFault && !board.stopReason && !board.ending) requestStop(END_FAULT);
+  xsRtosBoardUnmask(saved);
+}
+
+bool boardHolds(Message message) {
+  return board.messages[0] == message || board.messages[1] == message;
+}
+
+void boardPost(Message message) {
+  uint32_t saved = xsRtosBoardMask();
+  if (!boardHolds(message)) board.messages[board.messages[0] != MESSAGE_NONE] = message;
+  xsRtosBoardUnmask(saved);
+}
+
+bool xsRtosBoardWake(void) {
+  boardPost(MESSAGE_WAKE);
+  return true;
+}
+
+Message boardReceive(void) {
+  uint32_t saved = xsRtosBoardMask();
+  while (!board.messages[0] && !board.stopReason) {
+    if (board.bridgeTimerAt == XS_RTOS_NEVER && nextEdgeTime() == XS_RTOS_NEVER) break;
+    board.asleep = true;
+    board.stepsAtSleep = cpuSteps();
+    cpuSleep();
+    board.asleep = false;
+  }
+  Message message = board.stopReason ? MESSAGE_NONE : board.messages[0];
+  board.messages[0] = board.messages[1];
+  board.messages[1] = MESSAGE_NONE;
+  xsRtosBoardUnmask(saved);
+  return message;
+}
+
+EndReason boardStopReason(void) {
+  return board.stopReason;
+}
+
+void boardBeginEnding(void) {
+  uint32_t saved = xsRtosBoardMask();
+  board.ending = true;
+  setStopTime(XS_RTOS_NEVER);
+  xsRtosBoardUnmask(saved);
+}
+
+double boardMilliseconds(void) {
+  return board.nextEdge ? xsRtosToMilliseconds(xsRtosNow()) : 0;
+}
+
+double boardInstructions(void) {
+  uint32_t saved = xsRtosBoardMask();
+  uint64_t steps = cpuSteps() - board.stepsAtBoot - board.stepsSlept;
+  xsRtosBoardUnmask(saved);
+  /* QEMU gives an instruction a power of two of nanoseconds. */
+  return steps * cpuNanosecondsPerStep >> __builtin_ctz(job.nanosecondsPerInstruction);
+}

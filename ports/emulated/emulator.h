@@ -1,0 +1,105 @@
+/* How the parts of an emulated board see each other, and what they exchange with hosts/emulator. */
+#ifndef EMULATOR_H
+#define EMULATOR_H
+
+#include "xsAll.h"
+
+/* The job, which QEMU loads into memory. hosts/emulator/job.ts writes it. Times are in microseconds. */
+
+typedef struct {
+  uint64_t time;
+  uint32_t pin, level;
+} ScriptedEdge;
+
+typedef struct {
+  uint64_t stopAt, clockStart;
+  uint32_t heapBytes, initialSlots, stackSlots, stopsOnFault, nanosecondsPerInstruction;
+  /* Offsets from the start of the job. Each text ends with a zero, and the heap lies past them all. */
+  uint32_t kernelAt, firmwareAt, inputAt, heapAt;
+  uint32_t edgeCount;
+  /* In order of time. */
+  ScriptedEdge edges[];
+} Job;
+
+extern Job job;
+#define JOB_TEXT(offset) ((char *)((uintptr_t)&job + (offset)))
+
+/* frames.c. hosts/emulator/frames.ts reads these. The first three are xsRtosBoardPrint's kinds. */
+
+enum { FRAME_LOG, FRAME_WARNING, FRAME_FAULT, FRAME_DATA, FRAME_BOOTED, FRAME_END };
+typedef enum { END_NONE, END_EXIT, END_TIME, END_IDLE, END_FAULT, END_HEAP, END_STACK, END_CRASH } EndReason;
+
+void sendFrame(uint8_t kind, const void *bytes, uint32_t size);
+void endRun(EndReason reason, int32_t code, const char *detail) __attribute__((noreturn));
+
+/* board.c */
+
+typedef enum { MESSAGE_NONE, MESSAGE_WAKE, MESSAGE_PROMISE_JOBS } Message;
+
+void boardBoot(void);
+void boardPost(Message message);
+bool boardHolds(Message message);
+/* Sleeps until there is a message. MESSAGE_NONE if the run is stopping, or if none can ever come. */
+Message boardReceive(void);
+/*
+ * Why the run must end at the next return to the event loop, or END_NONE. Lines printed meanwhile come
+ * too late to show.
+ */
+EndReason boardStopReason(void);
+/* The event loop has taken over the ending: lines show again, and no deadline cuts it short. */
+void boardBeginEnding(void);
+double boardMilliseconds(void);
+double boardInstructions(void);
+
+/* heap.c */
+
+/* Machines created from now on live in the job's heap. */
+void heapUseJobRegion(void);
+
+/* modules.c */
+
+typedef enum { MODULE_KERNEL, MODULE_FIRMWARE, MODULE_COUNT } ModuleIndex;
+
+void compileModules(txMachine *the);
+void importModule(txMachine *the, ModuleIndex index);
+txSize bytecodeSize(ModuleIndex index);
+/* The line, and the name of the module, of the instruction that ends at or after `next`. 0 if there is none. */
+txInteger findLine(const txByte *next, txID *module);
+
+/* line_table.c */
+
+typedef struct {
+  txSize offset;
+  txInteger line;
+} LineStart;
+
+typedef struct {
+  LineStart *starts;
+  txSize count;
+} LineTable;
+
+txSize instructionSize(const txByte *code);
+/* `annotated` is the same source as `plain`, compiled with line opcodes. */
+LineTable buildLineTable(const txScript *plain, const txScript *annotated);
+txInteger lineAt(const LineTable *table, txSize offset);
+
+/* stacks.c */
+
+void captureStackWithLines(txMachine *the, txSlot *internal, txSlot *frame);
+/* The innermost calls, in the format of an Error's stack, without using the XS heap. */
+const char *describeCalls(txMachine *the);
+
+/* harness.c */
+
+typedef enum { HOOK_SETTLED, HOOK_IDLE_FOREVER, HOOK_END, HOOK_COUNT } Hook;
+
+void defineNativeGlobal(txMachine *the);
+void startHarness(txMachine *the);
+void callHook(txMachine *the, Hook hook);
+
+/* main.c */
+
+/* Runs `action` as one callback from the host. An exception ends the run. */
+void enterMachine(txMachine *machine, void (*action)(txMachine *, int), int argument);
+
+#endif
