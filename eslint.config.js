@@ -9,7 +9,10 @@ export default typescript.config(
   {
     languageOptions: { globals: globals.node },
     // A task body is a generator even when it never waits.
-    rules: { "require-yield": "off" },
+    rules: {
+      "require-yield": "off",
+      "@typescript-eslint/no-unused-vars": ["error", { argsIgnorePattern: "^_" }],
+    },
   },
   {
     files: ["src/**/*.ts", "ports/**/*.ts", "hosts/**/*.ts"],

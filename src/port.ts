@@ -13,12 +13,16 @@ export interface Port {
    * preemption point and calls this. Returning true ends the turn there.
    */
   poll?(): boolean;
+  /** Only for a virtual clock: moves it on by `ms` of CPU time. */
+  advance?(ms: number): void;
   /** One line of the firmware's output. */
   log(line: string): void;
   /** One line about the firmware, for a warning that no hook took. */
   warn(line: string): void;
   /** A fault that no hook took. `origin` reads like `task "sample"`. Must not throw. */
   fault(error: unknown, origin: string): void;
+  /** Collects garbage, then measures the XS heap in bytes. Absent where there is no such heap. */
+  heap?(): { total: number; free: number };
   readonly interrupts: InterruptPort;
 }
 

@@ -1,0 +1,111 @@
+/**
+ * Every deadline in the kernel, and the one hardware timer that serves them.
+ *
+ * A pairing heap, because most timeouts are cancelled soon after they are set, and here both steps
+ * take constant time however many tasks sleep. The links live in the alarms: nothing is allocated.
+ */
+import { port } from "./host.js";
+
+export const NEVER = Infinity;
+
+export abstract class Alarm {
+  /** @internal */
+  time = NEVER;
+  /** @internal The left sibling, or the parent of a first child. The root points at itself. Null when not scheduled. */
+  before: Alarm | null = null;
+  /** @internal */
+  child: Alarm | null = null;
+  /** @internal */
+  sibling: Alarm | null = null;
+  /** @internal Alarms for one instant expire in the order in which they were scheduled. */
+  order = 0;
+
+  /** @internal Must not run users' code. */
+  abstract expire(time: number): void;
+}
+
+export let earliest: Alarm | null = null;
+/** When the port will next signal. Never later than the earliest alarm. */
+export let armedAt = NEVER;
+let scheduledCount = 0;
+
+export function arm(time: number): void {
+  armedAt = time;
+  port!.setAlarm(time);
+}
+
+/** Has the next service, which must be on its way, arm the timer afresh. */
+export function forgetArming(): void {
+  armedAt = 0;
+}
+
+/** The alarm must not be scheduled already. */
+export function schedule(alarm: Alarm, time: number): void {
+  alarm.time = time;
+  alarm.order = ++scheduledCount;
+  setRoot(earliest ? meld(earliest, alarm) : alarm);
+  if (time < armedAt) arm(time);
+}
+
+export function cancel(alarm: Alarm): void {
+  const { before, child, sibling } = alarm;
+  if (!before) return;
+  alarm.before = alarm.child = alarm.sibling = null;
+  const orphans = child && meldSiblings(child);
+  if (before === alarm) return setRoot(orphans);
+  if (before.child === alarm) before.child = sibling;
+  else before.sibling = sibling;
+  if (sibling) sibling.before = before;
+  if (orphans) setRoot(meld(earliest!, orphans));
+}
+
+export function expireAlarms(time: number): void {
+  for (let alarm = earliest; alarm && alarm.time <= time; alarm = earliest) {
+    cancel(alarm);
+    alarm.expire(time);
+  }
+}
+
+export function resetAlarms(): void {
+  while (earliest) cancel(earliest);
+  armedAt = NEVER;
+}
+
+function setRoot(root: Alarm | null): void {
+  earliest = root;
+  if (root) root.before = root;
+}
+
+/** Makes the later of two sibling-less heaps the first child of the earlier, and returns the earlier. */
+function meld(first: Alarm, second: Alarm): Alarm {
+  const lead = first.time - second.time || first.order - second.order;
+  const parent = lead < 0 ? first : second;
+  const child = lead < 0 ? second : first;
+  const sibling = (child.sibling = parent.child);
+  if (sibling) sibling.before = child;
+  child.before = parent;
+  parent.child = child;
+  return parent;
+}
+
+/** The two passes of a pairing heap, as loops: XS's stack is too small to recurse on. */
+function meldSiblings(first: Alarm): Alarm {
+  if (!first.sibling) return first;
+  let pairs: Alarm | null = null;
+  for (let rest: Alarm | null = first; rest; ) {
+    let pair: Alarm = rest;
+    const partner = pair.sibling;
+    rest = partner && partner.sibling;
+    if (partner) pair = meld(pair, partner);
+    pair.sibling = pairs;
+    pairs = pair;
+  }
+  let heap = pairs!;
+  for (let rest = heap.sibling; rest; ) {
+    const pair: Alarm = rest;
+    rest = pair.sibling;
+    heap = meld(heap, pair);
+  }
+  heap.sibling = null;
+  return heap;
+}

@@ -1,0 +1,65 @@
+/**
+ * A waiting call as an object for `yield*`. The compiler replaces most of these with a direct call
+ * to the `$` twin of the method; this is how the rest, and all uncompiled code, reach the same logic.
+ */
+import { type Op, SWITCH, type Switch, type Wait } from "./op.js";
+import { due, HOST, running } from "./scheduler.js";
+import type { Task } from "./task.js";
+import { checkMayWait, wait, type Waitable } from "./waitable.js";
+
+/** The most calls that a task can make before it starts one, which bounds the cases of a `select`. */
+export const MAX_UNSTARTED_CALLS = 32;
+
+export class Call<T> implements Wait<T> {
+  declare readonly isWait: true;
+  /** The task's calls that are made and not yet started form a stack. Any left on it lack their `yield*`. */
+  earlier: Call<unknown> | undefined;
+
+  /** `steps` replaces the plain wait. `select` refuses a call that has them. */
+  constructor(
+    readonly waitable: Waitable,
+    readonly timeout: number | undefined,
+    readonly argument?: unknown,
+    readonly steps?: () => Op<T>,
+  ) {
+    if (running === HOST) checkMayWait(waitable, argument);
+    let count = 0;
+    for (let call = running.unstarted; call; call = call.earlier) count++;
+    if (count === MAX_UNSTARTED_CALLS) throw forgottenYield(running);
+    this.earlier = running.unstarted;
+    running.unstarted = this;
+  }
+
+  [Symbol.iterator](): Iterator<Switch, T, unknown> {
+    if (running === HOST) checkMayWait(this.waitable, this.argument);
+    claim(this);
+    if (running.unstarted) throw forgottenYield(running);
+    const steps = this.steps?.() ?? perform<T>(() => wait(this.waitable, this.timeout, this.argument));
+    return steps[Symbol.iterator]();
+  }
+}
+
+/** What the compiler writes in place of `yield*` and a waiting call. */
+export function* perform<T>(begin: () => unknown): Op<T> {
+  if (due) yield SWITCH;
+  const result = begin();
+  return (result === SWITCH ? yield SWITCH : result) as T;
+}
+
+/** Notes that the running task has put the call to use. */
+export function claim(call: Call<unknown>): void {
+  if (running.unstarted === call) running.unstarted = call.earlier;
+  for (let later = running.unstarted; later; later = later.earlier) {
+    if (later.earlier === call) later.earlier = call.earlier;
+  }
+  call.earlier = undefined;
+}
+
+export function forgottenYield(task: Task): Error {
+  const { waitable, argument } = task.unstarted!;
+  task.unstarted = undefined;
+  return new Error(
+    `${task.describe()} made a call to ${waitable.describeWait(argument)} without yield*, so it did nothing. ` +
+      "Write yield* before the call.",
+  );
+}

@@ -1,0 +1,56 @@
+/** Checks of users' arguments. `subject` is what the error starts with: a call, or an object's description. */
+import { show } from "./host.js";
+
+export const MAX_PRIORITY = 255;
+
+export function refuse(subject: string, name: string, wanted: string, value: unknown): never {
+  const shown = typeof value === "string" ? `"${value}"` : show(value);
+  const Kind = typeof value === "number" ? RangeError : TypeError;
+  throw new Kind(`${subject}: ${name} must be ${wanted}, not ${shown}.`);
+}
+
+export function checkRange(subject: string, name: string, value: unknown, min: number, max: number): void {
+  if (typeof value === "number" && value >= min && value <= max) return;
+  refuse(subject, name, max === Infinity ? `a number, ${min} or more` : `a number from ${min} to ${max}`, value);
+}
+
+export function checkInteger(subject: string, name: string, value: unknown, min: number, max: number): void {
+  if (typeof value === "number" && value % 1 === 0 && value >= min && value <= max) return;
+  refuse(subject, name, `a whole number from ${min} to ${max}`, value);
+}
+
+export function checkPriority(subject: string, priority: unknown): void {
+  checkInteger(subject, "priority", priority, 1, MAX_PRIORITY);
+}
+
+/** Shorter periods than this would vanish in the clock's rounding after a few years. */
+export function checkPeriod(subject: string, period: unknown, name = "period"): void {
+  if (typeof period === "number" && period >= 0.001 && period < Infinity) return;
+  refuse(subject, name, "a finite number of ms, 0.001 or more", period);
+}
+
+/** Lists of names are strings, which stay in flash, where an array literal would be built in RAM. */
+export function checkChoice(subject: string, name: string, value: unknown, choices: string): void {
+  const allowed = choices.split(" ");
+  if (!allowed.includes(value as string)) refuse(subject, name, `one of ${allowed.join(", ")}`, value);
+}
+
+/** Catches a misspelt option, which would otherwise be ignored. */
+export function checkOptions(subject: string, options: unknown, names: string): void {
+  if (typeof options !== "object" || options === null) refuse(subject, "the options", "an object", options);
+  for (const key in options) checkChoice(subject, "each option", key, names);
+  const name = (options as { name?: unknown }).name;
+  if (name !== undefined && typeof name !== "string") refuse(subject, "name", "a string", name);
+}
+
+export function kindOf(value: unknown): string | undefined {
+  return (value as { [Symbol.toStringTag]?: string } | null | undefined)?.[Symbol.toStringTag];
+}
+
+/** For handlers, callbacks and hooks: calling a generator function would silently run none of it. */
+export function checkFunction(subject: string, name: string, value: unknown): void {
+  if (typeof value !== "function") refuse(subject, name, "a function", value);
+  if (kindOf(value)?.endsWith("GeneratorFunction")) {
+    throw new TypeError(`${subject}: ${name} cannot wait, so it must be a plain function. Leave waiting to a task.`);
+  }
+}

@@ -1,0 +1,55 @@
+/** CPU time per task and the load. Opt-in, because it reads the clock at every switch. */
+import { now, requirePort } from "./host.js";
+import { onStop } from "./lifetime.js";
+import { observe } from "./observer.js";
+import type { Described } from "./op.js";
+import { running } from "./scheduler.js";
+import { Task } from "./task.js";
+
+type Metered = Task & { cpuTime?: number };
+
+interface Meter {
+  user: Described | null;
+  since: number;
+  windowStart: number;
+  idleInWindow: number;
+}
+
+let meter: Meter | null = null;
+
+/** Starts to measure `cpuLoad()` and each task's `cpuTime` in `listTasks()`. Later calls do nothing. */
+export function measureCpu(): void {
+  requirePort("measureCpu()");
+  if (meter) return;
+  meter = { user: running, since: now(), windowStart: now(), idleInWindow: 0 };
+  observe({ running: switchTo });
+  onStop(() => (meter = null));
+}
+
+/**
+ * The share of time, 0 to 1, that the kernel was not idle since the last call, or since `measureCpu()`.
+ * What the host does while no task is ready counts as idle.
+ */
+export function cpuLoad(): number {
+  if (!meter) throw new Error("cpuLoad() has nothing to go on. Call measureCpu() first, in main().");
+  switchTo(meter.user);
+  const elapsed = meter.since - meter.windowStart;
+  const load = elapsed > 0 ? 1 - meter.idleInWindow / elapsed : 0;
+  meter.windowStart = meter.since;
+  meter.idleInWindow = 0;
+  return load;
+}
+
+export function cpuTimeOf(task: Metered): number | undefined {
+  if (!meter) return undefined;
+  return (task.cpuTime ?? 0) + (meter.user === task ? now() - meter.since : 0);
+}
+
+function switchTo(next: Described | null): void {
+  const time = now();
+  const { user, since } = meter!;
+  if (!user) meter!.idleInWindow += time - since;
+  else if (user instanceof Task) (user as Metered).cpuTime = ((user as Metered).cpuTime ?? 0) + time - since;
+  meter!.user = next;
+  meter!.since = time;
+}

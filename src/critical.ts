@@ -1,0 +1,88 @@
+/**
+ * Critical sections and the scheduler lock. Neither masks the hardware: an ISR only appends to the
+ * ring, so it is enough to hold back what the kernel runs. Both nest.
+ */
+import { checkFunction, kindOf } from "./checks.js";
+import { fault } from "./reports.js";
+import { HOST, requestReschedule, running, updateGuard } from "./scheduler.js";
+import type { Task } from "./task.js";
+
+type Depth = "criticalDepth" | "lockDepth";
+
+/** The task that keeps the CPU, because one of its depths is above zero. */
+export let pinned: Task | null = null;
+/** Handlers and callbacks are atomic already, so their sections are only counted. */
+export let hostDepth = 0;
+
+/** Until `exitCritical`, nothing else runs: no task, interrupt handler, timer or callback of the host's. */
+export function enterCritical(): void {
+  enter("criticalDepth");
+}
+
+/** @readies */
+export function exitCritical(): void {
+  exit("criticalDepth", "exitCritical() without enterCritical()");
+}
+
+/** Until `unlockScheduler`, no other task runs. Handlers and callbacks still do. */
+export function lockScheduler(): void {
+  enter("lockDepth");
+}
+
+/** @readies */
+export function unlockScheduler(): void {
+  exit("lockDepth", "unlockScheduler() without lockScheduler()");
+}
+
+/**
+ * Calls a plain function in a critical section, and leaves it even if the function throws.
+ * @readies
+ */
+export function critical<T>(action: () => T): T {
+  checkFunction("critical()", "the action", action);
+  if (kindOf(action) === "AsyncFunction") {
+    throw new TypeError("critical(): the action cannot be async, because the section would end at its first await.");
+  }
+  enterCritical();
+  try {
+    return action();
+  } finally {
+    exitCritical();
+  }
+}
+
+function enter(depth: Depth): void {
+  if (running === HOST) {
+    hostDepth++;
+    return;
+  }
+  running[depth] = (running[depth] ?? 0) + 1;
+  pinned ??= running;
+  updateGuard();
+}
+
+function exit(depth: Depth, misuse: string): void {
+  const task = running;
+  if (!(task === HOST ? hostDepth : task[depth])) {
+    throw new Error(`${task.describe()} called ${misuse}. Pair the two calls.`);
+  }
+  if (task === HOST) hostDepth--;
+  else if (--task[depth]! === 0 && !task.criticalDepth && !task.lockDepth) unpin(task);
+}
+
+export function unpin(task: Task): void {
+  if (pinned !== task) return;
+  pinned = null;
+  updateGuard();
+  requestReschedule();
+}
+
+export function checkBalancedOutsideTasks(): void {
+  hostDepth = 0;
+  fault(new Error("A critical section or scheduler lock was left open. Close it before returning."), HOST);
+}
+
+export function resetCritical(): void {
+  pinned = null;
+  hostDepth = 0;
+}

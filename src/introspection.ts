@@ -1,0 +1,66 @@
+/** Looking at tasks from outside, and breaking into their waits. */
+import { cancel } from "./alarms.js";
+import { cpuTimeOf } from "./cpu-meter.js";
+import { Sleep } from "./delay.js";
+import { blockerOf } from "./inheritance.js";
+import { running } from "./scheduler.js";
+import { type Task, tasks, type TaskState, Thrown } from "./task.js";
+import { Deadline, unblock } from "./waitable.js";
+
+export interface TaskInfo {
+  task: Task;
+  name: string;
+  number: number;
+  tag: unknown;
+  state: TaskState;
+  basePriority: number;
+  /** The effective priority. */
+  priority: number;
+  /** While it is blocked, or suspended in a wait: for example `receive from queue "readings"`. */
+  waitsTo: string | undefined;
+  /** The owner of the mutex that it is blocked on. */
+  blockedBy: Task | undefined;
+  /** The ms that it has run since `measureCpu()`; undefined before that call. */
+  cpuTime: number | undefined;
+}
+
+/** Every task that has not ended, oldest first. */
+export function listTasks(): TaskInfo[] {
+  return (tasks ?? []).map((task) => ({
+    task,
+    name: task.name,
+    number: task.number,
+    tag: task.tag,
+    state: task.state,
+    basePriority: task.basePriority,
+    priority: task.priority,
+    waitsTo: waitsTo(task),
+    blockedBy: blockerOf(task) ?? undefined,
+    cpuTime: cpuTimeOf(task),
+  }));
+}
+
+export function waitsTo(task: Task): string | undefined {
+  return task.blocked || task.halt ? task.wait?.describeWait(task.argument) : undefined;
+}
+
+/**
+ * Ends a blocked task's wait. A delay returns early and a wait with a timeout times out now. A wait
+ * without one has no such result, so it throws an Error named "AbortError". False if the task is not blocked.
+ * @readies
+ */
+export function abortWait(task: Task): boolean {
+  if (!task.blocked) return false;
+  const canTimeOut = task.deadline?.before || task.wait instanceof Sleep;
+  const message = `${running.describe()} aborted the wait of ${task.describe()} to ${waitsTo(task)}.`;
+  unblock(task);
+  if (canTimeOut) {
+    const deadline = (task.deadline ??= new Deadline(task));
+    cancel(deadline);
+    task.detailed = deadline.passed = true;
+  } else {
+    // Error.prototype is frozen in a preloaded machine, so `name` cannot simply be assigned.
+    task.resumeWith(new Thrown(Object.defineProperty(new Error(message), "name", { value: "AbortError" })));
+  }
+  return true;
+}

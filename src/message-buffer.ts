@@ -1,0 +1,74 @@
+/** Messages of any length up to 65,535 bytes, passed by copy and received whole. */
+import { ByteRing, MAX_BYTES } from "./byte-ring.js";
+import { checkInteger, checkOptions } from "./checks.js";
+
+/** Each message is stored behind its length. */
+const HEADER_BYTES = 2;
+const MAX_MESSAGE_BYTES = 0xffff;
+
+export interface MessageBufferOptions {
+  name?: string;
+  /** In bytes. Each message takes its length plus 2. */
+  capacity: number;
+}
+
+export class MessageBuffer extends ByteRing {
+  readonly capacity: number;
+
+  constructor(options: MessageBufferOptions) {
+    checkOptions("new MessageBuffer()", options, "name capacity");
+    super("message buffer", options.name, options.capacity);
+    checkInteger(this.describe(), "capacity", options.capacity, HEADER_BYTES + 1, MAX_BYTES);
+    this.capacity = options.capacity;
+  }
+
+  /** The length of the next message, or undefined if there is none. */
+  get nextLength(): number | undefined {
+    return this.used ? this.byteAt(0) | (this.byteAt(1) << 8) : undefined;
+  }
+
+  /** Free bytes. The longest message that fits is 2 fewer. */
+  get space(): number {
+    return this.capacity - this.used;
+  }
+
+  /** The most bytes that it has held at once. */
+  get highWater(): number {
+    return this.mostUsed;
+  }
+
+  /** @internal */
+  override footprint(message: Uint8Array): number {
+    return HEADER_BYTES + message.length;
+  }
+
+  /** @internal */
+  protected override store(message: Uint8Array): void {
+    this.storeByte(message.length & 0xff);
+    this.storeByte(message.length >> 8);
+    super.store(message);
+  }
+
+  /** @internal */
+  protected checkSent(message: Uint8Array): Uint8Array {
+    return this.checkBytes(message, "a message", 0, Math.min(MAX_MESSAGE_BYTES, this.capacity - HEADER_BYTES));
+  }
+
+  /** @internal */
+  protected checkDestination(into: Uint8Array): Uint8Array {
+    return this.checkBytes(into, "the destination", 0, MAX_BYTES);
+  }
+
+  /** @internal */
+  protected takeInto(into: Uint8Array): number {
+    const length = this.nextLength!;
+    if (length > into.length) {
+      throw new RangeError(
+        `${this.describe()}: the next message has ${length} bytes and the destination ${into.length}. ` +
+          "It stays queued: receive it into a larger array.",
+      );
+    }
+    this.read(into, length, HEADER_BYTES);
+    return length;
+  }
+}

@@ -1,0 +1,219 @@
+/** A lock with an owner, so that the owner can inherit its waiters' priority and cannot take the lock to its grave. */
+import { Call, perform } from "./call.js";
+import { checkOptions, kindOf, refuse } from "./checks.js";
+import { blockerOf, isInCycle, updatePriority } from "./inheritance.js";
+import { observer } from "./observer.js";
+import { describe, type Op, SWITCH, TIMEOUT, type Timeout } from "./op.js";
+import { fault } from "./reports.js";
+import { guarded, HOST, makeReady, running, wakeFirst } from "./scheduler.js";
+import { defer } from "./service.js";
+import { isOp, type Task } from "./task.js";
+import { wait, Waitable, type Waiter } from "./waitable.js";
+
+export interface MutexOptions {
+  name?: string;
+  /** Whether the owner may lock it again. It is then free after as many unlocks as locks. */
+  recursive?: boolean;
+}
+
+export class Mutex extends Waitable {
+  /** @internal */
+  holder: Task | null = null;
+  /** @internal The next in the holder's list of mutexes. */
+  nextHeld: Mutex | null = null;
+  /** Twice the number of nested locks, plus 1 if abandoned: one field, so that a plain unlock tests only one. */
+  private marks = 0;
+  private readonly recursive: boolean;
+  readonly name: string | undefined;
+
+  constructor(options: MutexOptions = {}) {
+    super();
+    checkOptions("new Mutex()", options, "name recursive");
+    this.recursive = Boolean(options.recursive);
+    this.name = options.name;
+  }
+
+  /** @internal */
+  $lock(timeout?: number): unknown {
+    if (this.holder || this.first || guarded || timeout !== undefined) return wait(this, timeout);
+    const task = (this.holder = running);
+    this.nextHeld = task.held;
+    task.held = this;
+    observer?.ownerChanged?.(this, task);
+  }
+
+  /**
+   * Only the owner may unlock.
+   * @readies
+   */
+  unlock(): void {
+    const task = running;
+    if (this.holder !== task || this.marks || this.first || task.held !== this) return this.unlockWithCare();
+    task.held = this.nextHeld;
+    this.holder = this.nextHeld = null;
+    observer?.ownerChanged?.(this, null);
+  }
+
+  /**
+   * Waits to own the mutex. While the task waits, the owner runs at no less than its priority.
+   * If the task is deleted or throws while it owns the mutex, the mutex is released as `abandoned`.
+   * @lowered
+   */
+  lock(): Op<undefined>;
+  lock(timeout: number | undefined): Op<undefined | Timeout>;
+  lock(timeout?: number): Op<unknown> {
+    return new Call(this, timeout, undefined, () => perform(() => wait(this, timeout)));
+  }
+
+  tryLock(): boolean {
+    if (running === HOST) {
+      throw new Error(`Only a task can own ${this.describe()}. In ${HOST.describe()}, use a Semaphore.`);
+    }
+    return this.attempt() !== SWITCH;
+  }
+
+  /** Locks, runs `body` (a generator function or a plain one) and always unlocks. On a timeout `body` does not run. */
+  withLock<T>(body: () => Op<T>): Op<T>;
+  withLock<T>(body: () => Op<T>, timeout: number | undefined): Op<T | Timeout>;
+  withLock<T>(body: () => T): Op<T>;
+  withLock<T>(body: () => T, timeout: number | undefined): Op<T | Timeout>;
+  withLock(body: () => unknown, timeout?: number): Op<unknown> {
+    if (typeof body !== "function" || kindOf(body)?.startsWith("Async")) {
+      refuse(`withLock() on ${this.describe()}`, "the body", "a generator function or a plain one", kindOf(body) ?? body);
+    }
+    return new Call(this, timeout, undefined, () => this.runLocked(body, timeout));
+  }
+
+  get owner(): Task | undefined {
+    return this.holder ?? undefined;
+  }
+
+  /** An owner was deleted or ended while it held the mutex, so what it guards may be half changed. Unlocking clears this. */
+  get abandoned(): boolean {
+    return (this.marks & 1) !== 0;
+  }
+
+  /** @internal */
+  attempt(): unknown {
+    const task = running;
+    if (this.holder === task) {
+      if (!this.recursive) {
+        throw new Error(
+          `${task.describe()} already holds ${this.describe()}. Unlock it first, or create it with { recursive: true }.`,
+        );
+      }
+      this.marks += 2;
+      return;
+    }
+    if (this.holder) return SWITCH;
+    this.holder = task;
+    this.nextHeld = task.held;
+    task.held = this;
+    observer?.ownerChanged?.(this, task);
+    if (this.first) updatePriority(task);
+  }
+
+  /** @internal */
+  available(): boolean {
+    return !this.holder;
+  }
+
+  /** @internal */
+  override enter(task: Task): void {
+    super.enter(task);
+    if (!this.holder) return;
+    updatePriority(this.holder);
+    if (isInCycle(task)) reportIfDeadlocked(task);
+  }
+
+  /** @internal */
+  override waiterLeft(): void {
+    if (this.holder) updatePriority(this.holder);
+  }
+
+  /** @internal */
+  override reorder(task: Task, priority: number): void {
+    if (this.holder || priority < task.priority) return super.reorder(task, priority);
+    // A woken waiter has yet to come for the mutex, and there is no owner to inherit this one's urgency.
+    this.leave(task);
+    (task as Waiter).priority = priority;
+    makeReady(task);
+  }
+
+  /** @internal Releases the mutex whatever its depth. */
+  takeAway(abandoned: boolean): void {
+    this.marks = abandoned ? 1 : 0;
+    this.release();
+  }
+
+  /** @internal */
+  describe(): string {
+    return describe("mutex", this.name);
+  }
+
+  /** @internal */
+  describeWait(): string {
+    return `lock ${this.describe()}`;
+  }
+
+  private unlockWithCare(): void {
+    const holder = this.holder;
+    if (holder !== running) {
+      throw new Error(
+        `${running.describe()} cannot unlock ${this.describe()}, which ${holder ? holder.describe() : "no task"} ` +
+          "holds. Only the owner unlocks a mutex; to signal another task, use a Semaphore.",
+      );
+    }
+    if (this.marks > 1) {
+      this.marks -= 2;
+      return;
+    }
+    if (holder.halt !== "deleting") this.marks = 0;
+    this.release();
+  }
+
+  /** @internal The holder is being deleted: even if its `finally` block unlocks, its work was cut short. */
+  markAbandoned(): void {
+    this.marks |= 1;
+  }
+
+  private release(): void {
+    const task = this.holder!;
+    if (task.held === this) task.held = this.nextHeld;
+    for (let other = task.held; other; other = other.nextHeld) {
+      if (other.nextHeld === this) other.nextHeld = this.nextHeld;
+    }
+    this.holder = this.nextHeld = null;
+    observer?.ownerChanged?.(this, null);
+    if (!this.first) return;
+    wakeFirst(this);
+    updatePriority(task);
+  }
+
+  private *runLocked(body: () => unknown, timeout: number | undefined): Op<unknown> {
+    if ((yield* perform(() => this.$lock(timeout))) === TIMEOUT) return TIMEOUT;
+    let result;
+    try {
+      result = body();
+      if (isOp(result)) result = yield* result;
+    } finally {
+      this.unlock();
+    }
+    return yield* perform(() => result);
+  }
+}
+
+/** The tasks stay blocked: only their author knows which of them can safely give up. */
+function reportIfDeadlocked(task: Task): void {
+  const lines: string[] = [];
+  let waiter = task;
+  do {
+    if (waiter.deadline?.before) return;
+    const holder = blockerOf(waiter)!;
+    lines.push(`${waiter.describe()} waits to ${waiter.wait!.describeWait(undefined)}, held by ${holder.describe()}`);
+    waiter = holder;
+  } while (waiter !== task);
+  const error = new Error(`Deadlock: ${lines.join("; ")}. Lock mutexes in one order everywhere, or pass a timeout.`);
+  // Deferred, because the hook may delete the task, which is still in the middle of blocking.
+  defer({ nextDeferred: null, describe: () => "the fault hook", runDeferred: () => fault(error, task, task) });
+}

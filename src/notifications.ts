@@ -1,0 +1,140 @@
+/**
+ * A 32-bit value in each task that others can add to, set bits in or overwrite, and that only the
+ * task itself waits on. It needs no object, so it is the lightest way to wake one known task.
+ */
+import { Call } from "./call.js";
+import { checkInteger, refuse } from "./checks.js";
+import { SWITCH, type Timeout, type Wait } from "./op.js";
+import { HOST, running, wakeFirst } from "./scheduler.js";
+import { Task } from "./task.js";
+import { checkMayWait, wait, Waitable } from "./waitable.js";
+
+const MAX_VALUE = 0xffffffff;
+
+/** A waiter's argument. With none, it takes one from the count. */
+const TAKE_ALL = 1;
+const RECEIVE = 2;
+
+class Mailbox extends Waitable {
+  value = 0;
+  /** Notified since the task last took anything, even if with a value of 0. */
+  unread = false;
+
+  attempt(how?: unknown): unknown {
+    const value = this.value;
+    if (how === RECEIVE ? !this.unread : !value) return SWITCH;
+    this.value = how ? 0 : value - 1;
+    this.unread = this.value > 0;
+    return value;
+  }
+
+  post(value: number): void {
+    this.value = value;
+    this.unread = true;
+    if (this.first) wakeFirst(this);
+  }
+
+  available(how: unknown): boolean {
+    return how === RECEIVE ? this.unread : this.value > 0;
+  }
+
+  describeWait(): string {
+    return "take a notification";
+  }
+}
+
+type Notified = Task & { mailbox?: Mailbox };
+
+function mailboxOf(task: Notified): Mailbox {
+  if (task?.mailbox) return task.mailbox;
+  if (!(task instanceof Task)) refuse("A notification", "its target", "a task from spawn()", task);
+  return ((task as Notified).mailbox = new Mailbox());
+}
+
+function ownMailbox(): Mailbox {
+  if (running === HOST) checkMayWait(new Mailbox(), undefined);
+  return mailboxOf(running);
+}
+
+/**
+ * Adds one to the task's value. False if it is at 2³² − 1 already.
+ * @readies
+ */
+export function notify(task: Task): boolean {
+  const mailbox = mailboxOf(task);
+  if (mailbox.value === MAX_VALUE) return false;
+  mailbox.post(mailbox.value + 1);
+  return true;
+}
+
+/**
+ * Sets bits in the task's value.
+ * @readies
+ */
+export function notifyBits(task: Task, bits: number): void {
+  const mailbox = mailboxOf(task);
+  if (bits >>> 0 !== bits) checkInteger(task.describe(), "notification bits", bits, -0x80000000, MAX_VALUE);
+  mailbox.post((mailbox.value | bits) >>> 0);
+}
+
+/**
+ * Overwrites the task's value.
+ * @readies
+ */
+export function notifyValue(task: Task, value: number): void {
+  const mailbox = mailboxOf(task);
+  if (value >>> 0 !== value) checkInteger(task.describe(), "a notification value", value, 0, MAX_VALUE);
+  mailbox.post(value);
+}
+
+/**
+ * As `notifyValue`, but false, and no change, if the task has not taken its last notification.
+ * @readies
+ */
+export function tryNotifyValue(task: Task, value: number): boolean {
+  if (mailboxOf(task).unread) return false;
+  notifyValue(task, value);
+  return true;
+}
+
+/**
+ * Waits until the task's value is above 0, subtracts one, and returns the value before.
+ * @lowered
+ */
+export function takeNotification(): Wait<number>;
+export function takeNotification(timeout: number | undefined): Wait<number | Timeout>;
+export function takeNotification(timeout?: number): Wait<unknown> {
+  return new Call(ownMailbox(), timeout);
+}
+
+/**
+ * Waits until the task's value is above 0, clears it, and returns the value before.
+ * @lowered
+ */
+export function takeAllNotifications(): Wait<number>;
+export function takeAllNotifications(timeout: number | undefined): Wait<number | Timeout>;
+export function takeAllNotifications(timeout?: number): Wait<unknown> {
+  return new Call(ownMailbox(), timeout, TAKE_ALL);
+}
+
+/**
+ * Waits for any notification, even one with a value of 0, clears the value, and returns it.
+ * @lowered
+ */
+export function receiveNotification(): Wait<number>;
+export function receiveNotification(timeout: number | undefined): Wait<number | Timeout>;
+export function receiveNotification(timeout?: number): Wait<unknown> {
+  return new Call(ownMailbox(), timeout, RECEIVE);
+}
+
+export function $takeNotification(timeout?: number): unknown {
+  return wait(ownMailbox(), timeout);
+}
+
+export function $takeAllNotifications(timeout?: number): unknown {
+  return wait(ownMailbox(), timeout, TAKE_ALL);
+}
+
+export function $receiveNotification(timeout?: number): unknown {
+  return wait(ownMailbox(), timeout, RECEIVE);
+}

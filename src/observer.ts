@@ -1,0 +1,57 @@
+/**
+ * The tap for traces and statistics. Firmware that never calls `observe` pays nothing: the bundler
+ * sees that `observer` stays null and removes every `observer?.…` call.
+ */
+import type { Described } from "./op.js";
+import type { Warning } from "./reports.js";
+import type { Task } from "./task.js";
+
+/** Methods are called in the middle of kernel operations: they may read, but must not call the kernel or throw. */
+export interface Observer {
+  /** The task was spawned, or its state, effective priority or wait may have changed. */
+  taskChanged?(task: Task): void;
+  /** The task is about to block until `deadline` at most, and its own stack is still the current one. */
+  blocking?(task: Task, deadline: number): void;
+  /** Whose code runs from now on: a task's, a handler's or timer callback's, the host's, or (null) nobody's. */
+  running?(who: Task | Described | null): void;
+  ownerChanged?(mutex: Described, owner: Task | null): void;
+  /** A queue's, semaphore's or buffer's count changed. */
+  countChanged?(object: Described, count: number): void;
+  /** A periodic task finished the job released at `release`, by waiting again. */
+  jobFinished?(task: Task, period: number, release: number): void;
+  warned?(warning: Warning): void;
+  faulted?(error: unknown, origin: Described): void;
+}
+
+export let observer: Observer | null = null;
+let observers: Observer[] | null = null;
+
+const METHODS = "taskChanged blocking running ownerChanged countChanged jobFinished warned faulted";
+
+/** Adds an observer until the firmware stops, or the returned function is called. */
+export function observe(added: Observer): () => void {
+  combine([...(observers ?? []), added]);
+  return () => combine((observers ?? []).filter((each) => each !== added));
+}
+
+export function resetObservers(): void {
+  observer = observers = null;
+}
+
+function combine(all: Observer[]): void {
+  type Methods = Record<string, ((first: unknown, second: unknown, third: unknown) => void) | undefined>;
+  observers = all;
+  if (all.length < 2) {
+    observer = all[0] ?? null;
+    return;
+  }
+  const combined: Methods = {};
+  for (const method of METHODS.split(" ")) {
+    const listeners = (all as Methods[]).filter((each) => each[method]);
+    if (listeners.length === 0) continue;
+    combined[method] = (first, second, third) => {
+      for (let i = 0; i < listeners.length; i++) listeners[i][method]!(first, second, third);
+    };
+  }
+  observer = combined;
+}

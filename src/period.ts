@@ -1,0 +1,95 @@
+/** A periodic wait. Releases are counted from one origin, so lateness never adds up to drift as it does with `delay`. */
+import { Call, perform } from "./call.js";
+import { checkOptions, checkPeriod, checkRange } from "./checks.js";
+import { Sleep } from "./delay.js";
+import { now } from "./host.js";
+import { observer } from "./observer.js";
+import { type Op, SWITCH } from "./op.js";
+import { warn } from "./reports.js";
+import { guarded, running } from "./scheduler.js";
+import { blockUntil, checkMayWait } from "./waitable.js";
+
+export interface PeriodOptions {
+  /** The time that releases are counted from; the first comes one period later. Default `now()`. */
+  start?: number;
+  /** After a stall, run once for every release that has passed, without waiting, in place of skipping to the last. */
+  catchUp?: boolean;
+}
+
+/** For one task's use. Each release's deadline is the next release. */
+export class Period extends Sleep {
+  /** Releases skipped so far. */
+  readonly missed: number = 0;
+  readonly period: number;
+  private readonly start: number;
+  private readonly catchUp: boolean;
+  /** The number of the release that the task is working on. */
+  private index = 0;
+
+  constructor(period: number, options: PeriodOptions = {}) {
+    super();
+    checkPeriod("new Period()", period);
+    checkOptions("new Period()", options, "start catchUp");
+    const { start = now() } = options;
+    checkRange("new Period()", "start", start, 0, Number.MAX_SAFE_INTEGER);
+    this.period = period;
+    this.start = start;
+    this.catchUp = Boolean(options.catchUp);
+  }
+
+  /** @internal */
+  $wait(): unknown {
+    if (guarded) checkMayWait(this, undefined);
+    observer?.jobFinished?.(running, this.period, this.timeOf(this.index));
+    const release = this.timeOf(this.index + 1);
+    const time = now();
+    return time < release ? blockUntil(this, release) : this.advance(time, time > release);
+  }
+
+  /**
+   * Waits for the next release, and returns how many were skipped because the task was late.
+   * A late task returns at once, and the releases after that keep their phase.
+   * @lowered
+   */
+  wait(): Op<number> {
+    return new Call(this, undefined, undefined, () => perform(() => this.$wait()));
+  }
+
+  /** @internal */
+  override attempt(): unknown {
+    const time = now();
+    return time < this.timeOf(this.index + 1) ? SWITCH : this.advance(time, false);
+  }
+
+  /** @internal Only an aborted wait gets here. */
+  override expired(): unknown {
+    return 0;
+  }
+
+  /** @internal */
+  override describeWait(): string {
+    return `start its next ${this.period} ms period`;
+  }
+
+  private timeOf(index: number): number {
+    return this.start + index * this.period;
+  }
+
+  private advance(time: number, finishedLate: boolean): number {
+    let skipped = 0;
+    this.index++;
+    if (!this.catchUp && time >= this.timeOf(this.index + 1)) {
+      skipped = Math.max(1, Math.floor((time - this.timeOf(this.index)) / this.period));
+      this.index += skipped;
+      (this as { missed: number }).missed += skipped;
+    }
+    const count = finishedLate ? skipped + 1 : skipped;
+    if (count) {
+      const message =
+        `${running.describe()} missed ${count} of its ${this.period} ms deadlines. ` +
+        "Raise its priority, lengthen its period or shorten the work.";
+      warn(running, { kind: "missed-deadline", task: running, count, message });
+    }
+    return skipped;
+  }
+}

@@ -1,0 +1,113 @@
+/** Blocks of one size, made once and reused, so that acquiring and releasing give the collector nothing to do. */
+import { MAX_BYTES } from "./byte-ring.js";
+import { Call } from "./call.js";
+import { checkInteger, checkOptions } from "./checks.js";
+import { observer } from "./observer.js";
+import { describe, SWITCH, type Timeout, type Wait } from "./op.js";
+import { running, wakeFirst } from "./scheduler.js";
+import { wait, Waitable } from "./waitable.js";
+
+export interface PoolOptions {
+  name?: string;
+  /** How many blocks, at most 65,535. */
+  blocks: number;
+  /** In bytes. */
+  blockSize: number;
+}
+
+/** A block belongs to no task, so it can be sent through a queue. Deleting a task does not release the blocks that it had. */
+export class Pool extends Waitable {
+  /** In blocks, as are `total` and `lowWater`. */
+  readonly free: number;
+  /** The fewest that have been free. */
+  readonly lowWater: number;
+  readonly total: number;
+  readonly blockSize: number;
+  readonly name: string | undefined;
+  private readonly blocks: Uint8Array[];
+  /** The first `free` entries are the numbers of the free blocks. */
+  private readonly freeNumbers: Uint16Array;
+  private readonly isAcquired: Uint8Array;
+
+  constructor(options: PoolOptions) {
+    super();
+    checkOptions("new Pool()", options, "name blocks blockSize");
+    const { blocks, blockSize } = options;
+    this.free = this.lowWater = this.total = blocks;
+    this.blockSize = blockSize;
+    this.name = options.name;
+    checkInteger(this.describe(), "blocks", blocks, 1, 0xffff);
+    checkInteger(this.describe(), "blockSize", blockSize, 1, Math.floor(MAX_BYTES / blocks));
+    const storage = new ArrayBuffer(blocks * blockSize);
+    this.blocks = new Array<Uint8Array>(blocks).fill(null!);
+    this.freeNumbers = new Uint16Array(blocks);
+    this.isAcquired = new Uint8Array(blocks);
+    for (let number = 0; number < blocks; number++) {
+      this.blocks[number] = new Uint8Array(storage, number * blockSize, blockSize);
+      this.freeNumbers[number] = number;
+    }
+  }
+
+  /** @internal */
+  $acquire(timeout?: number): unknown {
+    return wait(this, timeout);
+  }
+
+  /** @internal */
+  attempt(): unknown {
+    if (!this.free) return SWITCH;
+    const free = --(this as { free: number }).free;
+    if (free < this.lowWater) (this as { lowWater: number }).lowWater = free;
+    const number = this.freeNumbers[free];
+    this.isAcquired[number] = 1;
+    observer?.countChanged?.(this, free);
+    return this.blocks[number];
+  }
+
+  /**
+   * Returns a block that `acquire` gave. Any other array, or a second release, is an error.
+   * @readies
+   */
+  release(block: Uint8Array): void {
+    const number = block?.byteOffset / this.blockSize;
+    const isOurs = block !== undefined && this.blocks[number] === block;
+    if (!isOurs || !this.isAcquired[number]) {
+      const reason = isOurs ? "it is free already. Release it once" : "it is not one of the pool's. Release the array that acquire() gave";
+      throw new Error(`${running.describe()} cannot release a block to ${this.describe()}: ${reason}.`);
+    }
+    this.isAcquired[number] = 0;
+    this.freeNumbers[(this as { free: number }).free++] = number;
+    observer?.countChanged?.(this, this.free);
+    if (this.first) wakeFirst(this);
+  }
+
+  /**
+   * Waits for a free block, which holds what its last user left. A task that times out or is deleted while it waits has none.
+   * @lowered
+   */
+  acquire(): Wait<Uint8Array>;
+  acquire(timeout: number | undefined): Wait<Uint8Array | Timeout>;
+  acquire(timeout?: number): Wait<unknown> {
+    return new Call(this, timeout);
+  }
+
+  /** Undefined if no block is free. */
+  tryAcquire(): Uint8Array | undefined {
+    return this.free ? (this.attempt() as Uint8Array) : undefined;
+  }
+
+  /** @internal */
+  available(): boolean {
+    return this.free > 0;
+  }
+
+  /** @internal */
+  describe(): string {
+    return describe("pool", this.name);
+  }
+
+  /** @internal */
+  describeWait(): string {
+    return `acquire a block from ${this.describe()}`;
+  }
+}

@@ -1,0 +1,87 @@
+/** The bridge to async code, in both directions. Moddable's networking and I/O are promises and callbacks. */
+import { Call } from "./call.js";
+import { MAX_PRIORITY, refuse } from "./checks.js";
+import { onStop } from "./lifetime.js";
+import { port, show } from "./host.js";
+import { type Op, SWITCH, type Timeout, type Wait } from "./op.js";
+import { warn } from "./reports.js";
+import { running } from "./scheduler.js";
+import { Ending, spawn, type TaskOptions } from "./task.js";
+import { Waitable } from "./waitable.js";
+
+/** One reaction per promise: a `then` for each wait that timed out would pile up on one that stays pending. */
+let settlements: WeakMap<object, Settlement> | null = null;
+
+class Settlement extends Waitable {
+  private outcome: "fulfilled" | "rejected" | undefined;
+  private value: unknown;
+
+  constructor(promise: PromiseLike<unknown>) {
+    super();
+    const firmware = port;
+    Promise.resolve(promise).then(
+      (value) => this.settle("fulfilled", value),
+      (error: unknown) => {
+        if (!this.first && port === firmware) {
+          const message = `A promise was rejected after its task had stopped waiting for it: ${show(error)}`;
+          warn(null, { kind: "ignored-rejection", message });
+        }
+        this.settle("rejected", error);
+      },
+    );
+  }
+
+  attempt(): unknown {
+    if (this.outcome === "rejected") throw this.value;
+    return this.outcome ? this.value : SWITCH;
+  }
+
+  available(): boolean {
+    return this.outcome !== undefined;
+  }
+
+  override isExternal(): boolean {
+    return true;
+  }
+
+  describeWait(): string {
+    return "get a promise's result";
+  }
+
+  private settle(outcome: "fulfilled" | "rejected", value: unknown): void {
+    this.outcome = outcome;
+    this.value = value;
+    this.wakeEach(() => true);
+  }
+}
+
+/** Waits for a promise, and throws if it is rejected. A timeout or a deletion ends the wait, not the promise's work. */
+export function waitFor<T>(promise: PromiseLike<T>): Wait<T>;
+export function waitFor<T>(promise: PromiseLike<T>, timeout: number | undefined): Wait<T | Timeout>;
+export function waitFor(promise: PromiseLike<unknown>, timeout?: number): Wait<unknown> {
+  if (typeof promise?.then !== "function") refuse(running.describe(), "waitFor()'s argument", "a promise", promise);
+  if (!settlements) {
+    settlements = new WeakMap();
+    onStop(() => (settlements = null));
+  }
+  let settlement = settlements.get(promise);
+  if (!settlement) settlements.set(promise, (settlement = new Settlement(promise)));
+  return new Call(settlement, timeout);
+}
+
+/**
+ * Lets async code wait, as in `await toPromise(() => queue.receive(500))`. `body` runs as a task, by
+ * default of the highest priority. Its error rejects the promise and does not reach the fault hook.
+ * @readies
+ */
+export function toPromise<T>(body: () => Op<T>, options: TaskOptions = {}): Promise<T> {
+  const task = spawn({ priority: MAX_PRIORITY, ...options }, body);
+  const ending = (task.ending ??= new Ending(task));
+  ending.takesErrors = true;
+  return new Promise((resolve, reject) => {
+    ending.listen(() => {
+      if (ending.how === "returned") resolve(ending.result as T);
+      else reject(ending.how === "threw" ? ending.result : new Error(`${task.describe()} was deleted.`));
+    });
+  });
+}

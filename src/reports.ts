@@ -1,0 +1,65 @@
+/** Faults and warnings: how each reaches the user's hook, or the console when there is none. */
+import { port } from "./host.js";
+import { observer } from "./observer.js";
+import type { Described } from "./op.js";
+import { outsideTasks } from "./scheduler.js";
+import { onFault, onWarning } from "./settings.js";
+import type { Task } from "./task.js";
+
+export interface Warning {
+  readonly kind: "overrun" | "missed-deadline" | "dropped-interrupts" | "starvation" | "ignored-rejection";
+  readonly message: string;
+  /** The task concerned, if it is about one. */
+  readonly task?: Task;
+  /** In ms, for an overrun or starvation. */
+  readonly duration?: number;
+  /** How many deadlines were missed or events dropped. */
+  readonly count?: number;
+}
+
+/** Something that warnings can be about. */
+export interface Warned extends Described {
+  warningCount?: number;
+}
+
+/** Whether the fault hook is running. A fault that it causes goes to the port, so that the two cannot loop. */
+let inFaultHook = false;
+let otherWarningCount = 0;
+
+export function fault(error: unknown, origin: Described, task?: Task): void {
+  observer?.faulted?.(error, origin);
+  const hook = onFault;
+  if (!hook || inFaultHook) return port!.fault(error, origin.describe());
+  inFaultHook = true;
+  try {
+    outsideTasks(() => hook(error, task));
+  } catch (hookError) {
+    port!.fault(error, origin.describe());
+    port!.fault(hookError, "the fault hook");
+  }
+  inFaultHook = false;
+}
+
+/**
+ * The hook gets every warning. The console gets the 1st, 2nd, 4th, 8th… about one subject, because
+ * printing is slow enough to cause the next overrun or drop.
+ */
+export function warn(subject: Warned | null, warning: Warning): void {
+  observer?.warned?.(warning);
+  const hook = onWarning;
+  if (hook) return callHook("the warning hook", () => hook(warning));
+  const count = subject ? (subject.warningCount = (subject.warningCount ?? 0) + 1) : ++otherWarningCount;
+  if ((count & (count - 1)) === 0) port!.warn(count > 1 ? `${warning.message} (warning ${count})` : warning.message);
+}
+
+export function callHook(name: string, hook: () => void): void {
+  try {
+    outsideTasks(hook);
+  } catch (error) {
+    fault(error, { describe: () => name });
+  }
+}
+
+export function resetReports(): void {
+  otherWarningCount = 0;
+}

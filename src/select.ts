@@ -1,0 +1,123 @@
+/**
+ * Waiting on several things at once. The task stands in each one's own wait list and takes from one
+ * of them itself, so there is no set to size or to overflow, and the other cases are untouched.
+ */
+import { Call, claim, MAX_UNSTARTED_CALLS } from "./call.js";
+import { type Op, SWITCH, type Timeout, type Wait } from "./op.js";
+import { resolveWaitersWith, running } from "./scheduler.js";
+import { insert, remove } from "./task-list.js";
+import type { Task } from "./task.js";
+import { Waitable, type Waiter } from "./waitable.js";
+
+/** Which case happened, and its result. */
+export type Selected<Cases> = {
+  [Key in keyof Cases]: { key: Key; value: Cases[Key] extends Wait<infer T> ? T : never };
+}[keyof Cases];
+
+class StandIn implements Waiter {
+  priority = 0;
+  next: Waiter | null = null;
+  previous: Waiter | null = null;
+  otherEnd: Waiter = this;
+
+  constructor(
+    readonly argument: unknown,
+    readonly waitable: Waitable,
+    readonly key: string,
+    readonly task: Task,
+  ) {}
+}
+
+class Selection extends Waitable {
+  /** The case that woke the task, and whose list has let it go. It is tried first, or its wake-up would be lost. */
+  woken: StandIn | null = null;
+
+  constructor(private readonly cases: StandIn[]) {
+    super();
+  }
+
+  attempt(): unknown {
+    const { woken, cases } = this;
+    this.woken = null;
+    for (let i = woken ? -1 : 0; i < cases.length; i++) {
+      const { waitable, argument, key } = i < 0 ? woken! : cases[i];
+      const value = waitable.attempt(argument);
+      if (value !== SWITCH) return { key, value };
+    }
+    return SWITCH;
+  }
+
+  available(): boolean {
+    return this.cases.some((each) => each.waitable.available(each.argument));
+  }
+
+  override enter(task: Task): void {
+    this.woken = null;
+    for (const each of this.cases) {
+      each.priority = task.priority;
+      each.waitable.first = insert(each.waitable.first, each);
+    }
+  }
+
+  override leave(): void {
+    for (const each of this.cases) {
+      if (each !== this.woken) each.waitable.first = remove(each.waitable.first!, each);
+    }
+  }
+
+  override reorder(task: Task, priority: number): void {
+    this.leave();
+    (task as Waiter).priority = priority;
+    this.enter(task);
+  }
+
+  override passOn(): void {
+    this.woken?.waitable.passOn();
+  }
+
+  override isExternal(): boolean {
+    return this.cases.some((each) => each.waitable.isExternal());
+  }
+
+  describeWait(): string {
+    return this.cases.map((each) => each.waitable.describeWait(each.argument)).join(" or ");
+  }
+}
+
+function taskOfWaiter(waiter: Waiter): Task {
+  if (!(waiter instanceof StandIn)) return waiter as Task;
+  const selection = waiter.task.wait as Selection;
+  selection.woken = waiter;
+  selection.leave();
+  return waiter.task;
+}
+
+/**
+ * Waits until one of the calls can complete, and completes only that one. If several can at the
+ * start, the first listed wins. After a timeout or a deletion none has happened.
+ *
+ *     const event = yield* select({ reading: readings.receive(), stop: stop.take() }, 500);
+ */
+export function select<Cases extends Record<string, Wait<unknown>>>(cases: Cases): Op<Selected<Cases>>;
+export function select<Cases extends Record<string, Wait<unknown>>>(
+  cases: Cases,
+  timeout: number | undefined,
+): Op<Selected<Cases> | Timeout>;
+export function select(cases: Record<string, unknown>, timeout?: number): Op<unknown> {
+  const entries = Object.entries(cases ?? {});
+  for (const [, call] of entries) if (call instanceof Call) claim(call);
+  if (entries.length === 0) refuseCases(`it needs 1 to ${MAX_UNSTARTED_CALLS} cases, as in { item: queue.receive() }`);
+  const standIns = entries.map(([key, call]) => {
+    if (!(call instanceof Call) || call.steps || call.waitable instanceof Selection) {
+      refuseCases(`case "${key}" must be one waiting call without yield*, and not a lock, a delay or a sub-procedure`);
+    }
+    if (call.timeout !== undefined) refuseCases(`case "${key}" has a timeout; give it to select() instead`);
+    return new StandIn(call.argument, call.waitable, key, running);
+  });
+  resolveWaitersWith(taskOfWaiter);
+  return new Call(new Selection(standIns), timeout);
+}
+
+function refuseCases(reason: string): never {
+  throw new TypeError(`${running.describe()} cannot select: ${reason}.`);
+}

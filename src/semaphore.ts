@@ -1,0 +1,85 @@
+/** A count that anyone may give and tasks wait to take. It has no owner, so no priority inheritance: to guard data, use a `Mutex`. */
+import { Call } from "./call.js";
+import { checkInteger, checkOptions } from "./checks.js";
+import { observer } from "./observer.js";
+import { describe, SWITCH, type Timeout, type Wait } from "./op.js";
+import { wakeFirst } from "./scheduler.js";
+import { wait, Waitable } from "./waitable.js";
+
+export interface SemaphoreOptions {
+  name?: string;
+  /** The highest count. Default 1, a binary semaphore. */
+  max?: number;
+  /** Default 0. */
+  initial?: number;
+}
+
+export class Semaphore extends Waitable {
+  readonly count: number;
+  readonly max: number;
+  readonly name: string | undefined;
+
+  constructor(options: SemaphoreOptions = {}) {
+    super();
+    checkOptions("new Semaphore()", options, "name max initial");
+    const { name, max = 1, initial = 0 } = options;
+    this.count = initial;
+    this.max = max;
+    this.name = name;
+    if (max !== Infinity) checkInteger(this.describe(), "max", max, 1, Number.MAX_SAFE_INTEGER);
+    checkInteger(this.describe(), "initial", initial, 0, max);
+  }
+
+  /** @internal */
+  attempt(): unknown {
+    if (!this.count) return SWITCH;
+    (this as { count: number }).count--;
+    observer?.countChanged?.(this, this.count);
+  }
+
+  /**
+   * Adds one to the count. False if it is at `max` already.
+   * @readies
+   */
+  give(): boolean {
+    if (this.count === this.max) return false;
+    (this as { count: number }).count++;
+    observer?.countChanged?.(this, this.count);
+    if (this.first) wakeFirst(this);
+    return true;
+  }
+
+  /** @internal */
+  $take(timeout?: number): unknown {
+    return wait(this, timeout);
+  }
+
+  /**
+   * Waits for a count and takes it. A task that times out or is deleted while it waits has taken nothing.
+   * @lowered
+   */
+  take(): Wait<undefined>;
+  take(timeout: number | undefined): Wait<undefined | Timeout>;
+  take(timeout?: number): Wait<unknown> {
+    return new Call(this, timeout);
+  }
+
+  tryTake(): boolean {
+    return this.attempt() !== SWITCH;
+  }
+
+  /** @internal */
+  available(): boolean {
+    return this.count > 0;
+  }
+
+  /** @internal */
+  describe(): string {
+    return describe("semaphore", this.name);
+  }
+
+  /** @internal */
+  describeWait(): string {
+    return `take ${this.describe()}`;
+  }
+}

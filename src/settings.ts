@@ -1,0 +1,61 @@
+import { checkChoice, checkFunction, checkOptions, checkRange } from "./checks.js";
+import type { Warning } from "./reports.js";
+import type { Task } from "./task.js";
+
+/**
+ * When a task that can still run loses the CPU. Preemptive: to a more urgent task, and to its equals
+ * at slice boundaries. Cooperative: only when it yields. Hybrid: also after an interrupt handler.
+ */
+export type SchedulerMode = "preemptive" | "cooperative" | "hybrid";
+
+export interface Settings {
+  /** Default "preemptive". */
+  mode?: SchedulerMode;
+  /** Equal tasks take turns at multiples of this many ms, at least 1. `Infinity` turns that off. Default 10. */
+  timeSlice?: number;
+  /** The longest, in ms, that the kernel runs before it lets the host's event loop turn. At least 1. Default 10. */
+  hostBudget?: number;
+  /** Code that runs longer than this many ms without a preemption point is reported. At least 4. Default 50. */
+  overrunBudget?: number;
+  /** Takes each error that ends a task or escapes a handler or callback, in place of the port's loud default. */
+  onFault?: (error: unknown, task: Task | undefined) => void;
+  /** Takes every warning, in place of the console. */
+  onWarning?: (warning: Warning) => void;
+  /** Called when no task is ready, with the ms until the next deadline, or `Infinity` if there is none. */
+  onIdle?: (maySleep: number) => void;
+}
+
+export let preemptive = true;
+export let hybrid = false;
+export let timeSlice = 10;
+export let hostBudget = 10;
+export let overrunBudget = 50;
+export let onFault: Settings["onFault"];
+export let onWarning: Settings["onWarning"];
+export let onIdle: Settings["onIdle"];
+
+/** Changes the given settings, or none of them if one is bad. */
+export function applySettings(settings: Settings): void {
+  const call = "configure()";
+  checkOptions(call, settings, "mode timeSlice hostBudget overrunBudget onFault onWarning onIdle");
+  const mode = preemptive ? "preemptive" : hybrid ? "hybrid" : "cooperative";
+  const next = { mode, timeSlice, hostBudget, overrunBudget, onFault, onWarning, onIdle, ...settings };
+  checkChoice(call, "mode", next.mode, "preemptive cooperative hybrid");
+  checkRange(call, "timeSlice", next.timeSlice, 1, Infinity);
+  checkRange(call, "hostBudget", next.hostBudget, 1, 1000);
+  checkRange(call, "overrunBudget", next.overrunBudget, 4, Infinity);
+  for (const hook of ["onFault", "onWarning", "onIdle"] as const) {
+    if (next[hook] !== undefined) checkFunction(call, hook, next[hook]);
+  }
+  preemptive = next.mode === "preemptive";
+  hybrid = next.mode === "hybrid";
+  ({ timeSlice, hostBudget, overrunBudget, onFault, onWarning, onIdle } = next);
+}
+
+export function resetSettings(): void {
+  preemptive = true;
+  hybrid = false;
+  timeSlice = hostBudget = 10;
+  overrunBudget = 50;
+  onFault = onWarning = onIdle = undefined;
+}

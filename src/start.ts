@@ -1,0 +1,59 @@
+/** Starting, configuring and stopping a firmware. The kernel's state is in its modules, so one runs at a time. */
+import { resetAlarms } from "./alarms.js";
+import { kindOf, refuse } from "./checks.js";
+import { resetCritical } from "./critical.js";
+import { port, requirePort, setPort } from "./host.js";
+import { runCleanUps } from "./lifetime.js";
+import { resetObservers } from "./observer.js";
+import type { Port } from "./port.js";
+import { fault, resetReports } from "./reports.js";
+import { requestReschedule, resetScheduler, signal } from "./scheduler.js";
+import { resetService, restartClocks } from "./service.js";
+import { applySettings, resetSettings, type Settings } from "./settings.js";
+import { resetTasks, tasks } from "./task.js";
+
+/** Calls `main`, then schedules from the host's event loop. If `main` throws, no task runs. */
+export function start(newPort: Port, main: () => unknown): void {
+  if (port) throw new Error("The kernel is running already. Start it once, and spawn tasks from then on.");
+  setPort(newPort);
+  resetTasks([]);
+  newPort.attach(resetScheduler());
+  const origin = { describe: () => "main()" };
+  try {
+    if (typeof main !== "function" || kindOf(main)?.endsWith("GeneratorFunction")) {
+      refuse("The firmware", "its default export", "a plain function that spawns the tasks", kindOf(main) ?? main);
+    }
+    const result = main() as Promise<unknown> | undefined;
+    if (kindOf(result) === "Promise") result!.catch((error: unknown) => port === newPort && fault(error, origin));
+  } catch (error) {
+    fault(error, origin);
+    for (const task of tasks ?? []) task.suspend();
+  }
+  requestReschedule();
+}
+
+/** For simulations. Forgets every task, timer, interrupt, observer and setting, and runs none of the firmware's code. */
+export function stop(): void {
+  resetObservers();
+  runCleanUps();
+  resetTasks(null);
+  resetAlarms();
+  resetCritical();
+  resetReports();
+  resetService();
+  resetSettings();
+  setPort(null);
+  resetScheduler();
+}
+
+/**
+ * Changes the given settings and keeps the rest.
+ * @readies
+ */
+export function configure(settings: Settings): void {
+  requirePort("configure()");
+  applySettings(settings);
+  if (settings.timeSlice !== undefined) restartClocks();
+  signal();
+  requestReschedule();
+}

@@ -1,0 +1,55 @@
+/** Reports tasks that are ready and do not get the CPU. */
+import { checkRange } from "./checks.js";
+import { now, requirePort } from "./host.js";
+import { observe } from "./observer.js";
+import { warn } from "./reports.js";
+import { Task, tasks } from "./task.js";
+import { Timer } from "./timer.js";
+
+/** `readySince` is Infinity once reported, so that one spell is one warning. */
+type Watched = Task & { readySince?: number };
+
+/**
+ * Warns when a task has been ready for `limit` ms without running, and at most a quarter later than
+ * that. Returns the function that stops watching.
+ */
+export function watchStarvation(limit: number): () => void {
+  requirePort("watchStarvation()");
+  checkRange("watchStarvation()", "the limit", limit, 1, Number.MAX_SAFE_INTEGER);
+
+  // The timer runs only while some task is ready, so an idle system is not woken for it.
+  const timer = new Timer({ name: "starvation check", period: limit / 4 }, () => {
+    for (const task of [...tasks!] as Watched[]) {
+      note(task);
+      const duration = now() - (task.readySince ?? Infinity);
+      if (duration < limit) continue;
+      task.readySince = Infinity;
+      const message =
+        `${task.describe()} has been ready for ${duration.toFixed(1)} ms without running. ` +
+        "Raise its priority, or make the more urgent tasks wait.";
+      warn(task, { kind: "starvation", task, duration, message });
+    }
+  });
+
+  function note(task: Watched): void {
+    const state = task.state;
+    task.readySince = state === "ready" ? (task.readySince ?? now()) : undefined;
+    if ((state === "ready" || state === "running") && !timer.active) timer.start();
+  }
+
+  let previous: Task | undefined;
+  const unobserve = observe({
+    taskChanged: note,
+    running(who) {
+      if (previous) note(previous);
+      previous = who instanceof Task ? who : who ? previous : undefined;
+      if (previous) note(previous);
+      if (!who) timer.stop();
+    },
+  });
+  tasks!.forEach(note);
+  return () => {
+    unobserve();
+    timer.stop();
+  };
+}

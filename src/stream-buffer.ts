@@ -1,0 +1,74 @@
+/** A stream of bytes, passed by copy. Any number of tasks and handlers may send and receive. */
+import { ByteRing, MAX_BYTES } from "./byte-ring.js";
+import { checkInteger, checkOptions } from "./checks.js";
+import { TIMEOUT } from "./op.js";
+
+export interface StreamBufferOptions {
+  name?: string;
+  /** In bytes. */
+  capacity: number;
+  /** `receive` waits for this many bytes, or for enough to fill its destination. A timeout takes what there is. Default 1. */
+  trigger?: number;
+}
+
+export class StreamBuffer extends ByteRing {
+  readonly capacity: number;
+  readonly trigger: number = 1;
+
+  constructor(options: StreamBufferOptions) {
+    checkOptions("new StreamBuffer()", options, "name capacity trigger");
+    super("stream buffer", options.name, options.capacity);
+    this.capacity = options.capacity;
+    if (options.trigger !== undefined) this.setTrigger(options.trigger);
+  }
+
+  /** @readies */
+  setTrigger(trigger: number): void {
+    checkInteger(this.describe(), "trigger", trigger, 1, this.capacity);
+    (this as { trigger: number }).trigger = trigger;
+    this.changed(this);
+  }
+
+  /** How many bytes it holds. */
+  get count(): number {
+    return this.used;
+  }
+
+  /** How many more bytes fit. */
+  get space(): number {
+    return this.capacity - this.used;
+  }
+
+  /** The most bytes that it has held at once. */
+  get highWater(): number {
+    return this.mostUsed;
+  }
+
+  /** @internal A sender that waits for room counts as the trigger: otherwise each side could wait for the other. */
+  override available(into: unknown): boolean {
+    const used = this.used;
+    return used >= this.trigger || used >= (into as Uint8Array).length || (used > 0 && this.writers.first !== null);
+  }
+
+  /** @internal */
+  override expired(into: unknown): unknown {
+    return this.used ? this.takeInto(into as Uint8Array) : TIMEOUT;
+  }
+
+  /** @internal */
+  protected checkSent(bytes: Uint8Array): Uint8Array {
+    return this.checkBytes(bytes, "the data", 0, this.capacity);
+  }
+
+  /** @internal */
+  protected checkDestination(into: Uint8Array): Uint8Array {
+    return this.checkBytes(into, "the destination", 1, MAX_BYTES);
+  }
+
+  /** @internal */
+  protected takeInto(into: Uint8Array): number {
+    const count = Math.min(this.used, into.length);
+    this.read(into, count);
+    return count;
+  }
+}

@@ -1,0 +1,367 @@
+/** A task's record and its life: spawning, suspension, deletion and ending. */
+import { Call, forgottenYield } from "./call.js";
+import { checkOptions, checkPriority, kindOf, refuse } from "./checks.js";
+import { pinned, unpin } from "./critical.js";
+import { requirePort, show } from "./host.js";
+import { updatePriority } from "./inheritance.js";
+import type { Mutex } from "./mutex.js";
+import { observer } from "./observer.js";
+import { describe, type Op, SWITCH, type Timeout, type Wait } from "./op.js";
+import { fault } from "./reports.js";
+import {
+  hasCpu,
+  hold,
+  HOST,
+  isExecuting,
+  isOutranked,
+  makeReady,
+  requestReschedule,
+  runAs,
+  running,
+  updateGuard,
+  withdraw,
+} from "./scheduler.js";
+import { block, clearWait, type Deadline, Waitable } from "./waitable.js";
+
+/** A task that has returned or thrown is "deleted" too. */
+export type TaskState = "running" | "ready" | "blocked" | "suspended" | "deleted";
+
+export interface TaskOptions {
+  /** Default "task" and the task's number. */
+  name?: string;
+  /** 1 to 255; higher is more urgent. Default 1. */
+  priority?: number;
+  /** Any value of the user's. */
+  tag?: unknown;
+}
+
+type Step = { done?: boolean; value: unknown };
+
+/** Every task that has not ended, oldest first. Null while no firmware runs. */
+export let tasks: Task[] | null = null;
+export let spawnCount = 0;
+
+export class Task<T = unknown> {
+  // XS searches an object's properties in order and spends 16 bytes on each. So the scheduler's come
+  // first, and those that most tasks never need are only declared, and appear when first assigned.
+
+  /** @internal The wait under way. It outlasts `blocked`, until the task has run and taken its result. */
+  wait: Waitable | null = null;
+  /** The effective priority, with any that is inherited through mutexes. */
+  readonly priority: number;
+  /** @internal */
+  next: Task | null = null;
+  /** @internal In `wait`'s list. */
+  blocked = false;
+  /** @internal The wait has a deadline or an argument. */
+  detailed = false;
+  /** @internal Null once the task has ended. */
+  body: Iterator<unknown, unknown, unknown> | null = null;
+  /** @internal The mutexes that it owns, newest first. */
+  held: Mutex | null = null;
+  /** @internal Why the task may not run. A task that has the CPU stops at its next preemption point. */
+  halt: "suspended" | "deleting" | "ended" | null = null;
+  /** @internal */
+  previous: Task | null = null;
+  /** @internal */
+  otherEnd: Task = this;
+  /** The priority given to `spawn` or `setPriority`. */
+  readonly basePriority: number;
+  readonly name: string;
+  /** Counts from 1, in the order of spawning. */
+  readonly number: number;
+
+  declare tag?: unknown;
+  /** @internal */
+  declare deadline?: Deadline;
+  /** @internal */
+  declare argument?: unknown;
+  /** @internal */
+  declare unstarted?: Call<unknown>;
+  /** @internal */
+  declare criticalDepth?: number;
+  /** @internal */
+  declare lockDepth?: number;
+  /** @internal */
+  declare ending?: Ending;
+
+  /** @internal */
+  constructor(name: string, priority: number, number: number) {
+    this.priority = priority;
+    this.basePriority = priority;
+    this.name = name;
+    this.number = number;
+  }
+
+  /** @internal The body has returned, or yielded without blocking. */
+  paused(step: Step): void {
+    if (step.done) return this.end(step.value, false);
+    if (step.value !== SWITCH) this.resumeWith(new Thrown(this.badYield(step.value)));
+    if (!this.halt || (this.halt === "suspended" && pinned === this)) hold(this);
+    else if (this.halt === "deleting") this.unwind();
+  }
+
+  /** @internal A wait of the running task's has succeeded. Returns its result, or `SWITCH` if a more urgent task goes first. */
+  proceed(result: unknown): unknown {
+    if (!isOutranked()) return result;
+    if (result !== undefined) this.resumeWith(result);
+    hold(this);
+    return SWITCH;
+  }
+
+  get state(): TaskState {
+    if (this.halt) return this.halt === "suspended" ? "suspended" : "deleted";
+    return this.blocked ? "blocked" : hasCpu(this) ? "running" : "ready";
+  }
+
+  /**
+   * Sets the base priority. The effective one stays higher while a more urgent task waits on one of this task's mutexes.
+   * @readies
+   */
+  setPriority(priority: number): void {
+    checkPriority(this.describe(), priority);
+    if (this.halt === "ended") return;
+    (this as { basePriority: number }).basePriority = priority;
+    updatePriority(this);
+  }
+
+  /**
+   * Stops the task until `resume`. It leaves its wait and keeps its mutexes. Suspensions do not nest.
+   * @readies
+   */
+  suspend(): void {
+    if (this.halt) return;
+    this.stop("suspended", !isExecuting(this) && pinned !== this);
+    observer?.taskChanged?.(this);
+  }
+
+  /**
+   * A task that was waiting goes on waiting, until its original deadline.
+   * @readies
+   */
+  resume(): void {
+    if (this.halt !== "suspended") return;
+    this.halt = null;
+    const wait = this.wait;
+    if (hasCpu(this)) updateGuard();
+    else if (wait && !this.deadline?.passed && !wait.available(this.argument)) block(this, wait);
+    else makeReady(this);
+    observer?.taskChanged?.(this);
+  }
+
+  /**
+   * Ends the task at once: its `finally` blocks run, and must not block, and its mutexes are released.
+   * A task that deletes itself ends at its next preemption point.
+   * @readies
+   */
+  delete(): void {
+    if (this.halt === "deleting" || this.halt === "ended") return;
+    const executing = isExecuting(this);
+    this.stop("deleting", !executing && (!this.halt || hasCpu(this)));
+    if (!executing) this.unwind();
+  }
+
+  /** Waits for the task to end and returns its result. Throws if it was deleted or threw, and so has none. */
+  join(): Wait<T>;
+  join(timeout: number | undefined): Wait<T | Timeout>;
+  join(timeout?: number): Wait<unknown> {
+    if (this === running) throw new Error(`${this.describe()} cannot join itself. Join it from another task.`);
+    return new Call((this.ending ??= new Ending(this)), timeout);
+  }
+
+  /** @internal */
+  describe(): string {
+    return describe("task", this.name);
+  }
+
+  /** @internal An error escaped the running task's body, or its wait's last attempt. */
+  threw(error: unknown): void {
+    try {
+      if (!this.wait) throw error;
+      clearWait(this);
+      const step = this.body!.throw!(error);
+      if (!this.wait) this.paused(step);
+    } catch (fatal) {
+      this.end(fatal, true);
+    }
+  }
+
+  /** @internal Has the task's wait end with `result` when it next runs. */
+  resumeWith(result: unknown): void {
+    clearWait(this);
+    this.wait = new Outcome(result);
+  }
+
+  /** `detach` takes the task out of whichever list it is in. Without it, the task stops at its next preemption point. */
+  private stop(halt: "suspended" | "deleting", detach: boolean): void {
+    this.halt = halt;
+    if (!detach) {
+      updateGuard();
+    } else if (this.blocked) {
+      this.wait!.leave(this);
+      this.blocked = false;
+      this.wait!.waiterLeft();
+    } else {
+      withdraw(this);
+      this.wait?.passOn();
+    }
+    requestReschedule();
+  }
+
+  private unwind(): void {
+    clearWait(this);
+    for (let mutex = this.held; mutex; mutex = mutex.nextHeld) mutex.markAbandoned();
+    const body = this.body!;
+    try {
+      runAs(this, () => {
+        let step = body.return!();
+        while (!step.done) step = step.value === SWITCH ? body.next() : body.throw!(this.badYield(step.value));
+      });
+    } catch (error) {
+      return this.end(error, true);
+    }
+    this.end(undefined, false);
+  }
+
+  private end(result: unknown, failed: boolean): void {
+    const deleted = this.halt === "deleting";
+    if (!failed && !deleted && (this.unstarted || this.criticalDepth || this.lockDepth)) {
+      failed = true;
+      result = this.unstarted
+        ? forgottenYield(this)
+        : new Error(`${this.describe()} ended inside a critical section or scheduler lock. Close it in a finally block.`);
+    }
+    this.halt = "ended";
+    this.body = null;
+    if (this.unstarted) this.unstarted = undefined;
+    unpin(this);
+    while (this.held) this.held.takeAway(true);
+    tasks!.splice(tasks!.indexOf(this), 1);
+    const ending = (this.ending ??= new Ending(this));
+    observer?.taskChanged?.(this);
+    ending.settle(failed ? "threw" : deleted ? "was deleted" : "returned", result);
+    if (failed && !ending.takesErrors) fault(result, this, this);
+  }
+
+  private badYield(value: unknown): Error {
+    if (this.unstarted) return forgottenYield(this);
+    const what = value === undefined ? "a bare yield" : `yield ${show(value)}`;
+    return new Error(`${this.describe()} used ${what}. Write yield* before a waiting call, or yield* yieldNow().`);
+  }
+}
+
+/** An error for a wait to throw, in place of a result. */
+export class Thrown {
+  constructor(readonly error: unknown) {}
+}
+
+/** A wait that is already decided, for a task that must wait for the CPU before it hears. */
+class Outcome extends Waitable {
+  constructor(private readonly result: unknown) {
+    super();
+  }
+
+  attempt(): unknown {
+    if (this.result instanceof Thrown) throw this.result.error;
+    return this.result;
+  }
+
+  available(): boolean {
+    return true;
+  }
+
+  describeWait(): string {
+    return "run";
+  }
+}
+
+/** @internal How a task ended, and who waits to know. */
+export class Ending extends Waitable {
+  how: "returned" | "threw" | "was deleted" | undefined;
+  result: unknown;
+  /** Set when something other than the fault hook reports the task's error. */
+  declare takesErrors?: boolean;
+  declare private listeners?: (() => void)[];
+
+  constructor(private readonly task: Task) {
+    super();
+  }
+
+  /** Returns the function that stops listening. */
+  listen(listener: () => void): () => void {
+    (this.listeners ??= []).push(listener);
+    return () => (this.listeners = this.listeners!.filter((each) => each !== listener));
+  }
+
+  settle(how: Ending["how"], result: unknown): void {
+    this.how = how;
+    this.result = result;
+    this.wakeEach(() => true);
+    this.listeners?.splice(0).forEach((listener) => listener());
+  }
+
+  attempt(): unknown {
+    if (!this.how) return SWITCH;
+    if (this.how === "returned") return this.result;
+    const message = `${this.task.describe()} ${this.how}, so it has no result. Catch this error where that can happen.`;
+    throw this.how === "threw" ? new Error(message, { cause: this.result }) : new Error(message);
+  }
+
+  available(): boolean {
+    return this.how !== undefined;
+  }
+
+  describeWait(): string {
+    return `join ${this.task.describe()}`;
+  }
+}
+
+/**
+ * Starts a task. `body` is a generator function, or returns the result of one.
+ * @readies
+ */
+export function spawn<T>(options: TaskOptions, body: () => Op<T>): Task<T> {
+  requirePort("spawn()");
+  checkOptions("spawn()", options, "name priority tag");
+  const { name = `task${spawnCount + 1}`, priority = 1 } = options;
+  const task = new Task<T>(name, priority, spawnCount + 1);
+  checkPriority(task.describe(), priority);
+  const wanted = "a generator function (function*), which waits for a promise with yield* waitFor(promise)";
+  if (typeof body !== "function" || kindOf(body)?.startsWith("Async")) {
+    refuse(task.describe(), "the body", wanted, kindOf(body) ?? body);
+  }
+  spawnCount++;
+  task.body = runAs(task, () => {
+    const op = body();
+    return isOp(op) ? op[Symbol.iterator]() : refuse(task.describe(), "the body", wanted, "a plain function");
+  });
+  if (options.tag !== undefined) task.tag = options.tag;
+  tasks!.push(task);
+  if (task.halt) task.paused({ value: SWITCH });
+  else makeReady(task);
+  return task;
+}
+
+/** The task whose code is running, or undefined in a handler, a callback or `main`. */
+export function currentTask(): Task | undefined {
+  return running === HOST ? undefined : running;
+}
+
+export function isOp(value: unknown): value is Op<unknown> {
+  return value instanceof Call || kindOf(value) === "Generator";
+}
+
+/** Unlinks every task without running its code, so that objects which outlive the firmware keep none of them. */
+export function resetTasks(next: Task[] | null): void {
+  for (const task of tasks ?? []) {
+    if (task.blocked) task.wait!.leave(task);
+    task.blocked = false;
+  }
+  for (const task of tasks ?? []) {
+    task.halt = "ended";
+    task.body = task.wait = null;
+    while (task.held) task.held.takeAway(false);
+  }
+  tasks = next;
+  spawnCount = 0;
+}
