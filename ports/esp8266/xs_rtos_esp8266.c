@@ -20,7 +20,7 @@
 #define RELAY_PRIORITY USER_TASK_PRIO_2
 #define RETRY_MS 1
 
-extern uint32_t xthal_get_ccount(void);
+extern uint32_t xthal_get_ccount(void), xthal_get_intenable(void);
 
 /* NULL while stopped. */
 static xsMachine *machine;
@@ -102,7 +102,7 @@ static void runRelay(os_event_t *event) {
 }
 
 const char *xsRtosBoardStart(void *the) {
-  if (ETS_INTR_ENABLED() & (1u << ETS_CCOMPARE0_INUM))
+  if (xthal_get_intenable() & (1u << ETS_CCOMPARE0_INUM))
     return "timer0 is in use by other C code, and xs-rtos needs it: move that code to timer1";
   if (!system_os_task(runRelay, RELAY_PRIORITY, relayQueue, 1)) return "the SDK refused the wake-up task";
   os_timer_setfn(&retryTimer, postUntilAccepted, NULL);

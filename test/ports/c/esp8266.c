@@ -31,7 +31,7 @@ void xt_wsr_ps(uint32_t saved) { level = saved; }
 bool chipIsMasked(void) { return level; }
 uint32_t system_get_time(void) { return (uint32_t)chipTime + clockOffset; }
 uint32_t xthal_get_ccount(void) { return (uint32_t)cycles; }
-uint32_t ETS_INTR_ENABLED(void) { return enabled; }
+uint32_t xthal_get_intenable(void) { return enabled; }
 void ets_isr_unmask(int mask) { enabled |= mask; }
 void rom0x40000f98(int mask) { enabled &= ~mask; }
 void rom0x40000f88(int number, int_handler_t handler, void *argument) { vectors[number] = handler; }

@@ -20,7 +20,6 @@ enum { ETS_GPIO_INUM = 4, ETS_CCOMPARE0_INUM = 6 };
 void ets_isr_attach(int number, int_handler_t handler, void *argument);
 void ets_isr_mask(int vectors);
 void ets_isr_unmask(int vectors);
-uint32_t ETS_INTR_ENABLED(void);
 #define ETS_CCOMPARE0_INTR_ATTACH(handler, argument) ets_isr_attach(ETS_CCOMPARE0_INUM, handler, argument)
 #define ETS_CCOMPARE0_ENABLE() ets_isr_unmask(1 << ETS_CCOMPARE0_INUM)
 #define ETS_CCOMPARE0_DISABLE() ets_isr_mask(1 << ETS_CCOMPARE0_INUM)
