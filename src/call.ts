@@ -60,6 +60,6 @@ export function forgottenYield(task: Task): Error {
   task.unstarted = undefined;
   return new Error(
     `${task.describe()} made a call to ${waitable.describeWait(argument)} without yield*, so it did nothing. ` +
-      "Write yield* before the call.",
+      "Write yield* before each waiting call.",
   );
 }

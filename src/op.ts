@@ -2,12 +2,16 @@
 export const TIMEOUT: unique symbol = Symbol("TIMEOUT");
 export type Timeout = typeof TIMEOUT;
 
+/** An object type, because inference would widen a unique symbol, and the compiler finds task code by this type. */
+export interface Switch {
+  readonly isSwitch: true;
+}
+
 /**
- * The only value that task code yields, and what a lowered call returns when its task has blocked.
+ * The only value that task code yields, and what a lowered call returns when its task must stop.
  * No item or result can equal it.
  */
-export const SWITCH: unique symbol = Symbol("SWITCH");
-export type Switch = typeof SWITCH;
+export const SWITCH = Symbol("SWITCH") as unknown as Switch;
 
 /** Anything that a task can `yield*`: a waiting call, or a generator function's result. */
 export type Op<T> = Iterable<Switch, T, unknown>;

@@ -1,0 +1,25 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { Command } from "commander";
+import { EmulatorError } from "../emulator/index.js";
+import { PACKAGE_ROOT } from "../package-files.js";
+import { UserError } from "../user-error.js";
+import { addRunCommand } from "./run.js";
+
+const { version, description } = JSON.parse(readFileSync(join(PACKAGE_ROOT, "package.json"), "utf8"));
+const program = new Command("xs-rtos").description(description).version(version).showHelpAfterError("(add --help for usage)");
+addRunCommand(program);
+
+// The reader has gone, as with `| head`.
+process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+  if (error.code !== "EPIPE") throw error;
+  process.exit();
+});
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (!(error instanceof UserError || error instanceof EmulatorError)) throw error;
+  console.error(error.message);
+  process.exitCode = 1;
+}

@@ -1,0 +1,30 @@
+import { bundle } from "../compiler/bundle.js";
+import { type BoardName, runOnBoard } from "../emulator/index.js";
+import { builtFile } from "../package-files.js";
+import { printLog, printNote } from "./output.js";
+import type { RunOptions } from "./run.js";
+
+/** Returns the exit code. */
+export async function runOnEmulator(file: string, board: BoardName, options: RunOptions): Promise<number> {
+  const from = (source: string): string => JSON.stringify(builtFile(source));
+  const entry = `
+    import main from "firmware";
+    import { start } from ${from("src/start")};
+    import { nativePort } from ${from("ports/common/native-port")};
+    import { allTasksEnded } from ${from("ports/common/run-end")};
+    import { exit, onSettled } from ${from("ports/emulated/harness")};
+    onSettled(() => allTasksEnded(${options.for !== undefined}) && exit(0));
+    start(nativePort, main);`;
+  const program = await bundle({ file, entry, typeCheck: options.typeCheck });
+  const { exitCode } = await runOnBoard({
+    board,
+    program,
+    forMs: options.for,
+    heapBytes: options.heap,
+    stackSlots: options.stack,
+    onLog: printLog,
+    onWarn: printNote,
+    onProgress: printNote,
+  });
+  return exitCode;
+}

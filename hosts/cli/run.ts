@@ -1,0 +1,33 @@
+import { type Command, Option } from "commander";
+import { BOARD_NAMES, type BoardName } from "../emulator/index.js";
+import { UserError } from "../user-error.js";
+import { milliseconds, numberFrom } from "./arguments.js";
+
+export interface RunOptions {
+  on: "node" | BoardName;
+  for?: number;
+  heap?: number;
+  stack?: number;
+  typeCheck: boolean;
+}
+
+export function addRunCommand(program: Command): void {
+  program
+    .command("run")
+    .description("compile a firmware and run it; standard output carries only its log")
+    .argument("<file>", "the firmware: a .ts or .js file whose default export is main")
+    .addOption(new Option("--on <host>", "the simulator, or an emulated board").choices(["node", ...BOARD_NAMES]).default("node"))
+    .option("--for <ms>", "stop after this much of the firmware's time", milliseconds)
+    .option("--heap <bytes>", "an emulated board's XS heap (default: 32768)", numberFrom(1, 2 ** 31, "whole number"))
+    .option("--stack <slots>", "an emulated board's XS stack (default: 256)", numberFrom(1, 2 ** 31, "whole number"))
+    .option("--no-type-check", "run despite type errors")
+    .action(async (file: string, options: RunOptions) => {
+      // Imported late, so that --help does not wait for TypeScript to load.
+      if (options.on === "node") {
+        if (options.heap ?? options.stack) throw new UserError("--heap and --stack need an emulated board. Add --on lx106.");
+        process.exitCode = await (await import("./run-in-node.js")).runInNode(file, options);
+      } else {
+        process.exitCode = await (await import("./run-on-board.js")).runOnEmulator(file, options.on, options);
+      }
+    });
+}

@@ -1,0 +1,131 @@
+/** Compiles one file at a time. The rollup plugin, the CLI and the jest transform all come through here. */
+import { statSync } from "node:fs";
+import ts from "typescript";
+import { partOf } from "../package-files.js";
+import { CompileError, formatDiagnostics } from "./diagnostics.js";
+import { findConfig, loadProject, type Project } from "./options.js";
+import { type Plan, planFile } from "./plan.js";
+import { readSourceText } from "./source-text.js";
+import { transformer } from "./transformer.js";
+
+export interface CompileOptions {
+  /** Default "esm". */
+  readonly format?: "esm" | "cjs";
+  /** Whether type errors stop the build. Syntax errors and misuse of the kernel always do. Default true. */
+  readonly typeCheck?: boolean;
+  /** False only strips types, which leaves tasks to switch at waiting calls alone. Default true. */
+  readonly preemption?: boolean;
+  /** Further steps, before and after TypeScript's own. */
+  readonly transformers?: ts.CustomTransformers;
+}
+
+export interface Compiled {
+  readonly code: string;
+  /** A source map, as JSON. */
+  readonly map: string;
+}
+
+/** "Cannot find module" and "could not find a declaration file": Moddable's manifests supply modules that have no types. */
+const UNTYPED_MODULE = new Set([2307, 7016]);
+
+interface Parsed {
+  readonly file: ts.SourceFile;
+  readonly modified: number | undefined;
+}
+
+/** Shared, because parsing TypeScript's own library takes most of a compile. */
+const parsed = new Map<string, Parsed>();
+
+function modifiedAt(file: string): number | undefined {
+  return statSync(file, { throwIfNoEntry: false })?.mtimeMs;
+}
+
+/** Whether the file could be task code or call it. A dependency is compiled only if it names xs-rtos and is not compiled yet. */
+export function needsPlan(file: string, text: string): boolean {
+  if (partOf(file) || text.includes('"xs-rtos/runtime"')) return false;
+  return !/[\\/]node_modules[\\/]/.test(file) || text.includes("xs-rtos");
+}
+
+export class Compiler {
+  private readonly projects = new Map<string | undefined, Project>();
+  private program: ts.Program | undefined;
+  private programProject: Project | undefined;
+
+  compile(file: string, text: string, options: CompileOptions = {}): Compiled {
+    const { format = "esm", typeCheck = true, preemption = true, transformers } = options;
+    const project = this.projectOf(file);
+    const plan = needsPlan(file, text) ? this.check(file, text, project, typeCheck, preemption) : undefined;
+    const output = ts.transpileModule(text, {
+      // The extension would decide the module format.
+      fileName: file.replace(/\.[cm]([jt]s)$/, ".$1"),
+      reportDiagnostics: true,
+      compilerOptions: {
+        ...project.options,
+        module: format === "cjs" ? ts.ModuleKind.CommonJS : ts.ModuleKind.ESNext,
+        verbatimModuleSyntax: format === "esm" && project.options.verbatimModuleSyntax,
+      },
+      transformers: { ...transformers, before: [...(plan ? [transformer(plan, format)] : []), ...(transformers?.before ?? [])] },
+    });
+    throwIfAny(output.diagnostics!.filter((each) => each.file));
+    return {
+      code: output.outputText.replace(/\/\/# sourceMappingURL=.*\s*$/, ""),
+      map: JSON.stringify({ ...JSON.parse(output.sourceMapText!), sources: [file] }),
+    };
+  }
+
+  /** The file that an import means to TypeScript, which knows the project's `paths` and that "./a.js" can be a.ts. */
+  resolve(specifier: string, importer: string): string | undefined {
+    const { resolvedModule } = ts.resolveModuleName(specifier, importer, this.projectOf(importer).options, ts.sys);
+    return resolvedModule?.resolvedFileName;
+  }
+
+  optionsFor(file: string): ts.CompilerOptions {
+    return this.projectOf(file).options;
+  }
+
+  private projectOf(file: string): Project {
+    const config = /[\\/]node_modules[\\/]/.test(file) ? undefined : findConfig(file);
+    if (!this.projects.has(config)) this.projects.set(config, loadProject(config));
+    return this.projects.get(config)!;
+  }
+
+  private check(file: string, text: string, project: Project, typeCheck: boolean, preemption: boolean): Plan | undefined {
+    const program = this.programWith(file, text, project);
+    const source = program.getSourceFile(file)!;
+    throwIfAny(program.getSyntacticDiagnostics(source));
+    const plan = preemption ? planFile(source, program.getTypeChecker()) : undefined;
+    // The kernel's own messages come alone: they say plainly what the type errors that follow from them do not.
+    throwIfAny(plan?.errors ?? []);
+    if (typeCheck) throwIfAny(program.getSemanticDiagnostics(source).filter((each) => !isUntypedModule(each)));
+    return plan;
+  }
+
+  private programWith(file: string, text: string, project: Project): ts.Program {
+    const old = this.programProject === project ? this.program : undefined;
+    const isFresh = (each: ts.SourceFile): boolean =>
+      each.isDeclarationFile || (parsed.get(each.fileName)?.file === each && parsed.get(each.fileName)!.modified === modifiedAt(each.fileName));
+    if (old?.getSourceFile(file)?.text === text && old.getSourceFiles().every(isFresh)) return old;
+
+    const host = ts.createCompilerHost(project.options);
+    host.getSourceFile = (name, languageVersion) => {
+      const modified = modifiedAt(name);
+      const given = ts.sys.resolvePath(name) === ts.sys.resolvePath(file) ? text : undefined;
+      const known = parsed.get(name);
+      if (known && known.modified === modified && (given ?? known.file.text) === known.file.text) return known.file;
+      if (modified === undefined && given === undefined) return undefined;
+      const source = ts.createSourceFile(name, given ?? readSourceText(name), languageVersion, true);
+      parsed.set(name, { file: source, modified });
+      return source;
+    };
+    this.programProject = project;
+    return (this.program = ts.createProgram([file, ...project.ambientFiles], project.options, host));
+  }
+}
+
+function isUntypedModule({ code, file, start }: ts.Diagnostic): boolean {
+  return UNTYPED_MODULE.has(code) && !/^["'][./]/.test(file!.text.slice(start, start! + 2));
+}
+
+function throwIfAny(diagnostics: readonly ts.Diagnostic[]): void {
+  if (diagnostics.length > 0) throw new CompileError(formatDiagnostics(diagnostics));
+}

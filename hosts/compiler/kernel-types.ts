@@ -1,0 +1,140 @@
+/** Recognises the kernel's types and calls through the type checker, so that aliases and re-exports do not matter. */
+import ts from "typescript";
+import { partOf } from "../package-files.js";
+
+export type FunctionWithBody = ts.FunctionLikeDeclaration & { body: ts.ConciseBody };
+
+export function hasBody(node: ts.Node | undefined): node is FunctionWithBody {
+  return node !== undefined && ts.isFunctionLike(node) && "body" in node && node.body !== undefined;
+}
+
+export function isGenerator(node: ts.Node | undefined): node is FunctionWithBody {
+  return hasBody(node) && !!node.asteriskToken && !(ts.getCombinedModifierFlags(node) & ts.ModifierFlags.Async);
+}
+
+/** Looks through the syntax that changes an expression's type or grouping and not its value. */
+export function unwrap(node: ts.Expression): ts.Expression {
+  return isWrapper(node) ? unwrap(node.expression) : node;
+}
+
+export function isWrapper(node: ts.Node): node is ts.Expression & { expression: ts.Expression } {
+  return (
+    ts.isParenthesizedExpression(node) ||
+    ts.isAssertionExpression(node) ||
+    ts.isSatisfiesExpression(node) ||
+    ts.isNonNullExpression(node)
+  );
+}
+
+/** Every node below `root`, but not those inside a node for which `enter` is false. */
+export function descendants(root: ts.Node, enter: (node: ts.Node) => boolean = () => true): ts.Node[] {
+  const found: ts.Node[] = [];
+  const visit = (node: ts.Node): void => {
+    found.push(node);
+    if (enter(node)) node.forEachChild(visit);
+  };
+  root.forEachChild(visit);
+  return found;
+}
+
+/** The nodes of a function's body in which `yield` would belong to that function. */
+export function ownNodes(owner: FunctionWithBody): ts.Node[] {
+  return descendants(owner.body, (node) => !ts.isFunctionLike(node) && !ts.isClassLike(node));
+}
+
+function isKernelSymbol(symbol: ts.Symbol | undefined): symbol is ts.Symbol {
+  return !!symbol?.declarations?.some((each) => partOf(each.getSourceFile().fileName) === "src");
+}
+
+function members(type: ts.Type): readonly ts.Type[] {
+  return type.isUnion() ? type.types : [type];
+}
+
+export class KernelTypes {
+  private readonly readying = new Map<ts.Node, boolean>();
+
+  constructor(readonly checker: ts.TypeChecker) {}
+
+  /** What an iterable of this type yields, if it says. */
+  yieldTypeOf(type: ts.Type): ts.Type | undefined {
+    const isIterable = /^(Generator|Iterable|Iterator|IterableIterator)$/.test(type.getSymbol()?.name ?? "");
+    return isIterable ? this.checker.getTypeArguments(type as ts.TypeReference)[0] : undefined;
+  }
+
+  /** Whether a value of this type can be something for a task to `yield*`. */
+  isOp(type: ts.Type | undefined): boolean {
+    if (!type) return false;
+    return members(this.checker.getBaseConstraintOfType(type) ?? type).some((member) => {
+      if (this.isNamed(member, "Wait")) return true;
+      const yielded = this.yieldTypeOf(member);
+      return !!yielded && members(yielded).some((each) => this.isNamed(each, "Switch"));
+    });
+  }
+
+  /** Whether this is the type of a task's body: a function that returns an op. */
+  isBody(type: ts.Type | undefined): boolean {
+    const signatures = type ? members(type).flatMap((member) => member.getCallSignatures()) : [];
+    return signatures.some((signature) => this.isOp(signature.getReturnType()));
+  }
+
+  symbolOf(node: ts.Node): ts.Symbol | undefined {
+    const symbol = ts.isShorthandPropertyAssignment(node.parent)
+      ? this.checker.getShorthandAssignmentValueSymbol(node.parent)
+      : this.checker.getSymbolAtLocation(node);
+    return symbol && symbol.flags & ts.SymbolFlags.Alias ? this.checker.getAliasedSymbol(symbol) : symbol;
+  }
+
+  /** The kernel marks its functions in their doc comments: `@lowered` has a `$` twin, `@readies` can cause a switch. */
+  isTagged(symbol: ts.Symbol | undefined, tag: "lowered" | "readies"): symbol is ts.Symbol {
+    return isKernelSymbol(symbol) && symbol.getJsDocTags(this.checker).some(({ name }) => name === tag);
+  }
+
+  /** The `$` twin to call in place of this waiting call, if it is certain that the call reaches the kernel's own code. */
+  twinOf(call: ts.CallExpression): { name: string; isMethod: boolean } | undefined {
+    const callee = call.expression;
+    if (ts.isOptionalChain(call) || !(ts.isIdentifier(callee) || ts.isPropertyAccessExpression(callee))) return;
+    const symbol = this.symbolOf(callee);
+    if (!this.isTagged(symbol, "lowered")) return;
+    const receiver = ts.isPropertyAccessExpression(callee) ? callee.expression : undefined;
+    if (symbol.flags & ts.SymbolFlags.Function) {
+      const isNamespace = !receiver || !!((this.symbolOf(receiver)?.flags ?? 0) & ts.SymbolFlags.ValueModule);
+      return isNamespace ? { name: `$${symbol.name}`, isMethod: false } : undefined;
+    }
+    // A type such as Pick<Queue, "send"> also fits an object of the user's, which has no twin.
+    const isInstance =
+      receiver &&
+      members(this.checker.getApparentType(this.checker.getTypeAtLocation(receiver))).every(
+        (type) => (type.getSymbol()?.flags ?? 0) & ts.SymbolFlags.Class,
+      );
+    return isInstance ? { name: `$${symbol.name}`, isMethod: true } : undefined;
+  }
+
+  /** Whether a plain call can ready another task or stop the caller, itself or through the user's functions. */
+  readies(call: ts.CallExpression | ts.NewExpression, visited = new Set<ts.Node>()): boolean {
+    if (this.isTagged(this.symbolOf(call.expression), "readies")) return true;
+    if (this.checker.getTypeAtLocation(call.expression).flags & ts.TypeFlags.Any) return true;
+    const declaration = this.checker.getResolvedSignature(call)?.declaration;
+    const named = declaration && ts.getNameOfDeclaration(declaration as ts.Declaration);
+    if (named && this.isTagged(this.symbolOf(named), "readies")) return true;
+    const callbacks = call.arguments?.map(unwrap) ?? [];
+    return [declaration, ...callbacks].some((each) => hasBody(each) && this.bodyReadies(each, visited));
+  }
+
+  private bodyReadies(owner: FunctionWithBody, visited: Set<ts.Node>): boolean {
+    if (owner.asteriskToken || partOf(owner.getSourceFile().fileName)) return false;
+    if (visited.has(owner)) return false;
+    const isOutermost = visited.size === 0;
+    visited.add(owner);
+    const result =
+      this.readying.get(owner) ??
+      [owner.body, ...ownNodes(owner)].some((node) => ts.isCallOrNewExpression(node) && this.readies(node, visited));
+    // Within a recursion, a "no" may only mean that the answer is still being sought further up.
+    if (result || isOutermost) this.readying.set(owner, result);
+    return result;
+  }
+
+  private isNamed(type: ts.Type, name: string): boolean {
+    const symbol = type.getSymbol();
+    return symbol?.name === name && isKernelSymbol(symbol);
+  }
+}

@@ -1,0 +1,80 @@
+/** TypeScript's options for firmware: the user's nearest tsconfig.json, less what the build must decide itself. */
+import { readdirSync } from "node:fs";
+import { createRequire } from "node:module";
+import { dirname, join } from "node:path";
+import ts from "typescript";
+import { builtFile, DEVICE_ENTRIES } from "../package-files.js";
+import { CompileError, formatDiagnostics } from "./diagnostics.js";
+import { readSourceText } from "./source-text.js";
+
+export interface Project {
+  readonly options: ts.CompilerOptions;
+  /** Declarations that no import leads to: Moddable's, and the user's own. */
+  readonly ambientFiles: readonly string[];
+}
+
+const WITHOUT_CONFIG: ts.CompilerOptions = { strict: true, noImplicitAny: false };
+
+const FIXED: ts.CompilerOptions = {
+  target: ts.ScriptTarget.ES2022,
+  module: ts.ModuleKind.ESNext,
+  moduleResolution: ts.ModuleResolutionKind.Bundler,
+  moduleDetection: ts.ModuleDetectionKind.Force,
+  allowJs: true,
+  allowImportingTsExtensions: true,
+  rewriteRelativeImportExtensions: false,
+  isolatedModules: true,
+  importHelpers: false,
+  skipLibCheck: true,
+  noEmit: true,
+  noUncheckedSideEffectImports: false,
+  sourceMap: true,
+  inlineSources: true,
+  inlineSourceMap: false,
+  sourceRoot: undefined,
+  mapRoot: undefined,
+  outDir: undefined,
+  rootDir: undefined,
+  composite: false,
+  declaration: false,
+  declarationMap: false,
+  emitDeclarationOnly: false,
+  incremental: false,
+  tsBuildInfoFile: undefined,
+};
+
+/** "No inputs were found": the firmware need not be among the files that the configuration lists. */
+const NO_INPUTS = 18003;
+
+export function findConfig(file: string): string | undefined {
+  return ts.findConfigFile(dirname(file), ts.sys.fileExists);
+}
+
+export function loadProject(configFile: string | undefined): Project {
+  const config = configFile === undefined ? undefined : readConfig(configFile);
+  const given = config?.options ?? WITHOUT_CONFIG;
+  const ownPaths = Object.entries(DEVICE_ENTRIES).map(([name, source]) => [name, [builtFile(source, ".d.ts")]]);
+  return {
+    options: {
+      lib: ["lib.es2023.d.ts"],
+      ...given,
+      ...FIXED,
+      paths: { ...given.paths, ...Object.fromEntries(ownPaths) },
+    },
+    ambientFiles: [...moddableTypings(), ...(config?.fileNames.filter((name) => name.endsWith(".d.ts")) ?? [])],
+  };
+}
+
+function readConfig(configFile: string): ts.ParsedCommandLine {
+  const source = ts.parseJsonText(configFile, readSourceText(configFile));
+  const config = ts.parseJsonSourceFileConfigFileContent(source, ts.sys, dirname(configFile), undefined, configFile);
+  const errors = ts.getConfigFileParsingDiagnostics(config).filter(({ code }) => code !== NO_INPUTS);
+  if (errors.length > 0) throw new CompileError(formatDiagnostics(errors));
+  return config;
+}
+
+function moddableTypings(): string[] {
+  const folder = dirname(createRequire(import.meta.url).resolve("@moddable/typings/package.json"));
+  const names = readdirSync(folder, { recursive: true, encoding: "utf8" });
+  return names.filter((name) => name.endsWith(".d.ts")).map((name) => join(folder, name));
+}

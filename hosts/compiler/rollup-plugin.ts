@@ -1,0 +1,47 @@
+import { existsSync, readFileSync } from "node:fs";
+import { isAbsolute } from "node:path";
+import type { Plugin } from "rollup";
+import { builtFile, DEVICE_ENTRIES, partOf } from "../package-files.js";
+import { type CompileOptions, Compiler, needsPlan } from "./compiler.js";
+import { readSourceText } from "./source-text.js";
+
+const SOURCE = /\.[cm]?[jt]s$/;
+const DECLARATION = /\.d\.[cm]?ts$/;
+
+function isSource(id: string): boolean {
+  return isAbsolute(id) && SOURCE.test(id);
+}
+
+/** Compiles TypeScript and JavaScript firmware, and resolves "xs-rtos" to the package that this compiler belongs to. */
+export function rollupPlugin(options: Pick<CompileOptions, "typeCheck" | "preemption">): Plugin {
+  let compiler = new Compiler();
+  return {
+    name: "xs-rtos",
+
+    buildStart() {
+      // In watch mode a tsconfig.json may have changed.
+      compiler = new Compiler();
+    },
+
+    resolveId(specifier, importer) {
+      if (Object.hasOwn(DEVICE_ENTRIES, specifier)) return builtFile(DEVICE_ENTRIES[specifier]);
+      if (!importer || !isSource(importer) || (partOf(importer) && importer.endsWith(".js"))) return null;
+      const file = compiler.resolve(specifier, importer);
+      if (!file || !SOURCE.test(file) || DECLARATION.test(file)) return null;
+      // Tests and benchmarks import the package's sources. They must get the same kernel as "xs-rtos".
+      const part = partOf(file);
+      return part && file.endsWith(".ts") ? builtFile(file.slice(file.lastIndexOf(`/${part}/`) + 1, -3)) : file;
+    },
+
+    load(id) {
+      if (!isSource(id)) return null;
+      const code = readSourceText(id);
+      return partOf(id) && existsSync(`${id}.map`) ? { code, map: readFileSync(`${id}.map`, "utf8") } : code;
+    },
+
+    transform(text, id) {
+      if (!isSource(id) || (id.endsWith("js") && !needsPlan(id, text))) return null;
+      return compiler.compile(id, text, options);
+    },
+  };
+}

@@ -1,0 +1,53 @@
+/** What an ES module needs besides TypeScript's own conversion to run as jest's CommonJS. */
+import { dirname } from "node:path";
+import { pathToFileURL } from "node:url";
+import ts from "typescript";
+
+const { factory: make } = ts;
+const HOISTED = /^(mock|unmock|enableAutomock|disableAutomock)$/;
+
+export function commonJsTransformers(file: string): ts.CustomTransformers {
+  return { before: [replaceImportMeta(file)], after: [hoistMocks] };
+}
+
+function replaceImportMeta(file: string): ts.TransformerFactory<ts.SourceFile> {
+  const meta = Object.entries({ url: pathToFileURL(file).href, filename: file, dirname: dirname(file) });
+  return (context) => {
+    const visit = (node: ts.Node): ts.Node =>
+      ts.isMetaProperty(node) && node.keywordToken === ts.SyntaxKind.ImportKeyword
+        ? make.createObjectLiteralExpression(meta.map(([key, value]) => make.createPropertyAssignment(key, make.createStringLiteral(value))))
+        : ts.visitEachChild(node, visit, context);
+    return (source) => (source.text.includes("import.meta") ? ts.visitEachChild(source, visit, context) : source);
+  };
+}
+
+/** `jest.mock()` must run before the imports that it affects, though after that of `jest` itself. */
+function hoistMocks(): (source: ts.SourceFile) => ts.SourceFile {
+  return (source) => {
+    const mocks = source.statements.filter(isMockCall);
+    if (mocks.length === 0) return source;
+    const first = source.statements.filter((each) => isDirective(each) || importsJest(each));
+    return make.updateSourceFile(source, [...new Set([...first, ...mocks, ...source.statements])]);
+  };
+}
+
+function isDirective(statement: ts.Statement): boolean {
+  return ts.isExpressionStatement(statement) && ts.isStringLiteral(statement.expression);
+}
+
+function importsJest(statement: ts.Statement): boolean {
+  const original = ts.getOriginalNode(statement);
+  return ts.isImportDeclaration(original) && (original.moduleSpecifier as ts.StringLiteral).text === "@jest/globals";
+}
+
+function isMockCall(statement: ts.Statement): boolean {
+  const original = ts.getOriginalNode(statement);
+  if (!ts.isExpressionStatement(original) || !ts.isCallExpression(original.expression)) return false;
+  const callee = original.expression.expression;
+  return (
+    ts.isPropertyAccessExpression(callee) &&
+    ts.isIdentifier(callee.expression) &&
+    callee.expression.text === "jest" &&
+    HOISTED.test(callee.name.text)
+  );
+}

@@ -1,0 +1,1 @@
+export { FirmwareFault, simulate, type Simulation, type SimulationOptions } from "./simulation.js";

@@ -1,0 +1,14 @@
+import preset from "./jest-preset.js";
+
+export default {
+  ...preset,
+  roots: ["test", "examples"],
+  // Tests import both the package and its sources, and must get one kernel.
+  moduleNameMapper: {
+    "^xs-rtos$": "<rootDir>/src/index.ts",
+    "^xs-rtos/runtime$": "<rootDir>/src/runtime.ts",
+    "^xs-rtos/simulator$": "<rootDir>/hosts/simulator/index.ts",
+  },
+  reporters: ["default", "<rootDir>/test/support/skip-reporter.js"],
+  testTimeout: 120_000,
+};

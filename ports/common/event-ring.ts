@@ -1,0 +1,79 @@
+/** The interrupt ring for ports that have no C. It behaves as xs_rtos_ring.c does. */
+import { EVENTS_DROPPED, type InterruptPort, NO_EVENT } from "../../src/port.js";
+
+export const DEFAULT_RING_SIZE = 32;
+
+interface Source {
+  /** 0 while closed. */
+  priority: number;
+  raised: number;
+  dropped: number;
+}
+
+interface RingEvent {
+  readonly source: number;
+  readonly value: number;
+  readonly time: number;
+}
+
+export type EventRing = Omit<InterruptPort, "attachPin" | "attachTimer"> & {
+  /** Counts events that the hardware could not post as raised and dropped. */
+  miss(source: number, count: number): void;
+};
+
+export function createEventRing(size: number, now: () => number, signal: () => void): EventRing {
+  const sources: Source[] = [];
+  /** In the order of taking: by priority, then by age. */
+  let queued: RingEvent[] = [];
+  let taken: RingEvent;
+  let dropsUnreported = false;
+
+  const sourceOf = (source: number): Source => (sources[source] ??= { priority: 0, raised: 0, dropped: 0 });
+
+  function miss(source: number, count: number): void {
+    sourceOf(source).raised += count;
+    sourceOf(source).dropped += count;
+    dropsUnreported = true;
+    signal();
+  }
+
+  return {
+    miss,
+    open(source, priority) {
+      sources[source] = { priority, raised: 0, dropped: 0 };
+    },
+    close(source) {
+      const kept = queued.filter((event) => event.source !== source);
+      sources[source].priority = 0;
+      sources[source].dropped += queued.length - kept.length;
+      queued = kept;
+    },
+    post(source, value) {
+      const { priority } = sourceOf(source);
+      if (!priority || queued.length === size) {
+        miss(source, 1);
+        return false;
+      }
+      sources[source].raised++;
+      let place = queued.length;
+      while (place > 0 && sources[queued[place - 1].source].priority < priority) place--;
+      queued.splice(place, 0, { source, value, time: now() });
+      signal();
+      return true;
+    },
+    take() {
+      if (queued.length === 0) {
+        const result = dropsUnreported ? EVENTS_DROPPED : NO_EVENT;
+        dropsUnreported = false;
+        return result;
+      }
+      taken = queued.shift()!;
+      if (queued.length > 0 || dropsUnreported) signal();
+      return taken.source;
+    },
+    takenValue: () => taken.value,
+    takenTime: () => taken.time,
+    raised: (source) => sourceOf(source).raised,
+    dropped: (source) => sourceOf(source).dropped,
+  };
+}

@@ -1,0 +1,169 @@
+/**
+ * A board with a virtual clock and its own event loop. Time passes only at preemption points, in
+ * `spend`, and by jumping over idle time. It imports nothing of Node's, so it also runs on XS.
+ */
+import type { KernelEntry, Port } from "../../src/port.js";
+import { DEFAULT_RING_SIZE } from "../common/event-ring.js";
+import { Agenda, type Appointment } from "./agenda.js";
+import { VirtualInterrupts } from "./virtual-interrupts.js";
+
+/** About one short loop iteration on an ESP8266. */
+export const DEFAULT_POINT_COST = 0.01;
+
+/** Steps in one turn, or at one instant, after which the firmware is taken to be stuck. */
+const MAX_STEPS_WITHOUT_PROGRESS = 5_000_000;
+
+export interface VirtualBoardOptions extends Pick<Port, "log" | "warn" | "fault"> {
+  /** In ms, or a function that gives the cost of each in turn. */
+  readonly pointCost?: number | (() => number);
+  readonly ringSize?: number;
+}
+
+export class VirtualBoard {
+  readonly port: Port;
+  readonly interrupts: VirtualInterrupts;
+  time = 0;
+  /** Asked at each preemption point. True ends the kernel's turn there. */
+  shouldPause: (() => boolean) | undefined;
+
+  /** What happens at its exact time, even in the middle of a plain function. */
+  private readonly hardware = new Agenda();
+  /** What the event loop runs, between the kernel's turns. A turn is one of these. */
+  private readonly eventLoop = new Agenda();
+  private readonly pointCost: () => number;
+  private kernel: KernelEntry | undefined;
+  private alarm = Infinity;
+  /** A turn is queued or under way, so a signal need not queue one. */
+  private awake = false;
+  private inTurn = false;
+  private limit = 0;
+  /** When the preemption point that the last run stopped in is paid for. */
+  private busyUntil = 0;
+  private stepsWithoutProgress = 0;
+  private lastStepAt = 0;
+
+  constructor({ log, warn, fault, pointCost = DEFAULT_POINT_COST, ringSize = DEFAULT_RING_SIZE }: VirtualBoardOptions) {
+    this.pointCost = typeof pointCost === "number" ? () => pointCost : pointCost;
+    this.interrupts = new VirtualInterrupts(this, ringSize);
+    this.port = {
+      log,
+      warn,
+      fault,
+      interrupts: this.interrupts.port,
+      attach: (kernel) => (this.kernel = kernel),
+      now: () => this.time,
+      setAlarm: (time) => {
+        this.alarm = time;
+        if (time <= this.time) this.moveTo(this.time);
+      },
+      wake: () => this.wake(),
+      advance: (ms) => this.moveTo(after(this.time, ms)),
+      poll: () => this.poll(),
+    };
+  }
+
+  /** Runs `action` as an ISR would run. It must not call the kernel. Set the result's `action` to null to cancel. */
+  inHardware(time: number, action: () => void): Appointment {
+    return this.hardware.add(time, action);
+  }
+
+  /** Runs `action` as a callback of the host's, once the kernel is between turns. An error in it is a fault. */
+  inEventLoop(time: number, action: () => void): Appointment {
+    return this.eventLoop.add(Math.max(time, this.time), () => {
+      try {
+        action();
+      } catch (error) {
+        this.port.fault(error, "a callback");
+      }
+      this.chargeStep();
+    });
+  }
+
+  /** When something will next happen. Infinity if only the outside can make it. */
+  get nextTime(): number {
+    return Math.min(this.alarm, this.hardware.nextTime, this.eventLoop.nextTime);
+  }
+
+  /** Whether the event loop holds a callback or a turn, now or later. */
+  get hasCallbacks(): boolean {
+    return this.eventLoop.nextTime !== Infinity;
+  }
+
+  /**
+   * Does the next thing that happens by `limit`: one callback, one turn, or one jump over idle time.
+   * False if there is none; the clock then stands at a finite `limit`, unless a plain function took it past.
+   */
+  step(limit: number): boolean {
+    this.limit = limit;
+    const next = Math.max(this.nextTime, this.busyUntil, this.time);
+    if (next > limit || next === Infinity) {
+      if (limit > this.time && limit !== Infinity) this.moveTo(limit);
+      return false;
+    }
+    if (this.time > this.lastStepAt) this.stepsWithoutProgress = 0;
+    this.lastStepAt = this.time;
+    this.moveTo(next);
+    if (this.eventLoop.nextTime <= next) this.eventLoop.runNext();
+    return true;
+  }
+
+  signal(): void {
+    this.kernel?.signal();
+    // The kernel stops at every point, so during a turn it will see the flags without a wake-up.
+    if (!this.inTurn) this.wake();
+  }
+
+  /** The cost of a handler or a callback. */
+  chargeStep(): void {
+    this.countStep();
+    this.moveTo(after(this.time, this.pointCost()));
+  }
+
+  private wake(): void {
+    if (this.awake) return;
+    this.awake = true;
+    this.eventLoop.add(this.time, this.turn);
+  }
+
+  private readonly turn = (): void => {
+    this.awake = false;
+    this.inTurn = true;
+    this.kernel!.run();
+    this.inTurn = false;
+    if (this.kernel!.readPending()) this.wake();
+  };
+
+  private poll(): boolean {
+    this.countStep();
+    // A critical section cannot be paused, and comes back here with the last point still unpaid.
+    const unpaid = this.busyUntil > this.time;
+    const end = (this.busyUntil = after(unpaid ? this.busyUntil : this.time, this.pointCost()));
+    this.moveTo(unpaid ? end : Math.min(end, Math.max(this.limit, this.time)));
+    return end > this.limit || (this.shouldPause?.() ?? false);
+  }
+
+  private countStep(): void {
+    if (++this.stepsWithoutProgress < MAX_STEPS_WITHOUT_PROGRESS) return;
+    this.stepsWithoutProgress = 0;
+    throw new Error(
+      `The firmware took ${MAX_STEPS_WITHOUT_PROGRESS} steps without a pause. ` +
+        "Look for an endless loop in a critical section, or a busy loop with a pointCost of 0.",
+    );
+  }
+
+  private moveTo(time: number): void {
+    for (let next; (next = this.hardware.nextTime) <= time; ) {
+      if (next > this.time) this.time = next;
+      this.hardware.runNext();
+    }
+    this.time = time;
+    if (this.alarm > time) return;
+    this.alarm = Infinity;
+    this.signal();
+  }
+}
+
+/** Rounded to a nanosecond, so that ten steps of 0.1 ms make exactly 1 ms. */
+function after(time: number, ms: number): number {
+  return ms === 0 ? time : Math.max(time, Math.round((time + ms) * 1e6) / 1e6);
+}

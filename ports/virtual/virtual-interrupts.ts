@@ -1,0 +1,81 @@
+/** The virtual board's interrupt hardware: pins and periodic timers, feeding the ring. Its limits are the boards'. */
+import { type Edge, type InterruptPort, NO_EVENT } from "../../src/port.js";
+import { createEventRing, type EventRing } from "../common/event-ring.js";
+import type { Appointment } from "./agenda.js";
+import type { VirtualBoard } from "./virtual-board.js";
+
+const MIN_PERIOD = 0.05;
+const MAX_PERIOD = 1e11;
+
+export class VirtualInterrupts {
+  readonly port: InterruptPort;
+  /** The sources that are open. */
+  readonly open = new Set<number>();
+  private readonly ring: EventRing;
+  private readonly levels = new Map<number, number>();
+  private readonly pins = new Map<number, { source: number; edge: Edge }>();
+  private readonly timers = new Map<number, Appointment>();
+
+  constructor(
+    private readonly board: VirtualBoard,
+    ringSize: number,
+  ) {
+    const ring = (this.ring = createEventRing(ringSize, () => board.time, () => board.signal()));
+    let lastTaken = NO_EVENT;
+    this.port = {
+      ...ring,
+      open: (source, priority) => {
+        ring.open(source, priority);
+        this.open.add(source);
+      },
+      attachPin: (source, pin, edge, pull) => {
+        if (this.pins.has(pin)) throw new Error(`pin ${pin} is in use by another interrupt. Close that one first.`);
+        this.pins.set(pin, { source, edge });
+        if (pull !== "none" && !this.levels.has(pin)) this.levels.set(pin, pull === "up" ? 1 : 0);
+      },
+      attachTimer: (source, period) => {
+        if (period < MIN_PERIOD || period > MAX_PERIOD) {
+          throw new RangeError(`a hardware timer's period must be from ${MIN_PERIOD} to ${MAX_PERIOD} ms, not ${period}.`);
+        }
+        this.scheduleTimer(source, board.time, period, 1);
+      },
+      close: (source) => this.close(source),
+      take: () => {
+        const source = ring.take();
+        // Handlers in a row cost time as tasks do, or one that raises itself would stop the clock.
+        if (lastTaken >= 0 && source >= 0) board.chargeStep();
+        return (lastTaken = source);
+      },
+    };
+  }
+
+  /** Undefined until the pin is pulled or driven. */
+  levelOf(pin: number): number | undefined {
+    return this.levels.get(pin);
+  }
+
+  /** A change of level is an edge. So is the first level given to a floating pin. */
+  setPin(pin: number, level: number): void {
+    if (this.levels.get(pin) === level) return;
+    this.levels.set(pin, level);
+    const user = this.pins.get(pin);
+    if (user && (user.edge === "both" || user.edge === (level ? "rising" : "falling"))) this.ring.post(user.source, level);
+  }
+
+  private scheduleTimer(source: number, origin: number, period: number, index: number): void {
+    const fire = (): void => {
+      this.ring.post(source, 0);
+      this.scheduleTimer(source, origin, period, index + 1);
+    };
+    this.timers.set(source, this.board.inHardware(origin + index * period, fire));
+  }
+
+  private close(source: number): void {
+    this.ring.close(source);
+    this.open.delete(source);
+    const timer = this.timers.get(source);
+    if (timer) timer.action = null;
+    this.timers.delete(source);
+    for (const [pin, user] of this.pins) if (user.source === source) this.pins.delete(pin);
+  }
+}
