@@ -4,11 +4,17 @@ import { Command } from "commander";
 import { EmulatorError } from "../emulator/index.js";
 import { PACKAGE_ROOT } from "../package-files.js";
 import { UserError } from "../user-error.js";
+import { addBuildCommand } from "./build.js";
+import { addFlashCommand } from "./flash.js";
+import { addInitCommand } from "./init.js";
 import { addRunCommand } from "./run.js";
 
 const { version, description } = JSON.parse(readFileSync(join(PACKAGE_ROOT, "package.json"), "utf8"));
 const program = new Command("xs-rtos").description(description).version(version).showHelpAfterError("(add --help for usage)");
+addInitCommand(program);
 addRunCommand(program);
+addBuildCommand(program);
+addFlashCommand(program);
 
 // The reader has gone, as with `| head`.
 process.stdout.on("error", (error: NodeJS.ErrnoException) => {

@@ -1,4 +1,5 @@
 import type { InterruptPort, Port } from "../../src/port.js";
+import { describeError } from "./describe-error.js";
 import * as natives from "./natives.js";
 
 // These mirror xs_rtos_board.h.
@@ -8,16 +9,6 @@ const PRINT_FAULT = 2;
 const EDGES = Object.freeze({ rising: 1, falling: 2, both: 3 });
 const PULLS = Object.freeze({ none: 0, up: 1, down: 2 });
 
-/** Anything can be thrown, even a value that throws when it is read. */
-function describe(error: unknown): string {
-  try {
-    // XS starts a stack with the error's name and message. A build that strips stacks has none.
-    return (error instanceof Error && error.stack) || String(error);
-  } catch {
-    return "a value that cannot be printed";
-  }
-}
-
 /** The port of every board that links the C bridge. It is frozen so that preloading leaves it in flash. */
 export const nativePort: Port = Object.freeze<Port>({
   attach: (kernel) => natives.attach(kernel.run, kernel.readPending, kernel.readDue),
@@ -26,7 +17,7 @@ export const nativePort: Port = Object.freeze<Port>({
   wake: natives.wake,
   log: (line) => natives.print(PRINT_LOG, line),
   warn: (line) => natives.print(PRINT_WARNING, line),
-  fault: (error, origin) => natives.print(PRINT_FAULT, `${origin} failed: ${describe(error)}`),
+  fault: (error, origin) => natives.print(PRINT_FAULT, `${origin} failed: ${describeError(error)}`),
   interrupts: Object.freeze<InterruptPort>({
     open: natives.open,
     attachPin: (source, pin, edge, pull) => natives.attachPin(source, pin, EDGES[edge], PULLS[pull]),

@@ -3,6 +3,8 @@
  * CPU's cycle comparator, because PWM takes timer1. Nothing masks timer0 during a flash write, so
  * all that its ISR reaches must be in instruction RAM or ROM.
  */
+#include <stdlib.h>
+
 #include "xs.h"
 #include "xsHost.h"
 
@@ -10,7 +12,7 @@
 #include "osapi.h"
 #include "user_interface.h"
 
-#include "xs_rtos_board.h"
+#include "xs_rtos_esp8266.h"
 
 /* The slower of the two CPU clocks. At 160 MHz the timer fires early, so no change of clock makes it late. */
 #define CYCLES_PER_US 80
@@ -19,6 +21,7 @@
 #define SHORTEST_WAIT_US 2
 #define RELAY_PRIORITY USER_TASK_PRIO_2
 #define RETRY_MS 1
+#define TIMER_IN_USE "timer0 is wanted by both xs-rtos and Servo or other C code: drive servos with PWM, or use timer1"
 
 extern uint32_t xthal_get_ccount(void), xthal_get_intenable(void);
 
@@ -102,19 +105,24 @@ static void runRelay(os_event_t *event) {
 }
 
 const char *xsRtosBoardStart(void *the) {
-  if (xthal_get_intenable() & (1u << ETS_CCOMPARE0_INUM))
-    return "timer0 is in use by other C code, and xs-rtos needs it: move that code to timer1";
+  if (xthal_get_intenable() & (1u << ETS_CCOMPARE0_INUM)) return TIMER_IN_USE;
   if (!system_os_task(runRelay, RELAY_PRIORITY, relayQueue, 1)) return "the SDK refused the wake-up task";
   os_timer_setfn(&retryTimer, postUntilAccepted, NULL);
-  machine = the;
 
   uint32_t saved = xsRtosBoardMask();
   lastReading = system_get_time();
   xsRtosBoardSetTimer(XS_RTOS_NEVER);
   xsRtosBoardUnmask(saved);
   ETS_CCOMPARE0_INTR_ATTACH(onTimer, NULL);
+  machine = the;
   ETS_CCOMPARE0_ENABLE();
   return NULL;
+}
+
+void xsRtosGuardTimer(void) {
+  if (!machine) return;
+  modLog_transmit(TIMER_IN_USE);
+  abort();
 }
 
 void xsRtosBoardStop(void) {

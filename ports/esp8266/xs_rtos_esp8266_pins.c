@@ -6,7 +6,7 @@
 #include "Arduino.h"
 #include "ets_sys.h"
 
-#include "xs_rtos_board.h"
+#include "xs_rtos_esp8266.h"
 #include "xs_rtos_pin_claims.h"
 
 #define PIN_COUNT 16
@@ -55,6 +55,7 @@ static XS_RTOS_ISR_CODE void onEdges(void *unused) {
 
 /* The SDK calls these two from ISRs, and before the flash is mapped. */
 XS_RTOS_ISR_CODE void ets_isr_attach(int number, int_handler_t handler, void *argument) {
+  if (number == ETS_CCOMPARE0_INUM) xsRtosGuardTimer();
   if (number == ETS_GPIO_INUM) {
     uint32_t saved = xsRtosBoardMask();
     otherHandler = handler;

@@ -1,6 +1,9 @@
 /* A fake ESP8266, and the scenarios that only this chip has. */
 #include "esp8266.h"
 
+#include <setjmp.h>
+#include <signal.h>
+
 #include "xs_rtos_core.h"
 
 #define DIGITAL_PIN 12
@@ -14,6 +17,8 @@ static uint64_t cycles, megahertz = 80, compareAt = UINT64_MAX, retryAt = UINT64
 static void (*task)(os_event_t *), (*retry)(void *);
 static bool taskPosted, inIsr;
 static unsigned refusedTaskPosts;
+static const char *lastLine;
+static jmp_buf aborted;
 
 static void elapse(uint64_t microseconds) {
   chipTime += microseconds;
@@ -35,7 +40,7 @@ uint32_t xthal_get_intenable(void) { return enabled; }
 void ets_isr_unmask(int mask) { enabled |= mask; }
 void rom0x40000f98(int mask) { enabled &= ~mask; }
 void rom0x40000f88(int number, int_handler_t handler, void *argument) { vectors[number] = handler; }
-void modLog_transmit(const char *text) { puts(text); }
+void modLog_transmit(const char *text) { lastLine = text; }
 void pinMode(uint8_t pin, uint8_t mode) { runFromFlash(); }
 void os_timer_setfn(os_timer_t *timer, void (*callback)(void *), void *argument) { retry = callback; }
 void os_timer_arm(os_timer_t *timer, int milliseconds, int repeat) { retryAt = chipTime + milliseconds * MS; }
@@ -269,6 +274,15 @@ static void refusals(void) {
   CHECK(!claimedPins);
 }
 
+static void onAbort(int number) { longjmp(aborted, 1); }
+
+static void timerTakenLater(void) {
+  start();
+  signal(SIGABRT, onAbort);
+  if (!setjmp(aborted)) ETS_CCOMPARE0_INTR_ATTACH(digitalIsr, NULL);
+  CHECK(mentions(lastLine, "timer0") && vectors[ETS_CCOMPARE0_INUM] != digitalIsr);
+}
+
 const Scenario chipScenarios[] = {
   { "shares the GPIO vector with a Digital opened earlier", digitalFirst },
   { "shares the GPIO vector with a Digital opened later, and outlives it", digitalSecond },
@@ -279,5 +293,6 @@ const Scenario chipScenarios[] = {
   { "a step back of the SDK's clock is not a wrap", clockStepsBack },
   { "a wake-up that the SDK refuses is tried again", refusedTaskPost },
   { "refuses a taken timer0, and pins and pulls that the chip lacks", refusals },
+  { "stops with a message if other code takes timer0 from the kernel", timerTakenLater },
   { 0 },
 };

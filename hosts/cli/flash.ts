@@ -1,0 +1,43 @@
+import { createHash } from "node:crypto";
+import { basename, join, resolve } from "node:path";
+import { type Command, InvalidArgumentError } from "commander";
+import { requireSdk, requireToolchain, runMcconfig } from "../moddable/sdk.js";
+import type { Target } from "../moddable/target.js";
+import { buildAndReport, FIRMWARE_ARGUMENT, targetOption } from "./build.js";
+import { printNote } from "./output.js";
+
+/** The SDK's makefiles put the port into shell commands unquoted. */
+function serialPort(text: string): string {
+  if (/^[\w./:@+-]+$/.test(text)) return text;
+  throw new InvalidArgumentError("Give a serial port, such as /dev/ttyUSB0 or COM3.");
+}
+
+function addSetting(text: string, settings: string[] = []): string[] {
+  if (/^\w+=/.test(text)) return [...settings, text];
+  throw new InvalidArgumentError("Give NAME=VALUE, such as ssid=Home.");
+}
+
+/** Inside the SDK, whose path make can read. mcconfig names its products after the folder, so each firmware has its own. */
+function workFolder(file: string): string {
+  const digest = createHash("sha256").update(resolve(file)).digest("hex").slice(0, 8);
+  return join(requireSdk(), "build/tmp/xs-rtos", `${basename(file).replace(/\..*/, "").replace(/\W/g, "_")}-${digest}`);
+}
+
+export function addFlashCommand(program: Command): void {
+  program
+    .command("flash")
+    .description("build a firmware and put it on a board, with your Moddable SDK")
+    .argument("<file>", FIRMWARE_ARGUMENT)
+    .argument("[settings...]", "values for mc/config, such as ssid=Home password=secret", addSetting)
+    .addOption(targetOption())
+    .option("--port <port>", "the board's serial port (default: the SDK's choice)", serialPort)
+    .option("--debug", "flash a debug build, and show its log in xsbug")
+    .action(async (file: string, settings: string[], options: { target: Target; port?: string; debug?: boolean }) => {
+      const { target, port, debug } = options;
+      const folder = workFolder(file);
+      requireToolchain(target);
+      await buildAndReport(file, target, folder);
+      if (!debug && target.chip === "esp32") printNote("A release build for the ESP32 has no console. Add --debug to see the log.");
+      process.exitCode = runMcconfig(folder, [...(debug ? ["-d"] : []), "-m", "-p", target.platform, ...settings], port);
+    });
+}

@@ -1,0 +1,36 @@
+/**
+ * A step of the package's build: writes the modules that the root manifest names, for projects that do
+ * without our compiler. Their files are laid out as their module names, so mcpack and XS resolve them alike.
+ */
+import { mkdirSync, writeFileSync } from "node:fs";
+import { dirname } from "node:path";
+import { bundle } from "../compiler/bundle.js";
+import { builtFile } from "../package-files.js";
+import { startModule } from "./build-firmware.js";
+import { sealKernel, unseal } from "./seal.js";
+
+function write(name: string, code: string): void {
+  const file = builtFile(`moddable/${name}`);
+  mkdirSync(dirname(file), { recursive: true });
+  writeFileSync(file, code);
+}
+
+async function writeKernel(name: string, isNative: boolean): Promise<string[]> {
+  const entry = `export * from "firmware"; export { start } from ${startModule(isNative)};`;
+  const { code, exports } = sealKernel((await bundle({ file: builtFile("src/index"), entry })).kernel.code);
+  write(name, code);
+  return exports;
+}
+
+function writeFacade(name: string, kernel: string, exports: readonly string[]): void {
+  const bindings = exports.map((each) => [each, each] as const);
+  write(name, `${unseal(kernel, bindings)}\nexport { ${exports.join(", ")} };\n`);
+}
+
+await writeKernel("xs-rtos/native-kernel", true);
+const exports = await writeKernel("xs-rtos/kernel", false);
+const api = Object.keys(await import("../../src/index.js"));
+const lost = [...api, "start"].find((name) => !exports.includes(name));
+if (lost) throw new Error(`The bundled kernel has no export named ${lost}.`);
+writeFacade("xs-rtos", "./xs-rtos/kernel.js", api);
+writeFacade("xs-rtos/moddable", "./kernel.js", ["start"]);

@@ -1,0 +1,9 @@
+#ifndef XS_RTOS_ESP8266_H
+#define XS_RTOS_ESP8266_H
+
+#include "xs_rtos_board.h"
+
+/* Called before timer0 changes hands. If the kernel has it, stops the firmware with a message: no wait would ever end. */
+void xsRtosGuardTimer(void);
+
+#endif

@@ -1,0 +1,12 @@
+/// <reference types="@moddable/typings/timer.d.ts" />
+import Timer from "timer";
+
+/**
+ * Hands a fault that no hook took to Moddable, as an uncaught exception: a debug build stops in xsbug
+ * and a release build restarts. Otherwise an unattended device would run on for years without the task.
+ */
+export function escalate(error: unknown): void {
+  Timer.set(() => {
+    throw error;
+  });
+}

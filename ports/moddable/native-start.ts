@@ -1,0 +1,29 @@
+/** Starts the kernel on a chip that has a native port. */
+import type { KernelEntry } from "../../src/port.js";
+import { start as startKernel } from "../../src/start.js";
+import { nativePort } from "../common/native-port.js";
+import { escalate } from "./escalate.js";
+
+declare function native<Signature>(name: string): Signature;
+
+type Flag = KernelEntry["readDue"];
+
+const shareFlag = native<(kernel: Flag, firmware: Flag) => void>("xs_rtos_share_flag");
+
+/** Compiled firmware has a `due` of its own, and passes the closure that reads it: see xs_rtos_share_flag.c. */
+export function start(main: () => unknown, readFirmwareDue?: Flag): void {
+  startKernel(
+    {
+      ...nativePort,
+      attach(kernel) {
+        if (readFirmwareDue) shareFlag(kernel.readDue, readFirmwareDue);
+        nativePort.attach(kernel);
+      },
+      fault(error, origin) {
+        nativePort.fault(error, origin);
+        escalate(error);
+      },
+    },
+    main,
+  );
+}
