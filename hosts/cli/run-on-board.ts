@@ -14,7 +14,8 @@ export async function runOnEmulator(file: string, board: BoardName, options: Run
     import { allTasksEnded } from ${from("ports/common/run-end")};
     import { exit, onSettled } from ${from("ports/emulated/harness")};
     onSettled(() => allTasksEnded(${options.for !== undefined}) && exit(0));
-    start(nativePort, main);`;
+    // In a job, since the module body has every top-level variable of the bundle on the XS stack.
+    Promise.resolve().then(() => start(nativePort, main));`;
   const program = await bundle({ file, entry, typeCheck: options.typeCheck });
   const { exitCode } = await runOnBoard({
     board,
