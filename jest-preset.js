@@ -7,5 +7,6 @@ export default {
   transform: { "\\.[cm]?[jt]s$": built("transform.js") },
   // xs-rtos is ES modules, which jest loads only once they are transformed.
   transformIgnorePatterns: ["/node_modules/(?!(.*/)?xs-rtos)"],
+  setupFilesAfterEnv: [built("setup.js")],
   resolver: built("resolver.cjs"),
 };

@@ -1,7 +1,6 @@
-import { allTasksEnded } from "../../ports/common/run-end.js";
+import { FirmwareFault } from "../simulator/firmware-fault.js";
 import { loadFirmware } from "../simulator/firmware.js";
-import { FirmwareFault, Simulation } from "../simulator/simulation.js";
-import { UserError } from "../user-error.js";
+import { hasRealWork, runFirmware } from "../simulator/run-firmware.js";
 import { printLog, printNote } from "./output.js";
 import type { RunOptions } from "./run.js";
 
@@ -10,15 +9,21 @@ export async function runInNode(file: string, options: RunOptions): Promise<numb
   const firmware = await loadFirmware({ file, typeCheck: options.typeCheck });
   Error.stackTraceLimit = 50;
   try {
-    const simulation = new Simulation(firmware.instantiate(), { onLog: printLog }, { warn: printNote });
-    process.on("unhandledRejection", (error) => simulation.board.port.fault(error, "a promise"));
-    const hasTimeLimit = options.for !== undefined;
-    await simulation.run(options.for ?? Infinity, () => allTasksEnded(hasTimeLimit));
-    return 0;
+    const simulation = await runFirmware(firmware, { limit: options.for, onLog: printLog, warn: printNote });
+    const deadlock = simulation.deadlock;
+    const report = deadlock ?? simulation.standstill()?.text;
+    if (report) printNote(report);
+    return deadlock ? 1 : 0;
   } catch (error) {
-    if (error instanceof UserError) throw error;
-    const fault = error instanceof FirmwareFault ? error : new FirmwareFault(error, "loading the firmware");
-    printNote(firmware.mapStack(fault.stack!));
+    if (!(error instanceof FirmwareFault)) throw error;
+    printNote(error.stack!);
     return 1;
+  } finally {
+    exitDespiteRealWork();
   }
+}
+
+/** A real timer or socket that the firmware left open must not keep the command alive. */
+export function exitDespiteRealWork(): void {
+  if (hasRealWork()) setImmediate(() => process.stdout.write("", () => process.stderr.write("", () => process.exit())));
 }

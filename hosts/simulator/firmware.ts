@@ -8,14 +8,17 @@ import { bundleForNode, type BundleOptions, noMainError } from "../compiler/bund
 import { UserError } from "../user-error.js";
 
 export interface Firmware {
-  /** Evaluates the firmware's modules afresh, so that no run sees another's variables, and returns its `main`. */
-  instantiate(): () => unknown;
+  /**
+   * Evaluates the firmware's modules afresh, so that no run sees another's variables, and returns its `main`.
+   * `onSwitch` is called, on the task's stack, whenever compiled code may be about to give up the CPU.
+   */
+  instantiate(onSwitch?: () => void): () => unknown;
   /** Rewrites a stack trace to the user's files and lines, and leaves out the frames that are not theirs. */
   mapStack(text: string): string;
 }
 
 const BUNDLE_NAME = "xs-rtos:firmware";
-const FRAME = /^ +at (?:(.*) \()?(.*?):(\d+):(\d+)\)?$|^ +at .*$/;
+const FRAME = /^ +at (?:(.*?) \()?(.*?):(\d+):(\d+)\)?$|^ +at .*$/;
 
 const MODULES: Readonly<Record<string, unknown>> = { "xs-rtos": kernel, "xs-rtos/runtime": runtime };
 
@@ -41,12 +44,17 @@ export async function loadFirmware(options: BundleOptions): Promise<Firmware> {
   }
 
   return {
-    instantiate() {
+    instantiate(onSwitch) {
       const exports: { default?: () => unknown } = {};
-      evaluate(exports, (name: string) => MODULES[name]);
+      evaluate(exports, (name: string) => (onSwitch && MODULES[name] === runtime ? watchedRuntime(onSwitch) : MODULES[name]));
       if (exports.default === undefined) throw noMainError(realpathSync(options.file));
       return exports.default;
     },
     mapStack: (text) => text.split("\n").flatMap(mapFrame).join("\n"),
   };
+}
+
+/** Compiled code reads `SWITCH` just before it yields. */
+function watchedRuntime(onSwitch: () => void): unknown {
+  return Object.create(runtime, { SWITCH: { get: () => (onSwitch(), runtime.SWITCH) } });
 }

@@ -1,84 +1,111 @@
 /** The kernel on a virtual board, driven from Node. The same firmware and options always give the same run. */
-import { type VirtualBoardOptions, VirtualBoard } from "../../ports/virtual/virtual-board.js";
+import { describeMutexCycles, describeTask, describeTasks, judgeStandstill, watchInputs } from "../../ports/common/deadlock.js";
+import { VirtualBoard } from "../../ports/virtual/virtual-board.js";
 import { checkFunction, checkInteger, checkOptions, checkRange } from "../../src/checks.js";
-import { show } from "../../src/host.js";
+import { isInCycle } from "../../src/inheritance.js";
 import { observe } from "../../src/observer.js";
 import { USER_CHANNELS } from "../../src/port.js";
 import type { Warning } from "../../src/reports.js";
 import { start, stop } from "../../src/start.js";
-import type { Task } from "../../src/task.js";
+import { type Task, tasks } from "../../src/task.js";
+import { FirmwareFault } from "./firmware-fault.js";
+import { History } from "./history.js";
 import { stepWithPromiseJobs } from "./promise-jobs.js";
+import { captureStack, isError, type StackMapper } from "./stacks.js";
+import { testRunner } from "./test-runner.js";
+import { WaitSites } from "./wait-sites.js";
 
 export interface SimulationOptions {
   /** The virtual ms that each preemption point and each switch takes. Default 0.01. */
   pointCost?: number;
   /** How many interrupt events can wait for their handlers. Default 32, as on the boards. */
   ringSize?: number;
+  /** What the chip's own clock, Moddable's `Time.ticks`, starts from, in ms. `now()` starts from 0 regardless. Default 0. */
+  clockStart?: number;
   /** Takes the firmware's log lines, in place of `logs`. */
   onLog?: (line: string) => void;
 }
 
-/** What the CLI and the explorer add. */
-export interface SimulationSetup extends Partial<Pick<VirtualBoardOptions, "pointCost" | "warn">> {
+/** @internal What the CLI adds. */
+export interface SimulationSetup {
+  warn?: (line: string) => void;
   /** Called before the kernel starts. Observers added here see `main`. */
   prepare?: (board: VirtualBoard) => void;
+  mapStack?: StackMapper;
+  /** Takes a stack at every wait without a timeout, whatever that costs. */
+  exactSites?: boolean;
 }
 
-/** An error that ended a task or escaped a handler or callback, and that no fault hook took. Its `cause` is that error. */
-export class FirmwareFault extends Error {
-  constructor(cause: unknown, origin: string) {
-    super(`${origin} failed: ${isError(cause) ? cause.message : show(cause)}`, { cause });
-    // The frames that matter are the firmware's, not those of the loop that noticed.
-    const frames = isError(cause) ? (cause.stack?.match(/^ +at .*/gm) ?? []) : [];
-    this.stack = [`Error: ${this.message}`, ...frames].join("\n");
-  }
-}
-
-/** Not `instanceof`: under jest, errors come from more than one realm. */
-function isError(value: unknown): value is Error {
-  return Object.prototype.toString.call(value) === "[object Error]";
+/** @internal What the race finder adds to each simulation, whoever starts it. */
+export interface Interceptor {
+  /** Whether reports need source lines. */
+  readonly wantsSites: boolean;
+  /** Called before the kernel starts. */
+  started(simulation: Simulation): void;
+  logged?(line: string): void;
+  /** Called while the kernel still holds the simulation's tasks. */
+  ending(simulation: Simulation): void;
 }
 
 const DEFAULT_CONDITION_TIMEOUT = 60_000;
 
 let current: Simulation | undefined;
+let interceptor: Interceptor | undefined;
+
+/** @internal Ends the current simulation. Returns the interceptor that this one replaces. */
+export function intercept(next: Interceptor | undefined): Interceptor | undefined {
+  const last = interceptor;
+  current?.dispose();
+  interceptor = next;
+  return last;
+}
 
 export class Simulation {
-  /** The firmware's log lines so far. */
-  readonly logs: string[] = [];
-  /** Every warning so far, whether or not a hook took it. */
-  readonly warnings: Warning[] = [];
   /** @internal */
   readonly board: VirtualBoard;
-  private readonly faults: FirmwareFault[] = [];
-  private readonly tasksByName = new Map<string, Task>();
+  /** @internal The faults that no run has rejected with yet. */
+  readonly faults: FirmwareFault[] = [];
+  /** @internal The `runFor` or `runUntil` under way, and under a test runner the stack of its caller. */
+  pending: { readonly promise: Promise<void>; readonly caller: Error | undefined } | undefined;
+  private readonly history = new History();
+  private readonly sites: WaitSites;
+  private readonly inputs: { areOpen(): boolean };
+  private readonly interceptor = interceptor;
+  /** The tasks that had not ended when the simulation did. */
+  private lastTasks: readonly Task[] = [];
   private isRunning = false;
 
   /** @internal */
   constructor(main: () => unknown, options: SimulationOptions, setup: SimulationSetup = {}) {
-    checkOptions("simulate()", options, "pointCost ringSize onLog");
-    const { pointCost, ringSize, onLog = (line): void => void this.logs.push(line) } = options;
+    checkOptions("simulate()", options, "pointCost ringSize clockStart onLog");
+    const { pointCost, ringSize, clockStart = 0, onLog = (line): void => this.history.log(line) } = options;
     if (pointCost !== undefined) checkRange("simulate()", "pointCost", pointCost, 0, 1000);
     if (ringSize !== undefined) checkInteger("simulate()", "ringSize", ringSize, 1, 0xffff);
+    checkRange("simulate()", "clockStart", clockStart, 0, 2 ** 42);
     checkFunction("simulate()", "onLog", onLog);
     if (current?.isRunning) throw new Error("The last simulation is still running. Await its runFor() or runUntil().");
     current?.dispose();
     // eslint-disable-next-line @typescript-eslint/no-this-alias
     current = this;
 
-    this.board = new VirtualBoard({
-      pointCost: setup.pointCost ?? pointCost,
+    const board = (this.board = new VirtualBoard({
+      pointCost,
       ringSize,
-      log: onLog,
+      log: (line) => {
+        this.interceptor?.logged?.(line);
+        onLog(line);
+      },
       warn: setup.warn ?? ((): void => {}),
-      fault: (error, origin) => this.faults.push(new FirmwareFault(error, origin)),
-    });
-    observe({
-      warned: (warning) => this.warnings.push(warning),
-      taskChanged: (task) => this.tasksByName.set(task.name, task),
-    });
-    setup.prepare?.(this.board);
-    start(this.board.port, main);
+      fault: (error, origin) => this.faults.push(new FirmwareFault(error, origin, setup.mapStack, this.detailOf(error))),
+    }));
+    board.clockStart = clockStart;
+    this.sites = new WaitSites(!setup.exactSites && !interceptor, setup.mapStack);
+    observe(this.history.observer);
+    if (interceptor?.wantsSites ?? true) observe(this.sites.observer);
+    (interceptor ?? testRunner())?.started(this);
+    setup.prepare?.(board);
+    const inputs = (this.inputs = watchInputs(board.port.interrupts));
+    start({ ...board.port, interrupts: inputs.interrupts }, main);
   }
 
   /** The virtual clock, in ms. */
@@ -86,24 +113,52 @@ export class Simulation {
     return this.board.time;
   }
 
+  /** The firmware's log lines. Past 10,000 the oldest are dropped, and the first line says how many. */
+  get logs(): string[] {
+    return this.history.logs;
+  }
+
+  /** The first 1,000 warnings, whether or not a hook took them. */
+  get warnings(): Warning[] {
+    return this.history.warnings;
+  }
+
+  /** How many warnings did not fit in `warnings`. */
+  get droppedWarnings(): number {
+    return this.history.droppedWarnings;
+  }
+
+  /** Who waits on what, if there is a mutex cycle without a timeout, or every task waits for ever and nothing can wake one. */
+  get deadlock(): string | undefined {
+    this.checkCurrent();
+    const standstill = this.standstill();
+    return standstill?.isDeadlock ? standstill.text : describeMutexCycles(this.sites.siteOf);
+  }
+
   /** Runs everything that happens in the next `ms`, the last instant included. Rejects with the first `FirmwareFault`. */
-  async runFor(ms: number): Promise<void> {
-    checkRange("runFor()", "the time", ms, 0, Number.MAX_SAFE_INTEGER);
-    await this.run(this.now + ms);
+  runFor(ms: number): Promise<void> {
+    return this.track(async () => {
+      checkRange("runFor()", "the time", ms, 0, Number.MAX_SAFE_INTEGER);
+      await this.run(this.now + ms);
+    });
   }
 
   /** Runs until the clock reads `time`, or until `condition` holds. It is an error if it does not within `timeout` ms. */
   runUntil(time: number): Promise<void>;
   runUntil(condition: () => unknown, timeout?: number): Promise<void>;
-  async runUntil(goal: number | (() => unknown), timeout = DEFAULT_CONDITION_TIMEOUT): Promise<void> {
-    if (typeof goal !== "function") {
-      checkRange("runUntil()", "the time", goal, 0, Number.MAX_SAFE_INTEGER);
-      await this.run(goal);
-      return;
-    }
-    checkRange("runUntil()", "the timeout", timeout, 0, Number.MAX_SAFE_INTEGER);
-    if (await this.run(this.now + timeout, goal)) return;
-    throw new Error(`runUntil(): the condition did not hold within ${timeout} ms of virtual time: ${String(goal)}`);
+  runUntil(goal: number | (() => unknown), timeout = DEFAULT_CONDITION_TIMEOUT): Promise<void> {
+    return this.track(async () => {
+      if (typeof goal !== "function") {
+        checkRange("runUntil()", "the time", goal, 0, Number.MAX_SAFE_INTEGER);
+        await this.run(goal);
+        return;
+      }
+      checkRange("runUntil()", "the timeout", timeout, 0, Number.MAX_SAFE_INTEGER);
+      if ((await this.run(this.now + timeout, goal)) || current !== this) return;
+      const problem = `runUntil(): the condition did not hold within ${timeout} ms of virtual time: ${String(goal)}`;
+      throw new Error(`${problem}
+${this.deadlock ?? this.describeTasks()}`);
+    });
   }
 
   /** Calls `callback` from the host's event loop at `time`, as a Moddable callback would be called. */
@@ -141,19 +196,41 @@ export class Simulation {
     });
   }
 
-  /** The task of this name, ended or not. Of several, the one that changed last. */
+  /** The task of this name, ended or not. Of several, the newest that has not ended. */
   task(name: string): Task {
-    const task = this.tasksByName.get(name);
-    if (task) return task;
-    const known = [...this.tasksByName.keys()].map((each) => `"${each}"`).join(", ");
-    throw new Error(`No task is named "${name}". So far there are: ${known || "none"}.`);
+    return this.history.task(name, current === this ? tasks! : this.lastTasks);
   }
 
   /** Forgets the firmware, without running any of its code. Starting another simulation does this too. */
   dispose(): void {
     if (current !== this) return;
+    this.interceptor?.ending(this);
+    this.lastTasks = tasks ?? [];
     current = undefined;
     stop();
+  }
+
+  /** @internal Undefined while anything is scheduled. */
+  standstill(): ReturnType<typeof judgeStandstill> {
+    if (!this.board.isIdle || this.board.nextTime !== Infinity) return undefined;
+    return judgeStandstill(this.inputs.areOpen() || this.board.openInputs.size > 0, this.sites.siteOf);
+  }
+
+  /** @internal What every task is doing. */
+  describeTasks(): string {
+    return tasks?.length ? describeTasks(tasks, this.sites.siteOf) : "  every task has ended";
+  }
+
+  /** @internal */
+  describeTask(task: Task): string {
+    const site = this.sites.siteOf(task);
+    return describeTask(task) + (site ? `, ${site}` : "");
+  }
+
+  /** @internal */
+  missedDeadlines(taskName?: string): string[] | undefined {
+    this.checkCurrent();
+    return this.history.missedDeadlines(taskName === undefined ? undefined : this.task(taskName));
   }
 
   /** @internal True if it stopped because `condition` held. */
@@ -181,6 +258,19 @@ export class Simulation {
     if (this.faults.length > 0) throw this.faults.shift();
     if (conditionError) throw conditionError.error;
     return isMet;
+  }
+
+  private track(run: () => Promise<void>): Promise<void> {
+    if (this.pending) return run();
+    const promise = run().finally(() => (this.pending = undefined));
+    this.pending = { promise, caller: testRunner() && !this.interceptor ? captureStack() : undefined };
+    return promise;
+  }
+
+  /** The kernel's report of a mutex cycle has no source lines. */
+  private detailOf(error: unknown): string | undefined {
+    if (!isError(error) || !String(error.message).startsWith("Deadlock:")) return undefined;
+    return describeTasks(tasks!.filter(isInCycle), this.sites.siteOf);
   }
 
   private inHardware(call: string, time: number, action: () => void): void {

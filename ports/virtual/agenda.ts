@@ -13,7 +13,8 @@ function precedes(first: Appointment, second: Appointment): boolean {
 
 export class Agenda {
   private readonly heap: Appointment[] = [];
-  private added = 0;
+  /** How many have ever been added, and so the next one's `order`. */
+  added = 0;
 
   add(time: number, action: () => void): Appointment {
     const heap = this.heap;
@@ -31,6 +32,11 @@ export class Agenda {
     const heap = this.heap;
     while (heap.length > 0 && !heap[0].action) this.removeFirst();
     return heap.length > 0 ? heap[0].time : Infinity;
+  }
+
+  /** The `order` of the one that `nextTime` last spoke of. */
+  get nextOrder(): number {
+    return this.heap[0]?.order ?? Infinity;
   }
 
   /** Call only when `nextTime` is finite. */

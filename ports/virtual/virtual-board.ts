@@ -14,27 +14,43 @@ export const DEFAULT_POINT_COST = 0.01;
 const MAX_STEPS_WITHOUT_PROGRESS = 5_000_000;
 
 export interface VirtualBoardOptions extends Pick<Port, "log" | "warn" | "fault"> {
-  /** In ms, or a function that gives the cost of each in turn. */
-  readonly pointCost?: number | (() => number);
+  /** In ms. */
+  readonly pointCost?: number;
   readonly ringSize?: number;
+}
+
+/** How one chip's timing differs from the ideal. All times are in ms. */
+export interface Timing {
+  /** The cost of a task's step up to a preemption point or a wait. */
+  costOfStep(nominal: number): number;
+  /** How long the host keeps the CPU before the kernel's next turn. */
+  delayOfTurn(): number;
+  /** When what was scheduled for `time` happens. Never earlier, and in the same order. */
+  arrival(time: number): number;
 }
 
 export class VirtualBoard {
   readonly port: Port;
   readonly interrupts: VirtualInterrupts;
   time = 0;
+  /** What the chip's own clock reads, in ms, at time 0. */
+  clockStart = 0;
+  /** The devices through which the outside could call the firmware at any time. */
+  readonly openInputs = new Set<unknown>();
+  timing: Timing | undefined;
   /** Asked at each preemption point. True ends the kernel's turn there. */
   shouldPause: (() => boolean) | undefined;
 
   /** What happens at its exact time, even in the middle of a plain function. */
   private readonly hardware = new Agenda();
-  /** What the event loop runs, between the kernel's turns. A turn is one of these. */
+  /** What the event loop runs, between the kernel's turns. */
   private readonly eventLoop = new Agenda();
-  private readonly pointCost: () => number;
+  private readonly pointCost: number;
   private kernel: KernelEntry | undefined;
   private alarm = Infinity;
-  /** A turn is queued or under way, so a signal need not queue one. */
-  private awake = false;
+  /** When the kernel asked for its next turn, and how many callbacks had been added by then. Infinity if it has not. */
+  private wokenAt = Infinity;
+  private wokenAfter = 0;
   private inTurn = false;
   private limit = 0;
   /** When the preemption point that the last run stopped in is paid for. */
@@ -43,7 +59,7 @@ export class VirtualBoard {
   private lastStepAt = 0;
 
   constructor({ log, warn, fault, pointCost = DEFAULT_POINT_COST, ringSize = DEFAULT_RING_SIZE }: VirtualBoardOptions) {
-    this.pointCost = typeof pointCost === "number" ? () => pointCost : pointCost;
+    this.pointCost = pointCost;
     this.interrupts = new VirtualInterrupts(this, ringSize);
     this.port = {
       log,
@@ -81,12 +97,22 @@ export class VirtualBoard {
 
   /** When something will next happen. Infinity if only the outside can make it. */
   get nextTime(): number {
-    return Math.min(this.alarm, this.hardware.nextTime, this.eventLoop.nextTime);
+    return Math.min(this.alarm, this.wokenAt, this.nextArrival);
+  }
+
+  /** Whether nothing is left to do at this instant. */
+  get isIdle(): boolean {
+    return !this.inTurn && this.nextTime > this.time;
+  }
+
+  /** The first thing scheduled to come from outside the kernel. */
+  get nextArrival(): number {
+    return Math.min(this.nextIn(this.hardware), this.nextIn(this.eventLoop));
   }
 
   /** Whether the event loop holds a callback or a turn, now or later. */
   get hasCallbacks(): boolean {
-    return this.eventLoop.nextTime !== Infinity;
+    return this.wokenAt !== Infinity || this.eventLoop.nextTime !== Infinity;
   }
 
   /**
@@ -103,7 +129,10 @@ export class VirtualBoard {
     if (this.time > this.lastStepAt) this.stepsWithoutProgress = 0;
     this.lastStepAt = this.time;
     this.moveTo(next);
-    if (this.eventLoop.nextTime <= next) this.eventLoop.runNext();
+    const callbackAt = this.nextIn(this.eventLoop);
+    const isAhead = callbackAt === this.wokenAt ? this.eventLoop.nextOrder < this.wokenAfter : callbackAt < this.wokenAt;
+    if (isAhead && callbackAt <= next) this.eventLoop.runNext();
+    else if (this.wokenAt <= next) this.turn();
     return true;
   }
 
@@ -116,28 +145,41 @@ export class VirtualBoard {
   /** The cost of a handler or a callback. */
   chargeStep(): void {
     this.countStep();
-    this.moveTo(after(this.time, this.pointCost()));
+    this.moveTo(after(this.time, this.pointCost));
   }
 
   private wake(): void {
-    if (this.awake) return;
-    this.awake = true;
-    this.eventLoop.add(this.time, this.turn);
+    if (this.wokenAt !== Infinity) return;
+    this.wokenAt = this.time;
+    this.wokenAfter = this.eventLoop.added;
   }
 
-  private readonly turn = (): void => {
-    this.awake = false;
+  private turn(): void {
+    const delay = this.timing?.delayOfTurn();
+    if (delay) {
+      this.busyUntil = after(this.time, delay);
+      return;
+    }
+    this.wokenAt = Infinity;
     this.inTurn = true;
     this.kernel!.run();
     this.inTurn = false;
     if (this.kernel!.readPending()) this.wake();
-  };
+  }
+
+  /** Lateness stops at the run's limit, so that what the caller does between runs keeps its place in the order. */
+  private nextIn(agenda: Agenda): number {
+    const time = agenda.nextTime;
+    if (!this.timing || time === Infinity) return time;
+    return Math.min(this.timing.arrival(time), Math.max(time, this.limit));
+  }
 
   private poll(): boolean {
     this.countStep();
     // A critical section cannot be paused, and comes back here with the last point still unpaid.
     const unpaid = this.busyUntil > this.time;
-    const end = (this.busyUntil = after(unpaid ? this.busyUntil : this.time, this.pointCost()));
+    const cost = this.timing ? this.timing.costOfStep(this.pointCost) : this.pointCost;
+    const end = (this.busyUntil = after(unpaid ? this.busyUntil : this.time, cost));
     this.moveTo(unpaid ? end : Math.min(end, Math.max(this.limit, this.time)));
     return end > this.limit || (this.shouldPause?.() ?? false);
   }
@@ -152,7 +194,7 @@ export class VirtualBoard {
   }
 
   private moveTo(time: number): void {
-    for (let next; (next = this.hardware.nextTime) <= time; ) {
+    for (let next; (next = this.nextIn(this.hardware)) <= time; ) {
       if (next > this.time) this.time = next;
       this.hardware.runNext();
     }

@@ -1,0 +1,58 @@
+/** Runs before each test file: installs the matchers, and sees that no fault and no simulation outlives its test. */
+import { setTimeout as sleep } from "node:timers/promises";
+import { afterAll, afterEach, beforeEach, expect } from "@jest/globals";
+import type { Simulation } from "../simulator/simulation.js";
+import { setTestRunner } from "../simulator/test-runner.js";
+import { createMatchers } from "./matchers.js";
+
+/** The real ms that a run which nobody awaited is given to finish or fault. */
+const GRACE = 1000;
+
+let latest: Simulation | undefined;
+/** One started outside a test, as in `beforeAll`, is shared by the tests that follow. */
+let belongsToTest = false;
+let inTest = false;
+/** Faults of simulations that a later one has replaced. */
+const unreported: Error[] = [];
+
+setTestRunner({
+  started(simulation) {
+    unreported.push(...(latest?.faults.splice(0) ?? []));
+    latest = simulation;
+    belongsToTest = inTest;
+  },
+});
+
+expect.extend(createMatchers((task) => latest?.describeTask(task) ?? task.describe()));
+
+// Not in `afterEach`: the file's own come after this one, and may still look at the simulation.
+beforeEach(() => {
+  if (belongsToTest) latest?.dispose();
+  inTest = true;
+});
+
+afterEach(() => {
+  inTest = false;
+  return throwUnreported();
+});
+
+afterAll(throwUnreported);
+
+async function throwUnreported(): Promise<void> {
+  const forgotten = latest?.pending && (await finishForgottenRun(latest));
+  const [first] = [...unreported.splice(0), ...(latest?.faults.splice(0) ?? []), forgotten];
+  if (first) throw first;
+}
+
+async function finishForgottenRun(simulation: Simulation): Promise<unknown> {
+  const { promise, caller } = simulation.pending!;
+  const outcome = promise.catch((error: unknown) => error);
+  const timer = new AbortController();
+  await Promise.race([outcome, sleep(GRACE, undefined, { signal: timer.signal })]);
+  timer.abort();
+  simulation.dispose();
+  const error = new Error("The test ended while its simulation was still running. Await each runFor() and runUntil().");
+  const frames = caller?.stack?.split("\n").slice(1).filter((frame) => !/[\\/]hosts[\\/]simulator[\\/]/.test(frame));
+  error.stack = [`Error: ${error.message}`, ...(frames ?? [])].join("\n");
+  return (await outcome) ?? error;
+}

@@ -1,0 +1,55 @@
+/** One whole run of a firmware file, as `xs-rtos run` and `xs-rtos explore` both make it, so that a replay is the same run. */
+import { setTimeout as sleep } from "node:timers/promises";
+import { allTasksEnded } from "../../ports/common/run-end.js";
+import { UserError } from "../user-error.js";
+import { FirmwareFault } from "./firmware-fault.js";
+import type { Firmware } from "./firmware.js";
+import { Simulation, type SimulationSetup } from "./simulation.js";
+
+export interface FirmwareRun extends Pick<SimulationSetup, "warn" | "prepare"> {
+  /** In ms. Without it the run goes on while anything can happen. */
+  limit?: number;
+  onLog(line: string): void;
+  onSwitch?: () => void;
+}
+
+/** Node's own resources for the standard streams and for the simulator's turns. */
+const IDLE_RESOURCES = new Set(["PipeWrap", "TTYWrap", "Immediate", "WriteWrap", "SimpleWriteWrap", "CloseReq"]);
+
+/** Resolves to the simulation, still alive so that the caller can ask how it stands. Rejects with a `FirmwareFault`. */
+export async function runFirmware(firmware: Firmware, { limit = Infinity, onLog, onSwitch, ...setup }: FirmwareRun): Promise<Simulation> {
+  const { mapStack } = firmware;
+  let main;
+  try {
+    main = firmware.instantiate(onSwitch);
+  } catch (error) {
+    throw error instanceof UserError ? error : new FirmwareFault(error, "loading the firmware", mapStack);
+  }
+  const simulation = new Simulation(main, { onLog }, { ...setup, mapStack, exactSites: true });
+  const onRejection = (error: unknown): void => simulation.board.port.fault(error, "a promise");
+  const onException = (error: unknown): void => simulation.board.port.fault(error, "a callback");
+  process.on("unhandledRejection", onRejection).on("uncaughtException", onException);
+  try {
+    await runToEnd(simulation, limit);
+  } finally {
+    process.off("unhandledRejection", onRejection).off("uncaughtException", onException);
+  }
+  return simulation;
+}
+
+/** Whether the firmware has a real timer, file or socket of Node's under way. */
+export function hasRealWork(): boolean {
+  return process.getActiveResourcesInfo().some((resource) => !IDLE_RESOURCES.has(resource));
+}
+
+/** Idle time is skipped, unless there is real work to wait for: then it passes at the speed of real time. */
+async function runToEnd(simulation: Simulation, limit: number): Promise<void> {
+  const { board } = simulation;
+  const hasEnded = (): boolean => allTasksEnded(limit !== Infinity);
+  const mustWait = (): boolean => board.isIdle && board.time < limit && hasRealWork();
+  while ((await simulation.run(limit, () => hasEnded() || mustWait())) && !hasEnded()) {
+    const began = performance.now();
+    await sleep(1);
+    if (board.isIdle) board.step(Math.min(limit, board.time + performance.now() - began));
+  }
+}

@@ -1,0 +1,21 @@
+/**
+ * How simulations and the jest set-up find each other. It is a global, because `jest.resetModules()` gives a test
+ * its own copy of every module, and so that tests which simulate nothing do not load the kernel.
+ */
+import type { Simulation } from "./simulation.js";
+
+export interface TestRunner {
+  /** Told of each simulation before its `main` runs. */
+  started(simulation: Simulation): void;
+}
+
+const KEY = Symbol.for("xs-rtos.test-runner");
+const globals = globalThis as { [KEY]?: TestRunner };
+
+export function testRunner(): TestRunner | undefined {
+  return globals[KEY];
+}
+
+export function setTestRunner(runner: TestRunner): void {
+  globals[KEY] = runner;
+}
