@@ -1,6 +1,7 @@
 /* The bridge's board, on a CPU's one timer, which also plays the job's pin edges and ends its time. */
 #include "cpu.h"
 #include "emulator.h"
+#include "offstage.h"
 #include "xs_rtos_core.h"
 #include "xs_rtos_time.h"
 
@@ -50,6 +51,12 @@ static void armTimer(void) {
   uint64_t now = xsRtosBoardMicroseconds();
   uint32_t wait = time <= now ? 0 : time - now > LONGEST_WAIT ? LONGEST_WAIT : time - now;
   cpuSetTimer(wait * cpuTicksPerMicrosecond);
+}
+
+void boardDiscount(uint32_t ticks) {
+  uint32_t unread = cpuTicks() - board.ticks;
+  board.ticks += ticks < unread ? ticks : unread;
+  armTimer();
 }
 
 static uint64_t nextEdgeTime(void) {

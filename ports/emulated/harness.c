@@ -1,5 +1,6 @@
 /* The natives of harness.ts, and the `native` function that Moddable's compiler would provide. */
 #include "emulator.h"
+#include "offstage.h"
 #include "xs_rtos_bindings.h"
 
 static txSlot hooks[HOOK_COUNT];
@@ -79,6 +80,7 @@ static const struct {
   txCallback callback;
 } natives[] = {
   XS_RTOS_NATIVES(NATIVE)
+  OFFSTAGE_NATIVES(NATIVE)
   NATIVE(xs_emulator_exit) NATIVE(xs_emulator_write_data) NATIVE(xs_emulator_read_input)
   NATIVE(xs_emulator_instructions) NATIVE(xs_emulator_collect) NATIVE(xs_emulator_enable_collection)
   NATIVE(xs_emulator_collections)

@@ -1,0 +1,26 @@
+/** Users' names in the tables and traces that the hosts write. */
+
+/** Shows control characters, and those that reorder text, as escapes, and cuts what is longer than `limit`. */
+export function printable(text: string, limit: number): string {
+  const cut = text.length > limit ? `${text.slice(0, limit - 1)}…` : text;
+  return cut.replace(/[\p{Cc}\p{Cs}\p{Zl}\p{Zp}\p{Bidi_Control}]/gu, (character) => {
+    return `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
+  });
+}
+
+/** The first column is set to the left and the others to the right. */
+export function formatTable(rows: readonly (readonly string[])[]): string {
+  const widths = rows[0].map((_, column) => rows.reduce((most, row) => Math.max(most, row[column]?.length ?? 0), 0));
+  const pad = (cell: string, column: number): string => (column ? cell.padStart(widths[column]) : cell.padEnd(widths[0]));
+  return rows.map((row) => row.map(pad).join("  ").trimEnd()).join("\n");
+}
+
+export const MAX_NAME_IN_TABLE = 32;
+
+export function formatMs(ms: number): string {
+  return `${Number(ms.toFixed(3))} ms`;
+}
+
+export function formatShare(share: number): string {
+  return share > 0 && share < 0.0005 ? "<0.1%" : `${(share * 100).toFixed(1)}%`;
+}

@@ -1,0 +1,112 @@
+/** Draws one lane. However many spans are in view, it paints no more than a few rectangles for each pixel of width. */
+import type { Lane, Span, SpanKind } from "../trace.js";
+import { describeSpan, firstFrom } from "./spans.js";
+import { FONT, LOOKS, THEME } from "./theme.js";
+import { GUTTER, type Viewport } from "./viewport.js";
+
+export const LANE_HEIGHT = 40;
+export const BOOST_BAND = 9;
+const MIDDLE = 22;
+const NARROWEST_LABEL = 28;
+
+type Pen = CanvasRenderingContext2D;
+
+const peaks = new WeakMap<Lane, number>();
+
+export function peakOf(lane: Lane): number {
+  if (!peaks.has(lane)) peaks.set(lane, lane.spans.reduce((most, span) => Math.max(most, Number(span[3])), 0));
+  return peaks.get(lane)!;
+}
+
+export function drawLane(pen: Pen, view: Viewport, lane: Lane, top: number): void {
+  pen.font = `11px ${FONT}`;
+  if (lane.kind === "count") return drawCounts(pen, view, lane, top + LANE_HEIGHT - 5);
+  drawSpans(pen, view, lane.spans, top + (lane.kind === "task" ? MIDDLE : LANE_HEIGHT / 2));
+  drawSpans(pen, view, lane.boosts, top + 6);
+}
+
+/** `left` and `right` count from the gutter, and are cut to the view. */
+function forEachInView(view: Viewport, spans: readonly Span[], visit: (span: Span, left: number, right: number) => void): void {
+  const { start, end, msPerPixel } = view;
+  for (let index = firstFrom(spans, start); index < spans.length && spans[index][0] <= end; index++) {
+    const span = spans[index];
+    visit(span, (Math.max(span[0], start) - start) / msPerPixel, (Math.min(span[1], end) - start) / msPerPixel);
+  }
+}
+
+/** Spans narrower than a pixel share their column, which is the stronger the more of it they fill. */
+function drawSpans(pen: Pen, view: Viewport, spans: readonly Span[], middle: number): void {
+  const columns: Partial<Record<SpanKind, Float32Array>> = {};
+  forEachInView(view, spans, (span, left, right) => {
+    const kind = span[2];
+    if (right - left < 1) {
+      (columns[kind] ??= new Float32Array(view.width))[Math.floor(left)] += right - left + 1e-6;
+      return;
+    }
+    const { color, height } = LOOKS[kind];
+    pen.fillStyle = color;
+    pen.fillRect(GUTTER + left, middle - height / 2, right - left, height);
+    if (right - left > NARROWEST_LABEL) drawLabel(pen, span, GUTTER + left + 5, right - left - 9, middle);
+  });
+
+  for (const [kind, { color, height }] of Object.entries(LOOKS)) {
+    const filled = columns[kind as SpanKind];
+    const width = kind === "warning" || kind === "fault" ? 3 : 1;
+    pen.fillStyle = color;
+    filled?.forEach((share, x) => {
+      if (share === 0) return;
+      // A lone span must stand out, however short.
+      const isCrowded = width === 1 && filled[x - 1] > 0 && filled[x + 1] > 0;
+      pen.globalAlpha = isCrowded ? Math.min(1, 0.3 + 0.7 * share) : 1;
+      pen.fillRect(GUTTER + x - (width - 1) / 2, middle - height / 2, width, height);
+    });
+  }
+  pen.globalAlpha = 1;
+}
+
+function drawLabel(pen: Pen, span: Span, x: number, room: number, middle: number): void {
+  const [, , kind, detail] = span;
+  if (kind === "blocked" || kind === "suspended") {
+    pen.fillStyle = THEME.faint;
+    if (room > 90) drawText(pen, kind === "blocked" ? String(detail) : kind, x, middle - 9, room);
+  } else if (kind === "held" || kind === "locking") {
+    pen.fillStyle = "#fff";
+    drawText(pen, kind === "held" && room < 140 ? String(detail) : describeSpan(span), x, middle + 0.5, room);
+  }
+}
+
+/** Each column shows the highest count that it covers, so that no burst is lost by zooming out. */
+function drawCounts(pen: Pen, view: Viewport, lane: Lane, bottom: number): void {
+  const highest = new Float64Array(view.width).fill(-1);
+  const labels: [text: string, x: number, room: number][] = [];
+  forEachInView(view, lane.spans, (span, left, right) => {
+    const count = span[3] as number;
+    const first = Math.floor(left);
+    for (let x = first; x === first || x < Math.floor(right); x++) if (count > highest[x]) highest[x] = count;
+    if (count > 0 && right - left > 16) labels.push([String(count), GUTTER + left + 4, right - left - 5]);
+  });
+  const { color, height } = LOOKS.count;
+  const scale = height / (peakOf(lane) || 1);
+  pen.fillStyle = color;
+  for (let x = 0, next; x < highest.length; x = next) {
+    for (next = x + 1; highest[next] === highest[x]; ) next++;
+    if (highest[x] < 0) continue;
+    const level = highest[x] * scale;
+    pen.globalAlpha = next - x > 2 ? 0.3 : 0.7;
+    pen.fillRect(GUTTER + x, bottom - level, next - x, level);
+    pen.globalAlpha = 1;
+    pen.fillRect(GUTTER + x, bottom - level - 1, next - x, 1.5);
+  }
+  pen.fillStyle = THEME.text;
+  for (const [text, x, room] of labels) drawText(pen, text, x, bottom - 8, room);
+}
+
+export function drawText(pen: Pen, text: string, x: number, y: number, room: number): void {
+  let shown = text;
+  for (let length = text.length, width; (width = pen.measureText(shown).width) > room; ) {
+    length = Math.min(length - 1, Math.floor((length * room) / width));
+    if (length < 2) return;
+    shown = `${text.slice(0, length)}…`;
+  }
+  pen.fillText(shown, x, y);
+}

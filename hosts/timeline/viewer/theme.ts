@@ -1,0 +1,23 @@
+/// <reference lib="dom" />
+import type { SpanKind } from "../trace.js";
+
+const LIGHT = { background: "#ffffff", stripe: "#f6f8fa", grid: "#e1e5ea", text: "#1c2430", faint: "#626d7c" };
+const DARK = { background: "#14181f", stripe: "#1a2029", grid: "#2c3440", text: "#e3e8ef", faint: "#96a1b0" };
+
+export const THEME = matchMedia("(prefers-color-scheme: dark)").matches ? DARK : LIGHT;
+export const FONT = "system-ui, sans-serif";
+
+/** In the order of drawing. States differ in height as well as in colour, so that colour is never needed. */
+export const LOOKS: Readonly<Record<SpanKind, { color: string; height: number; legend: string }>> = {
+  blocked: { color: "#a3adba", height: 2, legend: "blocked" },
+  suspended: { color: "#8d7b68", height: 5, legend: "suspended" },
+  ready: { color: "#efb036", height: 9, legend: "ready" },
+  locking: { color: "#d9483b", height: 14, legend: "waits for a mutex" },
+  running: { color: "#178a5c", height: 22, legend: "running" },
+  boost: { color: "#c93cb4", height: 4, legend: "priority boost" },
+  handler: { color: "#7454d1", height: 18, legend: "handler" },
+  held: { color: "#2f72c9", height: 18, legend: "mutex held" },
+  count: { color: "#2a9db5", height: 26, legend: "count" },
+  warning: { color: "#e8821e", height: 18, legend: "warning" },
+  fault: { color: "#d11f2f", height: 24, legend: "fault" },
+};

@@ -1,0 +1,69 @@
+/**
+ * Turns what the kernel's observer sees into flat events, the same in Node and on the emulated boards.
+ * It keeps no state, because on a board it runs in memory that is thrown away after each call. And it
+ * tells primitives apart by their members, because importing one would add it to firmware that does not use it.
+ */
+import { waitsTo } from "../../src/introspection.js";
+import type { Observer } from "../../src/observer.js";
+import type { Warning } from "../../src/reports.js";
+import { HOST } from "../../src/scheduler.js";
+import { Task } from "../../src/task.js";
+
+/** "ready" includes running, which a "runs" event tells. "locking" is blocked on a mutex. */
+export type TapState = "ready" | "blocked" | "locking" | "suspended" | "deleted";
+
+export type TaskEvent = [
+  kind: "task",
+  task: number,
+  name: string,
+  state: TapState,
+  priority: number,
+  basePriority: number,
+  waitsTo: string | undefined,
+];
+
+/** A task is known by its number, and any other object by an `id` that may be reused once the object has gone. */
+export type TapEvent =
+  | TaskEvent
+  | [kind: "runs", task: number]
+  | [kind: "interrupt" | "timer", id: number, label: string]
+  | [kind: "host" | "idle"]
+  | [kind: "owner", id: number, label: string, owner: string | undefined]
+  | [kind: "count", id: number, label: string, count: number]
+  | [kind: "job", task: number, period: number, release: number]
+  | [kind: "note", what: Warning["kind"] | "fault", message: string, task: number | undefined, count: number | undefined];
+
+export function tap(emit: (...event: TapEvent) => void, identify: (object: object) => number): Required<Observer> {
+  return {
+    taskChanged(task) {
+      const state = task.halt || task.blocked ? stoppedState(task) : "ready";
+      emit("task", task.number, task.name, state, task.priority, task.basePriority, waitsTo(task));
+    },
+    blocking() {},
+    running(who) {
+      if (who instanceof Task) emit("runs", who.number);
+      else if (!who || who === HOST) emit(who ? "host" : "idle");
+      else emit("raise" in who ? "interrupt" : "timer", identify(who), who.describe());
+    },
+    ownerChanged: (mutex, owner) => emit("owner", identify(mutex), mutex.describe(), owner?.name),
+    countChanged: (object, count) => emit("count", identify(object), object.describe(), count),
+    jobFinished: (task, period, release) => emit("job", task.number, period, release),
+    warned: ({ kind, message, task, count }) => emit("note", kind, message, task?.number, count),
+    faulted(error, origin) {
+      const task = origin instanceof Task ? origin.number : undefined;
+      emit("note", "fault", `${origin.describe()} failed${reasonOf(error)}`, task, undefined);
+    },
+  };
+}
+
+function stoppedState(task: Task): TapState {
+  if (task.halt === "ended") return "deleted";
+  if (task.halt) return task.halt === "suspended" ? "suspended" : "ready";
+  return "owner" in task.wait! ? "locking" : "blocked";
+}
+
+/** Calls no getter and no `toString`: they are the firmware's code, and may store or throw. */
+function reasonOf(error: unknown): string {
+  const message = typeof error === "object" && error ? Object.getOwnPropertyDescriptor(error, "message")?.value : error;
+  return typeof message === "string" ? `: ${message}` : "";
+}

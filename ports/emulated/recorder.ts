@@ -1,0 +1,32 @@
+/** Streams the kernel's events to the host, at next to no cost in the firmware's time and heap: see offstage.c. */
+import { observe, observer, type Observer } from "../../src/observer.js";
+import { tap, type TapEvent } from "../common/tap.js";
+
+declare function native<Signature>(name: string): Signature;
+
+const offstage = native<<Action>(action: Action) => Action>("xs_offstage_wrap");
+/** In microseconds. Unlike the kernel's clock, it runs before the kernel starts. */
+const clock = native<() => number>("xs_offstage_clock");
+/** Also takes this many microseconds off the clock at each offstage call. */
+const discount = native<(microseconds: number) => void>("xs_offstage_discount");
+const emit = native<(...event: TapEvent) => void>("xs_offstage_emit");
+const addressOf = native<(object: object) => number>("xs_offstage_address");
+
+// Made at preload, so that it lies in flash.
+const recorder: Observer = Object.freeze(
+  Object.fromEntries(Object.entries(tap(emit, addressOf)).map(([name, method]) => [name, offstage(method)])),
+);
+
+const CALIBRATION_CALLS = 200;
+
+/** Call before the kernel starts. */
+export function recordOnBoard(): void {
+  observe(recorder);
+  // `blocking` emits nothing, so this times what the clock cannot stop for: the call, as the kernel makes it.
+  const task = recorder as never;
+  const start = clock();
+  for (let count = 0; count < CALIBRATION_CALLS; count++);
+  const middle = clock();
+  for (let count = 0; count < CALIBRATION_CALLS; count++) observer?.blocking?.(task, 0);
+  discount((clock() - middle - (middle - start)) / CALIBRATION_CALLS);
+}
