@@ -13,7 +13,7 @@ import { readSourceText } from "./source-text.js";
 export interface BundleOptions extends Pick<CompileOptions, "typeCheck" | "preemption"> {
   /** The firmware's main file. */
   readonly file: string;
-  /** JavaScript to bundle as the entry, in place of `file`. It imports that file as "firmware", and others by their paths. */
+  /** JavaScript to bundle as the entry, in place of `file`. It imports that file as "firmware", and others by path. */
   readonly entry?: string;
 }
 
@@ -55,17 +55,30 @@ export async function bundle(options: BundleOptions): Promise<XsBundle> {
 /** CommonJS, so that each run can evaluate it afresh. It requires "xs-rtos" and "xs-rtos/runtime". */
 export async function bundleForNode(options: BundleOptions): Promise<BundledModule & Contents> {
   const own = Object.keys(DEVICE_ENTRIES);
-  const { chunks, files, externals } = await build(options, own, { format: "cjs", exports: "named", interop: "auto" });
+  const { chunks, files, externals } = await build(options, own, {
+    format: "cjs",
+    exports: "named",
+    interop: "auto",
+    inlineDynamicImports: true,
+    dynamicImportInCjs: false,
+  });
   return { ...moduleOf(chunks[0]), files, externals: externals.filter((name) => !own.includes(name)) };
 }
 
 function moduleOf(chunk: OutputChunk | undefined): BundledModule {
-  return chunk ? { code: chunk.code, map: chunk.map!.toString() } : { code: "", map: '{"version":3,"sources":[],"mappings":""}' };
+  return chunk
+    ? { code: chunk.code, map: chunk.map!.toString() }
+    : { code: "", map: '{"version":3,"sources":[],"mappings":""}' };
 }
 
-async function build(options: BundleOptions, external: string[], output: OutputOptions): Promise<Contents & { chunks: OutputChunk[] }> {
+async function build(
+  options: BundleOptions,
+  external: string[],
+  output: OutputOptions,
+): Promise<Contents & { chunks: OutputChunk[] }> {
   readSourceText(resolve(options.file));
-  if (!/\.[cm]?[jt]s$/.test(options.file)) throw new UserError(`${options.file} is not firmware: give a .ts or .js file.`);
+  if (!/\.[cm]?[jt]s$/.test(options.file))
+    throw new UserError(`${options.file} is not firmware: give a .ts or .js file.`);
   const file = realpathSync(options.file);
   try {
     const built = await rollup({
@@ -92,7 +105,9 @@ async function build(options: BundleOptions, external: string[], output: OutputO
     return {
       chunks,
       files: chunks.flatMap((chunk) => chunk.moduleIds).filter((id) => isAbsolute(id) && !partOf(id)),
-      externals: [...new Set(chunks.flatMap((chunk) => [...chunk.imports, ...chunk.dynamicImports]))].filter((name) => !own.has(name)),
+      externals: [...new Set(chunks.flatMap((chunk) => [...chunk.imports, ...chunk.dynamicImports]))].filter(
+        (name) => !own.has(name),
+      ),
     };
   } catch (error) {
     throw explain(error as RollupError, file);
@@ -102,7 +117,8 @@ async function build(options: BundleOptions, external: string[], output: OutputO
 function entryPlugin(file: string, entry: string | undefined): Plugin {
   return {
     name: "entry",
-    resolveId: (specifier, importer) => (specifier === ENTRY ? ENTRY : importer === ENTRY && specifier === "firmware" ? file : null),
+    resolveId: (specifier, importer) =>
+      specifier === ENTRY ? ENTRY : importer === ENTRY && specifier === "firmware" ? file : null,
     load: (id) => (id === ENTRY ? entry : null),
   };
 }
@@ -114,5 +130,10 @@ export function noMainError(file: string): CompileError {
 function explain(error: RollupError, file: string): Error {
   if (error instanceof UserError) return new CompileError(error.message.replace(/^Could not load .*?: (?=\S+)/, ""));
   if (error.code === "MISSING_EXPORT" && error.id === ENTRY && error.exporter === file) return noMainError(file);
+  if (error.code === "INVALID_TLA_FORMAT") {
+    return new CompileError(
+      `${error.id}: error: the simulator cannot run a top-level await. Move it into an async main().`,
+    );
+  }
   return error.code && !error.plugin ? new CompileError(`error: ${error.message}`) : (error as Error);
 }

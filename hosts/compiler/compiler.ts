@@ -25,8 +25,10 @@ export interface Compiled {
   readonly map: string;
 }
 
-/** "Cannot find module" and "could not find a declaration file": Moddable's manifests supply modules that have no types. */
+/** "Cannot find module" and "could not find a declaration file": Moddable's manifests supply untyped modules. */
 const UNTYPED_MODULE = new Set([2307, 7016]);
+
+const RUNTIME = "xs-rtos/runtime";
 
 interface Parsed {
   readonly file: ts.SourceFile;
@@ -40,10 +42,25 @@ function modifiedAt(file: string): number | undefined {
   return statSync(file, { throwIfNoEntry: false })?.mtimeMs;
 }
 
-/** Whether the file could be task code or call it. A dependency is compiled only if it names xs-rtos and is not compiled yet. */
+function isFresh(source: ts.SourceFile): boolean {
+  if (isDependency(source.fileName)) return true;
+  const known = parsed.get(source.fileName);
+  return known?.file === source && known.modified === modifiedAt(source.fileName);
+}
+
+/** Whether the file could be task code or call it. A dependency could only if it names xs-rtos. */
 export function needsPlan(file: string, text: string): boolean {
-  if (partOf(file) || text.includes('"xs-rtos/runtime"')) return false;
-  return !/[\\/]node_modules[\\/]/.test(file) || text.includes("xs-rtos");
+  if (partOf(file) || isCompiled(text)) return false;
+  return !isDependency(file) || text.includes("xs-rtos");
+}
+
+function isCompiled(text: string): boolean {
+  if (!text.includes(RUNTIME)) return false;
+  return ts.preProcessFile(text, true, true).importedFiles.some(({ fileName }) => fileName === RUNTIME);
+}
+
+export function isDependency(file: string): boolean {
+  return /[\\/]node_modules[\\/]/.test(file);
 }
 
 export class Compiler {
@@ -54,7 +71,8 @@ export class Compiler {
   compile(file: string, text: string, options: CompileOptions = {}): Compiled {
     const { format = "esm", typeCheck = true, preemption = true, transformers } = options;
     const project = this.projectOf(file);
-    const plan = needsPlan(file, text) ? this.check(file, text, project, typeCheck, preemption) : undefined;
+    const needsTypes = (typeCheck || preemption) && needsPlan(file, text);
+    const plan = needsTypes ? this.check(file, text, project, typeCheck, preemption) : undefined;
     const output = ts.transpileModule(text, {
       // The extension would decide the module format.
       fileName: file.replace(/\.[cm]([jt]s)$/, ".$1"),
@@ -64,7 +82,10 @@ export class Compiler {
         module: format === "cjs" ? ts.ModuleKind.CommonJS : ts.ModuleKind.ESNext,
         verbatimModuleSyntax: format === "esm" && project.options.verbatimModuleSyntax,
       },
-      transformers: { ...transformers, before: [...(plan ? [transformer(plan, format)] : []), ...(transformers?.before ?? [])] },
+      transformers: {
+        ...transformers,
+        before: [...(plan ? [transformer(plan, format)] : []), ...(transformers?.before ?? [])],
+      },
     });
     throwIfAny(output.diagnostics!.filter((each) => each.file));
     return {
@@ -79,17 +100,19 @@ export class Compiler {
     return resolvedModule?.resolvedFileName;
   }
 
-  optionsFor(file: string): ts.CompilerOptions {
-    return this.projectOf(file).options;
-  }
-
-  private projectOf(file: string): Project {
-    const config = /[\\/]node_modules[\\/]/.test(file) ? undefined : findConfig(file);
+  projectOf(file: string): Project {
+    const config = isDependency(file) ? undefined : findConfig(file);
     if (!this.projects.has(config)) this.projects.set(config, loadProject(config));
     return this.projects.get(config)!;
   }
 
-  private check(file: string, text: string, project: Project, typeCheck: boolean, preemption: boolean): Plan | undefined {
+  private check(
+    file: string,
+    text: string,
+    project: Project,
+    typeCheck: boolean,
+    preemption: boolean,
+  ): Plan | undefined {
     const program = this.programWith(file, text, project);
     const source = program.getSourceFile(file)!;
     throwIfAny(program.getSyntacticDiagnostics(source));
@@ -102,8 +125,6 @@ export class Compiler {
 
   private programWith(file: string, text: string, project: Project): ts.Program {
     const old = this.programProject === project ? this.program : undefined;
-    const isFresh = (each: ts.SourceFile): boolean =>
-      each.isDeclarationFile || (parsed.get(each.fileName)?.file === each && parsed.get(each.fileName)!.modified === modifiedAt(each.fileName));
     if (old?.getSourceFile(file)?.text === text && old.getSourceFiles().every(isFresh)) return old;
 
     const host = ts.createCompilerHost(project.options);

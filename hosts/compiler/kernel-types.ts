@@ -89,7 +89,7 @@ export class KernelTypes {
     return isKernelSymbol(symbol) && symbol.getJsDocTags(this.checker).some(({ name }) => name === tag);
   }
 
-  /** The `$` twin to call in place of this waiting call, if it is certain that the call reaches the kernel's own code. */
+  /** The `$` twin to call in place of this waiting call, if the call is certain to reach the kernel's own code. */
   twinOf(call: ts.CallExpression): { name: string; isMethod: boolean } | undefined {
     const callee = call.expression;
     if (ts.isOptionalChain(call) || !(ts.isIdentifier(callee) || ts.isPropertyAccessExpression(callee))) return;

@@ -15,6 +15,8 @@ export interface Plan {
   readonly errors: ts.Diagnostic[];
 }
 
+const COLLECTION_READ = /^(at|find|findLast|get|pop|shift)$/;
+
 export function keyOf(node: ts.Node): string {
   return `${node.kind}:${node.pos}:${node.end}`;
 }
@@ -23,7 +25,12 @@ export function planFile(file: ts.SourceFile, checker: ts.TypeChecker): Plan {
   const types = new KernelTypes(checker);
   const uses = new Uses(file, types);
   const taskCode = findTaskCode(file, types, uses);
-  const plan: Plan = { taskCode: new Set([...taskCode].map(keyOf)), lowered: new Map(), readying: new Set(), errors: [] };
+  const plan: Plan = {
+    taskCode: new Set([...taskCode].map(keyOf)),
+    lowered: new Map(),
+    readying: new Set(),
+    errors: [],
+  };
 
   for (const node of [...taskCode].flatMap(ownNodes)) {
     if (ts.isYieldExpression(node)) planYield(node, types, plan);
@@ -61,15 +68,23 @@ function isPlain(call: ts.CallExpression | ts.NewExpression, types: KernelTypes)
 
 /** `a?.b().c` short-circuits as a whole, so nothing can be put in the middle of it. */
 function endOfChain(node: ts.Node): ts.Node {
+  if (!ts.isOptionalChain(node)) return node;
   const parent = node.parent;
-  return ts.isOptionalChain(node) && ts.isOptionalChain(parent) && parent.expression === node ? endOfChain(parent) : node;
+  if (ts.isDeleteExpression(parent)) return parent;
+  return ts.isOptionalChain(parent) && parent.expression === node ? endOfChain(parent) : node;
 }
 
 function makesOp(call: ts.CallExpression, types: KernelTypes, taskCode: Set<ts.Node>): boolean {
   const type = types.checker.getTypeAtLocation(call);
-  if (types.isOp(type)) return true;
+  if (types.isOp(type)) return !handsBack(call, types);
   const yieldsNothing = (types.yieldTypeOf(type)?.flags ?? 0) & ts.TypeFlags.Never;
   return !!yieldsNothing && taskCode.has(ts.findAncestor(call, ts.isFunctionLike) as FunctionWithBody);
+}
+
+/** As `list.pop()` and `map.get(key)` do, the call returns an op that was made elsewhere. */
+function handsBack(call: ts.CallExpression, types: KernelTypes): boolean {
+  const declaration = types.checker.getResolvedSignature(call)?.declaration;
+  return !!declaration && ts.isMethodSignature(declaration) && COLLECTION_READ.test(declaration.name.getText());
 }
 
 /** A lowered call goes straight to the kernel's twin, and would skip an override. */

@@ -2,7 +2,7 @@ import { existsSync, readFileSync } from "node:fs";
 import { isAbsolute } from "node:path";
 import type { Plugin } from "rollup";
 import { builtFile, DEVICE_ENTRIES, partOf } from "../package-files.js";
-import { type CompileOptions, Compiler, needsPlan } from "./compiler.js";
+import { type CompileOptions, Compiler, isDependency, needsPlan } from "./compiler.js";
 import { readSourceText } from "./source-text.js";
 
 const SOURCE = /\.[cm]?[jt]s$/;
@@ -12,7 +12,7 @@ function isSource(id: string): boolean {
   return isAbsolute(id) && SOURCE.test(id);
 }
 
-/** Compiles TypeScript and JavaScript firmware, and resolves "xs-rtos" to the package that this compiler belongs to. */
+/** Compiles TypeScript and JavaScript firmware, and resolves "xs-rtos" to this compiler's own package. */
 export function rollupPlugin(options: Pick<CompileOptions, "typeCheck" | "preemption">): Plugin {
   let compiler = new Compiler();
   return {
@@ -38,6 +38,9 @@ export function rollupPlugin(options: Pick<CompileOptions, "typeCheck" | "preemp
       const code = readSourceText(id);
       return partOf(id) && existsSync(`${id}.map`) ? { code, map: readFileSync(`${id}.map`, "utf8") } : code;
     },
+
+    // A file's output also depends on the types in the files that it imports, which rollup's cache does not know.
+    shouldTransformCachedModule: ({ id }) => (isSource(id) && !partOf(id) && !isDependency(id)) || null,
 
     transform(text, id) {
       if (!isSource(id) || (id.endsWith("js") && !needsPlan(id, text))) return null;

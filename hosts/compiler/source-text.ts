@@ -14,7 +14,7 @@ function encodingOf(bytes: Uint8Array): string {
   return first && second === 0 ? "utf-16le" : "utf-8";
 }
 
-/** Decodes UTF-8 or UTF-16, with or without a byte-order mark. A legacy code page is refused, since it would be a guess. */
+/** Decodes UTF-8 or UTF-16, with or without a byte-order mark. Refuses a code page, which would be a guess. */
 export function readSourceText(file: string): string {
   const stats = statSync(file, { throwIfNoEntry: false });
   if (!stats?.isFile()) throw new UserError(`${file} is ${stats ? "not a file" : "not there"}. Check the path.`);
@@ -22,7 +22,8 @@ export function readSourceText(file: string): string {
   const bytes = readFileSync(file);
   const encoding = encodingOf(bytes);
   const text = new TextDecoder(encoding).decode(bytes);
-  if (text.startsWith("\0") || text[1] === "\0") throw new UserError(`${file} is not UTF-8 or UTF-16. Save it as UTF-8.`);
+  if (text.startsWith("\0") || text[1] === "\0")
+    throw new UserError(`${file} is not UTF-8 or UTF-16. Save it as UTF-8.`);
   try {
     return new TextDecoder(encoding, { fatal: true }).decode(bytes);
   } catch {

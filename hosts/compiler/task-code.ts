@@ -3,7 +3,14 @@
  * imports, never on who imports it, so that a file compiles the same in a test as in a build.
  */
 import ts from "typescript";
-import { descendants, type FunctionWithBody, isGenerator, isWrapper, type KernelTypes, ownNodes } from "./kernel-types.js";
+import {
+  descendants,
+  type FunctionWithBody,
+  isGenerator,
+  isWrapper,
+  type KernelTypes,
+  ownNodes,
+} from "./kernel-types.js";
 import type { Use, Uses } from "./uses.js";
 
 export function findTaskCode(file: ts.SourceFile, types: KernelTypes, uses: Uses): Set<FunctionWithBody> {
@@ -31,7 +38,7 @@ export function findTaskCode(file: ts.SourceFile, types: KernelTypes, uses: Uses
     }
   }
 
-  for (let size = -1; size !== found.size; ) {
+  for (let size = -1; size !== found.size;) {
     size = found.size;
     for (const [generator, callers] of undecided) {
       if (callers.length > 0 && callers.every((caller) => found.has(caller as FunctionWithBody))) found.add(generator);

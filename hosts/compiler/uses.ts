@@ -1,6 +1,6 @@
 /** Follows a generator or a waiting call from where it is made to what is done with it, within one file. */
 import ts from "typescript";
-import { descendants, isGenerator, isWrapper, type KernelTypes } from "./kernel-types.js";
+import { descendants, hasBody, isGenerator, isWrapper, type KernelTypes } from "./kernel-types.js";
 
 export type Use =
   /** The operand of a `yield*` in the function `by`. */
@@ -58,6 +58,9 @@ export class Uses {
     }
     if (ts.isCallOrNewExpression(parent)) {
       if (!expected || expected.flags & ts.TypeFlags.Any) return UNKNOWN;
+      // `log` takes anything and only prints it, but a function of the user's may pass it on.
+      const callee = this.types.checker.getResolvedSignature(parent)?.declaration;
+      if (expected.flags & ts.TypeFlags.Unknown && hasBody(callee)) return UNKNOWN;
       const takesObjects = (expected.isUnion() ? expected.types : [expected]).some(({ flags }) => flags & OBJECTS);
       return takesObjects ? [{ kind: "iterated" }] : WASTED;
     }

@@ -15,7 +15,9 @@ function replaceImportMeta(file: string): ts.TransformerFactory<ts.SourceFile> {
   return (context) => {
     const visit = (node: ts.Node): ts.Node =>
       ts.isMetaProperty(node) && node.keywordToken === ts.SyntaxKind.ImportKeyword
-        ? make.createObjectLiteralExpression(meta.map(([key, value]) => make.createPropertyAssignment(key, make.createStringLiteral(value))))
+        ? make.createObjectLiteralExpression(
+            meta.map(([key, value]) => make.createPropertyAssignment(key, make.createStringLiteral(value))),
+          )
         : ts.visitEachChild(node, visit, context);
     return (source) => (source.text.includes("import.meta") ? ts.visitEachChild(source, visit, context) : source);
   };
@@ -42,12 +44,12 @@ function importsJest(statement: ts.Statement): boolean {
 
 function isMockCall(statement: ts.Statement): boolean {
   const original = ts.getOriginalNode(statement);
-  if (!ts.isExpressionStatement(original) || !ts.isCallExpression(original.expression)) return false;
-  const callee = original.expression.expression;
-  return (
-    ts.isPropertyAccessExpression(callee) &&
-    ts.isIdentifier(callee.expression) &&
-    callee.expression.text === "jest" &&
-    HOISTED.test(callee.name.text)
-  );
+  return ts.isExpressionStatement(original) && isMockChain(original.expression);
+}
+
+/** `jest.mock("a")`, or `jest.mock("a").unmock("b")`. */
+function isMockChain(node: ts.Expression): boolean {
+  if (!ts.isCallExpression(node) || !ts.isPropertyAccessExpression(node.expression)) return false;
+  const { expression: receiver, name } = node.expression;
+  return HOISTED.test(name.text) && (ts.isIdentifier(receiver) ? receiver.text === "jest" : isMockChain(receiver));
 }

@@ -1,4 +1,4 @@
-/** As TypeScript does, takes "./a.js" to mean a.ts when there is no a.js. CommonJS, because jest requires its resolver. */
+/** As TypeScript does, takes "./a.js" to mean a.ts when there is no a.js. CommonJS, because jest needs that. */
 interface ResolverOptions {
   defaultResolver(path: string, options: ResolverOptions): string;
 }

@@ -3,7 +3,7 @@ import { createHash } from "node:crypto";
 import { readdirSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import ts from "typescript";
-import { Compiler, needsPlan } from "../compiler/compiler.js";
+import { Compiler, isDependency, needsPlan } from "../compiler/compiler.js";
 import { readSourceText } from "../compiler/source-text.js";
 import { PACKAGE_ROOT, partOf } from "../package-files.js";
 import { commonJsTransformers } from "./common-js.js";
@@ -30,7 +30,7 @@ function versionOfXsRtos(): string {
 function withImports(file: string, found = new Set<string>()): Set<string> {
   if (found.has(file) || partOf(file)) return found;
   found.add(file);
-  if (/[\\/]node_modules[\\/]/.test(file)) return found;
+  if (isDependency(file)) return found;
   for (const { fileName } of ts.preProcessFile(readSourceText(file)).importedFiles) {
     const imported = compiler.resolve(fileName, file);
     if (imported) withImports(imported, found);
@@ -40,9 +40,21 @@ function withImports(file: string, found = new Set<string>()): Set<string> {
 
 export default {
   getCacheKey(text: string, file: string, { configString, instrument, supportsStaticESM }: JestOptions): string {
-    const inputs = needsPlan(file, text) ? [...withImports(file)].map((each) => [each, statSync(each).mtimeMs]) : [];
-    const options = compiler.optionsFor(file);
-    const key = [(ownVersion ??= versionOfXsRtos()), file, text, inputs, options, configString, instrument, supportsStaticESM];
+    const { options, ambientFiles } = compiler.projectOf(file);
+    const typeSources = needsPlan(file, text)
+      ? [...withImports(file), ...ambientFiles.filter((each) => !isDependency(each))]
+      : [];
+    const inputs = typeSources.map((each) => [each, statSync(each, { throwIfNoEntry: false })?.mtimeMs]);
+    const key = [
+      (ownVersion ??= versionOfXsRtos()),
+      file,
+      text,
+      inputs,
+      options,
+      configString,
+      instrument,
+      supportsStaticESM,
+    ];
     return createHash("sha256").update(JSON.stringify(key)).digest("hex");
   },
 
