@@ -1,15 +1,25 @@
+import type { VirtualBoard } from "../../ports/virtual/virtual-board.js";
 import { FirmwareFault } from "../simulator/firmware-fault.js";
 import { loadFirmware } from "../simulator/firmware.js";
 import { hasRealWork, runFirmware } from "../simulator/run-firmware.js";
+import { listen } from "../timeline/recording.js";
+import { exitOnCtrlC } from "./ctrl-c.js";
 import { printLog, printNote } from "./output.js";
+import { RunReport } from "./run-report.js";
 import type { RunOptions } from "./run.js";
 
 /** Returns the exit code. */
 export async function runInNode(file: string, options: RunOptions): Promise<number> {
+  const runReport = new RunReport(file, options);
   const firmware = await loadFirmware({ file, typeCheck: options.typeCheck });
   Error.stackTraceLimit = 50;
+  await exitOnCtrlC();
+  const prepare = (board: VirtualBoard): void => {
+    listen(board, runReport.add);
+    runReport.reportAtExit(() => board.time);
+  };
   try {
-    const simulation = await runFirmware(firmware, { limit: options.for, onLog: printLog, warn: printNote });
+    const simulation = await runFirmware(firmware, { limit: options.for, onLog: printLog, warn: printNote, prepare });
     const deadlock = simulation.deadlock;
     const report = deadlock ?? simulation.standstill()?.text;
     if (report) printNote(report);

@@ -10,18 +10,10 @@ import type { RunOptions } from "./run.js";
 /** Returns the exit code. */
 export async function runOnEmulator(file: string, board: BoardName, options: RunOptions): Promise<number> {
   const report = new RunReport(file, options);
-  const from = (source: string): string => JSON.stringify(builtFile(source));
   const entry = `
     import main from "firmware";
-    import { start } from ${from("src/start")};
-    import { nativePort } from ${from("ports/common/native-port")};
-    import { allTasksEnded } from ${from("ports/common/run-end")};
-    import { exit, onSettled } from ${from("ports/emulated/harness")};
-    import { recordOnBoard } from ${from("ports/emulated/recorder")};
-    recordOnBoard();
-    onSettled(() => allTasksEnded(${options.for !== undefined}) && exit(0));
-    // In a job, since the module body has every top-level variable of the bundle on the XS stack.
-    Promise.resolve().then(() => start(nativePort, main));`;
+    import { runFirmware } from ${JSON.stringify(builtFile("ports/emulated/run-firmware"))};
+    runFirmware(main, ${options.for !== undefined});`;
   const program = await bundle({ file, entry, typeCheck: options.typeCheck });
   const limit = options.for ?? Infinity;
   let end: number | undefined;
@@ -31,7 +23,7 @@ export async function runOnEmulator(file: string, board: BoardName, options: Run
   }
   process.once("SIGINT", () => process.exit(INTERRUPTED));
 
-  const { exitCode, timeMs } = await runOnBoard({
+  const { exitCode, reason, timeMs } = await runOnBoard({
     board,
     program,
     forMs: options.for,
@@ -47,6 +39,7 @@ export async function runOnEmulator(file: string, board: BoardName, options: Run
       if (time <= limit) report.add(time, event);
     },
   });
-  reach(timeMs);
+  // A board that nothing can wake does not wait for the limit, but its time counts as it does in Node.
+  reach(reason === "idle" ? (options.for ?? timeMs) : timeMs);
   return exitCode;
 }

@@ -8,6 +8,7 @@ export interface RunOptions {
   for?: number;
   heap?: number;
   stack?: number;
+  trace?: string;
   typeCheck: boolean;
 }
 
@@ -18,6 +19,7 @@ export function addRunCommand(program: Command): void {
     .argument("<file>", "the firmware: a .ts or .js file whose default export is main")
     .addOption(new Option("--on <host>", "the simulator, or an emulated board").choices(["node", ...BOARD_NAMES]).default("node"))
     .option("--for <ms>", "stop after this much of the firmware's time", milliseconds)
+    .option("--trace <file>", "write a timeline: a page if the name ends in .html, or .json for Perfetto")
     .option("--heap <bytes>", "an emulated board's XS heap (default: 32768)", numberFrom(1, 2 ** 31, "whole number"))
     .option("--stack <slots>", "an emulated board's XS stack (default: 256)", numberFrom(1, 2 ** 31, "whole number"))
     .option("--no-type-check", "run despite type errors")

@@ -1,3 +1,6 @@
+export { type AnalyzedTask, analyzeSchedule, type ScheduleAnalysis } from "../analysis/schedule.js";
+export { assignPriorities, type TaskTiming } from "../analysis/task-timing.js";
+export { record, type Recording, type RecordOptions, type TaskStatistics } from "../timeline/recording.js";
 export { FirmwareFault } from "./firmware-fault.js";
 export type { SimulationMatchers } from "./matchers.js";
 export { simulate, type Simulation, type SimulationOptions } from "./simulation.js";

@@ -1,0 +1,49 @@
+/** The board's side of `xs-rtos run`, which ends a run as it ends in Node. Its objects are made at preload, in flash. */
+import type { Port } from "../../src/port.js";
+import { start } from "../../src/start.js";
+import { describeMutexCycles, judgeStandstill, watchInputs } from "../common/deadlock.js";
+import { nativePort } from "../common/native-port.js";
+import { allTasksEnded } from "../common/run-end.js";
+import { exit, onEnd, onIdleForever, onSettled } from "./harness.js";
+import { recordOnBoard } from "./recorder.js";
+
+let hasTimeLimit = false;
+let isIdleForever = false;
+let hasFaulted = false;
+
+const inputs = watchInputs(nativePort.interrupts);
+const port = Object.freeze<Port>({
+  ...nativePort,
+  interrupts: inputs.interrupts,
+  fault(error, origin) {
+    hasFaulted = true;
+    nativePort.fault(error, origin);
+  },
+});
+
+function exitIfTasksEnded(): void {
+  if (allTasksEnded(hasTimeLimit)) exit(0);
+}
+
+function noteIdleForever(): void {
+  isIdleForever = true;
+}
+
+function reportDeadlock(): void {
+  if (hasFaulted) return;
+  const standstill = isIdleForever ? judgeStandstill(inputs.areOpen()) : undefined;
+  const deadlock = standstill?.isDeadlock ? standstill.text : describeMutexCycles();
+  const report = deadlock ?? standstill?.text;
+  if (report) port.warn(report);
+  if (deadlock) exit(1);
+}
+
+export function runFirmware(main: () => unknown, isLimited: boolean): void {
+  hasTimeLimit = isLimited;
+  onSettled(exitIfTasksEnded);
+  onIdleForever(noteIdleForever);
+  onEnd(reportDeadlock);
+  recordOnBoard();
+  // In a job, since the module body has every top-level variable of the bundle on the XS stack.
+  Promise.resolve().then(() => start(port, main));
+}
