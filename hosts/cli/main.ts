@@ -1,7 +1,6 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { Command } from "commander";
-import { EmulatorError } from "../emulator/index.js";
 import { PACKAGE_ROOT } from "../package-files.js";
 import { UserError } from "../user-error.js";
 import { addBuildCommand } from "./build.js";
@@ -25,7 +24,7 @@ process.stdout.on("error", (error: NodeJS.ErrnoException) => {
 try {
   await program.parseAsync();
 } catch (error) {
-  if (!(error instanceof UserError || error instanceof EmulatorError)) throw error;
+  if (!(error instanceof UserError)) throw error;
   console.error(error.message);
   process.exitCode = 1;
 }

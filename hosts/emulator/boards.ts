@@ -1,3 +1,5 @@
+import { UserError } from "../user-error.js";
+
 export const BOARD_NAMES = ["lx106", "rv32"] as const;
 export type BoardName = (typeof BOARD_NAMES)[number];
 
@@ -68,12 +70,7 @@ export const MAX_HEAP_BYTES = 64 * MEGABYTE;
 
 export function boardNamed(name: string): Board {
   if (Object.hasOwn(BOARDS, name)) return BOARDS[name as BoardName];
-  throw new EmulatorError(
+  throw new UserError(
     `There is no emulated board ${JSON.stringify(name)}. The boards are ${BOARD_NAMES.join(" and ")}.`,
   );
-}
-
-/** A failure whose message is all that the user needs. */
-export class EmulatorError extends Error {
-  override name = "EmulatorError";
 }

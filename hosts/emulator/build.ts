@@ -1,8 +1,8 @@
-import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import { rm } from "node:fs/promises";
 import { availableParallelism } from "node:os";
 import { basename, dirname, join } from "node:path";
-import { fileURLToPath } from "node:url";
+import { PACKAGE_ROOT } from "../package-files.js";
 import { type Board, type BoardName, boardNamed, JOB_OFFSET } from "./boards.js";
 import { cached, entryName } from "./cache.js";
 import { ENGINE_INTEGRITY, engineSource } from "./engine-source.js";
@@ -10,10 +10,7 @@ import { requireTools, runTool } from "./tools.js";
 
 export type Progress = (message: string) => void;
 
-// This file runs from hosts/ under jest and from dist/hosts/ otherwise. The C is only in the package's own ports/.
-const PORTS = ["../../ports", "../../../ports"]
-  .map((path) => fileURLToPath(new URL(path, import.meta.url)))
-  .find((path) => existsSync(join(path, "emulated", "board.ld"))) as string;
+const PORTS = join(PACKAGE_ROOT, "ports");
 
 /** The board compiles its own copy of the first, and has no use for the rest. */
 const OMITTED_ENGINE_FILES = ["xsDefaults.c", "xsLockdown.c", "xsProfile.c", "xsSnapshot.c", "xsmc.c"];

@@ -5,7 +5,7 @@ import { existsSync } from "node:fs";
 import { mkdir, mkdtemp, readdir, rename, rm, stat } from "node:fs/promises";
 import { homedir } from "node:os";
 import { join, resolve } from "node:path";
-import { EmulatorError } from "./boards.js";
+import { UserError } from "../user-error.js";
 
 const DRAFT_PREFIX = "draft-";
 const ABANDONED_AFTER_MS = 24 * 60 * 60 * 1000;
@@ -35,9 +35,7 @@ async function newDraft(root: string): Promise<string> {
     return await mkdtemp(join(root, DRAFT_PREFIX));
   } catch (error) {
     const reason = (error as Error).message;
-    throw new EmulatorError(
-      `Cannot write to the cache (${reason}). Set XS_RTOS_CACHE to a folder that you can write to.`,
-    );
+    throw new UserError(`Cannot write to the cache (${reason}). Set XS_RTOS_CACHE to a folder that you can write to.`);
   }
 }
 

@@ -1,5 +1,5 @@
 // Reads what ports/emulated/frames.c writes.
-import { EmulatorError } from "./boards.js";
+import { UserError } from "../user-error.js";
 
 const KINDS = ["log", "warning", "fault", "data", "booted", "end"] as const;
 const END_REASONS = [undefined, "exit", "time", "idle", "fault", "heap", "stack", "crash"] as const;
@@ -30,7 +30,7 @@ export async function* readFrames(stream: AsyncIterable<Buffer>): AsyncGenerator
     let rest = Buffer.concat(held);
     while (rest.length >= (wanted = HEADER_BYTES + (rest.length < HEADER_BYTES ? 0 : rest.readUInt32LE(1)))) {
       const kind = KINDS[rest[0]];
-      if (!kind) throw new EmulatorError("QEMU wrote something that is not the board's output.");
+      if (!kind) throw new UserError("QEMU wrote something that is not the board's output.");
       yield { kind, bytes: rest.subarray(HEADER_BYTES, wanted) };
       rest = rest.subarray(wanted);
     }

@@ -1,4 +1,4 @@
-export { BOARD_NAMES, type BoardName, EmulatorError } from "./boards.js";
+export { BOARD_NAMES, type BoardName } from "./boards.js";
 export { buildBoard } from "./build.js";
 export type { ScriptedEdge } from "./job.js";
 export type { Program, ProgramModule } from "./program.js";

@@ -1,5 +1,6 @@
 // Writes the `Job` of ports/emulated/emulator.h.
-import { type Board, EmulatorError, MAX_HEAP_BYTES, MAX_JOB_BYTES } from "./boards.js";
+import { UserError } from "../user-error.js";
+import { type Board, MAX_HEAP_BYTES, MAX_JOB_BYTES } from "./boards.js";
 import type { Program } from "./program.js";
 
 export interface ScriptedEdge {
@@ -39,12 +40,12 @@ const MAX_MS = 2 ** 42;
 
 function whole(name: string, value: number, least: number, most: number): number {
   if (Number.isInteger(value) && value >= least && value <= most) return value;
-  throw new EmulatorError(`${name} must be a whole number from ${least} to ${most}, not ${value}.`);
+  throw new UserError(`${name} must be a whole number from ${least} to ${most}, not ${value}.`);
 }
 
 function microseconds(name: string, ms: number): bigint {
   if (typeof ms === "number" && ms >= 0 && ms <= MAX_MS) return BigInt(Math.round(ms * 1000));
-  throw new EmulatorError(`${name} must be from 0 to ${MAX_MS} ms, not ${ms}.`);
+  throw new UserError(`${name} must be from 0 to ${MAX_MS} ms, not ${ms}.`);
 }
 
 /** XS ends a text at a zero byte, and spells the character itself in two. */
@@ -75,7 +76,7 @@ export function encodeJob(board: Board, program: Program, options: JobOptions): 
   let size = 0;
   const [, kernelAt, firmwareAt, inputAt] = parts.map((part) => (size += part.length));
   if (size > MAX_JOB_BYTES)
-    throw new EmulatorError(`The program, its input and its edges take ${size} bytes. A board holds ${MAX_JOB_BYTES}.`);
+    throw new UserError(`The program, its input and its edges take ${size} bytes. A board holds ${MAX_JOB_BYTES}.`);
 
   let offset = header.writeBigUInt64LE(forMs === Infinity ? NEVER : microseconds("The time to run for", forMs));
   offset = header.writeBigUInt64LE(microseconds("The clock's start", clockStartMs), offset);

@@ -3,7 +3,8 @@ import { once } from "node:events";
 import { mkdtemp, rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { type Board, EmulatorError, JOB_OFFSET, RAM_MEGABYTES } from "./boards.js";
+import { UserError } from "../user-error.js";
+import { type Board, JOB_OFFSET, RAM_MEGABYTES } from "./boards.js";
 import { type Frame, readFrames } from "./frames.js";
 
 // Runs its arguments, and kills that one process when its own standard input closes. The operating system closes
@@ -41,7 +42,7 @@ export async function* emulate(
     const jobFile = join(folder, "job");
     await writeFile(jobFile, job);
     signal?.throwIfAborted();
-    const child = spawn("/bin/sh", ["-c", GUARD, "sh", ...commandLine(board, image, jobFile)]);
+    const child = spawn("/bin/sh", ["-c", GUARD, "sh", ...commandLine(board, image, jobFile)], { env: process.env });
     const closed = once(child, "close");
     const stop = (): void => void child.stdin.destroy();
     signal?.addEventListener("abort", stop);
@@ -60,7 +61,7 @@ export async function* emulate(
       await closed;
     }
     signal?.throwIfAborted();
-    throw new EmulatorError(`${board.emulator} stopped before the firmware did.\n${complaints}`.trim());
+    throw new UserError(`${board.emulator} stopped before the firmware did.\n${complaints}`.trim());
   } finally {
     await removeFolder();
   }

@@ -38,13 +38,15 @@ export interface BoardResult {
 function explain({ reason, detail }: Ending, options: JobOptions): string | undefined {
   if (reason === "heap")
     return (
-      `The firmware ran out of its ${options.heapBytes ?? DEFAULT_HEAP_BYTES} bytes of XS heap. Keep less data, or ` +
-      `give it more: --heap on an emulated board, and "creation": { "static": BYTES } in a chip's manifest.${detail}`
+      `The firmware ran out of its ${options.heapBytes ?? DEFAULT_HEAP_BYTES} bytes of XS heap. ` +
+      "Keep less data, or give it more: " +
+      `--heap on an emulated board, and "creation": { "static": BYTES } in a chip's manifest.${detail}`
     );
   if (reason === "stack")
     return (
-      `The firmware overflowed its XS stack of ${options.stackSlots ?? DEFAULT_STACK_SLOTS} slots. Nest fewer calls, or ` +
-      `give it more: --stack on an emulated board, and "creation": { "stack": SLOTS } in a chip's manifest.${detail}`
+      `The firmware overflowed its XS stack of ${options.stackSlots ?? DEFAULT_STACK_SLOTS} slots. ` +
+      "Nest fewer calls, or give it more: " +
+      `--stack on an emulated board, and "creation": { "stack": SLOTS } in a chip's manifest.${detail}`
     );
   return reason === "crash" ? `The emulated board crashed: ${detail}.` : undefined;
 }

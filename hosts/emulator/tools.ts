@@ -1,9 +1,11 @@
 import { execFile, spawnSync } from "node:child_process";
 import { promisify } from "node:util";
-import { type BoardName, boardNamed, EmulatorError } from "./boards.js";
+import { UserError } from "../user-error.js";
+import { type BoardName, boardNamed } from "./boards.js";
 
+// Under jest, `process.env` is a copy that child processes do not inherit unless they are given it.
 const works = (command: string, ...options: string[]): boolean =>
-  spawnSync(command, options, { stdio: "ignore" }).status === 0;
+  spawnSync(command, options, { env: process.env, stdio: "ignore" }).status === 0;
 
 /** The Debian packages that the board needs and this computer lacks. */
 export function missingTools(name: BoardName): string[] {
@@ -18,8 +20,8 @@ export function missingTools(name: BoardName): string[] {
 export function requireTools(name: BoardName): void {
   const missing = missingTools(name).join(" ");
   if (missing)
-    throw new EmulatorError(
-      `The emulated ${name} board needs tools that are not installed. On Debian or Ubuntu (on Windows, in WSL), run:\n` +
+    throw new UserError(
+      `The emulated ${name} board needs tools that are missing. On Debian or Ubuntu, or in WSL, run:\n` +
         `  sudo apt-get install ${missing}`,
     );
 }
@@ -27,9 +29,9 @@ export function requireTools(name: BoardName): void {
 /** Resolves to the tool's standard output. */
 export async function runTool(command: string, options: readonly string[], cwd?: string): Promise<string> {
   try {
-    return (await promisify(execFile)(command, options, { cwd, maxBuffer: 1 << 26 })).stdout;
+    return (await promisify(execFile)(command, options, { cwd, env: process.env, maxBuffer: 1 << 26 })).stdout;
   } catch (error) {
     const { stderr, message } = error as Error & { stderr?: string };
-    throw new EmulatorError(`${command} failed:\n${stderr?.trim() || message}`, { cause: error });
+    throw new UserError(`${command} failed:\n${stderr?.trim() || message}`, { cause: error });
   }
 }

@@ -18,6 +18,7 @@ export const nativePort: Port = Object.freeze<Port>({
   log: (line) => natives.print(PRINT_LOG, line),
   warn: (line) => natives.print(PRINT_WARNING, line),
   fault: (error, origin) => natives.print(PRINT_FAULT, `${origin} failed: ${describeError(error)}`),
+  heap: () => ({ free: natives.heapFree(), total: natives.heapTotal() }),
   interrupts: Object.freeze<InterruptPort>({
     open: natives.open,
     attachPin: (source, pin, edge, pull) => natives.attachPin(source, pin, EDGES[edge], PULLS[pull]),

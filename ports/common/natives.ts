@@ -11,6 +11,9 @@ export const now = native<Port["now"]>("xs_rtos_now");
 export const setAlarm = native<Port["setAlarm"]>("xs_rtos_set_alarm");
 export const wake = native<Port["wake"]>("xs_rtos_wake");
 export const print = native<(kind: number, text: string) => void>("xs_rtos_print");
+export const heapTotal = native<() => number>("xs_rtos_heap_total");
+/** Collects garbage first. */
+export const heapFree = native<() => number>("xs_rtos_heap_free");
 
 export const open = native<InterruptPort["open"]>("xs_rtos_open");
 export const attachPin =

@@ -6,6 +6,15 @@
 #include "xs_rtos_flags.h"
 #include "xs_rtos_time.h"
 
+/* The part of a fixed-size machine that is neither slots nor chunks yet. A desktop host has no such part. */
+#ifndef XS_RTOS_UNCLAIMED_HEAP
+#if defined(__ets__) || (defined(ESP32) && ESP32)
+#define XS_RTOS_UNCLAIMED_HEAP(the) ((the)->heap_pend - (the)->heap_ptr)
+#else
+#define XS_RTOS_UNCLAIMED_HEAP(the) ((void)(the), 0)
+#endif
+#endif
+
 /* NULL unless the kernel is attached. */
 static txMachine *machine;
 /* Roots: the kernel's `run`, and an object whose destructor stops the ISRs before the machine's memory goes. */
@@ -146,4 +155,19 @@ void xs_rtos_raised(txMachine *the) {
 
 void xs_rtos_dropped(txMachine *the) {
   xsRtosReturnNumber(the, (txNumber)xsRtosCounts(sourceArgument(the)).dropped);
+}
+
+static txSize heapBytes(txMachine *the, txSize slots, txSize chunkBytes) {
+  return slots * (txSize)sizeof(txSlot) + chunkBytes + (txSize)XS_RTOS_UNCLAIMED_HEAP(the);
+}
+
+void xs_rtos_heap_total(txMachine *the) {
+  txSize stackSlots = (txSize)(the->stackTop - the->stackBottom);
+  returnInteger(the, heapBytes(the, stackSlots + the->maximumHeapCount, the->maximumChunksSize));
+}
+
+void xs_rtos_heap_free(txMachine *the) {
+  fxCollectGarbage(the);
+  txSize freeSlots = the->maximumHeapCount - the->currentHeapCount;
+  returnInteger(the, heapBytes(the, freeSlots, the->maximumChunksSize - the->currentChunksSize));
 }

@@ -25,6 +25,7 @@ static void reportException(txMachine *the, const char *origin) {
 }
 
 void fxAbort(txMachine *the, int status) {
+  if (boardIsOverdue()) endRun(boardStopReason(), 0, "");
   if (status == XS_UNHANDLED_EXCEPTION_EXIT) reportException(the, "the firmware failed: ");
   if (status == XS_UNHANDLED_REJECTION_EXIT) reportException(the, "a promise was rejected and nothing handled it: ");
   if (status == XS_NOT_ENOUGH_MEMORY_EXIT) endRun(END_HEAP, 0, describeCalls(the));

@@ -149,10 +149,14 @@ void xsRtosBoardDetachPin(uint8_t source) {
   board.pins[source].edge = 0;
 }
 
+bool boardIsOverdue(void) {
+  return board.stopReason && !board.ending;
+}
+
 void xsRtosBoardPrint(int kind, const char *text) {
   uint32_t size = strlen(text);
   uint32_t saved = xsRtosBoardMask();
-  if (!board.stopReason || board.ending) sendFrame(kind, text, size);
+  if (!boardIsOverdue()) sendFrame(kind, text, size);
   if (kind == XS_RTOS_PRINT_FAULT && job.stopsOnFault && !board.stopReason && !board.ending) requestStop(END_FAULT);
   xsRtosBoardUnmask(saved);
 }

@@ -41,11 +41,10 @@ void boardPost(Message message);
 bool boardHolds(Message message);
 /* Sleeps until there is a message. MESSAGE_NONE if the run is stopping, or if none can ever come. */
 Message boardReceive(void);
-/*
- * Why the run must end at the next return to the event loop, or END_NONE. Lines printed meanwhile come
- * too late to show.
- */
+/* Why the run must end at the next return to the event loop, or END_NONE. */
 EndReason boardStopReason(void);
+/* The firmware is running on past that point, so what it prints or suffers comes too late to show. */
+bool boardIsOverdue(void);
 /* The event loop has taken over the ending: lines show again, and no deadline cuts it short. */
 void boardBeginEnding(void);
 double boardMilliseconds(void);

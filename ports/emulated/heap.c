@@ -1,5 +1,6 @@
 /* A fixed region, used as on the ESP8266: chunks grow up from its bottom, and the stack and slots down from its top. */
 #include "emulator.h"
+#include "xs_rtos_config.h"
 
 /* The free space between the two. NULL while the preloaded machine, which stands for flash, is being built. */
 static txByte *chunksEnd, *slotsStart;
@@ -7,6 +8,10 @@ static txByte *chunksEnd, *slotsStart;
 void heapUseJobRegion(void) {
   chunksEnd = (txByte *)JOB_TEXT(job.heapAt);
   slotsStart = chunksEnd + job.heapBytes / sizeof(txSlot) * sizeof(txSlot);
+}
+
+int heapUnclaimedBytes(void) {
+  return slotsStart - chunksEnd;
 }
 
 static void reclaimUnusedChunkSpace(txMachine *the) {

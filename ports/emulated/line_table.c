@@ -33,16 +33,21 @@ typedef struct {
   txSize offset;
 } Builder;
 
-static void pairNext(Builder *builder, txInteger line) {
+/* Moves to the plain code's next paired instruction. Wrong lines would be worse than no run. */
+static void expectMore(Builder *builder, bool more) {
   const txByte *code = builder->plain->codeBuffer;
   txSize size = builder->plain->codeSize;
   while (builder->offset < size && !isPaired(code[builder->offset]))
     builder->offset += instructionSize(code + builder->offset);
-  if (builder->offset >= size) endRun(END_CRASH, 0, "the module's two compilations do not pair up");
+  if ((builder->offset < size) != more) endRun(END_CRASH, 0, "the module's two compilations do not pair up");
+}
+
+static void pairNext(Builder *builder, txInteger line) {
+  expectMore(builder, true);
   LineTable *table = &builder->table;
   if (!table->count || table->starts[table->count - 1].line != line)
     table->starts[table->count++] = (LineStart){ builder->offset, line };
-  builder->offset += instructionSize(code + builder->offset);
+  builder->offset += instructionSize(builder->plain->codeBuffer + builder->offset);
 }
 
 /* A nested function's lines end with it. */
@@ -62,6 +67,7 @@ LineTable buildLineTable(const txScript *plain, const txScript *annotated) {
   Builder builder = { .table.starts = malloc((annotated->codeSize / 2 + 1) * sizeof(LineStart)), .plain = plain };
   if (!builder.table.starts) endRun(END_CRASH, 0, "the module is too large to compile");
   readFunction(&builder, annotated->codeBuffer, annotated->codeBuffer + annotated->codeSize, 0);
+  expectMore(&builder, false);
   return builder.table;
 }
 
