@@ -22,6 +22,11 @@ export abstract class Alarm {
 
   /** @internal Must not run users' code. */
   abstract expire(time: number): void;
+
+  /** @internal Whether its place in the heap is out of date. `expire` then only puts that right. */
+  isStale(): boolean {
+    return false;
+  }
 }
 
 export let earliest: Alarm | null = null;
@@ -40,16 +45,36 @@ export function forgetArming(): void {
 }
 
 /** The alarm must not be scheduled already. */
-export function schedule(alarm: Alarm, time: number): void {
+export function schedule(alarm: Alarm, time: number, order = ++scheduledCount): void {
   alarm.time = time;
-  alarm.order = ++scheduledCount;
+  alarm.order = order;
   setRoot(earliest ? meld(earliest, alarm) : alarm);
   if (time < armedAt) arm(time);
 }
 
+/** Returns the alarm's order at `time`. One that is scheduled no later stays where it is, stale, since moving it is dear. */
+export function scheduleLazily(alarm: Alarm, time: number): number {
+  if (alarm.before) {
+    if (alarm.time <= time) return ++scheduledCount;
+    cancel(alarm);
+  }
+  schedule(alarm, time);
+  return scheduledCount;
+}
+
+/** So that an idle system sleeps until a real deadline. */
+export function dropStaleAlarms(): void {
+  for (let alarm = earliest; alarm?.isStale(); alarm = earliest) {
+    cancel(alarm);
+    alarm.expire(alarm.time);
+  }
+}
+
 export function cancel(alarm: Alarm): void {
-  const { before, child, sibling } = alarm;
+  const before = alarm.before;
   if (!before) return;
+  const child = alarm.child;
+  const sibling = alarm.sibling;
   alarm.before = alarm.child = alarm.sibling = null;
   const orphans = child && meldSiblings(child);
   if (before === alarm) return setRoot(orphans);

@@ -3,8 +3,7 @@ import { Call } from "./call.js";
 import { checkInteger, refuse } from "./checks.js";
 import { observer } from "./observer.js";
 import { describe, SWITCH, type Timeout, type Wait } from "./op.js";
-import type { Task } from "./task.js";
-import { wait, Waitable } from "./waitable.js";
+import { wait, Waitable, type Waiter } from "./waitable.js";
 
 export const MAX_BYTES = 1 << 24;
 
@@ -203,8 +202,8 @@ export class Writers extends Waitable {
     return this.ring.write(bytes as Uint8Array) ? undefined : SWITCH;
   }
 
-  override enter(task: Task): void {
-    super.enter(task);
+  override enlist(waiter: Waiter): void {
+    super.enlist(waiter);
     this.ring.changed(this.ring);
   }
 

@@ -3,7 +3,7 @@
  * to the `$` twin of the method; this is how the rest, and all uncompiled code, reach the same logic.
  */
 import { type Op, SWITCH, type Switch, type Wait } from "./op.js";
-import { due, HOST, running } from "./scheduler.js";
+import { due, HOST, isNested, running } from "./scheduler.js";
 import type { Task } from "./task.js";
 import { checkMayWait, wait, type Waitable } from "./waitable.js";
 
@@ -41,7 +41,7 @@ export class Call<T> implements Wait<T> {
 
 /** What the compiler writes in place of `yield*` and a waiting call. */
 export function* perform<T>(begin: () => unknown): Op<T> {
-  if (due) yield SWITCH;
+  if (due && !isNested()) yield SWITCH;
   const result = begin();
   return (result === SWITCH ? yield SWITCH : result) as T;
 }

@@ -31,8 +31,8 @@ export function checkPeriod(subject: string, period: unknown, name = "period"): 
 
 /** Lists of names are strings, which stay in flash, where an array literal would be built in RAM. */
 export function checkChoice(subject: string, name: string, value: unknown, choices: string): void {
-  const allowed = choices.split(" ");
-  if (!allowed.includes(value as string)) refuse(subject, name, `one of ${allowed.join(", ")}`, value);
+  if (typeof value === "string" && !value.includes(" ") && ` ${choices} `.includes(` ${value} `)) return;
+  refuse(subject, name, `one of ${choices.split(" ").join(", ")}`, value);
 }
 
 /** Catches a misspelt option, which would otherwise be ignored. */

@@ -3,7 +3,7 @@ import { NEVER } from "./alarms.js";
 import { Call, perform } from "./call.js";
 import { readClock } from "./host.js";
 import { type Op, SWITCH } from "./op.js";
-import { guarded, requestRotation } from "./scheduler.js";
+import { guarded, isNested, requestRotation } from "./scheduler.js";
 import type { Task } from "./task.js";
 import { blockUntil, checkMayWait, refuseWait, Waitable, type Waiter } from "./waitable.js";
 
@@ -17,7 +17,9 @@ export class Sleep extends Waitable {
     return undefined;
   }
 
-  override enter(): void {}
+  override enter(task: Task): void {
+    task.listed = true;
+  }
 
   override leave(): void {}
 
@@ -74,7 +76,10 @@ export function $delayUntil(time: number): unknown {
 }
 
 export function $yieldNow(): unknown {
-  if (guarded) checkMayWait(SLEEP, undefined);
+  if (guarded) {
+    checkMayWait(SLEEP, undefined);
+    if (isNested()) return;
+  }
   requestRotation();
   return SWITCH;
 }

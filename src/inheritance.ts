@@ -18,7 +18,7 @@ export function updatePriority(changed: Task): void {
 
 /** The owner of the mutex that the task is blocked on. */
 export function blockerOf(task: Task): Task | null {
-  return (task.blocked && (task.wait as Partial<Mutex>).holder) || null;
+  return (task.listed && (task.wait as Partial<Mutex>).holder) || null;
 }
 
 export function isInCycle(task: Task): boolean {

@@ -9,7 +9,7 @@ import { observer } from "./observer.js";
 import { describe } from "./op.js";
 import { type Edge, EVENTS_DROPPED, type InterruptPort, type Pull, SOURCE_COUNT, USER_CHANNELS } from "./port.js";
 import { fault, warn } from "./reports.js";
-import { requestGiveWay } from "./scheduler.js";
+import { requestGiveWay, signal } from "./scheduler.js";
 import { serveInterruptsWith } from "./service.js";
 import { hybrid } from "./settings.js";
 
@@ -49,7 +49,7 @@ export class Interrupt {
   private final: { raised: number; dropped: number } | null = null;
 
   constructor(options: InterruptOptions, handler: InterruptHandler) {
-    const { interrupts } = requirePort("new Interrupt()");
+    const { interrupts, poll } = requirePort("new Interrupt()");
     checkOptions("new Interrupt()", options, "name priority pin edge pull period channel");
     const { priority = 1, pin, edge = "both", pull = "none", period, channel } = options;
     this.handler = handler;
@@ -61,7 +61,7 @@ export class Interrupt {
     checkChoice(subject, "edge", edge, "rising falling both");
     checkChoice(subject, "pull", pull, "up down none");
 
-    if (!sources) startServing(interrupts);
+    if (!sources) startServing(interrupts, poll !== undefined);
     const source = (this.source = freeSource(subject, channel));
     interrupts.open(source, priority);
     try {
@@ -146,7 +146,7 @@ function freeSource(subject: string, channel: number | undefined): number {
   throw new Error(`${subject}: ${SOURCE_COUNT - USER_CHANNELS} interrupts are open, which is the limit. Close one.`);
 }
 
-function startServing(interrupts: InterruptPort): void {
+function startServing(interrupts: InterruptPort, isPolled: boolean): void {
   const open: (Interrupt | undefined)[] = (sources = []);
   const { take, takenValue, takenTime } = (ring = interrupts);
   serveInterruptsWith(() => {
@@ -165,6 +165,8 @@ function startServing(interrupts: InterruptPort): void {
     } catch (error) {
       fault(error, interrupt);
     }
+    // A port that cannot signal would not notice that the handler had overrun.
+    if (isPolled) signal();
     return interrupt;
   });
   onStop(() => {

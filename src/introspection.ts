@@ -1,11 +1,10 @@
 /** Looking at tasks from outside, and breaking into their waits. */
-import { cancel } from "./alarms.js";
 import { cpuTimeOf } from "./cpu-meter.js";
 import { Sleep } from "./delay.js";
 import { blockerOf } from "./inheritance.js";
-import { running } from "./scheduler.js";
+import { running, unparkTask } from "./scheduler.js";
 import { type Task, tasks, type TaskState, Thrown } from "./task.js";
-import { Deadline, unblock } from "./waitable.js";
+import { hasDeadline, PASSED, unblock } from "./waitable.js";
 
 export interface TaskInfo {
   task: Task;
@@ -51,13 +50,12 @@ export function waitsTo(task: Task): string | undefined {
  */
 export function abortWait(task: Task): boolean {
   if (!task.blocked) return false;
-  const canTimeOut = task.deadline?.before || task.wait instanceof Sleep;
+  unparkTask(task);
+  const canTimeOut = hasDeadline(task) || task.wait instanceof Sleep;
   const message = `${running.describe()} aborted the wait of ${task.describe()} to ${waitsTo(task)}.`;
   unblock(task);
   if (canTimeOut) {
-    const deadline = (task.deadline ??= new Deadline(task));
-    cancel(deadline);
-    task.detailed = deadline.passed = true;
+    task.until = PASSED;
   } else {
     // Error.prototype is frozen in a preloaded machine, so `name` cannot simply be assigned.
     task.resumeWith(new Thrown(Object.defineProperty(new Error(message), "name", { value: "AbortError" })));

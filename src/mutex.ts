@@ -8,7 +8,7 @@ import { fault } from "./reports.js";
 import { guarded, HOST, makeReady, running, wakeFirst } from "./scheduler.js";
 import { defer } from "./service.js";
 import { isOp, type Task } from "./task.js";
-import { wait, Waitable, type Waiter } from "./waitable.js";
+import { hasDeadline, wait, Waitable, type Waiter } from "./waitable.js";
 
 export interface MutexOptions {
   name?: string;
@@ -16,12 +16,35 @@ export interface MutexOptions {
   recursive?: boolean;
 }
 
+/**
+ * The mutex that was locked last, if no other task has touched it since. Its owner's list is needed
+ * only under contention and at the owner's end, so it joins that list only then.
+ */
+let newest: Mutex | null = null;
+
+export function listNewestLock(): void {
+  if (!newest) return;
+  const owner = newest.holder as Task;
+  newest.nextHeld = owner.held;
+  owner.held = newest;
+  newest = null;
+}
+
+/** `yield* mutex.lock()`, without a timeout. */
+export function $lock(mutex: Mutex): unknown {
+  if (guarded) return wait(mutex);
+  if (mutex.holder !== null) return wait(mutex);
+  if (newest) listNewestLock();
+  (newest = mutex).holder = running;
+  observer?.ownerChanged?.(mutex, running);
+}
+
 export class Mutex extends Waitable {
-  /** @internal */
-  holder: Task | null = null;
+  /** @internal While the mutex is free: false if it may have waiters or is abandoned, and otherwise null. */
+  holder: Task | null | false = null;
   /** @internal The next in the holder's list of mutexes. */
-  nextHeld: Mutex | null = null;
-  /** Twice the number of nested locks, plus 1 if abandoned: one field, so that a plain unlock tests only one. */
+  nextHeld: Mutex | null | undefined = null;
+  /** Twice the number of nested locks, plus 1 if abandoned. */
   private marks = 0;
   private readonly recursive: boolean;
   readonly name: string | undefined;
@@ -33,36 +56,31 @@ export class Mutex extends Waitable {
     this.name = options.name;
   }
 
-  /** @internal */
-  $lock(timeout?: number): unknown {
-    if (this.holder || this.first || guarded || timeout !== undefined) return wait(this, timeout);
-    const task = (this.holder = running);
-    this.nextHeld = task.held;
-    task.held = this;
-    observer?.ownerChanged?.(this, task);
-  }
-
   /**
    * Only the owner may unlock.
    * @readies
    */
   unlock(): void {
-    const task = running;
-    if (this.holder !== task || this.marks || this.first || task.held !== this) return this.unlockWithCare();
-    task.held = this.nextHeld;
-    this.holder = this.nextHeld = null;
+    if (newest !== this) return this.unlockWithCare();
+    if (this.holder !== running) return this.unlockWithCare();
+    this.holder = newest = null;
     observer?.ownerChanged?.(this, null);
   }
 
   /**
    * Waits to own the mutex. While the task waits, the owner runs at no less than its priority.
    * If the task is deleted or throws while it owns the mutex, the mutex is released as `abandoned`.
-   * @lowered
+   * @lowered $lock
    */
   lock(): Op<undefined>;
   lock(timeout: number | undefined): Op<undefined | Timeout>;
   lock(timeout?: number): Op<unknown> {
     return new Call(this, timeout, undefined, () => perform(() => wait(this, timeout)));
+  }
+
+  /** @internal */
+  $lock(timeout?: number): unknown {
+    return wait(this, timeout);
   }
 
   tryLock(): boolean {
@@ -85,7 +103,7 @@ export class Mutex extends Waitable {
   }
 
   get owner(): Task | undefined {
-    return this.holder ?? undefined;
+    return this.holder || undefined;
   }
 
   /** An owner was deleted or ended while it held the mutex, so what it guards may be half changed. Unlocking clears this. */
@@ -96,6 +114,7 @@ export class Mutex extends Waitable {
   /** @internal */
   attempt(): unknown {
     const task = running;
+    listNewestLock();
     if (this.holder === task) {
       if (!this.recursive) {
         throw new Error(
@@ -120,7 +139,8 @@ export class Mutex extends Waitable {
 
   /** @internal */
   override enter(task: Task): void {
-    super.enter(task);
+    listNewestLock();
+    this.enlist(task);
     if (!this.holder) return;
     updatePriority(this.holder);
     if (isInCycle(task)) reportIfDeadlocked(task);
@@ -178,12 +198,13 @@ export class Mutex extends Waitable {
   }
 
   private release(): void {
-    const task = this.holder!;
+    const task = this.holder as Task;
     if (task.held === this) task.held = this.nextHeld;
     for (let other = task.held; other; other = other.nextHeld) {
       if (other.nextHeld === this) other.nextHeld = this.nextHeld;
     }
-    this.holder = this.nextHeld = null;
+    this.nextHeld = null;
+    this.holder = this.first || this.marks ? false : null;
     observer?.ownerChanged?.(this, null);
     if (!this.first) return;
     wakeFirst(this);
@@ -208,7 +229,7 @@ function reportIfDeadlocked(task: Task): void {
   const lines: string[] = [];
   let waiter = task;
   do {
-    if (waiter.deadline?.before) return;
+    if (hasDeadline(waiter)) return;
     const holder = blockerOf(waiter)!;
     lines.push(`${waiter.describe()} waits to ${waiter.wait!.describeWait(undefined)}, held by ${holder.describe()}`);
     waiter = holder;

@@ -3,9 +3,9 @@ import { Call } from "./call.js";
 import { checkInteger, checkOptions } from "./checks.js";
 import { observer } from "./observer.js";
 import { describe, SWITCH, type Timeout, type Wait } from "./op.js";
-import { due, guarded, running, wakeFirst } from "./scheduler.js";
-import { insert } from "./task-list.js";
-import { wait, Waitable, type Waiter } from "./waitable.js";
+import { due, guarded, handOver, running, unpark, wakeFirst } from "./scheduler.js";
+import type { Task } from "./task.js";
+import { Channel, wait, Waitable } from "./waitable.js";
 
 export const MAX_QUEUE_LENGTH = 65535;
 
@@ -13,14 +13,12 @@ export const MAX_QUEUE_LENGTH = 65535;
 const PEEK = true;
 
 /** The queue is its own receivers' wait list. */
-export class Queue<T> extends Waitable {
-  /** How many items are queued. */
-  readonly count: number = 0;
+export class Queue<T> extends Channel {
   /** A ring. Free places hold undefined, so that a received item can be collected. */
   private readonly items: (T | undefined)[];
   private head = 0;
-  /** The most items that it has held at once. */
-  readonly highWater: number = 0;
+  /** The most items that have been in the ring at once. */
+  private mostStored = 0;
   /** The most items that it can hold. */
   readonly length: number;
   /** Made when a task first has to wait to send. */
@@ -37,38 +35,18 @@ export class Queue<T> extends Waitable {
   }
 
   /** @internal */
-  $send(item: T, timeout?: number): unknown {
-    if (guarded || timeout !== undefined || !this.trySend(item)) return wait(this.sendersList(), timeout, item);
-    if (due) return running.proceed(undefined);
-  }
-
-  /** @internal */
-  $receive(timeout?: number): unknown {
-    if (guarded || timeout !== undefined || this.count) return wait(this, timeout);
-    const task = running;
-    task.wait = this;
-    task.blocked = true;
-    this.first = this.first ? insert<Waiter>(this.first, task) : task;
-    observer?.blocking?.(task, Infinity);
-    observer?.taskChanged?.(task);
-    return SWITCH;
-  }
-
-  /** @internal */
   attempt(peek?: unknown): unknown {
-    const count = this.count;
-    if (!count) return SWITCH;
-    const { items, head } = this;
-    const item = items[head];
+    if (this.parked) unpark(this);
+    if (!this.stored) return SWITCH;
+    const item = this.items[this.head];
     if (peek) {
       if (this.first) wakeFirst(this);
       return item;
     }
-    items[head] = undefined;
-    (this as { count: number }).count = count - 1;
-    if (count > 1) this.head = (head + 1) % this.length;
-    observer?.countChanged?.(this, count - 1);
-    if (this.senders?.first) wakeFirst(this.senders);
+    this.items[this.head] = undefined;
+    if (--this.stored) this.head = (this.head + 1) % this.length;
+    observer?.countChanged?.(this, this.stored);
+    if (this.senders) if (this.senders.first) wakeFirst(this.senders);
     return item;
   }
 
@@ -77,19 +55,42 @@ export class Queue<T> extends Waitable {
    * @readies
    */
   trySend(item: T): boolean {
-    const count = this.count;
+    if (this.parked !== false) if (handOver(this, item)) return true;
+    const count = this.stored;
     // Below the high-water mark there is room, so keeping the mark costs the usual case nothing.
-    if (count === this.highWater && !this.raiseHighWater()) return false;
+    if (count === this.mostStored) if (!this.raiseHighWater()) return false;
     this.items[count ? (this.head + count) % this.length : this.head] = item;
-    (this as { count: number }).count = count + 1;
+    this.stored = count + 1;
     observer?.countChanged?.(this, count + 1);
     if (this.first) wakeFirst(this);
     return true;
   }
 
+  /** @internal */
+  $send(item: T, timeout?: number): unknown {
+    if (guarded || timeout !== undefined || !this.trySend(item)) return wait(this.sendersList(), timeout, item);
+    if (due) return running.proceed(undefined);
+  }
+
+  /** @internal */
+  $receive(timeout?: number): unknown {
+    return wait(this, timeout);
+  }
+
+  /** @internal A task is not parked until the queue has held an item, because a hand-over does not keep the high-water mark. */
+  override enter(task: Task): void {
+    if (this.mostStored) super.enter(task);
+    else this.enlist(task);
+  }
+
+  /** @internal */
+  put(item: unknown): boolean {
+    return this.trySend(item as T);
+  }
+
   /**
    * Waits for room and adds the item at the back. After a timeout or a deletion the item was not sent.
-   * @lowered
+   * @lowered $send
    */
   send(item: T): Wait<undefined>;
   send(item: T, timeout: number | undefined): Wait<undefined | Timeout>;
@@ -106,7 +107,7 @@ export class Queue<T> extends Waitable {
 
   /**
    * Waits for an item and removes it. A task that times out or is deleted while it waits has removed nothing.
-   * @lowered
+   * @lowered $receive
    */
   receive(): Wait<T>;
   receive(timeout: number | undefined): Wait<T | Timeout>;
@@ -123,10 +124,11 @@ export class Queue<T> extends Waitable {
 
   /** @readies */
   trySendFront(item: T): boolean {
-    if (this.count === this.highWater && !this.raiseHighWater()) return false;
+    unpark(this);
+    if (this.stored === this.mostStored && !this.raiseHighWater()) return false;
     this.head = (this.head || this.length) - 1;
     this.items[this.head] = item;
-    this.setCount(this.count + 1);
+    this.setCount(this.stored + 1);
     if (this.first) wakeFirst(this);
     return true;
   }
@@ -141,6 +143,7 @@ export class Queue<T> extends Waitable {
 
   /** Undefined if the queue is empty. */
   tryPeek(): T | undefined {
+    unpark(this);
     return this.items[this.head];
   }
 
@@ -152,7 +155,10 @@ export class Queue<T> extends Waitable {
     if (this.length !== 1) {
       throw new Error(`Cannot overwrite ${this.describe()}: its length is ${this.length}, not 1. Use trySend().`);
     }
-    (this as { count: number }).count = 0;
+    if (this.count) {
+      unpark(this);
+      this.stored = 0;
+    }
     this.trySend(item);
   }
 
@@ -161,7 +167,8 @@ export class Queue<T> extends Waitable {
    * @readies
    */
   reset(): number {
-    const discarded = this.count;
+    unpark(this);
+    const discarded = this.stored;
     this.items.fill(undefined);
     this.setCount(0);
     for (let room = discarded; room > 0 && this.senders?.first; room--) wakeFirst(this.senders);
@@ -173,9 +180,9 @@ export class Queue<T> extends Waitable {
     return this.length - this.count;
   }
 
-  /** @internal */
-  available(): boolean {
-    return this.count > 0;
+  /** The most items that it has held at once. */
+  get highWater(): number {
+    return this.mostStored;
   }
 
   /** @internal */
@@ -189,13 +196,13 @@ export class Queue<T> extends Waitable {
   }
 
   private setCount(count: number): void {
-    (this as { count: number }).count = count;
+    this.stored = count;
     observer?.countChanged?.(this, count);
   }
 
   private raiseHighWater(): boolean {
-    if (this.highWater === this.length) return false;
-    (this as { highWater: number }).highWater++;
+    if (this.mostStored === this.length) return false;
+    this.mostStored++;
     return true;
   }
 

@@ -2,4 +2,6 @@
 export { $delay, $delayUntil, $yieldNow } from "./delay.js";
 export { $receiveNotification, $takeAllNotifications, $takeNotification } from "./notifications.js";
 export { SWITCH } from "./op.js";
-export { due } from "./scheduler.js";
+export { $lock } from "./mutex.js";
+export { $receive, $send, due } from "./scheduler.js";
+export { $inFinally, $mayStop } from "./unwinding.js";

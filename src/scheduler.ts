@@ -2,8 +2,9 @@
  * Who has the CPU. `dispatch` is the only place that resumes a task, and `reschedule` the only one
  * that takes the CPU from a task that could go on.
  *
- * The state is in module variables, and the hot paths test for a lone entry before they call the
- * list functions, because on XS a variable costs half of a property and a call costs three.
+ * The shape follows what things cost on XS, in instructions: a variable 130, a property 300, a call
+ * 700 to 1,500, and `a || b` a quarter more than two `if`s. So the state is in module variables,
+ * whatever writes them on a hot path is in this file, and a lone entry skips the list functions.
  */
 import { pinned } from "./critical.js";
 import { port } from "./host.js";
@@ -12,9 +13,9 @@ import { SWITCH } from "./op.js";
 import type { KernelEntry } from "./port.js";
 import { beginTurn, goIdle, runIdleHook, service } from "./service.js";
 import { onIdle, preemptive } from "./settings.js";
-import { insert, remove } from "./task-list.js";
+import { insert, remove, removeFirst } from "./task-list.js";
 import type { Task } from "./task.js";
-import type { Waitable, Waiter } from "./waitable.js";
+import { type Channel, wait, type Waitable, type Waiter } from "./waitable.js";
 
 /** Stands for `running` in handlers, callbacks and hooks. Every task is more urgent, and it owns no mutex. */
 export const HOST = /* @__PURE__ */ Object.freeze({
@@ -31,10 +32,13 @@ let pending = false;
 export let running: Task = HOST;
 /** True unless `running` is a task that is free to block. Hot paths test this in place of the reasons for it. */
 export let guarded = true;
-/** Tasks that wait only for the CPU. Holds neither `running` nor `holder`. */
-let ready: Task | null = null;
-/** The task that stopped at a preemption point and has not lost the CPU yet. */
+/** The task that has the CPU while its code is not executing, as at a preemption point. */
 let holder: Task | null = null;
+/** Tasks that wait only for the CPU. Holds none of `running`, `holder` and `handed`. */
+let ready: Task | null = null;
+/** A ready task that comes before all of `ready`, and the item that is waiting for it: see `Channel`. */
+export let handed: Task | null = null;
+let handedItem: unknown;
 /** Tasks whose code is further up the stack than `running`'s: see `runAs`. */
 let callers: Task[] | null = null;
 
@@ -49,82 +53,94 @@ let poll: (() => boolean) | null = null;
 let taskOfWaiter: ((waiter: Waiter) => Task) | null = null;
 
 function dispatch(): void {
+  let step, result;
   for (;;) {
-    let task = ready;
-    if (due || !task) {
-      if (!(task = reschedule())) return;
+    if (due) if (!reschedule()) return;
+
+    if (handed ? !holder : false) {
+      running = handed!;
+      handed = null;
+      observer?.running?.(running);
+      observer?.countChanged?.(running.wait as Channel, 0);
+      (running.wait as Channel).parked = running.wait = null;
+      running.until = 0;
+      step = running.body!.next(handedItem);
     } else {
-      ready = task.next && remove(task, task);
-    }
-    running = task;
-    observer?.running?.(task);
-
-    let result: unknown;
-    const wait = task.wait;
-    if (wait) {
-      if (task.detailed || (result = wait.attempt()) === SWITCH) {
-        if ((result = wait.retry(task)) === SWITCH) continue;
+      if (holder) {
+        running = holder;
+        holder = null;
+      } else if (ready) {
+        running = ready;
+        ready = ready.next && removeFirst(ready);
       } else {
-        task.wait = null;
+        due = true;
+        continue;
       }
-      // Taking one thing can free another, and so wake a more urgent task.
-      if (due && task.proceed(result) === SWITCH) continue;
+      observer?.running?.(running);
+      if (running.wait) {
+        if ((result = running.wait.retry(running)) === SWITCH) continue;
+        step = running.body!.next(result);
+      } else {
+        step = running.body!.next();
+      }
     }
 
-    const step = task.body!.next(result);
-    if (!task.wait) task.paused(step);
+    if (running.wait) continue;
+    if (guarded || step.value !== SWITCH) running.paused(step);
+    else holder = running;
   }
 }
 
-/** Services deadlines and interrupts, then chooses the next task and unlinks it. Null ends the turn. */
-function reschedule(): Task | null {
-  let last = running;
+/** Services deadlines and interrupts, then passes the CPU on if it should. False ends the turn. */
+function reschedule(): boolean {
+  if (poll) {
+    pending = true;
+    if (running !== HOST && poll() && !pinned?.criticalDepth) return endTurnEarly();
+  } else {
+    due = false;
+  }
+
+  while (pending && !pinned?.criticalDepth) {
+    const last = running;
+    running = HOST;
+    guarded = true;
+    pending = false;
+    if (!service(last)) return endTurnEarly();
+    if (!poll) due = false;
+  }
+  if (pinned) return (guarded = true);
+
+  const next = handed ?? ready;
+  if (!holder) {
+    if (!next) return idle();
+  } else if (next) {
+    if (next.priority > holder.priority ? preemptive || giveWay || rotate : rotate && next.priority === holder.priority) {
+      if (!handed) ready = next.next && removeFirst(next);
+      ready = ready ? insert(ready, holder) : holder;
+      holder = handed ? null : next;
+    }
+  }
+  guarded = rotate = giveWay = false;
+  return true;
+}
+
+/** No task is ready. True if the idle hook, or an interrupt while it ran, has changed that. */
+function idle(): boolean {
   running = HOST;
   guarded = true;
-  let paused = false;
-  let idleHookRan = false;
-  if (poll) {
-    paused = last !== HOST && poll();
-    pending = true;
-  }
-
-  for (;;) {
-    due = poll !== null;
-    if (pending && !pinned?.criticalDepth) {
-      pending = false;
-      if (paused || !service(last)) return endTurnEarly();
-      last = HOST;
-      continue;
-    }
-
-    const held = holder;
-    const next = ready;
-    if (pinned) {
-      holder = null;
-      return held;
-    }
-    if (!held && !next) {
-      if (idleHookRan || !onIdle) return goIdle();
-      idleHookRan = true;
-      runIdleHook(onIdle);
-      continue;
-    }
-
-    const lead = held && next ? next.priority - held.priority : -1;
-    const loses = lead > 0 ? preemptive || giveWay || rotate : lead === 0 && rotate;
-    guarded = rotate = giveWay = false;
-    holder = null;
-    if (held && !loses) return held;
-    ready = next!.next && remove(next!, next!);
-    if (held) ready = ready ? insert(ready, held) : held;
-    return next;
-  }
+  handedItem = undefined;
+  if (onIdle) runIdleHook(onIdle);
+  if (handed ?? ready) return reschedule();
+  goIdle();
+  return false;
 }
 
-function endTurnEarly(): null {
+function endTurnEarly(): boolean {
+  running = HOST;
+  guarded = true;
   observer?.running?.(HOST);
   port!.wake();
-  return null;
+  return false;
 }
 
 function run(): void {
@@ -146,30 +162,89 @@ function run(): void {
   inTurn = false;
 }
 
-/** Readies the first of the tasks that wait on `waitable`. There must be one. */
-export function wakeFirst(waitable: Waitable): void {
-  let task = waitable.first as Task;
-  waitable.first = task.next && remove(task, task);
-  if (taskOfWaiter) task = taskOfWaiter(task);
-  task.blocked = false;
-  ready = ready ? insert(ready, task) : task;
+/** `yield* channel.receive()` or `.take()`, without a timeout. */
+export function $receive(channel: Channel): unknown {
+  if (guarded) return wait(channel);
+  if (channel.parked !== null) return wait(channel);
+  (channel.parked = running).wait = channel;
+  observer?.blocking?.(running, Infinity);
+  observer?.taskChanged?.(running);
+  return SWITCH;
+}
+
+/** `yield* queue.send(item)`, without a timeout. It repeats `handOver`, because that call would add a tenth to a hop. */
+export function $send(queue: Channel & { $send(item: unknown): unknown }, item: unknown): unknown {
+  if (guarded || ready) return queue.$send(item);
+  if (handed) return queue.$send(item);
+  if (!(handed = queue.parked as Task | null)) {
+    handed = null;
+    return queue.$send(item);
+  }
+  handedItem = item;
+  observer?.countChanged?.(queue, 1);
+  observer?.taskChanged?.(handed);
+  if (handed.priority > running.priority) {
+    due = true;
+    return SWITCH;
+  }
+}
+
+/** Gives the item to the channel's parked task if that task is the next to run. Otherwise false, after `unpark`. */
+export function handOver(channel: Channel, item: unknown): boolean {
+  const task = channel.parked;
+  if (!task || handed || (ready && ready.priority >= task.priority)) {
+    unpark(channel);
+    return false;
+  }
+  handed = task;
+  handedItem = item;
+  observer?.countChanged?.(channel, 1);
   observer?.taskChanged?.(task);
   if (task.priority > running.priority) {
     due = true;
     if (!inTurn) port!.wake();
   }
+  return true;
 }
 
-/** Readies a waiter that its list has already let go. */
+/** Puts the channel in the state that the general path would have left it in. */
+export function unpark(channel: Channel): void {
+  const task = channel.parked;
+  channel.parked = false;
+  if (!task) return;
+  channel.first = task;
+  task.listed = true;
+  if (task !== handed) return;
+  handed = null;
+  channel.put(handedItem);
+}
+
+/** Call before acting on a task that may be waiting. */
+export function unparkTask(task: Task): void {
+  if ((task.wait as Channel | null)?.parked === task) unpark(task.wait as Channel);
+}
+
+/** Readies the first of the tasks that wait on `waitable`. There must be one. */
+export function wakeFirst(waitable: Waitable): void {
+  const waiter = waitable.first!;
+  waitable.first = waiter.next && removeFirst(waiter);
+  makeReady(waiter);
+}
+
+/** Readies a task that is in no list. */
 export function makeReady(waiter: Waiter): void {
-  const task = taskOfWaiter ? taskOfWaiter(waiter) : (waiter as Task);
-  task.blocked = false;
-  ready = ready ? insert(ready, task) : task;
-  observer?.taskChanged?.(task);
-  if (task.priority > running.priority) requestReschedule();
+  if (taskOfWaiter) waiter = taskOfWaiter(waiter);
+  if (handed) unparkTask(handed);
+  waiter.listed = false;
+  ready = ready ? insert(ready, waiter as Task) : (waiter as Task);
+  observer?.taskChanged?.(waiter as Task);
+  if (waiter.priority > running.priority) {
+    due = true;
+    if (!inTurn) port!.wake();
+  }
 }
 
-/** Takes a task that is neither blocked nor executing away from the CPU, or out of the queue for it. */
+/** Takes a task that is neither waiting nor executing away from the CPU, or out of the queue for it. */
 export function withdraw(task: Task): void {
   if (task === holder) holder = null;
   else ready = remove(ready!, task);
@@ -182,7 +257,9 @@ export function hold(task: Task): void {
 }
 
 export function setEffectivePriority(task: Task, priority: number): void {
-  if (task.blocked) {
+  if (handed) unparkTask(handed);
+  unparkTask(task);
+  if (task.listed) {
     task.wait!.reorder(task, priority);
   } else if (task.halt || hasCpu(task)) {
     (task as Waiter).priority = priority;
@@ -208,9 +285,10 @@ export function hasCpu(task: Task): boolean {
   return task === holder || isExecuting(task);
 }
 
-/** Whether the running task would lose the CPU to a more urgent one if it stopped now. */
+/** Whether a ready task is more urgent than the one that has the CPU, in a mode where that matters. */
 export function isOutranked(): boolean {
-  return ready !== null && ready.priority > running.priority && preemptive && !guarded;
+  const next = handed ?? ready;
+  return next !== null && next.priority > (holder ?? running).priority && preemptive && !pinned && !callers;
 }
 
 /** Calls `action` in the name of another task, or of none. Nothing can block meanwhile. */
@@ -226,7 +304,7 @@ export function runAs<T>(task: Task, action: () => T): T {
     running = caller;
     callers = outerCallers;
     updateGuard();
-    if (ready && ready.priority > caller.priority) requestReschedule();
+    requestReschedule();
   }
 }
 
@@ -236,7 +314,7 @@ export function outsideTasks(action: () => void): void {
 }
 
 export function updateGuard(): void {
-  guarded = running === HOST || isNested() || pinned !== null || running.halt !== null;
+  guarded = running === HOST || callers !== null || pinned !== null || running.halt !== null;
 }
 
 export function requestReschedule(): void {
@@ -260,14 +338,10 @@ export function resolveWaitersWith(resolve: (waiter: Waiter) => Task): void {
   taskOfWaiter = resolve;
 }
 
-export function isInTurn(): boolean {
-  return inTurn;
-}
-
 /** Forgets every task, and returns what the new port drives the kernel with. */
 export function resetScheduler(): KernelEntry {
   due = pending = rotate = giveWay = inTurn = false;
-  ready = holder = callers = null;
+  ready = holder = handed = handedItem = callers = null;
   running = HOST;
   guarded = true;
   poll = port?.poll ?? null;

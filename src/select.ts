@@ -5,7 +5,7 @@
 import { Call, claim, MAX_UNSTARTED_CALLS } from "./call.js";
 import { type Op, SWITCH, type Timeout, type Wait } from "./op.js";
 import { resolveWaitersWith, running } from "./scheduler.js";
-import { insert, remove } from "./task-list.js";
+import { remove } from "./task-list.js";
 import type { Task } from "./task.js";
 import { Waitable, type Waiter } from "./waitable.js";
 
@@ -16,6 +16,7 @@ export type Selected<Cases> = {
 
 class StandIn implements Waiter {
   priority = 0;
+  listed = false;
   next: Waiter | null = null;
   previous: Waiter | null = null;
   otherEnd: Waiter = this;
@@ -55,8 +56,9 @@ class Selection extends Waitable {
     this.woken = null;
     for (const each of this.cases) {
       each.priority = task.priority;
-      each.waitable.first = insert(each.waitable.first, each);
+      each.waitable.enlist(each);
     }
+    task.listed = true;
   }
 
   override leave(): void {

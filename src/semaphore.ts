@@ -3,8 +3,8 @@ import { Call } from "./call.js";
 import { checkInteger, checkOptions } from "./checks.js";
 import { observer } from "./observer.js";
 import { describe, SWITCH, type Timeout, type Wait } from "./op.js";
-import { wakeFirst } from "./scheduler.js";
-import { wait, Waitable } from "./waitable.js";
+import { handOver, unpark, wakeFirst } from "./scheduler.js";
+import { Channel, wait } from "./waitable.js";
 
 export interface SemaphoreOptions {
   name?: string;
@@ -14,8 +14,7 @@ export interface SemaphoreOptions {
   initial?: number;
 }
 
-export class Semaphore extends Waitable {
-  readonly count: number;
+export class Semaphore extends Channel {
   readonly max: number;
   readonly name: string | undefined;
 
@@ -23,7 +22,7 @@ export class Semaphore extends Waitable {
     super();
     checkOptions("new Semaphore()", options, "name max initial");
     const { name, max = 1, initial = 0 } = options;
-    this.count = initial;
+    this.stored = initial;
     this.max = max;
     this.name = name;
     if (max !== Infinity) checkInteger(this.describe(), "max", max, 1, Number.MAX_SAFE_INTEGER);
@@ -32,9 +31,10 @@ export class Semaphore extends Waitable {
 
   /** @internal */
   attempt(): unknown {
-    if (!this.count) return SWITCH;
-    (this as { count: number }).count--;
-    observer?.countChanged?.(this, this.count);
+    if (this.parked) unpark(this);
+    if (!this.stored) return SWITCH;
+    this.stored--;
+    observer?.countChanged?.(this, this.stored);
   }
 
   /**
@@ -42,9 +42,10 @@ export class Semaphore extends Waitable {
    * @readies
    */
   give(): boolean {
-    if (this.count === this.max) return false;
-    (this as { count: number }).count++;
-    observer?.countChanged?.(this, this.count);
+    if (this.parked !== false) if (handOver(this, undefined)) return true;
+    if (this.stored === this.max) return false;
+    this.stored++;
+    observer?.countChanged?.(this, this.stored);
     if (this.first) wakeFirst(this);
     return true;
   }
@@ -56,7 +57,7 @@ export class Semaphore extends Waitable {
 
   /**
    * Waits for a count and takes it. A task that times out or is deleted while it waits has taken nothing.
-   * @lowered
+   * @lowered $receive
    */
   take(): Wait<undefined>;
   take(timeout: number | undefined): Wait<undefined | Timeout>;
@@ -69,8 +70,8 @@ export class Semaphore extends Waitable {
   }
 
   /** @internal */
-  available(): boolean {
-    return this.count > 0;
+  put(): boolean {
+    return this.give();
   }
 
   /** @internal */

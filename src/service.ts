@@ -1,18 +1,18 @@
 /**
  * What happens between tasks when the port signals: timeouts, then interrupt handlers, then timer
- * callbacks. Also the turn's three clocks: the slice, the host's budget and the overrun check.
+ * callbacks. Also the turn's clocks: the slice, the host's budget and the overrun check.
  *
  * An idle kernel arms the timer for its next deadline alone. A busy one needs it for the host's
  * budget anyway, so it also stops at each slice boundary, which spares every wake-up a test for equals.
  */
-import { arm, armedAt, earliest, expireAlarms, forgetArming, NEVER } from "./alarms.js";
+import { arm, armedAt, dropStaleAlarms, earliest, expireAlarms, forgetArming, NEVER } from "./alarms.js";
 import { checkBalancedOutsideTasks, hostDepth } from "./critical.js";
-import { port, readClock } from "./host.js";
+import { readClock } from "./host.js";
 import { observer } from "./observer.js";
 import type { Described } from "./op.js";
 import { callHook, warn } from "./reports.js";
-import { HOST, requestReschedule, requestRotation, signal } from "./scheduler.js";
-import { hostBudget, overrunBudget, preemptive, timeSlice } from "./settings.js";
+import { HOST, isOutranked, requestReschedule, requestRotation, signal } from "./scheduler.js";
+import { overrunBudget, preemptive, timeSlice, turnLength } from "./settings.js";
 import type { Task } from "./task.js";
 
 /** Work that must run outside tasks and after the handlers, such as a timer's callback. */
@@ -22,63 +22,67 @@ export interface Deferred extends Described {
   runDeferred(): void;
 }
 
+/** How long, in ms, a task that has just been woken may keep the host waiting. */
+const URGENT_WORK = 1;
+
 /** Runs one interrupt handler and returns its source, or null if none is due. Null until a source is opened. */
 let runHandler: (() => Described | null) | null = null;
 let firstDeferred: Deferred | null = null;
 let lastDeferred: Deferred | null = null;
 
+/** 0 until the turn's first service. */
 let turnEnd = 0;
+/** From here on the host gets its turn at the first tick that delays no urgent task, which is usually a slice's end. */
+let hostWelcomeAt = 0;
 let sliceEnd = 0;
+/** The fraction of a slice by which the race finder moves the boundaries. */
+let slicePhase = 0;
 /** The clock is not read at every switch, so an overrun is measured from here. */
 let servicedAt = 0;
 /** The handler or callback that the last service ran, and so the suspect if the next one is late. */
 let lastServed: Described | null = null;
 
 export function beginTurn(): void {
-  servicedAt = readClock!();
-  turnEnd = servicedAt + hostBudget;
+  turnEnd = 0;
+  servicedAt = NEVER;
   forgetArming();
-  lastServed = null;
 }
 
-/** `last` is the task that ran last, or `HOST`. False when the host's budget is spent. */
+/** `last` is the task that ran last, or `HOST`. False when the host must have its turn. */
 export function service(last: Task): boolean {
   const time = readClock!();
-  const elapsed = time - servicedAt;
-  servicedAt = time;
-  if (elapsed > overrunBudget) reportOverrun(last, elapsed);
+  if (time - servicedAt > overrunBudget) reportOverrun(last, time - servicedAt);
+  else servicedAt = time;
   if (hostDepth) checkBalancedOutsideTasks();
-  if (time >= armedAt && !tick(time)) return false;
+  if (time >= armedAt) if (earliest) if (earliest.time <= time) expireAlarms(time);
 
   lastServed = runHandler && runHandler();
-  if (firstDeferred) {
-    lastServed ??= runFirstDeferred(firstDeferred);
-    signal();
-  } else if (lastServed && port!.poll) {
-    signal();
+  if (firstDeferred) runFirstDeferred(firstDeferred);
+  return time >= armedAt ? keepTime(time) : true;
+}
+
+/** The timer has fired, or a turn begins. */
+function keepTime(time: number): boolean {
+  if (time >= sliceEnd) endSlice(time);
+  let next = turnEnd;
+  if (!next) {
+    next = turnEnd = time + turnLength;
+    hostWelcomeAt = time + turnLength / 2;
+  } else if (time >= hostWelcomeAt) {
+    if (time >= next || !isOutranked()) return false;
+    if (time + URGENT_WORK < next) next = time + URGENT_WORK;
   }
+  if (sliceEnd < next) next = sliceEnd;
+  arm(earliest && earliest.time < next ? earliest.time : next);
   return true;
 }
 
-function tick(time: number): boolean {
-  if (earliest && earliest.time <= time) expireAlarms(time);
-  if (time >= sliceEnd) {
-    if (preemptive && sliceEnd > 0) requestRotation();
-    sliceEnd = nextSliceBoundary(time);
-  }
-  if (time >= turnEnd) return false;
-
-  // Looking four times per budget keeps a reported overrun within a quarter of the true one.
-  let nextTick = time + overrunBudget / 4;
-  if (turnEnd < nextTick) nextTick = turnEnd;
-  if (sliceEnd < nextTick) nextTick = sliceEnd;
-  arm(earliest && earliest.time < nextTick ? earliest.time : nextTick);
-  return true;
-}
-
-function nextSliceBoundary(time: number): number {
-  const boundary = time - (time % timeSlice) + timeSlice;
-  return boundary > time ? boundary : boundary + timeSlice;
+function endSlice(time: number): void {
+  if (preemptive && sliceEnd) requestRotation();
+  // A remainder of doubles costs a thousand instructions without a floating-point unit, so try the next boundary first.
+  if (sliceEnd && timeSlice % 1 === 0 && (sliceEnd += timeSlice) > time) return;
+  sliceEnd = time - ((slicePhase && timeSlice < NEVER ? time + slicePhase * timeSlice : time) % timeSlice) + timeSlice;
+  if (sliceEnd <= time) sliceEnd += timeSlice;
 }
 
 function reportOverrun(last: Task, duration: number): void {
@@ -96,15 +100,16 @@ function reportOverrun(last: Task, duration: number): void {
 }
 
 export function runIdleHook(hook: (maySleep: number) => void): void {
+  dropStaleAlarms();
   callHook("the idle hook", () => hook(earliest ? Math.max(0, earliest.time - readClock!()) : NEVER));
   // The hook may sleep, which is no overrun.
   servicedAt = readClock!();
 }
 
-export function goIdle(): null {
+export function goIdle(): void {
+  dropStaleAlarms();
   arm(earliest ? earliest.time : NEVER);
   observer?.running?.(null);
-  return null;
 }
 
 export function serveInterruptsWith(step: () => Described | null): void {
@@ -120,16 +125,23 @@ export function defer(job: Deferred): void {
   requestReschedule();
 }
 
-function runFirstDeferred(job: Deferred): Deferred {
+/** One thing a service, and handlers first, so that the clock is read between any two. */
+function runFirstDeferred(job: Deferred): void {
+  signal();
+  if (lastServed) return;
   firstDeferred = job.nextDeferred;
   if (!firstDeferred) lastDeferred = null;
   job.nextDeferred = null;
   job.runDeferred();
-  return job;
+  lastServed = job;
 }
 
 export function hasDeferred(): boolean {
   return firstDeferred !== null;
+}
+
+export function setSlicePhase(fraction: number): void {
+  slicePhase = fraction;
 }
 
 /** Has the next service work out the slice afresh. */
@@ -140,5 +152,5 @@ export function restartClocks(): void {
 
 export function resetService(): void {
   runHandler = firstDeferred = lastDeferred = lastServed = null;
-  sliceEnd = 0;
+  sliceEnd = slicePhase = 0;
 }

@@ -6,7 +6,7 @@
  * priorities and not with the number of tasks. Removing takes constant time.
  */
 
-/** An entry in no list has the links of an entry that is alone in one, so hot paths can skip both functions. */
+/** An entry in no list has the links of an entry that is alone in one, so hot paths can skip these functions. */
 export interface Linked<T> {
   /** Must not change while the entry is in a list. */
   priority: number;
@@ -17,28 +17,33 @@ export interface Linked<T> {
 }
 
 export function insert<T extends Linked<T>>(first: T | null, entry: T): T {
-  const priority = entry.priority;
-  let before: T | null = null;
-  let after = first;
-  while (after && after.priority >= priority) {
-    const run: T = after;
-    before = run.otherEnd;
-    after = before.next;
-    if (run.priority === priority) {
-      before.otherEnd = before;
-      run.otherEnd = entry;
-      entry.otherEnd = run;
-      break;
-    }
+  if (!first) return entry;
+  if (first.priority < entry.priority) {
+    (entry.next = first).previous = entry;
+    return entry;
   }
-  if (after) {
-    entry.next = after;
-    after.previous = entry;
+  let run = first;
+  let before = first.otherEnd;
+  let after = before.next;
+  while (after && after.priority >= entry.priority) after = (before = (run = after).otherEnd).next;
+  if (run.priority === entry.priority) {
+    before.otherEnd = before;
+    (entry.otherEnd = run).otherEnd = entry;
   }
-  if (!before) return entry;
-  before.next = entry;
-  entry.previous = before;
-  return first!;
+  if (after) (entry.next = after).previous = entry;
+  (entry.previous = before).next = entry;
+  return first;
+}
+
+/** The list must hold another entry. */
+export function removeFirst<T extends Linked<T>>(first: T): T {
+  const next = first.next!;
+  if (first.otherEnd !== first) {
+    (next.otherEnd = first.otherEnd).otherEnd = next;
+    first.otherEnd = first;
+  }
+  first.next = next.previous = null;
+  return next;
 }
 
 export function remove<T extends Linked<T>>(first: T, entry: T): T | null {

@@ -1,14 +1,16 @@
 /** A task's record and its life: spawning, suspension, deletion and ending. */
+import { cancel } from "./alarms.js";
 import { Call, forgottenYield } from "./call.js";
 import { checkOptions, checkPriority, kindOf, refuse } from "./checks.js";
 import { pinned, unpin } from "./critical.js";
 import { requirePort, show } from "./host.js";
 import { updatePriority } from "./inheritance.js";
-import type { Mutex } from "./mutex.js";
+import { listNewestLock, type Mutex } from "./mutex.js";
 import { observer } from "./observer.js";
 import { describe, type Op, SWITCH, type Timeout, type Wait } from "./op.js";
 import { fault } from "./reports.js";
 import {
+  handed,
   hasCpu,
   hold,
   HOST,
@@ -18,10 +20,12 @@ import {
   requestReschedule,
   runAs,
   running,
+  unparkTask,
   updateGuard,
   withdraw,
 } from "./scheduler.js";
-import { block, clearWait, type Deadline, Waitable } from "./waitable.js";
+import { unwind } from "./unwinding.js";
+import { block, type Channel, clearWait, type Deadline, PASSED, Waitable } from "./waitable.js";
 
 /** A task that has returned or thrown is "deleted" too. */
 export type TaskState = "running" | "ready" | "blocked" | "suspended" | "deleted";
@@ -45,20 +49,18 @@ export class Task<T = unknown> {
   // XS searches an object's properties in order and spends 16 bytes on each. So the scheduler's come
   // first, and those that most tasks never need are only declared, and appear when first assigned.
 
-  /** @internal The wait under way. It outlasts `blocked`, until the task has run and taken its result. */
+  /** @internal The wait under way. It outlasts the blocking, until the task has run and taken its result. */
   wait: Waitable | null = null;
   /** The effective priority, with any that is inherited through mutexes. */
   readonly priority: number;
-  /** @internal */
-  next: Task | null = null;
-  /** @internal In `wait`'s list. */
-  blocked = false;
-  /** @internal The wait has a deadline or an argument. */
-  detailed = false;
+  /** @internal The wait's deadline or `PASSED`. With none, `NEVER` if the wait has an argument and 0 if not. */
+  until = 0;
   /** @internal Null once the task has ended. */
   body: Iterator<unknown, unknown, unknown> | null = null;
-  /** @internal The mutexes that it owns, newest first. */
-  held: Mutex | null = null;
+  /** @internal */
+  next: Task | null = null;
+  /** @internal Blocked, and not parked: see `Channel`. */
+  listed = false;
   /** @internal Why the task may not run. A task that has the CPU stops at its next preemption point. */
   halt: "suspended" | "deleting" | "ended" | null = null;
   /** @internal */
@@ -72,6 +74,8 @@ export class Task<T = unknown> {
   readonly number: number;
 
   declare tag?: unknown;
+  /** @internal The mutexes that it owns, once `listNewestLock` has been called. */
+  declare held?: Mutex | null;
   /** @internal */
   declare deadline?: Deadline;
   /** @internal */
@@ -98,7 +102,7 @@ export class Task<T = unknown> {
     if (step.done) return this.end(step.value, false);
     if (step.value !== SWITCH) this.resumeWith(new Thrown(this.badYield(step.value)));
     if (!this.halt || (this.halt === "suspended" && pinned === this)) hold(this);
-    else if (this.halt === "deleting") this.unwind();
+    else if (this.halt === "deleting") this.finishDeleting();
   }
 
   /** @internal A wait of the running task's has succeeded. Returns its result, or `SWITCH` if a more urgent task goes first. */
@@ -107,6 +111,11 @@ export class Task<T = unknown> {
     if (result !== undefined) this.resumeWith(result);
     hold(this);
     return SWITCH;
+  }
+
+  /** @internal */
+  get blocked(): boolean {
+    return this.listed || ((this.wait as Channel | null)?.parked === this && handed !== this);
   }
 
   get state(): TaskState {
@@ -144,7 +153,7 @@ export class Task<T = unknown> {
     this.halt = null;
     const wait = this.wait;
     if (hasCpu(this)) updateGuard();
-    else if (wait && !this.deadline?.passed && !wait.available(this.argument)) block(this, wait);
+    else if (wait && this.until !== PASSED && !wait.available(this.argument)) block(this, wait);
     else makeReady(this);
     observer?.taskChanged?.(this);
   }
@@ -158,7 +167,7 @@ export class Task<T = unknown> {
     if (this.halt === "deleting" || this.halt === "ended") return;
     const executing = isExecuting(this);
     this.stop("deleting", !executing && (!this.halt || hasCpu(this)));
-    if (!executing) this.unwind();
+    if (!executing) this.finishDeleting();
   }
 
   /** Waits for the task to end and returns its result. Throws if it was deleted or threw, and so has none. */
@@ -194,12 +203,13 @@ export class Task<T = unknown> {
 
   /** `detach` takes the task out of whichever list it is in. Without it, the task stops at its next preemption point. */
   private stop(halt: "suspended" | "deleting", detach: boolean): void {
+    unparkTask(this);
     this.halt = halt;
     if (!detach) {
       updateGuard();
-    } else if (this.blocked) {
+    } else if (this.listed) {
       this.wait!.leave(this);
-      this.blocked = false;
+      this.listed = false;
       this.wait!.waiterLeft();
     } else {
       withdraw(this);
@@ -208,15 +218,11 @@ export class Task<T = unknown> {
     requestReschedule();
   }
 
-  private unwind(): void {
-    clearWait(this);
+  private finishDeleting(): void {
+    listNewestLock();
     for (let mutex = this.held; mutex; mutex = mutex.nextHeld) mutex.markAbandoned();
-    const body = this.body!;
     try {
-      runAs(this, () => {
-        let step = body.return!();
-        while (!step.done) step = step.value === SWITCH ? body.next() : body.throw!(this.badYield(step.value));
-      });
+      unwind(this);
     } catch (error) {
       return this.end(error, true);
     }
@@ -233,8 +239,11 @@ export class Task<T = unknown> {
     }
     this.halt = "ended";
     this.body = null;
+    clearWait(this);
     if (this.unstarted) this.unstarted = undefined;
+    if (this.deadline) cancel(this.deadline);
     unpin(this);
+    listNewestLock();
     while (this.held) this.held.takeAway(true);
     tasks!.splice(tasks!.indexOf(this), 1);
     const ending = (this.ending ??= new Ending(this));
@@ -353,9 +362,11 @@ export function isOp(value: unknown): value is Op<unknown> {
 
 /** Unlinks every task without running its code, so that objects which outlive the firmware keep none of them. */
 export function resetTasks(next: Task[] | null): void {
+  listNewestLock();
+  tasks?.forEach(unparkTask);
   for (const task of tasks ?? []) {
-    if (task.blocked) task.wait!.leave(task);
-    task.blocked = false;
+    if (task.listed) task.wait!.leave(task);
+    task.listed = false;
   }
   for (const task of tasks ?? []) {
     task.halt = "ended";

@@ -1,16 +1,19 @@
 /** The one wait mechanism. A primitive says when it is available and what taking it does; the rest is here. */
-import { Alarm, cancel, NEVER, schedule } from "./alarms.js";
+import { Alarm, NEVER, schedule, scheduleLazily } from "./alarms.js";
 import { refuse } from "./checks.js";
 import { pinned } from "./critical.js";
 import { readClock } from "./host.js";
 import { observer } from "./observer.js";
-import { SWITCH, TIMEOUT } from "./op.js";
-import { guarded, HOST, isNested, makeReady, running, wakeFirst } from "./scheduler.js";
+import { type Described, SWITCH, TIMEOUT } from "./op.js";
+import { due, guarded, handed, HOST, makeReady, running, unpark, unparkTask, wakeFirst } from "./scheduler.js";
 import { insert, type Linked, remove } from "./task-list.js";
 import type { Task } from "./task.js";
+import { refuseToBlock } from "./unwinding.js";
 
 /** An entry in a wait list: a task, or the stand-in for one that selects. */
 export interface Waiter extends Linked<Waiter> {
+  /** In its waitable's list. */
+  listed: boolean;
   /** What the wait needs besides its object, such as the item to send. */
   argument?: unknown;
 }
@@ -37,9 +40,15 @@ export abstract class Waitable {
     return false;
   }
 
-  /** @internal */
+  /** @internal The task blocks. */
   enter(task: Task): void {
-    this.first = insert<Waiter>(this.first, task);
+    this.enlist(task);
+  }
+
+  /** @internal */
+  enlist(waiter: Waiter): void {
+    waiter.listed = true;
+    this.first = this.first ? insert(this.first, waiter) : waiter;
   }
 
   /** @internal */
@@ -78,39 +87,97 @@ export abstract class Waitable {
 
   /** @internal The task runs after a wake-up. Returns the wait's result, or `SWITCH` if it has blocked again. */
   retry(task: Task): unknown {
-    const deadline = task.deadline;
-    let result = this.attempt(task.argument);
+    let result = task.until ? this.attempt(task.argument) : this.attempt();
     if (result === SWITCH) {
-      if (!deadline?.passed) {
+      if (task.until !== PASSED) {
         // It queues afresh, as in FreeRTOS, but keeps its deadline.
-        if (deadline?.before) {
-          cancel(deadline);
-          schedule(deadline, deadline.time);
-        }
+        if (hasDeadline(task)) task.deadline!.began = scheduleLazily(task.deadline!, task.until);
         return block(task, this);
       }
       result = this.expired(task.argument);
     }
-    clearWait(task);
-    return result;
+    if (task.until) clearWait(task);
+    else task.wait = null;
+    // Taking one thing can free another, and so wake a more urgent task.
+    return due ? task.proceed(result) : result;
   }
 }
 
-/** A task's timeout. Made at its first timed wait and then reused, so that other tasks do not pay for one. */
+/**
+ * A waitable with a short cut for its usual case, which halves the cost of a hop: it is empty, and one
+ * task waits on it. That task is parked beside the list, and an item for it is held by the scheduler
+ * until it runs, so neither is ever stored. Anything else that happens meanwhile calls `unpark` first,
+ * and then finds everything as the general path would have left it.
+ */
+export abstract class Channel extends Waitable implements Described {
+  /** @internal The lone waiter. Null if the channel is empty and has none; false if the general path applies. */
+  parked: Task | null | false = false;
+  /** @internal Items in the channel itself, so not one that is being handed over. */
+  stored = 0;
+
+  /** @internal Adds an item, on the general path. */
+  abstract put(item: unknown): boolean;
+  /** @internal */
+  abstract describe(): string;
+
+  /** How many items, or counts, it holds. */
+  get count(): number {
+    return handed && handed === this.parked ? 1 : this.stored;
+  }
+
+  /** @internal The channel is empty. */
+  override enter(task: Task): void {
+    if (this.parked || this.first || task.argument !== undefined) this.enlist(task);
+    else this.parked = task;
+  }
+
+  /** @internal */
+  override enlist(waiter: Waiter): void {
+    unpark(this);
+    super.enlist(waiter);
+  }
+
+  /** @internal */
+  available(): boolean {
+    return this.count > 0;
+  }
+}
+
+/** `until` of a wait whose deadline has passed. */
+export const PASSED = -1;
+
+/** Whether the task's wait has a deadline that is still to come. */
+export function hasDeadline(task: Task): boolean {
+  return task.until > 0 && task.until < NEVER;
+}
+
+/**
+ * A task's timeout. Made at its first timed wait and then reused, so that other tasks do not pay for one.
+ * It stays in the heap when its wait ends, because the next wait can usually take it over as it is.
+ */
 export class Deadline extends Alarm {
-  passed = false;
+  /** The order that the latest timed wait has among alarms. */
+  began = 0;
 
   constructor(private readonly task: Task) {
     super();
   }
 
+  override isStale(): boolean {
+    return this.order !== this.began || !hasDeadline(this.task);
+  }
+
   expire(): void {
-    this.passed = true;
-    if (this.task.blocked) unblock(this.task);
+    const task = this.task;
+    if (!hasDeadline(task)) return;
+    if (this.order !== this.began) return schedule(this, task.until, this.began);
+    task.until = PASSED;
+    unparkTask(task);
+    if (task.listed) unblock(task);
   }
 }
 
-/** Readies a blocked task that nothing has woken. */
+/** Readies a listed task that nothing has woken. */
 export function unblock(task: Task): void {
   const waitable = task.wait!;
   waitable.leave(task);
@@ -119,38 +186,33 @@ export function unblock(task: Task): void {
 }
 
 /** Every waiting call comes here unless it has a fast path. Returns the result, or `SWITCH` if the task must stop. */
-export function wait(waitable: Waitable, timeout: number | undefined, argument?: unknown): unknown {
-  if (guarded || timeout !== undefined) checkWait(waitable, timeout, argument);
+export function wait(waitable: Waitable, timeout?: number, argument?: unknown): unknown {
+  if (guarded) checkWait(waitable, timeout, argument);
+  else if (timeout !== undefined) if (typeof timeout !== "number" || !(timeout >= 0)) checkWait(waitable, timeout, argument);
   const result = waitable.attempt(argument);
-  if (result !== SWITCH) return running.proceed(result);
+  if (result !== SWITCH) return due ? running.proceed(result) : result;
   if (timeout === 0) return waitable.expired(argument);
   return blockUntil(waitable, timeout === undefined ? NEVER : readClock!() + timeout, argument);
 }
 
 export function blockUntil(waitable: Waitable, time: number, argument?: unknown): typeof SWITCH {
-  const task = running;
-  if (guarded && task.halt === "deleting") {
-    if (!isNested()) return SWITCH;
-    throw new Error(
-      `${task.describe()} cannot wait to ${waitable.describeWait(argument)} while it is being deleted. ` +
-        "A finally block must not block: pass a timeout of 0, or leave that clean-up to another task.",
-    );
-  }
-  observer?.blocking?.(task, time);
+  if (guarded) if (running.halt === "deleting") return refuseToBlock(waitable, argument);
+  observer?.blocking?.(running, time);
   if (time !== NEVER) {
-    schedule((task.deadline ??= new Deadline(task)), time);
-    task.detailed = true;
+    const deadline = running.deadline ?? (running.deadline = new Deadline(running));
+    deadline.began = scheduleLazily(deadline, (running.until = time));
+  } else if (argument !== undefined) {
+    running.until = NEVER;
   }
-  if (argument !== undefined) {
-    task.argument = argument;
-    task.detailed = true;
-  }
-  task.wait = waitable;
-  return task.halt ? SWITCH : block(task, waitable);
+  running.argument = argument;
+  running.wait = waitable;
+  if (guarded) if (running.halt) return SWITCH;
+  waitable.enter(running);
+  observer?.taskChanged?.(running);
+  return SWITCH;
 }
 
 export function block(task: Task, waitable: Waitable): typeof SWITCH {
-  task.blocked = true;
   waitable.enter(task);
   observer?.taskChanged?.(task);
   return SWITCH;
@@ -159,13 +221,8 @@ export function block(task: Task, waitable: Waitable): typeof SWITCH {
 /** Forgets the wait of a task that is in no wait list. */
 export function clearWait(task: Task): void {
   task.wait = null;
-  if (!task.detailed) return;
-  task.detailed = false;
-  if (task.argument !== undefined) task.argument = undefined;
-  const deadline = task.deadline;
-  if (!deadline) return;
-  deadline.passed = false;
-  cancel(deadline);
+  task.argument = undefined;
+  task.until = 0;
 }
 
 export function checkWait(waitable: Waitable, timeout: number | undefined, argument: unknown): void {

@@ -4,6 +4,12 @@ import { partOf } from "../package-files.js";
 
 export type FunctionWithBody = ts.FunctionLikeDeclaration & { body: ts.ConciseBody };
 
+/** What a waiting call is lowered to. A "shortcut" is a runtime function that takes the method's object first. */
+export interface Twin {
+  readonly name: string;
+  readonly kind: "function" | "method" | "shortcut";
+}
+
 export function hasBody(node: ts.Node | undefined): node is FunctionWithBody {
   return node !== undefined && ts.isFunctionLike(node) && "body" in node && node.body !== undefined;
 }
@@ -90,7 +96,7 @@ export class KernelTypes {
   }
 
   /** The `$` twin to call in place of this waiting call, if the call is certain to reach the kernel's own code. */
-  twinOf(call: ts.CallExpression): { name: string; isMethod: boolean } | undefined {
+  twinOf(call: ts.CallExpression): Twin | undefined {
     const callee = call.expression;
     if (ts.isOptionalChain(call) || !(ts.isIdentifier(callee) || ts.isPropertyAccessExpression(callee))) return;
     const symbol = this.symbolOf(callee);
@@ -98,7 +104,7 @@ export class KernelTypes {
     const receiver = ts.isPropertyAccessExpression(callee) ? callee.expression : undefined;
     if (symbol.flags & ts.SymbolFlags.Function) {
       const isNamespace = !receiver || !!((this.symbolOf(receiver)?.flags ?? 0) & ts.SymbolFlags.ValueModule);
-      return isNamespace ? { name: `$${symbol.name}`, isMethod: false } : undefined;
+      return isNamespace ? { name: `$${symbol.name}`, kind: "function" } : undefined;
     }
     // A type such as Pick<Queue, "send"> also fits an object of the user's, which has no twin.
     const isInstance =
@@ -106,7 +112,14 @@ export class KernelTypes {
       members(this.checker.getApparentType(this.checker.getTypeAtLocation(receiver))).every(
         (type) => (type.getSymbol()?.flags ?? 0) & ts.SymbolFlags.Class,
       );
-    return isInstance ? { name: `$${symbol.name}`, isMethod: true } : undefined;
+    if (!isInstance) return;
+    // `@lowered $name` names a shortcut for the overload without a timeout.
+    const shortcut = symbol.getJsDocTags(this.checker).find(({ name }) => name === "lowered")!.text?.[0].text;
+    const parameters = this.checker.getResolvedSignature(call)!.parameters;
+    const isUntimed = parameters.length === call.arguments.length && parameters.at(-1)?.name !== "timeout";
+    return shortcut && isUntimed && receiver.kind !== ts.SyntaxKind.SuperKeyword
+      ? { name: shortcut, kind: "shortcut" }
+      : { name: `$${symbol.name}`, kind: "method" };
   }
 
   /** Whether a plain call can ready another task or stop the caller, itself or through the user's functions. */

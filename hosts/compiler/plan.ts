@@ -1,7 +1,7 @@
 /** Decides, with the type checker, what the transformer does to a file, and finds the misuse that types alone miss. */
 import ts from "typescript";
 import { diagnosticAt } from "./diagnostics.js";
-import { descendants, type FunctionWithBody, KernelTypes, ownNodes, unwrap } from "./kernel-types.js";
+import { descendants, type FunctionWithBody, KernelTypes, ownNodes, type Twin, unwrap } from "./kernel-types.js";
 import { findTaskCode } from "./task-code.js";
 import { Uses } from "./uses.js";
 
@@ -9,7 +9,7 @@ import { Uses } from "./uses.js";
 export interface Plan {
   readonly taskCode: Set<string>;
   /** `yield*` expressions, and the twin that each calls in its place. */
-  readonly lowered: Map<string, { name: string; isMethod: boolean }>;
+  readonly lowered: Map<string, Twin>;
   /** Expressions that a preemption point follows. */
   readonly readying: Set<string>;
   readonly errors: ts.Diagnostic[];

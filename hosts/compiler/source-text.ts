@@ -15,10 +15,10 @@ function encodingOf(bytes: Uint8Array): string {
 }
 
 /** Decodes UTF-8 or UTF-16, with or without a byte-order mark. Refuses a code page, which would be a guess. */
-export function readSourceText(file: string): string {
+export function readSourceText(file: string, maxBytes = MAX_SOURCE_BYTES): string {
   const stats = statSync(file, { throwIfNoEntry: false });
   if (!stats?.isFile()) throw new UserError(`${file} is ${stats ? "not a file" : "not there"}. Check the path.`);
-  if (stats.size > MAX_SOURCE_BYTES) throw new UserError(`${file} is larger than the limit of 16 MiB. Split it.`);
+  if (stats.size > maxBytes) throw new UserError(`${file} is larger than the limit of ${maxBytes >> 20} MiB. Split it.`);
   const bytes = readFileSync(file);
   const encoding = encodingOf(bytes);
   const text = new TextDecoder(encoding).decode(bytes);

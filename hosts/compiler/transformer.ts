@@ -1,65 +1,34 @@
 /**
  * Carries out a plan. In task code:
  *
- *     for (…) { body }         for (…) { POINT; body }
- *     semaphore.give();        semaphore.give(); POINT;
- *     yield* queue.send(x);    POINT; if (queue.$send(x) === SWITCH) yield SWITCH;
+ *     for (…) { body }            for (…) { POINT; body }
+ *     semaphore.give();           semaphore.give(); POINT;
+ *     yield* queue.send(x, 5);    POINT; if (queue.$send(x, 5) === SWITCH) yield SWITCH;
  *
  * where POINT is `if (due) yield SWITCH`. The point comes before a waiting call, not after it, so
  * that a task is not stopped, and perhaps deleted, between taking an item and seeing it.
+ *
+ * A `finally` block has one point at its end in place of those after plain calls, because deleting a
+ * task that has stopped inside one would skip the rest of it. Its points do not fire during a deletion.
  */
 import ts from "typescript";
 import { isGenerator, unwrap } from "./kernel-types.js";
 import { keyOf, type Plan } from "./plan.js";
+import { declareVariable, RuntimeImports, uniqueName } from "./runtime-imports.js";
 
-const RUNTIME = "xs-rtos/runtime";
-const { factory: make, SyntaxKind: Kind } = ts;
+const { factory: make } = ts;
 
 export function transformer(plan: Plan, format: "esm" | "cjs"): ts.TransformerFactory<ts.SourceFile> {
   return (context) => (file) => {
-    const runtime = new Runtime(format);
+    const runtime = new RuntimeImports(format);
     const visit = (node: ts.Node): ts.Node => {
       if (!isGenerator(node) || !plan.taskCode.has(keyOf(node))) return ts.visitEachChild(node, visit, context);
-      const rewriter = new TaskRewriter(plan, runtime, context, visit);
-      return ts.visitEachChild(node, (child) => (child === node.body ? rewriter.body(child as ts.Block) : visit(child)), context);
+      const body = new TaskRewriter(plan, runtime, context, visit).body(node.body as ts.Block);
+      return ts.visitEachChild(node, (child) => (child === node.body ? body : visit(child)), context);
     };
     const visited = ts.visitEachChild(file, visit, context);
-    return make.updateSourceFile(visited, [...runtime.imports(), ...visited.statements]);
+    return make.updateSourceFile(visited, [...runtime.statements(), ...visited.statements]);
   };
-}
-
-function uniqueName(name: string): ts.Identifier {
-  const { Optimistic, FileLevel } = ts.GeneratedIdentifierFlags;
-  return make.createUniqueName(name, Optimistic | FileLevel);
-}
-
-/** The names that one file needs from the runtime. `due` must stay a live binding. */
-class Runtime {
-  private readonly locals = new Map<string, ts.Identifier>();
-  private readonly namespace = uniqueName("$runtime");
-
-  constructor(private readonly format: "esm" | "cjs") {}
-
-  get(name: string): ts.Expression {
-    if (!this.locals.has(name)) this.locals.set(name, uniqueName(name.startsWith("$") ? name : `$${name}`));
-    return this.format === "esm" ? this.locals.get(name)! : make.createPropertyAccessExpression(this.namespace, name);
-  }
-
-  imports(): ts.Statement[] {
-    if (this.locals.size === 0) return [];
-    const from = make.createStringLiteral(RUNTIME);
-    if (this.format === "cjs") {
-      const required = make.createCallExpression(make.createIdentifier("require"), undefined, [from]);
-      return [declare(this.namespace, required)];
-    }
-    const names = [...this.locals].map(([name, local]) => make.createImportSpecifier(false, make.createIdentifier(name), local));
-    const clause = make.createImportClause(undefined, undefined, make.createNamedImports(names));
-    return [make.createImportDeclaration(undefined, clause, from)];
-  }
-}
-
-function declare(name: ts.Identifier, value?: ts.Expression): ts.Statement {
-  return make.createVariableStatement(undefined, [make.createVariableDeclaration(name, undefined, undefined, value)]);
 }
 
 /** Rewrites the body of one generator function. */
@@ -69,90 +38,133 @@ class TaskRewriter {
   private readonly points = new Set<ts.Node>();
   /** Waiting calls whose point has been written as a statement before theirs. */
   private readonly afterPoint = new Set<ts.Node>();
+  /** Set while inside a `finally` block. */
+  private cleanUp: { owesPoint: boolean } | undefined;
 
   constructor(
     private readonly plan: Plan,
-    private readonly runtime: Runtime,
+    private readonly runtime: RuntimeImports,
     private readonly context: ts.TransformationContext,
     private readonly visitOutside: (node: ts.Node) => ts.Node,
   ) {}
 
   body(block: ts.Block): ts.Block {
-    const visited = this.visit(block) as ts.Block;
-    return this.temporary ? make.updateBlock(visited, [declare(this.temporary), ...visited.statements]) : visited;
+    const statements = this.statementsOf(block);
+    return this.block(block, this.temporary ? [declareVariable(this.temporary), ...statements] : statements);
   }
 
   private readonly visit = (node: ts.Node): ts.VisitResult<ts.Node> => {
     if (ts.isFunctionLike(node) || ts.isClassLike(node)) return this.visitOutside(node);
-    if (ts.isBlock(node)) return this.withoutRepeatedPoints(this.children(node));
-    if (ts.isIterationStatement(node, false)) {
-      return ts.visitEachChild(node, (child) => (child === node.statement ? this.loopBody(node.statement) : this.visit(child)), this.context);
-    }
-    if (ts.isExpressionStatement(node)) return this.statement(node);
-    if (ts.isVariableStatement(node)) {
-      const first = node.declarationList.declarations[0]?.initializer;
-      if (!first || !this.plan.lowered.has(keyOf(first))) return this.children(node);
-      this.afterPoint.add(first);
-      return [this.point(node), this.children(node)];
-    }
-    if (this.plan.lowered.has(keyOf(node))) return this.waitForValue(node as ts.YieldExpression);
-    if (!this.plan.readying.has(keyOf(node))) return this.children(node);
+    if (ts.isBlock(node)) return this.block(node, this.statementsOf(node));
+    if (ts.isIterationStatement(node, false)) return this.children(node, node.statement, this.loopBody);
+    if (ts.isTryStatement(node)) return this.children(node, node.finallyBlock, this.finallyBlock);
+    if (ts.isExpressionStatement(node)) return this.expressionStatement(node);
+    if (ts.isVariableStatement(node)) return this.variableStatement(node);
+    if (ts.isYieldExpression(node)) return this.delegation(node);
+    if (!this.isFollowedByPoint(node)) return this.children(node);
     const saved = make.createAssignment(this.temp(), this.children(node as ts.Expression));
-    return make.createParenthesizedExpression(make.createCommaListExpression([saved, this.pointExpression(), this.temp()]));
+    const steps = make.createCommaListExpression([saved, this.pointExpression(), this.temp()]);
+    return make.createParenthesizedExpression(steps);
   };
 
-  private children<T extends ts.Node>(node: T): T {
-    return ts.visitEachChild(node, this.visit, this.context);
+  /** Visits the children, one of them in a way of its own. */
+  private children<T extends ts.Node>(node: T, special?: ts.Statement, visitSpecial?: (node: ts.Statement) => ts.Node): T {
+    const visit = (child: ts.Node): ts.VisitResult<ts.Node> =>
+      child === special ? visitSpecial!.call(this, special) : this.visit(child);
+    return ts.visitEachChild(node, visit, this.context);
   }
 
-  private statement(node: ts.ExpressionStatement): ts.VisitResult<ts.Node> {
-    const { expression } = node;
-    if (this.plan.lowered.has(keyOf(expression))) {
-      const stops = this.isSwitch(this.twinCall(expression as ts.YieldExpression));
-      return [this.point(node), at(node, this.yieldIf(stops))];
-    }
-    if (!this.plan.readying.has(keyOf(expression))) return this.children(node);
-    return [make.updateExpressionStatement(node, this.children(expression)), this.point(node)];
+  private statementsOf(body: ts.Statement): ts.Statement[] {
+    return (ts.isBlock(body) ? body.statements : [body]).flatMap(this.visit) as ts.Statement[];
+  }
+
+  private block(original: ts.Node, statements: ts.Statement[]): ts.Block {
+    const kept = statements.filter((each, i) => !(this.points.has(each) && this.points.has(statements[i - 1])));
+    // One statement a line: XS reports lines but no columns.
+    return at(original, make.createBlock(kept, true));
   }
 
   /** The point comes first, so that `continue` cannot skip it. */
-  private loopBody(body: ts.Statement): ts.Statement {
-    const visited = [this.visit(body)].flat() as ts.Statement[];
-    const statements = ts.isBlock(body) ? (visited[0] as ts.Block).statements : visited;
-    return this.withoutRepeatedPoints(make.createBlock([this.point(body), ...statements], true));
+  private loopBody(body: ts.Statement): ts.Block {
+    return this.block(body, [this.point(body), ...this.statementsOf(body)]);
   }
 
-  private withoutRepeatedPoints(block: ts.Block): ts.Block {
-    const kept = block.statements.filter((each, i, all) => !(this.points.has(each) && this.points.has(all[i - 1])));
-    // One statement a line: XS reports lines but no columns.
-    return at(block, make.createBlock(kept, true));
+  private finallyBlock(body: ts.Statement): ts.Block {
+    const outer = this.cleanUp;
+    const cleanUp = (this.cleanUp ??= { owesPoint: false });
+    const statements = this.statementsOf(body);
+    if (cleanUp.owesPoint && !outer) statements.push(this.point(body));
+    this.cleanUp = outer;
+    return this.block(body, statements);
   }
 
-  private waitForValue(node: ts.YieldExpression): ts.Expression {
+  private isFollowedByPoint(node: ts.Node): boolean {
+    if (!this.plan.readying.has(keyOf(node))) return false;
+    if (this.cleanUp) this.cleanUp.owesPoint = true;
+    return !this.cleanUp;
+  }
+
+  private expressionStatement(node: ts.ExpressionStatement): ts.VisitResult<ts.Node> {
+    const { expression } = node;
+    if (this.plan.lowered.has(keyOf(expression))) {
+      const call = this.twinCall(expression as ts.YieldExpression);
+      // These two shortcuts return nothing else, which saves a comparison.
+      const stops = /^\$(send|lock)$/.test(this.shortcutOf(expression)) ? call : this.isSwitch(call);
+      return [this.point(node), at(node, this.yieldIf(stops))];
+    }
+    if (!this.isFollowedByPoint(expression)) return this.children(node);
+    return [make.updateExpressionStatement(node, this.children(expression)), this.point(node)];
+  }
+
+  private variableStatement(node: ts.VariableStatement): ts.VisitResult<ts.Node> {
+    const first = node.declarationList.declarations[0]?.initializer;
+    if (!first || !this.plan.lowered.has(keyOf(first))) return this.children(node);
+    this.afterPoint.add(first);
+    return [this.point(node), this.children(node)];
+  }
+
+  private delegation(node: ts.YieldExpression): ts.Expression {
+    if (!this.plan.lowered.has(keyOf(node))) {
+      const visited = this.children(node);
+      if (!this.cleanUp) return visited;
+      return make.updateYieldExpression(node, node.asteriskToken, this.runtime.call("$inFinally", visited.expression!));
+    }
     const stops = this.isSwitch(make.createAssignment(this.temp(), this.twinCall(node)));
     const value = make.createConditionalExpression(stops, undefined, this.yieldSwitch(), undefined, this.temp());
     const whole = this.afterPoint.has(node) ? value : make.createComma(this.pointExpression(), value);
     return at(node, make.createParenthesizedExpression(whole));
   }
 
+  private shortcutOf(node: ts.Node): string {
+    const { name, kind } = this.plan.lowered.get(keyOf(node))!;
+    return kind === "shortcut" ? name : "";
+  }
+
   private twinCall(node: ts.YieldExpression): ts.Expression {
-    const { name, isMethod } = this.plan.lowered.get(keyOf(node))!;
+    const { name, kind } = this.plan.lowered.get(keyOf(node))!;
     const call = unwrap(node.expression!) as ts.CallExpression;
+    const values = call.arguments.map(this.visit) as ts.Expression[];
+    if (kind === "function") return at(call, this.runtime.call(name, ...values));
     const callee = call.expression as ts.PropertyAccessExpression;
-    const twin = isMethod
-      ? make.createPropertyAccessExpression(this.visit(callee.expression) as ts.Expression, at(callee.name, make.createIdentifier(name)))
-      : this.runtime.get(name);
-    return at(call, make.createCallExpression(twin, undefined, ts.visitNodes(call.arguments, this.visit, ts.isExpression)));
+    const object = this.visit(callee.expression) as ts.Expression;
+    if (kind === "shortcut") return at(call, this.runtime.call(name, object, ...values));
+    const method = make.createPropertyAccessExpression(object, at(callee.name, make.createIdentifier(name)));
+    return at(call, make.createCallExpression(method, undefined, values));
   }
 
   private point(near: ts.Node): ts.Statement {
-    const point = at(near, this.yieldIf(this.runtime.get("due")));
+    const point = at(near, this.yieldIf(this.isDue()));
     this.points.add(point);
     return point;
   }
 
   private pointExpression(): ts.Expression {
-    return make.createLogicalAnd(this.runtime.get("due"), this.yieldSwitch());
+    return make.createLogicalAnd(this.isDue(), this.yieldSwitch());
+  }
+
+  private isDue(): ts.Expression {
+    const due = this.runtime.get("due");
+    return this.cleanUp ? make.createLogicalAnd(due, this.runtime.call("$mayStop")) : due;
   }
 
   private yieldIf(condition: ts.Expression): ts.Statement {
@@ -165,7 +177,7 @@ class TaskRewriter {
   }
 
   private isSwitch(value: ts.Expression): ts.Expression {
-    return make.createBinaryExpression(value, Kind.EqualsEqualsEqualsToken, this.runtime.get("SWITCH"));
+    return make.createStrictEquality(value, this.runtime.get("SWITCH"));
   }
 
   private temp(): ts.Identifier {
