@@ -5,6 +5,7 @@ export default {
   roots: ["test", "examples"],
   // Tests import both the package and its sources, and must get one kernel.
   moduleNameMapper: {
+    ...preset.moduleNameMapper,
     "^xs-rtos$": "<rootDir>/src/index.ts",
     "^xs-rtos/runtime$": "<rootDir>/src/runtime.ts",
     "^xs-rtos/simulator$": "<rootDir>/hosts/simulator/index.ts",

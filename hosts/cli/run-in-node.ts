@@ -11,7 +11,7 @@ import type { RunOptions } from "./run.js";
 /** Returns the exit code. */
 export async function runInNode(file: string, options: RunOptions): Promise<number> {
   const runReport = new RunReport(file, options);
-  const firmware = await loadFirmware({ file, typeCheck: options.typeCheck });
+  const firmware = await loadFirmware({ file, devices: options.devices, typeCheck: options.typeCheck });
   Error.stackTraceLimit = 50;
   await exitOnCtrlC();
   const prepare = (board: VirtualBoard): void => {

@@ -6,6 +6,7 @@ import { milliseconds, numberFrom } from "./arguments.js";
 export interface RunOptions {
   on: "node" | BoardName;
   for?: number;
+  devices?: string;
   heap?: number;
   stack?: number;
   trace?: string;
@@ -20,6 +21,7 @@ export function addRunCommand(program: Command): void {
     .addOption(new Option("--on <host>", "the simulator, or an emulated board").choices(["node", ...BOARD_NAMES]).default("node"))
     .option("--for <ms>", "stop after this much of the firmware's time", milliseconds)
     .option("--trace <file>", "write a timeline: a page if the name ends in .html, or .json for Perfetto")
+    .option("--devices <file>", "a script for the simulated devices: its default export is given them before main runs")
     .option("--heap <bytes>", "an emulated board's XS heap (default: 32768)", numberFrom(1, 2 ** 31, "whole number"))
     .option("--stack <slots>", "an emulated board's XS stack (default: 256)", numberFrom(1, 2 ** 31, "whole number"))
     .option("--no-type-check", "run despite type errors")
@@ -29,6 +31,7 @@ export function addRunCommand(program: Command): void {
         if (options.heap ?? options.stack) throw new UserError("--heap and --stack need an emulated board. Add --on lx106.");
         process.exitCode = await (await import("./run-in-node.js")).runInNode(file, options);
       } else {
+        if (options.devices !== undefined) throw new UserError("--devices needs the simulator. Leave out --on.");
         process.exitCode = await (await import("./run-on-board.js")).runOnEmulator(file, options.on, options);
       }
     });

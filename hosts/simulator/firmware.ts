@@ -6,6 +6,8 @@ import * as kernel from "../../src/index.js";
 import * as runtime from "../../src/runtime.js";
 import { bundleForNode, type BundleOptions, noMainError } from "../compiler/bundle.js";
 import { UserError } from "../user-error.js";
+import { requireDevices } from "./devices/modules/current.js";
+import { SIMULATED_MODULES } from "./devices/modules/index.js";
 
 export interface Firmware {
   /**
@@ -17,40 +19,74 @@ export interface Firmware {
   mapStack(text: string): string;
 }
 
-const BUNDLE_NAME = "xs-rtos:firmware";
+export interface FirmwareOptions extends BundleOptions {
+  /** A file whose default export scripts the current simulation's devices, each time that the firmware is instantiated. */
+  readonly devices?: string;
+}
+
+interface Loaded {
+  /** Returns the default export. */
+  evaluate(onSwitch?: () => void): unknown;
+  /** Nothing, if the frame is not of this file. */
+  mapFrame(frame: RegExpExecArray): string[];
+}
+
 const FRAME = /^ +at (?:(.*?) \()?(.*?):(\d+):(\d+)\)?$|^ +at .*$/;
 
-const MODULES: Readonly<Record<string, unknown>> = { "xs-rtos": kernel, "xs-rtos/runtime": runtime };
+const MODULES: Readonly<Record<string, unknown>> = {
+  "xs-rtos": kernel,
+  "xs-rtos/runtime": runtime,
+  ...Object.fromEntries(Object.entries(SIMULATED_MODULES).map(([name, value]) => [name, { __esModule: true, default: value }])),
+};
 
-export async function loadFirmware(options: BundleOptions): Promise<Firmware> {
+export async function loadFirmware({ devices, ...options }: FirmwareOptions): Promise<Firmware> {
+  const firmware = await load(options, "xs-rtos:firmware");
+  const script = devices === undefined ? undefined : await load({ file: devices, typeCheck: options.typeCheck }, "xs-rtos:devices");
+
+  function mapLine(line: string): string[] {
+    const frame = FRAME.exec(line);
+    return frame ? [...firmware.mapFrame(frame), ...(script?.mapFrame(frame) ?? [])] : [line];
+  }
+
+  return {
+    instantiate(onSwitch) {
+      if (script) {
+        const run = script.evaluate();
+        if (typeof run !== "function") {
+          throw new UserError(`${devices} is not a device script. Add: export default function (devices) { … }`);
+        }
+        run(requireDevices("A device script"));
+      }
+      const main = firmware.evaluate(onSwitch);
+      if (main === undefined) throw noMainError(realpathSync(options.file));
+      return main as () => unknown;
+    },
+    mapStack: (text) => text.split("\n").flatMap(mapLine).join("\n"),
+  };
+}
+
+async function load(options: BundleOptions, filename: string): Promise<Loaded> {
   const { code, map, externals } = await bundleForNode(options);
   const missing = externals.filter((name) => !Object.hasOwn(MODULES, name));
   if (missing.length > 0) {
     const names = missing.map((name) => `"${name}"`).join(", ");
     throw new UserError(`${options.file} imports ${names}, which is neither installed nor simulated. Install it, or pass the firmware a stand-in.`);
   }
-  const evaluate = compileFunction(code, ["exports", "require"], { filename: BUNDLE_NAME });
+  const evaluate = compileFunction(code, ["exports", "require"], { filename });
   const traceMap = new TraceMap(map);
-
-  function mapFrame(line: string): string[] {
-    const frame = FRAME.exec(line);
-    if (!frame) return [line];
-    const [, name, file, row, column] = frame;
-    if (file !== BUNDLE_NAME) return [];
-    const position = originalPositionFor(traceMap, { line: Number(row), column: Number(column) - 1 });
-    if (position.source === null) return [];
-    const place = `${position.source}:${position.line}:${position.column + 1}`;
-    return [`    at ${name ? `${name} (${place})` : place}`];
-  }
-
   return {
-    instantiate(onSwitch) {
-      const exports: { default?: () => unknown } = {};
+    evaluate(onSwitch) {
+      const exports: { default?: unknown } = {};
       evaluate(exports, (name: string) => (onSwitch && MODULES[name] === runtime ? watchedRuntime(onSwitch) : MODULES[name]));
-      if (exports.default === undefined) throw noMainError(realpathSync(options.file));
       return exports.default;
     },
-    mapStack: (text) => text.split("\n").flatMap(mapFrame).join("\n"),
+    mapFrame([, name, file, row, column]) {
+      if (file !== filename) return [];
+      const position = originalPositionFor(traceMap, { line: Number(row), column: Number(column) - 1 });
+      if (position.source === null) return [];
+      const place = `${position.source}:${position.line}:${position.column + 1}`;
+      return [`    at ${name ? `${name} (${place})` : place}`];
+    },
   };
 }
 

@@ -19,13 +19,14 @@ const IDLE_RESOURCES = new Set(["PipeWrap", "TTYWrap", "Immediate", "WriteWrap",
 /** Resolves to the simulation, still alive so that the caller can ask how it stands. Rejects with a `FirmwareFault`. */
 export async function runFirmware(firmware: Firmware, { limit = Infinity, onLog, onSwitch, ...setup }: FirmwareRun): Promise<Simulation> {
   const { mapStack } = firmware;
-  let main;
-  try {
-    main = firmware.instantiate(onSwitch);
-  } catch (error) {
-    throw error instanceof UserError ? error : new FirmwareFault(error, "loading the firmware", mapStack);
-  }
-  const simulation = new Simulation(main, { onLog }, { ...setup, mapStack, exactSites: true });
+  const load = (): (() => unknown) => {
+    try {
+      return firmware.instantiate(onSwitch);
+    } catch (error) {
+      throw error instanceof UserError ? error : new FirmwareFault(error, "loading the firmware", mapStack);
+    }
+  };
+  const simulation = new Simulation(undefined, { onLog }, { ...setup, load, mapStack, exactSites: true });
   const onRejection = (error: unknown): void => simulation.board.port.fault(error, "a promise");
   const onException = (error: unknown): void => simulation.board.port.fault(error, "a callback");
   process.on("unhandledRejection", onRejection).on("uncaughtException", onException);
@@ -45,7 +46,7 @@ export function hasRealWork(): boolean {
 /** Idle time is skipped, unless there is real work to wait for: then it passes at the speed of real time. */
 async function runToEnd(simulation: Simulation, limit: number): Promise<void> {
   const { board } = simulation;
-  const hasEnded = (): boolean => allTasksEnded(limit !== Infinity);
+  const hasEnded = (): boolean => allTasksEnded(limit !== Infinity) && !(limit !== Infinity && board.hasCallbacks);
   const mustWait = (): boolean => board.isIdle && board.time < limit && hasRealWork();
   while ((await simulation.run(limit, () => hasEnded() || mustWait())) && !hasEnded()) {
     const began = performance.now();

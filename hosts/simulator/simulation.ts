@@ -8,6 +8,7 @@ import { USER_CHANNELS } from "../../src/port.js";
 import type { Warning } from "../../src/reports.js";
 import { start, stop } from "../../src/start.js";
 import { type Task, tasks } from "../../src/task.js";
+import { SimulatedDevices } from "./devices/devices.js";
 import { FirmwareFault } from "./firmware-fault.js";
 import { History } from "./history.js";
 import { stepWithPromiseJobs } from "./promise-jobs.js";
@@ -24,6 +25,8 @@ export interface SimulationOptions {
   clockStart?: number;
   /** Takes the firmware's log lines, in place of `logs`. */
   onLog?: (line: string) => void;
+  /** Scripts the simulated devices, before `main` is called. */
+  devices?: (devices: SimulatedDevices) => void;
 }
 
 /** @internal What the CLI adds. */
@@ -31,6 +34,8 @@ export interface SimulationSetup {
   warn?: (line: string) => void;
   /** Called before the kernel starts. Observers added here see `main`. */
   prepare?: (board: VirtualBoard) => void;
+  /** Gives `main` once the devices exist, since a firmware's modules may open them as they load. */
+  load?: () => () => unknown;
   mapStack?: StackMapper;
   /** Takes a stack at every wait without a timeout, whatever that costs. */
   exactSites?: boolean;
@@ -61,6 +66,8 @@ export function intercept(next: Interceptor | undefined): Interceptor | undefine
 }
 
 export class Simulation {
+  /** The world outside the chip. */
+  readonly devices: SimulatedDevices;
   /** @internal */
   readonly board: VirtualBoard;
   /** @internal The faults that no run has rejected with yet. */
@@ -76,13 +83,14 @@ export class Simulation {
   private isRunning = false;
 
   /** @internal */
-  constructor(main: () => unknown, options: SimulationOptions, setup: SimulationSetup = {}) {
-    checkOptions("simulate()", options, "pointCost ringSize clockStart onLog");
+  constructor(main: (() => unknown) | undefined, options: SimulationOptions, setup: SimulationSetup = {}) {
+    checkOptions("simulate()", options, "pointCost ringSize clockStart onLog devices");
     const { pointCost, ringSize, clockStart = 0, onLog = (line): void => this.history.log(line) } = options;
     if (pointCost !== undefined) checkRange("simulate()", "pointCost", pointCost, 0, 1000);
     if (ringSize !== undefined) checkInteger("simulate()", "ringSize", ringSize, 1, 0xffff);
     checkRange("simulate()", "clockStart", clockStart, 0, 2 ** 42);
     checkFunction("simulate()", "onLog", onLog);
+    if (options.devices !== undefined) checkFunction("simulate()", "devices", options.devices);
     if (current?.isRunning) throw new Error("The last simulation is still running. Await its runFor() or runUntil().");
     current?.dispose();
     // eslint-disable-next-line @typescript-eslint/no-this-alias
@@ -99,13 +107,15 @@ export class Simulation {
       fault: (error, origin) => this.faults.push(new FirmwareFault(error, origin, setup.mapStack, this.detailOf(error))),
     }));
     board.clockStart = clockStart;
+    this.devices = new SimulatedDevices(board);
     this.sites = new WaitSites(!setup.exactSites && !interceptor, setup.mapStack);
     observe(this.history.observer);
     if (interceptor?.wantsSites ?? true) observe(this.sites.observer);
     (interceptor ?? testRunner())?.started(this);
     setup.prepare?.(board);
     const inputs = (this.inputs = watchInputs(board.port.interrupts));
-    start({ ...board.port, interrupts: inputs.interrupts }, main);
+    options.devices?.(this.devices);
+    start({ ...board.port, interrupts: inputs.interrupts }, setup.load ? setup.load() : main!);
   }
 
   /** The virtual clock, in ms. */
@@ -183,7 +193,7 @@ ${this.deadlock ?? this.describeTasks()}`);
   setPin(pin: number, level: 0 | 1, time = this.now): void {
     checkInteger("setPin()", "pin", pin, 0, 255);
     checkInteger("setPin()", "level", level, 0, 1);
-    this.inHardware("setPin()", time, () => this.board.interrupts.setPin(pin, level));
+    this.inHardware("setPin()", time, () => this.devices.pin(pin).set(level));
   }
 
   /** Posts an event to a channel as your own C ISR would, now or at `time`. */
@@ -207,6 +217,7 @@ ${this.deadlock ?? this.describeTasks()}`);
     this.interceptor?.ending(this);
     this.lastTasks = tasks ?? [];
     current = undefined;
+    this.devices.end();
     stop();
   }
 
@@ -253,6 +264,7 @@ ${this.deadlock ?? this.describeTasks()}`);
       await stepWithPromiseJobs(() => current === this && !mustStop() && this.board.step(limit));
     } finally {
       this.isRunning = false;
+      this.devices.flushTrace();
     }
     mustStop();
     if (this.faults.length > 0) throw this.faults.shift();

@@ -1,5 +1,5 @@
 /** The virtual board's interrupt hardware: pins and periodic timers, feeding the ring. Its limits are the boards'. */
-import { type Edge, type InterruptPort, NO_EVENT } from "../../src/port.js";
+import { type Edge, type InterruptPort, NO_EVENT, type Pull } from "../../src/port.js";
 import { createEventRing, type EventRing } from "../common/event-ring.js";
 import type { Appointment } from "./agenda.js";
 import type { VirtualBoard } from "./virtual-board.js";
@@ -11,9 +11,11 @@ export class VirtualInterrupts {
   readonly port: InterruptPort;
   /** The sources that are open. */
   readonly open = new Set<number>();
+  /** The pins that simulated devices have, and who has each. */
+  readonly devicePins = new Map<number, string>();
   private readonly ring: EventRing;
-  private readonly levels = new Map<number, number>();
-  private readonly pins = new Map<number, { source: number; edge: Edge }>();
+  private readonly levels = new Map<number, number | undefined>();
+  private readonly pins = new Map<number, { source: number; edge: Edge; pull: Pull }>();
   private readonly timers = new Map<number, Appointment>();
 
   constructor(
@@ -30,8 +32,9 @@ export class VirtualInterrupts {
       },
       attachPin: (source, pin, edge, pull) => {
         if (this.pins.has(pin)) throw new Error(`pin ${pin} is in use by another interrupt. Close that one first.`);
-        this.pins.set(pin, { source, edge });
-        if (pull !== "none" && !this.levels.has(pin)) this.levels.set(pin, pull === "up" ? 1 : 0);
+        if (this.devicePins.has(pin)) throw new Error(`pin ${pin} is in use by ${this.ownerOf(pin)}. Close that first.`);
+        this.pins.set(pin, { source, edge, pull });
+        this.levels.set(pin, this.levelOf(pin) ?? this.pulledLevelOf(pin));
       },
       attachTimer: (source, period) => {
         if (period < MIN_PERIOD || period > MAX_PERIOD) {
@@ -54,12 +57,23 @@ export class VirtualInterrupts {
     return this.levels.get(pin);
   }
 
-  /** A change of level is an edge. So is the first level given to a floating pin. */
-  setPin(pin: number, level: number): void {
+  /** Where an interrupt's pull resistor takes the pin, if it has one. */
+  pulledLevelOf(pin: number): 0 | 1 | undefined {
+    const pull = this.pins.get(pin)?.pull;
+    return pull === "up" ? 1 : pull === "down" ? 0 : undefined;
+  }
+
+  ownerOf(pin: number): string | undefined {
+    return this.pins.has(pin) ? "an interrupt" : this.devicePins.get(pin);
+  }
+
+  /** A change of level is an edge. So is the first level given to a floating pin. Undefined lets it float. */
+  setPin(pin: number, level: number | undefined): void {
     if (this.levels.get(pin) === level) return;
     this.levels.set(pin, level);
     const user = this.pins.get(pin);
-    if (user && (user.edge === "both" || user.edge === (level ? "rising" : "falling"))) this.ring.post(user.source, level);
+    if (!user || level === undefined) return;
+    if (user.edge === "both" || user.edge === (level ? "rising" : "falling")) this.ring.post(user.source, level);
   }
 
   private scheduleTimer(source: number, origin: number, period: number, index: number): void {

@@ -1,0 +1,22 @@
+/**
+ * The devices of the simulation that is alive. They hang on the global object because jest can load these
+ * modules twice, and the `device` global of the first copy must still find the second's simulation.
+ */
+import type { SimulatedDevices } from "../devices.js";
+
+const KEY = Symbol.for("xs-rtos.devices");
+const holder = globalThis as { [KEY]?: SimulatedDevices };
+
+export function setCurrentDevices(devices: SimulatedDevices | undefined): void {
+  holder[KEY] = devices;
+}
+
+export function currentDevices(): SimulatedDevices | undefined {
+  return holder[KEY];
+}
+
+export function requireDevices(call: string): SimulatedDevices {
+  const devices = holder[KEY];
+  if (devices) return devices;
+  throw new Error(`${call} was called while no simulation is running. Call it from main() or later, not as its module loads.`);
+}

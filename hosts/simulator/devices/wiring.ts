@@ -1,0 +1,52 @@
+/** What every simulated device needs of the board. */
+import type { VirtualBoard } from "../../../ports/virtual/virtual-board.js";
+import { refuse } from "../../../src/checks.js";
+
+export const HOW_TO_SCRIPT = "Script it with simulate()'s devices option, or with --devices FILE.";
+
+/** The most entries that a record of traffic keeps. */
+export const RECORD_LENGTH = 1000;
+
+export class Wiring {
+  hasEnded = false;
+  private readonly noted = new Set<string>();
+
+  constructor(readonly board: VirtualBoard) {}
+
+  checkAlive(): void {
+    if (this.hasEnded) throw new Error("This device belongs to a simulation that has ended. Make it anew in each one.");
+  }
+
+  /** Runs the user's script. Its error is a fault of the run: firmware must not catch it, nor the kernel be unwound by it. */
+  runScript<T>(script: () => T): T | undefined {
+    try {
+      return script();
+    } catch (error) {
+      this.board.port.fault(error, "a device script");
+      return undefined;
+    }
+  }
+
+  /** Keeps the CPU, as a blocking driver does. */
+  spend(ms: number): void {
+    this.board.port.advance!(ms);
+  }
+
+  /** Tells the user something that the firmware may not notice, once. */
+  note(text: string): void {
+    if (this.noted.has(text)) return;
+    this.noted.add(text);
+    this.board.port.warn(text);
+  }
+}
+
+export function keep<T>(record: T[], entry: T): void {
+  if (record.push(entry) > RECORD_LENGTH) record.shift();
+}
+
+/** A copy of what a script gave as bytes. */
+export function checkedBytes(subject: string, name: string, bytes: ArrayLike<number>): number[] {
+  const copy = typeof bytes === "object" && typeof bytes?.length === "number" ? Array.from(bytes) : undefined;
+  if (!copy?.every((byte) => (byte & 0xff) === byte)) refuse(subject, name, "an array of bytes, 0 to 255", bytes);
+  return copy!;
+}

@@ -1,0 +1,39 @@
+// Runs the sensor node for a simulated day in Node, and fails if the heap after collection grows: npm run bench:day
+// Another firmware file can be given in its place.
+import { simulate } from "xs-rtos/simulator";
+import { loadFirmware } from "../../dist/hosts/simulator/firmware.js";
+
+const HOUR = 3_600_000;
+/** V8 is still compiling and optimising until then. */
+const WARM_UP_HOURS = 4;
+/** Room for V8's own code and feedback. Keeping one pointer for each upload would be four times as much. */
+const ALLOWED_GROWTH = 64 * 1024;
+
+function liveBytes() {
+  // The second collection frees what the first one's finalizers let go.
+  globalThis.gc();
+  globalThis.gc();
+  const { heapUsed, arrayBuffers } = process.memoryUsage();
+  return heapUsed + arrayBuffers;
+}
+
+const main = (await loadFirmware({ file: process.argv[2] ?? "examples/sensor-node/main.ts" })).instantiate();
+let node;
+let lineCount = 0;
+const simulation = simulate(() => (node = main()), { onLog: () => lineCount++ });
+const began = performance.now();
+// From the lowest point, so that memory that Node happens to free cannot hide a leak.
+let lowest = Infinity;
+let growth = 0;
+for (let hour = 1; hour <= 24; hour++) {
+  await simulation.runFor(HOUR);
+  const bytes = liveBytes();
+  if (hour >= WARM_UP_HOURS) lowest = Math.min(lowest, bytes);
+  growth = bytes - lowest;
+  console.error(`hour ${hour}: ${bytes} bytes`);
+}
+
+const seconds = Math.round((performance.now() - began) / 1000);
+console.log(`A day took ${seconds} s: ${lineCount} log lines, ${simulation.warnings.length} warnings.`, node?.counts);
+console.log(`The live heap ended ${growth} bytes above its lowest since hour ${WARM_UP_HOURS} (the limit is ${ALLOWED_GROWTH}).`);
+process.exitCode = growth > ALLOWED_GROWTH ? 1 : 0;
