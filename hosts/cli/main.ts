@@ -4,6 +4,7 @@ import { Command } from "commander";
 import { PACKAGE_ROOT } from "../package-files.js";
 import { UserError } from "../user-error.js";
 import { addBuildCommand } from "./build.js";
+import { addExploreCommand } from "./explore.js";
 import { addFlashCommand } from "./flash.js";
 import { addInitCommand } from "./init.js";
 import { addRunCommand } from "./run.js";
@@ -12,6 +13,7 @@ const { version, description } = JSON.parse(readFileSync(join(PACKAGE_ROOT, "pac
 const program = new Command("xs-rtos").description(description).version(version).showHelpAfterError("(add --help for usage)");
 addInitCommand(program);
 addRunCommand(program);
+addExploreCommand(program);
 addBuildCommand(program);
 addFlashCommand(program);
 

@@ -1,4 +1,5 @@
 import type { VirtualBoard } from "../../ports/virtual/virtual-board.js";
+import { VariedTiming } from "../explorer/varied-timing.js";
 import { FirmwareFault } from "../simulator/firmware-fault.js";
 import { loadFirmware } from "../simulator/firmware.js";
 import { hasRealWork, runFirmware } from "../simulator/run-firmware.js";
@@ -14,15 +15,18 @@ export async function runInNode(file: string, options: RunOptions): Promise<numb
   const firmware = await loadFirmware({ file, devices: options.devices, typeCheck: options.typeCheck });
   Error.stackTraceLimit = 50;
   await exitOnCtrlC();
+  const { replay } = options;
   const prepare = (board: VirtualBoard): void => {
+    if (replay) new VariedTiming(board, replay.variation);
     listen(board, runReport.add);
     runReport.reportAtExit(() => board.time);
   };
   try {
-    const simulation = await runFirmware(firmware, { limit: options.for, onLog: printLog, warn: printNote, prepare });
+    const simulation = await runFirmware(firmware, { limit: options.for ?? replay?.duration, onLog: printLog, warn: printNote, prepare });
     const deadlock = simulation.deadlock;
     const report = deadlock ?? simulation.standstill()?.text;
     if (report) printNote(report);
+    if (replay && !deadlock) printNote("The replay did not fail. If the firmware has changed, explore it again.");
     return deadlock ? 1 : 0;
   } catch (error) {
     if (!(error instanceof FirmwareFault)) throw error;

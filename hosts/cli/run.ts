@@ -1,5 +1,6 @@
 import { type Command, Option } from "commander";
 import { BOARD_NAMES, type BoardName } from "../emulator/index.js";
+import { decodeToken, type Replay } from "../explorer/token.js";
 import { UserError } from "../user-error.js";
 import { milliseconds, numberFrom } from "./arguments.js";
 
@@ -7,6 +8,7 @@ export interface RunOptions {
   on: "node" | BoardName;
   for?: number;
   devices?: string;
+  replay?: Replay;
   heap?: number;
   stack?: number;
   trace?: string;
@@ -22,6 +24,7 @@ export function addRunCommand(program: Command): void {
     .option("--for <ms>", "stop after this much of the firmware's time", milliseconds)
     .option("--trace <file>", "write a timeline: a page if the name ends in .html, or .json for Perfetto")
     .option("--devices <file>", "a script for the simulated devices: its default export is given them before main runs")
+    .option("--replay <token>", "repeat a run that xs-rtos explore reported, with its timing and its length", decodeToken)
     .option("--heap <bytes>", "an emulated board's XS heap (default: 32768)", numberFrom(1, 2 ** 31, "whole number"))
     .option("--stack <slots>", "an emulated board's XS stack (default: 256)", numberFrom(1, 2 ** 31, "whole number"))
     .option("--no-type-check", "run despite type errors")
@@ -32,6 +35,7 @@ export function addRunCommand(program: Command): void {
         process.exitCode = await (await import("./run-in-node.js")).runInNode(file, options);
       } else {
         if (options.devices !== undefined) throw new UserError("--devices needs the simulator. Leave out --on.");
+        if (options.replay) throw new UserError("--replay sets the simulator's timing, so it cannot run on a board. Leave out --on.");
         process.exitCode = await (await import("./run-on-board.js")).runOnEmulator(file, options.on, options);
       }
     });

@@ -12,6 +12,7 @@ let latest: Simulation | undefined;
 /** One started outside a test, as in `beforeAll`, is shared by the tests that follow. */
 let belongsToTest = false;
 let inTest = false;
+let abandonExploration: (() => void) | undefined;
 /** Faults of simulations that a later one has replaced. */
 const unreported: Error[] = [];
 
@@ -20,6 +21,10 @@ setTestRunner({
     unreported.push(...(latest?.faults.splice(0) ?? []));
     latest = simulation;
     belongsToTest = inTest;
+  },
+  exploring(abandon) {
+    abandonExploration = abandon;
+    return () => (abandonExploration = undefined);
   },
 });
 
@@ -39,6 +44,11 @@ afterEach(() => {
 afterAll(throwUnreported);
 
 async function throwUnreported(): Promise<void> {
+  if (abandonExploration) {
+    abandonExploration();
+    abandonExploration = undefined;
+    unreported.push(new Error("The test ended while explore() was still running. Await it, and give the test time enough."));
+  }
   const forgotten = latest?.pending && (await finishForgottenRun(latest));
   const [first] = [...unreported.splice(0), ...(latest?.faults.splice(0) ?? []), forgotten];
   if (first) throw first;

@@ -57,12 +57,10 @@ const DEFAULT_CONDITION_TIMEOUT = 60_000;
 let current: Simulation | undefined;
 let interceptor: Interceptor | undefined;
 
-/** @internal Ends the current simulation. Returns the interceptor that this one replaces. */
-export function intercept(next: Interceptor | undefined): Interceptor | undefined {
-  const last = interceptor;
+/** @internal Ends the current simulation, and has `next` intercept those that follow. */
+export function intercept(next: Interceptor | undefined): void {
   current?.dispose();
   interceptor = next;
-  return last;
 }
 
 export class Simulation {
@@ -111,9 +109,9 @@ export class Simulation {
     this.sites = new WaitSites(!setup.exactSites && !interceptor, setup.mapStack);
     observe(this.history.observer);
     if (interceptor?.wantsSites ?? true) observe(this.sites.observer);
+    const inputs = (this.inputs = watchInputs(board.port.interrupts));
     (interceptor ?? testRunner())?.started(this);
     setup.prepare?.(board);
-    const inputs = (this.inputs = watchInputs(board.port.interrupts));
     options.devices?.(this.devices);
     start({ ...board.port, interrupts: inputs.interrupts }, setup.load ? setup.load() : main!);
   }

@@ -3,6 +3,7 @@ import { blockerOf, isInCycle } from "../../src/inheritance.js";
 import { waitsTo } from "../../src/introspection.js";
 import { type InterruptPort, USER_CHANNELS } from "../../src/port.js";
 import { type Task, tasks } from "../../src/task.js";
+import { hasDeadline } from "../../src/waitable.js";
 
 /** Where in the source a task has stopped, as in "at main.ts:12:7". */
 export type SiteOf = (task: Task) => string | undefined;
@@ -13,7 +14,7 @@ const MAX_LISTED_TASKS = 50;
 export function describeTask(task: Task): string {
   const wait = waitsTo(task);
   const holder = blockerOf(task);
-  const doing = task.blocked ? `waits to ${wait}` : `is ${task.state}${wait ? ` while it waits to ${wait}` : ""}`;
+  const doing = task.blocked ? (wait === "sleep" ? "sleeps" : `waits to ${wait}`) : `is ${task.state}${wait ? ` while it waits to ${wait}` : ""}`;
   return `${task.describe()} ${doing}${holder ? `, held by ${holder.describe()}` : ""}`;
 }
 
@@ -50,7 +51,7 @@ export function describeMutexCycles(siteOf?: SiteOf): string | undefined {
 function cycleHasTimeout(member: Task): boolean {
   let task = member;
   do {
-    if (task.deadline?.before) return true;
+    if (hasDeadline(task)) return true;
     task = blockerOf(task)!;
   } while (task !== member);
   return false;

@@ -1,0 +1,18 @@
+/** Check, then act: the connection can close between the test and the use. */
+import { delay, Queue, spawn, Timer } from "xs-rtos";
+
+export default function main(): void {
+  const sent = new Queue<string>(64, { name: "sent" });
+  let connection: { packets: number } | undefined = { packets: 0 };
+
+  new Timer({ name: "hang up", period: 154 }, () => (connection = undefined)).start();
+
+  spawn({ name: "uplink" }, function* () {
+    for (let report = 0; report < 10; report++) {
+      yield* delay(25);
+      if (!connection) continue;
+      yield* sent.send(`report ${report}`);
+      connection.packets++;
+    }
+  });
+}

@@ -1,0 +1,24 @@
+/** A mutex lends the motor's priority to the display. */
+import { delay, Mutex, now, spawn, TIMEOUT } from "xs-rtos";
+
+export default function main(): void {
+  const bus = new Mutex({ name: "bus" });
+
+  spawn({ name: "display", priority: 1 }, function* () {
+    yield* delay(16);
+    yield* bus.lock();
+    for (let row = 0; row < 4; row++);
+    bus.unlock();
+  });
+
+  spawn({ name: "compress", priority: 2 }, function* () {
+    yield* delay(20);
+    for (const end = now() + 50; now() < end; );
+  });
+
+  spawn({ name: "motor", priority: 3 }, function* () {
+    yield* delay(30);
+    if ((yield* bus.lock(20)) === TIMEOUT) throw new Error("the motor got no bus for 20 ms");
+    bus.unlock();
+  });
+}

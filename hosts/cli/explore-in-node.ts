@@ -1,0 +1,49 @@
+import { firmwareScenario } from "../explorer/firmware-scenario.js";
+import { headline, type Search, search } from "../explorer/search.js";
+import { loadFirmware } from "../simulator/firmware.js";
+import type { ExploreCommandOptions } from "./explore.js";
+import { printNote } from "./output.js";
+import { exitDespiteRealWork } from "./run-in-node.js";
+
+/** Real ms between reports of progress, on a terminal and in a log. */
+const PROGRESS_EVERY = process.stderr.isTTY ? 100 : 2000;
+
+/** Returns the exit code. */
+export async function exploreFile(file: string, options: ExploreCommandOptions): Promise<number> {
+  const firmware = await loadFirmware({ file, devices: options.devices, typeCheck: options.typeCheck });
+  const { runs, firstSeed } = options;
+  // A token holds whole µs.
+  const duration = Math.round(options.for * 1000) / 1000;
+  Error.stackTraceLimit = 50;
+  printNote(`Exploring seeds ${firstSeed} to ${firstSeed + runs - 1}, for up to ${duration} ms each.`);
+  try {
+    const onProgress = progressPrinter(runs);
+    const finding = await search(firmwareScenario(firmware, duration), { ...options, duration, onProgress }).finally(clearProgress);
+    if (!finding) {
+      printNote(`No failure in ${runs} ${runs === 1 ? "run" : "runs"}.`);
+      return 0;
+    }
+    const { failure, frames, details, token } = finding;
+    const same = options.devices === undefined ? "file" : "file, the same --devices,";
+    const last = token ? [`To repeat it, give xs-rtos run the same ${same} and:\n--replay ${token}`] : [];
+    printNote([headline(finding, options), [failure.message, ...frames].join("\n"), ...details, ...last].join("\n\n"));
+    return 1;
+  } finally {
+    exitDespiteRealWork();
+  }
+}
+
+function progressPrinter(runs: number): Search["onProgress"] {
+  let printedAt = performance.now();
+  return (stage, runsDone) => {
+    if (performance.now() - printedAt < PROGRESS_EVERY) return;
+    printedAt = performance.now();
+    const text = stage === "searching" ? `${runsDone} of ${runs} runs passed…` : `Shrinking the failure of run ${runsDone}…`;
+    clearProgress();
+    process.stderr.write(process.stderr.isTTY ? text : `${text}\n`);
+  };
+}
+
+function clearProgress(): void {
+  if (process.stderr.isTTY) process.stderr.write("\r\x1b[K");
+}

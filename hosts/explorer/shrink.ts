@@ -1,0 +1,50 @@
+/** Takes away from a failing variation whatever the failure does not need. */
+import type { Survey } from "./survey.js";
+import { NO_VARIATION, type Variation } from "./variation.js";
+
+const MAX_RUNS = 300;
+const EARLIER_PLACES = 20;
+const NOISES = ["clockStart", "jitterMicros", "costPercent", "slicePhase"] as const;
+const ROUND_MICROS = [10, 100, 500, 1000, 2000, 3000, 4000, 5000, 6000, 7000, 10_000, 20_000, 50_000, 100_000];
+
+/** Runs a variation. If it fails as the first did, returns it with its stalls as they happened. */
+export type Attempt = (variation: Variation) => Promise<Variation | undefined>;
+
+export async function shrink(failing: Variation, attempt: Attempt, survey: Survey, maxStall: number): Promise<Variation> {
+  let best = failing;
+  let runs = 0;
+
+  async function adopt(change: Partial<Variation>): Promise<boolean> {
+    const simpler = ++runs <= MAX_RUNS && (await attempt({ ...best, ...change }));
+    if (simpler) best = simpler;
+    return Boolean(simpler);
+  }
+
+  async function dropNoiseAndStalls(): Promise<void> {
+    for (const noise of NOISES) if (best[noise]) await adopt({ [noise]: 0 });
+    for (let size = best.stalls.length; size >= 1; size = size > 1 ? Math.ceil(size / 2) : 0) {
+      for (let start = 0; start < best.stalls.length; ) {
+        if (!(await adopt({ stalls: best.stalls.toSpliced(start, size) }))) start += size;
+      }
+    }
+  }
+
+  /** One stall on an ideal chip, as early as can be, is the easiest failure to read. */
+  async function tryOneEarlyStall(): Promise<void> {
+    const micros = Math.floor(maxStall * 1000);
+    for (const place of best.stalls.slice(-3).flatMap((stall) => [...survey.alike(stall, EARLIER_PLACES), stall])) {
+      if (await adopt({ ...NO_VARIATION, stalls: [{ task: place.task, step: place.step, micros }] })) return;
+    }
+  }
+
+  await dropNoiseAndStalls();
+  await tryOneEarlyStall();
+  await dropNoiseAndStalls();
+  for (let index = 0; index < best.stalls.length; index++) {
+    const stall = best.stalls[index];
+    for (const micros of ROUND_MICROS.filter((each) => each < stall.micros)) {
+      if (await adopt({ stalls: best.stalls.with(index, { ...stall, micros }) })) break;
+    }
+  }
+  return best.costPercent || best.jitterMicros ? best : { ...best, seed: 0 };
+}

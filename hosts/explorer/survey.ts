@@ -1,0 +1,104 @@
+/**
+ * Where stalls are worth putting, learnt from the default run. Steps are grouped by their task and the kernel call
+ * beside them. A group is drawn before a step is, so a step that happens once weighs as much as a whole busy loop.
+ */
+import type { VirtualBoard } from "../../ports/virtual/virtual-board.js";
+import { observe } from "../../src/observer.js";
+import { running } from "../../src/scheduler.js";
+import type { Task } from "../../src/task.js";
+import { Random } from "./random.js";
+import type { Place } from "./variation.js";
+import { timeToNextEvent, type VariedTiming } from "./varied-timing.js";
+
+/** Steps further than this from a kernel call are all alike. */
+const NEAR_CALL = 4;
+const MAX_GROUPS = 2000;
+const MAX_PLACES_IN_GROUP = 2000;
+
+interface Group {
+  /** A fair sample, which always starts with the first. */
+  readonly places: Place[];
+  seen: number;
+  last: Place;
+}
+
+interface Trail {
+  readonly name: string;
+  lastCall: string;
+  stepsSinceCall: number;
+  lastStep: number;
+}
+
+export class Survey {
+  private readonly groups: Group[] = [];
+  private readonly groupsByKey = new Map<string, Group>();
+  private readonly trails = new WeakMap<Task, Trail>();
+  private readonly sampler = new Random(0);
+
+  constructor(private readonly maxStall: number) {}
+
+  watch(board: VirtualBoard, timing: VariedTiming): void {
+    observe({
+      blocking: (_task, deadline) => this.called(`wait ${Math.round(deadline - board.time)}`),
+      countChanged: (object) => this.called(object.describe()),
+      ownerChanged: (mutex, owner) => this.called(`${mutex.describe()} ${owner === null}`),
+    });
+    timing.onStep = (task, step) => {
+      const isInReach = timeToNextEvent(board) <= this.maxStall;
+      if (!task) return this.add(`host ${isInReach}`, { task: 0, step });
+      const trail = this.trailOf(task);
+      const where = trail.stepsSinceCall < NEAR_CALL ? `${trail.stepsSinceCall} after ${trail.lastCall}` : "";
+      this.add(`${trail.name} ${isInReach} ${where}`, { task: task.number, step });
+      trail.stepsSinceCall++;
+      trail.lastStep = step;
+    };
+  }
+
+  draw(random: Random): Place {
+    if (this.groups.length === 0) return { task: 0, step: 0 };
+    const { places, last } = random.pick(this.groups);
+    // Start-up and shut-down have races of their own.
+    const place = random.chance(0.2) ? random.pick([places[0], last]) : random.pick(places);
+    // A varied run takes steps that the default run does not.
+    return random.chance(0.1) ? { task: place.task, step: place.step + random.below(8) } : place;
+  }
+
+  /** Up to `count` of the earliest places that are like this one. */
+  alike({ task, step }: Place, count: number): Place[] {
+    return this.groups
+      .filter(({ places }) => places.some((each) => each.task === task && each.step === step))
+      .flatMap(({ places }) => places)
+      .sort((first, second) => first.step - second.step)
+      .slice(0, count);
+  }
+
+  private called(call: string): void {
+    if (running.number === undefined) return;
+    const trail = this.trailOf(running);
+    for (let back = 0; back < Math.min(NEAR_CALL, trail.stepsSinceCall); back++) {
+      this.add(`${trail.name} ${back} before ${call}`, { task: running.number, step: trail.lastStep - back });
+    }
+    trail.lastCall = call;
+    trail.stepsSinceCall = 0;
+  }
+
+  private trailOf(task: Task): Trail {
+    let trail = this.trails.get(task);
+    // "worker1" and "worker2" most likely run the same code.
+    if (!trail) this.trails.set(task, (trail = { name: task.name.replace(/\d+/g, ""), lastCall: "", stepsSinceCall: 0, lastStep: 0 }));
+    return trail;
+  }
+
+  private add(wantedKey: string, place: Place): void {
+    const key = this.groups.length < MAX_GROUPS || this.groupsByKey.has(wantedKey) ? wantedKey : "the rest";
+    let group = this.groupsByKey.get(key);
+    if (!group) {
+      this.groupsByKey.set(key, (group = { places: [], seen: 0, last: place }));
+      this.groups.push(group);
+    }
+    const slot = group.seen < MAX_PLACES_IN_GROUP ? group.seen : 1 + this.sampler.below(group.seen);
+    if (slot < MAX_PLACES_IN_GROUP) group.places[slot] = place;
+    group.seen++;
+    group.last = place;
+  }
+}
