@@ -10,6 +10,8 @@ import { findUserManifest, type Manifest, relocateManifest } from "./user-manife
 
 const BASE_MANIFEST = "$(MODDABLE)/examples/manifest_base.json";
 const IO_MANIFEST = "$(MODDABLE)/modules/io/manifest.json";
+/** The SDK's IO manifest needs these C files, but leaves them to a board's, so without a board it does not compile. */
+const ESP8266_GPIO = "$(MODDABLE)/modules/pins/digital/esp/modGPIO";
 const BASE_MODULES = ["timer", "time", "mc/config"];
 const IO_MODULE = /^embedded:(io\/(analog|digital|digitalbank|i2c|smbus|pwm|serial|spi|socket\/\w+)|provider\/builtin)$/;
 const MAIN = "xs-rtos/main";
@@ -41,7 +43,7 @@ function addNativePort(files: Files, chip: Chip): Manifest {
       files.set(`xs-rtos/${folder}/${name}`, readFileSync(join(source, name)));
     }
   }
-  return { include: `./${chip}/manifest.json` };
+  return { include: `./${chip}/manifest.json`, modules: chip === "esp8266" ? { "*": ESP8266_GPIO } : undefined };
 }
 
 function kernelManifest(files: Files, { chip, platform }: Target): Manifest {
