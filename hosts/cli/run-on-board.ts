@@ -40,6 +40,7 @@ export async function runOnEmulator(file: string, board: BoardName, options: Run
     },
   });
   // A board that nothing can wake does not wait for the limit, but its time counts as it does in Node.
-  reach(reason === "idle" ? (options.for ?? timeMs) : timeMs);
+  const isDeadlocked = reason === "exit" && exitCode !== 0;
+  reach(reason === "idle" || isDeadlocked ? (options.for ?? timeMs) : timeMs);
   return exitCode;
 }

@@ -1,5 +1,5 @@
 /** The table and the trace that end `xs-rtos run`, on every host. */
-import { basename } from "node:path";
+import { basename, dirname, resolve } from "node:path";
 import type { TapEvent } from "../../ports/common/tap.js";
 import { formatMs } from "../text.js";
 import { Statistics } from "../timeline/statistics.js";
@@ -44,7 +44,8 @@ export class RunReport {
 
   private saveTrace(timeline: Timeline, end: number): void {
     const path = this.options.trace!;
-    const trace = timeline.trace(end, `${basename(this.file)} on ${this.options.on}`);
+    const folder = basename(dirname(resolve(this.file)));
+    const trace = timeline.trace(end, `${folder}/${basename(this.file)} on ${this.options.on}`);
     try {
       writeTrace(path, trace);
       printNote(`\nWrote the trace to ${path}${trace.cut ? `\n${trace.cut}` : ""}`);

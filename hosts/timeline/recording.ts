@@ -2,7 +2,7 @@
 import { tap, type TapEvent } from "../../ports/common/tap.js";
 import type { VirtualBoard } from "../../ports/virtual/virtual-board.js";
 import { checkInteger, checkOptions } from "../../src/checks.js";
-import { port } from "../../src/host.js";
+import { readClock } from "../../src/host.js";
 import { observe } from "../../src/observer.js";
 import { tasks } from "../../src/task.js";
 import type { TaskTiming } from "../analysis/task-timing.js";
@@ -83,12 +83,17 @@ export class Recording {
   /** The worst that each task, handler and timer callback was seen to do, for `analyzeSchedule`. */
   timings(): TaskTiming[] {
     const { accounts, duration } = this.statistics.totals(this.end);
-    return accounts.filter(({ cpuTime, jobs }) => cpuTime > 0 || jobs > 0).map((account) => timingOf(account, duration));
+    const timings = accounts.filter(({ cpuTime, jobs }) => cpuTime > 0 || jobs > 0).map((each) => timingOf(each, duration));
+    // Whatever holds up a task also pushes its work into the time of those below it.
+    return timings.map((timing) => {
+      const atLeastAsUrgent = timings.filter(({ priority }) => priority >= timing.priority);
+      return { ...timing, blocking: Math.max(...atLeastAsUrgent.map(({ blocking }) => blocking)) };
+    });
   }
 
   /** Ends the recording, and keeps what it holds. */
   stop(): void {
-    if (this.stoppedAt === undefined && port === this.board.port) this.stopListening();
+    this.stopListening();
     this.stoppedAt = this.end;
   }
 
@@ -106,7 +111,7 @@ function toNanoseconds(ms: number): number {
   return Math.round(ms * 1e6) / 1e6;
 }
 
-function timingOf(account: Account, duration: number): TaskTiming {
+function timingOf(account: Account, duration: number): TaskTiming & { priority: number; blocking: number } {
   const { kind, name, taskCount, jobs } = account;
   const isPeriodic = account.period < Infinity;
   // Without a period, work is taken to come as often as it ever did. Seen once, it comes once in every such run.
@@ -126,7 +131,7 @@ export function record(simulation: Simulation, options: RecordOptions = {}): Rec
   checkOptions("record()", options, "maxEvents");
   const { maxEvents = DEFAULT_MAX_EVENTS } = options;
   checkInteger("record()", "maxEvents", maxEvents, 1, 2_000_000);
-  if (!simulation?.board || simulation.board.port !== port) {
+  if (!simulation?.board || simulation.board.port.now !== readClock) {
     throw new Error("record() needs the simulation that is under way. Call it with the result of the last simulate().");
   }
   return new Recording(simulation.board, maxEvents);

@@ -40,6 +40,8 @@ interface Job {
   /** Both as they stood at the start. */
   readonly ownCpu: number;
   readonly urgentCpu: number;
+  /** It began as the last one ended, without a wait. */
+  isBacklog?: boolean;
 }
 
 /** A task that has not ended, or a handler. */
@@ -183,6 +185,7 @@ export class Statistics {
     account.period = Math.min(account.period, period);
     if (time >= release) this.finishJob(time, task, release);
     this.startJob(time, task);
+    task.job!.isBacklog = true;
     const next = release + period;
     // The warning that follows a late finish counts the job that has just ended.
     task.periodic = { period, release: next, reported: time > next ? -1 : 0, phase: time < next ? "finishing" : "working" };
@@ -208,7 +211,9 @@ export class Statistics {
     account.jobs++;
     account.worstResponse = Math.max(account.worstResponse, response);
     account.worstCost = Math.max(account.worstCost, worker.cpuTime - job.ownCpu);
-    account.worstBlocking = Math.max(account.worstBlocking, response - (this.cpuFrom(worker.level) - job.urgentCpu));
+    // A job that was released while the last one still ran was not blocked until then.
+    const present = job.isBacklog ? Math.min(response, time - job.start) : response;
+    account.worstBlocking = Math.max(account.worstBlocking, present - (this.cpuFrom(worker.level) - job.urgentCpu));
   }
 
   /** The CPU time so far of all that is at least as urgent as `level`. */

@@ -34,33 +34,32 @@ function forEachInView(view: Viewport, spans: readonly Span[], visit: (span: Spa
   }
 }
 
-/** Spans narrower than a pixel share their column, which is the stronger the more of it they fill. */
 function drawSpans(pen: Pen, view: Viewport, spans: readonly Span[], middle: number): void {
-  const columns: Partial<Record<SpanKind, Float32Array>> = {};
+  const wide: [span: Span, left: number, width: number][] = [];
+  const narrow: Partial<Record<SpanKind, Float32Array>> = {};
   forEachInView(view, spans, (span, left, right) => {
-    const kind = span[2];
-    if (right - left < 1) {
-      (columns[kind] ??= new Float32Array(view.width))[Math.floor(left)] += right - left + 1e-6;
-      return;
-    }
+    if (right - left >= 1) wide.push([span, GUTTER + left, right - left]);
+    else (narrow[span[2]] ??= new Float32Array(view.width))[Math.floor(left)] += right - left + 1e-6;
+  });
+  for (const kind of Object.keys(LOOKS) as SpanKind[]) {
     const { color, height } = LOOKS[kind];
     pen.fillStyle = color;
-    pen.fillRect(GUTTER + left, middle - height / 2, right - left, height);
-    if (right - left > NARROWEST_LABEL) drawLabel(pen, span, GUTTER + left + 5, right - left - 9, middle);
-  });
-
-  for (const [kind, { color, height }] of Object.entries(LOOKS)) {
-    const filled = columns[kind as SpanKind];
-    const width = kind === "warning" || kind === "fault" ? 3 : 1;
-    pen.fillStyle = color;
-    filled?.forEach((share, x) => {
-      if (share === 0) return;
-      // A lone span must stand out, however short.
-      const isCrowded = width === 1 && filled[x - 1] > 0 && filled[x + 1] > 0;
-      pen.globalAlpha = isCrowded ? Math.min(1, 0.3 + 0.7 * share) : 1;
-      pen.fillRect(GUTTER + x - (width - 1) / 2, middle - height / 2, width, height);
-    });
+    for (const [span, left, width] of wide) if (span[2] === kind) pen.fillRect(left, middle - height / 2, width, height);
+    if (narrow[kind]) drawColumns(pen, narrow[kind], kind, middle);
   }
+  for (const [span, left, width] of wide) if (width > NARROWEST_LABEL) drawLabel(pen, span, left + 5, width - 9, middle);
+}
+
+/** Spans narrower than a pixel share their column. In a crowd it is the stronger the more of it they fill. */
+function drawColumns(pen: Pen, filled: Float32Array, kind: SpanKind, middle: number): void {
+  const { height } = LOOKS[kind];
+  const width = kind === "warning" || kind === "fault" ? 3 : 1;
+  filled.forEach((share, x) => {
+    if (share === 0) return;
+    const isCrowded = width === 1 && filled[x - 1] > 0 && filled[x + 1] > 0;
+    pen.globalAlpha = isCrowded ? Math.min(1, 0.3 + 0.7 * share) : 1;
+    pen.fillRect(GUTTER + x - (width - 1) / 2, middle - height / 2, width, height);
+  });
   pen.globalAlpha = 1;
 }
 
@@ -68,7 +67,7 @@ function drawLabel(pen: Pen, span: Span, x: number, room: number, middle: number
   const [, , kind, detail] = span;
   if (kind === "blocked" || kind === "suspended") {
     pen.fillStyle = THEME.faint;
-    if (room > 90) drawText(pen, kind === "blocked" ? String(detail) : kind, x, middle - 9, room);
+    if (room > 90) drawText(pen, describeSpan(span), x, middle - 9, room);
   } else if (kind === "held" || kind === "locking") {
     pen.fillStyle = "#fff";
     drawText(pen, kind === "held" && room < 140 ? String(detail) : describeSpan(span), x, middle + 0.5, room);
@@ -78,12 +77,12 @@ function drawLabel(pen: Pen, span: Span, x: number, room: number, middle: number
 /** Each column shows the highest count that it covers, so that no burst is lost by zooming out. */
 function drawCounts(pen: Pen, view: Viewport, lane: Lane, bottom: number): void {
   const highest = new Float64Array(view.width).fill(-1);
-  const labels: [text: string, x: number, room: number][] = [];
+  const labels: [count: number, x: number, room: number][] = [];
   forEachInView(view, lane.spans, (span, left, right) => {
     const count = span[3] as number;
     const first = Math.floor(left);
     for (let x = first; x === first || x < Math.floor(right); x++) if (count > highest[x]) highest[x] = count;
-    if (count > 0 && right - left > 16) labels.push([String(count), GUTTER + left + 4, right - left - 5]);
+    if (count > 0 && right - left > 16) labels.push([count, GUTTER + left + 4, right - left - 5]);
   });
   const { color, height } = LOOKS.count;
   const scale = height / (peakOf(lane) || 1);
@@ -98,7 +97,10 @@ function drawCounts(pen: Pen, view: Viewport, lane: Lane, bottom: number): void 
     pen.fillRect(GUTTER + x, bottom - level - 1, next - x, 1.5);
   }
   pen.fillStyle = THEME.text;
-  for (const [text, x, room] of labels) drawText(pen, text, x, bottom - 8, room);
+  for (const [count, x, room] of labels) {
+    const level = count * scale;
+    drawText(pen, String(count), x, bottom - (level > 16 ? 6 : level + 8), room);
+  }
 }
 
 export function drawText(pen: Pen, text: string, x: number, y: number, room: number): void {

@@ -1,0 +1,30 @@
+import { mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { afterAll, expect } from "@jest/globals";
+
+export const folder = mkdtempSync(join(tmpdir(), "xs-rtos trace "));
+afterAll(() => rmSync(folder, { recursive: true, force: true }));
+
+/** A Chrome trace's tracks by "process/thread", each a list of [name or count, start, end] in ms. Checks what Perfetto needs. */
+export function readTrace(path: string) {
+  const { traceEvents, otherData } = JSON.parse(readFileSync(path, "utf8"));
+  const names = new Map<string, string>();
+  const tracks: Record<string, [string | number, number, number][]> = {};
+  const problems: unknown[] = [];
+  for (const event of traceEvents) {
+    const { ph, pid, tid, name, ts, dur, args } = event;
+    if (ph === "M") {
+      names.set(`${pid} ${tid}`, args.name);
+      continue;
+    }
+    const thread = ph === "C" ? name : names.get(`${pid} ${tid}`);
+    const track = (tracks[`${names.get(`${pid} undefined`)}/${thread}`] ??= []);
+    const [start, end] = [ts, ts + (dur ?? 0)].map((time) => Math.round(time * 1000) / 1e6);
+    const isWellFormed = ph === "X" ? dur >= 0 : ph === "C" ? typeof args.count === "number" : ph === "i";
+    if (!isWellFormed || !thread || !(start >= (track.at(-1)?.[2] ?? otherData.startMs))) problems.push(event);
+    track.push([ph === "C" ? args.count : name, start, end]);
+  }
+  expect(problems).toEqual([]);
+  return { tracks, otherData };
+}
