@@ -2,7 +2,7 @@
 import { resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { Command, Option } from "commander";
-import { BOARD_NAMES, EmulatorError } from "../../dist/hosts/emulator/index.js";
+import { BOARD_NAMES } from "../../dist/hosts/emulator/index.js";
 import { UserError } from "../../dist/hosts/user-error.js";
 import { readScenarios } from "./scenarios.js";
 
@@ -48,7 +48,7 @@ try {
     .action(run)
     .parseAsync();
 } catch (error) {
-  if (!(error instanceof UserError || error instanceof EmulatorError)) throw error;
+  if (!(error instanceof UserError)) throw error;
   console.error(error.message);
   process.exitCode = 1;
 }
