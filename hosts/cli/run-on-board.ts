@@ -2,6 +2,7 @@ import { bundle } from "../compiler/bundle.js";
 import { type BoardName, runOnBoard } from "../emulator/index.js";
 import { builtFile } from "../package-files.js";
 import { decodeEvent } from "../timeline/board-events.js";
+import { UserError } from "../user-error.js";
 import { INTERRUPTED } from "./ctrl-c.js";
 import { printLog, printNote } from "./output.js";
 import { RunReport } from "./run-report.js";
@@ -15,6 +16,14 @@ export async function runOnEmulator(file: string, board: BoardName, options: Run
     import { runFirmware } from ${JSON.stringify(builtFile("ports/emulated/run-firmware"))};
     runFirmware(main, ${options.for !== undefined});`;
   const program = await bundle({ file, entry, typeCheck: options.typeCheck });
+  if (program.externals.length > 0) {
+    const names = program.externals.map((name) => `"${name}"`).join(", ");
+    throw new UserError(
+      `${file} imports ${names}, and an emulated board has none of Moddable's modules. ` +
+        "Use --on node, or pass the firmware stand-ins.",
+    );
+  }
+
   const limit = options.for ?? Infinity;
   let end: number | undefined;
   function reach(time: number): void {
