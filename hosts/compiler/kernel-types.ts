@@ -126,11 +126,13 @@ export class KernelTypes {
   readies(call: ts.CallExpression | ts.NewExpression, visited = new Set<ts.Node>()): boolean {
     if (this.isTagged(this.symbolOf(call.expression), "readies")) return true;
     if (this.checker.getTypeAtLocation(call.expression).flags & ts.TypeFlags.Any) return true;
-    const declaration = this.checker.getResolvedSignature(call)?.declaration;
-    const named = declaration && ts.getNameOfDeclaration(declaration as ts.Declaration);
-    if (named && this.isTagged(this.symbolOf(named), "readies")) return true;
-    const callbacks = call.arguments?.map(unwrap) ?? [];
-    return [declaration, ...callbacks].some((each) => hasBody(each) && this.bodyReadies(each, visited));
+    const callbacks = call.arguments?.flatMap((each) => this.checker.getTypeAtLocation(each).getCallSignatures());
+    return [this.checker.getResolvedSignature(call), ...(callbacks ?? [])].some((signature) => {
+      const declaration = signature?.declaration;
+      const name = declaration && ts.getNameOfDeclaration(declaration as ts.Declaration);
+      if (name && this.isTagged(this.symbolOf(name), "readies")) return true;
+      return hasBody(declaration) && this.bodyReadies(declaration, visited);
+    });
   }
 
   private bodyReadies(owner: FunctionWithBody, visited: Set<ts.Node>): boolean {

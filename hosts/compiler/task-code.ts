@@ -58,7 +58,11 @@ function usesOf(generator: FunctionWithBody, types: KernelTypes, uses: Uses): Us
 
 function usesOfFunction(value: ts.Expression, types: KernelTypes, uses: Uses): Use[] {
   const parent = value.parent;
-  if (types.isBody(types.checker.getContextualType(value))) return [{ kind: "op" }];
+  const expected = types.checker.getContextualType(value);
+  if (types.isBody(expected)) return [{ kind: "op" }];
+  const items = expected?.getCallSignatures().map((signature) => types.yieldTypeOf(signature.getReturnType()));
+  if (items?.some((item) => item && !(item.flags & (ts.TypeFlags.Never | ts.TypeFlags.Any))))
+    return [{ kind: "iterated" }];
   if (isWrapper(parent)) return usesOfFunction(parent, types, uses);
   return ts.isCallExpression(parent) && parent.expression === value ? uses.of(parent) : [];
 }
