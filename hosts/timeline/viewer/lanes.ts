@@ -44,7 +44,11 @@ function drawSpans(pen: Pen, view: Viewport, spans: readonly Span[], middle: num
   for (const kind of Object.keys(LOOKS) as SpanKind[]) {
     const { color, height } = LOOKS[kind];
     pen.fillStyle = color;
-    for (const [span, left, width] of wide) if (span[2] === kind) pen.fillRect(left, middle - height / 2, width, height);
+    for (const [span, left, width] of wide) {
+      // A mutex that passes straight to its next owner must show the change.
+      const gap = kind === "held" && width > 3 ? 1 : 0;
+      if (span[2] === kind) pen.fillRect(left, middle - height / 2, width - gap, height);
+    }
     if (narrow[kind]) drawColumns(pen, narrow[kind], kind, middle);
   }
   for (const [span, left, width] of wide) if (width > NARROWEST_LABEL) drawLabel(pen, span, left + 5, width - 9, middle);
@@ -56,8 +60,9 @@ function drawColumns(pen: Pen, filled: Float32Array, kind: SpanKind, middle: num
   const width = kind === "warning" || kind === "fault" ? 3 : 1;
   filled.forEach((share, x) => {
     if (share === 0) return;
-    const isCrowded = width === 1 && filled[x - 1] > 0 && filled[x + 1] > 0;
-    pen.globalAlpha = isCrowded ? Math.min(1, 0.3 + 0.7 * share) : 1;
+    let neighbours = 0;
+    for (let step = 1; step <= 4; step++) neighbours += Number(filled[x - step] > 0) + Number(filled[x + step] > 0);
+    pen.globalAlpha = width === 1 && neighbours > 2 ? Math.min(1, 0.3 + 0.7 * share) : 1;
     pen.fillRect(GUTTER + x - (width - 1) / 2, middle - height / 2, width, height);
   });
   pen.globalAlpha = 1;
@@ -67,7 +72,9 @@ function drawLabel(pen: Pen, span: Span, x: number, room: number, middle: number
   const [, , kind, detail] = span;
   if (kind === "blocked" || kind === "suspended") {
     pen.fillStyle = THEME.faint;
-    if (room > 90) drawText(pen, describeSpan(span), x, middle - 9, room);
+    // A row of labels that are all cut short would say nothing.
+    const text = describeSpan(span);
+    if (room > 240 || pen.measureText(text).width <= room) drawText(pen, text, x, middle - 9, room);
   } else if (kind === "held" || kind === "locking") {
     pen.fillStyle = "#fff";
     drawText(pen, kind === "held" && room < 140 ? String(detail) : describeSpan(span), x, middle + 0.5, room);
