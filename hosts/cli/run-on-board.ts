@@ -8,6 +8,9 @@ import { printLog, printNote } from "./output.js";
 import { RunReport } from "./run-report.js";
 import type { RunOptions } from "./run.js";
 
+/** A call's frame and three arguments, so that recording never overflows a stack that would have been enough. */
+const RECORDER_STACK_SLOTS = 9;
+
 /** Returns the exit code. */
 export async function runOnEmulator(file: string, board: BoardName, options: RunOptions): Promise<number> {
   const report = new RunReport(file, options);
@@ -38,6 +41,7 @@ export async function runOnEmulator(file: string, board: BoardName, options: Run
     forMs: options.for,
     heapBytes: options.heap,
     stackSlots: options.stack,
+    spareStackSlots: RECORDER_STACK_SLOTS,
     onLog: printLog,
     onWarn: printNote,
     onProgress: printNote,

@@ -20,6 +20,8 @@ export interface JobOptions {
   readonly initialSlots?: number;
   /** 256 by default, as on the ESP8266. */
   readonly stackSlots?: number;
+  /** More stack, on top of `stackSlots` and outside `heapBytes`, for code that is not the firmware's. */
+  readonly spareStackSlots?: number;
   /** What the hardware's clock reads when the firmware's reads 0, in ms. Its 32-bit counter is set to match. */
   readonly clockStartMs?: number;
   readonly edges?: readonly ScriptedEdge[];
@@ -67,7 +69,7 @@ function encodeEdges(edges: readonly ScriptedEdge[]): Buffer {
 }
 
 export function encodeJob(board: Board, program: Program, options: JobOptions): Buffer {
-  const { forMs = Infinity, clockStartMs = 0, edges = [], stopOnFault = true, input = "" } = options;
+  const { forMs = Infinity, clockStartMs = 0, edges = [], stopOnFault = true, input = "", spareStackSlots = 0 } = options;
   const heapBytes = whole("The heap's size in bytes", options.heapBytes ?? DEFAULT_HEAP_BYTES, 1, MAX_HEAP_BYTES);
   const initialSlots = options.initialSlots ?? Math.max(64, Math.min(512, heapBytes >> 6));
 
@@ -81,9 +83,10 @@ export function encodeJob(board: Board, program: Program, options: JobOptions): 
   let offset = header.writeBigUInt64LE(forMs === Infinity ? NEVER : microseconds("The time to run for", forMs));
   offset = header.writeBigUInt64LE(microseconds("The clock's start", clockStartMs), offset);
   for (const word of [
-    heapBytes,
+    heapBytes + spareStackSlots * SLOT_BYTES,
     whole("The number of initial slots", initialSlots, 64, MAX_HEAP_BYTES / SLOT_BYTES),
-    whole("The number of stack slots", options.stackSlots ?? DEFAULT_STACK_SLOTS, 64, MAX_HEAP_BYTES / SLOT_BYTES),
+    whole("The number of stack slots", options.stackSlots ?? DEFAULT_STACK_SLOTS, 64, MAX_HEAP_BYTES / SLOT_BYTES) +
+      spareStackSlots,
     Number(stopOnFault),
     2 ** board.instructionShift,
     kernelAt,

@@ -3,6 +3,7 @@ import { tap, type TapEvent } from "../../ports/common/tap.js";
 import type { VirtualBoard } from "../../ports/virtual/virtual-board.js";
 import { checkInteger, checkOptions } from "../../src/checks.js";
 import { readClock } from "../../src/host.js";
+import { listNewestLock } from "../../src/mutex.js";
 import { observe } from "../../src/observer.js";
 import { tasks } from "../../src/task.js";
 import type { TaskTiming } from "../analysis/task-timing.js";
@@ -20,6 +21,7 @@ export function listen(board: VirtualBoard, listener: (time: number, event: TapE
     (...event) => listener(board.time, event),
     (object) => ids.get(object) ?? (ids.set(object, ++lastId), lastId),
   );
+  listNewestLock();
   for (const task of tasks ?? []) {
     observer.taskChanged(task);
     for (let mutex = task.held; mutex; mutex = mutex.nextHeld) observer.ownerChanged(mutex, task);

@@ -38,6 +38,18 @@ test("a trace shows states, the interrupt, mutex holds, the boost and the queue'
   expect(tracks['Counts/queue "work"']).toEqual([[1, 21, 21], [2, 21, 21], [1, 21, 21], [0, 35, 35]]);
 });
 
+test("a recording that starts late shows the waits and holds that are under way", async () => {
+  const simulation = simulate(inversion, { pointCost: 0 });
+  await simulation.runFor(15);
+  const recording = record(simulation);
+  await simulation.runFor(45);
+  recording.save(join(folder, "late.json"));
+  const { tracks, otherData } = readTrace(join(folder, "late.json"));
+  expect(tracks['Mutexes/mutex "bus"'][0]).toEqual(["held by low", otherData.startMs, 30]);
+  expect(tracks["Tasks/high"][0]).toEqual(['waits to receive from queue "work"', otherData.startMs, 21]);
+  expect(otherData.startMs).toBeGreaterThanOrEqual(15);
+});
+
 test("suspension, warnings and a fault that a hook took are shown", async () => {
   const { tracks } = await trace(() => {
     configure({ onFault() {} });
