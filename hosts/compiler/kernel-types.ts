@@ -116,7 +116,8 @@ export class KernelTypes {
     // `@lowered $name` names a shortcut for the overload without a timeout.
     const shortcut = symbol.getJsDocTags(this.checker).find(({ name }) => name === "lowered")!.text?.[0].text;
     const parameters = this.checker.getResolvedSignature(call)!.parameters;
-    const isUntimed = parameters.length === call.arguments.length && parameters.at(-1)?.name !== "timeout";
+    const isCounted = parameters.length === call.arguments.length && !call.arguments.some(ts.isSpreadElement);
+    const isUntimed = isCounted && parameters.at(-1)?.name !== "timeout";
     return shortcut && isUntimed && receiver.kind !== ts.SyntaxKind.SuperKeyword
       ? { name: shortcut, kind: "shortcut" }
       : { name: `$${symbol.name}`, kind: "method" };

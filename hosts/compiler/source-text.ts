@@ -18,7 +18,8 @@ function encodingOf(bytes: Uint8Array): string {
 export function readSourceText(file: string, maxBytes = MAX_SOURCE_BYTES): string {
   const stats = statSync(file, { throwIfNoEntry: false });
   if (!stats?.isFile()) throw new UserError(`${file} is ${stats ? "not a file" : "not there"}. Check the path.`);
-  if (stats.size > maxBytes) throw new UserError(`${file} is larger than the limit of ${maxBytes >> 20} MiB. Split it.`);
+  if (stats.size > maxBytes)
+    throw new UserError(`${file} is larger than the limit of ${maxBytes >> 20} MiB. Split it.`);
   const bytes = readFileSync(file);
   const encoding = encodingOf(bytes);
   const text = new TextDecoder(encoding).decode(bytes);

@@ -81,3 +81,10 @@ test("compiled code is not compiled again", () => {
   const twice = compiler.compile(join(folder, "compiled.js"), once).code;
   expect(twice.replace(/\s/g, "")).toBe(once.replace(/\s/g, ""));
 });
+
+test("no preemption point comes between delete and its optional chain", () => {
+  const code = `import type { Op, Queue } from "xs-rtos";
+    export function* g(queue?: Queue<{ flag?: 1 }>): Op<void> { delete queue?.tryReceive()?.flag; }`;
+  const compiled = compiler.compile(join(folder, "delete.ts"), code).code;
+  expect(compiled).toMatch(/delete queue\?\.tryReceive\(\)\?\.flag;\s+if \(\$due\)/);
+});

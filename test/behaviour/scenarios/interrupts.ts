@@ -1,0 +1,109 @@
+import { currentTask, Interrupt, log, Queue, spend } from "xs-rtos";
+import { compiled, refused, scenario, task, waiter, work } from "../scenario.js";
+
+export default [
+  ...Object.entries({ rising: ["1 1"], falling: ["2 0"], both: ["1 1", "2 0"] }).map(([edge, expected]) =>
+    scenario(`a pin reports ${edge} edges with their level`, expected, (board) => {
+      new Interrupt({ pin: 4, edge: edge as "both", pull: "down" }, (level) => log(level));
+      board.inHardware(1, () => board.interrupts.setPin(4, 1));
+      board.inHardware(2, () => board.interrupts.setPin(4, 0));
+    }),
+  ),
+  scenario("a hardware timer does not drift, and stops when closed", ["2.5 2.5", "5 5", "7.5 7.5"], () => {
+    const ticks = new Interrupt({ period: 2.5 }, (_value, time) => {
+      log(time);
+      spend(1);
+      if (ticks.delivered === 3) ticks.close();
+    });
+  }),
+  scenario("a late handler gets the time of the event", ["9 2 undefined"], (board) => {
+    new Interrupt({ pin: 4 }, (_level, time) => log(time, currentTask()));
+    board.inHardware(2, () => board.interrupts.setPin(4, 1));
+    task("slow", 255, function* () {
+      spend(9);
+    });
+  }),
+  scenario("queued events go by priority, then by age, ahead of tasks", ["0 3", "0 1", "0 2", "0 4", "0 task"], () => {
+    waiter("task", 255, function* () {});
+    const [a, b, urgent] = [1, 1, 2].map((priority) => new Interrupt({ priority }, (value) => log(value)));
+    a.raise(1);
+    b.raise(2);
+    urgent.raise(3);
+    a.raise(4);
+  }),
+  scenario("handlers do not nest, but an urgent event goes next", ["0 low 1", "0 urgent", "0 low 2"], () => {
+    const urgent = new Interrupt({ priority: 2 }, () => log("urgent"));
+    const low = new Interrupt({}, (value) => {
+      if (value === 1) urgent.raise();
+      log("low", value);
+    });
+    [1, 2].forEach((value) => low.raise(value));
+  }),
+  compiled("a handler's task preempts a busy one", ["3 deferred 1", "20 busy"], (board) => {
+    const levels = new Queue<number>(1);
+    new Interrupt({ pin: 4 }, (level) => levels.trySend(level));
+    board.inHardware(3, () => board.interrupts.setPin(4, 1));
+    waiter("deferred", 2, () => levels.receive());
+    waiter("busy", 1, () => work(20));
+  }),
+  compiled("an event raised by a task is handled before its next statement", ["0 handler -5", "0 raiser"], () => {
+    const source = new Interrupt({}, (value) => log("handler", value));
+    waiter("raiser", 1, function* () {
+      source.raise(-5);
+    });
+  }),
+  scenario(
+    "what the ring cannot hold is counted and reported",
+    ["0 8", '0 warning: interrupt "burst" dropped 12 events because the ring was full…', "2 21 9 12"],
+    (board) => {
+      const burst = new Interrupt({ name: "burst" }, () => {});
+      log(Array.from({ length: 20 }, () => burst.raise()).filter(Boolean).length);
+      board.inEventLoop(1, () => burst.raise());
+      board.inEventLoop(2, () => log(burst.raised, burst.delivered, burst.dropped));
+    },
+  ),
+  scenario(
+    "closing drops what is queued, and frees the pin",
+    ['0 warning: interrupt "old" dropped 1 events before it was closed.', "0 Cannot raise…closed…", "0 1 1", "0 new"],
+    () => {
+      const old = new Interrupt({ name: "old", pin: 4 }, () => log("never"));
+      old.raise();
+      old.close();
+      old.close();
+      refused(() => old.raise());
+      new Interrupt({ pin: 4 }, () => log("new")).raise();
+      log(old.raised, old.dropped);
+    },
+  ),
+  scenario(
+    "a source that is taken or makes no sense is refused",
+    [
+      '0 interrupt "b": pin 4 is in use…',
+      '0 interrupt "b": interrupt "c" has channel 2…',
+      '0 interrupt "b": give only one of pin, period and channel.',
+      '0 interrupt "b": edge and pull need a pin.',
+      '0 interrupt "b": channel must be a whole number from 0 to 7, not 8.',
+      '0 interrupt "a": the value must be a whole number…',
+      "1 a",
+    ],
+    (board) => {
+      const first = new Interrupt({ name: "a", pin: 4 }, () => log("a"));
+      new Interrupt({ name: "c", channel: 2 }, () => {});
+      const sources = [{ pin: 4 }, { channel: 2 }, { pin: 5, period: 1 }, { pull: "up" as const }, { channel: 8 }];
+      refused(...sources.map((source) => () => new Interrupt({ name: "b", ...source }, () => {})));
+      refused(() => first.raise(0.5));
+      board.inHardware(1, () => board.interrupts.setPin(4, 1));
+    },
+  ),
+  scenario(
+    "one more than the limit is refused until another closes",
+    ["0 …16 interrupts are open…", "0 accepted"],
+    () => {
+      const open = () => new Interrupt({}, () => {});
+      const all = Array.from({ length: 16 }, open);
+      refused(open);
+      all[3].close();
+      refused(open);
+    },
+  ),
+];

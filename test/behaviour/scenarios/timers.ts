@@ -1,0 +1,81 @@
+import { currentTask, log, Semaphore, spend, Timer } from "xs-rtos";
+import { compiled, refused, scenario, task, waiter, work } from "../scenario.js";
+
+function started(name: string, period: number, repeat = false) {
+  const timer = new Timer({ name, period, repeat }, () => log(name));
+  timer.start();
+  return timer;
+}
+
+export default [
+  scenario(
+    "a one-shot timer fires once, and only when started",
+    ["0 false", "2 true", "7 false undefined"],
+    (board) => {
+      const timer = new Timer({ period: 5 }, (self) => log(self.active, currentTask()));
+      log(timer.active);
+      board.inEventLoop(2, () => [timer.start(), log(timer.active)]);
+    },
+  ),
+  scenario("a repeating timer does not drift, and can stop itself", ["5 true", "10 true", "15 true"], () => {
+    let count = 0;
+    new Timer({ period: 5, repeat: true }, (timer) => {
+      log(timer.active);
+      spend(2);
+      if (++count === 3) timer.stop();
+    }).start();
+  }),
+  scenario("starting an active timer resets it", ["13 debounce"], (board) => {
+    const timer = started("debounce", 5);
+    for (const time of [4, 8]) board.inEventLoop(time, () => timer.start());
+  }),
+  scenario("a new period counts from the change, and starts the timer", ["72 t", "142 t"], (board) => {
+    const timer = started("t", 5, true);
+    board.inEventLoop(1, () => timer.stop());
+    board.inEventLoop(2, () => timer.setPeriod(70));
+  }),
+  scenario("a callback can restart its own timer", ["10 10", "30 20", "70 40", "150 80"], () => {
+    new Timer({ period: 10 }, (timer) => [log(timer.period), timer.setPeriod(timer.period * 2)]).start();
+  }),
+  scenario("timers due together fire in the order of starting", ["5 a", "5 b", "5 c"], () => {
+    for (const name of ["a", "b", "c"]) started(name, 5);
+  }),
+  scenario("a timer stopped or reset at its instant does not fire then", ["10 reset"], () => {
+    new Timer({ period: 5 }, () => [stopped.stop(), reset.start()]).start();
+    const [stopped, reset] = [started("stopped", 5), started("reset", 5)];
+  }),
+  scenario("any number of calls is safe: there is no command queue", ["5 t"], () => {
+    const timer = started("t", 5);
+    for (let i = 0; i < 100; i++) {
+      timer.stop();
+      timer.start();
+    }
+  }),
+  scenario(
+    "a stall skips expiries, counts them and keeps the phase",
+    ["35 2", '35 warning: timer "t" skipped 2 expiries…', "40 2"],
+    (board) => {
+      const timer = new Timer({ name: "t", period: 10, repeat: true }, () => log(timer.missed));
+      timer.start();
+      task("slow", 1, function* () {
+        spend(35);
+      });
+      board.inEventLoop(45, () => timer.stop());
+    },
+  ),
+  scenario("a repeating timer outlives its callback's error", ["90 fault…broken", "180 fault…broken"], () => {
+    new Timer({ period: 90, repeat: true }, () => {
+      throw new Error("broken");
+    }).start();
+  }),
+  scenario("a bad period changes nothing", ['0 timer "t": period must be…not NaN.', "5 t"], () => {
+    const timer = started("t", 5);
+    refused(() => timer.setPeriod(NaN));
+  }),
+  compiled("a callback runs beside the most urgent busy task, and can wake another", ["3 woken", "9 busy"], () => {
+    const signal = new Semaphore();
+    new Timer({ period: 3 }, () => signal.give()).start();
+    waiter("woken", 255, () => signal.take());
+    waiter("busy", 254, () => work(9));
+  }),
+];
