@@ -30,6 +30,7 @@ export function addBuildCommand(program: Command): void {
     .command("build")
     .description("write a folder that Moddable's mcconfig builds; needs no SDK")
     .argument("<file>", FIRMWARE_ARGUMENT)
+    .showHelpAfterError()
     .addOption(targetOption())
     .option("--out <folder>", "where to write", "build")
     .action(async (file: string, { target, out }: { target: Target; out: string }) => {

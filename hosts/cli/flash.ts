@@ -29,6 +29,7 @@ export function addFlashCommand(program: Command): void {
     .description("build a firmware and put it on a board, with your Moddable SDK")
     .argument("<file>", FIRMWARE_ARGUMENT)
     .argument("[settings...]", "values for mc/config, such as ssid=Home password=secret", addSetting)
+    .showHelpAfterError()
     .addOption(targetOption())
     .option("--port <port>", "the board's serial port (default: the SDK's choice)", serialPort)
     .option("--debug", "flash a debug build, and show its log in xsbug")

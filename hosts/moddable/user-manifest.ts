@@ -69,6 +69,7 @@ class Relocation {
   /** `place` is where the manifest will be within the build. */
   manifest(file: string, place: string): Manifest {
     const manifest = readManifest(file);
+    this.object(manifest, "creation", file);
     this.section(manifest, file, place);
     for (const platform of Object.values(this.object(manifest, "platforms", file))) {
       if (isObject(platform)) this.section(platform, file, place);

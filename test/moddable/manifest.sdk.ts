@@ -1,0 +1,55 @@
+// `npm run test:moddable`: puts the manifests through your own SDK's mcconfig, xsc and xsl. It needs no toolchain or board.
+import { cpSync, readdirSync } from "node:fs";
+import { delimiter, dirname, join } from "node:path";
+import { describe, expect, test } from "@jest/globals";
+import { sdkEnvironment } from "../../hosts/moddable/sdk.js";
+import { PACKAGE_ROOT } from "../../hosts/package-files.js";
+import { CLI, folderWith, readJson, readText, succeed } from "./scratch.js";
+
+// The SDK's makefiles look for a toolchain before they do anything, though these steps do not use one.
+const toolchain = folderWith({ python: "#!/bin/sh", "esp8266-2.3.0/platform.txt": "" }, "toolchain");
+const sdk = sdkEnvironment();
+const env = { ...sdk, PATH: sdk.PATH + delimiter + toolchain, IDF_PATH: toolchain, ESP_BASE: toolchain };
+const WITHOUT_TOOLCHAIN = [`TOOLS_ROOT=${toolchain}`, `ESPRESSIF_SDK_ROOT=${toolchain}`, "IDF_VERSION=unused", "SDKCONFIG_H="];
+
+async function link(project, platform) {
+  const out = folderWith({}, "out");
+  const configured = await succeed(project, "mcconfig", ["-p", platform, "-o", out], env);
+  const makefile = join(out, readdirSync(out, { recursive: true, encoding: "utf8" }).find((path) => path.endsWith("/makefile")));
+  const linked = join(dirname(makefile), "mc.xs.c");
+  const made = await succeed(project, "make", ["-f", makefile, ...WITHOUT_TOOLCHAIN, linked], env);
+  const lines = [configured, made].flatMap(({ stdout, stderr }) => (stdout + stderr).split("\n"));
+  const rules = readText(makefile);
+  return {
+    warnings: lines.filter((line) => /warning/.test(line) && !line.startsWith(process.env.MODDABLE)),
+    isPreloaded: rules.includes("-p xs-rtos/kernel.xsb"),
+    isStripped: rules.includes('-s "*"'),
+    port: /xs_rtos_(esp\d+)\.c\.o/.exec(rules)?.[1] ?? "timer",
+    callsNativePort: readText(linked).includes("xs_rtos_attach"),
+  };
+}
+
+describe.each([
+  ["esp", "esp8266"],
+  ["esp32", "esp32"],
+  ["esp32/esp32c3", "esp32"],
+  [process.platform === "darwin" ? "mac" : "lin", "timer"],
+])("for %s", (platform, port) => {
+  const expected = { warnings: [], isPreloaded: true, isStripped: true, port, callsNativePort: port !== "timer" };
+
+  test("a project that includes the root manifest links without a warning", async () => {
+    const project = folderWith({}, "included");
+    cpSync(join(PACKAGE_ROOT, "test/moddable/existing-project"), project, { recursive: true });
+    for (const part of readJson(PACKAGE_ROOT, "package.json").files) {
+      cpSync(join(PACKAGE_ROOT, part), join(project, "node_modules/xs-rtos", part), { recursive: true });
+    }
+    expect(await link(project, platform)).toEqual(expected);
+  });
+
+  const firmware = port === "timer" ? "template/main.ts" : "examples/sensor-node/board.ts";
+  test(`a build of ${firmware} links without a warning`, async () => {
+    const built = folderWith({}, "built");
+    await succeed(PACKAGE_ROOT, process.execPath, [CLI, "build", firmware, "--target", platform, "--out", built]);
+    expect(await link(built, platform)).toEqual(expected);
+  });
+});
