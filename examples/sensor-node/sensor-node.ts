@@ -93,10 +93,13 @@ function record({ counts, history, backlog }: SensorNode, steps: number): void {
 }
 
 function* debounce(node: SensorNode): Op<void> {
+  let isDown = false;
   for (;;) {
     yield* node.edges.take();
     while ((yield* node.edges.take(DEBOUNCE_TIME)) !== TIMEOUT);
-    if (!node.isButtonDown) continue;
+    const wasDown = isDown;
+    isDown = node.isButtonDown;
+    if (wasDown || !isDown) continue;
     say("button: pressed");
     node.analysisWanted.give();
   }
