@@ -1,5 +1,5 @@
 /** A mutex lends the motor's priority to the display. */
-import { delay, Mutex, now, spawn, TIMEOUT } from "xs-rtos";
+import { delay, Mutex, spawn, spend, TIMEOUT } from "xs-rtos";
 
 export default function main(): void {
   const bus = new Mutex({ name: "bus" });
@@ -13,7 +13,7 @@ export default function main(): void {
 
   spawn({ name: "compress", priority: 2 }, function* () {
     yield* delay(20);
-    for (const end = now() + 50; now() < end; );
+    for (let block = 0; block < 50; block++) spend(1);
   });
 
   spawn({ name: "motor", priority: 3 }, function* () {

@@ -1,5 +1,5 @@
 /** Priority inversion: a semaphore has no owner to boost, so a middling task can hold up the most urgent one. */
-import { delay, now, Semaphore, spawn, TIMEOUT } from "xs-rtos";
+import { delay, Semaphore, spawn, spend, TIMEOUT } from "xs-rtos";
 
 export default function main(): void {
   const bus = new Semaphore({ name: "bus", initial: 1 });
@@ -13,7 +13,7 @@ export default function main(): void {
 
   spawn({ name: "compress", priority: 2 }, function* () {
     yield* delay(20);
-    for (const end = now() + 50; now() < end; );
+    for (let block = 0; block < 50; block++) spend(1);
   });
 
   spawn({ name: "motor", priority: 3 }, function* () {

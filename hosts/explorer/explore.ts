@@ -25,8 +25,8 @@ export class ExplorationFailure extends Error {
   readonly run: number;
 
   /** @internal */
-  constructor(title: string, { failure, details, token, run, frames }: Finding) {
-    const hint = failure.isDeadlock && run === 0 ? ["If the tasks are meant to end up waiting, pass { allowDeadlock: true }."] : [];
+  constructor({ failure, details, token, run, frames }: Finding, title: string, isReplay: boolean) {
+    const hint = failure.isDeadlock && run === 0 && !isReplay ? ["If the tasks are meant to end up waiting, pass { allowDeadlock: true }."] : [];
     const last = token ? [`To repeat it, pass explore() the option { replay: TOKEN }, or give xs-rtos run:\n--replay ${token}`] : [];
     super([title, failure.message, ...hint, ...details, ...last].join("\n\n"), failure.isDeadlock ? {} : { cause: failure.error });
     this.token = token;
@@ -74,7 +74,7 @@ export async function explore(scenario: () => unknown, options: ExploreOptions =
   isExploring = true;
   try {
     const finding = await (replayed ? replay(run, replayed.variation, settings) : search(run, settings));
-    if (finding) throw new ExplorationFailure(replayed ? "The replay failed." : headline(finding, settings), finding);
+    if (finding) throw new ExplorationFailure(finding, replayed ? "The replay failed." : headline(finding, settings), Boolean(replayed));
   } finally {
     isExploring = false;
     finished?.();

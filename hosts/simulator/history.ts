@@ -78,7 +78,7 @@ export class History {
       // The kernel counts a miss when the task next runs, which a starved one never does.
       const isHeldUp = task.state === "ready" || task.state === "running" || blockerOf(task);
       if (isHeldUp && now() > record.next!) {
-        lines.push(`${task.describe()} has yet to finish the job that was due at ${record.next} ms`);
+        lines.push(`${task.describe()} has yet to finish the job that was due at ${record.next!.toFixed(3)} ms`);
       }
     }
     if (!only) list("repeating timers", this.timers);

@@ -49,6 +49,8 @@ async function runToEnd(simulation: Simulation, limit: number): Promise<void> {
   const hasEnded = (): boolean => allTasksEnded(limit !== Infinity) && !(limit !== Infinity && board.hasCallbacks);
   const mustWait = (): boolean => board.isIdle && board.time < limit && hasRealWork();
   while ((await simulation.run(limit, () => hasEnded() || mustWait())) && !hasEnded()) {
+    // A promise job may have spawned a task after the last one ended.
+    if (!mustWait()) continue;
     const began = performance.now();
     await sleep(1);
     if (board.isIdle) board.step(Math.min(limit, board.time + performance.now() - began));
