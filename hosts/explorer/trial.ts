@@ -57,8 +57,10 @@ export class Trial implements Interceptor {
     } catch (error) {
       thrown = { error };
     }
-    if (!thrown && this.simulation?.pending) this.misuse = "must await each runFor() and runUntil()";
+    const pending = this.simulation?.pending;
     intercept(undefined);
+    if (pending) await pending.promise.catch(() => {});
+    if (pending && !thrown) this.misuse = "must await each runFor() and runUntil()";
     if (thrown?.error instanceof UserError) throw thrown.error;
     if (!this.simulation) this.misuse = "must call simulate()";
     if (this.misuse) {
