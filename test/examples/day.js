@@ -1,23 +1,20 @@
 // Runs the sensor node for a simulated day in Node, and fails if the heap after collection grows: npm run bench:day
-// Another firmware file can be given in its place.
-import { getHeapCodeStatistics } from "node:v8";
+// Another firmware file can be given in its place. V8's compilers are off, since their output would grow all day.
 import { simulate } from "xs-rtos/simulator";
 import { loadFirmware } from "../../dist/hosts/simulator/firmware.js";
 
 const HOUR = 3_600_000;
 /** Until then V8 is still filling its caches. */
 const WARM_UP_HOURS = 4;
-/** Room for V8's own bookkeeping. Keeping one pointer for each upload would be four times as much. */
+/** Room for V8's cache of printed numbers. Keeping one pointer for each upload would be four times as much. */
 const ALLOWED_GROWTH = 64 * 1024;
 
-/** Without compiled code, which V8 goes on making all day for the paths that seldom run. */
 function liveBytes() {
   // The second collection frees what the first one's finalizers let go.
   globalThis.gc();
   globalThis.gc();
   const { heapUsed, arrayBuffers } = process.memoryUsage();
-  const code = getHeapCodeStatistics();
-  return heapUsed + arrayBuffers - code.code_and_metadata_size - code.bytecode_and_metadata_size;
+  return heapUsed + arrayBuffers;
 }
 
 const main = (await loadFirmware({ file: process.argv[2] ?? "examples/sensor-node/main.ts" })).instantiate();
