@@ -1,5 +1,6 @@
 import { resolve } from "node:path";
 import { type Command, InvalidArgumentError, Option } from "commander";
+import { explainFileError } from "../moddable/output-folder.js";
 import { parseTarget, type Target, TARGET_CHOICES } from "../moddable/target.js";
 import { printNote } from "./output.js";
 
@@ -17,7 +18,7 @@ export function targetOption(): Option {
 
 export async function buildAndReport(file: string, target: Target, folder: string): Promise<void> {
   const { buildFirmware } = await import("../moddable/build-firmware.js");
-  const { userManifest, needed } = await buildFirmware(file, target, folder);
+  const { userManifest, needed } = await buildFirmware(file, target, folder).catch(explainFileError);
   if (userManifest) printNote(`Using the settings in ${userManifest}`);
   else if (needed.length) {
     const modules = needed.map((name) => JSON.stringify(name)).join(", ");

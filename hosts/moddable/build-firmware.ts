@@ -1,8 +1,10 @@
 /** Turns a firmware into a folder that mcconfig builds with no help from xs-rtos, on this computer or another. */
 import { readdirSync, readFileSync, realpathSync } from "node:fs";
 import { join, relative } from "node:path";
+import { parseAst } from "rollup/parseAst";
 import { bundle } from "../compiler/bundle.js";
 import { builtFile, PACKAGE_ROOT } from "../package-files.js";
+import { UserError } from "../user-error.js";
 import { type Files, writeOutput } from "./output-folder.js";
 import { sealKernel, unsealFirmware } from "./seal.js";
 import type { Chip, Target } from "./target.js";
@@ -36,6 +38,13 @@ function mapForXsc(text: string, folder: string): string {
   return JSON.stringify({ ...map, sources: map.sources.map((source) => relative(folder, source)), sourcesContent: undefined });
 }
 
+function awaitsOutsideFunctions(node: unknown): boolean {
+  if (typeof node !== "object" || node === null) return false;
+  const { type = "", await: isForAwait } = node as { type?: string; await?: boolean };
+  if (type.includes("Function")) return false;
+  return type === "AwaitExpression" || isForAwait === true || Object.values(node).some(awaitsOutsideFunctions);
+}
+
 function addNativePort(files: Files, chip: Chip): Manifest {
   for (const folder of [chip, "common", "moddable"]) {
     const source = join(PACKAGE_ROOT, "ports", folder);
@@ -62,6 +71,10 @@ export async function buildFirmware(file: string, target: Target, folder: string
     import { start } from ${startModule(target.chip !== undefined)};
     export default () => start(main, () => due);`;
   const { kernel, firmware, files: bundled, externals } = await bundle({ file, entry });
+  // The SDK would build it, and the board would fail at boot.
+  if (awaitsOutsideFunctions(parseAst(firmware.code))) {
+    throw new UserError(`${file}, or a file that it imports, has a top-level await. Move it into main, or use waitFor in a task.`);
+  }
 
   const userManifest = findUserManifest(realpathSync(file));
   const { manifest, files }: { manifest: Manifest; files: Files } = userManifest

@@ -31,6 +31,11 @@ function removeStale(folder: string, inner: string, files: Files): void {
   }
 }
 
+/** Turns the system's refusal to read or write, such as a denied permission or a full disk, into a message. */
+export function explainFileError(error: NodeJS.ErrnoException): never {
+  throw error.syscall ? new UserError(`${error.message}. Check the path, its permissions and the free space.`) : error;
+}
+
 export function writeOutput(folder: string, files: Files): void {
   requireNothingToLose(folder);
   for (const inner of ["xs-rtos", PROJECT_FOLDER]) removeStale(folder, inner, files);

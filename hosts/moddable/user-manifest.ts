@@ -43,7 +43,7 @@ function readManifest(file: string): Manifest {
   } catch (error) {
     const position = /position (\d+)/.exec(String(error));
     const line = position ? `:${text.slice(0, Number(position[1])).split("\n").length}` : "";
-    throw new UserError(`${file}${line}: this is not valid JSON. ${(error as Error).message}`);
+    throw new UserError(`${file}${line}: this is not valid JSON. ${(error as Error).message.replace(/\s+/g, " ")}`);
   }
   throw new UserError(`${file} is not a manifest: it must hold one JSON object.`);
 }

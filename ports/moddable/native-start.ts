@@ -16,8 +16,14 @@ export function start(main: () => unknown, readFirmwareDue?: Flag): void {
     {
       ...nativePort,
       attach(kernel) {
-        if (readFirmwareDue) shareFlag(kernel.readDue, readFirmwareDue);
-        nativePort.attach(kernel);
+        try {
+          if (readFirmwareDue) shareFlag(kernel.readDue, readFirmwareDue);
+          nativePort.attach(kernel);
+        } catch (error) {
+          // A release build restarts without showing an uncaught exception.
+          nativePort.fault(error, "starting xs-rtos");
+          throw error;
+        }
       },
       fault(error, origin) {
         nativePort.fault(error, origin);

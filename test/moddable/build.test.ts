@@ -88,10 +88,14 @@ test("without a manifest, Moddable's IO is included, and other imports are warne
   expect(readJson(project, "build/manifest.json").include).toContain("$(MODDABLE)/modules/io/manifest.json");
 });
 
-test("a compile error writes nothing", async () => {
-  const project = folderWith({ "main.ts": BUSY_FIRMWARE.replace("yield* delay", "delay") });
-  const { status, stderr } = await cli(project, ["build", "main.ts", "--target", "esp32"]);
-  expect([status, stderr, existsSync(join(project, "build"))]).toEqual([1, expect.stringContaining("main.ts:6"), false]);
+test.each([
+  ["a compile error", BUSY_FIRMWARE.replace("yield* delay", "delay"), "build", /main\.ts:6/],
+  ["a top-level await", "await 1; export default async function () { await 2; }", "build", /top-level await/],
+  ["an output path through a file", "export default async function () { await 2; }", "main.ts/build", /^ENOTDIR.*Check the path/],
+])("%s gets a message, and nothing is written", async (_, source, out, message) => {
+  const project = folderWith({ "main.ts": source });
+  const { status, stderr } = await cli(project, ["build", "main.ts", "--target", "esp32", "--out", out]);
+  expect([status, stderr, readdirSync(project)]).toEqual([1, expect.stringMatching(message), ["main.ts"]]);
 });
 
 test("a kernel that exports a variable other than due cannot be sealed", () => {
