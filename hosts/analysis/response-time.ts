@@ -1,6 +1,6 @@
 /**
  * The worst-case response time under fixed priorities, over every release in the busy period that starts when all
- * tasks are released together. Times are whole nanoseconds in bigints: in floating point, ceil(0.3 / 0.1) can be 4.
+ * tasks are released together. Times are whole nanoseconds in bigints: in floating point, ceil((0.1 + 0.2) / 0.3) is 2.
  */
 
 export interface Load {
