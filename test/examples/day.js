@@ -6,7 +6,7 @@ import { loadFirmware } from "../../dist/hosts/simulator/firmware.js";
 const HOUR = 3_600_000;
 /** Until then V8 is still filling its caches. */
 const WARM_UP_HOURS = 4;
-/** Room for V8's cache of printed numbers. Keeping one pointer for each upload would be four times as much. */
+/** Room for what Node itself keeps, even beside an idle firmware. A pointer kept for each upload would exceed it. */
 const ALLOWED_GROWTH = 64 * 1024;
 
 function liveBytes() {
