@@ -11,7 +11,8 @@ export function printable(text: string, limit: number): string {
 /** The first column is set to the left and the others to the right. */
 export function formatTable(rows: readonly (readonly string[])[]): string {
   const widths = rows[0].map((_, column) => rows.reduce((most, row) => Math.max(most, row[column]?.length ?? 0), 0));
-  const pad = (cell: string, column: number): string => (column ? cell.padStart(widths[column]) : cell.padEnd(widths[0]));
+  const pad = (cell: string, column: number): string =>
+    column ? cell.padStart(widths[column]) : cell.padEnd(widths[0]);
   return rows.map((row) => row.map(pad).join("  ").trimEnd()).join("\n");
 }
 

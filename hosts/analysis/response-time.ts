@@ -35,12 +35,16 @@ export function worstResponse(task: Load, blocking: bigint, others: readonly Loa
   for (let index = 0n; index < releases; index++) {
     const ownWork = blocking + (index + 1n) * task.cost;
     finish += task.cost;
-    for (let demand; (demand = ownWork + interference(rivals, finish, task.cost)) > finish || terms > MAX_TERMS; finish = demand) {
-      // By time t each rival has asked for at most cost × (t / period + 1).
-      if (terms > MAX_TERMS) return { time: divideUp((blocking + task.cost + rivalCosts) * hyperperiod, spare), isExact: false };
-      terms += rivals.length;
+    for (;;) {
+      terms += rivals.length + 1;
+      if (terms > MAX_TERMS) {
+        // By time t each rival has asked for at most cost × (t / period + 1).
+        return { time: divideUp((blocking + task.cost + rivalCosts) * hyperperiod, spare), isExact: false };
+      }
+      const demand = ownWork + interference(rivals, finish, task.cost);
+      if (demand <= finish) break;
+      finish = demand;
     }
-    terms += rivals.length + 1;
     const response = finish - index * task.period;
     if (response > worst) worst = response;
     if (response <= task.period) break;

@@ -5,7 +5,10 @@ import { assignPriorities, checkTimings, type TaskTiming } from "./task-timing.j
 export interface AnalyzedTask extends Readonly<Required<TaskTiming>> {
   /** Its cost over its period. */
   readonly utilization: number;
-  /** In ms, from a release to the end of its work. `Infinity` if it and the more urgent tasks ask for more than the CPU. */
+  /**
+   * In ms, from a release to the end of its work. `Infinity` if it and the more urgent tasks ask for more than the
+   * CPU.
+   */
   readonly worstResponse: number;
   /** False if `worstResponse` is only a safe upper bound: it has equals, or the exact search would take too long. */
   readonly isExact: boolean;
@@ -26,7 +29,11 @@ export interface ScheduleAnalysis {
 /** For the preemptive mode. Tasks that come without priorities get those of `assignPriorities`. */
 export function analyzeSchedule(timings: readonly TaskTiming[]): ScheduleAnalysis {
   const ranked = withPriorities(timings);
-  const loads = ranked.map(({ period, cost, priority }) => ({ period: nanoseconds(period), cost: nanoseconds(cost), priority }));
+  const loads = ranked.map(({ period, cost, priority }) => ({
+    period: nanoseconds(period),
+    cost: nanoseconds(cost),
+    priority,
+  }));
   const tasks = ranked.map(({ name, priority, period, cost, blocking = 0, deadline = period }, index): AnalyzedTask => {
     const rivals = loads.filter((load) => load !== loads[index] && load.priority >= priority);
     const { time, isExact } = worstResponse(loads[index], nanoseconds(blocking), rivals);
@@ -53,7 +60,8 @@ function withPriorities(timings: readonly TaskTiming[]): readonly (TaskTiming & 
   const having = timings.find(({ priority }) => Number.isFinite(priority));
   if (!having) return assignPriorities(timings);
   throw new TypeError(
-    `analyzeSchedule(): task "${having.name}" has a priority and task "${lacking.name}" has none. Give one to every task or to none.`,
+    `analyzeSchedule(): task "${having.name}" has a priority and task "${lacking.name}" has none. ` +
+      "Give one to every task or to none.",
   );
 }
 

@@ -33,7 +33,10 @@ export class RunReport {
     this.timeline?.add(time, event);
   };
 
-  /** Reports when the process exits, so that the report comes last however the run ends. `clock` gives the run's end. */
+  /**
+   * Reports when the process exits, so that the report comes last however the run ends. `clock` gives the run's
+   * end.
+   */
   reportAtExit(clock: () => number): void {
     process.once("exit", () => {
       const end = clock();

@@ -8,7 +8,7 @@ const TAG_STRING = 3;
 
 export function decodeEvent(bytes: Buffer): { time: number; event: TapEvent } {
   const values: unknown[] = [];
-  for (let offset = 8; offset < bytes.length; ) {
+  for (let offset = 8; offset < bytes.length;) {
     const tag = bytes[offset++];
     if (tag === TAG_INTEGER) {
       values.push(bytes.readInt32LE(offset));

@@ -4,9 +4,19 @@
  */
 import { type Lane, type Span, type Trace, TRACE_VERSION } from "./trace.js";
 
-/** Each group is shown as a process. Threads are numbered after them: a thread that shares its process's number is taken for its main one. */
+/**
+ * Each group is shown as a process. Threads are numbered after them: a thread that shares its process's number is
+ * taken for its main one.
+ */
 const GROUPS = ["Tasks", "Interrupts and timers", "Priority boosts", "Mutexes", "Counts", "Warnings"];
-const GROUP_OF: Readonly<Record<Lane["kind"] | "boost", number>> = { task: 1, handler: 2, boost: 3, mutex: 4, count: 5, note: 6 };
+const GROUP_OF: Readonly<Record<Lane["kind"] | "boost", number>> = {
+  task: 1,
+  handler: 2,
+  boost: 3,
+  mutex: 4,
+  count: 5,
+  note: 6,
+};
 
 export function toChromeTrace(trace: Trace): string {
   const events: object[] = [];

@@ -26,7 +26,8 @@ button { font: inherit; color: inherit; background: var(--stripe); border: 1px s
 main { flex: 1; min-height: 0; overflow: hidden auto; scrollbar-gutter: stable; }
 canvas { position: sticky; top: 0; display: block; cursor: grab; touch-action: pan-y; outline: none; }
 #tip { position: fixed; max-width: 420px; padding: 7px 10px; border-radius: 6px; pointer-events: none;
-  white-space: pre-wrap; overflow-wrap: anywhere; line-height: 1.45; background: var(--text); color: var(--background); }
+  white-space: pre-wrap; overflow-wrap: anywhere; line-height: 1.45;
+  background: var(--text); color: var(--background); }
 #tip::first-line { font-weight: 600; }`;
 
 const BODY = `
@@ -39,12 +40,17 @@ const BODY = `
 </header>
 <p id="cut" hidden></p>
 <main><div id="content"><canvas tabindex="0" role="img" aria-label="Timeline"></canvas></div></main>
-<footer><span id="legend"></span><span>Wheel or W, S: zoom · Drag or A, D: pan · Shift-drag: select · 0: fit</span></footer>
+<footer>
+  <span id="legend"></span><span>Wheel or W, S: zoom · Drag or A, D: pan · Shift-drag: select · 0: fit</span>
+</footer>
 <div id="tip" role="tooltip" hidden></div>`;
 
 function viewerScript(): string {
   const sources = SCRIPTS.map((name) => readFileSync(builtFile(`hosts/timeline/viewer/${name}`), "utf8"));
-  return sources.join("\n").replace(/^(import .*|\/\/[#/] .*)\r?\n?/gm, "").replaceAll("\r", "");
+  return sources
+    .join("\n")
+    .replace(/^(import .*|\/\/[#/] .*)\r?\n?/gm, "")
+    .replaceAll("\r", "");
 }
 
 export function toPage(trace: Trace): string {
@@ -54,7 +60,8 @@ export function toPage(trace: Trace): string {
   return `<!doctype html>
 <html lang="en">
 <meta charset="utf-8">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-${hash}'">
+<meta http-equiv="Content-Security-Policy"
+  content="default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-${hash}'">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <title>xs-rtos timeline</title>
 <style>${STYLE}

@@ -13,7 +13,10 @@ import { formatSummary } from "./summary.js";
 import { DEFAULT_MAX_EVENTS, Timeline } from "./timeline.js";
 import { writeTrace } from "./trace-file.js";
 
-/** Passes on the events of the firmware on `board`, starting with the tasks and locks that it has now. Returns what stops that. */
+/**
+ * Passes on the events of the firmware on `board`, starting with the tasks and locks that it has now. Returns what
+ * stops that.
+ */
 export function listen(board: VirtualBoard, listener: (time: number, event: TapEvent) => void): () => void {
   const ids = new WeakMap<object, number>();
   let lastId = 0;
@@ -39,7 +42,10 @@ export interface TaskStatistics {
   readonly name: string;
   /** 0 to 1. */
   readonly cpuShare: number;
-  /** From a release to the next `period.wait()`, or from a wake-up to the next wait. A round still under way counts so far. */
+  /**
+   * From a release to the next `period.wait()`, or from a wake-up to the next wait. A round still under way counts
+   * so far.
+   */
   readonly worstResponse: number;
   readonly missedDeadlines: number;
 }
@@ -79,13 +85,20 @@ export class Recording {
       throw new Error(`The recording has no task named "${name}". It has: ${names || "none"}.`);
     }
     const worstResponse = toNanoseconds(Math.max(task.worstResponse, task.unfinished));
-    return { name, cpuShare: duration > 0 ? task.cpuTime / duration : 0, worstResponse, missedDeadlines: task.missedDeadlines };
+    return {
+      name,
+      cpuShare: duration > 0 ? task.cpuTime / duration : 0,
+      worstResponse,
+      missedDeadlines: task.missedDeadlines,
+    };
   }
 
   /** The worst that each task, handler and timer callback was seen to do, for `analyzeSchedule`. */
   timings(): TaskTiming[] {
     const { accounts, duration } = this.statistics.totals(this.end);
-    const timings = accounts.filter(({ cpuTime, jobs }) => cpuTime > 0 || jobs > 0).map((each) => timingOf(each, duration));
+    const timings = accounts
+      .filter(({ cpuTime, jobs }) => cpuTime > 0 || jobs > 0)
+      .map((each) => timingOf(each, duration));
     // Whatever holds up a task also pushes its work into the time of those below it.
     return timings.map((timing) => {
       const atLeastAsUrgent = timings.filter(({ priority }) => priority >= timing.priority);

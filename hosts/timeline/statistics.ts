@@ -106,7 +106,10 @@ export class Statistics {
     }
   }
 
-  /** A snapshot. The kernel reports a miss when the late task next runs, so those that it has yet to report are added. */
+  /**
+   * A snapshot. The kernel reports a miss when the late task next runs, so those that it has yet to report are
+   * added.
+   */
   totals(time: number): Totals {
     this.charge(time);
     const copies = new Map([...this.accounts.values()].map((account) => [account, { ...account }]));
@@ -115,7 +118,8 @@ export class Statistics {
       if (periodic?.phase === "elsewhere") continue;
       const waited = time - (periodic ? periodic.release : (job?.start ?? time));
       copy.unfinished = Math.max(copy.unfinished, waited);
-      if (periodic) copy.missedDeadlines += Math.max(0, Math.ceil(waited / periodic.period - 1e-9) - 1 - periodic.reported);
+      if (periodic)
+        copy.missedDeadlines += Math.max(0, Math.ceil(waited / periodic.period - 1e-9) - 1 - periodic.reported);
     }
     const { host, idle } = this.outside;
     return { duration: time - this.start, accounts: [...copies.values()], hostTime: host, idleTime: idle };
@@ -188,7 +192,12 @@ export class Statistics {
     task.job!.isBacklog = true;
     const next = release + period;
     // The warning that follows a late finish counts the job that has just ended.
-    task.periodic = { period, release: next, reported: time > next ? -1 : 0, phase: time < next ? "finishing" : "working" };
+    task.periodic = {
+      period,
+      release: next,
+      reported: time > next ? -1 : 0,
+      phase: time < next ? "finishing" : "working",
+    };
   }
 
   private missed(worker: Worker | string | undefined, count: number): void {

@@ -8,7 +8,9 @@ export function formatSummary({ duration, accounts, hostTime, idleTime }: Totals
   const share = (time: number): string => formatShare(duration > 0 ? time / duration : 0);
   const tasks = accounts.filter(({ kind }) => kind === "task");
   // When there are too many, those that miss deadlines come first, and then those that take the CPU.
-  const rest = tasks.toSorted((a, b) => b.missedDeadlines - a.missedDeadlines || b.cpuTime - a.cpuTime).slice(MAX_TASK_ROWS);
+  const rest = tasks
+    .toSorted((a, b) => b.missedDeadlines - a.missedDeadlines || b.cpuTime - a.cpuTime)
+    .slice(MAX_TASK_ROWS);
   const hidden = new Set(rest);
   const shown = tasks.filter((task) => !hidden.has(task)).sort((a, b) => b.priority - a.priority);
 
@@ -23,8 +25,14 @@ export function formatSummary({ duration, accounts, hostTime, idleTime }: Totals
     rows.push([name, String(task.priority), share(task.cpuTime), worstResponse(task), missed]);
   }
   addGroup(`(${sum(rest, "taskCount")} more)`, rest);
-  addGroup("(interrupts)", accounts.filter(({ kind }) => kind === "interrupt"));
-  addGroup("(timers)", accounts.filter(({ kind }) => kind === "timer"));
+  addGroup(
+    "(interrupts)",
+    accounts.filter(({ kind }) => kind === "interrupt"),
+  );
+  addGroup(
+    "(timers)",
+    accounts.filter(({ kind }) => kind === "timer"),
+  );
   if (hostTime > 0) rows.push(["(event loop)", "", share(hostTime)]);
   rows.push(["(idle)", "", share(idleTime)]);
   return formatTable(rows);

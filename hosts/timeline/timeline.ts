@@ -5,7 +5,10 @@ import type { Lane, Span, SpanKind, Trace } from "./trace.js";
 
 export const DEFAULT_MAX_EVENTS = 200_000;
 
-/** The objects, and the ended tasks, whose lanes are remembered. One that was forgotten gets a new lane if it returns. */
+/**
+ * The objects, and the ended tasks, whose lanes are remembered. One that was forgotten gets a new lane if it
+ * returns.
+ */
 const MAX_REMEMBERED = 2000;
 const MAX_TEXT = 400;
 const LANE_ORDER: readonly Lane["kind"][] = ["note", "handler", "task", "mutex", "count"];
@@ -97,9 +100,15 @@ export class Timeline {
     const lanes = new Map<LaneName, Lane>();
     for (const span of [...this.spans.slice(oldest), ...this.spans.slice(0, oldest), ...stillOpen]) {
       const { kind, name, priority } = span.lane;
-      if (!lanes.has(span.lane)) lanes.set(span.lane, { kind, name: printable(name, MAX_TEXT), priority, spans: [], boosts: [] });
+      if (!lanes.has(span.lane))
+        lanes.set(span.lane, { kind, name: printable(name, MAX_TEXT), priority, spans: [], boosts: [] });
       const detail = typeof span.detail === "string" ? printable(span.detail, MAX_TEXT) : span.detail;
-      const shown: Span = [Math.max(span.start, this.keptFrom), stillOpen.has(span) ? end : span.end, span.kind, detail];
+      const shown: Span = [
+        Math.max(span.start, this.keptFrom),
+        stillOpen.has(span) ? end : span.end,
+        span.kind,
+        detail,
+      ];
       lanes.get(span.lane)![span.kind === "boost" ? "boosts" : "spans"].push(shown);
     }
     const droppedEvents = this.stored - this.spans.length;

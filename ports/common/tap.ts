@@ -31,7 +31,13 @@ export type TapEvent =
   | [kind: "owner", id: number, label: string, owner: string | undefined]
   | [kind: "count", id: number, label: string, count: number]
   | [kind: "job", task: number, period: number, release: number]
-  | [kind: "note", what: Warning["kind"] | "fault", message: string, task: number | undefined, count: number | undefined];
+  | [
+      kind: "note",
+      what: Warning["kind"] | "fault",
+      message: string,
+      task: number | undefined,
+      count: number | undefined,
+    ];
 
 export function tap(emit: (...event: TapEvent) => void, identify: (object: object) => number): Required<Observer> {
   return {

@@ -1,4 +1,7 @@
-/** The board's side of `xs-rtos run`, which ends a run as it ends in Node. Its objects are made at preload, in flash. */
+/**
+ * The board's side of `xs-rtos run`, which ends a run as it ends in Node. Its objects are made at preload, in
+ * flash.
+ */
 import type { Port } from "../../src/port.js";
 import { start } from "../../src/start.js";
 import { describeMutexCycles, judgeStandstill, watchInputs } from "../common/deadlock.js";

@@ -33,7 +33,10 @@ function* work(ms: number, atEnd: () => void) {
   }
 }
 
-/** The most urgent task shares a mutex with one below them all, which so blocks every task. Returns the worst responses. */
+/**
+ * The most urgent task shares a mutex with one below them all, which so blocks every task. Returns the worst
+ * responses.
+ */
 function startTasks(tasks: readonly AnalyzedTask[], offsets: number[]) {
   const worst = tasks.map(() => 0);
   const mutex = new Mutex();
@@ -63,7 +66,9 @@ function startTasks(tasks: readonly AnalyzedTask[], offsets: number[]) {
 
 async function observedResponses(tasks: readonly AnalyzedTask[], offsets: number[]) {
   let worst: number[] = [];
-  await simulate(() => (worst = startTasks(tasks, offsets)), { pointCost: 0 }).runFor(CRITICAL_INSTANT + 4 * HYPERPERIOD);
+  await simulate(() => (worst = startTasks(tasks, offsets)), { pointCost: 0 }).runFor(
+    CRITICAL_INSTANT + 4 * HYPERPERIOD,
+  );
   return worst;
 }
 

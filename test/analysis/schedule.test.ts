@@ -1,7 +1,8 @@
 import { expect, test } from "@jest/globals";
 import { analyzeSchedule, assignPriorities, type TaskTiming } from "xs-rtos/simulator";
 
-const timings = (...rows: number[][]) => rows.map(([period, cost, blocking], index) => ({ name: `t${index}`, period, cost, blocking }));
+const timings = (...rows: number[][]) =>
+  rows.map(([period, cost, blocking], index) => ({ name: `t${index}`, period, cost, blocking }));
 const responses = (tasks: TaskTiming[]) => analyzeSchedule(tasks).tasks.map((task) => task.worstResponse);
 
 test("a shorter period is more urgent, and a given deadline counts in its place", () => {
@@ -51,9 +52,20 @@ test("a search that would take too long gives a bound, and says so", () => {
 
 test("given priorities are kept, and equals each wait for the other", () => {
   const [slow, fast] = timings([50, 8], [10, 3]);
-  expect(responses([{ ...slow, priority: 2 }, { ...fast, priority: 1 }])).toEqual([8, 11]);
-  const equals = analyzeSchedule([{ ...slow, priority: 1 }, { ...fast, priority: 1 }]).tasks;
-  expect(equals.map(({ worstResponse, isExact }) => [worstResponse, isExact])).toEqual([[14, false], [11, false]]);
+  expect(
+    responses([
+      { ...slow, priority: 2 },
+      { ...fast, priority: 1 },
+    ]),
+  ).toEqual([8, 11]);
+  const equals = analyzeSchedule([
+    { ...slow, priority: 1 },
+    { ...fast, priority: 1 },
+  ]).tasks;
+  expect(equals.map(({ worstResponse, isExact }) => [worstResponse, isExact])).toEqual([
+    [14, false],
+    [11, false],
+  ]);
 });
 
 test("the table puts the most urgent first and names what can miss", () => {
@@ -74,7 +86,13 @@ test.each<[any, string]>([
   [[{ name: "a", period: 10, cost: 1, blocking: -1 }], 'task "a": blocking must be'],
   [[{ name: "a", period: 10, cost: 1, dealine: 5 }], '"dealine"'],
   [[{ period: 10, cost: 1 }], "name must be a string"],
-  [[{ name: "a", period: 10, cost: 1, priority: 2 }, { name: "b", period: 10, cost: 1 }], 'task "b" has none'],
+  [
+    [
+      { name: "a", period: 10, cost: 1, priority: 2 },
+      { name: "b", period: 10, cost: 1 },
+    ],
+    'task "b" has none',
+  ],
   [Array(256).fill({ name: "a", period: 10, cost: 0 }), "the number of tasks must be"],
   [undefined, "must be an array"],
 ])("bad input %# is refused by name", (tasks, message) => {

@@ -12,13 +12,24 @@ const tracePath = join(folder, "run.json");
 function firmware(body: string) {
   const file = join(folder, "firmware.ts");
   const imports = 'import { delay, Interrupt, log, Queue, spawn, spend } from "xs-rtos";';
-  writeFileSync(file, `${imports}\nexport default function main() { spawn({ name: "worker" }, function* () { ${body} }); }`);
+  writeFileSync(
+    file,
+    `${imports}\nexport default function main() { spawn({ name: "worker" }, function* () { ${body} }); }`,
+  );
   return file;
 }
 
 /** Presses Ctrl-C, which a terminal sends to the whole process group, if the firmware logs that. */
 async function run(file: string, ...flags: string[]) {
-  const command = [join(PACKAGE_ROOT, "bin/xs-rtos.js"), "run", file, "--no-type-check", "--trace", tracePath, ...flags];
+  const command = [
+    join(PACKAGE_ROOT, "bin/xs-rtos.js"),
+    "run",
+    file,
+    "--no-type-check",
+    "--trace",
+    tracePath,
+    ...flags,
+  ];
   writeFileSync(tracePath, "");
   const child = spawn(process.execPath, command, { detached: true });
   let [stdout, stderr] = ["", ""];
@@ -34,9 +45,15 @@ async function run(file: string, ...flags: string[]) {
 for (const host of ["node", ...BOARD_NAMES] as const) {
   (host !== "node" && missingTools(host).length ? describe.skip : describe)(`xs-rtos run --on ${host}`, () => {
     test("ends with the table, and traces every kind of event", async () => {
-      const { ending, stdout, stderr } = await run(join(PACKAGE_ROOT, "test/timeline/firmware/inversion.ts"), "--on", host);
+      const { ending, stdout, stderr } = await run(
+        join(PACKAGE_ROOT, "test/timeline/firmware/inversion.ts"),
+        "--on",
+        host,
+      );
       expect([ending, stdout]).toEqual([0, ""]);
-      expect(stderr).toMatch(/^task +priority +CPU +worst response +missed deadlines\nhigh +3 +[\d.]+% +[\d.]+ ms +-$/m);
+      expect(stderr).toMatch(
+        /^task +priority +CPU +worst response +missed deadlines\nhigh +3 +[\d.]+% +[\d.]+ ms +-$/m,
+      );
       expect(stderr).not.toContain("\u001b");
       const { tracks } = readTrace(tracePath);
       const namesIn = (track: string) => tracks[track].map(([name]) => name);
@@ -50,17 +67,33 @@ for (const host of ["node", ...BOARD_NAMES] as const) {
     });
 
     test("a deadlock fails the run, and is traced", async () => {
-      const { ending, stderr } = await run(firmware('yield* new Queue(1, { name: "mail" }).receive();'), "--on", host, "--for", "500");
+      const { ending, stderr } = await run(
+        firmware('yield* new Queue(1, { name: "mail" }).receive();'),
+        "--on",
+        host,
+        "--for",
+        "500",
+      );
       expect(ending).toBe(1);
-      expect(stderr).toContain('Deadlock: every task waits for ever, and nothing can wake one.\n  task "worker" waits to receive from queue "mail"');
-      expect(readTrace(tracePath).tracks["Tasks/worker"].at(-1)).toEqual(['waits to receive from queue "mail"', expect.any(Number), 500]);
+      expect(stderr).toContain(
+        'Deadlock: every task waits for ever, and nothing can wake one.\n  task "worker" waits to receive from queue "mail"',
+      );
+      expect(readTrace(tracePath).tracks["Tasks/worker"].at(-1)).toEqual([
+        'waits to receive from queue "mail"',
+        expect.any(Number),
+        500,
+      ]);
     });
 
     // What is left has no code that differs between the boards.
     if (host === "rv32") return;
 
     test("waiting for a pin is no deadlock", async () => {
-      const { ending, stderr } = await run(firmware("new Interrupt({ pin: 4 }, () => {}); yield* new Queue(1).receive();"), "--on", host);
+      const { ending, stderr } = await run(
+        firmware("new Interrupt({ pin: 4 }, () => {}); yield* new Queue(1).receive();"),
+        "--on",
+        host,
+      );
       expect(ending).toBe(0);
       expect(stderr).toContain("Nothing more happens: only an interrupt or a callback could wake a task");
     });
@@ -74,7 +107,11 @@ for (const host of ["node", ...BOARD_NAMES] as const) {
     });
 
     test("Ctrl-C still gives the table and the trace", async () => {
-      const { ending, stderr } = await run(firmware('yield* delay(50); log("Ctrl-C"); for (;;) yield* delay(1);'), "--on", host);
+      const { ending, stderr } = await run(
+        firmware('yield* delay(50); log("Ctrl-C"); for (;;) yield* delay(1);'),
+        "--on",
+        host,
+      );
       expect(ending).toBe(130);
       expect(stderr).toMatch(/^worker +1 /m);
       expect(readTrace(tracePath).otherData.endMs).toBeGreaterThanOrEqual(50);

@@ -14,7 +14,14 @@ const executablePath =
     .split(delimiter)
     .flatMap((directory) => ["chromium", "chromium-browser", "google-chrome"].map((name) => join(directory, name)))
     .find((path) => existsSync(path));
-const OFFLINE = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking", "--disable-component-update", "--disable-sync"];
+const OFFLINE = [
+  "--disable-gpu",
+  "--disable-quic",
+  "--no-first-run",
+  "--disable-background-networking",
+  "--disable-component-update",
+  "--disable-sync",
+];
 
 (executablePath ? describe : describe.skip)("the page, in Chromium", () => {
   let browser: Browser;
@@ -42,7 +49,11 @@ const OFFLINE = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable
 
   async function range() {
     await nextFrame();
-    return (await page.textContent("#range"))!.replaceAll(",", "").match(/[\d.]+/g)!.slice(0, 2).map(Number);
+    return (await page.textContent("#range"))!
+      .replaceAll(",", "")
+      .match(/[\d.]+/g)!
+      .slice(0, 2)
+      .map(Number);
   }
 
   /** Where a time is drawn, `depth` pixels into one of the lanes in view. */
@@ -95,7 +106,8 @@ const OFFLINE = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable
 
   test("zooms about the pointer, pans, selects, and stays within the run", async () => {
     await open(inversion, 60);
-    const expectRange = async (...times: number[]) => expect(await range()).toEqual(times.map((time) => expect.closeTo(time, 0)));
+    const expectRange = async (...times: number[]) =>
+      expect(await range()).toEqual(times.map((time) => expect.closeTo(time, 0)));
     const drag = async (from: number, to: number) => {
       const [start, end] = [await pointAt(from, 1), await pointAt(to, 1)];
       await page.mouse.move(...start);
@@ -136,7 +148,9 @@ const OFFLINE = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable
       });
     };
     await open(main, 5999, { maxEvents: 100_000 });
-    expect(await page.textContent("#cut")).toMatch(/^The recording was cut: it holds the last 100000 events, from [\d.]+ ms on/);
+    expect(await page.textContent("#cut")).toMatch(
+      /^The recording was cut: it holds the last 100000 events, from [\d.]+ ms on/,
+    );
     await page.click("#next");
     expect(await tipAt(await pointAt(5962, 0))).toMatch(/^warning\ntask "late" missed/);
     await page.evaluate('document.querySelector("main").scrollTop = 1e6');

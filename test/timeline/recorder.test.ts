@@ -35,15 +35,18 @@ async function pingPong(board: BoardName, entry: string) {
 
 for (const board of BOARD_NAMES) {
   // The board's clock counts instructions, so these figures are the same on every computer.
-  (missingTools(board).length ? test.skip : test)(`recording on ${board} hardly changes the firmware's timing or heap`, async () => {
-    const plain = (await pingPong(board, PLAIN)).figures;
-    const { figures, events } = await pingPong(board, RECORDED);
-    if (process.env.XS_RTOS_FIGURES) process.stderr.write(`${JSON.stringify({ board, plain, recorded: figures })}\n`);
+  (missingTools(board).length ? test.skip : test)(
+    `recording on ${board} hardly changes the firmware's timing or heap`,
+    async () => {
+      const plain = (await pingPong(board, PLAIN)).figures;
+      const { figures, events } = await pingPong(board, RECORDED);
+      if (process.env.XS_RTOS_FIGURES) process.stderr.write(`${JSON.stringify({ board, plain, recorded: figures })}\n`);
 
-    expect(events.filter(({ event }) => event[0] === "count")).toHaveLength(4000);
-    expect(events.filter(({ time }, index) => time < events[index - 1]?.time)).toEqual([]);
-    expect(Math.abs(figures.microsecondsPerSwitch / plain.microsecondsPerSwitch - 1)).toBeLessThan(0.05);
-    expect(figures.heapBytes - plain.heapBytes).toBeLessThan(512);
-    expect(Math.abs(figures.collections - plain.collections)).toBeLessThanOrEqual(Math.ceil(plain.collections / 10));
-  });
+      expect(events.filter(({ event }) => event[0] === "count")).toHaveLength(4000);
+      expect(events.filter(({ time }, index) => time < events[index - 1]?.time)).toEqual([]);
+      expect(Math.abs(figures.microsecondsPerSwitch / plain.microsecondsPerSwitch - 1)).toBeLessThan(0.05);
+      expect(figures.heapBytes - plain.heapBytes).toBeLessThan(512);
+      expect(Math.abs(figures.collections - plain.collections)).toBeLessThanOrEqual(Math.ceil(plain.collections / 10));
+    },
+  );
 }

@@ -16,7 +16,13 @@ function* work(ms: number) {
   }
 }
 
-function periodic(name: string, priority: number, ms: number, job: (index: number) => Iterable<any, unknown>, catchUp = false) {
+function periodic(
+  name: string,
+  priority: number,
+  ms: number,
+  job: (index: number) => Iterable<any, unknown>,
+  catchUp = false,
+) {
   return spawn({ name, priority }, function* () {
     const period = new Period(ms, { start: 0, catchUp });
     for (let index = 0; ; yield* period.wait()) yield* job(index++);
@@ -77,11 +83,20 @@ test("a task without a period responds from its wake-up to its next wait, and a 
     });
   });
   expect(recording.task("server")).toEqual({ name: "server", cpuShare: 0.06, worstResponse: 7, missedDeadlines: 0 });
-  expect(recording.timings()[0]).toEqual({ name: "server", priority: 2, period: 20, cost: 3, blocking: 4, deadline: Infinity });
+  expect(recording.timings()[0]).toEqual({
+    name: "server",
+    priority: 2,
+    period: 20,
+    cost: 3,
+    blocking: 4,
+    deadline: Infinity,
+  });
 });
 
 test.each([false, true])("misses are those that the kernel reports, with catchUp %s", async (catchUp) => {
-  const { recording, simulation } = await recordFor(95, () => periodic("late", 1, 10, (index) => work(index === 2 ? 35 : 1), catchUp));
+  const { recording, simulation } = await recordFor(95, () =>
+    periodic("late", 1, 10, (index) => work(index === 2 ? 35 : 1), catchUp),
+  );
   expect(simulation.warnings.reduce((sum, { count }) => sum + count!, 0)).toBe(3);
   expect(recording.task("late")).toMatchObject({ worstResponse: 35, missedDeadlines: 3 });
 });
@@ -117,7 +132,8 @@ test("the table stays short for thousands of tasks, and keeps the one that misse
     configure({ onWarning() {} });
     periodic("late", 1, 1, () => delay(2));
     spawn({ name: "parent", priority: 2 }, function* () {
-      for (let count = 0; count < 3000; count++) yield* spawn({ name: count % 2 ? "child" : undefined }, () => work(2)).join();
+      for (let count = 0; count < 3000; count++)
+        yield* spawn({ name: count % 2 ? "child" : undefined }, () => work(2)).join();
     });
   });
   const table = String(recording);
@@ -128,7 +144,9 @@ test("the table stays short for thousands of tasks, and keeps the one that misse
 });
 
 test("a recording covers only the time from its start to its stop, and outlives the simulation", async () => {
-  const simulation = simulate(() => periodic("worker", 1, 10, (index) => work(index === 0 || index > 9 ? 8 : 2)), { pointCost: 0 });
+  const simulation = simulate(() => periodic("worker", 1, 10, (index) => work(index === 0 || index > 9 ? 8 : 2)), {
+    pointCost: 0,
+  });
   await simulation.runFor(49);
   const recording = record(simulation);
   await simulation.runFor(50);

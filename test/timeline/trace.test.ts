@@ -19,7 +19,14 @@ const lasting = (track: [unknown, number, number][]) => track.filter(([, start, 
 
 test("a trace shows states, the interrupt, mutex holds, the boost and the queue's depth", async () => {
   const { tracks, otherData } = await trace(inversion, 60);
-  expect(otherData).toEqual({ format: "xs-rtos", version: 1, title: "simulation", startMs: 0, endMs: 60, droppedEvents: 0 });
+  expect(otherData).toEqual({
+    format: "xs-rtos",
+    version: 1,
+    title: "simulation",
+    startMs: 0,
+    endMs: 60,
+    droppedEvents: 0,
+  });
   expect(lasting(tracks["Tasks/high"])).toEqual([
     ['waits to receive from queue "work"', 0, 21],
     ['waits to lock mutex "bus"', 21, 30],
@@ -34,8 +41,16 @@ test("a trace shows states, the interrupt, mutex holds, the boost and the queue'
   ]);
   expect(tracks['Interrupts and timers/interrupt "tick"']).toEqual([['interrupt "tick"', 20, 21]]);
   expect(tracks["Priority boosts/low"]).toEqual([["priority 3", 21, 30]]);
-  expect(tracks['Mutexes/mutex "bus"']).toEqual([["held by low", 10, 30], ["held by high", 30, 35]]);
-  expect(tracks['Counts/queue "work"']).toEqual([[1, 21, 21], [2, 21, 21], [1, 21, 21], [0, 35, 35]]);
+  expect(tracks['Mutexes/mutex "bus"']).toEqual([
+    ["held by low", 10, 30],
+    ["held by high", 30, 35],
+  ]);
+  expect(tracks['Counts/queue "work"']).toEqual([
+    [1, 21, 21],
+    [2, 21, 21],
+    [1, 21, 21],
+    [0, 35, 35],
+  ]);
 });
 
 test("a recording that starts late shows the waits and holds that are under way", async () => {

@@ -6,7 +6,10 @@ import { afterAll, expect } from "@jest/globals";
 export const folder = mkdtempSync(join(tmpdir(), "xs-rtos trace "));
 afterAll(() => rmSync(folder, { recursive: true, force: true }));
 
-/** A Chrome trace's tracks by "process/thread", each a list of [name or count, start, end] in ms. Checks what Perfetto needs. */
+/**
+ * A Chrome trace's tracks by "process/thread", each a list of [name or count, start, end] in ms. Checks what
+ * Perfetto needs.
+ */
 export function readTrace(path: string) {
   const { traceEvents, otherData } = JSON.parse(readFileSync(path, "utf8"));
   const names = new Map<string, string>();

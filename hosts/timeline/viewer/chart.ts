@@ -8,7 +8,13 @@ import { GUTTER, type Viewport } from "./viewport.js";
 export const RULER_HEIGHT = 26;
 const PIXELS_PER_TICK = 110;
 
-export function drawChart(pen: CanvasRenderingContext2D, view: Viewport, lanes: readonly Lane[], scroll: number, height: number): void {
+export function drawChart(
+  pen: CanvasRenderingContext2D,
+  view: Viewport,
+  lanes: readonly Lane[],
+  scroll: number,
+  height: number,
+): void {
   const first = Math.floor(scroll / LANE_HEIGHT);
   const shown = lanes.slice(first, Math.ceil((scroll + height) / LANE_HEIGHT));
   const topOf = (index: number): number => RULER_HEIGHT + (first + index) * LANE_HEIGHT - scroll;

@@ -14,7 +14,11 @@ type Pen = CanvasRenderingContext2D;
 const peaks = new WeakMap<Lane, number>();
 
 export function peakOf(lane: Lane): number {
-  if (!peaks.has(lane)) peaks.set(lane, lane.spans.reduce((most, span) => Math.max(most, Number(span[3])), 0));
+  if (!peaks.has(lane))
+    peaks.set(
+      lane,
+      lane.spans.reduce((most, span) => Math.max(most, Number(span[3])), 0),
+    );
   return peaks.get(lane)!;
 }
 
@@ -26,7 +30,11 @@ export function drawLane(pen: Pen, view: Viewport, lane: Lane, top: number): voi
 }
 
 /** `left` and `right` count from the gutter, and are cut to the view. */
-function forEachInView(view: Viewport, spans: readonly Span[], visit: (span: Span, left: number, right: number) => void): void {
+function forEachInView(
+  view: Viewport,
+  spans: readonly Span[],
+  visit: (span: Span, left: number, right: number) => void,
+): void {
   const { start, end, msPerPixel } = view;
   for (let index = firstFrom(spans, start); index < spans.length && spans[index][0] <= end; index++) {
     const span = spans[index];
@@ -51,7 +59,8 @@ function drawSpans(pen: Pen, view: Viewport, spans: readonly Span[], middle: num
     }
     if (narrow[kind]) drawColumns(pen, narrow[kind], kind, middle);
   }
-  for (const [span, left, width] of wide) if (width > NARROWEST_LABEL) drawLabel(pen, span, left + 5, width - 9, middle);
+  for (const [span, left, width] of wide)
+    if (width > NARROWEST_LABEL) drawLabel(pen, span, left + 5, width - 9, middle);
 }
 
 /** Spans narrower than a pixel share their column. In a crowd it is the stronger the more of it they fill. */
@@ -95,7 +104,7 @@ function drawCounts(pen: Pen, view: Viewport, lane: Lane, bottom: number): void 
   const scale = height / (peakOf(lane) || 1);
   pen.fillStyle = color;
   for (let x = 0, next; x < highest.length; x = next) {
-    for (next = x + 1; highest[next] === highest[x]; ) next++;
+    for (next = x + 1; highest[next] === highest[x];) next++;
     if (highest[x] < 0) continue;
     const level = highest[x] * scale;
     pen.globalAlpha = next - x > 2 ? 0.3 : 0.7;
@@ -112,7 +121,7 @@ function drawCounts(pen: Pen, view: Viewport, lane: Lane, bottom: number): void 
 
 export function drawText(pen: Pen, text: string, x: number, y: number, room: number): void {
   let shown = text;
-  for (let length = text.length, width; (width = pen.measureText(shown).width) > room; ) {
+  for (let length = text.length, width; (width = pen.measureText(shown).width) > room;) {
     length = Math.min(length - 1, Math.floor((length * room) / width));
     if (length < 2) return;
     shown = `${text.slice(0, length)}…`;

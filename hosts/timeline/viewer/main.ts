@@ -62,7 +62,9 @@ function describePoint(x: number, y: number): string | undefined {
   const [start, end] = span;
   const lines = [lane.kind === "note" ? span[2] : lane.name, describeSpan(span)];
   if (boost && boost !== span && boost[0] <= end && boost[1] >= start) lines.push(describeSpan(boost));
-  lines.push(lane.kind === "note" ? `at ${formatTime(start)}` : `${formatDuration(end - start)} from ${formatTime(start)}`);
+  lines.push(
+    lane.kind === "note" ? `at ${formatTime(start)}` : `${formatDuration(end - start)} from ${formatTime(start)}`,
+  );
   return lines.join("\n");
 }
 
@@ -107,7 +109,8 @@ function onWheel(event: WheelEvent): void {
   if (event.offsetX < GUTTER) return;
   event.preventDefault();
   const unit = event.deltaMode === WheelEvent.DOM_DELTA_PIXEL ? 1 : 30;
-  if (event.shiftKey || Math.abs(event.deltaX) > Math.abs(event.deltaY)) viewport.pan((event.deltaX || event.deltaY) * unit);
+  if (event.shiftKey || Math.abs(event.deltaX) > Math.abs(event.deltaY))
+    viewport.pan((event.deltaX || event.deltaY) * unit);
   else viewport.zoom(2 ** ((-event.deltaY * unit) / (event.ctrlKey ? 60 : 200)), viewport.timeAt(event.offsetX));
   redraw();
 }

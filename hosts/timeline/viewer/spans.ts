@@ -3,7 +3,7 @@ import type { Span } from "../trace.js";
 /** The index of the first span that ends at `time` or later. */
 export function firstFrom(spans: readonly Span[], time: number): number {
   let low = 0;
-  for (let high = spans.length; low < high; ) {
+  for (let high = spans.length; low < high;) {
     const middle = (low + high) >> 1;
     if (spans[middle][1] < time) low = middle + 1;
     else high = middle;
