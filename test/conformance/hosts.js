@@ -75,7 +75,7 @@ async function playBatch(board, program, lines, onOutcome) {
         onOutcome(JSON.parse(decodeText(bytes)));
       },
     });
-    return faults[0] ?? `the board stopped (${reason})`;
+    return faults[0]?.split("\n")[0] ?? `the board stopped (${reason})`;
   } catch (error) {
     if (hang.signal.aborted) return HUNG;
     throw error;
