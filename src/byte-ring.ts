@@ -54,8 +54,8 @@ export abstract class ByteRing extends Waitable {
   }
 
   /**
-   * Waits until all of `bytes` fits, and copies it in. After a timeout or a deletion none of it was
-   * sent. Leave `bytes` unchanged until the call returns.
+   * Waits until all of `bytes` fits, and copies it in. A task that times out or is deleted while blocked has
+   * sent none of it. Leave `bytes` unchanged until the call returns.
    * @lowered
    */
   send(bytes: Uint8Array): Wait<undefined>;

@@ -4,7 +4,7 @@ import { show } from "./host.js";
 export const MAX_PRIORITY = 255;
 
 export function refuse(subject: string, name: string, wanted: string, value: unknown): never {
-  const shown = typeof value === "string" ? `"${value}"` : show(value);
+  const shown = typeof value === "string" ? `"${value}"` : typeof value === "function" ? "a function" : show(value);
   const Kind = typeof value === "number" ? RangeError : TypeError;
   throw new Kind(`${subject}: ${name} must be ${wanted}, not ${shown}.`);
 }

@@ -118,6 +118,9 @@ export class EventGroup extends Waitable {
   }
 
   private request(condition: EventCondition): Request {
+    for (const key in condition) {
+      if (key !== "any" && key !== "all" && key !== "clear") checkOptions(this.describe(), condition, "any all clear");
+    }
     const all = condition?.all !== undefined;
     const mask = all === (condition?.any !== undefined) ? 0 : this.checked((condition.all ?? condition.any)!);
     if (!mask) {

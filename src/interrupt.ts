@@ -3,15 +3,12 @@
  * next preemption point, ahead of every task. So it may make any call that does not wait.
  */
 import { checkChoice, checkFunction, checkInteger, checkOptions, checkPeriod, checkPriority } from "./checks.js";
+import { handlers, sources, startDelivering } from "./handlers.js";
 import { requirePort } from "./host.js";
 import { onStop } from "./lifetime.js";
-import { observer } from "./observer.js";
 import { describe } from "./op.js";
-import { type Edge, EVENTS_DROPPED, type InterruptPort, type Pull, SOURCE_COUNT, USER_CHANNELS } from "./port.js";
-import { fault, warn } from "./reports.js";
-import { requestGiveWay, signal } from "./scheduler.js";
-import { serveInterruptsWith } from "./service.js";
-import { hybrid } from "./settings.js";
+import { type Edge, type InterruptPort, type Pull, SOURCE_COUNT, USER_CHANNELS } from "./port.js";
+import { warn } from "./reports.js";
 
 /** Give at most one of `pin`, `period` and `channel`. With none, only `raise` posts events. */
 export interface InterruptOptions {
@@ -33,26 +30,21 @@ export interface InterruptOptions {
 /** `time` is when the ISR ran, on the clock of `now()`. */
 export type InterruptHandler = (value: number, time: number) => void;
 
-/** The open interrupts, by source number. Null until the first is opened. */
-let sources: (Interrupt | undefined)[] | null = null;
+type Counts = Record<"raised" | "delivered" | "dropped", number>;
+
 let ring: InterruptPort | null = null;
 
 export class Interrupt {
-  /** @internal */
-  readonly handler: InterruptHandler;
-  /** How many events have reached the handler. Once none is queued, `delivered + dropped === raised`. */
-  readonly delivered: number = 0;
   readonly name: string | undefined;
   private readonly source: number;
   private reportedDrops = 0;
   /** The last counts, once closed: the source's number may be another's by then. */
-  private final: { raised: number; dropped: number } | null = null;
+  private final: Counts | null = null;
 
   constructor(options: InterruptOptions, handler: InterruptHandler) {
-    const { interrupts, poll } = requirePort("new Interrupt()");
+    const { interrupts } = requirePort("new Interrupt()");
     checkOptions("new Interrupt()", options, "name priority pin edge pull period channel");
     const { priority = 1, pin, edge = "both", pull = "none", period, channel } = options;
-    this.handler = handler;
     this.name = options.name;
     const subject = this.describe();
     checkFunction(subject, "the handler", handler);
@@ -61,7 +53,7 @@ export class Interrupt {
     checkChoice(subject, "edge", edge, "rising falling both");
     checkChoice(subject, "pull", pull, "up down none");
 
-    if (!sources) startServing(interrupts, poll !== undefined);
+    if (!sources) startServing(interrupts);
     const source = (this.source = freeSource(subject, channel));
     interrupts.open(source, priority);
     try {
@@ -72,6 +64,7 @@ export class Interrupt {
       throw new Error(`${subject}: ${(error as Error).message}`, { cause: error });
     }
     sources![source] = this;
+    handlers![source] = handler;
   }
 
   /**
@@ -87,14 +80,17 @@ export class Interrupt {
   /** Releases the pin, timer or channel. Events still queued count as dropped. */
   close(): void {
     if (this.final) return;
-    ring!.close(this.source);
-    this.final = { raised: this.raised, dropped: this.dropped };
-    sources![this.source] = undefined;
+    this.discard();
     this.reportDrops();
   }
 
   get raised(): number {
     return this.final ? this.final.raised : ring!.raised(this.source);
+  }
+
+  /** How many events have reached the handler. Once none is queued, `delivered + dropped === raised`. */
+  get delivered(): number {
+    return this.final ? this.final.delivered : ring!.delivered(this.source);
   }
 
   get dropped(): number {
@@ -112,10 +108,11 @@ export class Interrupt {
     warn(this, { kind: "dropped-interrupts", count, message: `${this.describe()} dropped ${count} events ${cause}` });
   }
 
-  /** @internal Closes without a report, when the firmware stops. */
+  /** @internal Closes without a report. */
   discard(): void {
-    this.final = { raised: this.raised, dropped: this.dropped };
     ring!.close(this.source);
+    this.final = { raised: this.raised, delivered: this.delivered, dropped: this.dropped };
+    sources![this.source] = handlers![this.source] = undefined;
   }
 
   /** @internal */
@@ -146,31 +143,13 @@ function freeSource(subject: string, channel: number | undefined): number {
   throw new Error(`${subject}: ${SOURCE_COUNT - USER_CHANNELS} interrupts are open, which is the limit. Close one.`);
 }
 
-function startServing(interrupts: InterruptPort, isPolled: boolean): void {
-  const open: (Interrupt | undefined)[] = (sources = []);
-  const { take, takenValue, takenTime } = (ring = interrupts);
-  serveInterruptsWith(() => {
-    const source = take();
-    if (source < 0) {
-      if (source === EVENTS_DROPPED) open.forEach((each) => each?.reportDrops());
-      return null;
-    }
-    const interrupt = open[source]!;
-    const handler = interrupt.handler;
-    observer?.running?.(interrupt);
-    (interrupt as { delivered: number }).delivered++;
-    if (hybrid) requestGiveWay();
-    try {
-      handler(takenValue(), takenTime());
-    } catch (error) {
-      fault(error, interrupt);
-    }
-    // A port that cannot signal would not notice that the handler had overrun.
-    if (isPolled) signal();
-    return interrupt;
-  });
+function startServing(interrupts: InterruptPort): void {
+  const forEach = (action: (interrupt: Interrupt) => void): void =>
+    sources!.forEach((each) => each && action(each as Interrupt));
+  ring = interrupts;
+  startDelivering(() => forEach((interrupt) => interrupt.reportDrops()));
   onStop(() => {
-    open.forEach((each) => each?.discard());
-    sources = ring = null;
+    forEach((interrupt) => interrupt.discard());
+    ring = null;
   });
 }

@@ -1,12 +1,12 @@
 /** A lock with an owner, so that the owner can inherit its waiters' priority and cannot take the lock to its grave. */
 import { Call, perform } from "./call.js";
 import { checkOptions, kindOf, refuse } from "./checks.js";
+import { defer } from "./handlers.js";
 import { blockerOf, isInCycle, updatePriority } from "./inheritance.js";
 import { observer } from "./observer.js";
 import { describe, type Op, SWITCH, TIMEOUT, type Timeout } from "./op.js";
 import { fault } from "./reports.js";
 import { guarded, HOST, makeReady, running, wakeFirst } from "./scheduler.js";
-import { defer } from "./service.js";
 import { isOp, type Task } from "./task.js";
 import { hasDeadline, wait, Waitable, type Waiter } from "./waitable.js";
 
@@ -90,7 +90,10 @@ export class Mutex extends Waitable {
     return this.attempt() !== SWITCH;
   }
 
-  /** Locks, runs `body` (a generator function or a plain one) and always unlocks. On a timeout `body` does not run. */
+  /**
+   * Locks, runs `body` (a generator function or a plain one) and always unlocks. On a timeout `body` does not run.
+   * If it throws, the mutex is left `abandoned`.
+   */
   withLock<T>(body: () => Op<T>): Op<T>;
   withLock<T>(body: () => Op<T>, timeout: number | undefined): Op<T | Timeout>;
   withLock<T>(body: () => T): Op<T>;
@@ -160,6 +163,11 @@ export class Mutex extends Waitable {
     makeReady(task);
   }
 
+  /** @internal The next waiter may now be the more urgent, and a free mutex has no owner to inherit that. */
+  override wokenTaskMoved(): void {
+    this.passOn();
+  }
+
   /** @internal Releases the mutex whatever its depth. */
   takeAway(abandoned: boolean): void {
     this.marks = abandoned ? 1 : 0;
@@ -214,11 +222,15 @@ export class Mutex extends Waitable {
   private *runLocked(body: () => unknown, timeout: number | undefined): Op<unknown> {
     if ((yield* perform(() => this.$lock(timeout))) === TIMEOUT) return TIMEOUT;
     let result;
+    let finished = false;
     try {
       result = body();
       if (isOp(result)) result = yield* result;
+      finished = true;
     } finally {
-      this.unlock();
+      listNewestLock();
+      if (finished || this.marks > 1 || this.holder !== running) this.unlock();
+      else this.takeAway(true);
     }
     return yield* perform(() => result);
   }

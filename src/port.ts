@@ -29,6 +29,7 @@ export interface Port {
 /**
  * To signal is to raise the kernel's `pending` flag, then its `due` flag, and to see that `run` is
  * called if it is not running, or if it returns with `pending` still raised. Only the kernel lowers them.
+ * For an interrupt event `due` alone is enough, if `run` is called again while events are left.
  */
 export interface KernelEntry {
   /** One turn: runs handlers and tasks until none is ready or the host's budget is spent. Never throws. */
@@ -44,10 +45,11 @@ export interface KernelEntry {
 export const USER_CHANNELS = 8;
 export const SOURCE_COUNT = 24;
 
-/** From `take`: the ring is empty. */
-export const NO_EVENT = -1;
-/** From `take`, once the ring is empty: some source's `dropped` count has grown since this was last returned. */
-export const EVENTS_DROPPED = -2;
+/** The pseudo-source that is delivered, once the ring is empty, when some source's `dropped` count has grown. */
+export const DROPS = SOURCE_COUNT;
+
+/** `time` is when the event was posted, on the clock of `now`. */
+export type EventHandler = (value: number, time: number) => void;
 
 export type Edge = "rising" | "falling" | "both";
 export type Pull = "up" | "down" | "none";
@@ -64,12 +66,16 @@ export interface InterruptPort {
   close(source: number): void;
   /** Posts an event from JavaScript; `value` is a 32-bit signed integer. False if it was dropped. */
   post(source: number, value: number): boolean;
-  /** Removes the oldest event of the most urgent source and returns the source. Signals again if there is more to return. */
-  take(): number;
-  takenValue(): number;
-  /** When the event last taken was posted, on the clock of `now`. */
-  takenTime(): number;
-  /** Neither count wraps. */
+  /**
+   * Removes the oldest event of the most urgent source, calls `handlers[source]` with it, and returns the
+   * source; null if there is none. Signals again if there is more. The port makes the call because on XS
+   * fetching the event in pieces would add 3,000 instructions to every interrupt.
+   */
+  deliver(handlers: readonly (EventHandler | undefined)[]): number | null;
+  /** The source whose handler was called and has not returned, because it is running or it threw, in the last `deliver`. */
+  unfinished(): number | null;
+  /** No count wraps. */
+  delivered(source: number): number;
   raised(source: number): number;
   dropped(source: number): number;
 }

@@ -3,7 +3,7 @@ import { Call } from "./call.js";
 import { checkInteger, checkOptions } from "./checks.js";
 import { observer } from "./observer.js";
 import { describe, SWITCH, type Timeout, type Wait } from "./op.js";
-import { due, guarded, handOver, running, unpark, wakeFirst } from "./scheduler.js";
+import { due, guarded, offer, running, unpark, wakeFirst } from "./scheduler.js";
 import type { Task } from "./task.js";
 import { Channel, wait, Waitable } from "./waitable.js";
 
@@ -34,6 +34,19 @@ export class Queue<T> extends Channel {
     this.items = new Array<T | undefined>(length).fill(undefined);
   }
 
+  /**
+   * False if the queue is full.
+   * @readies
+   */
+  trySend(item: T): boolean {
+    return this.put(item);
+  }
+
+  static {
+    // `offer` is `put` with the short cut. As the method itself, it saves a call on the path from an interrupt.
+    this.prototype.trySend = offer;
+  }
+
   /** @internal */
   attempt(peek?: unknown): unknown {
     if (this.parked) unpark(this);
@@ -50,16 +63,13 @@ export class Queue<T> extends Channel {
     return item;
   }
 
-  /**
-   * False if the queue is full.
-   * @readies
-   */
-  trySend(item: T): boolean {
-    if (this.parked !== false) if (handOver(this, item)) return true;
+  /** @internal */
+  put(item: unknown): boolean {
+    if (this.parked !== false) unpark(this);
     const count = this.stored;
     // Below the high-water mark there is room, so keeping the mark costs the usual case nothing.
     if (count === this.mostStored) if (!this.raiseHighWater()) return false;
-    this.items[count ? (this.head + count) % this.length : this.head] = item;
+    this.items[count ? (this.head + count) % this.length : this.head] = item as T;
     this.stored = count + 1;
     observer?.countChanged?.(this, count + 1);
     if (this.first) wakeFirst(this);
@@ -83,13 +93,8 @@ export class Queue<T> extends Channel {
     else this.enlist(task);
   }
 
-  /** @internal */
-  put(item: unknown): boolean {
-    return this.trySend(item as T);
-  }
-
   /**
-   * Waits for room and adds the item at the back. After a timeout or a deletion the item was not sent.
+   * Waits for room and adds the item at the back. A task that times out or is deleted while blocked has sent nothing.
    * @lowered $send
    */
   send(item: T): Wait<undefined>;

@@ -1,18 +1,26 @@
 /**
- * Who has the CPU. `dispatch` is the only place that resumes a task, and `reschedule` the only one
- * that takes the CPU from a task that could go on.
+ * Who has the CPU. `dispatch` is the only place that resumes a task, or takes the CPU from one that could go on.
  *
  * The shape follows what things cost on XS, in instructions: a variable 130, a property 300, a call
  * 700 to 1,500, and `a || b` a quarter more than two `if`s. So the state is in module variables,
  * whatever writes them on a hot path is in this file, and a lone entry skips the list functions.
  */
 import { pinned } from "./critical.js";
+import {
+  announcingHandlers,
+  deliver,
+  firstDeferred,
+  handlers,
+  handlerThrew,
+  runDeferredUnless,
+  type Served,
+} from "./handlers.js";
 import { port } from "./host.js";
 import { observer } from "./observer.js";
 import { SWITCH } from "./op.js";
-import type { KernelEntry } from "./port.js";
-import { beginTurn, goIdle, runIdleHook, service } from "./service.js";
-import { onIdle, preemptive } from "./settings.js";
+import { DROPS, type KernelEntry } from "./port.js";
+import { beginTurn, checkOverrun, goIdle, runIdleHook, service, turnIsOver } from "./service.js";
+import { hybrid, onIdle, preemptive } from "./settings.js";
 import { insert, remove, removeFirst } from "./task-list.js";
 import type { Task } from "./task.js";
 import { type Channel, wait, type Waitable, type Waiter } from "./waitable.js";
@@ -23,9 +31,9 @@ export const HOST = /* @__PURE__ */ Object.freeze({
   describe: () => "a handler, a callback or main()",
 }) as Task;
 
-/** The scheduler must look at the next preemption point. ISRs store to this: see `KernelEntry`. */
+/** The scheduler must look at the next preemption point. ISRs store to this, so it is lowered before looking, not after. */
 export let due = false;
-/** A deadline or an interrupt needs service. ISRs store to this too, so it is lowered before the service, not after. */
+/** The timer has fired. ISRs store to this too: see `KernelEntry`. */
 let pending = false;
 
 /** The task whose code is executing. */
@@ -47,22 +55,64 @@ let rotate = false;
 let giveWay = false;
 
 let inTurn = false;
+let hostWasDelayed = false;
 /** The port's `poll`, if it has one. `due` then stays raised. */
 let poll: (() => boolean) | null = null;
 /** Turns a waiter into its task. Null until `select` is used, since every other waiter is a task. */
 let taskOfWaiter: ((waiter: Waiter) => Task) | null = null;
 
+/** One turn. It is one function because each call here would add a tenth to an interrupt's latency. */
 function dispatch(): void {
-  let step, result;
+  let last: Served, next, outranked, step, result;
   for (;;) {
-    if (due) if (!reschedule()) return;
+    if (due) {
+      // 1. Timeouts, handlers and callbacks. One handler a round, so that an overrun has one suspect.
+      last = running;
+      running = HOST;
+      guarded = true;
+      if (poll) if (pollPort(last)) return endTurnEarly();
+      do {
+        due = false;
+        if (pinned) if (pinned.criticalDepth) break;
+        if (pending) {
+          pending = false;
+          service(last);
+        }
+        last = deliver ? deliver(observer ? announcingHandlers() : handlers!) : null;
+        if (hybrid) if (last !== null && last !== DROPS) giveWay = true;
+        if (firstDeferred) last = runDeferredUnless(last);
+        if (poll) if (last !== null) signal();
+      } while (due ? !turnIsOver : false);
+      if (poll) due = true;
 
+      // 2. Whether the holder keeps the CPU.
+      next = handed ?? ready;
+      outranked = next ? (holder ? next.priority > holder.priority : false) : false;
+      if (turnIsOver) {
+        // A task that has just been woken still gets as far as its first preemption point.
+        if (hostWasDelayed || !outranked) if (!pinned?.criticalDepth) return endTurnEarly(last);
+        hostWasDelayed = due = true;
+      }
+      if (!pinned) {
+        if (outranked ? preemptive || giveWay || rotate : rotate && holder && next?.priority === holder.priority) {
+          if (!handed) ready = next!.next && removeFirst(next!);
+          ready = ready ? insert(ready, holder!) : holder;
+          holder = handed ? null : next;
+        } else if (!holder && !next) {
+          if (staysIdle()) return;
+          continue;
+        }
+        guarded = rotate = giveWay = false;
+      }
+    }
+
+    // 3. The next task takes what it waited for, and runs until it yields.
     if (handed ? !holder : false) {
       running = handed!;
       handed = null;
-      observer?.running?.(running);
       observer?.countChanged?.(running.wait as Channel, 0);
       (running.wait as Channel).parked = running.wait = null;
+      observer?.running?.(running);
       running.until = 0;
       step = running.body!.next(handedItem);
     } else {
@@ -86,77 +136,49 @@ function dispatch(): void {
     }
 
     if (running.wait) continue;
-    if (guarded || step.value !== SWITCH) running.paused(step);
+    if (step.value === SWITCH ? guarded : true) running.paused(step);
     else holder = running;
   }
 }
 
-/** Services deadlines and interrupts, then passes the CPU on if it should. False ends the turn. */
-function reschedule(): boolean {
-  if (poll) {
-    pending = true;
-    if (running !== HOST && poll() && !pinned?.criticalDepth) return endTurnEarly();
-  } else {
-    due = false;
-  }
-
-  while (pending && !pinned?.criticalDepth) {
-    const last = running;
-    running = HOST;
-    guarded = true;
-    pending = false;
-    if (!service(last)) return endTurnEarly();
-    if (!poll) due = false;
-  }
-  if (pinned) return (guarded = true);
-
-  const next = handed ?? ready;
-  if (!holder) {
-    if (!next) return idle();
-  } else if (next) {
-    if (next.priority > holder.priority ? preemptive || giveWay || rotate : rotate && next.priority === holder.priority) {
-      if (!handed) ready = next.next && removeFirst(next);
-      ready = ready ? insert(ready, holder) : holder;
-      holder = handed ? null : next;
-    }
-  }
-  guarded = rotate = giveWay = false;
-  return true;
+/** A port that cannot signal is asked after every step of a task's. True ends the turn. */
+function pollPort(last: Served): boolean {
+  pending = true;
+  return last !== HOST && poll!() && !pinned?.criticalDepth;
 }
 
-/** No task is ready. True if the idle hook, or an interrupt while it ran, has changed that. */
-function idle(): boolean {
-  running = HOST;
-  guarded = true;
+/** No task is ready. False if the idle hook has changed that. */
+function staysIdle(): boolean {
   handedItem = undefined;
   if (onIdle) runIdleHook(onIdle);
-  if (handed ?? ready) return reschedule();
-  goIdle();
+  if (!handed && !ready) {
+    goIdle();
+    return true;
+  }
+  due = true;
   return false;
 }
 
-function endTurnEarly(): boolean {
-  running = HOST;
-  guarded = true;
+function endTurnEarly(last?: Served): void {
+  if (pending && last !== undefined) checkOverrun(last);
   observer?.running?.(HOST);
   port!.wake();
-  return false;
 }
 
 function run(): void {
   if (inTurn || !port) return;
-  inTurn = due = pending = true;
-  beginTurn();
+  inTurn = due = true;
+  hostWasDelayed = false;
+  if (beginTurn()) pending = true;
   for (;;) {
     try {
       dispatch();
       break;
     } catch (error) {
-      if (running === HOST) {
-        port.fault(error, "the kernel");
-        break;
-      }
-      running.threw(error);
+      if (running !== HOST) running.threw(error);
+      else if (handlerThrew(error)) giveWay = hybrid;
+      else break;
+      due = true;
     }
   }
   inTurn = false;
@@ -172,7 +194,7 @@ export function $receive(channel: Channel): unknown {
   return SWITCH;
 }
 
-/** `yield* queue.send(item)`, without a timeout. It repeats `handOver`, because that call would add a tenth to a hop. */
+/** `yield* queue.send(item)`, without a timeout. It repeats `offer`, because that call would add a tenth to a hop. */
 export function $send(queue: Channel & { $send(item: unknown): unknown }, item: unknown): unknown {
   if (guarded || ready) return queue.$send(item);
   if (handed) return queue.$send(item);
@@ -189,21 +211,19 @@ export function $send(queue: Channel & { $send(item: unknown): unknown }, item: 
   }
 }
 
-/** Gives the item to the channel's parked task if that task is the next to run. Otherwise false, after `unpark`. */
-export function handOver(channel: Channel, item: unknown): boolean {
-  const task = channel.parked;
-  if (!task || handed || (ready && ready.priority >= task.priority)) {
-    unpark(channel);
-    return false;
+/** Adds an item to `this` channel: by handing it to the parked task if that is the next to run, or else by `put`. */
+export function offer(this: Channel, item?: unknown): boolean {
+  if (handed) return this.put(item);
+  if (!(handed = this.parked as Task | null) || (ready ? ready.priority >= handed.priority : false)) {
+    handed = null;
+    return this.put(item);
   }
-  handed = task;
   handedItem = item;
-  observer?.countChanged?.(channel, 1);
-  observer?.taskChanged?.(task);
-  if (task.priority > running.priority) {
-    due = true;
-    if (!inTurn) port!.wake();
-  }
+  observer?.countChanged?.(this, 1);
+  observer?.taskChanged?.(handed);
+  if (running !== HOST) {
+    if (handed.priority > running.priority) due = true;
+  } else if (!inTurn) port!.wake();
   return true;
 }
 
@@ -238,10 +258,9 @@ export function makeReady(waiter: Waiter): void {
   waiter.listed = false;
   ready = ready ? insert(ready, waiter as Task) : (waiter as Task);
   observer?.taskChanged?.(waiter as Task);
-  if (waiter.priority > running.priority) {
-    due = true;
-    if (!inTurn) port!.wake();
-  }
+  if (running !== HOST) {
+    if (waiter.priority > running.priority) due = true;
+  } else if (!inTurn) port!.wake();
 }
 
 /** Takes a task that is neither waiting nor executing away from the CPU, or out of the queue for it. */
@@ -267,6 +286,7 @@ export function setEffectivePriority(task: Task, priority: number): void {
     ready = remove(ready!, task);
     (task as Waiter).priority = priority;
     ready = insert(ready, task);
+    task.wait?.wokenTaskMoved();
   }
   observer?.taskChanged?.(task);
   requestReschedule();
@@ -285,10 +305,10 @@ export function hasCpu(task: Task): boolean {
   return task === holder || isExecuting(task);
 }
 
-/** Whether a ready task is more urgent than the one that has the CPU, in a mode where that matters. */
+/** Whether a ready task is more urgent than the running one, in a mode where that matters. */
 export function isOutranked(): boolean {
   const next = handed ?? ready;
-  return next !== null && next.priority > (holder ?? running).priority && preemptive && !pinned && !callers;
+  return next !== null && next.priority > running.priority && preemptive && !pinned && !callers;
 }
 
 /** Calls `action` in the name of another task, or of none. Nothing can block meanwhile. */
@@ -317,17 +337,15 @@ export function updateGuard(): void {
   guarded = running === HOST || callers !== null || pinned !== null || running.halt !== null;
 }
 
+/** Outside tasks a turn that is under way is about to reschedule anyway. */
 export function requestReschedule(): void {
-  due = true;
-  if (!inTurn) port?.wake();
+  if (running !== HOST) due = true;
+  else if (!inTurn) port?.wake();
 }
 
 export function requestRotation(): void {
-  rotate = due = true;
-}
-
-export function requestGiveWay(): void {
-  giveWay = true;
+  rotate = true;
+  if (running !== HOST) due = true;
 }
 
 export function signal(): void {

@@ -54,16 +54,18 @@ class Selection extends Waitable {
 
   override enter(task: Task): void {
     this.woken = null;
-    for (const each of this.cases) {
-      each.priority = task.priority;
-      each.waitable.enlist(each);
-    }
     task.listed = true;
+    // Joining one list can wake this very task through another, as when it both sends to and receives from a stream.
+    for (let i = 0; i < this.cases.length && task.listed; i++) {
+      this.cases[i].priority = task.priority;
+      this.cases[i].waitable.enlist(this.cases[i]);
+    }
   }
 
   override leave(): void {
     for (const each of this.cases) {
-      if (each !== this.woken) each.waitable.first = remove(each.waitable.first!, each);
+      if (each.listed && each !== this.woken) each.waitable.first = remove(each.waitable.first!, each);
+      each.listed = false;
     }
   }
 
@@ -96,7 +98,7 @@ function taskOfWaiter(waiter: Waiter): Task {
 
 /**
  * Waits until one of the calls can complete, and completes only that one. If several can at the
- * start, the first listed wins. After a timeout or a deletion none has happened.
+ * start, the first listed wins. After a timeout, or a deletion while blocked, none has happened.
  *
  *     const event = yield* select({ reading: readings.receive(), stop: stop.take() }, 500);
  */

@@ -3,7 +3,7 @@ import { Call } from "./call.js";
 import { checkInteger, checkOptions } from "./checks.js";
 import { observer } from "./observer.js";
 import { describe, SWITCH, type Timeout, type Wait } from "./op.js";
-import { handOver, unpark, wakeFirst } from "./scheduler.js";
+import { offer, unpark, wakeFirst } from "./scheduler.js";
 import { Channel, wait } from "./waitable.js";
 
 export interface SemaphoreOptions {
@@ -29,6 +29,19 @@ export class Semaphore extends Channel {
     checkInteger(this.describe(), "initial", initial, 0, max);
   }
 
+  /**
+   * Adds one to the count. False if it is at `max` already.
+   * @readies
+   */
+  give(): boolean {
+    return this.put();
+  }
+
+  static {
+    // `offer` is `put` with the short cut. As the method itself, it saves a call on the path from an interrupt.
+    this.prototype.give = offer;
+  }
+
   /** @internal */
   attempt(): unknown {
     if (this.parked) unpark(this);
@@ -37,12 +50,9 @@ export class Semaphore extends Channel {
     observer?.countChanged?.(this, this.stored);
   }
 
-  /**
-   * Adds one to the count. False if it is at `max` already.
-   * @readies
-   */
-  give(): boolean {
-    if (this.parked !== false) if (handOver(this, undefined)) return true;
+  /** @internal */
+  put(): boolean {
+    if (this.parked !== false) unpark(this);
     if (this.stored === this.max) return false;
     this.stored++;
     observer?.countChanged?.(this, this.stored);
@@ -67,11 +77,6 @@ export class Semaphore extends Channel {
 
   tryTake(): boolean {
     return this.attempt() !== SWITCH;
-  }
-
-  /** @internal */
-  put(): boolean {
-    return this.give();
   }
 
   /** @internal */

@@ -1,80 +1,62 @@
 /**
- * What happens between tasks when the port signals: timeouts, then interrupt handlers, then timer
- * callbacks. Also the turn's clocks: the slice, the host's budget and the overrun check.
+ * Timekeeping: timeouts, slices, the host's budget and the overrun check.
  *
- * An idle kernel arms the timer for its next deadline alone. A busy one needs it for the host's
- * budget anyway, so it also stops at each slice boundary, which spares every wake-up a test for equals.
+ * An idle kernel arms the timer for its next deadline alone. A busy one also arms it for the end of
+ * its turn and, once any two tasks have shared a priority, for each slice boundary. Asking at every
+ * wake-up whether equals now compete would cost more than those ticks do.
  */
 import { arm, armedAt, dropStaleAlarms, earliest, expireAlarms, forgetArming, NEVER } from "./alarms.js";
 import { checkBalancedOutsideTasks, hostDepth } from "./critical.js";
+import { type Served, whoIs } from "./handlers.js";
 import { readClock } from "./host.js";
 import { observer } from "./observer.js";
-import type { Described } from "./op.js";
 import { callHook, warn } from "./reports.js";
-import { HOST, isOutranked, requestReschedule, requestRotation, signal } from "./scheduler.js";
+import { HOST, requestReschedule, requestRotation, signal } from "./scheduler.js";
 import { overrunBudget, preemptive, timeSlice, turnLength } from "./settings.js";
 import type { Task } from "./task.js";
 
-/** Work that must run outside tasks and after the handlers, such as a timer's callback. */
-export interface Deferred extends Described {
-  nextDeferred: Deferred | null;
-  /** Must not throw. */
-  runDeferred(): void;
-}
+/** The host must have its turn. The timer is armed for the next one already, so that it can start at once. */
+export let turnIsOver = false;
+let turnStart = 0;
+/** The clock is not read at every switch, so an overrun is measured from here. */
+let servicedAt = 0;
 
-/** How long, in ms, a task that has just been woken may keep the host waiting. */
-const URGENT_WORK = 1;
-
-/** Runs one interrupt handler and returns its source, or null if none is due. Null until a source is opened. */
-let runHandler: (() => Described | null) | null = null;
-let firstDeferred: Deferred | null = null;
-let lastDeferred: Deferred | null = null;
-
-/** 0 until the turn's first service. */
-let turnEnd = 0;
-/** From here on the host gets its turn at the first tick that delays no urgent task, which is usually a slice's end. */
-let hostWelcomeAt = 0;
+let slicing = false;
+/** 0 when the next service must work it out. */
 let sliceEnd = 0;
 /** The fraction of a slice by which the race finder moves the boundaries. */
 let slicePhase = 0;
-/** The clock is not read at every switch, so an overrun is measured from here. */
-let servicedAt = 0;
-/** The handler or callback that the last service ran, and so the suspect if the next one is late. */
-let lastServed: Described | null = null;
 
-export function beginTurn(): void {
-  turnEnd = 0;
-  servicedAt = NEVER;
+/** True if the turn must begin with a service. */
+export function beginTurn(): boolean {
+  servicedAt = turnStart = readClock!();
+  if (turnIsOver) return (turnIsOver = false);
   forgetArming();
+  return true;
 }
 
-/** `last` is the task that ran last, or `HOST`. False when the host must have its turn. */
-export function service(last: Task): boolean {
+/** `last` is whose code ran last. */
+export function service(last: Served): void {
   const time = readClock!();
-  if (time - servicedAt > overrunBudget) reportOverrun(last, time - servicedAt);
+  if (time - servicedAt > overrunBudget) checkOverrun(last);
   else servicedAt = time;
   if (hostDepth) checkBalancedOutsideTasks();
-  if (time >= armedAt) if (earliest) if (earliest.time <= time) expireAlarms(time);
+  if (time < armedAt) return;
 
-  lastServed = runHandler && runHandler();
-  if (firstDeferred) runFirstDeferred(firstDeferred);
-  return time >= armedAt ? keepTime(time) : true;
-}
-
-/** The timer has fired, or a turn begins. */
-function keepTime(time: number): boolean {
-  if (time >= sliceEnd) endSlice(time);
-  let next = turnEnd;
-  if (!next) {
-    next = turnEnd = time + turnLength;
-    hostWelcomeAt = time + turnLength / 2;
-  } else if (time >= hostWelcomeAt) {
-    if (time >= next || !isOutranked()) return false;
-    if (time + URGENT_WORK < next) next = time + URGENT_WORK;
+  if (earliest ? earliest.time <= time : false) {
+    expireAlarms(time);
+    if (time >= turnStart + turnLength) turnIsOver = true;
+  } else if (time - turnStart >= turnLength / 2) {
+    // A tick that wakes no task is the best moment for the host's turn, and taking it early saves another tick.
+    turnIsOver = true;
   }
-  if (sliceEnd < next) next = sliceEnd;
-  arm(earliest && earliest.time < next ? earliest.time : next);
-  return true;
+  let next = (turnIsOver ? time : turnStart) + turnLength;
+  if (slicing) {
+    if (time >= sliceEnd) endSlice(time);
+    if (sliceEnd < next) next = sliceEnd;
+  }
+  if (earliest) if (earliest.time < next) next = earliest.time;
+  arm(next);
 }
 
 function endSlice(time: number): void {
@@ -85,12 +67,13 @@ function endSlice(time: number): void {
   if (sliceEnd <= time) sliceEnd += timeSlice;
 }
 
-function reportOverrun(last: Task, duration: number): void {
-  const task = last === HOST ? undefined : last;
-  const culprit = task ?? lastServed;
+export function checkOverrun(last: Served): void {
+  const duration = readClock!() - servicedAt;
+  if (duration <= overrunBudget) return;
+  const culprit = last === HOST ? null : whoIs(last);
   warn(culprit, {
     kind: "overrun",
-    task,
+    task: culprit && "body" in culprit ? (culprit as Task) : undefined,
     duration,
     message:
       `${culprit ? culprit.describe() : "a hook or the collector"} ran for ${duration.toFixed(1)} ms without a ` +
@@ -112,45 +95,26 @@ export function goIdle(): void {
   observer?.running?.(null);
 }
 
-export function serveInterruptsWith(step: () => Described | null): void {
-  runHandler = step;
-}
-
-/** The job must not be waiting already. */
-export function defer(job: Deferred): void {
-  if (lastDeferred) lastDeferred.nextDeferred = job;
-  else firstDeferred = job;
-  lastDeferred = job;
-  signal();
-  requestReschedule();
-}
-
-/** One thing a service, and handlers first, so that the clock is read between any two. */
-function runFirstDeferred(job: Deferred): void {
-  signal();
-  if (lastServed) return;
-  firstDeferred = job.nextDeferred;
-  if (!firstDeferred) lastDeferred = null;
-  job.nextDeferred = null;
-  job.runDeferred();
-  lastServed = job;
-}
-
-export function hasDeferred(): boolean {
-  return firstDeferred !== null;
+/** Inheritance alone makes no equals: the task whose priority is lent is blocked meanwhile. */
+export function sliceIfShared(task: Task, tasks: readonly Task[]): void {
+  if (slicing || !tasks.some((other) => other.basePriority === task.basePriority && other !== task)) return;
+  slicing = true;
+  restartClocks();
 }
 
 export function setSlicePhase(fraction: number): void {
   slicePhase = fraction;
 }
 
-/** Has the next service work out the slice afresh. */
+/** Has a service work out the slice and the turn's end afresh. */
 export function restartClocks(): void {
   sliceEnd = 0;
   forgetArming();
+  signal();
+  requestReschedule();
 }
 
 export function resetService(): void {
-  runHandler = firstDeferred = lastDeferred = lastServed = null;
+  slicing = turnIsOver = false;
   sliceEnd = slicePhase = 0;
 }

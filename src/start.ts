@@ -2,12 +2,13 @@
 import { resetAlarms } from "./alarms.js";
 import { kindOf, refuse } from "./checks.js";
 import { resetCritical } from "./critical.js";
+import { resetHandlers } from "./handlers.js";
 import { port, requirePort, setPort } from "./host.js";
 import { runCleanUps } from "./lifetime.js";
 import { resetObservers } from "./observer.js";
 import type { Port } from "./port.js";
 import { fault, resetReports } from "./reports.js";
-import { requestReschedule, resetScheduler, signal } from "./scheduler.js";
+import { requestReschedule, resetScheduler } from "./scheduler.js";
 import { resetService, restartClocks } from "./service.js";
 import { applySettings, resetSettings, type Settings } from "./settings.js";
 import { resetTasks, tasks } from "./task.js";
@@ -39,6 +40,7 @@ export function stop(): void {
   resetTasks(null);
   resetAlarms();
   resetCritical();
+  resetHandlers();
   resetReports();
   resetService();
   resetSettings();
@@ -53,7 +55,5 @@ export function stop(): void {
 export function configure(settings: Settings): void {
   requirePort("configure()");
   applySettings(settings);
-  if (settings.timeSlice !== undefined) restartClocks();
-  signal();
-  requestReschedule();
+  restartClocks();
 }

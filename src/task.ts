@@ -24,6 +24,7 @@ import {
   updateGuard,
   withdraw,
 } from "./scheduler.js";
+import { sliceIfShared } from "./service.js";
 import { unwind } from "./unwinding.js";
 import { block, type Channel, clearWait, type Deadline, PASSED, Waitable } from "./waitable.js";
 
@@ -131,6 +132,7 @@ export class Task<T = unknown> {
     checkPriority(this.describe(), priority);
     if (this.halt === "ended") return;
     (this as { basePriority: number }).basePriority = priority;
+    sliceIfShared(this, tasks!);
     updatePriority(this);
   }
 
@@ -345,6 +347,7 @@ export function spawn<T>(options: TaskOptions, body: () => Op<T>): Task<T> {
     return isOp(op) ? op[Symbol.iterator]() : refuse(task.describe(), "the body", wanted, "a plain function");
   });
   if (options.tag !== undefined) task.tag = options.tag;
+  sliceIfShared(task, tasks!);
   tasks!.push(task);
   if (task.halt) task.paused({ value: SWITCH });
   else makeReady(task);

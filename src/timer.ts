@@ -1,12 +1,12 @@
 /** Software timers. Calls act on the timer directly, so there is no command queue to overflow or to lag. */
 import { Alarm, cancel, schedule } from "./alarms.js";
 import { checkFunction, checkOptions, checkPeriod } from "./checks.js";
+import { defer, type Deferred } from "./handlers.js";
 import { now, port, requirePort } from "./host.js";
 import { observer } from "./observer.js";
 import { describe } from "./op.js";
 import type { Port } from "./port.js";
 import { fault, warn } from "./reports.js";
-import { defer, type Deferred } from "./service.js";
 
 export interface TimerOptions {
   name?: string;

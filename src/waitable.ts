@@ -66,6 +66,9 @@ export abstract class Waitable {
     this.first = insert<Waiter>(rest, task);
   }
 
+  /** @internal The priority has changed of a task that this woke and that has yet to run. */
+  wokenTaskMoved(): void {}
+
   /** @internal A woken task will not come for what woke it, so another may. */
   passOn(): void {
     if (this.first && this.available(this.first.argument)) wakeFirst(this);
@@ -115,7 +118,7 @@ export abstract class Channel extends Waitable implements Described {
   /** @internal Items in the channel itself, so not one that is being handed over. */
   stored = 0;
 
-  /** @internal Adds an item, on the general path. */
+  /** @internal Adds an item on the general path, after `unpark`. False if there is no room. */
   abstract put(item: unknown): boolean;
   /** @internal */
   abstract describe(): string;

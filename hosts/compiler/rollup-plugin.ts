@@ -36,7 +36,9 @@ export function rollupPlugin(options: Pick<CompileOptions, "typeCheck" | "preemp
     load(id) {
       if (!isSource(id)) return null;
       const code = readSourceText(id);
-      return partOf(id) && existsSync(`${id}.map`) ? { code, map: readFileSync(`${id}.map`, "utf8") } : code;
+      if (!partOf(id) || !existsSync(`${id}.map`)) return code;
+      // A kernel module touches only its own classes as it loads, so one that is not used can go.
+      return { code, map: readFileSync(`${id}.map`, "utf8"), moduleSideEffects: partOf(id) !== "src" };
     },
 
     // A file's output also depends on the types in the files that it imports, which rollup's cache does not know.

@@ -1,5 +1,5 @@
 /** The interrupt ring for ports that have no C. It behaves as xs_rtos_ring.c does. */
-import { EVENTS_DROPPED, type InterruptPort, NO_EVENT } from "../../src/port.js";
+import { DROPS, type InterruptPort } from "../../src/port.js";
 
 export const DEFAULT_RING_SIZE = 32;
 
@@ -7,6 +7,7 @@ interface Source {
   /** 0 while closed. */
   priority: number;
   raised: number;
+  delivered: number;
   dropped: number;
 }
 
@@ -19,16 +20,17 @@ interface RingEvent {
 export type EventRing = Omit<InterruptPort, "attachPin" | "attachTimer"> & {
   /** Counts events that the hardware could not post as raised and dropped. */
   miss(source: number, count: number): void;
+  hasEvents(): boolean;
 };
 
 export function createEventRing(size: number, now: () => number, signal: () => void): EventRing {
   const sources: Source[] = [];
   /** In the order of taking: by priority, then by age. */
   let queued: RingEvent[] = [];
-  let taken: RingEvent;
+  let unfinished: number | null = null;
   let dropsUnreported = false;
 
-  const sourceOf = (source: number): Source => (sources[source] ??= { priority: 0, raised: 0, dropped: 0 });
+  const sourceOf = (source: number): Source => (sources[source] ??= { priority: 0, raised: 0, delivered: 0, dropped: 0 });
 
   function miss(source: number, count: number): void {
     sourceOf(source).raised += count;
@@ -39,8 +41,9 @@ export function createEventRing(size: number, now: () => number, signal: () => v
 
   return {
     miss,
+    hasEvents: () => queued.length > 0,
     open(source, priority) {
-      sources[source] = { priority, raised: 0, dropped: 0 };
+      sources[source] = { priority, raised: 0, delivered: 0, dropped: 0 };
     },
     close(source) {
       const kept = queued.filter((event) => event.source !== source);
@@ -61,18 +64,20 @@ export function createEventRing(size: number, now: () => number, signal: () => v
       signal();
       return true;
     },
-    take() {
-      if (queued.length === 0) {
-        const result = dropsUnreported ? EVENTS_DROPPED : NO_EVENT;
-        dropsUnreported = false;
-        return result;
-      }
-      taken = queued.shift()!;
+    deliver(handlers) {
+      unfinished = null;
+      if (queued.length === 0 && !dropsUnreported) return null;
+      const { source, value, time } = queued.shift() ?? { source: DROPS, value: 0, time: 0 };
+      if (source === DROPS) dropsUnreported = false;
+      else sources[source].delivered++;
       if (queued.length > 0 || dropsUnreported) signal();
-      return taken.source;
+      const handler = handlers[(unfinished = source)]!;
+      handler(value, time);
+      unfinished = null;
+      return source;
     },
-    takenValue: () => taken.value,
-    takenTime: () => taken.time,
+    unfinished: () => unfinished,
+    delivered: (source) => sourceOf(source).delivered,
     raised: (source) => sourceOf(source).raised,
     dropped: (source) => sourceOf(source).dropped,
   };

@@ -19,7 +19,9 @@
 static txMachine *machine;
 /* Roots: the kernel's `run`, and an object whose destructor stops the ISRs before the machine's memory goes. */
 static txSlot run, lifeline;
-static XsRtosEvent taken;
+/* The source whose handler has not returned. */
+static int unfinished = XS_RTOS_NO_EVENT;
+static uint64_t delivered[XS_RTOS_SOURCE_COUNT];
 
 txSlot *xsRtosArgument(txMachine *the, int index) {
   if (index >= mxArgc) mxTypeError("argument %d is missing", index + 1);
@@ -49,11 +51,6 @@ static uint8_t sourceArgument(txMachine *the) {
 
 static void throwIfFailed(txMachine *the, const char *failure) {
   if (failure) mxUnknownError("%s", failure);
-}
-
-static void returnInteger(txMachine *the, txInteger integer) {
-  mxResult->kind = XS_INTEGER_KIND;
-  mxResult->value.integer = integer;
 }
 
 static void detach(void *owner) {
@@ -113,6 +110,7 @@ void xs_rtos_print(txMachine *the) {
 void xs_rtos_open(txMachine *the) {
   uint8_t source = sourceArgument(the);
   throwIfFailed(the, xsRtosOpen(source, (uint8_t)xsRtosIntegerArgument(the, 1, "an interrupt's priority", 1, 255)));
+  delivered[source] = 0;
 }
 
 void xs_rtos_attach_pin(txMachine *the) {
@@ -137,16 +135,38 @@ void xs_rtos_post(txMachine *the) {
   fxBoolean(the, mxResult, xsRtosPost(source, fxToInteger(the, xsRtosArgument(the, 1))));
 }
 
-void xs_rtos_take(txMachine *the) {
-  returnInteger(the, machine ? xsRtosTake(&taken) : XS_RTOS_NO_EVENT);
+static void returnSource(txMachine *the, int source) {
+  mxResult->kind = source < 0 ? XS_NULL_KIND : XS_INTEGER_KIND;
+  mxResult->value.integer = source;
 }
 
-void xs_rtos_taken_value(txMachine *the) {
-  returnInteger(the, taken.value);
+/* (handlers) */
+void xs_rtos_deliver(txMachine *the) {
+  XsRtosEvent event = { 0, 0 };
+  int source = machine ? xsRtosTake(&event) : XS_RTOS_NO_EVENT;
+  if (source == XS_RTOS_EVENTS_DROPPED) source = XS_RTOS_SOURCE_COUNT;
+  else if (source >= 0) delivered[source]++;
+  unfinished = source;
+  if (source >= 0) {
+    mxPushUndefined();
+    mxPushSlot(mxArgv(0));
+    mxGetIndex(source);
+    mxCall();
+    mxPushInteger(event.value);
+    mxPushNumber(xsRtosToMilliseconds(event.time));
+    mxRunCount(2);
+    mxPop();
+    unfinished = XS_RTOS_NO_EVENT;
+  }
+  returnSource(the, source);
 }
 
-void xs_rtos_taken_time(txMachine *the) {
-  xsRtosReturnNumber(the, xsRtosToMilliseconds(taken.time));
+void xs_rtos_unfinished(txMachine *the) {
+  returnSource(the, unfinished);
+}
+
+void xs_rtos_delivered(txMachine *the) {
+  xsRtosReturnNumber(the, (txNumber)delivered[sourceArgument(the)]);
 }
 
 void xs_rtos_raised(txMachine *the) {

@@ -6,8 +6,8 @@
 
 #define XS_RTOS_NATIVES(X) \
   X(xs_rtos_attach) X(xs_rtos_now) X(xs_rtos_set_alarm) X(xs_rtos_wake) X(xs_rtos_print) X(xs_rtos_open) \
-  X(xs_rtos_attach_pin) X(xs_rtos_attach_timer) X(xs_rtos_close) X(xs_rtos_post) X(xs_rtos_take) \
-  X(xs_rtos_taken_value) X(xs_rtos_taken_time) X(xs_rtos_raised) X(xs_rtos_dropped) \
+  X(xs_rtos_attach_pin) X(xs_rtos_attach_timer) X(xs_rtos_close) X(xs_rtos_post) X(xs_rtos_deliver) \
+  X(xs_rtos_unfinished) X(xs_rtos_delivered) X(xs_rtos_raised) X(xs_rtos_dropped) \
   X(xs_rtos_heap_total) X(xs_rtos_heap_free)
 
 #define XS_RTOS_DECLARE_NATIVE(name) void name(txMachine *the);

@@ -72,9 +72,10 @@ XS_RTOS_ISR_CODE static void unmaskAndWake(uint32_t saved, bool wake) {
   xsRtosBoardUnmask(saved);
 }
 
-XS_RTOS_ISR_CODE static void unmaskAndSignal(uint32_t saved, bool signal) {
-  if (signal) raiseFlags();
-  unmaskAndWake(saved, signal);
+/* An event raises `due` alone, which spares its handler the kernel's timekeeping. */
+XS_RTOS_ISR_CODE static void unmaskAndAnnounce(uint32_t saved, bool hasEvent) {
+  if (hasEvent) *bridge.due = 1;
+  unmaskAndWake(saved, hasEvent);
 }
 
 XS_RTOS_ISR_CODE bool xsRtosPost(uint8_t source, int32_t value) {
@@ -82,7 +83,7 @@ XS_RTOS_ISR_CODE bool xsRtosPost(uint8_t source, int32_t value) {
   uint32_t saved = xsRtosBoardMask();
   bool started = bridge.pending != NULL;
   bool queued = xsRtosRingPut(source, value, started ? xsRtosBoardMicroseconds() - xsRtosOrigin : 0);
-  unmaskAndSignal(saved, started);
+  unmaskAndAnnounce(saved, started);
   return queued;
 }
 
@@ -114,6 +115,7 @@ XS_RTOS_ISR_CODE void xsRtosTimerFired(void) {
     uint64_t now = xsRtosBoardMicroseconds();
     if (bridge.alarmAt <= now) {
       bridge.alarmAt = XS_RTOS_NEVER;
+      raiseFlags();
       signal = true;
     }
     if (bridge.retryAt <= now) {
@@ -129,7 +131,7 @@ XS_RTOS_ISR_CODE void xsRtosTimerFired(void) {
     }
     /* The board's request is spent, even if it fired early. */
     xsRtosBoardSetTimer(bridge.timerAt = nextDeadline());
-    if (signal) raiseFlags();
+    if (signal) *bridge.due = 1;
   }
   unmaskAndWake(saved, signal || retry);
 }
@@ -170,7 +172,8 @@ void xsRtosSetAlarm(uint64_t time) {
   bool passed = time != XS_RTOS_NEVER && xsRtosOrigin + time <= xsRtosBoardMicroseconds();
   bridge.alarmAt = passed || time == XS_RTOS_NEVER ? XS_RTOS_NEVER : xsRtosOrigin + time;
   updateTimer();
-  unmaskAndSignal(saved, passed);
+  if (passed) raiseFlags();
+  unmaskAndWake(saved, passed);
 }
 
 void xsRtosWake(void) {
@@ -189,7 +192,7 @@ void xsRtosBeginTurn(void) {
 void xsRtosEndTurn(void) {
   uint32_t saved = xsRtosBoardMask();
   bridge.running = false;
-  unmaskAndWake(saved, bridge.turnWanted || *bridge.pending);
+  unmaskAndWake(saved, bridge.turnWanted || *bridge.pending || xsRtosRingHasMore());
 }
 
 const char *xsRtosOpen(uint8_t source, uint8_t priority) {
@@ -252,14 +255,14 @@ void xsRtosClose(uint8_t source) {
     updateTimer();
   }
   xsRtosRingClose(source);
-  unmaskAndSignal(saved, bridge.pending && xsRtosRingHasMore());
+  unmaskAndAnnounce(saved, bridge.pending && xsRtosRingHasMore());
   free(periodic);
 }
 
 int xsRtosTake(XsRtosEvent *event) {
   uint32_t saved = xsRtosBoardMask();
   int source = xsRtosRingTake(event);
-  unmaskAndSignal(saved, xsRtosRingHasMore());
+  unmaskAndAnnounce(saved, xsRtosRingHasMore());
   return source;
 }
 

@@ -11,8 +11,9 @@
 #error "XS_RTOS_RING_SIZE must be 1 to 4096"
 #endif
 
-/* These three mirror src/port.ts. */
+/* This mirrors src/port.ts. */
 #define XS_RTOS_SOURCE_COUNT 24
+
 #define XS_RTOS_NO_EVENT (-1)
 #define XS_RTOS_EVENTS_DROPPED (-2)
 

@@ -1,5 +1,5 @@
 /** The virtual board's interrupt hardware: pins and periodic timers, feeding the ring. Its limits are the boards'. */
-import { type Edge, type InterruptPort, NO_EVENT, type Pull } from "../../src/port.js";
+import { type Edge, type InterruptPort, type Pull } from "../../src/port.js";
 import { createEventRing, type EventRing } from "../common/event-ring.js";
 import type { Appointment } from "./agenda.js";
 import type { VirtualBoard } from "./virtual-board.js";
@@ -23,7 +23,6 @@ export class VirtualInterrupts {
     ringSize: number,
   ) {
     const ring = (this.ring = createEventRing(ringSize, () => board.time, () => board.signal()));
-    let lastTaken = NO_EVENT;
     this.port = {
       ...ring,
       open: (source, priority) => {
@@ -43,11 +42,11 @@ export class VirtualInterrupts {
         this.scheduleTimer(source, board.time, period, 1);
       },
       close: (source) => this.close(source),
-      take: () => {
-        const source = ring.take();
+      deliver: (handlers) => {
+        const source = ring.deliver(handlers);
         // Handlers in a row cost time as tasks do, or one that raises itself would stop the clock.
-        if (lastTaken >= 0 && source >= 0) board.chargeStep();
-        return (lastTaken = source);
+        if (source !== null && ring.hasEvents()) board.chargeStep();
+        return source;
       },
     };
   }

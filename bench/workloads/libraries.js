@@ -1,0 +1,35 @@
+/** The same jobs in libraries from npm. */
+import "./library-globals.js";
+import { Mutex } from "async-mutex";
+import { createQueue, run, spawn } from "effection";
+import { begin, finish, parameters, verify } from "./measure.js";
+
+export async function effectionHop() {
+  const { rounds } = parameters();
+  await run(function* () {
+    const ping = createQueue();
+    const pong = createQueue();
+    yield* spawn(function* () {
+      for (;;) pong.add((yield* ping.next()).value);
+    });
+    let value;
+    begin();
+    for (let i = 0; i < rounds; i++) {
+      ping.add(i);
+      value = (yield* pong.next()).value;
+    }
+    verify(value === rounds - 1, "the last number did not come back");
+    finish(2 * rounds);
+  });
+}
+
+export async function asyncMutex() {
+  const { rounds } = parameters();
+  const mutex = new Mutex();
+  begin();
+  for (let i = 0; i < rounds; i++) {
+    const release = await mutex.acquire();
+    release();
+  }
+  finish(rounds);
+}

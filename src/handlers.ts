@@ -1,0 +1,85 @@
+/** The code that runs between tasks: interrupt handlers, and after them deferred work such as timers' callbacks. */
+import { port } from "./host.js";
+import { observer } from "./observer.js";
+import type { Described } from "./op.js";
+import { DROPS, type EventHandler, type InterruptPort } from "./port.js";
+import { fault } from "./reports.js";
+import { requestReschedule, signal } from "./scheduler.js";
+
+export interface Deferred extends Described {
+  nextDeferred: Deferred | null;
+  /** Must not throw. */
+  runDeferred(): void;
+}
+
+/** Whose code ran last outside tasks. An interrupt goes by its source's number, which saves a lookup. */
+export type Served = Described | number | null;
+
+/** The port's `deliver`, and its argument. Null until an interrupt is opened. */
+export let deliver: InterruptPort["deliver"] | null = null;
+export let handlers: (EventHandler | undefined)[] | null = null;
+/** The open interrupts, by source. */
+export let sources: (Described | undefined)[] | null = null;
+let announcers: EventHandler[] | null = null;
+
+export let firstDeferred: Deferred | null = null;
+let lastDeferred: Deferred | null = null;
+
+export function startDelivering(reportDrops: () => void): void {
+  deliver = port!.interrupts.deliver;
+  sources = [];
+  handlers = new Array<EventHandler | undefined>(DROPS + 1).fill(undefined);
+  handlers[DROPS] = reportDrops;
+}
+
+/** Stands in for `handlers` while there is an observer, and tells it whose handler runs. */
+export function announcingHandlers(): readonly EventHandler[] {
+  return (announcers ??= new Array<EventHandler>(DROPS + 1).fill(announce));
+}
+
+function announce(value: number, time: number): void {
+  const source = port!.interrupts.unfinished()!;
+  const handler = handlers![source]!;
+  if (source !== DROPS) observer?.running?.(sources![source]!);
+  handler(value, time);
+}
+
+export function whoIs(served: Served): Described | null {
+  return typeof served === "number" ? (sources![served] ?? null) : served;
+}
+
+/**
+ * Reports an error from outside tasks, which the scheduler catches because a `try` around each handler
+ * costs 1,400 instructions. False if it was the kernel's or the port's own, so that going on might loop.
+ */
+export function handlerThrew(error: unknown): boolean {
+  const source = port!.interrupts.unfinished();
+  if (source === null) port!.fault(error, "the kernel");
+  else fault(error, whoIs(source) ?? { describe: () => "an interrupt that has been closed" });
+  return source !== null;
+}
+
+/** The job must not be waiting already. */
+export function defer(job: Deferred): void {
+  if (lastDeferred) lastDeferred.nextDeferred = job;
+  else firstDeferred = job;
+  lastDeferred = job;
+  signal();
+  requestReschedule();
+}
+
+/** Runs the first deferred job, unless a handler has just run and more may be due. Returns whichever did run. */
+export function runDeferredUnless(handled: Served): Served {
+  const job = firstDeferred!;
+  if (handled !== null || job.nextDeferred) signal();
+  if (handled !== null) return handled;
+  firstDeferred = job.nextDeferred;
+  if (!firstDeferred) lastDeferred = null;
+  job.nextDeferred = null;
+  job.runDeferred();
+  return job;
+}
+
+export function resetHandlers(): void {
+  deliver = handlers = sources = announcers = firstDeferred = lastDeferred = null;
+}
