@@ -13,7 +13,7 @@ export interface Settings {
   mode?: SchedulerMode;
   /** Equal tasks take turns at multiples of this many ms, at least 1. `Infinity` turns that off. Default 10. */
   timeSlice?: number;
-  /** The longest, in ms, that the kernel runs before it lets the host's event loop turn. At least 1. Default 12. */
+  /** The longest, in ms, that the kernel runs before it lets the host's event loop turn. At least 1. Default 10. */
   hostBudget?: number;
   /** Code that runs longer than this many ms without a preemption point is reported. At least 4. Default 50. */
   overrunBudget?: number;
@@ -28,10 +28,10 @@ export interface Settings {
 export let preemptive = true;
 export let hybrid = false;
 export let timeSlice = 10;
-let hostBudget = 12;
+let hostBudget = 10;
 export let overrunBudget = 50;
 /** A turn also ends four times per overrun budget, which keeps a reported overrun within a quarter of the true one. */
-export let turnLength = 12;
+export let turnLength = 10;
 export let onFault: Settings["onFault"];
 export let onWarning: Settings["onWarning"];
 export let onIdle: Settings["onIdle"];
@@ -59,7 +59,7 @@ export function resetSettings(): void {
   preemptive = true;
   hybrid = false;
   timeSlice = 10;
-  hostBudget = turnLength = 12;
+  hostBudget = turnLength = 10;
   overrunBudget = 50;
   onFault = onWarning = onIdle = undefined;
 }

@@ -35,12 +35,12 @@ export function interruptLatency(): void {
       raisedAt = time;
       event.give();
     });
+    let collections = collectionCount();
     while (quiet < samples) {
-      const collections = collectionCount();
       yield* event.take();
       const latency = now() - raisedAt;
       if (latency > worstWithCollection) worstWithCollection = latency;
-      if (collectionCount() !== collections) continue;
+      if (collections !== (collections = collectionCount())) continue;
       if (latency > worst) worst = latency;
       total += latency;
       quiet++;

@@ -183,11 +183,11 @@ static txSize heapBytes(txMachine *the, txSize slots, txSize chunkBytes) {
 
 void xs_rtos_heap_total(txMachine *the) {
   txSize stackSlots = (txSize)(the->stackTop - the->stackBottom);
-  returnInteger(the, heapBytes(the, stackSlots + the->maximumHeapCount, the->maximumChunksSize));
+  fxInteger(the, mxResult, heapBytes(the, stackSlots + the->maximumHeapCount, the->maximumChunksSize));
 }
 
 void xs_rtos_heap_free(txMachine *the) {
   fxCollectGarbage(the);
   txSize freeSlots = the->maximumHeapCount - the->currentHeapCount;
-  returnInteger(the, heapBytes(the, freeSlots, the->maximumChunksSize - the->currentChunksSize));
+  fxInteger(the, mxResult, heapBytes(the, freeSlots, the->maximumChunksSize - the->currentChunksSize));
 }
