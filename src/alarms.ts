@@ -35,8 +35,7 @@ export let armedAt = NEVER;
 let scheduledCount = 0;
 
 export function arm(time: number): void {
-  armedAt = time;
-  port!.setAlarm(time);
+  port!.setAlarm((armedAt = time));
 }
 
 /** Has the next service, which must be on its way, arm the timer afresh. */

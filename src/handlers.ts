@@ -71,7 +71,7 @@ export function defer(job: Deferred): void {
 /** Runs the first deferred job, unless a handler has just run and more may be due. Returns whichever did run. */
 export function runDeferredUnless(handled: Served): Served {
   const job = firstDeferred!;
-  if (handled !== null || job.nextDeferred) signal();
+  signal();
   if (handled !== null) return handled;
   firstDeferred = job.nextDeferred;
   if (!firstDeferred) lastDeferred = null;

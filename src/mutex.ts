@@ -6,7 +6,7 @@ import { blockerOf, isInCycle, updatePriority } from "./inheritance.js";
 import { observer } from "./observer.js";
 import { describe, type Op, SWITCH, TIMEOUT, type Timeout } from "./op.js";
 import { fault } from "./reports.js";
-import { guarded, HOST, makeReady, running, wakeFirst } from "./scheduler.js";
+import { due, guarded, HOST, isNested, makeReady, running, wakeFirst } from "./scheduler.js";
 import { isOp, type Task } from "./task.js";
 import { hasDeadline, wait, Waitable, type Waiter } from "./waitable.js";
 
@@ -220,8 +220,11 @@ export class Mutex extends Waitable {
   }
 
   private *runLocked(body: () => unknown, timeout: number | undefined): Op<unknown> {
-    if ((yield* perform(() => this.$lock(timeout))) === TIMEOUT) return TIMEOUT;
-    let result;
+    // Written out as the compiler would, since each `perform` is a generator to allocate.
+    if (due && !isNested()) yield SWITCH;
+    let result = timeout === undefined ? $lock(this) : wait(this, timeout);
+    if (result === SWITCH) result = yield SWITCH;
+    if (result === TIMEOUT) return TIMEOUT;
     let finished = false;
     try {
       result = body();
@@ -232,7 +235,8 @@ export class Mutex extends Waitable {
       if (finished || this.marks > 1 || this.holder !== running) this.unlock();
       else this.takeAway(true);
     }
-    return yield* perform(() => result);
+    if (due && !isNested()) yield SWITCH;
+    return result;
   }
 }
 

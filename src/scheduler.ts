@@ -19,7 +19,7 @@ import { port } from "./host.js";
 import { observer } from "./observer.js";
 import { SWITCH } from "./op.js";
 import { DROPS, type KernelEntry } from "./port.js";
-import { beginTurn, checkOverrun, goIdle, runIdleHook, service, turnIsOver } from "./service.js";
+import { beginTurn, goIdle, prepareNextTurn, runIdleHook, service, turnIsOver } from "./service.js";
 import { hybrid, onIdle, preemptive } from "./settings.js";
 import { insert, remove, removeFirst } from "./task-list.js";
 import type { Task } from "./task.js";
@@ -55,7 +55,9 @@ let rotate = false;
 let giveWay = false;
 
 let inTurn = false;
-let hostWasDelayed = false;
+/** How often the host's turn has been put off, for an interrupt that came as it fell due and for that one's task. */
+let hostDelays = 0;
+const MAX_HOST_DELAYS = 2;
 /** The port's `poll`, if it has one. `due` then stays raised. */
 let poll: (() => boolean) | null = null;
 /** Turns a waiter into its task. Null until `select` is used, since every other waiter is a task. */
@@ -63,7 +65,7 @@ let taskOfWaiter: ((waiter: Waiter) => Task) | null = null;
 
 /** One turn. It is one function because each call here would add a tenth to an interrupt's latency. */
 function dispatch(): void {
-  let last: Served, next, outranked, step, result;
+  let last: Served, next, lead, step, result;
   for (;;) {
     if (due) {
       // 1. Timeouts, handlers and callbacks. One handler a round, so that an overrun has one suspect.
@@ -81,24 +83,32 @@ function dispatch(): void {
         last = deliver ? deliver(observer ? announcingHandlers() : handlers!) : null;
         if (hybrid) if (last !== null && last !== DROPS) giveWay = true;
         if (firstDeferred) last = runDeferredUnless(last);
-        if (poll) if (last !== null) signal();
       } while (due ? !turnIsOver : false);
       if (poll) due = true;
 
       // 2. Whether the holder keeps the CPU.
       next = handed ?? ready;
-      outranked = next ? (holder ? next.priority > holder.priority : false) : false;
+      lead = -1;
+      if (next) if (holder) lead = next.priority - holder.priority;
       if (turnIsOver) {
-        // A task that has just been woken still gets as far as its first preemption point.
-        if (hostWasDelayed || !outranked) if (!pinned?.criticalDepth) return endTurnEarly(last);
-        hostWasDelayed = due = true;
+        if (lead > 0 ? ++hostDelays <= MAX_HOST_DELAYS : false) {
+          // A task that has just been woken still gets as far as its first preemption point.
+          pending = due = true;
+        } else if (!pinned?.criticalDepth) {
+          prepareNextTurn(last);
+          if (due ? hostDelays++ : true) return endTurnEarly();
+          continue;
+        }
       }
       if (!pinned) {
-        if (outranked ? preemptive || giveWay || rotate : rotate && holder && next?.priority === holder.priority) {
-          if (!handed) ready = next!.next && removeFirst(next!);
-          ready = ready ? insert(ready, holder!) : holder;
-          holder = handed ? null : next;
-        } else if (!holder && !next) {
+        if (holder) {
+          if (lead > 0 ? preemptive || giveWay || rotate : rotate && lead === 0) {
+            if (handed) next = null;
+            else ready = next!.next && removeFirst(next!);
+            ready = ready ? insert(ready, holder) : holder;
+            holder = next;
+          }
+        } else if (!next) {
           if (staysIdle()) return;
           continue;
         }
@@ -136,8 +146,9 @@ function dispatch(): void {
     }
 
     if (running.wait) continue;
-    if (step.value === SWITCH ? guarded : true) running.paused(step);
-    else holder = running;
+    if (guarded) running.paused(step);
+    else if (step.value === SWITCH) holder = running;
+    else running.paused(step);
   }
 }
 
@@ -159,16 +170,15 @@ function staysIdle(): boolean {
   return false;
 }
 
-function endTurnEarly(last?: Served): void {
-  if (pending && last !== undefined) checkOverrun(last);
+function endTurnEarly(): void {
+  hostDelays = 0;
   observer?.running?.(HOST);
   port!.wake();
 }
 
 function run(): void {
-  if (inTurn || !port) return;
+  if (inTurn) return;
   inTurn = due = true;
-  hostWasDelayed = false;
   if (beginTurn()) pending = true;
   for (;;) {
     try {
@@ -358,7 +368,9 @@ export function resolveWaitersWith(resolve: (waiter: Waiter) => Task): void {
 
 /** Forgets every task, and returns what the new port drives the kernel with. */
 export function resetScheduler(): KernelEntry {
-  due = pending = rotate = giveWay = inTurn = false;
+  due = pending = rotate = giveWay = false;
+  // Without a port, a stale wake-up must not begin a turn.
+  inTurn = !port;
   ready = holder = handed = handedItem = callers = null;
   running = HOST;
   guarded = true;

@@ -12,10 +12,10 @@ import { readClock } from "./host.js";
 import { observer } from "./observer.js";
 import { callHook, warn } from "./reports.js";
 import { HOST, requestReschedule, requestRotation, signal } from "./scheduler.js";
-import { overrunBudget, preemptive, timeSlice, turnLength } from "./settings.js";
+import { halfTurn, overrunBudget, preemptive, timeSlice, turnLength } from "./settings.js";
 import type { Task } from "./task.js";
 
-/** The host must have its turn. The timer is armed for the next one already, so that it can start at once. */
+/** The host must have its turn. */
 export let turnIsOver = false;
 let turnStart = 0;
 /** The clock is not read at every switch, so an overrun is measured from here. */
@@ -38,7 +38,7 @@ export function beginTurn(): boolean {
 /** `last` is whose code ran last. */
 export function service(last: Served): void {
   const time = readClock!();
-  if (time - servicedAt > overrunBudget) checkOverrun(last);
+  if (time - servicedAt > overrunBudget) reportOverrun(last, time - servicedAt);
   else servicedAt = time;
   if (hostDepth) checkBalancedOutsideTasks();
   if (time < armedAt) return;
@@ -46,17 +46,26 @@ export function service(last: Served): void {
   if (earliest ? earliest.time <= time : false) {
     expireAlarms(time);
     if (time >= turnStart + turnLength) turnIsOver = true;
-  } else if (time - turnStart >= turnLength / 2) {
+  } else if (time - turnStart >= halfTurn) {
     // A tick that wakes no task is the best moment for the host's turn, and taking it early saves another tick.
     turnIsOver = true;
   }
-  let next = (turnIsOver ? time : turnStart) + turnLength;
-  if (slicing) {
-    if (time >= sliceEnd) endSlice(time);
-    if (sliceEnd < next) next = sliceEnd;
-  }
-  if (earliest) if (earliest.time < next) next = earliest.time;
-  arm(next);
+  if (slicing) if (time >= sliceEnd) endSlice(time);
+  // At the end of a turn the timer can wait until any interrupt has been served.
+  if (!turnIsOver) armUntil(turnStart + turnLength);
+}
+
+/** Arms the timer for the next turn now, so that an interrupt during the host's turn need not wait for that. */
+export function prepareNextTurn(last: Served): void {
+  const time = readClock!();
+  if (time - servicedAt > overrunBudget) reportOverrun(last, time - servicedAt);
+  armUntil(time + turnLength);
+}
+
+function armUntil(time: number): void {
+  if (slicing) if (sliceEnd < time) time = sliceEnd;
+  if (earliest) if (earliest.time < time) time = earliest.time;
+  arm(time);
 }
 
 function endSlice(time: number): void {
@@ -67,9 +76,7 @@ function endSlice(time: number): void {
   if (sliceEnd <= time) sliceEnd += timeSlice;
 }
 
-export function checkOverrun(last: Served): void {
-  const duration = readClock!() - servicedAt;
-  if (duration <= overrunBudget) return;
+function reportOverrun(last: Served, duration: number): void {
   const culprit = last === HOST ? null : whoIs(last);
   warn(culprit, {
     kind: "overrun",

@@ -32,6 +32,7 @@ let hostBudget = 10;
 export let overrunBudget = 50;
 /** A turn also ends four times per overrun budget, which keeps a reported overrun within a quarter of the true one. */
 export let turnLength = 10;
+export let halfTurn = 5;
 export let onFault: Settings["onFault"];
 export let onWarning: Settings["onWarning"];
 export let onIdle: Settings["onIdle"];
@@ -53,6 +54,7 @@ export function applySettings(settings: Settings): void {
   hybrid = next.mode === "hybrid";
   ({ timeSlice, hostBudget, overrunBudget, onFault, onWarning, onIdle } = next);
   turnLength = Math.min(hostBudget, overrunBudget / 4);
+  halfTurn = turnLength / 2;
 }
 
 export function resetSettings(): void {
@@ -60,6 +62,7 @@ export function resetSettings(): void {
   hybrid = false;
   timeSlice = 10;
   hostBudget = turnLength = 10;
+  halfTurn = 5;
   overrunBudget = 50;
   onFault = onWarning = onIdle = undefined;
 }

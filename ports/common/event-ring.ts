@@ -70,7 +70,8 @@ export function createEventRing(size: number, now: () => number, signal: () => v
       const { source, value, time } = queued.shift() ?? { source: DROPS, value: 0, time: 0 };
       if (source === DROPS) dropsUnreported = false;
       else sources[source].delivered++;
-      if (queued.length > 0 || dropsUnreported) signal();
+      // Also when it was the last: nothing else would make the kernel notice that the handler had overrun.
+      signal();
       const handler = handlers[(unfinished = source)]!;
       handler(value, time);
       unfinished = null;

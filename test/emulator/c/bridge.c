@@ -80,7 +80,7 @@ static void ringMatchesModel(void) {
       for (int index = 1; index < count; index++)
         if (priorities[queued[index].source] > priorities[queued[best].source]) best = index;
       XsRtosEvent event;
-      pending = 0;
+      due = 0;
       int taken = xsRtosTake(&event);
       if (count) {
         CHECK(taken == queued[best].source && event.value == queued[best].value, "step %d", step);
@@ -89,7 +89,7 @@ static void ringMatchesModel(void) {
         CHECK(taken == (unreported ? XS_RTOS_EVENTS_DROPPED : XS_RTOS_NO_EVENT), "step %d", step);
         unreported = 0;
       }
-      CHECK(pending == (count || unreported), "step %d", step);
+      CHECK(due == (count || unreported), "step %d", step);
     }
     XsRtosCounts actual = xsRtosCounts(source);
     CHECK(actual.raised == counts[source].raised && actual.dropped == counts[source].dropped, "step %d", step);
@@ -104,9 +104,10 @@ static void oneMessageAndNoneDuringTurn(void) {
   xsRtosWake();
   beginTurn();
   xsRtosPost(0, 3);
-  CHECK(pending && due && !messages, "a post during a turn");
+  CHECK(due && !pending && !messages, "a post during a turn");
   xsRtosEndTurn();
   beginTurn();
+  for (XsRtosEvent event; xsRtosTake(&event) != XS_RTOS_NO_EVENT;) {}
   xsRtosWake();
   CHECK(!pending && !messages, "a wake during a turn");
   xsRtosEndTurn();
