@@ -87,9 +87,9 @@ export class Queue<T> extends Channel {
     return wait(this, timeout);
   }
 
-  /** @internal A task is not parked until the queue has held an item, because a hand-over does not keep the high-water mark. */
+  /** @internal A hand-over neither raises the high-water mark nor wakes a sender, so a task is not parked if it might have to. */
   override enter(task: Task): void {
-    if (this.mostStored) super.enter(task);
+    if (this.mostStored && !this.senders?.first) super.enter(task);
     else this.enlist(task);
   }
 

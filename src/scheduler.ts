@@ -84,14 +84,13 @@ function dispatch(): void {
         if (hybrid) if (last !== null && last !== DROPS) giveWay = true;
         if (firstDeferred) last = runDeferredUnless(last);
       } while (due ? !turnIsOver : false);
-      if (poll) due = true;
 
       // 2. Whether the holder keeps the CPU.
       next = handed ?? ready;
       lead = -1;
       if (next) if (holder) lead = next.priority - holder.priority;
       if (turnIsOver) {
-        if (lead > 0 ? ++hostDelays <= MAX_HOST_DELAYS : false) {
+        if (lead > 0 && !due && ++hostDelays <= MAX_HOST_DELAYS) {
           // A task that has just been woken still gets as far as its first preemption point.
           pending = due = true;
         } else if (!pinned?.criticalDepth) {
@@ -100,6 +99,7 @@ function dispatch(): void {
           continue;
         }
       }
+      if (poll) due = true;
       if (!pinned) {
         if (holder) {
           if (lead > 0 ? preemptive || giveWay || rotate : rotate && lead === 0) {

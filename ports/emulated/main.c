@@ -49,6 +49,9 @@ static txMachine *createMachine(void) {
   };
   txMachine *flash = fxCreateMachine(&creation, "flash", NULL, XS_NO_ID);
   enterMachine(flash, preload, 0);
+  /* Sharing allocates after it has unrooted the realm, so a collection in the middle of it would crash. */
+  fxCollectGarbage(flash);
+  fxEnableGarbageCollection(flash, false);
   fxShareMachine(flash);
   markAsFlash(flash->stack, flash->stackTop);
   for (txSlot *heap = flash->firstHeap; heap; heap = heap->next) markAsFlash(heap + 1, heap->value.reference);
