@@ -93,4 +93,7 @@ export default [
       board.inEventLoop(1, () => log(events.bits));
     },
   ),
+  scenario("a misspelt condition is refused", ['0 …must be one of any, all, clear, not "clearOnExit".'], () => {
+    refused(() => new EventGroup().tryWait(untyped({ any: 1, clearOnExit: true })));
+  }),
 ];

@@ -58,6 +58,22 @@ export default [
   afterSending("taking it lets a sender in", ["3 second", "3 got 3", "3 got 4", "4 left 0"], (queue) => {
     waiter("second", 3, () => queue.send(4));
   }),
+  ...[1, 2, 3].map((priority) =>
+    scenario(`every blocked sender gets in, to a receiver of priority ${priority}`, ["1 [0,1,2,3]"], () => {
+      const queue = new Queue<number>(1);
+      for (const item of [0, 1, 2, 3]) {
+        task("sender", 2, function* () {
+          yield* queue.send(item);
+        });
+      }
+      task("receiver", priority, function* () {
+        yield* delay(1);
+        const items: number[] = [];
+        while (items.length < 4) items.push(yield* queue.receive());
+        log(items);
+      });
+    }),
+  ),
   scenario("a hand-over in cooperative mode does not switch", ["1 sent", "1 got", "2 sent", "2 got"], () => {
     configure({ mode: "cooperative" });
     const queue = new Queue<number>(1);

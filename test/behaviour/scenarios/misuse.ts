@@ -221,6 +221,7 @@ export default [
     "bad options",
     [
       '0 spawn(): each option must be one of name, priority, tag, not "prio".',
+      "0 spawn(): the options must be an object, not a function.",
       '0 semaphore "s": initial must be a whole number from 0 to 2, not 3.',
       "0 an unnamed semaphore: max must be…",
       "0 new Period(): period must be…",
@@ -230,6 +231,7 @@ export default [
     () => {
       refused(
         () => spawn(untyped({ prio: 2 }), function* () {}),
+        () => untyped(spawn)(function* () {}),
         () => new Semaphore({ name: "s", max: 2, initial: 3 }),
         () => new Semaphore({ max: 0 }),
         () => new Period(0),
