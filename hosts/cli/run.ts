@@ -26,7 +26,7 @@ export function addRunCommand(program: Command): void {
     .option("--devices <file>", "a script for the simulated devices: its default export is given them before main runs")
     .option("--replay <token>", "repeat a run that xs-rtos explore reported, with its timing and its length", decodeToken)
     .option("--heap <bytes>", "an emulated board's XS heap (default: 32768)", numberFrom(1, 2 ** 31, "whole number"))
-    .option("--stack <slots>", "an emulated board's XS stack (default: 256)", numberFrom(1, 2 ** 31, "whole number"))
+    .option("--stack <slots>", "an emulated board's XS stack (default: 384)", numberFrom(1, 2 ** 31, "whole number"))
     .option("--no-type-check", "run despite type errors")
     .action(async (file: string, options: RunOptions) => {
       // Imported late, so that --help does not wait for TypeScript to load.

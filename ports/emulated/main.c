@@ -56,9 +56,9 @@ static txMachine *createMachine(void) {
   markAsFlash(flash->stack, flash->stackTop);
   for (txSlot *heap = flash->firstHeap; heap; heap = heap->next) markAsFlash(heap + 1, heap->value.reference);
 
-  /* The rest is the ESP8266's manifest. */
-  creation.initialChunkSize = 1536;
-  creation.incrementalChunkSize = 512;
+  /* The rest is the ESP8266's manifest, with the changes of ports/esp8266/manifest.json. */
+  creation.initialChunkSize = 4096;
+  creation.incrementalChunkSize = 1024;
   creation.initialHeapCount = job.initialSlots;
   creation.incrementalHeapCount = 64;
   creation.stackCount = job.stackSlots;
