@@ -15,6 +15,9 @@ const NEAR_CALL = 4;
 const MAX_GROUPS = 2000;
 const MAX_PLACES_IN_GROUP = 2000;
 
+/** How often a group is drawn. A stall opens a window only if its task goes on and something comes due meanwhile. */
+const WEIGHT = { blocked: 1, outOfReach: 2, inReach: 6 };
+
 interface Group {
   /** A fair sample, which always starts with the first. */
   readonly places: Place[];
@@ -30,8 +33,9 @@ interface Trail {
 }
 
 export class Survey {
-  private readonly groups: Group[] = [];
-  private readonly groupsByKey = new Map<string, Group>();
+  /** Each group, as many times as it weighs. */
+  private readonly lots: Group[] = [];
+  private readonly groups = new Map<string, Group>();
   private readonly trails = new WeakMap<Task, Trail>();
   private readonly sampler = new Random(0);
 
@@ -45,18 +49,19 @@ export class Survey {
     });
     timing.onStep = (task, step) => {
       const isInReach = timeToNextEvent(board) <= this.maxStall;
-      if (!task) return this.add(`host ${isInReach}`, { task: 0, step });
+      if (!task) return this.add(`host ${isInReach}`, WEIGHT.blocked, { task: 0, step });
+      const weight = task.wait || task.halt ? WEIGHT.blocked : isInReach ? WEIGHT.inReach : WEIGHT.outOfReach;
       const trail = this.trailOf(task);
       const where = trail.stepsSinceCall < NEAR_CALL ? `${trail.stepsSinceCall} after ${trail.lastCall}` : "";
-      this.add(`${trail.name} ${isInReach} ${where}`, { task: task.number, step });
+      this.add(`${trail.name} ${weight} ${where}`, weight, { task: task.number, step });
       trail.stepsSinceCall++;
       trail.lastStep = step;
     };
   }
 
   draw(random: Random): Place {
-    if (this.groups.length === 0) return { task: 0, step: 0 };
-    const { places, last } = random.pick(this.groups);
+    if (this.lots.length === 0) return { task: 0, step: 0 };
+    const { places, last } = random.pick(this.lots);
     // Start-up and shut-down have races of their own.
     const place = random.chance(0.2) ? random.pick([places[0], last]) : random.pick(places);
     // A varied run takes steps that the default run does not.
@@ -65,7 +70,7 @@ export class Survey {
 
   /** Up to `count` of the earliest places that are like this one. */
   alike({ task, step }: Place, count: number): Place[] {
-    return this.groups
+    return [...this.groups.values()]
       .filter(({ places }) => places.some((each) => each.task === task && each.step === step))
       .flatMap(({ places }) => places)
       .sort((first, second) => first.step - second.step)
@@ -75,8 +80,10 @@ export class Survey {
   private called(call: string): void {
     if (running.number === undefined) return;
     const trail = this.trailOf(running);
-    for (let back = 0; back < Math.min(NEAR_CALL, trail.stepsSinceCall); back++) {
-      this.add(`${trail.name} ${back} before ${call}`, { task: running.number, step: trail.lastStep - back });
+    // The steps just after the last call have their groups already.
+    for (let back = 0; back < Math.min(NEAR_CALL, trail.stepsSinceCall - NEAR_CALL); back++) {
+      const place = { task: running.number, step: trail.lastStep - back };
+      this.add(`${trail.name} ${back} before ${call}`, WEIGHT.inReach, place);
     }
     trail.lastCall = call;
     trail.stepsSinceCall = 0;
@@ -89,12 +96,12 @@ export class Survey {
     return trail;
   }
 
-  private add(wantedKey: string, place: Place): void {
-    const key = this.groups.length < MAX_GROUPS || this.groupsByKey.has(wantedKey) ? wantedKey : "the rest";
-    let group = this.groupsByKey.get(key);
+  private add(wantedKey: string, weight: number, place: Place): void {
+    const key = this.groups.size < MAX_GROUPS || this.groups.has(wantedKey) ? wantedKey : "the rest";
+    let group = this.groups.get(key);
     if (!group) {
-      this.groupsByKey.set(key, (group = { places: [], seen: 0, last: place }));
-      this.groups.push(group);
+      this.groups.set(key, (group = { places: [], seen: 0, last: place }));
+      this.lots.push(...Array<Group>(weight).fill(group));
     }
     const slot = group.seen < MAX_PLACES_IN_GROUP ? group.seen : 1 + this.sampler.below(group.seen);
     if (slot < MAX_PLACES_IN_GROUP) group.places[slot] = place;

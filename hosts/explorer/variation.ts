@@ -34,7 +34,7 @@ export const MAX_STALLS = 64;
 
 /** How far a chip may stray from the default run. */
 export interface Bounds {
-  /** The longest stall, in ms. Over any longer stretch, stalls take this plus a tenth of the time. Default 8. */
+  /** The longest stall, in ms. Over any longer stretch, stalls take this plus a fifth of the time. Default 8. */
   maxStall: number;
   /** How many ms late an interrupt or a callback may come. Default 1. */
   maxJitter: number;

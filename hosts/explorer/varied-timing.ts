@@ -8,8 +8,8 @@ import { Task } from "../../src/task.js";
 import { hash, Random } from "./random.js";
 import { type Stall, UNTIL_NEXT_EVENT, type Variation } from "./variation.js";
 
-/** The share of time that stalls may take in the long run. */
-const STALL_SHARE = 0.1;
+/** The ms of stalling that each ms without one earns, so that stalls take at most a fifth of a long run. */
+const STALL_EARNED = 0.25;
 
 /** Is told of each step as it ends. `task` is undefined for the host's. */
 export type StepListener = (task: Task | undefined, step: number, stall: number) => void;
@@ -103,7 +103,8 @@ export class VariedTiming implements Timing {
 
   private allow(wanted: number): number {
     const { time } = this.board;
-    const allowance = Math.min(this.maxStall, this.allowance + Math.max(0, time - this.lastStallEnd) * STALL_SHARE);
+    const earned = Math.max(0, time - this.lastStallEnd) * STALL_EARNED;
+    const allowance = Math.min(this.maxStall, this.allowance + earned);
     const length = wanted === UNTIL_NEXT_EVENT ? Math.ceil(timeToNextEvent(this.board) * 1000) : wanted;
     const micros = Math.max(0, Math.min(length, Math.floor(allowance * 1000)));
     this.allowance = allowance - micros / 1000;
