@@ -18,7 +18,9 @@ export async function exploreFile(file: string, options: ExploreCommandOptions):
   printNote(`Exploring seeds ${firstSeed} to ${firstSeed + runs - 1}, for up to ${duration} ms each.`);
   try {
     const onProgress = progressPrinter(runs);
-    const finding = await search(firmwareScenario(firmware, duration), { ...options, duration, onProgress }).finally(clearProgress);
+    const finding = await search(firmwareScenario(firmware, duration), { ...options, duration, onProgress }).finally(
+      clearProgress,
+    );
     if (!finding) {
       printNote(`No failure in ${runs} ${runs === 1 ? "run" : "runs"}.`);
       return 0;
@@ -38,7 +40,8 @@ function progressPrinter(runs: number): Search["onProgress"] {
   return (stage, runsDone) => {
     if (performance.now() - printedAt < PROGRESS_EVERY) return;
     printedAt = performance.now();
-    const text = stage === "searching" ? `${runsDone} of ${runs} runs passed…` : `Shrinking the failure of run ${runsDone}…`;
+    const text =
+      stage === "searching" ? `${runsDone} of ${runs} runs passed…` : `Shrinking the failure of run ${runsDone}…`;
     clearProgress();
     process.stderr.write(process.stderr.isTTY ? text : `${text}\n`);
   };

@@ -13,7 +13,10 @@ export interface ExploreCommandOptions extends Bounds {
 const DEFAULT_DURATION = 10_000;
 
 export function addExploreCommand(program: Command): void {
-  const bound = (name: keyof Bounds): [(text: string) => number, number] => [numberFrom(BOUNDS[name].min, BOUNDS[name].max), BOUNDS[name].usual];
+  const bound = (name: keyof Bounds): [(text: string) => number, number] => [
+    numberFrom(BOUNDS[name].min, BOUNDS[name].max),
+    BOUNDS[name].usual,
+  ];
   program
     .command("explore")
     .description("look for races: run a firmware many times, with the timing that varies on a real chip")
@@ -21,10 +24,19 @@ export function addExploreCommand(program: Command): void {
     .option("--runs <count>", "how many seeds to try", numberFrom(1, MAX_SEED, "whole number"), DEFAULT_RUNS)
     .option("--for <ms>", "stop each run after this much of the firmware's time", milliseconds, DEFAULT_DURATION)
     .option("--devices <file>", "a script for the simulated devices, as for xs-rtos run")
-    .option("--first-seed <seed>", "where the seeds start, so that CI jobs can take a range each", numberFrom(0, MAX_SEED, "whole number"), 1)
+    .option(
+      "--first-seed <seed>",
+      "where the seeds start, so that CI jobs can take a range each",
+      numberFrom(0, MAX_SEED, "whole number"),
+      1,
+    )
     .option("--max-stall <ms>", "the longest stall by the collector or the host", ...bound("maxStall"))
     .option("--max-jitter <ms>", "how late an interrupt or a callback may come", ...bound("maxJitter"))
-    .option("--max-slowdown <factor>", "how many times dearer or cheaper a task's steps may be", ...bound("maxSlowdown"))
+    .option(
+      "--max-slowdown <factor>",
+      "how many times dearer or cheaper a task's steps may be",
+      ...bound("maxSlowdown"),
+    )
     .option("--no-type-check", "run despite type errors")
     .action(async (file: string, options: ExploreCommandOptions) => {
       // Imported late, so that --help does not wait for TypeScript to load.

@@ -22,7 +22,12 @@ export async function runInNode(file: string, options: RunOptions): Promise<numb
     runReport.reportAtExit(() => board.time);
   };
   try {
-    const simulation = await runFirmware(firmware, { limit: options.for ?? replay?.duration, onLog: printLog, warn: printNote, prepare });
+    const simulation = await runFirmware(firmware, {
+      limit: options.for ?? replay?.duration,
+      onLog: printLog,
+      warn: printNote,
+      prepare,
+    });
     const deadlock = simulation.deadlock;
     const report = deadlock ?? simulation.standstill()?.text;
     if (report) printNote(report);

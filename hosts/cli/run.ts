@@ -20,22 +20,32 @@ export function addRunCommand(program: Command): void {
     .command("run")
     .description("compile a firmware and run it; standard output carries only its log")
     .argument("<file>", "the firmware: a .ts or .js file whose default export is main")
-    .addOption(new Option("--on <host>", "the simulator, or an emulated board").choices(["node", ...BOARD_NAMES]).default("node"))
+    .addOption(
+      new Option("--on <host>", "the simulator, or an emulated board")
+        .choices(["node", ...BOARD_NAMES])
+        .default("node"),
+    )
     .option("--for <ms>", "stop after this much of the firmware's time", milliseconds)
     .option("--trace <file>", "write a timeline: a page if the name ends in .html, or .json for Perfetto")
     .option("--devices <file>", "a script for the simulated devices: its default export is given them before main runs")
-    .option("--replay <token>", "repeat a run that xs-rtos explore reported, with its timing and its length", decodeToken)
+    .option(
+      "--replay <token>",
+      "repeat a run that xs-rtos explore reported, with its timing and its length",
+      decodeToken,
+    )
     .option("--heap <bytes>", "an emulated board's XS heap (default: 32768)", numberFrom(1, 2 ** 31, "whole number"))
     .option("--stack <slots>", "an emulated board's XS stack (default: 384)", numberFrom(1, 2 ** 31, "whole number"))
     .option("--no-type-check", "run despite type errors")
     .action(async (file: string, options: RunOptions) => {
       // Imported late, so that --help does not wait for TypeScript to load.
       if (options.on === "node") {
-        if (options.heap ?? options.stack) throw new UserError("--heap and --stack need an emulated board. Add --on lx106.");
+        if (options.heap ?? options.stack)
+          throw new UserError("--heap and --stack need an emulated board. Add --on lx106.");
         process.exitCode = await (await import("./run-in-node.js")).runInNode(file, options);
       } else {
         if (options.devices !== undefined) throw new UserError("--devices needs the simulator. Leave out --on.");
-        if (options.replay) throw new UserError("--replay sets the simulator's timing, so it cannot run on a board. Leave out --on.");
+        if (options.replay)
+          throw new UserError("--replay sets the simulator's timing, so it cannot run on a board. Leave out --on.");
         process.exitCode = await (await import("./run-on-board.js")).runOnEmulator(file, options.on, options);
       }
     });

@@ -26,9 +26,17 @@ export class ExplorationFailure extends Error {
 
   /** @internal */
   constructor({ failure, details, token, run, frames }: Finding, title: string, isReplay: boolean) {
-    const hint = failure.isDeadlock && run === 0 && !isReplay ? ["If the tasks are meant to end up waiting, pass { allowDeadlock: true }."] : [];
-    const last = token ? [`To repeat it, pass explore() the option { replay: TOKEN }, or give xs-rtos run:\n--replay ${token}`] : [];
-    super([title, failure.message, ...hint, ...details, ...last].join("\n\n"), failure.isDeadlock ? {} : { cause: failure.error });
+    const hint =
+      failure.isDeadlock && run === 0 && !isReplay
+        ? ["If the tasks are meant to end up waiting, pass { allowDeadlock: true }."]
+        : [];
+    const last = token
+      ? [`To repeat it, pass explore() the option { replay: TOKEN }, or give xs-rtos run:\n--replay ${token}`]
+      : [];
+    super(
+      [title, failure.message, ...hint, ...details, ...last].join("\n\n"),
+      failure.isDeadlock ? {} : { cause: failure.error },
+    );
     this.token = token;
     this.run = run;
     if (frames.length > 0) this.stack = [`Error: ${this.message}`, ...frames].join("\n");
@@ -53,7 +61,14 @@ export async function explore(scenario: () => unknown, options: ExploreOptions =
     checkRange(call, name, options[name] ?? usual, min, max);
     return options[name] ?? usual;
   };
-  const settings = { runs, firstSeed, allowDeadlock, maxStall: bound("maxStall"), maxJitter: bound("maxJitter"), maxSlowdown: bound("maxSlowdown") };
+  const settings = {
+    runs,
+    firstSeed,
+    allowDeadlock,
+    maxStall: bound("maxStall"),
+    maxJitter: bound("maxJitter"),
+    maxSlowdown: bound("maxSlowdown"),
+  };
   const replayed = options.replay === undefined ? undefined : decodeToken(options.replay);
   if (isExploring) throw new Error("The last explore() is still running. Await each one.");
 
@@ -74,7 +89,12 @@ export async function explore(scenario: () => unknown, options: ExploreOptions =
   isExploring = true;
   try {
     const finding = await (replayed ? replay(run, replayed.variation, settings) : search(run, settings));
-    if (finding) throw new ExplorationFailure(finding, replayed ? "The replay failed." : headline(finding, settings), Boolean(replayed));
+    if (finding)
+      throw new ExplorationFailure(
+        finding,
+        replayed ? "The replay failed." : headline(finding, settings),
+        Boolean(replayed),
+      );
   } finally {
     isExploring = false;
     finished?.();

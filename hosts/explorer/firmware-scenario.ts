@@ -3,7 +3,10 @@ import { runFirmware } from "../simulator/run-firmware.js";
 import { captureStack, siteIn } from "../simulator/stacks.js";
 import type { Scenario } from "./trial.js";
 
-/** Runs a firmware file as `xs-rtos run --for` does, but silently. Only here can the report give a stall's source line. */
+/**
+ * Runs a firmware file as `xs-rtos run --for` does, but silently. Only here can the report give a stall's
+ * source line.
+ */
 export function firmwareScenario(firmware: Firmware, duration: number): Scenario {
   return (trial) => {
     const { story } = trial.options;

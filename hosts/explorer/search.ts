@@ -58,7 +58,8 @@ export async function search(scenario: Scenario, settings: Search): Promise<Find
   };
   // If the default run has stopped passing, the runs are not independent.
   const isSound = run === 0 || !(await attempt(NO_VARIATION)).failure;
-  const finding = isSound && (await replay(scenario, await shrink(trial.variation, failsAlike, survey, maxStall), settings));
+  const finding =
+    isSound && (await replay(scenario, await shrink(trial.variation, failsAlike, survey, maxStall), settings));
   if (finding && finding.failure.kind === failure.kind) return { ...finding, run };
   return { failure, run, token: undefined, frames: framesFor(failure), details: [UNREPEATABLE] };
 }
@@ -80,7 +81,9 @@ export async function replay(
     token: encodeToken({ duration: duration ?? Math.ceil(trial.duration), variation }),
     frames: framesFor(failure),
     details: [
-      causes.length > 0 ? `It takes this timing:\n  ${causes.join("\n  ")}` : "It fails in the default run, with no timing varied.",
+      causes.length > 0
+        ? `It takes this timing:\n  ${causes.join("\n  ")}`
+        : "It fails in the default run, with no timing varied.",
       ["The last events, in ms:", ...story.events()].join("\n"),
     ],
   };

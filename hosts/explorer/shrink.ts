@@ -10,7 +10,12 @@ const ROUND_MICROS = [10, 100, 500, 1000, 2000, 3000, 4000, 5000, 6000, 7000, 10
 /** Runs a variation. If it fails as the first did, returns it with its stalls as they happened. */
 export type Attempt = (variation: Variation) => Promise<Variation | undefined>;
 
-export async function shrink(failing: Variation, attempt: Attempt, survey: Survey, maxStall: number): Promise<Variation> {
+export async function shrink(
+  failing: Variation,
+  attempt: Attempt,
+  survey: Survey,
+  maxStall: number,
+): Promise<Variation> {
   let best = failing;
   let runs = 0;
 
@@ -23,7 +28,7 @@ export async function shrink(failing: Variation, attempt: Attempt, survey: Surve
   async function dropNoiseAndStalls(): Promise<void> {
     for (const noise of NOISES) if (best[noise]) await adopt({ [noise]: 0 });
     for (let size = best.stalls.length; size >= 1; size = size > 1 ? Math.ceil(size / 2) : 0) {
-      for (let start = 0; start < best.stalls.length; ) {
+      for (let start = 0; start < best.stalls.length;) {
         if (!(await adopt({ stalls: best.stalls.toSpliced(start, size) }))) start += size;
       }
     }

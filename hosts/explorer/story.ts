@@ -42,7 +42,8 @@ export class Story {
         last = null;
         this.add(describeTask(task));
       },
-      ownerChanged: (mutex, owner) => this.add(owner ? `${owner.describe()} locks ${mutex.describe()}` : `${mutex.describe()} is free`),
+      ownerChanged: (mutex, owner) =>
+        this.add(owner ? `${owner.describe()} locks ${mutex.describe()}` : `${mutex.describe()} is free`),
       countChanged: (object, count) => this.add(`${object.describe()} holds ${count}`),
       warned: ({ message }) => this.add(`warning: ${message}`),
       faulted: (_error, origin) => this.add(`${origin.describe()} fails`),
@@ -75,7 +76,9 @@ export class Story {
 
   events(): string[] {
     const all = new Map([...this.kept, ...this.recent].sort(([first], [second]) => first - second));
-    return [...all].flatMap(([number, line]) => (number === 0 || all.has(number - 1) ? [line] : ["…".padStart(12), line]));
+    return [...all].flatMap(([number, line]) =>
+      number === 0 || all.has(number - 1) ? [line] : ["…".padStart(12), line],
+    );
   }
 
   private stalled(task: Task | undefined, stall: number): void {

@@ -92,7 +92,11 @@ export class Survey {
   private trailOf(task: Task): Trail {
     let trail = this.trails.get(task);
     // "worker1" and "worker2" most likely run the same code.
-    if (!trail) this.trails.set(task, (trail = { name: task.name.replace(/\d+/g, ""), lastCall: "", stepsSinceCall: 0, lastStep: 0 }));
+    if (!trail)
+      this.trails.set(
+        task,
+        (trail = { name: task.name.replace(/\d+/g, ""), lastCall: "", stepsSinceCall: 0, lastStep: 0 }),
+      );
     return trail;
   }
 

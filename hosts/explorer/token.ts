@@ -1,7 +1,7 @@
 /**
  * Replay tokens: "v1." and, in base64url, a list of LEB128 numbers and two bytes of their SHA-256. The numbers are the
- * run's length in µs, then the variation's seed, costPercent, jitterMicros, slicePhase and clockStart, the count of its
- * stalls, and the task, step and µs of each. Every later release must read this version.
+ * run's length in µs, then the variation's seed, costPercent, jitterMicros, slicePhase and clockStart, the count of
+ * its stalls, and the task, step and µs of each. Every later release must read this version.
  */
 import { createHash } from "node:crypto";
 import { UserError } from "../user-error.js";
@@ -35,13 +35,18 @@ export function decodeToken(text: string): Replay {
   const token = String(text).trim();
   const [, version, body] = /^v([1-9]\d{0,5})\.(.*)$/s.exec(token.slice(0, MAX_LENGTH)) ?? [];
   const shown = JSON.stringify(token.length > 60 ? `${token.slice(0, 60)}…` : token);
-  if (!version) throw new UserError(`${shown} is not a replay token. Give the word after --replay in the race finder's report.`);
+  if (!version)
+    throw new UserError(`${shown} is not a replay token. Give the word after --replay in the race finder's report.`);
   if (Number(version) > VERSION) {
-    throw new UserError(`The replay token ${shown} is of version ${version}, from a newer xs-rtos. Upgrade xs-rtos to replay it.`);
+    throw new UserError(
+      `The replay token ${shown} is of version ${version}, from a newer xs-rtos. Upgrade xs-rtos to replay it.`,
+    );
   }
   const replay = replayFrom(readNumbers(Buffer.from(body, "base64url").subarray(0, -CHECK_BYTES)));
   if (replay && encodeToken(replay) === token) return replay;
-  throw new UserError(`The replay token ${shown} is cut short or mistyped. Copy all of it from the race finder's report.`);
+  throw new UserError(
+    `The replay token ${shown} is cut short or mistyped. Copy all of it from the race finder's report.`,
+  );
 }
 
 function readNumbers(bytes: Uint8Array): number[] {

@@ -65,11 +65,15 @@ export class Trial implements Interceptor {
     if (!this.simulation) this.misuse = "must call simulate()";
     if (this.misuse) {
       const example = "explore(async () => { await simulate(main).runFor(100); })";
-      throw new TypeError(`explore(): the scenario ${this.misuse}, as in ${example}`, thrown && { cause: thrown.error });
+      throw new TypeError(
+        `explore(): the scenario ${this.misuse}, as in ${example}`,
+        thrown && { cause: thrown.error },
+      );
     }
     const [fault] = this.simulation!.faults;
     if (thrown ?? fault) this.failure = failureOf(thrown ? thrown.error : fault);
-    else if (this.deadlock) this.failure = { error: undefined, message: this.deadlock, kind: "deadlock", isDeadlock: true };
+    else if (this.deadlock)
+      this.failure = { error: undefined, message: this.deadlock, kind: "deadlock", isDeadlock: true };
     return this;
   }
 

@@ -28,7 +28,14 @@ export interface Variation {
   readonly stalls: readonly Stall[];
 }
 
-export const NO_VARIATION: Variation = { seed: 0, costPercent: 0, jitterMicros: 0, slicePhase: 0, clockStart: 0, stalls: [] };
+export const NO_VARIATION: Variation = {
+  seed: 0,
+  costPercent: 0,
+  jitterMicros: 0,
+  slicePhase: 0,
+  clockStart: 0,
+  stalls: [],
+};
 
 export const MAX_STALLS = 64;
 

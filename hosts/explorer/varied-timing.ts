@@ -70,7 +70,10 @@ export class VariedTiming implements Timing {
     return this.endStep(this.host);
   }
 
-  /** Lateness runs straight between random values two jitters apart, so it never falls fast enough to reorder events. */
+  /**
+   * Lateness runs straight between random values two jitters apart, so it never falls fast enough to reorder
+   * events.
+   */
   arrival(time: number): number {
     const jitter = this.variation.jitterMicros / 1000;
     if (jitter === 0) return time;

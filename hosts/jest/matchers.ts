@@ -21,7 +21,9 @@ export function createMatchers(describeTask: (task: Task) => string): Record<str
       const missed = simulation.missedDeadlines(taskName);
       if (!missed) {
         const who = taskName === undefined ? "No task has" : `Task "${taskName}" has not`;
-        throw new Error(`${hint}${who} waited on a Period yet, so there is no deadline to check.\n${simulation.describeTasks()}`);
+        throw new Error(
+          `${hint}${who} waited on a Period yet, so there is no deadline to check.\n${simulation.describeTasks()}`,
+        );
       }
       const report = missed.length > 0 ? `Deadlines were missed:\n  ${missed.join("\n  ")}` : "Every deadline was met.";
       return { pass: missed.length === 0, message: () => hint + report };
@@ -39,7 +41,9 @@ export function createMatchers(describeTask: (task: Task) => string): Record<str
       const hint = hintFor(this, "toBeInState", "task", state);
       const task = received as Task | undefined;
       if (typeof task?.setPriority !== "function") {
-        throw new TypeError(`${hint}Pass expect() a task, such as simulation.task("name"), not ${this.utils.stringify(received, 1)}.`);
+        throw new TypeError(
+          `${hint}Pass expect() a task, such as simulation.task("name"), not ${this.utils.stringify(received, 1)}.`,
+        );
       }
       if (!STATES.includes(state)) throw new TypeError(`${hint}The state must be one of ${STATES.join(", ")}.`);
       const report =

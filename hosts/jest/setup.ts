@@ -47,7 +47,9 @@ async function throwUnreported(): Promise<void> {
   if (abandonExploration) {
     abandonExploration();
     abandonExploration = undefined;
-    unreported.push(new Error("The test ended while explore() was still running. Await it, and give the test time enough."));
+    unreported.push(
+      new Error("The test ended while explore() was still running. Await it, and give the test time enough."),
+    );
   }
   const forgotten = latest?.pending && (await finishForgottenRun(latest));
   const [first] = [...unreported.splice(0), ...(latest?.faults.splice(0) ?? []), forgotten];
@@ -62,7 +64,10 @@ async function finishForgottenRun(simulation: Simulation): Promise<unknown> {
   timer.abort();
   simulation.dispose();
   const error = new Error("The test ended while its simulation was still running. Await each runFor() and runUntil().");
-  const frames = caller?.stack?.split("\n").slice(1).filter((frame) => !/[\\/]hosts[\\/]simulator[\\/]/.test(frame));
+  const frames = caller?.stack
+    ?.split("\n")
+    .slice(1)
+    .filter((frame) => !/[\\/]hosts[\\/]simulator[\\/]/.test(frame));
   error.stack = [`Error: ${error.message}`, ...(frames ?? [])].join("\n");
   return (await outcome) ?? error;
 }

@@ -1,7 +1,10 @@
 import { show } from "../../src/host.js";
 import { isError, type StackMapper, userFrames } from "./stacks.js";
 
-/** An error that ended a task or escaped a handler or callback, and that no fault hook took. Its `cause` is that error. */
+/**
+ * An error that ended a task or escaped a handler or callback, and that no fault hook took. Its `cause` is that
+ * error.
+ */
 export class FirmwareFault extends Error {
   /** @internal */
   constructor(cause: unknown, origin: string, mapStack?: StackMapper, detail?: string) {

@@ -20,7 +20,10 @@ export interface Firmware {
 }
 
 export interface FirmwareOptions extends BundleOptions {
-  /** A file whose default export scripts the current simulation's devices, each time that the firmware is instantiated. */
+  /**
+   * A file whose default export scripts the current simulation's devices, each time that the firmware is
+   * instantiated.
+   */
   readonly devices?: string;
 }
 
@@ -36,12 +39,15 @@ const FRAME = /^ +at (?:(.*?) \()?(.*?):(\d+):(\d+)\)?$|^ +at .*$/;
 const MODULES: Readonly<Record<string, unknown>> = {
   "xs-rtos": kernel,
   "xs-rtos/runtime": runtime,
-  ...Object.fromEntries(Object.entries(SIMULATED_MODULES).map(([name, value]) => [name, { __esModule: true, default: value }])),
+  ...Object.fromEntries(
+    Object.entries(SIMULATED_MODULES).map(([name, value]) => [name, { __esModule: true, default: value }]),
+  ),
 };
 
 export async function loadFirmware({ devices, ...options }: FirmwareOptions): Promise<Firmware> {
   const firmware = await load(options, "xs-rtos:firmware");
-  const script = devices === undefined ? undefined : await load({ file: devices, typeCheck: options.typeCheck }, "xs-rtos:devices");
+  const script =
+    devices === undefined ? undefined : await load({ file: devices, typeCheck: options.typeCheck }, "xs-rtos:devices");
 
   function mapLine(line: string): string[] {
     const frame = FRAME.exec(line);
@@ -70,14 +76,19 @@ async function load(options: BundleOptions, filename: string): Promise<Loaded> {
   const missing = externals.filter((name) => !Object.hasOwn(MODULES, name));
   if (missing.length > 0) {
     const names = missing.map((name) => `"${name}"`).join(", ");
-    throw new UserError(`${options.file} imports ${names}, which is neither installed nor simulated. Install it, or pass the firmware a stand-in.`);
+    throw new UserError(
+      `${options.file} imports ${names}, which is neither installed nor simulated. ` +
+        "Install it, or pass the firmware a stand-in.",
+    );
   }
   const evaluate = compileFunction(code, ["exports", "require"], { filename });
   const traceMap = new TraceMap(map);
   return {
     evaluate(onSwitch) {
       const exports: { default?: unknown } = {};
-      evaluate(exports, (name: string) => (onSwitch && MODULES[name] === runtime ? watchedRuntime(onSwitch) : MODULES[name]));
+      evaluate(exports, (name: string) =>
+        onSwitch && MODULES[name] === runtime ? watchedRuntime(onSwitch) : MODULES[name],
+      );
       return exports.default;
     },
     mapFrame([, name, file, row, column]) {

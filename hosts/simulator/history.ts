@@ -46,7 +46,11 @@ export class History {
   log(line: string): void {
     if (this.logs.length === MAX_LOGS) {
       this.droppedLogs += this.droppedLogs ? LOGS_DROPPED_AT_ONCE : LOGS_DROPPED_AT_ONCE + 1;
-      this.logs.splice(0, LOGS_DROPPED_AT_ONCE + 1, `[${this.droppedLogs} earlier lines were dropped: onLog takes every line]`);
+      this.logs.splice(
+        0,
+        LOGS_DROPPED_AT_ONCE + 1,
+        `[${this.droppedLogs} earlier lines were dropped: onLog takes every line]`,
+      );
     }
     this.logs.push(line);
   }

@@ -4,13 +4,17 @@ import type { TaskState } from "../../src/task.js";
 export interface SimulationMatchers<R> {
   /** On a simulation: no `Period` or repeating `Timer` has missed a deadline, or the task of this name has not. */
   toHaveMetDeadlines(taskName?: string): R;
-  /** On a simulation: there is a mutex cycle without a timeout, or every task waits for ever and nothing can wake one. */
+  /**
+   * On a simulation: there is a mutex cycle without a timeout, or every task waits for ever and nothing can
+   * wake one.
+   */
   toBeDeadlocked(): R;
   /** On a task. */
   toBeInState(state: TaskState): R;
 }
 
-/* eslint-disable @typescript-eslint/no-empty-object-type, @typescript-eslint/no-unused-vars, @typescript-eslint/no-namespace */
+/* eslint-disable @typescript-eslint/no-empty-object-type, @typescript-eslint/no-unused-vars */
+/* eslint-disable @typescript-eslint/no-namespace */
 declare module "expect" {
   interface Matchers<R extends void | Promise<void>, T = unknown> extends SimulationMatchers<R> {}
 }

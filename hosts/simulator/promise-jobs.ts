@@ -1,4 +1,7 @@
-/** Lets Node run promise jobs where XS's event loop would, and only when there can be any: a turn of Node's loop costs as much as fifty switches. */
+/**
+ * Lets Node run promise jobs where XS's event loop would, and only when there can be any: a turn of Node's loop
+ * costs as much as fifty switches.
+ */
 import { setImmediate } from "node:timers/promises";
 import { promiseHooks } from "node:v8";
 
@@ -11,7 +14,7 @@ export async function stepWithPromiseJobs(step: () => boolean): Promise<void> {
   const note = (): void => void (jobsMayWait = true);
   const removeHooks = promiseHooks.createHook({ init: note, settled: note });
   try {
-    for (let more = true; more || jobsMayWait; ) {
+    for (let more = true; more || jobsMayWait;) {
       await setImmediate();
       jobsMayWait = false;
       more = true;

@@ -1,4 +1,7 @@
-/** One whole run of a firmware file, as `xs-rtos run` and `xs-rtos explore` both make it, so that a replay is the same run. */
+/**
+ * One whole run of a firmware file, as `xs-rtos run` and `xs-rtos explore` both make it, so that a replay is
+ * the same run.
+ */
 import { setTimeout as sleep } from "node:timers/promises";
 import { allTasksEnded } from "../../ports/common/run-end.js";
 import { UserError } from "../user-error.js";
@@ -17,7 +20,10 @@ export interface FirmwareRun extends Pick<SimulationSetup, "warn" | "prepare"> {
 const IDLE_RESOURCES = new Set(["PipeWrap", "TTYWrap", "Immediate", "WriteWrap", "SimpleWriteWrap", "CloseReq"]);
 
 /** Resolves to the simulation, still alive so that the caller can ask how it stands. Rejects with a `FirmwareFault`. */
-export async function runFirmware(firmware: Firmware, { limit = Infinity, onLog, onSwitch, ...setup }: FirmwareRun): Promise<Simulation> {
+export async function runFirmware(
+  firmware: Firmware,
+  { limit = Infinity, onLog, onSwitch, ...setup }: FirmwareRun,
+): Promise<Simulation> {
   const { mapStack } = firmware;
   const load = (): (() => unknown) => {
     try {

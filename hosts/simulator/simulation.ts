@@ -1,5 +1,11 @@
 /** The kernel on a virtual board, driven from Node. The same firmware and options always give the same run. */
-import { describeMutexCycles, describeTask, describeTasks, judgeStandstill, watchInputs } from "../../ports/common/deadlock.js";
+import {
+  describeMutexCycles,
+  describeTask,
+  describeTasks,
+  judgeStandstill,
+  watchInputs,
+} from "../../ports/common/deadlock.js";
 import { VirtualBoard } from "../../ports/virtual/virtual-board.js";
 import { checkFunction, checkInteger, checkOptions, checkRange } from "../../src/checks.js";
 import { isInCycle } from "../../src/inheritance.js";
@@ -21,7 +27,10 @@ export interface SimulationOptions {
   pointCost?: number;
   /** How many interrupt events can wait for their handlers. Default 32, as on the boards. */
   ringSize?: number;
-  /** What the chip's own clock, Moddable's `Time.ticks`, starts from, in ms. `now()` starts from 0 regardless. Default 0. */
+  /**
+   * What the chip's own clock, Moddable's `Time.ticks`, starts from, in ms. `now()` starts from 0 regardless.
+   * Default 0.
+   */
   clockStart?: number;
   /** Takes the firmware's log lines, in place of `logs`. */
   onLog?: (line: string) => void;
@@ -102,7 +111,8 @@ export class Simulation {
         onLog(line);
       },
       warn: setup.warn ?? ((): void => {}),
-      fault: (error, origin) => this.faults.push(new FirmwareFault(error, origin, setup.mapStack, this.detailOf(error))),
+      fault: (error, origin) =>
+        this.faults.push(new FirmwareFault(error, origin, setup.mapStack, this.detailOf(error))),
     }));
     board.clockStart = clockStart;
     this.devices = new SimulatedDevices(board);
@@ -136,14 +146,20 @@ export class Simulation {
     return this.history.droppedWarnings;
   }
 
-  /** Who waits on what, if there is a mutex cycle without a timeout, or every task waits for ever and nothing can wake one. */
+  /**
+   * Who waits on what, if there is a mutex cycle without a timeout, or every task waits for ever and nothing
+   * can wake one.
+   */
   get deadlock(): string | undefined {
     this.checkCurrent();
     const standstill = this.standstill();
     return standstill?.isDeadlock ? standstill.text : describeMutexCycles(this.sites.siteOf);
   }
 
-  /** Runs everything that happens in the next `ms`, the last instant included. Rejects with the first `FirmwareFault`. */
+  /**
+   * Runs everything that happens in the next `ms`, the last instant included. Rejects with the first
+   * `FirmwareFault`.
+   */
   runFor(ms: number): Promise<void> {
     return this.track(async () => {
       checkRange("runFor()", "the time", ms, 0, Number.MAX_SAFE_INTEGER);
@@ -151,7 +167,10 @@ export class Simulation {
     });
   }
 
-  /** Runs until the clock reads `time`, or until `condition` holds. It is an error if it does not within `timeout` ms. */
+  /**
+   * Runs until the clock reads `time`, or until `condition` holds. It is an error if it does not within
+   * `timeout` ms.
+   */
   runUntil(time: number): Promise<void>;
   runUntil(condition: () => unknown, timeout?: number): Promise<void>;
   runUntil(goal: number | (() => unknown), timeout = DEFAULT_CONDITION_TIMEOUT): Promise<void> {

@@ -7,7 +7,10 @@ import type { Simulation } from "./simulation.js";
 export interface TestRunner {
   /** Told of each simulation before its `main` runs. */
   started(simulation: Simulation): void;
-  /** Told of each `explore()`, and how to stop it if its test ends first. Returns what to call when it ends by itself. */
+  /**
+   * Told of each `explore()`, and how to stop it if its test ends first. Returns what to call when it ends by
+   * itself.
+   */
   exploring(abandon: () => void): () => void;
 }
 

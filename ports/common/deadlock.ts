@@ -14,7 +14,11 @@ const MAX_LISTED_TASKS = 50;
 export function describeTask(task: Task): string {
   const wait = waitsTo(task);
   const holder = blockerOf(task);
-  const doing = task.blocked ? (wait === "sleep" ? "sleeps" : `waits to ${wait}`) : `is ${task.state}${wait ? ` while it waits to ${wait}` : ""}`;
+  const doing = task.blocked
+    ? wait === "sleep"
+      ? "sleeps"
+      : `waits to ${wait}`
+    : `is ${task.state}${wait ? ` while it waits to ${wait}` : ""}`;
   return `${task.describe()} ${doing}${holder ? `, held by ${holder.describe()}` : ""}`;
 }
 
@@ -29,7 +33,10 @@ export function describeTasks(listed: readonly Task[], siteOf?: SiteOf): string 
 }
 
 /** For a board on which nothing is scheduled. Undefined if no task is left. */
-export function judgeStandstill(inputsAreOpen: boolean, siteOf?: SiteOf): { isDeadlock: boolean; text: string } | undefined {
+export function judgeStandstill(
+  inputsAreOpen: boolean,
+  siteOf?: SiteOf,
+): { isDeadlock: boolean; text: string } | undefined {
   if (!tasks?.length) return undefined;
   const waits = describeTasks(tasks, siteOf);
   if (!inputsAreOpen && !tasks.some((task) => task.blocked && task.wait!.isExternal())) {
@@ -38,7 +45,10 @@ export function judgeStandstill(inputsAreOpen: boolean, siteOf?: SiteOf): { isDe
   const cycles = describeMutexCycles(siteOf);
   if (cycles) return { isDeadlock: true, text: cycles };
   const awaited = inputsAreOpen ? "an interrupt or a callback" : "a promise";
-  return { isDeadlock: false, text: `Nothing more happens: only ${awaited} could wake a task, and none is coming.\n${waits}` };
+  return {
+    isDeadlock: false,
+    text: `Nothing more happens: only ${awaited} could wake a task, and none is coming.\n${waits}`,
+  };
 }
 
 /** The tasks that wait for each other's mutexes without a timeout, whatever the others do. */

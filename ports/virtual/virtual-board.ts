@@ -130,7 +130,8 @@ export class VirtualBoard {
     this.lastStepAt = this.time;
     this.moveTo(next);
     const callbackAt = this.nextIn(this.eventLoop);
-    const isAhead = callbackAt === this.wokenAt ? this.eventLoop.nextOrder < this.wokenAfter : callbackAt < this.wokenAt;
+    const isAhead =
+      callbackAt === this.wokenAt ? this.eventLoop.nextOrder < this.wokenAfter : callbackAt < this.wokenAt;
     if (isAhead && callbackAt <= next) this.eventLoop.runNext();
     else if (this.wokenAt <= next) this.turn();
     return true;
@@ -194,7 +195,7 @@ export class VirtualBoard {
   }
 
   private moveTo(time: number): void {
-    for (let next; (next = this.nextIn(this.hardware)) <= time; ) {
+    for (let next; (next = this.nextIn(this.hardware)) <= time;) {
       if (next > this.time) this.time = next;
       this.hardware.runNext();
     }

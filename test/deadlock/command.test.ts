@@ -2,7 +2,8 @@ import { describe, expect, test } from "@jest/globals";
 import { describeEachBoard } from "../emulator/each-board.js";
 import { xsRtos } from "../explorer/cli.js";
 
-const run = (name: string, ...words: string[]) => xsRtos("run", `test/deadlock/fixtures/${name}.ts`, "--no-type-check", ...words);
+const run = (name: string, ...words: string[]) =>
+  xsRtos("run", `test/deadlock/fixtures/${name}.ts`, "--no-type-check", ...words);
 
 function verdicts(host: string) {
   test("a mutex cycle is reported when it forms, though another task runs on", () => {
@@ -14,7 +15,9 @@ function verdicts(host: string) {
 
   test("tasks that all wait for ever fail the run", () => {
     const { status, stdout, stderr } = run("full-queues", "--on", host);
-    expect(stderr).toMatch(/Deadlock: .*\n.*"logger" waits to send to queue "to radio".*\n.*"radio" waits to send to queue "to logger"/);
+    expect(stderr).toMatch(
+      /Deadlock: .*\n.*"logger" waits to send to queue "to radio".*\n.*"radio" waits to send to queue "to logger"/,
+    );
     expect({ status, stdout }).toEqual({ status: 1, stdout: "" });
   });
 
@@ -29,11 +32,18 @@ describe("xs-rtos run on node", () => {
   verdicts("node");
 
   test("--for does not hide a deadlock, and the report has the source lines", () => {
-    expect(run("full-queues", "--for", "100")).toMatchObject({ status: 1, stderr: expect.stringMatching(/queues\.ts:12:.*\n.*queues\.ts:8:/) });
+    expect(run("full-queues", "--for", "100")).toMatchObject({
+      status: 1,
+      stderr: expect.stringMatching(/queues\.ts:12:.*\n.*queues\.ts:8:/),
+    });
   });
 
   test("a mutex cycle that a hook took fails the run at its end", () => {
-    expect(run("swallowed-cycle", "--for", "500")).toMatchObject({ status: 1, stdout: "hook\n", stderr: expect.stringContaining("Deadlock") });
+    expect(run("swallowed-cycle", "--for", "500")).toMatchObject({
+      status: 1,
+      stdout: "hook\n",
+      stderr: expect.stringContaining("Deadlock"),
+    });
   });
 
   test("a real promise or timer of Node's is waited for, and does not keep the command alive", () => {

@@ -1,5 +1,17 @@
 import { describe, expect, test } from "@jest/globals";
-import { configure, currentTask, delay, Interrupt, Mutex, Queue, select, Semaphore, spawn, Timer, waitFor } from "xs-rtos";
+import {
+  configure,
+  currentTask,
+  delay,
+  Interrupt,
+  Mutex,
+  Queue,
+  select,
+  Semaphore,
+  spawn,
+  Timer,
+  waitFor,
+} from "xs-rtos";
 import { simulate } from "xs-rtos/simulator";
 import fullQueues from "./fixtures/full-queues.js";
 import mutexCycle from "./fixtures/mutex-cycle.js";
@@ -13,7 +25,7 @@ async function deadlockOf(main: () => unknown, pointCost?: number) {
 
 const waitForEver = () => spawn({ name: "waiter" }, () => new Semaphore({ name: "never" }).take());
 
-test("two tasks each block sending to the other's full queue: both tasks, both queues and both lines are named", async () => {
+test("two tasks each block sending to the other's full queue: tasks, queues and lines are named", async () => {
   expect((await deadlockOf(fullQueues))?.split("\n")).toEqual([
     "Deadlock: every task waits for ever, and nothing can wake one.",
     expect.stringMatching(/^ {2}task "logger" waits to send to queue "to radio", at .*full-queues\.ts:12:\d+$/),
@@ -23,7 +35,9 @@ test("two tasks each block sending to the other's full queue: both tasks, both q
 
 test("a mutex cycle is a fault when it forms, with each task's line", async () => {
   const sim = simulate(mutexCycle);
-  await expect(sim.runFor(1000)).rejects.toThrow(/"logger" waits to lock mutex "flash", held by task "updater", at .*mutex-cycle\.ts:6/);
+  await expect(sim.runFor(1000)).rejects.toThrow(
+    /"logger" waits to lock mutex "flash", held by task "updater", at .*mutex-cycle\.ts:6/,
+  );
   expect(sim.now).toBeLessThan(6);
 });
 
@@ -42,7 +56,9 @@ test("a suspended holder, a select, a join and an endless delay are all describe
     spawn({ name: "locker" }, () => bus.lock());
     spawn({ name: "joiner" }, () => holder.join());
     spawn({ name: "sleeper" }, () => delay(Infinity));
-    spawn({ name: "chooser" }, () => select({ a: new Queue(1, { name: "a" }).receive(), b: new Semaphore({ name: "b" }).take() }));
+    spawn({ name: "chooser" }, () =>
+      select({ a: new Queue(1, { name: "a" }).receive(), b: new Semaphore({ name: "b" }).take() }),
+    );
   });
   expect(report).toMatch(/"holder" is suspended, at .*simulator\.test\.ts:\d+/);
   expect(report).toContain('"locker" waits to lock mutex "bus", held by task "holder"');
@@ -120,5 +136,7 @@ describe("it is no deadlock while there is", () => {
 });
 
 test("a runUntil() that times out says what the tasks wait for", async () => {
-  await expect(simulate(fullQueues).runUntil(() => false)).rejects.toThrow(/did not hold within 60000 ms[^]*Deadlock[^]*"to radio"/);
+  await expect(simulate(fullQueues).runUntil(() => false)).rejects.toThrow(
+    /did not hold within 60000 ms[^]*Deadlock[^]*"to radio"/,
+  );
 });

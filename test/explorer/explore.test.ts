@@ -2,7 +2,7 @@ import { describe, expect, test } from "@jest/globals";
 import Time from "time";
 import { delay, delayUntil, Interrupt, now, Period, Queue, Semaphore, spawn, Timer } from "xs-rtos";
 import { type ExplorationFailure, explore, type ExploreOptions, simulate } from "xs-rtos/simulator";
-import lostUpdate from "../../examples/races/lost-update.js";
+import missedWakeUp from "../../examples/races/missed-wake-up.js";
 
 const failureOf = (scenario: () => unknown, options?: ExploreOptions) =>
   explore(scenario, options).then(
@@ -44,19 +44,22 @@ describe("what it finds", () => {
   });
 
   test("a window of one point among 20,000 of a busy loop", async () => {
-    const failure = await failureOf(() => {
-      let isTorn = false;
-      return simulate(() => {
-        const done = new Semaphore();
-        new Timer({ period: 7, repeat: true }, () => expect(isTorn).toBe(false)).start();
-        spawn({}, function* () {
-          for (let count = 0; count < 20_000; count++);
-          isTorn = true;
-          done.give();
-          isTorn = false;
-        });
-      }).runFor(450);
-    }, { runs: 200 });
+    const failure = await failureOf(
+      () => {
+        let isTorn = false;
+        return simulate(() => {
+          const done = new Semaphore();
+          new Timer({ period: 7, repeat: true }, () => expect(isTorn).toBe(false)).start();
+          spawn({}, function* () {
+            for (let count = 0; count < 20_000; count++);
+            isTorn = true;
+            done.give();
+            isTorn = false;
+          });
+        }).runFor(450);
+      },
+      { runs: 200 },
+    );
     expect(failure.run).toBeGreaterThan(0);
   });
 
@@ -79,7 +82,9 @@ describe("what it finds", () => {
       sim.post(0, 0, 10);
       return sim.runFor(20);
     });
-    expect(failure.message).toMatch(/It takes this timing:\n {2}interrupts and callbacks come up to [\d.]+ ms late\n\n/);
+    expect(failure.message).toMatch(
+      /It takes this timing:\n {2}interrupts and callbacks come up to [\d.]+ ms late\n\n/,
+    );
   });
 
   test("a failure that depends on Math.random, which is the same in every run and restored after", async () => {
@@ -93,38 +98,44 @@ describe("what it finds", () => {
 
 describe("what it never does", () => {
   test("reorder the outside's events, even across runFor()", async () => {
-    await explore(async () => {
-      const seen: number[] = [];
-      const sim = simulate(() => new Interrupt({ channel: 0 }, (value) => seen.push(value)));
-      for (let value = 0; value < 10; value++) sim.post(0, value, 4.1 + value / 10);
-      await sim.runUntil(5.05);
-      sim.post(0, 10);
-      await sim.runFor(20);
-      expect(seen).toEqual([0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10]);
-    }, { runs: 200 });
+    await explore(
+      async () => {
+        const seen: number[] = [];
+        const sim = simulate(() => new Interrupt({ channel: 0 }, (value) => seen.push(value)));
+        for (let value = 0; value < 10; value++) sim.post(0, value, 4.1 + value / 10);
+        await sim.runUntil(5.05);
+        sim.post(0, 10);
+        await sim.runFor(20);
+        expect(seen).toEqual([0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10]);
+      },
+      { runs: 200 },
+    );
   });
 
   test("run a less urgent task first, or end a wait early", async () => {
-    await explore(async () => {
-      const order: number[] = [];
-      await simulate(() => {
-        for (const priority of [1, 3, 2]) {
-          spawn({ priority }, function* () {
-            yield* delayUntil(30);
-            for (let count = 0; count < 5; count++);
-            if (now() >= 30) order.push(priority);
-          });
-        }
-      }).runFor(60);
-      expect(order).toEqual([3, 2, 1]);
-    }, { runs: 200 });
+    await explore(
+      async () => {
+        const order: number[] = [];
+        await simulate(() => {
+          for (const priority of [1, 3, 2]) {
+            spawn({ priority }, function* () {
+              yield* delayUntil(30);
+              for (let count = 0; count < 5; count++);
+              if (now() >= 30) order.push(priority);
+            });
+          }
+        }).runFor(60);
+        expect(order).toEqual([3, 2, 1]);
+      },
+      { runs: 200 },
+    );
   });
 
   test("stall past the bound: a 10 ms period holds by default, and breaks once stalls may be longer", async () => {
     const scenario = async () => {
       const sim = simulate(() =>
         spawn({}, function* () {
-          for (const period = new Period(10); ; ) yield* period.wait();
+          for (const period = new Period(10); ;) yield* period.wait();
         }),
       );
       await sim.runFor(300);
@@ -136,7 +147,7 @@ describe("what it never does", () => {
 });
 
 describe("seeds", () => {
-  const scenario = () => simulate(lostUpdate).runFor(1100);
+  const scenario = () => simulate(missedWakeUp).runFor(100);
 
   test("a seed does the same in any range", async () => {
     const whole = await failureOf(scenario);
@@ -164,7 +175,7 @@ describe("misuse", () => {
   });
 
   test("a scenario must start one simulation and await it", async () => {
-    await expect(explore(lostUpdate)).rejects.toThrow("the scenario must call simulate(), as in");
+    await expect(explore(missedWakeUp)).rejects.toThrow("the scenario must call simulate(), as in");
     await expect(explore(() => [simulate(() => {}), simulate(() => {})])).rejects.toThrow("only once");
     await expect(explore(() => void simulate(() => {}).runFor(1))).rejects.toThrow("must await each runFor()");
   });

@@ -17,7 +17,10 @@ test("a version 1 token opens, and its seed gives the same numbers", () => {
       jitterMicros: 1000,
       slicePhase: 999,
       clockStart: 2 ** 32 - 5,
-      stalls: [{ task: 0, step: 7, micros: 8000 }, { task: 300, step: 100_000, micros: 1 }],
+      stalls: [
+        { task: 0, step: 7, micros: 8000 },
+        { task: 300, step: 100_000, micros: 1 },
+      ],
     },
   });
   expect([hash(4321, 1), hash(~4321, 1000)]).toEqual([0.5324992495588958, 0.006084028165787458]);

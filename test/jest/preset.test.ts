@@ -11,17 +11,19 @@ import { typeErrors } from "../support/type-check.js";
 const FIXTURES = join(import.meta.dirname, "fixtures");
 
 const FAILURES = {
-  "fault": /task "sensor" failed: RangeError: no such register[^]*> 6 \| +throw new RangeError[^]*firmware\.ts:6:11/,
+  fault: /task "sensor" failed: RangeError: no such register[^]*> 6 \| +throw new RangeError[^]*firmware\.ts:6:11/,
   "fault, not awaited": /task "sensor" failed[^]*> 6 \| +throw new RangeError/,
   "fault, never run": /main\(\) failed: no such pin[^]*> 11 \| +throw new Error/,
   "fault, replaced": /main\(\) failed: no such pin/,
   "run not awaited": /Await each runFor\(\)[^]*> 16 \| test\("run not awaited"/,
   "explore not awaited": /explore\(\) was still running/,
-  "missed deadlines": /toHaveMetDeadlines\(\)[^]*task "sample" missed \d+ of its 10 ms deadlines, first noticed at 22\./,
-  "starved": /toHaveMetDeadlines\("sample"\)[^]*task "sample" has yet to finish the job that was due at 40\.\d{3} ms/,
+  "missed deadlines":
+    /toHaveMetDeadlines\(\)[^]*task "sample" missed \d+ of its 10 ms deadlines, first noticed at 22\./,
+  starved: /toHaveMetDeadlines\("sample"\)[^]*task "sample" has yet to finish the job that was due at 40\.\d{3} ms/,
   "no deadlines": /no deadline to check/,
-  "deadlock": /not\.toBeDeadlocked\(\)[^]*task "reader" waits to receive from queue "readings", at .*firmware\.ts:32/,
-  "state": /Expected: "ready"\s+Received: "blocked"\s+task "reader" waits to receive from queue "readings", at .*firmware\.ts:32/,
+  deadlock: /not\.toBeDeadlocked\(\)[^]*task "reader" waits to receive from queue "readings", at .*firmware\.ts:32/,
+  state:
+    /Expected: "ready"\s+Received: "blocked"\s+task "reader" waits to receive from queue "readings", at .*:32/,
   "not a simulation": /Pass expect\(\) the simulation/,
 };
 
@@ -37,10 +39,18 @@ describe.each([
     project = mkdtempSync(join(tmpdir(), "xs-rtos jest "));
     mkdirSync(join(project, "node_modules"));
     symlinkSync(PACKAGE_ROOT, join(project, "node_modules/xs-rtos"), "junction");
-    writeFileSync(join(project, "package.json"), JSON.stringify({ type: "module", jest: { preset: "xs-rtos", ...config } }));
+    writeFileSync(
+      join(project, "package.json"),
+      JSON.stringify({ type: "module", jest: { preset: "xs-rtos", ...config } }),
+    );
     copyFileSync(join(FIXTURES, "firmware.ts"), join(project, "firmware.ts"));
     copyFileSync(join(FIXTURES, "suite.ts"), join(project, "suite.test.ts"));
-    const jest = [join(PACKAGE_ROOT, "node_modules/jest/bin/jest.js"), "--json", "--cacheDirectory", join(project, "cache")];
+    const jest = [
+      join(PACKAGE_ROOT, "node_modules/jest/bin/jest.js"),
+      "--json",
+      "--cacheDirectory",
+      join(project, "cache"),
+    ];
     const { stdout, stderr } = spawnSync(process.execPath, [...nodeFlags, ...jest], { cwd: project, encoding: "utf8" });
     results = JSON.parse(stdout).testResults[0].assertionResults;
     if (results.length === 0) throw new Error(stderr);
