@@ -37,7 +37,8 @@ export async function shrink(
   /** One stall on an ideal chip, as early as can be, is the easiest failure to read. */
   async function tryOneEarlyStall(): Promise<void> {
     const micros = Math.floor(maxStall * 1000);
-    for (const place of best.stalls.slice(-3).flatMap((stall) => [...survey.alike(stall, EARLIER_PLACES), stall])) {
+    const lastStalls = best.stalls.slice(-3).reverse();
+    for (const place of lastStalls.flatMap((stall) => [...survey.alike(stall, EARLIER_PLACES), stall])) {
       if (await adopt({ ...NO_VARIATION, stalls: [{ task: place.task, step: place.step, micros }] })) return;
     }
   }

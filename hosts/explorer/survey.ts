@@ -19,6 +19,8 @@ const MAX_PLACES_IN_GROUP = 2000;
 const WEIGHT = { blocked: 1, outOfReach: 2, inReach: 6 };
 
 interface Group {
+  readonly site: string;
+  readonly weight: number;
   /** A fair sample, which always starts with the first. */
   readonly places: Place[];
   seen: number;
@@ -53,7 +55,7 @@ export class Survey {
       const weight = task.wait || task.halt ? WEIGHT.blocked : isInReach ? WEIGHT.inReach : WEIGHT.outOfReach;
       const trail = this.trailOf(task);
       const where = trail.stepsSinceCall < NEAR_CALL ? `${trail.stepsSinceCall} after ${trail.lastCall}` : "";
-      this.add(`${trail.name} ${weight} ${where}`, weight, { task: task.number, step });
+      this.add(`${trail.name} ${where}`, weight, { task: task.number, step });
       trail.stepsSinceCall++;
       trail.lastStep = step;
     };
@@ -68,12 +70,14 @@ export class Survey {
     return random.chance(0.1) ? { task: place.task, step: place.step + random.below(8) } : place;
   }
 
-  /** Up to `count` of the earliest places that are like this one. */
+  /** Up to `count` places that seem to be the same line of code as this one: the most promising, then the earliest. */
   alike({ task, step }: Place, count: number): Place[] {
-    return [...this.groups.values()]
-      .filter(({ places }) => places.some((each) => each.task === task && each.step === step))
-      .flatMap(({ places }) => places)
-      .sort((first, second) => first.step - second.step)
+    const groups = [...this.groups.values()];
+    const own = groups.filter(({ places }) => places.some((each) => each.task === task && each.step === step));
+    return groups
+      .filter(({ site }) => own.some((each) => each.site === site))
+      .sort((first, second) => second.weight - first.weight)
+      .flatMap(({ places }) => places.toSorted((first, second) => first.step - second.step))
       .slice(0, count);
   }
 
@@ -100,11 +104,12 @@ export class Survey {
     return trail;
   }
 
-  private add(wantedKey: string, weight: number, place: Place): void {
+  private add(site: string, weight: number, place: Place): void {
+    const wantedKey = `${weight} ${site}`;
     const key = this.groups.size < MAX_GROUPS || this.groups.has(wantedKey) ? wantedKey : "the rest";
     let group = this.groups.get(key);
     if (!group) {
-      this.groups.set(key, (group = { places: [], seen: 0, last: place }));
+      this.groups.set(key, (group = { site, weight, places: [], seen: 0, last: place }));
       this.lots.push(...Array<Group>(weight).fill(group));
     }
     const slot = group.seen < MAX_PLACES_IN_GROUP ? group.seen : 1 + this.sampler.below(group.seen);
