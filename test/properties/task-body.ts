@@ -1,0 +1,168 @@
+/** A random program's task. It is compiled as firmware is. */
+import {
+  delay,
+  delayUntil,
+  enterCritical,
+  exitCritical,
+  lockScheduler,
+  type Mutex,
+  now,
+  type Op,
+  select,
+  TIMEOUT,
+  unlockScheduler,
+} from "xs-rtos";
+import { act } from "./actions.js";
+import { checkAfterStep, checkAlways } from "./invariants.js";
+import type { Program, Step } from "./programs.js";
+import { wishFor } from "./wishes.js";
+import type { Actor, Pending, World } from "./world.js";
+
+export const PLANNED_FAULT = "the program's own throw";
+
+export function* taskBody(world: World, actor: Actor, plan: Program["tasks"][0]): Op<void> {
+  const { start, rounds, steps, cleanUp, tidy } = plan;
+  const { mutexes } = world.objects;
+  const holds = (mutex: Mutex) => actor.locks.includes(mutex) || actor.scopedLocks.includes(mutex);
+  const mayLock = (mutex: Mutex) => mutex === mutexes[0] || !holds(mutex);
+
+  function locked(mutex: Mutex, locks: Mutex[]): void {
+    const mustBe = world.abandoned.delete(mutex);
+    const isRight = mutex.abandoned ? world.maybeAbandoned.has(mutex) : !mustBe;
+    world.require("ownership", isRight, `${mutex.name} has abandoned = ${mutex.abandoned}`);
+    actor.pending = undefined;
+    locks.push(mutex);
+  }
+
+  function unlock(mutex: Mutex): void {
+    actor.locks.splice(actor.locks.indexOf(mutex), 1);
+    mutex.unlock();
+    checkAlways(world);
+  }
+
+  function enterSection(isCritical: boolean): void {
+    if (isCritical) enterCritical();
+    else lockScheduler();
+    world.pinned = actor;
+  }
+
+  function exitSection(isCritical: boolean): void {
+    world.pinned = undefined;
+    if (isCritical) exitCritical();
+    else unlockScheduler();
+  }
+
+  /** `call` returns TIMEOUT or enters its result in the record. */
+  function* waitOn(details: Omit<Pending, "inDoubt">, call: () => Op<unknown>): Op<void> {
+    const pending: Pending = (actor.pending = { ...details, inDoubt: true });
+    const earliest = now() + (pending.timeout ?? Infinity);
+    try {
+      const result = yield* call();
+      pending.inDoubt = false;
+      if (result !== TIMEOUT) return;
+      const { name } = actor.task;
+      world.require("timing", now() >= earliest || pending.aborted, `a wait of ${name} ended before ${earliest} ms`);
+      const isAvailable = pending.mutex ? !pending.mutex.owner : pending.wishes.some((wish) => wish.isAvailable());
+      world.require("wake-ups", !isAvailable, `${name} timed out on something available`);
+    } catch (error: any) {
+      pending.inDoubt = false;
+      const isExpected = error.name === "AbortError" ? pending.aborted : /has no result|join itself/.test(error.message);
+      if (!isExpected) throw error;
+    } finally {
+      if (pending.inDoubt) pending.wishes.forEach((wish) => wish.cutShort?.());
+      actor.pending = undefined;
+    }
+  }
+
+  function* perform(step: Step): Op<void> {
+    const mutex = mutexes["mutex" in step ? step.mutex : 0];
+    const timeout = "timeout" in step ? step.timeout : undefined;
+    switch (step.op) {
+      case "wait": {
+        const wish = wishFor(world, actor, step.want);
+        return yield* waitOn({ wishes: [wish], timeout }, function* () {
+          const result = yield* step.lowered && wish.lowered ? wish.lowered(timeout) : wish.call(timeout);
+          return result === TIMEOUT ? result : void wish.completed(result);
+        });
+      }
+      case "select": {
+        const wishes = step.wants.map((want) => wishFor(world, actor, want));
+        return yield* waitOn({ wishes, timeout }, function* () {
+          const result = yield* select(Object.fromEntries(wishes.map((wish, key) => [key, wish.call()])), timeout);
+          return result === TIMEOUT ? result : void wishes[Number(result.key)].completed(result.value);
+        });
+      }
+      case "lock":
+        if (!mayLock(mutex)) return;
+        return yield* waitOn({ wishes: [], mutex, timeout }, function* () {
+          const plain = (): Op<unknown> => mutex.lock(timeout);
+          let result;
+          if (!step.lowered) result = yield* plain();
+          else result = timeout === undefined ? yield* mutex.lock() : yield* mutex.lock(timeout);
+          return result === TIMEOUT ? result : locked(mutex, actor.locks);
+        });
+      case "withLock":
+        if (!mayLock(mutex)) return;
+        return yield* waitOn({ wishes: [], mutex, timeout }, () =>
+          mutex.withLock(function* () {
+            locked(mutex, actor.scopedLocks);
+            try {
+              yield* performAll(step.steps);
+            } finally {
+              actor.scopedLocks.pop();
+              world.maybeAbandoned.add(mutex);
+            }
+          }, timeout),
+        );
+      case "tryLock":
+        if (mayLock(mutex) && mutex.tryLock()) locked(mutex, actor.locks);
+        return;
+      case "unlock":
+        if (actor.locks.length > 0) unlock(actor.locks[step.mutex % actor.locks.length]);
+        return;
+      case "delay":
+      case "delayUntil": {
+        const end = step.op === "delay" ? now() + step.ms : 3 * step.ms;
+        return yield* waitOn({ wishes: [], timeout: Math.max(0, end - now()) + 1e-9 }, function* () {
+          if (step.op === "delay") yield* delay(step.ms);
+          else yield* delayUntil(end);
+          world.require("timing", now() >= end || actor.pending!.aborted, `a ${step.op} ended before ${end} ms`);
+        });
+      }
+      case "critical":
+      case "lockScheduler":
+        enterSection(step.op === "critical");
+        try {
+          for (const action of step.actions) act(world, action);
+        } finally {
+          exitSection(step.op === "critical");
+        }
+        return;
+      case "throw":
+        throw new Error(PLANNED_FAULT);
+      default:
+        act(world, step);
+    }
+  }
+
+  function* performAll(list: Step[]): Op<void> {
+    for (const step of list) {
+      yield* perform(step);
+      checkAfterStep(world, actor);
+      for (const mutex of mutexes) {
+        world.require("ownership", holds(mutex) === (mutex.owner === actor.task), `${mutex.name} has the wrong owner`);
+      }
+    }
+  }
+
+  actor.started = true;
+  try {
+    if (start) yield* perform({ op: "delay", ms: start });
+    for (let round = 0; round < rounds; round++) yield* performAll(steps);
+  } finally {
+    actor.cleanedUp = true;
+    actor.locks.forEach((mutex) => world.maybeAbandoned.add(mutex));
+    for (const action of cleanUp) act(world, action);
+    while (tidy && actor.locks.length > 0) unlock(actor.locks[0]);
+  }
+}
