@@ -9,8 +9,8 @@ import { builtFile } from "../package-files.js";
 import { startModule } from "./build-firmware.js";
 import { sealKernel, unseal } from "./seal.js";
 
-function write(name: string, code: string): void {
-  const file = builtFile(`moddable/${name}`);
+function write(name: string, code: string, extension = ".js"): void {
+  const file = builtFile(`moddable/${name}`, extension);
   mkdirSync(dirname(file), { recursive: true });
   writeFileSync(file, code);
 }
@@ -22,7 +22,9 @@ async function writeKernel(name: string, isNative: boolean): Promise<string[]> {
   return exports;
 }
 
-function writeFacade(name: string, kernel: string, exports: readonly string[]): void {
+/** mcconfig has tsc look for the types beside the module. */
+function writeFacade(name: string, kernel: string, exports: readonly string[], types: string): void {
+  write(name, `export * from "${types}";\n`, ".d.ts");
   const bindings = exports.map((each) => [each, each] as const);
   write(name, `${unseal(kernel, bindings)}\nexport { ${exports.join(", ")} };\n`);
 }
@@ -32,5 +34,5 @@ const exports = await writeKernel("xs-rtos/kernel", false);
 const api = Object.keys(await import("../../src/index.js"));
 const lost = [...api, "start"].find((name) => !exports.includes(name));
 if (lost) throw new Error(`The bundled kernel has no export named ${lost}.`);
-writeFacade("xs-rtos", "./xs-rtos/kernel.js", api);
-writeFacade("xs-rtos/moddable", "./kernel.js", ["start"]);
+writeFacade("xs-rtos", "./xs-rtos/kernel.js", api, "../src/index.js");
+writeFacade("xs-rtos/moddable", "./kernel.js", ["start"], "../../ports/moddable/timer-start.js");
