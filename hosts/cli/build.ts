@@ -22,7 +22,10 @@ export async function buildAndReport(file: string, target: Target, folder: strin
   if (userManifest) printNote(`Using the settings in ${userManifest}`);
   else if (needed.length) {
     const modules = needed.map((name) => JSON.stringify(name)).join(", ");
-    printNote(`warning: the board will not find ${modules}. Add a manifest.json beside ${file} that includes Moddable's for each.`);
+    printNote(
+      `warning: the board will not find ${modules}. ` +
+        `Add a manifest.json beside ${file} that includes Moddable's for each.`,
+    );
   }
 }
 
@@ -40,7 +43,9 @@ export function addBuildCommand(program: Command): void {
       printNote(`Wrote ${folder}. To flash it, run there: mcconfig -m -p ${target.platform}`);
       const { makeCanRead } = await import("../moddable/user-manifest.js");
       if (!makeCanRead(folder)) {
-        printNote("The SDK's makefiles cannot read that path, so first copy the folder to a plainer one, or use xs-rtos flash.");
+        printNote(
+          "The SDK's makefiles cannot read that path, so first copy the folder to a plainer one, or use xs-rtos flash.",
+        );
       }
     });
 }

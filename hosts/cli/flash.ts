@@ -17,7 +17,7 @@ function addSetting(text: string, settings: string[] = []): string[] {
   throw new InvalidArgumentError("Give NAME=VALUE, such as ssid=Home.");
 }
 
-/** Inside the SDK, whose path make can read. mcconfig names its products after the folder, so each firmware has its own. */
+/** Inside the SDK, whose path make can read. mcconfig names its products after the folder, so each has its own. */
 function workFolder(file: string): string {
   const digest = createHash("sha256").update(resolve(file)).digest("hex").slice(0, 8);
   return join(requireSdk(), "build/tmp/xs-rtos", `${basename(file).replace(/\..*/, "").replace(/\W/g, "_")}-${digest}`);
@@ -38,7 +38,12 @@ export function addFlashCommand(program: Command): void {
       const folder = workFolder(file);
       requireToolchain(target);
       await buildAndReport(file, target, folder);
-      if (!debug && target.chip === "esp32") printNote("A release build for the ESP32 has no console. Add --debug to see the log.");
-      process.exitCode = runMcconfig(folder, [...(debug ? ["-d"] : []), "-m", "-p", target.platform, ...settings], port);
+      if (!debug && target.chip === "esp32")
+        printNote("A release build for the ESP32 has no console. Add --debug to see the log.");
+      process.exitCode = runMcconfig(
+        folder,
+        [...(debug ? ["-d"] : []), "-m", "-p", target.platform, ...settings],
+        port,
+      );
     });
 }

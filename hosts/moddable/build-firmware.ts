@@ -15,7 +15,8 @@ const IO_MANIFEST = "$(MODDABLE)/modules/io/manifest.json";
 /** The SDK's IO manifest needs these C files, but leaves them to a board's, so without a board it does not compile. */
 const ESP8266_GPIO = "$(MODDABLE)/modules/pins/digital/esp/modGPIO";
 const BASE_MODULES = ["timer", "time", "mc/config"];
-const IO_MODULE = /^embedded:(io\/(analog|digital|digitalbank|i2c|smbus|pwm|serial|spi|socket\/\w+)|provider\/builtin)$/;
+const IO_MODULE =
+  /^embedded:(io\/(analog|digital|digitalbank|i2c|smbus|pwm|serial|spi|socket\/\w+)|provider\/builtin)$/;
 const MAIN = "xs-rtos/main";
 const KERNEL = "xs-rtos/kernel";
 
@@ -35,7 +36,11 @@ const json = (value: unknown): string => `${JSON.stringify(value, null, 2)}\n`;
 /** xsc takes every source's path as relative to the map. */
 function mapForXsc(text: string, folder: string): string {
   const map = JSON.parse(text) as { sources: string[] };
-  return JSON.stringify({ ...map, sources: map.sources.map((source) => relative(folder, source)), sourcesContent: undefined });
+  return JSON.stringify({
+    ...map,
+    sources: map.sources.map((source) => relative(folder, source)),
+    sourcesContent: undefined,
+  });
 }
 
 function awaitsOutsideFunctions(node: unknown): boolean {
@@ -48,7 +53,9 @@ function awaitsOutsideFunctions(node: unknown): boolean {
 function addNativePort(files: Files, chip: Chip): Manifest {
   for (const folder of [chip, "common", "moddable"]) {
     const source = join(PACKAGE_ROOT, "ports", folder);
-    for (const name of readdirSync(source).filter((each) => /\.[ch]$/.test(each) || (folder === chip && each === "manifest.json"))) {
+    for (const name of readdirSync(source).filter(
+      (each) => /\.[ch]$/.test(each) || (folder === chip && each === "manifest.json"),
+    )) {
       files.set(`xs-rtos/${folder}/${name}`, readFileSync(join(source, name)));
     }
   }
@@ -73,7 +80,9 @@ export async function buildFirmware(file: string, target: Target, folder: string
   const { kernel, firmware, files: bundled, externals } = await bundle({ file, entry });
   // The SDK would build it, and the board would fail at boot.
   if (awaitsOutsideFunctions(parseAst(firmware.code))) {
-    throw new UserError(`${file}, or a file that it imports, has a top-level await. Move it into main, or use waitFor in a task.`);
+    throw new UserError(
+      `${file}, or a file that it imports, has a top-level await. Move it into main, or use waitFor in a task.`,
+    );
   }
 
   const userManifest = findUserManifest(realpathSync(file));

@@ -19,7 +19,8 @@ const readPackage = (folder: string): PackageFile => JSON.parse(readFileSync(joi
 /** The version or URL that this copy was installed by, unless that holds only on this computer. */
 function installedAs(): string | undefined {
   const installer = dirname(dirname(PACKAGE_ROOT));
-  if (basename(dirname(PACKAGE_ROOT)) !== "node_modules" || !existsSync(join(installer, "package.json"))) return undefined;
+  if (basename(dirname(PACKAGE_ROOT)) !== "node_modules" || !existsSync(join(installer, "package.json")))
+    return undefined;
   const { dependencies, devDependencies } = readPackage(installer);
   const specifier = dependencies?.["xs-rtos"] ?? devDependencies?.["xs-rtos"];
   return specifier?.includes("file:") ? undefined : specifier;
@@ -33,7 +34,11 @@ export async function createProject(folder: string): Promise<void> {
   // These two are not in the template because npm drops the one, and tools take the other for a package's root.
   files.set(".gitignore", "node_modules/\nbuild/\n");
   const project = {
-    name: basename(resolve(folder)).toLowerCase().replace(/[^a-z0-9]+/g, "-").replace(/^-|-$/g, "") || "firmware",
+    name:
+      basename(resolve(folder))
+        .toLowerCase()
+        .replace(/[^a-z0-9]+/g, "-")
+        .replace(/^-|-$/g, "") || "firmware",
     private: true,
     type: "module",
     scripts: { start: "xs-rtos run main.ts --for 5000", test: "jest" },
@@ -45,7 +50,8 @@ export async function createProject(folder: string): Promise<void> {
 
   if (statSync(folder, { throwIfNoEntry: false })?.isFile()) throw new UserError(`${folder} is a file. Give a folder.`);
   const taken = [...files.keys(), tarball].filter((name) => existsSync(join(folder, name)));
-  if (taken.length) throw new UserError(`${folder} has ${taken.join(", ")} already. Give a new folder, or move those away.`);
+  if (taken.length)
+    throw new UserError(`${folder} has ${taken.join(", ")} already. Give a new folder, or move those away.`);
 
   mkdirSync(folder, { recursive: true });
   // A copy that came from no registry or URL goes with the project, so that it installs anywhere.

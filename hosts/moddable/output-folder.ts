@@ -16,10 +16,14 @@ export function isOutputFolder(folder: string): boolean {
 }
 
 function requireNothingToLose(folder: string): void {
-  if (existsSync(folder) && !statSync(folder).isDirectory()) throw new UserError(`${folder} is a file. Give --out a folder.`);
+  if (existsSync(folder) && !statSync(folder).isDirectory())
+    throw new UserError(`${folder} is a file. Give --out a folder.`);
   if (isOutputFolder(folder)) return;
   const taken = OWNED.find((name) => existsSync(join(folder, name)));
-  if (taken) throw new UserError(`The build would replace ${join(folder, taken)}, which it did not write. Give --out another folder.`);
+  if (taken)
+    throw new UserError(
+      `The build would replace ${join(folder, taken)}, which it did not write. Give --out another folder.`,
+    );
 }
 
 function removeStale(folder: string, inner: string, files: Files): void {

@@ -17,7 +17,8 @@ function missing(problem: string, device?: string): Error {
 function requireFolder(variable: string, what: string, device?: string): string {
   const folder = process.env[variable];
   if (!folder) throw missing(`${what} was not found: ${variable} is not set`, device);
-  if (!existsSync(folder)) throw missing(`${what} was not found: ${variable} is ${folder}, which does not exist`, device);
+  if (!existsSync(folder))
+    throw missing(`${what} was not found: ${variable} is ${folder}, which does not exist`, device);
   return folder;
 }
 
@@ -30,7 +31,8 @@ export function requireToolchain({ chip }: Target): void {
   if (chip !== "esp8266") return;
   const { BASE_DIR = homedir(), ESP_BASE = join(homedir(), "esp") } = process.env;
   const core = join(ON_WINDOWS ? join(BASE_DIR, "esp") : ESP_BASE, "esp8266-2.3.0");
-  if (!existsSync(core)) throw missing(`The ESP8266's toolchain, with Arduino core 2.3.0, was not found at ${core}`, chip);
+  if (!existsSync(core))
+    throw missing(`The ESP8266's toolchain, with Arduino core 2.3.0, was not found at ${core}`, chip);
 }
 
 /** The SDK's tools call one another by name, so they must be on the PATH, where the user's own come first. */
@@ -46,6 +48,7 @@ export function runMcconfig(folder: string, parameters: readonly string[], seria
   // On Windows, mcconfig is a batch file around this same call.
   const [command, ...leading] = ON_WINDOWS ? ["tools", "mcconfig"] : ["mcconfig"];
   const { error, status } = spawnSync(command, [...leading, ...parameters], { cwd: folder, env, stdio: "inherit" });
-  if (error) throw missing(`The Moddable SDK's mcconfig could not be run (${error.message}): its tools may not be built`);
+  if (error)
+    throw missing(`The Moddable SDK's mcconfig could not be run (${error.message}): its tools may not be built`);
   return status ?? 1;
 }

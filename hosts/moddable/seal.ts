@@ -27,7 +27,9 @@ export function sealKernel(code: string): { code: string; exports: string[] } {
   const constants = statement.specifiers
     .map(({ exported, local }): Binding => [nameOf(exported), nameOf(local)])
     .filter(([exported]) => exported !== DUE);
-  const variables = body.flatMap((node) => (node.type === "VariableDeclaration" && node.kind === "let" ? node.declarations : []));
+  const variables = body.flatMap((node) =>
+    node.type === "VariableDeclaration" && node.kind === "let" ? node.declarations : [],
+  );
   const live = constants.find(([, local]) => variables.some(({ id }) => nameOf(id) === local));
   if (live) throw new Error(`The kernel exports the variable ${live[0]}, but a sealed kernel can share only ${DUE}.`);
   const sealed = `export default ((exports) => exports).bind(null, Object.freeze({ ${fields(constants)} }));`;
@@ -46,5 +48,12 @@ export function unsealFirmware(code: string, kernel: string): string {
   const imports = parseAst(code).body.filter((node) => node.type === "ImportDeclaration");
   const statement = imports.find(({ source }) => source.value === "./kernel.js")!;
   const specifiers = statement.specifiers.filter((each) => each.type === "ImportSpecifier");
-  return replace(code, statement, unseal(kernel, specifiers.map(({ imported, local }) => [nameOf(imported), local.name])));
+  return replace(
+    code,
+    statement,
+    unseal(
+      kernel,
+      specifiers.map(({ imported, local }) => [nameOf(imported), local.name]),
+    ),
+  );
 }

@@ -25,7 +25,7 @@ const FAMILIES = new Map<string, Family>([
 ]);
 
 export const TARGET_CHOICES =
-  "esp32, esp32/esp32s3, esp32/esp32c3, esp32/esp32c6, esp8266, sim, pico, nrf52, zephyr, or any of them as FAMILY/BOARD";
+  "esp32, esp32/esp32s3, esp32/esp32c3, esp32/esp32c6, esp8266, sim, pico, nrf52, zephyr, or FAMILY/BOARD";
 
 function installedBoards(platform: string): string[] {
   const sdk = process.env.MODDABLE;

@@ -19,7 +19,8 @@ const FILE_LISTS = ["modules", "resources", "data", "ble"];
 
 export const makeCanRead = (path: string): boolean => /^[\\/:]*$/.test(path.replace(SAFE, ""));
 
-const isObject = (value: unknown): value is Manifest => typeof value === "object" && value !== null && !Array.isArray(value);
+const isObject = (value: unknown): value is Manifest =>
+  typeof value === "object" && value !== null && !Array.isArray(value);
 const isFolder = (path: string): boolean => statSync(path, { throwIfNoEntry: false })?.isDirectory() ?? false;
 const isOurManifest = (file: string): boolean =>
   file === join(PACKAGE_ROOT, "manifest.json") || file.endsWith(join(sep, "node_modules/xs-rtos/manifest.json"));
@@ -78,15 +79,18 @@ class Relocation {
   }
 
   private section(section: Manifest, file: string, place: string): void {
-    /** Keeps each path of a list that `carry` accepts. Paths that start with a variable or an SDK's folder stay as they are. */
+    /** Keeps each path of a list that `carry` accepts. Absolute paths and those from a variable stay as they are. */
     const relocate = (list: unknown, key: string, carry: (path: string, written: string) => boolean): unknown[] =>
       [list].flat().flatMap((item): unknown[] => {
-        if (isObject(item)) return "source" in item ? relocate(item.source, key, carry).map((source) => ({ ...item, source })) : [item];
-        if (typeof item !== "string") throw new UserError(`${file}: "${key}" must hold paths, not ${JSON.stringify(item)}.`);
+        if (isObject(item))
+          return "source" in item ? relocate(item.source, key, carry).map((source) => ({ ...item, source })) : [item];
+        if (typeof item !== "string")
+          throw new UserError(`${file}: "${key}" must hold paths, not ${JSON.stringify(item)}.`);
         if (item.startsWith("$(") || (isAbsolute(item) && makeCanRead(item))) return [item];
         const path = resolve(dirname(file), item);
         const variable = path.indexOf("$(");
-        if (variable >= 0 || item.endsWith("/")) this.copy(variable >= 0 ? dirname(path.slice(0, variable + 1)) : path, file);
+        if (variable >= 0 || item.endsWith("/"))
+          this.copy(variable >= 0 ? dirname(path.slice(0, variable + 1)) : path, file);
         else if (!carry(path, item)) return [];
         return [`./${posix.relative(posix.dirname(place), this.placeOf(path))}${item.endsWith("/") ? "/" : ""}`];
       });
@@ -99,12 +103,14 @@ class Relocation {
     rewrite(section, "include", "include", (path) => this.include(path, file));
     for (const key of FILE_LISTS) {
       const lists = this.object(section, key, file);
-      for (const name in lists) rewrite(lists, name, key, (path, written) => this.copyMatches(path, written, key, name, file));
+      for (const name in lists)
+        rewrite(lists, name, key, (path, written) => this.copyMatches(path, written, key, name, file));
     }
     const whole = (path: string): boolean => (this.copy(path, file), true);
     rewrite(this.object(section, "ffi", file), "sources", "ffi", whole);
     const variables = this.object(section, "build", file);
-    for (const name in variables) if (String(variables[name]).startsWith("./")) rewrite(variables, name, "build", whole);
+    for (const name in variables)
+      if (String(variables[name]).startsWith("./")) rewrite(variables, name, "build", whole);
   }
 
   private object(section: Manifest, key: string, file: string): Manifest {
@@ -115,7 +121,11 @@ class Relocation {
 
   private placeOf(path: string): string {
     const escape = (name: string): string =>
-      name === ".." ? "_up" : makeCanRead(name) && !name.includes(":") ? name : name.replace(/[^\w.*-]/g, (c) => `_${c.charCodeAt(0).toString(16)}`);
+      name === ".."
+        ? "_up"
+        : makeCanRead(name) && !name.includes(":")
+          ? name
+          : name.replace(/[^\w.*-]/g, (c) => `_${c.charCodeAt(0).toString(16)}`);
     return posix.join(PROJECT_FOLDER, ...relative(this.root, path).split(sep).map(escape));
   }
 
@@ -133,14 +143,17 @@ class Relocation {
   }
 
   private copyMatches(pattern: string, written: string, key: string, target: string, from: string): boolean {
-    const isModule = (path: string): boolean => MODULE.test(path) && !/^manifest.*\.json$/.test(basename(path)) && !isFolder(path);
+    const isModule = (path: string): boolean =>
+      MODULE.test(path) && !/^manifest.*\.json$/.test(basename(path)) && !isFolder(path);
     const matches = matchesOf(pattern).filter((path) => key !== "modules" || isModule(path));
     // mcconfig would only warn, and the firmware would fail on the board.
     if (!matches.length && target !== "~") throw new UserError(`${from}: no file matches "${written}" in "${key}".`);
     const needed = matches.filter((path) => key !== "modules" || !this.bundled.includes(path));
     for (const path of needed) {
       if (!makeCanRead(basename(path)) && !C_SOURCE.test(path)) {
-        throw new UserError(`${from} names ${path}, a name that the SDK's makefiles cannot read. Use letters, digits, - and _.`);
+        throw new UserError(
+          `${from} names ${path}, a name that the SDK's makefiles cannot read. Use letters, digits, - and _.`,
+        );
       }
       this.copy(path, from, key === "modules");
     }
@@ -153,8 +166,11 @@ class Relocation {
     if (!existsSync(path)) throw new UserError(`${from} needs ${path}, which is not there.`);
     if (isFolder(path)) {
       if (isOutputFolder(path)) return;
-      const entries = readdirSync(path, { withFileTypes: true }).filter(({ name }) => name !== "node_modules" && !name.startsWith("."));
-      for (const entry of entries) if (!entry.isSymbolicLink() || !isFolder(join(path, entry.name))) this.copy(join(path, entry.name), from);
+      const entries = readdirSync(path, { withFileTypes: true }).filter(
+        ({ name }) => name !== "node_modules" && !name.startsWith("."),
+      );
+      for (const entry of entries)
+        if (!entry.isSymbolicLink() || !isFolder(join(path, entry.name))) this.copy(join(path, entry.name), from);
     } else if (C_SOURCE.test(path)) {
       this.files.set(place, "");
       this.files.set(place, this.withHeaders(path, place));

@@ -3,7 +3,7 @@
 
 #include "xs_rtos_board.h"
 
-/* Called before timer0 changes hands. If the kernel has it, stops the firmware with a message: no wait would ever end. */
+/* Called before timer0 changes hands. If the kernel has it, aborts with a message: no wait would ever end. */
 void xsRtosGuardTimer(void);
 
 #endif

@@ -22,10 +22,14 @@ export default function main() {
 async function runAsModdable(folder, modules) {
   const stubs = {
     time: "export default { get ticks() { return Date.now(); } };",
-    timer: "export default { set: (callback, ms) => ms < 1000 ? setTimeout(callback, ms) : undefined, clear: clearTimeout };",
+    timer:
+      "export default { set: (call, ms) => ms < 1000 ? setTimeout(call, ms) : undefined, clear: clearTimeout };",
   };
   for (const [name, code] of Object.entries(stubs)) {
-    addFiles(join(folder, "node_modules", name), { "index.js": code, "package.json": { type: "module", main: "index.js" } });
+    addFiles(join(folder, "node_modules", name), {
+      "index.js": code,
+      "package.json": { type: "module", main: "index.js" },
+    });
   }
   addFiles(folder, { "package.json": { type: "module" }, ...modules });
   const boot = `globalThis.trace = (text) => process.stdout.write(text); (await import("./main.js")).default();`;
@@ -33,7 +37,9 @@ async function runAsModdable(folder, modules) {
 }
 
 test("a build from UTF-16 with CRLF, in a path with spaces, runs and preempts on Moddable's Timer", async () => {
-  const project = folderWith({ "my main.ts": Buffer.from(`\ufeff${BUSY_FIRMWARE.replaceAll("\n", "\r\n")}`, "utf16le") });
+  const project = folderWith({
+    "my main.ts": Buffer.from(`\ufeff${BUSY_FIRMWARE.replaceAll("\n", "\r\n")}`, "utf16le"),
+  });
   const { status, stderr } = await cli(project, ["build", "my main.ts", "--target", "sim", "--out", "my build"]);
   expect([status, stderr]).toEqual([0, expect.stringContaining("cannot read that path")]);
   const out = join(project, "my build");
@@ -48,7 +54,10 @@ test("a build from UTF-16 with CRLF, in a path with spaces, runs and preempts on
 
 test("the moddable export condition gives the whole API, and start", async () => {
   const main = `import * as rtos from "xs-rtos"; import { start } from "xs-rtos/moddable";
-    export default () => start(() => rtos.spawn({ priority: 1 }, function* () { yield* rtos.delay(5); rtos.log(Object.keys(rtos)); }));`;
+    export default () => start(() => rtos.spawn({ priority: 1 }, function* () {
+      yield* rtos.delay(5);
+      rtos.log(Object.keys(rtos));
+    }));`;
   const folder = folderWith({});
   for (const part of ["package.json", "dist/moddable"]) {
     cpSync(join(PACKAGE_ROOT, part), join(folder, "node_modules/xs-rtos", part), { recursive: true });
@@ -63,7 +72,10 @@ test.each([
 ])("the sensor node builds for %s, with its manifest and without unused primitives", async (target, platform, port) => {
   const out = folderWith({}, "build");
   const board = "examples/sensor-node/board.ts";
-  expect(await cli(PACKAGE_ROOT, ["build", board, "--target", target, "--out", out])).toMatchObject({ status: 0, stdout: "" });
+  expect(await cli(PACKAGE_ROOT, ["build", board, "--target", target, "--out", out])).toMatchObject({
+    status: 0,
+    stdout: "",
+  });
 
   const own = readJson(PACKAGE_ROOT, "examples/sensor-node/manifest.json");
   expect(readJson(out, "manifest.json")).toMatchObject({
@@ -91,7 +103,12 @@ test("without a manifest, Moddable's IO is included, and other imports are warne
 test.each([
   ["a compile error", BUSY_FIRMWARE.replace("yield* delay", "delay"), "build", /main\.ts:6/],
   ["a top-level await", "await 1; export default async function () { await 2; }", "build", /top-level await/],
-  ["an output path through a file", "export default async function () { await 2; }", "main.ts/build", /^ENOTDIR.*Check the path/],
+  [
+    "an output path through a file",
+    "export default async function () { await 2; }",
+    "main.ts/build",
+    /^ENOTDIR.*Check the path/,
+  ],
 ])("%s gets a message, and nothing is written", async (_, source, out, message) => {
   const project = folderWith({ "main.ts": source });
   const { status, stderr } = await cli(project, ["build", "main.ts", "--target", "esp32", "--out", out]);
@@ -104,7 +121,10 @@ test("a kernel that exports a variable other than due cannot be sealed", () => {
 });
 
 describe("the output folder", () => {
-  const build = (extra = {}) => new Map(Object.entries({ "xs-rtos/kernel.js": "k", "xs-rtos/manifest.json": "{}", "manifest.json": "{}", ...extra }));
+  const build = (extra = {}) =>
+    new Map(
+      Object.entries({ "xs-rtos/kernel.js": "k", "xs-rtos/manifest.json": "{}", "manifest.json": "{}", ...extra }),
+    );
 
   test("is refused if it holds a manifest of the user's, or is a file", () => {
     const folder = folderWith({ "manifest.json": "mine" });
@@ -119,7 +139,11 @@ describe("the output folder", () => {
     const date = () => statSync(join(folder, "manifest.json"), { bigint: true }).mtimeNs;
     const before = date();
     writeOutput(folder, build({ "project/new.c": "" }));
-    expect([readdirSync(join(folder, "project")), existsSync(join(folder, "notes.txt")), date() === before]).toEqual([["new.c"], true, true]);
+    expect([readdirSync(join(folder, "project")), existsSync(join(folder, "notes.txt")), date() === before]).toEqual([
+      ["new.c"],
+      true,
+      true,
+    ]);
   });
 });
 
@@ -131,11 +155,20 @@ describe("a target", () => {
     ["sim", { platform: "sim" }],
   ])("%s is understood", (text, target) => expect(parseTarget(text)).toMatchObject(target));
 
-  test.each(["esp23", "esp32c3", "esp32/", "", "constructor", "esp32/esp32c4"])("mistyped as %j gets the choices", (text) => {
-    expect(() => parseTarget(text)).toThrow(/esp32c3, /);
-  });
+  test.each(["esp23", "esp32c3", "esp32/", "", "constructor", "esp32/esp32c4"])(
+    "mistyped as %j gets the choices",
+    (text) => {
+      expect(() => parseTarget(text)).toThrow(/esp32c3, /);
+    },
+  );
 
-  test.each([[["--target", "esp23"]], [[]], [["--taget", "esp32"]]])("given as %j gets the choices from the CLI", async (flags) => {
-    expect(await cli(PACKAGE_ROOT, ["build", "main.ts", ...flags])).toMatchObject({ status: 1, stderr: expect.stringContaining("esp32/esp32c3") });
-  });
+  test.each([[["--target", "esp23"]], [[]], [["--taget", "esp32"]]])(
+    "given as %j gets the choices from the CLI",
+    async (flags) => {
+      expect(await cli(PACKAGE_ROOT, ["build", "main.ts", ...flags])).toMatchObject({
+        status: 1,
+        stderr: expect.stringContaining("esp32/esp32c3"),
+      });
+    },
+  );
 });

@@ -1,4 +1,4 @@
-// `npm run test:moddable`: puts the manifests through your own SDK's mcconfig, xsc and xsl. It needs no toolchain or board.
+// `npm run test:moddable`: puts the manifests through your own SDK's mcconfig, xsc and xsl. It needs no toolchain.
 import { cpSync, readdirSync } from "node:fs";
 import { delimiter, dirname, join } from "node:path";
 import { describe, expect, test } from "@jest/globals";
@@ -10,12 +10,20 @@ import { CLI, folderWith, readJson, readText, succeed } from "./scratch.js";
 const toolchain = folderWith({ python: "#!/bin/sh", "esp8266-2.3.0/platform.txt": "" }, "toolchain");
 const sdk = sdkEnvironment();
 const env = { ...sdk, PATH: sdk.PATH + delimiter + toolchain, IDF_PATH: toolchain, ESP_BASE: toolchain };
-const WITHOUT_TOOLCHAIN = [`TOOLS_ROOT=${toolchain}`, `ESPRESSIF_SDK_ROOT=${toolchain}`, "IDF_VERSION=unused", "SDKCONFIG_H="];
+const WITHOUT_TOOLCHAIN = [
+  `TOOLS_ROOT=${toolchain}`,
+  `ESPRESSIF_SDK_ROOT=${toolchain}`,
+  "IDF_VERSION=unused",
+  "SDKCONFIG_H=",
+];
 
 async function link(project, platform) {
   const out = folderWith({}, "out");
   const configured = await succeed(project, "mcconfig", ["-p", platform, "-o", out], env);
-  const makefile = join(out, readdirSync(out, { recursive: true, encoding: "utf8" }).find((path) => path.endsWith("/makefile")));
+  const makefile = join(
+    out,
+    readdirSync(out, { recursive: true, encoding: "utf8" }).find((path) => path.endsWith("/makefile")),
+  );
   const linked = join(dirname(makefile), "mc.xs.c");
   const made = await succeed(project, "make", ["-f", makefile, ...WITHOUT_TOOLCHAIN, linked], env);
   const lines = [configured, made].flatMap(({ stdout, stderr }) => (stdout + stderr).split("\n"));

@@ -29,7 +29,9 @@ export const readJson = (...path: string[]) => JSON.parse(readText(...path));
 
 export function run(cwd: string, command: string, parameters: string[], env = process.env) {
   return new Promise<{ status: unknown; stdout: string; stderr: string }>((resolve) => {
-    execFile(command, parameters, { cwd, env }, (error, stdout, stderr) => resolve({ status: error ? error.code : 0, stdout, stderr }));
+    execFile(command, parameters, { cwd, env }, (error, stdout, stderr) =>
+      resolve({ status: error ? error.code : 0, stdout, stderr }),
+    );
   });
 }
 
@@ -41,4 +43,5 @@ export async function succeed(...call: Parameters<typeof run>) {
 }
 
 export const CLI = join(PACKAGE_ROOT, "bin/xs-rtos.js");
-export const cli = (cwd: string, parameters: string[], env = process.env) => run(cwd, process.execPath, [CLI, ...parameters], env);
+export const cli = (cwd: string, parameters: string[], env = process.env) =>
+  run(cwd, process.execPath, [CLI, ...parameters], env);

@@ -5,7 +5,10 @@ import { folderWith } from "./scratch.js";
 
 function relocate(files, manifest = "manifest.json", bundled = []) {
   const folder = folderWith(files);
-  const result = relocateManifest(join(folder, manifest), bundled.map((name) => join(folder, name)));
+  const result = relocateManifest(
+    join(folder, manifest),
+    bundled.map((name) => join(folder, name)),
+  );
   const texts = Object.fromEntries([...result.files].map(([name, contents]) => [name, contents.toString()]));
   return { manifest: result.manifest, files: texts };
 }
@@ -27,7 +30,10 @@ test("settings and the SDK's paths pass through as they are", () => {
 test("local files are copied to paths without spaces, with the headers that they include", () => {
   const { manifest, files } = relocate(
     {
-      "app/manifest.json": { include: "../my lib/manifest.json", platforms: { esp: { modules: { "*": ["./my isr"] } } } },
+      "app/manifest.json": {
+        include: "../my lib/manifest.json",
+        platforms: { esp: { modules: { "*": ["./my isr"] } } },
+      },
       "app/my isr.c": '#include "xsmc.h"\n#include "../my lib/pins.h"',
       "app/unrelated.c": "",
       "my lib/manifest.json": { modules: { driver: "./driver" }, data: { "*": [{ source: "./tables/*", extra: 1 }] } },
@@ -42,7 +48,10 @@ test("local files are copied to paths without spaces, with the headers that they
     platforms: { esp: { modules: { "*": ["./project/my_20isr"] } } },
   });
   const { "project/_up/my_20lib/manifest.json": included, ...rest } = files;
-  expect(JSON.parse(included)).toEqual({ modules: { driver: "./driver" }, data: { "*": [{ source: "./tables/*", extra: 1 }] } });
+  expect(JSON.parse(included)).toEqual({
+    modules: { driver: "./driver" },
+    data: { "*": [{ source: "./tables/*", extra: 1 }] },
+  });
   expect(rest).toEqual({
     "project/my_20isr.c": '#include "xsmc.h"\n#include "_up/my_20lib/pins.h"',
     "project/_up/my_20lib/driver.js": "export default 1;",
@@ -53,7 +62,10 @@ test("local files are copied to paths without spaces, with the headers that they
 
 test("a folder that a build variable names, or that a variable chooses from, is copied whole", () => {
   const { manifest, files } = relocate({
-    "manifest.json": { build: { SDKCONFIGPATH: "./sdkconfig", SPEED: "fast" }, modules: { "*": "./chips/$(PLATFORM)/*" } },
+    "manifest.json": {
+      build: { SDKCONFIGPATH: "./sdkconfig", SPEED: "fast" },
+      modules: { "*": "./chips/$(PLATFORM)/*" },
+    },
     "sdkconfig/sdkconfig.defaults": "A=y",
     "chips/esp/adc.c": "",
     "chips/node_modules/big.js": "",
@@ -74,7 +86,11 @@ test("the bundled sources and the package's own kernel are not built twice", () 
 });
 
 test("manifests may include each other", () => {
-  const { files } = relocate({ "manifest.json": { include: "./a.json" }, "a.json": { include: "b.json" }, "b.json": { include: "a.json" } });
+  const { files } = relocate({
+    "manifest.json": { include: "./a.json" },
+    "a.json": { include: "b.json" },
+    "b.json": { include: "a.json" },
+  });
   expect(JSON.parse(files["project/b.json"])).toEqual({ include: "./a.json" });
 });
 
@@ -104,7 +120,11 @@ test.each([
 
 describe("the user's manifest", () => {
   test.each([
-    ["is the nearest in the firmware's package", ["package.json", "manifest.json", "src/manifest.json"], "src/manifest.json"],
+    [
+      "is the nearest in the firmware's package",
+      ["package.json", "manifest.json", "src/manifest.json"],
+      "src/manifest.json",
+    ],
     ["may be at the package's root", ["package.json", "manifest.json"], "manifest.json"],
     ["is not one above the package", ["src/package.json", "manifest.json"], undefined],
     ["is beside the firmware when there is no package", ["src/manifest.json"], "src/manifest.json"],

@@ -7,15 +7,20 @@ import { cli, folderWith, readJson, readText, run, succeed } from "../moddable/s
 
 const TIMEOUT = 600_000;
 // Neither this run of npm nor this run of jest may show through to the ones inside.
-const env = Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^(npm_(package|lifecycle|config_local)|JEST_)/.test(name)));
+const env = Object.fromEntries(
+  Object.entries(process.env).filter(([name]) => !/^(npm_(package|lifecycle|config_local)|JEST_)/.test(name)),
+);
 const npm = (folder, ...parameters) => succeed(folder, "npm", parameters, env);
-const install = (folder, ...packages) => npm(folder, "install", "--prefer-offline", "--no-audit", "--no-fund", ...packages);
+const install = (folder, ...packages) =>
+  npm(folder, "install", "--prefer-offline", "--no-audit", "--no-fund", ...packages);
 const xsRtos = (folder, ...parameters) => npm(folder, "exec", "--no", "--", "xs-rtos", ...parameters);
 
 /** The sources as a clone has them, so that the package must build itself. */
 function copyOfSources() {
   const folder = folderWith({}, "sources");
-  const names = readdirSync(PACKAGE_ROOT).filter((name) => !["node_modules", "dist", "coverage", ".git"].includes(name));
+  const names = readdirSync(PACKAGE_ROOT).filter(
+    (name) => !["node_modules", "dist", "coverage", ".git"].includes(name),
+  );
   for (const name of names) cpSync(join(PACKAGE_ROOT, name), join(folder, name), { recursive: true });
   return folder;
 }
@@ -24,12 +29,16 @@ async function packed() {
   const sources = copyOfSources();
   symlinkSync(join(PACKAGE_ROOT, "node_modules"), join(sources, "node_modules"));
   await npm(sources, "pack");
-  return join(sources, readdirSync(sources).find((name) => name.endsWith(".tgz")));
+  return join(
+    sources,
+    readdirSync(sources).find((name) => name.endsWith(".tgz")),
+  );
 }
 
 async function committed() {
   const sources = copyOfSources();
-  const git = (...parameters) => succeed(sources, "git", ["-c", "user.name=test", "-c", "user.email=test@example.com", ...parameters]);
+  const git = (...parameters) =>
+    succeed(sources, "git", ["-c", "user.name=test", "-c", "user.email=test@example.com", ...parameters]);
   await git("init");
   await git("add", ".");
   await git("commit", "--no-gpg-sign", "-m", "Sources");
@@ -58,7 +67,11 @@ test.concurrent.each([
     expect(readText(project, "build/xs-rtos/esp32/xs_rtos_esp32.c")).toContain("xsRtosBoardStart");
 
     const { modules, platforms } = readJson(project, "node_modules/xs-rtos/manifest.json");
-    const named = JSON.stringify([modules, platforms, readJson(project, "node_modules/xs-rtos/package.json").exports]).match(/(?<=:")\.\/[^"]+/g);
+    const named = JSON.stringify([
+      modules,
+      platforms,
+      readJson(project, "node_modules/xs-rtos/package.json").exports,
+    ]).match(/(?<=:")\.\/[^"]+/g);
     expect(named.filter((path) => !existsSync(join(project, "node_modules/xs-rtos", path)))).toEqual([]);
   },
   TIMEOUT,
@@ -67,15 +80,27 @@ test.concurrent.each([
 test("init keeps the version that xs-rtos was installed by", async () => {
   const installer = folderWith({ "package.json": { devDependencies: { "xs-rtos": "github:someone/xs-rtos" } } });
   const installed = join(installer, "node_modules/xs-rtos");
-  for (const part of ["package.json", "bin", "dist", "template"]) cpSync(join(PACKAGE_ROOT, part), join(installed, part), { recursive: true });
+  for (const part of ["package.json", "bin", "dist", "template"])
+    cpSync(join(PACKAGE_ROOT, part), join(installed, part), { recursive: true });
   symlinkSync(join(PACKAGE_ROOT, "node_modules"), join(installed, "node_modules"));
-  expect(await run(installer, process.execPath, [join(installed, "bin/xs-rtos.js"), "init", "My Node!"])).toMatchObject({ status: 0 });
-  expect(readJson(installer, "My Node!/package.json")).toMatchObject({ name: "my-node", dependencies: { "xs-rtos": "github:someone/xs-rtos" } });
+  expect(await run(installer, process.execPath, [join(installed, "bin/xs-rtos.js"), "init", "My Node!"])).toMatchObject(
+    { status: 0 },
+  );
+  expect(readJson(installer, "My Node!/package.json")).toMatchObject({
+    name: "my-node",
+    dependencies: { "xs-rtos": "github:someone/xs-rtos" },
+  });
 });
 
 test("init replaces no file", async () => {
   const folder = folderWith({ "main.ts": "mine" });
-  expect(await cli(folder, ["init", "."])).toMatchObject({ status: 1, stderr: expect.stringContaining("has main.ts already") });
-  expect(await cli(folder, ["init", "main.ts"])).toMatchObject({ status: 1, stderr: expect.stringContaining("is a file") });
+  expect(await cli(folder, ["init", "."])).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining("has main.ts already"),
+  });
+  expect(await cli(folder, ["init", "main.ts"])).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining("is a file"),
+  });
   expect([readdirSync(folder), readText(folder, "main.ts")]).toEqual([["main.ts"], "mine"]);
 });

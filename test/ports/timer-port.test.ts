@@ -108,7 +108,9 @@ test("a pin interrupt is a Digital, and wakes an idle kernel", () => {
   }
   const events = [];
   let interrupt;
-  const host = boot(() => (interrupt = new Interrupt({ pin: 4, pull: "up" }, (...event) => events.push(event))), { Digital });
+  const host = boot(() => (interrupt = new Interrupt({ pin: 4, pull: "up" }, (...event) => events.push(event))), {
+    Digital,
+  });
   host.runUntil(30);
   inputs[0].onReadable();
   host.runUntil(30);

@@ -89,7 +89,8 @@ esp_err_t gptimer_new_timer(const gptimer_config_t *config, gptimer_handle_t *ti
   return moveTimer(ABSENT, CREATED);
 }
 
-esp_err_t gptimer_register_event_callbacks(gptimer_handle_t timer, const gptimer_event_callbacks_t *callbacks, void *context) {
+esp_err_t gptimer_register_event_callbacks(gptimer_handle_t timer, const gptimer_event_callbacks_t *callbacks,
+  void *context) {
   timerCallbacks = *callbacks;
   return noInterruptIsFree ? ESP_ERR_NOT_FOUND : moveTimer(CREATED, CREATED);
 }

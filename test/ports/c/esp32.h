@@ -1,4 +1,4 @@
-/* Stands in for every header of ESP-IDF and the Moddable SDK that the ESP32 port includes. The chip is a classic ESP32. */
+/* Stands in for every header of ESP-IDF and the Moddable SDK that the ESP32 port includes. The pins are the ESP32's. */
 #ifndef FAKE_ESP32_H
 #define FAKE_ESP32_H
 
@@ -31,9 +31,12 @@ typedef int *gptimer_handle_t, gptimer_alarm_event_data_t;
 enum { GPTIMER_CLK_SRC_DEFAULT, GPTIMER_COUNT_UP };
 typedef struct { int clk_src, direction, resolution_hz; } gptimer_config_t;
 typedef struct { uint64_t alarm_count; } gptimer_alarm_config_t;
-typedef struct { bool (*on_alarm)(gptimer_handle_t, const gptimer_alarm_event_data_t *, void *); } gptimer_event_callbacks_t;
+typedef struct {
+  bool (*on_alarm)(gptimer_handle_t, const gptimer_alarm_event_data_t *, void *);
+} gptimer_event_callbacks_t;
 esp_err_t gptimer_new_timer(const gptimer_config_t *config, gptimer_handle_t *timer);
-esp_err_t gptimer_register_event_callbacks(gptimer_handle_t timer, const gptimer_event_callbacks_t *callbacks, void *context);
+esp_err_t gptimer_register_event_callbacks(gptimer_handle_t timer, const gptimer_event_callbacks_t *callbacks,
+  void *context);
 esp_err_t gptimer_enable(gptimer_handle_t timer), gptimer_start(gptimer_handle_t timer);
 esp_err_t gptimer_stop(gptimer_handle_t timer), gptimer_disable(gptimer_handle_t timer);
 esp_err_t gptimer_del_timer(gptimer_handle_t timer);

@@ -64,7 +64,8 @@ bool system_os_post(uint8_t priority, uint32_t signal, uint32_t parameter) {
   return !taskPosted && (taskPosted = true);
 }
 
-int modMessagePostToMachine(xsMachine *the, uint8_t *message, uint16_t length, modMessageDeliver callback, void *refcon) {
+int modMessagePostToMachine(xsMachine *the, uint8_t *message, uint16_t length, modMessageDeliver callback,
+  void *refcon) {
   CHECK(the && !inIsr);
   return enqueue(callback);
 }

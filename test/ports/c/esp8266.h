@@ -7,7 +7,8 @@
 #define ICACHE_RAM_ATTR FAKE_RAM_CODE
 
 typedef void xsMachine;
-int modMessagePostToMachine(xsMachine *the, uint8_t *message, uint16_t length, modMessageDeliver callback, void *refcon);
+int modMessagePostToMachine(xsMachine *the, uint8_t *message, uint16_t length, modMessageDeliver callback,
+  void *refcon);
 void modLog_transmit(const char *text);
 
 uint32_t xt_rsil(uint32_t level);
