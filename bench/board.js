@@ -17,7 +17,7 @@ function programFor(workload, preemption) {
     import { ${name} as main } from "firmware";
     import { start } from ${JSON.stringify(builtFile("src/start"))};
     import { nativePort } from ${JSON.stringify(builtFile("ports/common/native-port"))};
-    start(nativePort, main);`;
+    Promise.resolve().then(() => start(nativePort, main));`;
   const key = `${workload} ${preemption}`;
   const path = fileURLToPath(new URL(`workloads/${file}`, import.meta.url));
   if (!programs.has(key)) programs.set(key, bundle({ file: path, entry, preemption }));

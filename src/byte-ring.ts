@@ -186,7 +186,7 @@ export abstract class ByteRing extends Waitable {
   }
 
   /** @internal `helped` is the side, readers or writers, that the change may let go on. */
-  changed(helped: Waitable): void {
+  protected changed(helped: Waitable): void {
     observer?.countChanged?.(this, this.used);
     if (helped.first) helped.wakeEach((waiter) => helped.available(waiter.argument));
   }
@@ -204,7 +204,9 @@ export class Writers extends Waitable {
 
   override enlist(waiter: Waiter): void {
     super.enlist(waiter);
-    this.ring.changed(this.ring);
+    // A task that selects on both ends must not wake itself: it would leave this list, and find nothing to take.
+    const isOther = (reader: Waiter): boolean => !waiter.task || reader.task !== waiter.task;
+    this.ring.wakeEach((reader) => isOther(reader) && this.ring.available(reader.argument));
   }
 
   available(bytes: unknown): boolean {

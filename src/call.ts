@@ -31,12 +31,22 @@ export class Call<T> implements Wait<T> {
   }
 
   [Symbol.iterator](): Iterator<Switch, T, unknown> {
-    if (running === HOST) checkMayWait(this.waitable, this.argument);
-    claim(this);
-    if (running.unstarted) throw forgottenYield(running);
+    checkStart(this);
     const steps = this.steps?.() ?? perform<T>(() => wait(this.waitable, this.timeout, this.argument));
     return steps[Symbol.iterator]();
   }
+}
+
+/** `yield* call`, for a call without steps or a twin. Unlike the iterator, it holds no generator while the task waits. */
+export function $begin(call: Call<unknown>): unknown {
+  checkStart(call);
+  return wait(call.waitable, call.timeout, call.argument);
+}
+
+function checkStart(call: Call<unknown>): void {
+  if (running === HOST) checkMayWait(call.waitable, call.argument);
+  claim(call);
+  if (running.unstarted) throw forgottenYield(running);
 }
 
 /** What the compiler writes in place of `yield*` and a waiting call. */

@@ -28,7 +28,8 @@ let lastDeferred: Deferred | null = null;
 export function startDelivering(reportDrops: () => void): void {
   deliver = port!.interrupts.deliver;
   sources = [];
-  handlers = new Array<EventHandler | undefined>(DROPS + 1).fill(undefined);
+  // Sparse, since XS stores only the elements that exist.
+  handlers = [];
   handlers[DROPS] = reportDrops;
 }
 

@@ -12,6 +12,7 @@ export function updatePriority(changed: Task): void {
     // In a cycle the waiters' effective priorities include this task's own, and would hold each other up.
     const priority = task.held && isInCycle(task) ? highestBaseBehind(task) : highestWaiting(task);
     if (priority === task.priority) return;
+    task.ownPriority ??= task.priority;
     setEffectivePriority(task, priority);
   }
 }

@@ -344,7 +344,7 @@ export function outsideTasks(action: () => void): void {
 }
 
 export function updateGuard(): void {
-  guarded = running === HOST || callers !== null || pinned !== null || running.halt !== null;
+  guarded = running === HOST || callers !== null || pinned !== null || !!running.halt;
 }
 
 /** Outside tasks a turn that is under way is about to reschedule anyway. */

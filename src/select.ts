@@ -55,17 +55,15 @@ class Selection extends Waitable {
   override enter(task: Task): void {
     this.woken = null;
     task.listed = true;
-    // Joining one list can wake this very task through another, as when it both sends to and receives from a stream.
-    for (let i = 0; i < this.cases.length && task.listed; i++) {
-      this.cases[i].priority = task.priority;
-      this.cases[i].waitable.enlist(this.cases[i]);
+    for (const each of this.cases) {
+      each.priority = task.priority;
+      each.waitable.enlist(each);
     }
   }
 
   override leave(): void {
     for (const each of this.cases) {
-      if (each.listed && each !== this.woken) each.waitable.first = remove(each.waitable.first!, each);
-      each.listed = false;
+      if (each !== this.woken) each.waitable.first = remove(each.waitable.first!, each);
     }
   }
 

@@ -62,19 +62,19 @@ export class Task<T = unknown> {
   next: Task | null = null;
   /** @internal Blocked, and not parked: see `Channel`. */
   listed = false;
-  /** @internal Why the task may not run. A task that has the CPU stops at its next preemption point. */
-  halt: "suspended" | "deleting" | "ended" | null = null;
   /** @internal */
   previous: Task | null = null;
   /** @internal */
   otherEnd: Task = this;
-  /** The priority given to `spawn` or `setPriority`. */
-  readonly basePriority: number;
   readonly name: string;
   /** Counts from 1, in the order of spawning. */
   readonly number: number;
 
   declare tag?: unknown;
+  /** @internal Why the task may not run. A task that has the CPU stops at its next preemption point. */
+  declare halt?: "suspended" | "deleting" | "ended" | null;
+  /** @internal The base priority, once the effective one can differ from it. */
+  declare ownPriority?: number;
   /** @internal The mutexes that it owns, once `listNewestLock` has been called. */
   declare held?: Mutex | null;
   /** @internal */
@@ -93,7 +93,6 @@ export class Task<T = unknown> {
   /** @internal */
   constructor(name: string, priority: number, number: number) {
     this.priority = priority;
-    this.basePriority = priority;
     this.name = name;
     this.number = number;
   }
@@ -119,6 +118,11 @@ export class Task<T = unknown> {
     return this.listed || ((this.wait as Channel | null)?.parked === this && handed !== this);
   }
 
+  /** The priority given to `spawn` or `setPriority`. */
+  get basePriority(): number {
+    return this.ownPriority ?? this.priority;
+  }
+
   get state(): TaskState {
     if (this.halt) return this.halt === "suspended" ? "suspended" : "deleted";
     return this.blocked ? "blocked" : hasCpu(this) ? "running" : "ready";
@@ -131,7 +135,7 @@ export class Task<T = unknown> {
   setPriority(priority: number): void {
     checkPriority(this.describe(), priority);
     if (this.halt === "ended") return;
-    (this as { basePriority: number }).basePriority = priority;
+    this.ownPriority = priority;
     sliceIfShared(this, tasks!);
     updatePriority(this);
   }

@@ -16,6 +16,8 @@ export interface Waiter extends Linked<Waiter> {
   listed: boolean;
   /** What the wait needs besides its object, such as the item to send. */
   argument?: unknown;
+  /** Of a stand-in. */
+  readonly task?: Task;
 }
 
 /** Something that tasks wait for. A woken task is given nothing: it attempts again when it runs. */
@@ -201,13 +203,14 @@ export function wait(waitable: Waitable, timeout?: number, argument?: unknown): 
 export function blockUntil(waitable: Waitable, time: number, argument?: unknown): typeof SWITCH {
   if (guarded) if (running.halt === "deleting") return refuseToBlock(waitable, argument);
   observer?.blocking?.(running, time);
+  if (argument !== undefined) {
+    running.argument = argument;
+    running.until = NEVER;
+  }
   if (time !== NEVER) {
     const deadline = running.deadline ?? (running.deadline = new Deadline(running));
     deadline.began = scheduleLazily(deadline, (running.until = time));
-  } else if (argument !== undefined) {
-    running.until = NEVER;
   }
-  running.argument = argument;
   running.wait = waitable;
   if (guarded) if (running.halt) return SWITCH;
   waitable.enter(running);
@@ -224,7 +227,7 @@ export function block(task: Task, waitable: Waitable): typeof SWITCH {
 /** Forgets the wait of a task that is in no wait list. */
 export function clearWait(task: Task): void {
   task.wait = null;
-  task.argument = undefined;
+  if (task.argument !== undefined) task.argument = undefined;
   task.until = 0;
 }
 

@@ -1,6 +1,7 @@
 /** Two tasks pass a number back and forth through two queues. A hop is one send, one switch and one receive. */
-import { delay, type Op, Queue, spawn } from "xs-rtos";
-import { begin, enableCollection, finish, parameters, verify } from "./measure.js";
+import { configure, delay, type Op, Queue, spawn } from "xs-rtos";
+import { enableCollection, parameters, verify } from "./measure.js";
+import { begin, finish } from "./stopwatch.js";
 
 interface Hops {
   rounds: number;
@@ -9,10 +10,13 @@ interface Hops {
   /** Of the echoing task. The other's is 2. */
   priority?: number;
   collect?: boolean;
+  /** Keeps the timer from firing, since the preemption that it causes has garbage of its own. */
+  isQuiet?: boolean;
 }
 
 function pingPong(echo: (ping: Queue<number>, pong: Queue<number>, timeout?: number) => Op<void>): void {
-  const { rounds, timeout, sleepers = 0, priority = 2, collect = true } = parameters<Hops>();
+  const { rounds, timeout, sleepers = 0, priority = 2, collect = true, isQuiet } = parameters<Hops>();
+  if (isQuiet) configure({ timeSlice: Infinity, hostBudget: 1000, overrunBudget: Infinity });
   const ping = new Queue<number>(1);
   const pong = new Queue<number>(1);
   for (let i = 0; i < sleepers; i++) {

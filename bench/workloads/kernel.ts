@@ -1,7 +1,8 @@
 /** The kernel's other headline figures. */
 import { delay, Interrupt, Mutex, type Op, Queue, Semaphore, spawn } from "xs-rtos";
 import { now } from "../../ports/common/natives.js";
-import { begin, collectionCount, finish, liveBytes, parameters, report, verify } from "./measure.js";
+import { collectionCount, liveBytes, parameters, report, verify } from "./measure.js";
+import { begin, finish } from "./stopwatch.js";
 
 /** The loop's own cost and its preemption points are included. */
 export function mutex(): void {

@@ -1,8 +1,8 @@
 /** The same jobs in libraries from npm. */
-import "./library-globals.js";
 import { Mutex } from "async-mutex";
 import { createQueue, run, spawn } from "effection";
-import { begin, finish, parameters, verify } from "./measure.js";
+import { parameters, verify } from "./measure.js";
+import { begin, finish } from "./stopwatch.js";
 
 export async function effectionHop() {
   const { rounds } = parameters();

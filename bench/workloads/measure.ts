@@ -1,9 +1,10 @@
 /** The board's side of a benchmark. Each workload is a `main` that ends by calling `report`. */
+"use preload";
+
 import {
   chunkBytes,
   collectGarbage,
   exit,
-  instructions,
   readInput,
   slotBytes,
   writeData,
@@ -33,19 +34,4 @@ export function allocatedBytes(): number {
 export function liveBytes(): number {
   collectGarbage();
   return allocatedBytes();
-}
-
-let startInstructions = 0;
-let startBytes = 0;
-
-export function begin(): void {
-  startBytes = liveBytes();
-  startInstructions = instructions();
-}
-
-/** Per operation since `begin`. `bytes` means something only if collection is disabled. */
-export function finish(operations: number): never {
-  const used = instructions() - startInstructions;
-  const bytes = allocatedBytes() - startBytes;
-  return report({ instructions: used / operations, bytes: bytes / operations });
 }

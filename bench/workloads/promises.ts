@@ -1,5 +1,6 @@
 /** The baselines: the least async code that does each job, with no priorities, timeouts, bounds or checks. */
-import { begin, enableCollection, finish, liveBytes, parameters, report, verify } from "./measure.js";
+import { enableCollection, liveBytes, parameters, report, verify } from "./measure.js";
+import { begin, finish } from "./stopwatch.js";
 
 /** For one receiver. Its executor is made once, and an item goes straight to a receiver that waits. */
 class PromiseQueue<T> {

@@ -1,6 +1,7 @@
 /** The eight Thread-Metric workloads, from their published descriptions. Each reports instructions per counted operation. */
 import { Interrupt, Pool, RecordQueue, Semaphore, spawn, type Task, yieldNow } from "xs-rtos";
-import { begin, finish, parameters, verify } from "./measure.js";
+import { parameters, verify } from "./measure.js";
+import { begin, finish } from "./stopwatch.js";
 
 const rounds = (): number => parameters<{ rounds: number }>().rounds;
 

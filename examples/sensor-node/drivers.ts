@@ -1,4 +1,5 @@
 /** The two chips on the I2C bus. Each call throws if the chip does not answer. */
+"use preload";
 
 /** What the drivers use of an ECMA-419 I2C instance. */
 export interface I2CDevice {

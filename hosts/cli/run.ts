@@ -34,7 +34,7 @@ export function addRunCommand(program: Command): void {
       decodeToken,
     )
     .option("--heap <bytes>", "an emulated board's XS heap (default: 32768)", numberFrom(1, 2 ** 31, "whole number"))
-    .option("--stack <slots>", "an emulated board's XS stack (default: 384)", numberFrom(1, 2 ** 31, "whole number"))
+    .option("--stack <slots>", "an emulated board's XS stack (default: 320)", numberFrom(1, 2 ** 31, "whole number"))
     .option("--no-type-check", "run despite type errors")
     .action(async (file: string, options: RunOptions) => {
       // Imported late, so that --help does not wait for TypeScript to load.

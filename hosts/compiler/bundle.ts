@@ -31,7 +31,7 @@ interface Contents {
 }
 
 export interface XsBundle extends Contents {
-  /** What the firmware uses of src/ and ports/, to be preloaded. */
+  /** What the firmware uses of src/ and ports/, and its own files that say "use preload". */
   readonly kernel: BundledModule;
   /** The user's code and the entry. It imports from "./kernel.js". */
   readonly firmware: BundledModule;
@@ -46,7 +46,8 @@ export async function bundle(options: BundleOptions): Promise<XsBundle> {
     chunkFileNames: "[name].js",
     minifyInternalExports: false,
     hoistTransitiveImports: false,
-    manualChunks: (id) => (isAbsolute(id) && partOf(id) ? "kernel" : "firmware"),
+    manualChunks: (id, { getModuleInfo }) =>
+      (isAbsolute(id) && partOf(id)) || getModuleInfo(id)!.meta.isPreloaded ? "kernel" : "firmware",
   });
   const named = (name: string): BundledModule => moduleOf(chunks.find((chunk) => chunk.fileName === name));
   return { kernel: named("kernel.js"), firmware: named("firmware.js"), ...contents };

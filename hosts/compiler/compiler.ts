@@ -5,6 +5,7 @@ import { partOf } from "../package-files.js";
 import { CompileError, formatDiagnostics } from "./diagnostics.js";
 import { findConfig, loadProject, type Project } from "./options.js";
 import { type Plan, planFile } from "./plan.js";
+import { preloadErrors } from "./preload.js";
 import { readSourceText } from "./source-text.js";
 import { transformer } from "./transformer.js";
 
@@ -118,7 +119,7 @@ export class Compiler {
     throwIfAny(program.getSyntacticDiagnostics(source));
     const plan = preemption ? planFile(source, program.getTypeChecker()) : undefined;
     // The kernel's own messages come alone: they say plainly what the type errors that follow from them do not.
-    throwIfAny(plan?.errors ?? []);
+    throwIfAny([...(plan?.errors ?? []), ...preloadErrors(source, program.getTypeChecker())]);
     if (typeCheck) throwIfAny(program.getSemanticDiagnostics(source).filter((each) => !isUntypedModule(each)));
     return plan;
   }

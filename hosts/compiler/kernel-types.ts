@@ -4,10 +4,13 @@ import { partOf } from "../package-files.js";
 
 export type FunctionWithBody = ts.FunctionLikeDeclaration & { body: ts.ConciseBody };
 
-/** What a waiting call is lowered to. A "shortcut" is a runtime function that takes the method's object first. */
+/**
+ * What a waiting call is lowered to. A "shortcut" is a runtime function that takes the method's object first,
+ * and a "wrapper" one that takes the call's own result.
+ */
 export interface Twin {
   readonly name: string;
-  readonly kind: "function" | "method" | "shortcut";
+  readonly kind: "function" | "method" | "shortcut" | "wrapper";
 }
 
 export function hasBody(node: ts.Node | undefined): node is FunctionWithBody {
@@ -97,6 +100,13 @@ export class KernelTypes {
 
   /** The `$` twin to call in place of this waiting call, if the call is certain to reach the kernel's own code. */
   twinOf(call: ts.CallExpression): Twin | undefined {
+    const symbol = this.symbolOf(call.expression);
+    const isPlainWait =
+      this.isNamed(this.checker.getTypeAtLocation(call), "Wait") || (isKernelSymbol(symbol) && symbol.name === "select");
+    return this.directTwinOf(call) ?? (isPlainWait ? { name: "$begin", kind: "wrapper" } : undefined);
+  }
+
+  private directTwinOf(call: ts.CallExpression): Twin | undefined {
     const callee = call.expression;
     if (ts.isOptionalChain(call) || !(ts.isIdentifier(callee) || ts.isPropertyAccessExpression(callee))) return;
     const symbol = this.symbolOf(callee);

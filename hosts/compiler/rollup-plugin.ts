@@ -3,6 +3,7 @@ import { isAbsolute } from "node:path";
 import type { Plugin } from "rollup";
 import { builtFile, DEVICE_ENTRIES, partOf } from "../package-files.js";
 import { type CompileOptions, Compiler, isDependency, needsPlan } from "./compiler.js";
+import { asksForPreload } from "./preload.js";
 import { readSourceText } from "./source-text.js";
 
 const SOURCE = /\.[cm]?[jt]s$/;
@@ -46,7 +47,12 @@ export function rollupPlugin(options: Pick<CompileOptions, "typeCheck" | "preemp
 
     transform(text, id) {
       if (!isSource(id) || (id.endsWith("js") && !needsPlan(id, text))) return null;
-      return compiler.compile(id, text, options);
+      return {
+        ...compiler.compile(id, text, options),
+        meta: { isPreloaded: asksForPreload(text) },
+        // Rollup would remove a loop whose only effect is the time that it takes, and the build would differ from the tests.
+        moduleSideEffects: isDependency(id) ? undefined : "no-treeshake",
+      };
     },
   };
 }

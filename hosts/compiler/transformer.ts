@@ -143,6 +143,7 @@ class TaskRewriter {
   private twinCall(node: ts.YieldExpression): ts.Expression {
     const { name, kind } = this.plan.lowered.get(keyOf(node))!;
     const call = unwrap(node.expression!) as ts.CallExpression;
+    if (kind === "wrapper") return at(call, this.runtime.call(name, this.children(call)));
     const values = call.arguments.map(this.visit) as ts.Expression[];
     if (kind === "function") return at(call, this.runtime.call(name, ...values));
     const callee = call.expression as ts.PropertyAccessExpression;

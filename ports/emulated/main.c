@@ -58,7 +58,7 @@ static txMachine *createMachine(void) {
 
   /* The rest is the ESP8266's manifest, with the changes of ports/esp8266/manifest.json. */
   creation.initialChunkSize = 4096;
-  creation.incrementalChunkSize = 1024;
+  creation.incrementalChunkSize = 512;
   creation.initialHeapCount = job.initialSlots;
   creation.incrementalHeapCount = 64;
   creation.stackCount = job.stackSlots;

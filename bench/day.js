@@ -1,7 +1,7 @@
 // Runs the sensor node for a simulated day in Node, and fails if the heap after collection grows: npm run bench:day
 // Another firmware file can be given in its place. V8's compilers are off, since their output would grow all day.
 import { simulate } from "xs-rtos/simulator";
-import { loadFirmware } from "../../dist/hosts/simulator/firmware.js";
+import { loadFirmware } from "../dist/hosts/simulator/firmware.js";
 
 const HOUR = 3_600_000;
 /** Until then V8 is still filling its caches. */

@@ -1,0 +1,33 @@
+/** The live heap that one of each object takes. */
+import * as kernel from "xs-rtos";
+import { liveBytes, report } from "./measure.js";
+
+const COUNT = 8;
+
+export function objectSizes(): void {
+  const nothing = (): void => {};
+  const makers: Record<string, () => unknown> = {
+    "Queue(1)": () => new kernel.Queue(1),
+    "Queue(33)": () => new kernel.Queue(33),
+    Semaphore: () => new kernel.Semaphore(),
+    Mutex: () => new kernel.Mutex(),
+    EventGroup: () => new kernel.EventGroup(),
+    Period: () => new kernel.Period(10),
+    Timer: () => new kernel.Timer({ period: 10 }, nothing),
+    Interrupt: () => new kernel.Interrupt({}, nothing),
+    "RecordQueue, 64 B": () => new kernel.RecordQueue({ length: 4, recordSize: 16 }),
+    "StreamBuffer, 64 B": () => new kernel.StreamBuffer({ capacity: 64 }),
+    "MessageBuffer, 64 B": () => new kernel.MessageBuffer({ capacity: 64 }),
+    "Arena, 64 B": () => new kernel.Arena(64),
+    "Pool, 4 × 16 B": () => new kernel.Pool({ blocks: 4, blockSize: 16 }),
+  };
+  const sizes: Record<string, number> = {};
+  for (const name in makers) {
+    // The first of a kind also pays for what all of them share.
+    const kept = new Array(COUNT).fill(makers[name]());
+    const before = liveBytes();
+    for (let i = 1; i < COUNT; i++) kept[i] = makers[name]();
+    sizes[name] = Math.round((liveBytes() - before) / (kept.length - 1));
+  }
+  report(sizes);
+}
