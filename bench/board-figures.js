@@ -7,7 +7,7 @@ const ROUNDS = { rounds: 2000 };
 const UNCOLLECTED = { rounds: 500, collect: false };
 const TIMEOUT = { timeout: 100 };
 
-/** In ms. Each drifts against the 10 ms turn at its own rate, so between them interrupts land all over it. */
+/** In ms, and longer than a collection. Each drifts against the 10 ms turn at its own rate, so interrupts land all over it. */
 const INTERRUPT_PERIODS = [1.777, 2.013, 2.339, 3.0011];
 
 const THREAD_METRIC = [
@@ -31,7 +31,7 @@ export async function boardFigures(board) {
   const basic = await cost("thread-metric.ts#basicProcessing", { rounds: 20 });
   const basicWithoutPoints = await cost("thread-metric.ts#basicProcessing", { rounds: 20 }, { preemption: false });
   const among = async (sleepers) => (await uncollected("hops.ts#timedHop", { ...TIMEOUT, sleepers })).instructions;
-  const latency = await interruptLatency(board);
+  const latency = await interruptLatency(board, 1);
 
   const threadMetric = { basicProcessing: basic };
   for (const name of THREAD_METRIC) threadMetric[name] = await cost(`thread-metric.ts#${name}`, { rounds: 500 });
@@ -67,6 +67,7 @@ export async function boardFigures(board) {
       asyncMutex: await cost("libraries.js#asyncMutex", { rounds: 200 }, LARGE_HEAP),
     },
     latency,
+    latencyBesideTwoEquals: await interruptLatency(board, 2),
     // One wait of each round's two is the deep one, so the difference a hop is doubled.
     extraForWaitThreeDeep: {
       standingCalls: 2 * ((await cost("hops.ts#hopInsideStandingCalls", ROUNDS)) - hop),
@@ -90,11 +91,11 @@ export async function boardFigures(board) {
   };
 }
 
-async function interruptLatency(board) {
+async function interruptLatency(board, busyTasks) {
   const perMs = 1e6 / 2 ** BOARDS[board].instructionShift;
   const runs = [];
   for (const period of INTERRUPT_PERIODS) {
-    runs.push(await measure(board, "kernel.ts#interruptLatency", { samples: 1000, period }));
+    runs.push(await measure(board, "kernel.ts#interruptLatency", { samples: 1000, period, busyTasks }));
   }
   const most = (key) => perMs * Math.max(...runs.map((each) => each[key]));
   const mean = (perMs * runs.reduce((sum, each) => sum + each.mean, 0)) / runs.length;

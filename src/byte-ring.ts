@@ -14,6 +14,8 @@ export const MAX_BYTES = 1 << 24;
 export abstract class ByteRing extends Waitable {
   readonly name: string | undefined;
   private readonly storage: Uint8Array;
+  /** Of `storage`. On XS a typed array's `length` is a call, three times the cost of a property. */
+  private readonly size: number;
   private head = 0;
   /** @internal */
   protected used = 0;
@@ -31,7 +33,7 @@ export abstract class ByteRing extends Waitable {
     super();
     this.name = name;
     checkInteger(this.describe(), "its size in bytes", capacity, 1, MAX_BYTES);
-    this.storage = new Uint8Array(capacity);
+    this.storage = new Uint8Array((this.size = capacity));
   }
 
   /** @internal How much room `bytes` takes. */
@@ -41,7 +43,7 @@ export abstract class ByteRing extends Waitable {
 
   /** @internal */
   fits(bytes: Uint8Array): boolean {
-    return this.used + this.footprint(bytes) <= this.storage.length;
+    return this.used + this.footprint(bytes) <= this.size;
   }
 
   /** @internal All of it or nothing. */
@@ -143,8 +145,9 @@ export abstract class ByteRing extends Waitable {
   /** @internal */
   protected checkBytes(bytes: Uint8Array, name: string, minLength: number, maxLength: number): Uint8Array {
     if (!(bytes instanceof Uint8Array)) refuse(this.describe(), name, "a Uint8Array", bytes);
-    if (bytes.length < minLength || bytes.length > maxLength) {
-      checkInteger(this.describe(), `the length of ${name}`, bytes.length, minLength, maxLength);
+    const length = bytes.length;
+    if (length < minLength || length > maxLength) {
+      checkInteger(this.describe(), `the length of ${name}`, length, minLength, maxLength);
     }
     return bytes;
   }
@@ -152,35 +155,36 @@ export abstract class ByteRing extends Waitable {
   /** @internal */
   protected store(bytes: Uint8Array): void {
     const storage = this.storage;
-    const tail = (this.head + this.used) % storage.length;
-    const untilEnd = storage.length - tail;
-    if (bytes.length <= untilEnd) {
+    const tail = (this.head + this.used) % this.size;
+    const untilEnd = this.size - tail;
+    const length = bytes.length;
+    if (length <= untilEnd) {
       storage.set(bytes, tail);
     } else {
       storage.set(bytes.subarray(0, untilEnd), tail);
       storage.set(bytes.subarray(untilEnd));
     }
-    this.used += bytes.length;
+    this.used += length;
   }
 
   /** @internal */
   protected storeByte(byte: number): void {
-    this.storage[(this.head + this.used++) % this.storage.length] = byte;
+    this.storage[(this.head + this.used++) % this.size] = byte;
   }
 
   /** @internal */
   protected byteAt(offset: number): number {
-    return this.storage[(this.head + offset) % this.storage.length];
+    return this.storage[(this.head + offset) % this.size];
   }
 
   /** @internal Removes `skip` bytes, then moves `count` to `into`. */
   protected read(into: Uint8Array, count: number, skip = 0): void {
     const storage = this.storage;
-    const start = (this.head + skip) % storage.length;
-    const untilEnd = storage.length - start;
+    const start = (this.head + skip) % this.size;
+    const untilEnd = this.size - start;
     into.set(storage.subarray(start, start + count));
     if (count > untilEnd) into.set(storage.subarray(0, count - untilEnd), untilEnd);
-    this.head = (start + count) % storage.length;
+    this.head = (start + count) % this.size;
     this.used -= skip + count;
     this.changed(this.writers);
   }

@@ -78,7 +78,7 @@ export class Queue<T> extends Channel {
 
   /** @internal */
   $send(item: T, timeout?: number): unknown {
-    if (guarded || timeout !== undefined || !this.trySend(item)) return wait(this.sendersList(), timeout, item);
+    if (guarded || timeout !== undefined || !this.put(item)) return wait(this.sendersList(), timeout, item);
     if (due) return running.proceed(undefined);
   }
 

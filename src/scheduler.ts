@@ -79,6 +79,9 @@ function dispatch(): void {
         if (pending) {
           pending = false;
           service(last);
+          // An event that came meanwhile is delivered next, and must not cost another round.
+          due = false;
+          if (pending) due = true;
         }
         last = deliver ? deliver(observer ? announcingHandlers() : handlers!) : null;
         if (hybrid) if (last !== null && last !== DROPS) giveWay = true;
@@ -90,7 +93,7 @@ function dispatch(): void {
       lead = -1;
       if (next) if (holder) lead = next.priority - holder.priority;
       if (turnIsOver) {
-        if (lead > 0 && !due && ++hostDelays <= MAX_HOST_DELAYS) {
+        if (due ? false : lead > 0 && ++hostDelays <= MAX_HOST_DELAYS) {
           // A task that has just been woken still gets as far as its first preemption point.
           pending = due = true;
         } else if (!pinned?.criticalDepth) {
@@ -206,16 +209,16 @@ export function $receive(channel: Channel): unknown {
 
 /** `yield* queue.send(item)`, without a timeout. It repeats `offer`, because that call would add a tenth to a hop. */
 export function $send(queue: Channel & { $send(item: unknown): unknown }, item: unknown): unknown {
-  if (guarded || ready) return queue.$send(item);
+  if (guarded) return queue.$send(item);
   if (handed) return queue.$send(item);
-  if (!(handed = queue.parked as Task | null)) {
+  if ((handed = queue.parked as Task | null) ? ready && ready.priority >= handed.priority : true) {
     handed = null;
     return queue.$send(item);
   }
   handedItem = item;
   observer?.countChanged?.(queue, 1);
-  observer?.taskChanged?.(handed);
-  if (handed.priority > running.priority) {
+  observer?.taskChanged?.(handed!);
+  if (handed!.priority > running.priority) {
     due = true;
     return SWITCH;
   }
@@ -224,15 +227,15 @@ export function $send(queue: Channel & { $send(item: unknown): unknown }, item: 
 /** Adds an item to `this` channel: by handing it to the parked task if that is the next to run, or else by `put`. */
 export function offer(this: Channel, item?: unknown): boolean {
   if (handed) return this.put(item);
-  if (!(handed = this.parked as Task | null) || (ready ? ready.priority >= handed.priority : false)) {
+  if ((handed = this.parked as Task | null) ? ready && ready.priority >= handed.priority : true) {
     handed = null;
     return this.put(item);
   }
   handedItem = item;
   observer?.countChanged?.(this, 1);
-  observer?.taskChanged?.(handed);
+  observer?.taskChanged?.(handed!);
   if (running !== HOST) {
-    if (handed.priority > running.priority) due = true;
+    if (handed!.priority > running.priority) due = true;
   } else if (!inTurn) port!.wake();
   return true;
 }

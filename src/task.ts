@@ -248,7 +248,7 @@ export class Task<T = unknown> {
     clearWait(this);
     if (this.unstarted) this.unstarted = undefined;
     if (this.deadline) cancel(this.deadline);
-    unpin(this);
+    if (pinned) unpin(this);
     listNewestLock();
     while (this.held) this.held.takeAway(true);
     tasks!.splice(tasks!.indexOf(this), 1);

@@ -20,13 +20,15 @@ export function mutex(): void {
 
 /** In ms, from the ISR's timestamp to the end of the first statement of the task that its handler wakes. */
 export function interruptLatency(): void {
-  const { samples, period } = parameters<{ samples: number; period: number }>();
+  const { samples, period, busyTasks } = parameters<{ samples: number; period: number; busyTasks: number }>();
   const event = new Semaphore();
   let spins = 0;
   let raisedAt = 0;
-  spawn({ name: "busy", priority: 1 }, function* () {
-    for (;;) spins++;
-  });
+  for (let i = 0; i < busyTasks; i++) {
+    spawn({ name: "busy", priority: 1 }, function* () {
+      for (;;) spins++;
+    });
+  }
   spawn({ name: "woken", priority: 2 }, function* () {
     let worst = 0;
     let worstWithCollection = 0;
