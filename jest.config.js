@@ -11,5 +11,7 @@ export default {
     "^xs-rtos/simulator$": "<rootDir>/hosts/simulator/index.ts",
   },
   reporters: ["default", "<rootDir>/test/support/skip-reporter.js"],
+  // Jest's default leaves a core idle, which on two cores is half of them.
+  maxWorkers: "100%",
   testTimeout: 120_000,
 };

@@ -4,7 +4,7 @@ import { refuse } from "./checks.js";
 import { pinned } from "./critical.js";
 import { readClock } from "./host.js";
 import { observer } from "./observer.js";
-import { type Described, SWITCH, TIMEOUT } from "./op.js";
+import { SWITCH, TIMEOUT } from "./op.js";
 import { due, guarded, handed, HOST, makeReady, running, unpark, unparkTask, wakeFirst } from "./scheduler.js";
 import { insert, type Linked, remove } from "./task-list.js";
 import type { Task } from "./task.js";
@@ -114,7 +114,7 @@ export abstract class Waitable {
  * until it runs, so neither is ever stored. Anything else that happens meanwhile calls `unpark` first,
  * and then finds everything as the general path would have left it.
  */
-export abstract class Channel extends Waitable implements Described {
+export abstract class Channel extends Waitable {
   /** @internal The lone waiter. Null if the channel is empty and has none; false if the general path applies. */
   parked: Task | null | false = false;
   /** @internal Items in the channel itself, so not one that is being handed over. */

@@ -94,35 +94,22 @@ export class KernelTypes {
   }
 
   /** The kernel marks its functions in their doc comments: `@lowered` has a `$` twin, `@readies` can cause a switch. */
-  isTagged(symbol: ts.Symbol | undefined, tag: "lowered" | "readies"): symbol is ts.Symbol {
+  isTagged(symbol: ts.Symbol | undefined, tag: "lowered" | "readies"): boolean {
     return isKernelSymbol(symbol) && symbol.getJsDocTags(this.checker).some(({ name }) => name === tag);
   }
 
   /** The `$` twin to call in place of this waiting call, if the call is certain to reach the kernel's own code. */
   twinOf(call: ts.CallExpression): Twin | undefined {
-    const symbol = this.symbolOf(call.expression);
-    const isPlainWait =
-      this.isNamed(this.checker.getTypeAtLocation(call), "Wait") || (isKernelSymbol(symbol) && symbol.name === "select");
-    return this.directTwinOf(call) ?? (isPlainWait ? { name: "$begin", kind: "wrapper" } : undefined);
-  }
-
-  private directTwinOf(call: ts.CallExpression): Twin | undefined {
     const callee = call.expression;
     if (ts.isOptionalChain(call) || !(ts.isIdentifier(callee) || ts.isPropertyAccessExpression(callee))) return;
     const symbol = this.symbolOf(callee);
-    if (!this.isTagged(symbol, "lowered")) return;
     const receiver = ts.isPropertyAccessExpression(callee) ? callee.expression : undefined;
-    if (symbol.flags & ts.SymbolFlags.Function) {
-      const isNamespace = !receiver || !!((this.symbolOf(receiver)?.flags ?? 0) & ts.SymbolFlags.ValueModule);
-      return isNamespace ? { name: `$${symbol.name}`, kind: "function" } : undefined;
+    if (!isKernelSymbol(symbol) || (receiver && !this.isClassOrModule(receiver))) return;
+    if (!this.isTagged(symbol, "lowered")) {
+      const isPlainWait = symbol.name === "select" || this.isNamed(this.checker.getTypeAtLocation(call), "Wait");
+      return isPlainWait ? { name: "$begin", kind: "wrapper" } : undefined;
     }
-    // A type such as Pick<Queue, "send"> also fits an object of the user's, which has no twin.
-    const isInstance =
-      receiver &&
-      members(this.checker.getApparentType(this.checker.getTypeAtLocation(receiver))).every(
-        (type) => (type.getSymbol()?.flags ?? 0) & ts.SymbolFlags.Class,
-      );
-    if (!isInstance) return;
+    if (!receiver || symbol.flags & ts.SymbolFlags.Function) return { name: `$${symbol.name}`, kind: "function" };
     // `@lowered $name` names a shortcut for the overload without a timeout.
     const shortcut = symbol.getJsDocTags(this.checker).find(({ name }) => name === "lowered")!.text?.[0].text;
     const parameters = this.checker.getResolvedSignature(call)!.parameters;
@@ -157,6 +144,12 @@ export class KernelTypes {
     // Within a recursion, a "no" may only mean that the answer is still being sought further up.
     if (result || isOutermost) this.readying.set(owner, result);
     return result;
+  }
+
+  /** A type such as Pick<Queue, "send"> also fits an object of the user's, which has no twin. */
+  private isClassOrModule(receiver: ts.Expression): boolean {
+    const type = this.checker.getApparentType(this.checker.getTypeAtLocation(receiver));
+    return members(type).every((each) => (each.getSymbol()?.flags ?? 0) & (ts.SymbolFlags.Class | ts.SymbolFlags.ValueModule));
   }
 
   private isNamed(type: ts.Type, name: string): boolean {

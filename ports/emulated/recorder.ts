@@ -27,6 +27,10 @@ export function recordOnBoard(): void {
   const start = clock();
   for (let count = 0; count < CALIBRATION_CALLS; count++);
   const middle = clock();
-  for (let count = 0; count < CALIBRATION_CALLS; count++) observer?.blocking?.(task, 0);
-  discount((clock() - middle - (middle - start)) / CALIBRATION_CALLS);
+  for (let count = 0; count < CALIBRATION_CALLS; count++) {
+    // About half of the kernel's calls have one argument, and half have two.
+    (observer as { blocking?(task: never): void } | null)?.blocking?.(task);
+    observer?.blocking?.(task, 0);
+  }
+  discount((clock() - middle - (middle - start)) / (2 * CALIBRATION_CALLS));
 }
