@@ -23,7 +23,9 @@ export default typescript.config(
     rules: {
       "no-restricted-imports": [
         "error",
-        { patterns: [{ regex: "^(?!\\./|\\.\\./(?!\\.\\.|hosts|ports))", message: "The kernel imports only itself." }] },
+        {
+          patterns: [{ regex: "^(?!\\./|\\.\\./(?!\\.\\.|hosts|ports))", message: "The kernel imports only itself." }],
+        },
       ],
     },
   },

@@ -7,7 +7,10 @@ const ROUNDS = { rounds: 2000 };
 const UNCOLLECTED = { rounds: 500, collect: false };
 const TIMEOUT = { timeout: 100 };
 
-/** In ms, and longer than a collection. Each drifts against the 10 ms turn at its own rate, so interrupts land all over it. */
+/**
+ * In ms, and longer than a collection. Each drifts against the 10 ms turn at its own rate, so interrupts land all over
+ * it.
+ */
 const INTERRUPT_PERIODS = [1.777, 2.013, 2.339, 3.0011];
 
 const THREAD_METRIC = [
@@ -73,7 +76,9 @@ export async function boardFigures(board) {
       standingCalls: 2 * ((await cost("hops.ts#hopInsideStandingCalls", ROUNDS)) - hop),
       freshCalls: 2 * ((await cost("hops.ts#hopThroughFreshCalls", ROUNDS)) - hop),
       freshCallsUncollected:
-        2 * ((await uncollected("hops.ts#hopThroughFreshCalls")).instructions - (await uncollected("hops.ts#hop")).instructions),
+        2 *
+        ((await uncollected("hops.ts#hopThroughFreshCalls")).instructions -
+          (await uncollected("hops.ts#hop")).instructions),
     },
     flattening,
     threadMetric,

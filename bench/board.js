@@ -4,7 +4,10 @@ import { bundle } from "../dist/hosts/compiler/bundle.js";
 import { runOnBoard } from "../dist/hosts/emulator/index.js";
 import { builtFile } from "../dist/hosts/package-files.js";
 
-/** Half of the 32 KB machine is slots from the start. XS's default of 512 would collect more often, and so flatter the kernel. */
+/**
+ * Half of the 32 KB machine is slots from the start. XS's default of 512 would collect more often, and so flatter the
+ * kernel.
+ */
 const INITIAL_SLOTS = 1024;
 
 export const LARGE_HEAP = { heapBytes: 4 << 20, initialSlots: 16_000, stackSlots: 1024 };
@@ -36,6 +39,7 @@ export async function measure(board, workload, parameters = {}, { preemption = t
     onData: (bytes) => (figures = JSON.parse(bytes.toString())),
     onProgress: (line) => console.error(line),
   });
-  if (!figures || faults.length > 0) throw new Error(`${workload} on ${board} ended with "${reason}".\n${faults.join("\n")}`);
+  if (!figures || faults.length > 0)
+    throw new Error(`${workload} on ${board} ended with "${reason}".\n${faults.join("\n")}`);
   return figures;
 }

@@ -35,5 +35,7 @@ for (let hour = 1; hour <= 24; hour++) {
 
 const seconds = Math.round((performance.now() - began) / 1000);
 console.log(`A day took ${seconds} s: ${lineCount} log lines, ${simulation.warnings.length} warnings.`, node?.counts);
-console.log(`The live heap ended ${growth} bytes above its lowest since hour ${WARM_UP_HOURS} (the limit is ${ALLOWED_GROWTH}).`);
+console.log(
+  `The live heap ended ${growth} bytes above its lowest since hour ${WARM_UP_HOURS} (the limit is ${ALLOWED_GROWTH}).`,
+);
 process.exitCode = growth > ALLOWED_GROWTH ? 1 : 0;

@@ -51,7 +51,10 @@ export function schedule(alarm: Alarm, time: number, order = ++scheduledCount): 
   if (time < armedAt) arm(time);
 }
 
-/** Returns the alarm's order at `time`. One that is scheduled no later stays where it is, stale, since moving it is dear. */
+/**
+ * Returns the alarm's order at `time`. One that is scheduled no later stays where it is, stale, since moving it is
+ * dear.
+ */
 export function scheduleLazily(alarm: Alarm, time: number): number {
   if (alarm.before) {
     if (alarm.time <= time) return ++scheduledCount;
@@ -116,7 +119,7 @@ function meld(first: Alarm, second: Alarm): Alarm {
 function meldSiblings(first: Alarm): Alarm {
   if (!first.sibling) return first;
   let pairs: Alarm | null = null;
-  for (let rest: Alarm | null = first; rest; ) {
+  for (let rest: Alarm | null = first; rest;) {
     let pair: Alarm = rest;
     const partner = pair.sibling;
     rest = partner && partner.sibling;
@@ -125,7 +128,7 @@ function meldSiblings(first: Alarm): Alarm {
     pairs = pair;
   }
   let heap = pairs!;
-  for (let rest = heap.sibling; rest; ) {
+  for (let rest = heap.sibling; rest;) {
     const pair: Alarm = rest;
     rest = pair.sibling;
     heap = meld(heap, pair);

@@ -37,7 +37,9 @@ export class Call<T> implements Wait<T> {
   }
 }
 
-/** `yield* call`, for a call without steps or a twin. Unlike the iterator, it holds no generator while the task waits. */
+/**
+ * `yield* call`, for a call without steps or a twin. Unlike the iterator, it holds no generator while the task waits.
+ */
 export function $begin(call: Call<unknown>): unknown {
   checkStart(call);
   return wait(call.waitable, call.timeout, call.argument);

@@ -1,4 +1,6 @@
-/** 32 flags that tasks wait on in any combination. Waiters are matched as bits are set, so none misses a short pulse. */
+/**
+ * 32 flags that tasks wait on in any combination. Waiters are matched as bits are set, so none misses a short pulse.
+ */
 import { Call, perform } from "./call.js";
 import { checkInteger, checkOptions } from "./checks.js";
 import { describe, type Op, SWITCH, type Timeout, type Wait } from "./op.js";
@@ -29,7 +31,8 @@ export class EventGroup extends Waitable {
   }
 
   /**
-   * Sets bits and wakes every waiter that they satisfy. Only then are the bits that those waiters asked to clear cleared.
+   * Sets bits and wakes every waiter that they satisfy. Only then are the bits that those waiters asked to clear
+   * cleared.
    * @readies
    */
   set(mask: number): void {
@@ -51,7 +54,9 @@ export class EventGroup extends Waitable {
     (this as { bits: number }).bits = (this.bits & ~this.checked(mask)) >>> 0;
   }
 
-  /** Waits for the condition and returns all of the group's bits as they were at the match. A timeout clears nothing. */
+  /**
+   * Waits for the condition and returns all of the group's bits as they were at the match. A timeout clears nothing.
+   */
   wait(condition: EventCondition): Wait<number>;
   wait(condition: EventCondition, timeout: number | undefined): Wait<number | Timeout>;
   wait(condition: EventCondition, timeout?: number): Wait<unknown> {

@@ -12,7 +12,6 @@ export function updatePriority(changed: Task): void {
     // In a cycle the waiters' effective priorities include this task's own, and would hold each other up.
     const priority = task.held && isInCycle(task) ? highestBaseBehind(task) : highestWaiting(task);
     if (priority === task.priority) return;
-    task.ownPriority ??= task.priority;
     setEffectivePriority(task, priority);
   }
 }
@@ -45,7 +44,7 @@ function highestWaiting(task: Task): number {
 function highestBaseBehind(origin: Task): number {
   let priority = 0;
   const unvisited = [origin];
-  for (let task; (task = unvisited.pop()); ) {
+  for (let task; (task = unvisited.pop());) {
     if (task.basePriority > priority) priority = task.basePriority;
     for (let mutex = task.held; mutex; mutex = mutex.nextHeld) {
       for (let waiter = mutex.first; waiter; waiter = waiter.next) {

@@ -104,7 +104,7 @@ export class Interrupt {
     this.reportedDrops += count;
     const cause = this.final
       ? "before it was closed."
-      : "because the ring was full. Shorten the handlers and plain functions, or slow the source.";
+      : "because the ring was full or the ISR was held off. Shorten handlers and plain functions, or slow the source.";
     warn(this, { kind: "dropped-interrupts", count, message: `${this.describe()} dropped ${count} events ${cause}` });
   }
 

@@ -43,7 +43,7 @@ export class Mutex extends Waitable {
   /** @internal While the mutex is free: false if it may have waiters or is abandoned, and otherwise null. */
   holder: Task | null | false = null;
   /** @internal The next in the holder's list of mutexes. */
-  nextHeld: Mutex | null | undefined = null;
+  nextHeld: Mutex | null = null;
   /** Twice the number of nested locks, plus 1 if abandoned. */
   private marks = 0;
   private readonly recursive: boolean;
@@ -100,7 +100,12 @@ export class Mutex extends Waitable {
   withLock<T>(body: () => T, timeout: number | undefined): Op<T | Timeout>;
   withLock(body: () => unknown, timeout?: number): Op<unknown> {
     if (typeof body !== "function" || kindOf(body)?.startsWith("Async")) {
-      refuse(`withLock() on ${this.describe()}`, "the body", "a generator function or a plain one", kindOf(body) ?? body);
+      refuse(
+        `withLock() on ${this.describe()}`,
+        "the body",
+        "a generator function or a plain one",
+        kindOf(body) ?? body,
+      );
     }
     return new Call(this, timeout, undefined, () => this.runLocked(body, timeout));
   }
@@ -109,7 +114,10 @@ export class Mutex extends Waitable {
     return this.holder || undefined;
   }
 
-  /** An owner was deleted or ended while it held the mutex, so what it guards may be half changed. Unlocking clears this. */
+  /**
+   * An owner was deleted or ended while it held the mutex, so what it guards may be half changed. Unlocking clears
+   * this.
+   */
   get abandoned(): boolean {
     return (this.marks & 1) !== 0;
   }

@@ -1,4 +1,6 @@
-/** A periodic wait. Releases are counted from one origin, so lateness never adds up to drift as it does with `delay`. */
+/**
+ * A periodic wait. Releases are counted from one origin, so lateness never adds up to drift as it does with `delay`.
+ */
 import { Call, perform } from "./call.js";
 import { checkOptions, checkPeriod, checkRange } from "./checks.js";
 import { Sleep } from "./delay.js";

@@ -15,7 +15,10 @@ export interface PoolOptions {
   blockSize: number;
 }
 
-/** A block belongs to no task, so it can be sent through a queue. Deleting a task does not release the blocks that it had. */
+/**
+ * A block belongs to no task, so it can be sent through a queue. Deleting a task does not release the blocks that it
+ * had.
+ */
 export class Pool extends Waitable {
   /** In blocks, as are `total` and `lowWater`. */
   readonly free: number;
@@ -72,7 +75,9 @@ export class Pool extends Waitable {
     const number = block?.byteOffset / this.blockSize;
     const isOurs = block !== undefined && this.blocks[number] === block;
     if (!isOurs || !this.isAcquired[number]) {
-      const reason = isOurs ? "it is free already. Release it once" : "it is not one of the pool's. Release the array that acquire() gave";
+      const reason = isOurs
+        ? "it is free already. Release it once"
+        : "it is not one of the pool's. Release the array that acquire() gave";
       throw new Error(`${running.describe()} cannot release a block to ${this.describe()}: ${reason}.`);
     }
     this.isAcquired[number] = 0;
@@ -82,7 +87,8 @@ export class Pool extends Waitable {
   }
 
   /**
-   * Waits for a free block, which holds what its last user left. A task that times out or is deleted while it waits has none.
+   * Waits for a free block, which holds what its last user left. A task that times out or is deleted while it waits has
+   * none.
    * @lowered
    */
   acquire(): Wait<Uint8Array>;

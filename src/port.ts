@@ -36,7 +36,10 @@ export interface KernelEntry {
   run(): void;
   /** Raises both flags, for a port written in JavaScript. */
   signal(): void;
-  /** Each closes over one flag, a boolean, and nothing else, so that native code can find the word that an ISR stores to. */
+  /**
+   * Each closes over one flag, a boolean, and nothing else, so that native code can find the word that an ISR stores
+   * to.
+   */
   readonly readPending: () => boolean;
   readonly readDue: () => boolean;
 }
@@ -54,7 +57,10 @@ export type EventHandler = (value: number, time: number) => void;
 export type Edge = "rising" | "falling" | "both";
 export type Pull = "up" | "down" | "none";
 
-/** The ring of interrupt events. Every event signals. A function that cannot do its job throws an Error that says why, and changes nothing. */
+/**
+ * The ring of interrupt events. Every event signals. A function that cannot do its job throws an Error that says why,
+ * and changes nothing.
+ */
 export interface InterruptPort {
   /** Starts to queue the source's events, with its counts at zero. `priority` is 1 to 255. */
   open(source: number, priority: number): void;
@@ -72,7 +78,9 @@ export interface InterruptPort {
    * fetching the event in pieces would add 3,000 instructions to every interrupt.
    */
   deliver(handlers: readonly (EventHandler | undefined)[]): number | null;
-  /** The source whose handler was called and has not returned, because it is running or it threw, in the last `deliver`. */
+  /**
+   * The source whose handler was called and has not returned, because it is running or it threw, in the last `deliver`.
+   */
   unfinished(): number | null;
   /** No count wraps. */
   delivered(source: number): number;

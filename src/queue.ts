@@ -87,7 +87,10 @@ export class Queue<T> extends Channel {
     return wait(this, timeout);
   }
 
-  /** @internal A hand-over neither raises the high-water mark nor wakes a sender, so a task is not parked if it might have to. */
+  /**
+   * @internal A hand-over neither raises the high-water mark nor wakes a sender, so a task is not parked if it might
+   * have to.
+   */
   override enter(task: Task): void {
     if (this.mostStored && !this.senders?.first) super.enter(task);
     else this.enlist(task);
@@ -228,7 +231,9 @@ class Senders<T> extends Waitable {
 
   attempt(item?: unknown): unknown {
     const queue = this.queue;
-    return (item instanceof ToFront ? queue.trySendFront(item.item as T) : queue.trySend(item as T)) ? undefined : SWITCH;
+    return (item instanceof ToFront ? queue.trySendFront(item.item as T) : queue.trySend(item as T))
+      ? undefined
+      : SWITCH;
   }
 
   available(): boolean {

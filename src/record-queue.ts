@@ -1,4 +1,6 @@
-/** A queue of fixed-size records, passed by copy: the sender can reuse its array, and the memory is fixed at creation. */
+/**
+ * A queue of fixed-size records, passed by copy: the sender can reuse its array, and the memory is fixed at creation.
+ */
 import { ByteRing, MAX_BYTES } from "./byte-ring.js";
 import { checkInteger, checkOptions } from "./checks.js";
 

@@ -31,7 +31,9 @@ export const HOST = /* @__PURE__ */ Object.freeze({
   describe: () => "a handler, a callback or main()",
 }) as Task;
 
-/** The scheduler must look at the next preemption point. ISRs store to this, so it is lowered before looking, not after. */
+/**
+ * The scheduler must look at the next preemption point. ISRs store to this, so it is lowered before looking, not after.
+ */
 export let due = false;
 /** The timer has fired. ISRs store to this too: see `KernelEntry`. */
 let pending = false;
@@ -211,6 +213,7 @@ export function $receive(channel: Channel): unknown {
 export function $send(queue: Channel & { $send(item: unknown): unknown }, item: unknown): unknown {
   if (guarded) return queue.$send(item);
   if (handed) return queue.$send(item);
+  // eslint-disable-next-line no-cond-assign -- a statement of its own costs 250 instructions
   if ((handed = queue.parked as Task | null) ? ready && ready.priority >= handed.priority : true) {
     handed = null;
     return queue.$send(item);
@@ -227,6 +230,7 @@ export function $send(queue: Channel & { $send(item: unknown): unknown }, item: 
 /** Adds an item to `this` channel: by handing it to the parked task if that is the next to run, or else by `put`. */
 export function offer(this: Channel, item?: unknown): boolean {
   if (handed) return this.put(item);
+  // eslint-disable-next-line no-cond-assign -- a statement of its own costs 250 instructions
   if ((handed = this.parked as Task | null) ? ready && ready.priority >= handed.priority : true) {
     handed = null;
     return this.put(item);

@@ -1,4 +1,7 @@
-/** A count that anyone may give and tasks wait to take. It has no owner, so no priority inheritance: to guard data, use a `Mutex`. */
+/**
+ * A count that anyone may give and tasks wait to take. It has no owner, so no priority inheritance: to guard data, use
+ * a `Mutex`.
+ */
 import { Call } from "./call.js";
 import { checkInteger, checkOptions } from "./checks.js";
 import { observer } from "./observer.js";

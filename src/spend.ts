@@ -10,5 +10,5 @@ export function spend(ms: number): void {
   const { advance } = requirePort("spend()");
   checkRange("spend()", "the time", ms, 0, Number.MAX_SAFE_INTEGER);
   if (advance) return advance(ms);
-  for (const end = now() + ms; now() < end; );
+  for (const end = now() + ms; now() < end;);
 }

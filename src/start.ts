@@ -33,7 +33,9 @@ export function start(newPort: Port, main: () => unknown): void {
   requestReschedule();
 }
 
-/** For simulations. Forgets every task, timer, interrupt, observer and setting, and runs none of the firmware's code. */
+/**
+ * For simulations. Forgets every task, timer, interrupt, observer and setting, and runs none of the firmware's code.
+ */
 export function stop(): void {
   resetObservers();
   runCleanUps();

@@ -7,7 +7,10 @@ export interface StreamBufferOptions {
   name?: string;
   /** In bytes. */
   capacity: number;
-  /** `receive` waits for this many bytes, or for enough to fill its destination. A timeout takes what there is. Default 1. */
+  /**
+   * `receive` waits for this many bytes, or for enough to fill its destination. A timeout takes what there is. Default
+   * 1.
+   */
   trigger?: number;
 }
 

@@ -49,6 +49,7 @@ export let spawnCount = 0;
 export class Task<T = unknown> {
   // XS searches an object's properties in order and spends 16 bytes on each. So the scheduler's come
   // first, and those that most tasks never need are only declared, and appear when first assigned.
+  // What a chance contention for a mutex needs is there from the start, or the heap would creep up for hours.
 
   /** @internal The wait under way. It outlasts the blocking, until the task has run and taken its result. */
   wait: Waitable | null = null;
@@ -66,6 +67,10 @@ export class Task<T = unknown> {
   previous: Task | null = null;
   /** @internal */
   otherEnd: Task = this;
+  /** @internal The mutexes that it owns, once `listNewestLock` has been called. */
+  held: Mutex | null = null;
+  /** The priority given to `spawn` or `setPriority`. */
+  readonly basePriority: number;
   readonly name: string;
   /** Counts from 1, in the order of spawning. */
   readonly number: number;
@@ -73,10 +78,6 @@ export class Task<T = unknown> {
   declare tag?: unknown;
   /** @internal Why the task may not run. A task that has the CPU stops at its next preemption point. */
   declare halt?: "suspended" | "deleting" | "ended" | null;
-  /** @internal The base priority, once the effective one can differ from it. */
-  declare ownPriority?: number;
-  /** @internal The mutexes that it owns, once `listNewestLock` has been called. */
-  declare held?: Mutex | null;
   /** @internal */
   declare deadline?: Deadline;
   /** @internal */
@@ -93,6 +94,7 @@ export class Task<T = unknown> {
   /** @internal */
   constructor(name: string, priority: number, number: number) {
     this.priority = priority;
+    this.basePriority = priority;
     this.name = name;
     this.number = number;
   }
@@ -105,7 +107,10 @@ export class Task<T = unknown> {
     else if (this.halt === "deleting") this.finishDeleting();
   }
 
-  /** @internal A wait of the running task's has succeeded. Returns its result, or `SWITCH` if a more urgent task goes first. */
+  /**
+   * @internal A wait of the running task's has succeeded. Returns its result, or `SWITCH` if a more urgent task goes
+   * first.
+   */
   proceed(result: unknown): unknown {
     if (!isOutranked()) return result;
     if (result !== undefined) this.resumeWith(result);
@@ -118,24 +123,20 @@ export class Task<T = unknown> {
     return this.listed || ((this.wait as Channel | null)?.parked === this && handed !== this);
   }
 
-  /** The priority given to `spawn` or `setPriority`. */
-  get basePriority(): number {
-    return this.ownPriority ?? this.priority;
-  }
-
   get state(): TaskState {
     if (this.halt) return this.halt === "suspended" ? "suspended" : "deleted";
     return this.blocked ? "blocked" : hasCpu(this) ? "running" : "ready";
   }
 
   /**
-   * Sets the base priority. The effective one stays higher while a more urgent task waits on one of this task's mutexes.
+   * Sets the base priority. The effective one stays higher while a more urgent task waits on one of this task's
+   * mutexes.
    * @readies
    */
   setPriority(priority: number): void {
     checkPriority(this.describe(), priority);
     if (this.halt === "ended") return;
-    this.ownPriority = priority;
+    (this as { basePriority: number }).basePriority = priority;
     sliceIfShared(this, tasks!);
     updatePriority(this);
   }
@@ -207,7 +208,9 @@ export class Task<T = unknown> {
     this.wait = new Outcome(result);
   }
 
-  /** `detach` takes the task out of whichever list it is in. Without it, the task stops at its next preemption point. */
+  /**
+   * `detach` takes the task out of whichever list it is in. Without it, the task stops at its next preemption point.
+   */
   private stop(halt: "suspended" | "deleting", detach: boolean): void {
     unparkTask(this);
     this.halt = halt;
@@ -241,7 +244,9 @@ export class Task<T = unknown> {
       failed = true;
       result = this.unstarted
         ? forgottenYield(this)
-        : new Error(`${this.describe()} ended inside a critical section or scheduler lock. Close it in a finally block.`);
+        : new Error(
+            `${this.describe()} ended inside a critical section or scheduler lock. Close it in a finally block.`,
+          );
     }
     this.halt = "ended";
     this.body = null;

@@ -78,7 +78,7 @@ export abstract class Waitable {
 
   /** @internal Wakes each waiter for which `test` holds. For objects whose waiters do not all want the same. */
   wakeEach(test: (waiter: Waiter) => boolean): void {
-    for (let waiter = this.first; waiter; ) {
+    for (let waiter = this.first; waiter;) {
       if (test(waiter)) {
         this.first = remove(this.first!, waiter);
         // Waking a selecting task also unlinks its other stand-ins, so no saved link can be trusted.
@@ -193,7 +193,8 @@ export function unblock(task: Task): void {
 /** Every waiting call comes here unless it has a fast path. Returns the result, or `SWITCH` if the task must stop. */
 export function wait(waitable: Waitable, timeout?: number, argument?: unknown): unknown {
   if (guarded) checkWait(waitable, timeout, argument);
-  else if (timeout !== undefined) if (typeof timeout !== "number" || !(timeout >= 0)) checkWait(waitable, timeout, argument);
+  else if (timeout !== undefined)
+    if (typeof timeout !== "number" || !(timeout >= 0)) checkWait(waitable, timeout, argument);
   const result = waitable.attempt(argument);
   if (result !== SWITCH) return due ? running.proceed(result) : result;
   if (timeout === 0) return waitable.expired(argument);

@@ -1,4 +1,7 @@
-/** Notices a task that has stopped making progress. It cannot catch a plain function that never returns: the chip's own watchdog does. */
+/**
+ * Notices a task that has stopped making progress. It cannot catch a plain function that never returns: the chip's own
+ * watchdog does.
+ */
 import { checkOptions, checkPeriod, refuse } from "./checks.js";
 import { waitsTo } from "./introspection.js";
 import { fault } from "./reports.js";
@@ -12,7 +15,10 @@ export interface WatchdogOptions {
   task?: Task;
 }
 
-/** Starts at once. If it is not fed in time the fault hook is told, once, and the task goes on. It stops when the task ends. */
+/**
+ * Starts at once. If it is not fed in time the fault hook is told, once, and the task goes on. It stops when the task
+ * ends.
+ */
 export class Watchdog {
   private readonly timer: Timer;
   /** Undefined once stopped for good. */
@@ -27,7 +33,11 @@ export class Watchdog {
       const wait = waitsTo(task);
       const doing = `It is ${task.state}${wait ? `, waiting to ${wait}` : ""}`;
       const remedy = "Find what holds it up, or lengthen the timeout.";
-      fault(new Error(`${task.describe()} did not feed its watchdog for ${timeout} ms. ${doing}. ${remedy}`), task, task);
+      fault(
+        new Error(`${task.describe()} did not feed its watchdog for ${timeout} ms. ${doing}. ${remedy}`),
+        task,
+        task,
+      );
     });
     if (task.halt === "ended") return;
     this.forgetTask = (task.ending ??= new Ending(task)).listen(() => this.stop());

@@ -28,7 +28,7 @@ export function delegated() {
     yield* first(count);
   }
   measure((count) => {
-    for (const body = task(count); !body.next().done; );
+    for (const body = task(count); !body.next().done;);
   });
 }
 
@@ -43,7 +43,7 @@ export function flattened() {
     yield first(count);
   }
   measure((count) => {
-    for (let body = task(count), step; body; ) {
+    for (let body = task(count), step; body;) {
       if ((step = body.next()).done) {
         body = body.caller;
       } else if (step.value) {

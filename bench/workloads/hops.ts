@@ -20,7 +20,8 @@ function pingPong(echo: (ping: Queue<number>, pong: Queue<number>, timeout?: num
   const ping = new Queue<number>(1);
   const pong = new Queue<number>(1);
   for (let i = 0; i < sleepers; i++) {
-    // Scattered deadlines, all later than the hop's: its timeout goes to the front, the far end of a sorted list or heap.
+    // Scattered deadlines, all later than the hop's: its timeout goes to the front, the far end of a sorted list or
+    // heap.
     spawn({ priority: 4 }, () => delay(1e6 + ((i * 7919) % 1000)));
   }
   spawn({ name: "echo", priority }, () => echo(ping, pong, timeout));

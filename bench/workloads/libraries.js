@@ -4,7 +4,13 @@ import { createQueue, run, spawn } from "effection";
 import { parameters, verify } from "./measure.js";
 import { begin, finish } from "./stopwatch.js";
 
+/** XS adds room for chunks only as it must, and with little room it would collect many times an operation. */
+function makeRoomForChunks() {
+  new ArrayBuffer(256 * 1024);
+}
+
 export async function effectionHop() {
+  makeRoomForChunks();
   const { rounds } = parameters();
   await run(function* () {
     const ping = createQueue();
@@ -24,6 +30,7 @@ export async function effectionHop() {
 }
 
 export async function asyncMutex() {
+  makeRoomForChunks();
   const { rounds } = parameters();
   const mutex = new Mutex();
   begin();

@@ -1,14 +1,7 @@
 /** The board's side of a benchmark. Each workload is a `main` that ends by calling `report`. */
 "use preload";
 
-import {
-  chunkBytes,
-  collectGarbage,
-  exit,
-  readInput,
-  slotBytes,
-  writeData,
-} from "../../ports/emulated/harness.js";
+import { chunkBytes, collectGarbage, exit, readInput, slotBytes, writeData } from "../../ports/emulated/harness.js";
 
 export { bytecodeBytes, collectionCount, enableCollection, instructions } from "../../ports/emulated/harness.js";
 

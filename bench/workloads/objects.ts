@@ -6,9 +6,9 @@ const COUNT = 8;
 
 export function objectSizes(): void {
   const nothing = (): void => {};
+  const task = kernel.spawn({}, () => kernel.delay(1));
   const makers: Record<string, () => unknown> = {
-    "Queue(1)": () => new kernel.Queue(1),
-    "Queue(33)": () => new kernel.Queue(33),
+    "Queue, 8 items": () => new kernel.Queue(8),
     Semaphore: () => new kernel.Semaphore(),
     Mutex: () => new kernel.Mutex(),
     EventGroup: () => new kernel.EventGroup(),
@@ -18,6 +18,7 @@ export function objectSizes(): void {
     "RecordQueue, 64 B": () => new kernel.RecordQueue({ length: 4, recordSize: 16 }),
     "StreamBuffer, 64 B": () => new kernel.StreamBuffer({ capacity: 64 }),
     "MessageBuffer, 64 B": () => new kernel.MessageBuffer({ capacity: 64 }),
+    Watchdog: () => new kernel.Watchdog({ timeout: 1000, task }),
     "Arena, 64 B": () => new kernel.Arena(64),
     "Pool, 4 × 16 B": () => new kernel.Pool({ blocks: 4, blockSize: 16 }),
   };
@@ -27,7 +28,8 @@ export function objectSizes(): void {
     const kept = new Array(COUNT).fill(makers[name]());
     const before = liveBytes();
     for (let i = 1; i < COUNT; i++) kept[i] = makers[name]();
-    sizes[name] = Math.round((liveBytes() - before) / (kept.length - 1));
+    const after = liveBytes();
+    sizes[name] = Math.round((after - before) / (kept.length - 1));
   }
   report(sizes);
 }

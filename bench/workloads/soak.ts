@@ -7,8 +7,10 @@ import { consume, produce } from "./soak-tasks.js";
 
 const PRODUCERS = 8;
 const CONSUMERS = 2;
-/** The heap is read at one phase of the cycle, so that the same data is alive each time: between two uploads. */
-const PHASE = 100_300;
+/** How much is alive depends on how full the batch is, so each cycle's figure is the least over two uploads. */
+const PHASE = 100_000;
+const READINGS = 100;
+const READING_INTERVAL = 41;
 
 export function soak(): void {
   const cycles = parameters<{ duration: number }>().duration / CYCLE;
@@ -19,13 +21,16 @@ export function soak(): void {
   for (let i = 1; i <= CONSUMERS; i++) spawn({ name: "consume", priority: 3 }, () => consume(queue, node.bus, totals));
 
   // From the second cycle on, when each task has been down every path and has made its lazy fields.
-  const samples = new Int32Array(cycles + 1);
+  const floors = new Int32Array(cycles + 1).fill(2 ** 30);
   let taken = 0;
   new Timer({ period: CYCLE + PHASE }, (timer) => {
-    samples[taken++] = liveBytes();
-    timer.setPeriod(CYCLE * (taken + 1) + PHASE - now());
-    if (taken < samples.length) return;
+    const cycle = Math.floor(taken++ / READINGS);
+    floors[cycle] = Math.min(floors[cycle], liveBytes());
+    timer.setPeriod(taken % READINGS ? READING_INTERVAL : CYCLE * (cycle + 2) + PHASE - now());
+    if (taken < floors.length * READINGS) return;
     verify(totals.received > 2 * cycles * 1000 && node.counts.sent > 0, "the tasks did not do their work");
-    report({ liveBytes: samples[0], growth: Math.max(...samples) - samples[0] });
+    // The tasks' periods beat against the cycle, so the floor moves by a few slots. A leak would raise its peak.
+    const early = Math.max(...floors.subarray(0, Math.ceil(floors.length / 2)));
+    report({ leastBytes: Math.min(...floors), mostBytes: Math.max(...floors), growth: Math.max(...floors) - early });
   }).start();
 }

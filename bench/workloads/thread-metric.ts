@@ -1,4 +1,7 @@
-/** The eight Thread-Metric workloads, from their published descriptions. Each reports instructions per counted operation. */
+/**
+ * The eight Thread-Metric workloads, from their published descriptions. Each reports instructions per counted
+ * operation.
+ */
 import { Interrupt, Pool, RecordQueue, Semaphore, spawn, type Task, yieldNow } from "xs-rtos";
 import { parameters, verify } from "./measure.js";
 import { begin, finish } from "./stopwatch.js";

@@ -1,4 +1,6 @@
-/** The sensor node with stand-ins for its devices, to run in Node or on an emulated board. board.ts has the real ones. */
+/**
+ * The sensor node with stand-ins for its devices, to run in Node or on an emulated board. board.ts has the real ones.
+ */
 import { spawn } from "xs-rtos";
 import { type SensorNode, startSensorNode } from "./sensor-node.js";
 import { Display, FlakyUplink, pressNowAndThen, Thermometer } from "./stand-ins.js";

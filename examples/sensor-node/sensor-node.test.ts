@@ -50,7 +50,12 @@ function boot(celsius = (_time: number) => 21.5) {
   const server = new Server();
   const open = (address: number) => new I2C({ data: 21, clock: 22, hz: 100_000, address });
   const main = () =>
-    startSensorNode({ sensor: open(TMP102_ADDRESS), display: open(HT16K33_ADDRESS), buttonPin: BUTTON, uplink: server });
+    startSensorNode({
+      sensor: open(TMP102_ADDRESS),
+      display: open(HT16K33_ADDRESS),
+      buttonPin: BUTTON,
+      uplink: server,
+    });
   const simulation = simulate(main, {
     devices(devices) {
       devices.i2c(HT16K33_ADDRESS).connect();
@@ -176,17 +181,20 @@ describe.each(["silent", "refusing"] as const)("a server that is %s", (state) =>
 
 describe("timing", () => {
   test("however the chip's timing falls, each press counts once and no reading is late or lost", async () => {
-    await explore(async () => {
-      const { simulation, devices, server, said } = boot();
-      // These presses settle just as a sample is due, and just as a batch leaves.
-      press(devices, 225);
-      press(devices, 1725);
-      await simulation.runFor(2500);
-      expect(said("button: pressed")).toHaveLength(2);
-      expect(server.numbers).toEqual(range(0, BATCH_LENGTH));
-      expect(simulation).toHaveMetDeadlines();
-      expect(simulation).not.toBeDeadlocked();
-    }, { runs: 50 });
+    await explore(
+      async () => {
+        const { simulation, devices, server, said } = boot();
+        // These presses settle just as a sample is due, and just as a batch leaves.
+        press(devices, 225);
+        press(devices, 1725);
+        await simulation.runFor(2500);
+        expect(said("button: pressed")).toHaveLength(2);
+        expect(server.numbers).toEqual(range(0, BATCH_LENGTH));
+        expect(simulation).toHaveMetDeadlines();
+        expect(simulation).not.toBeDeadlocked();
+      },
+      { runs: 50 },
+    );
   });
 
   async function recordBusyRun() {
@@ -211,9 +219,12 @@ describe("timing", () => {
     const folder = mkdtempSync(join(tmpdir(), "sensor-node-"));
     const file = join(folder, "trace.json");
     (await recordBusyRun()).save(file);
-    const { traceEvents } = JSON.parse(readFileSync(file, "utf8")) as { traceEvents: { name: string; args: { name: string } }[] };
+    const { traceEvents } = JSON.parse(readFileSync(file, "utf8")) as {
+      traceEvents: { name: string; args: { name: string } }[];
+    };
     rmSync(folder, { recursive: true });
     const lanes = traceEvents.filter(({ name }) => name === "thread_name").map(({ args }) => args.name);
-    for (const task of ["sample", "debounce", "upload", "analyse"]) expect(lanes).toContainEqual(expect.stringContaining(task));
+    for (const task of ["sample", "debounce", "upload", "analyse"])
+      expect(lanes).toContainEqual(expect.stringContaining(task));
   });
 });

@@ -1,4 +1,6 @@
-/** The sensor node's tasks. They are handed their devices, so they run unchanged on a board, an emulator and in tests. */
+/**
+ * The sensor node's tasks. They are handed their devices, so they run unchanged on a board, an emulator and in tests.
+ */
 "use preload";
 import { delay, Interrupt, log, Mutex, now, type Op, Period, Queue, Semaphore, spawn, TIMEOUT, waitFor } from "xs-rtos";
 import { DISPLAY_ROWS, drawBar, type I2CDevice, readTemperature, STEPS_PER_DEGREE, wakeDisplay } from "./drivers.js";

@@ -1,7 +1,11 @@
 import { InvalidArgumentError } from "commander";
 
 /** A parser for commander. `Number` alone would take an empty value as 0. */
-export function numberFrom(min: number, max: number, kind: "number" | "whole number" = "number"): (text: string) => number {
+export function numberFrom(
+  min: number,
+  max: number,
+  kind: "number" | "whole number" = "number",
+): (text: string) => number {
   return (text) => {
     const value = text.trim() === "" ? NaN : Number(text);
     if (value >= min && value <= max && (kind === "number" || Number.isInteger(value))) return value;

@@ -10,7 +10,10 @@ import { addInitCommand } from "./init.js";
 import { addRunCommand } from "./run.js";
 
 const { version, description } = JSON.parse(readFileSync(join(PACKAGE_ROOT, "package.json"), "utf8"));
-const program = new Command("xs-rtos").description(description).version(version).showHelpAfterError("(add --help for usage)");
+const program = new Command("xs-rtos")
+  .description(description)
+  .version(version)
+  .showHelpAfterError("(add --help for usage)");
 addInitCommand(program);
 addRunCommand(program);
 addExploreCommand(program);

@@ -149,7 +149,9 @@ export class KernelTypes {
   /** A type such as Pick<Queue, "send"> also fits an object of the user's, which has no twin. */
   private isClassOrModule(receiver: ts.Expression): boolean {
     const type = this.checker.getApparentType(this.checker.getTypeAtLocation(receiver));
-    return members(type).every((each) => (each.getSymbol()?.flags ?? 0) & (ts.SymbolFlags.Class | ts.SymbolFlags.ValueModule));
+    return members(type).every(
+      (each) => (each.getSymbol()?.flags ?? 0) & (ts.SymbolFlags.Class | ts.SymbolFlags.ValueModule),
+    );
   }
 
   private isNamed(type: ts.Type, name: string): boolean {

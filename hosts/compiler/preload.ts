@@ -11,7 +11,12 @@ const DIRECTIVE = "use preload";
 
 function hasDirective(file: ts.SourceFile): boolean {
   const [first] = file.statements;
-  return !!first && ts.isExpressionStatement(first) && ts.isStringLiteral(first.expression) && first.expression.text === DIRECTIVE;
+  return (
+    !!first &&
+    ts.isExpressionStatement(first) &&
+    ts.isStringLiteral(first.expression) &&
+    first.expression.text === DIRECTIVE
+  );
 }
 
 export function asksForPreload(text: string): boolean {
@@ -28,7 +33,10 @@ export function preloadErrors(file: ts.SourceFile, checker: ts.TypeChecker): ts.
     }
     if (onlyDeclares(statement)) return [];
     const allowed = "functions, classes without static fields, and constants that are numbers, strings or functions";
-    return diagnosticAt(statement, `A preloaded file can declare only ${allowed}. Move this into a function or another file.`);
+    return diagnosticAt(
+      statement,
+      `A preloaded file can declare only ${allowed}. Move this into a function or another file.`,
+    );
   });
 }
 
@@ -47,10 +55,16 @@ function staysInFlash(statement: ts.ImportDeclaration | ts.ExportDeclaration, ch
 function onlyDeclares(statement: ts.Statement): boolean {
   if (ts.isClassDeclaration(statement)) return !statement.members.some(runsWithItsClass);
   if (!ts.isVariableStatement(statement)) {
-    return ts.isFunctionDeclaration(statement) || ts.isInterfaceDeclaration(statement) || ts.isTypeAliasDeclaration(statement);
+    return (
+      ts.isFunctionDeclaration(statement) ||
+      ts.isInterfaceDeclaration(statement) ||
+      ts.isTypeAliasDeclaration(statement)
+    );
   }
   const { flags, declarations } = statement.declarationList;
-  return !!(flags & ts.NodeFlags.Const) && declarations.every(({ initializer }) => !initializer || isConstant(initializer));
+  return (
+    !!(flags & ts.NodeFlags.Const) && declarations.every(({ initializer }) => !initializer || isConstant(initializer))
+  );
 }
 
 function runsWithItsClass(member: ts.ClassElement): boolean {

@@ -50,7 +50,8 @@ export function rollupPlugin(options: Pick<CompileOptions, "typeCheck" | "preemp
       return {
         ...compiler.compile(id, text, options),
         meta: { isPreloaded: asksForPreload(text) },
-        // Rollup would remove a loop whose only effect is the time that it takes, and the build would differ from the tests.
+        // Rollup would remove a loop whose only effect is the time that it takes, and the build would differ from the
+        // tests.
         moduleSideEffects: isDependency(id) ? undefined : "no-treeshake",
       };
     },

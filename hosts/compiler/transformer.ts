@@ -68,7 +68,11 @@ class TaskRewriter {
   };
 
   /** Visits the children, one of them in a way of its own. */
-  private children<T extends ts.Node>(node: T, special?: ts.Statement, visitSpecial?: (node: ts.Statement) => ts.Node): T {
+  private children<T extends ts.Node>(
+    node: T,
+    special?: ts.Statement,
+    visitSpecial?: (node: ts.Statement) => ts.Node,
+  ): T {
     const visit = (child: ts.Node): ts.VisitResult<ts.Node> =>
       child === special ? visitSpecial!.call(this, special) : this.visit(child);
     return ts.visitEachChild(node, visit, this.context);

@@ -69,7 +69,14 @@ function encodeEdges(edges: readonly ScriptedEdge[]): Buffer {
 }
 
 export function encodeJob(board: Board, program: Program, options: JobOptions): Buffer {
-  const { forMs = Infinity, clockStartMs = 0, edges = [], stopOnFault = true, input = "", spareStackSlots = 0 } = options;
+  const {
+    forMs = Infinity,
+    clockStartMs = 0,
+    edges = [],
+    stopOnFault = true,
+    input = "",
+    spareStackSlots = 0,
+  } = options;
   const heapBytes = whole("The heap's size in bytes", options.heapBytes ?? DEFAULT_HEAP_BYTES, 1, MAX_HEAP_BYTES);
   const initialSlots = options.initialSlots ?? Math.max(64, Math.min(512, heapBytes >> 6));
 

@@ -51,7 +51,9 @@ function explain({ reason, detail }: Ending, options: JobOptions): string | unde
   return reason === "crash" ? `The emulated board crashed: ${detail}.` : undefined;
 }
 
-/** Rejects only if the board cannot be built or started, or on a bad option. What the firmware does is in the result. */
+/**
+ * Rejects only if the board cannot be built or started, or on a bad option. What the firmware does is in the result.
+ */
 export async function runOnBoard(options: BoardOptions & { readonly program: Program }): Promise<BoardResult> {
   const board = boardNamed(options.board);
   const job = encodeJob(board, options.program, options);

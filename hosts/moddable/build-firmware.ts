@@ -91,9 +91,10 @@ export async function buildFirmware(file: string, target: Target, folder: string
     : { manifest: {}, files: new Map() };
   const io = externals.some((name) => IO_MODULE.test(name)) ? [IO_MANIFEST] : [];
 
-  files.set("xs-rtos/kernel.js", sealKernel(kernel.code).code);
+  files.set("xs-rtos/kernel.js", `${sealKernel(kernel.code).code}//# sourceMappingURL=kernel.js.map\n`);
+  files.set("xs-rtos/kernel.js.map", mapForXsc(kernel.map, join(folder, "xs-rtos")));
   files.set("xs-rtos/manifest.json", json(kernelManifest(files, target)));
-  // With the map, xsbug and stack traces show the user's own lines.
+  // With the maps, xsbug and stack traces show the user's own lines.
   files.set("main.js", `${unsealFirmware(firmware.code, KERNEL)}//# sourceMappingURL=main.js.map\n`);
   files.set("main.js.map", mapForXsc(firmware.map, folder));
   files.set(

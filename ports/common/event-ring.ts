@@ -30,7 +30,8 @@ export function createEventRing(size: number, now: () => number, signal: () => v
   let unfinished: number | null = null;
   let dropsUnreported = false;
 
-  const sourceOf = (source: number): Source => (sources[source] ??= { priority: 0, raised: 0, delivered: 0, dropped: 0 });
+  const sourceOf = (source: number): Source =>
+    (sources[source] ??= { priority: 0, raised: 0, delivered: 0, dropped: 0 });
 
   function miss(source: number, count: number): void {
     sourceOf(source).raised += count;

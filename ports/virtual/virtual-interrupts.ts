@@ -22,7 +22,11 @@ export class VirtualInterrupts {
     private readonly board: VirtualBoard,
     ringSize: number,
   ) {
-    const ring = (this.ring = createEventRing(ringSize, () => board.time, () => board.signal()));
+    const ring = (this.ring = createEventRing(
+      ringSize,
+      () => board.time,
+      () => board.signal(),
+    ));
     this.port = {
       ...ring,
       open: (source, priority) => {
@@ -31,13 +35,16 @@ export class VirtualInterrupts {
       },
       attachPin: (source, pin, edge, pull) => {
         if (this.pins.has(pin)) throw new Error(`pin ${pin} is in use by another interrupt. Close that one first.`);
-        if (this.devicePins.has(pin)) throw new Error(`pin ${pin} is in use by ${this.ownerOf(pin)}. Close that first.`);
+        if (this.devicePins.has(pin))
+          throw new Error(`pin ${pin} is in use by ${this.ownerOf(pin)}. Close that first.`);
         this.pins.set(pin, { source, edge, pull });
         this.levels.set(pin, this.levelOf(pin) ?? this.pulledLevelOf(pin));
       },
       attachTimer: (source, period) => {
         if (period < MIN_PERIOD || period > MAX_PERIOD) {
-          throw new RangeError(`a hardware timer's period must be from ${MIN_PERIOD} to ${MAX_PERIOD} ms, not ${period}.`);
+          throw new RangeError(
+            `a hardware timer's period must be from ${MIN_PERIOD} to ${MAX_PERIOD} ms, not ${period}.`,
+          );
         }
         this.scheduleTimer(source, board.time, period, 1);
       },

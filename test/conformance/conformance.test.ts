@@ -36,7 +36,17 @@ const PLAIN_MUTEX = { type: "mutex", recursive: false };
 const crosswise = (name: string, first: string, second: string) => ({
   name,
   priority: 1,
-  steps: [["lock", first, null, [["delay", 1], ["lock", second, null, []]]]],
+  steps: [
+    [
+      "lock",
+      first,
+      null,
+      [
+        ["delay", 1],
+        ["lock", second, null, []],
+      ],
+    ],
+  ],
 });
 
 /** Rules of the format that FreeRTOS's traces happen not to use. The logs are worked out from those rules. */
@@ -47,19 +57,36 @@ const BY_THE_RULES = [
     objects: { m: PLAIN_MUTEX, n: PLAIN_MUTEX },
     tasks: [crosswise("A", "m", "n"), crosswise("B", "n", "m")],
   }),
-  scenario("handlers", [["waitBits", "é🙂", 1, "any", "keep", null]], [
-    ...["0 isr send ok", "0 isr sendFront ok", "0 isr peek 0", "0 isr startTimer"],
-    ...Array(40).fill("2 isr count 2"),
-    ...["2 isr setBits", "2 é🙂t fire", "2 A waitBits 3"],
-  ], {
-    objects: { q: { type: "queue", length: 2 }, "é🙂": { type: "events" }, "é🙂t": { type: "timer", period: 2, repeat: false } },
-    interrupts: [
-      ...Array(40).fill({ at: 2, steps: [["count", "q"]] }),
-      { at: 2, steps: [["setBits", "é🙂", 3]] },
-      { at: 0, steps: [["send", "q", 7], ["sendFront", "q", 0], ["peek", "q"], ["startTimer", "é🙂t"]] },
-      { at: 10, steps: [["count", "q"]] },
+  scenario(
+    "handlers",
+    [["waitBits", "é🙂", 1, "any", "keep", null]],
+    [
+      ...["0 isr send ok", "0 isr sendFront ok", "0 isr peek 0", "0 isr startTimer"],
+      ...Array(40).fill("2 isr count 2"),
+      ...["2 isr setBits", "2 é🙂t fire", "2 A waitBits 3"],
     ],
-  }),
+    {
+      objects: {
+        q: { type: "queue", length: 2 },
+        "é🙂": { type: "events" },
+        "é🙂t": { type: "timer", period: 2, repeat: false },
+      },
+      interrupts: [
+        ...Array(40).fill({ at: 2, steps: [["count", "q"]] }),
+        { at: 2, steps: [["setBits", "é🙂", 3]] },
+        {
+          at: 0,
+          steps: [
+            ["send", "q", 7],
+            ["sendFront", "q", 0],
+            ["peek", "q"],
+            ["startTimer", "é🙂t"],
+          ],
+        },
+        { at: 10, steps: [["count", "q"]] },
+      ],
+    },
+  ),
 ];
 
 function testsOn(host: string): void {
@@ -132,7 +159,13 @@ describe("a file of scenarios", () => {
 
   test("is refused if it is empty or missing, as is an unknown host", () => {
     expect(runFile("\n")).toMatchObject({ status: 1, stderr: expect.stringContaining("given.jsonl is empty") });
-    expect(conformance("none.jsonl")).toMatchObject({ status: 1, stderr: expect.stringContaining(join(folder, "none.jsonl")) });
-    expect(conformance("--on", "esp")).toMatchObject({ status: 1, stderr: expect.stringContaining("node, lx106, rv32") });
+    expect(conformance("none.jsonl")).toMatchObject({
+      status: 1,
+      stderr: expect.stringContaining(join(folder, "none.jsonl")),
+    });
+    expect(conformance("--on", "esp")).toMatchObject({
+      status: 1,
+      stderr: expect.stringContaining("node, lx106, rv32"),
+    });
   });
 });

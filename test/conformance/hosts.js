@@ -47,7 +47,7 @@ export async function playOnBoard(board, scenarios, report) {
     exit(0);`;
   const program = await bundle({ file: here("interpreter.ts"), entry });
   await buildBoard(board, console.error);
-  for (let next = 0; next < scenarios.length; ) {
+  for (let next = 0; next < scenarios.length;) {
     const lines = [];
     for (let size = 0; size < BATCH_BYTES && next + lines.length < scenarios.length; size += lines.at(-1).length) {
       lines.push(JSON.stringify({ ...scenarios[next + lines.length], expect: undefined }));

@@ -61,25 +61,44 @@ export default function main(scenario: Scenario): void {
   /** The steps that do not wait, which are the same in a task and in a handler. */
   function call([op, target, value]: Step): unknown {
     switch (op) {
-      case "send": return queue(target).trySend(value);
-      case "sendFront": return queue(target).trySendFront(value);
-      case "overwrite": return queue(target).overwrite(value);
-      case "receive": return queue(target).tryReceive() ?? false;
-      case "peek": return queue(target).tryPeek() ?? false;
-      case "count": return (objects.get(target) as Queue<number> | Semaphore).count;
-      case "give": return semaphore(target).give();
-      case "take": return semaphore(target).tryTake();
-      case "priority": return currentTask()!.priority;
-      case "setPriority": return task(target).setPriority(value);
-      case "suspend": return task(target).suspend();
-      case "resume": return task(target).resume();
-      case "delete": return task(target).delete();
-      case "notify": return void notify(task(target));
-      case "setBits": return events(target).set(value);
-      case "clearBits": return events(target).clear(value);
-      case "startTimer": return timer(target).start();
-      case "stopTimer": return timer(target).stop();
-      default: throw new Error(`The interpreter has no step "${op}".`);
+      case "send":
+        return queue(target).trySend(value);
+      case "sendFront":
+        return queue(target).trySendFront(value);
+      case "overwrite":
+        return queue(target).overwrite(value);
+      case "receive":
+        return queue(target).tryReceive() ?? false;
+      case "peek":
+        return queue(target).tryPeek() ?? false;
+      case "count":
+        return (objects.get(target) as Queue<number> | Semaphore).count;
+      case "give":
+        return semaphore(target).give();
+      case "take":
+        return semaphore(target).tryTake();
+      case "priority":
+        return currentTask()!.priority;
+      case "setPriority":
+        return task(target).setPriority(value);
+      case "suspend":
+        return task(target).suspend();
+      case "resume":
+        return task(target).resume();
+      case "delete":
+        return task(target).delete();
+      case "notify":
+        return void notify(task(target));
+      case "setBits":
+        return events(target).set(value);
+      case "clearBits":
+        return events(target).clear(value);
+      case "startTimer":
+        return timer(target).start();
+      case "stopTimer":
+        return timer(target).stop();
+      default:
+        throw new Error(`The interpreter has no step "${op}".`);
     }
   }
 
@@ -142,7 +161,10 @@ export default function main(scenario: Scenario): void {
 
   configure({ timeSlice: 1 });
   for (const { name, priority, steps } of scenario.tasks) {
-    tasks.set(name, spawn({ name, priority }, () => perform(name, steps)));
+    tasks.set(
+      name,
+      spawn({ name, priority }, () => perform(name, steps)),
+    );
   }
   new Interrupt({ name: "isr", channel: 0 }, (index) => {
     for (const step of scenario.interrupts[index].steps) record("isr", step[0], call(step));

@@ -44,7 +44,9 @@ try {
   await new Command("npm run conformance --")
     .description("play scenarios on the kernel, and compare each log with the trace that FreeRTOS gave")
     .argument("[file]", "one scenario on each line, as JSON (default: the project's 200)")
-    .addOption(new Option("--on <host>", "Node, or an emulated board").choices(["node", ...BOARD_NAMES]).default("node"))
+    .addOption(
+      new Option("--on <host>", "Node, or an emulated board").choices(["node", ...BOARD_NAMES]).default("node"),
+    )
     .action(run)
     .parseAsync();
 } catch (error) {

@@ -26,10 +26,16 @@ const folder = folderWith({
 });
 
 const xsRtos = (line) =>
-  spawnSync(process.execPath, [join(PACKAGE_ROOT, "bin/xs-rtos.js"), ...line.split(" ")], { cwd: folder, encoding: "utf8" });
+  spawnSync(process.execPath, [join(PACKAGE_ROOT, "bin/xs-rtos.js"), ...line.split(" ")], {
+    cwd: folder,
+    encoding: "utf8",
+  });
 
 test("a board's firmware runs unchanged, with devices that it opens as it loads", () => {
-  expect(xsRtos("run firmware.ts --devices world.ts --for 250")).toMatchObject({ status: 0, stdout: "100 21 1\n200 21 0\n" });
+  expect(xsRtos("run firmware.ts --devices world.ts --for 250")).toMatchObject({
+    status: 0,
+    stdout: "100 21 1\n200 21 0\n",
+  });
 });
 
 test("the race finder takes the same script", () => {

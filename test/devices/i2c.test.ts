@@ -88,7 +88,9 @@ test("an empty write probes the address, and a chip keeps its state while discon
 
 test("an unscripted address says how to script it", () => {
   setUp();
-  expect(() => new I2C({ ...OPTIONS, address: 0x20 }).read(1)).toThrow(/Nothing is connected at i2c\(0x20\).*--devices/);
+  expect(() => new I2C({ ...OPTIONS, address: 0x20 }).read(1)).toThrow(
+    /Nothing is connected at i2c\(0x20\).*--devices/,
+  );
 });
 
 test("two buses can have different chips at one address, and a short answer is padded", () => {
@@ -118,5 +120,7 @@ test.each([
   [{ ...OPTIONS, format: "number" }, "invalid format"],
 ])("%j is refused with %j", (options, words) => {
   simulate(() => {});
-  expect(() => new I2C(options)).toThrow(expect.objectContaining({ name: "RangeError", message: expect.stringContaining(words) }));
+  expect(() => new I2C(options)).toThrow(
+    expect.objectContaining({ name: "RangeError", message: expect.stringContaining(words) }),
+  );
 });

@@ -30,7 +30,10 @@ describe("Digital", () => {
     await simulation.runFor(5);
     led.write(1);
     led.write(1);
-    expect(simulation.devices.pin(2).changes).toEqual([{ time: 0, level: 1 }, { time: 5, level: 0 }]);
+    expect(simulation.devices.pin(2).changes).toEqual([
+      { time: 0, level: 1 },
+      { time: 5, level: 0 },
+    ]);
   });
 
   test("an open drain wins when low and gives way when high", () => {
@@ -53,8 +56,14 @@ describe("Digital", () => {
     const simulation = emptyBoard();
     const calls = [];
     const input = new Digital({
-      pin: 3, mode: Digital.InputPullUp, edge, activeLow, target: "mine",
-      onReadable(mask) { calls.push([now(), this, mask]); },
+      pin: 3,
+      mode: Digital.InputPullUp,
+      edge,
+      activeLow,
+      target: "mine",
+      onReadable(mask) {
+        calls.push([now(), this, mask]);
+      },
     });
     simulation.setPin(3, 0, 1);
     simulation.setPin(3, 1, 2);
@@ -67,15 +76,30 @@ describe("Digital", () => {
     const readables = [];
     const edges = [];
     const simulation = simulate(() => {
-      new Digital({ pin: 3, mode: Digital.InputPullUp, edge: BOTH, onReadable() { readables.push(this.read()); } });
+      new Digital({
+        pin: 3,
+        mode: Digital.InputPullUp,
+        edge: BOTH,
+        onReadable() {
+          readables.push(this.read());
+        },
+      });
       new Interrupt({ pin: 4, pull: "up" }, (level, time) => edges.push([time, level]));
-      spawn({ name: "busy", priority: 1 }, function* () { spend(20); });
+      spawn({ name: "busy", priority: 1 }, function* () {
+        spend(20);
+      });
     });
     const { devices } = simulation;
     devices.at(1, () => [3, 4].forEach((pin) => devices.pin(pin).set(0, { bounces: 2, bounceTime: 4 })));
     await simulation.runFor(30);
     expect(readables).toEqual([0]);
-    expect(edges).toEqual([[1, 0], [2, 1], [3, 0], [4, 1], [5, 0]]);
+    expect(edges).toEqual([
+      [1, 0],
+      [2, 1],
+      [3, 0],
+      [4, 1],
+      [5, 0],
+    ]);
   });
 
   test("setting a pin ends its bouncing", async () => {

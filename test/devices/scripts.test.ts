@@ -63,7 +63,9 @@ test("records keep the latest 1,000 entries", async () => {
 test("a script's error fails the run, even if the firmware catches every error", async () => {
   const simulation = simulate(() => {});
   simulation.devices.i2c(0x48).connect({ read: () => [256] });
-  simulation.devices.at(5, () => { throw new Error("oops"); });
+  simulation.devices.at(5, () => {
+    throw new Error("oops");
+  });
   openI2C().read(1);
   await expect(simulation.runFor(10)).rejects.toThrow(/a device script failed: .*an array of bytes/);
   await expect(simulation.runFor(10)).rejects.toThrow("a device script failed: oops");
@@ -100,17 +102,25 @@ test("a task that waits for an open input is not deadlocked", async () => {
 test("the race finder varies when bytes arrive, but not their order or the line's rate", async () => {
   const message = Array.from({ length: 100 }, (_, index) => index);
   const ends = new Set();
-  await explore(async () => {
-    const got = [];
-    const simulation = simulate(() => new device.io.Serial({
-      ...device.Serial.default,
-      baud: 100_000,
-      onReadable() { got.push(...new Uint8Array(this.read())); },
-    }));
-    simulation.devices.serial(1).send(message);
-    await simulation.runUntil(() => got.length === message.length, 30);
-    expect(got).toEqual(message);
-    ends.add(simulation.now);
-  }, { runs: 20 });
+  await explore(
+    async () => {
+      const got = [];
+      const simulation = simulate(
+        () =>
+          new device.io.Serial({
+            ...device.Serial.default,
+            baud: 100_000,
+            onReadable() {
+              got.push(...new Uint8Array(this.read()));
+            },
+          }),
+      );
+      simulation.devices.serial(1).send(message);
+      await simulation.runUntil(() => got.length === message.length, 30);
+      expect(got).toEqual(message);
+      ends.add(simulation.now);
+    },
+    { runs: 20 },
+  );
   expect(ends.size).toBeGreaterThan(5);
 });

@@ -14,7 +14,14 @@ function setUp(options = {}) {
 
 function setUpReader() {
   const chunks = [];
-  return { chunks, ...setUp({ onReadable(count) { chunks.push([now(), count, text(this.read())]); } }) };
+  return {
+    chunks,
+    ...setUp({
+      onReadable(count) {
+        chunks.push([now(), count, text(this.read())]);
+      },
+    }),
+  };
 }
 
 test("onReadable comes once the line has been idle for four bytes", async () => {
@@ -28,7 +35,11 @@ test("a long message comes in pieces, and none of it is lost", async () => {
   const { simulation, peer, chunks } = setUpReader();
   peer.send("x".repeat(200));
   await simulation.runFor(300);
-  expect(chunks.map(([time, count]) => [time, count])).toEqual([[96, 96], [192, 96], [204, 8]]);
+  expect(chunks.map(([time, count]) => [time, count])).toEqual([
+    [96, 96],
+    [192, 96],
+    [204, 8],
+  ]);
   expect(peer.lost).toBe(0);
 });
 
@@ -44,7 +55,10 @@ test("a stall splits a message", async () => {
   peer.send("hello");
   simulation.devices.at(2.5, () => peer.stall(47.5));
   await simulation.runFor(100);
-  expect(chunks).toEqual([[6, 2, "he"], [57, 3, "llo"]]);
+  expect(chunks).toEqual([
+    [6, 2, "he"],
+    [57, 3, "llo"],
+  ]);
 });
 
 test("what a full FIFO or a disconnected cable loses is counted", async () => {
@@ -82,7 +96,10 @@ test("a write that does not fit sends nothing, and onWritable tells when there i
   serial.write(new Uint8Array(100).fill(65));
   expect(() => serial.write(new Uint8Array(29))).toThrow("output full");
   await simulation.runFor(200);
-  expect(calls).toEqual([[0, 128], [91, 119]]);
+  expect(calls).toEqual([
+    [0, 128],
+    [91, 119],
+  ]);
   expect(peer.text).toBe("A".repeat(100));
 });
 

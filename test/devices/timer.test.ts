@@ -20,7 +20,11 @@ test.each([
   ["a timer that clears itself", (note) => Timer.repeat((id) => (note(), Timer.clear(id)), 10), [10]],
   ["a rescheduled timer", (note) => Timer.schedule(Timer.repeat(note, 10), 25), [25]],
   ["an unscheduled timer", (note) => Timer.schedule(Timer.repeat(note, 10)), []],
-  ["a one-shot rescheduled by its own callback", (note) => Timer.set((id) => (note(), Timer.schedule(id, 10)), 10), [10]],
+  [
+    "a one-shot rescheduled by its own callback",
+    (note) => Timer.set((id) => (note(), Timer.schedule(id, 10)), 10),
+    [10],
+  ],
   ["the same with a repeat", (note) => Timer.set((id) => (note(), Timer.schedule(id, 60, 1)), 10), [10, 70]],
   ["a repeat that catches up after a delay", (note) => (Timer.repeat(note, 30), Timer.delay(70)), [70, 70, 90]],
 ])("%s", async (_name, main, expected) => {
@@ -53,17 +57,28 @@ test("timers that are due together fire in the order of their making, unless one
 });
 
 test("a timer runs beside a task that never waits, within the host's budget", async () => {
-  const times = await timesOf((note) => {
-    spawn({ name: "busy", priority: 1 }, function* () { for (;;); });
-    Timer.set(note, 25);
-  }, { pointCost: 0.01 });
+  const times = await timesOf(
+    (note) => {
+      spawn({ name: "busy", priority: 1 }, function* () {
+        for (;;);
+      });
+      Timer.set(note, 25);
+    },
+    { pointCost: 0.01 },
+  );
   expect(times).toHaveLength(1);
   expect(times[0]).toBeGreaterThanOrEqual(25);
   expect(times[0]).toBeLessThan(35.1);
 });
 
 test("an error in a callback fails the run", async () => {
-  await expect(timesOf(() => Timer.set(() => { throw new Error("oops"); }))).rejects.toThrow("a Timer callback failed: oops");
+  await expect(
+    timesOf(() =>
+      Timer.set(() => {
+        throw new Error("oops");
+      }),
+    ),
+  ).rejects.toThrow("a Timer callback failed: oops");
 });
 
 test("ticks turn negative after 24.8 days, and delta and timers carry on", async () => {

@@ -119,7 +119,9 @@ describe("a long plain function holds everything up unnoticed (Espruino 2618)", 
   ])("the report names %s", async (culprit, main) => {
     const simulation = simulateExactly(main);
     await simulation.runFor(300);
-    expect(simulation.warnings).toMatchObject([{ kind: "overrun", message: expect.stringContaining(`${culprit} ran for 200.0`) }]);
+    expect(simulation.warnings).toMatchObject([
+      { kind: "overrun", message: expect.stringContaining(`${culprit} ran for 200.0`) },
+    ]);
   });
 
   test("the same work in a task's own loop, and a long sleep, are no overrun", async () => {
@@ -161,7 +163,7 @@ describe("a garbage collection loses events and deadlines unnoticed (MicroPython
         for (;;) stamps.push(yield* edges.receive());
       });
       task("control", 2, function* () {
-        for (const period = new Period(10); ; ) yield* period.wait();
+        for (const period = new Period(10); ;) yield* period.wait();
       });
       new Timer({ name: "blink", period: 20, repeat: true }, () => {}).start();
       STALLS[place](stall);

@@ -18,22 +18,25 @@ function lockAt(time: number, name: string, priority: number, mutex: Mutex, time
 describe("a boost outlives the mutex that caused it (FreeRTOS 1168)", () => {
   const cases = permutations([0, 1, 2]).flatMap((order) => [false, true].map((recursive) => ({ order, recursive })));
 
-  test.each(cases)("Low drops as it frees the wanted one of three, locked as $order, recursive $recursive", async (each) => {
-    const log = await logOf(() => {
-      const mutexes = [0, 1, 2].map(() => new Mutex({ recursive: each.recursive }));
-      const low: Task = task("Low", 1, function* () {
-        for (const index of each.order) yield* mutexes[index].lock();
-        if (each.recursive) yield* mutexes[0].lock();
-        yield* work(2);
-        if (each.recursive) mutexes[0].unlock();
-        note("Low", low.priority);
-        mutexes[0].unlock();
-        note("Low", low.priority);
+  test.each(cases)(
+    "Low drops as it frees the wanted one of three, locked as $order, recursive $recursive",
+    async (each) => {
+      const log = await logOf(() => {
+        const mutexes = [0, 1, 2].map(() => new Mutex({ recursive: each.recursive }));
+        const low: Task = task("Low", 1, function* () {
+          for (const index of each.order) yield* mutexes[index].lock();
+          if (each.recursive) yield* mutexes[0].lock();
+          yield* work(2);
+          if (each.recursive) mutexes[0].unlock();
+          note("Low", low.priority);
+          mutexes[0].unlock();
+          note("Low", low.priority);
+        });
+        lockAt(1, "High", 3, mutexes[0]);
       });
-      lockAt(1, "High", 3, mutexes[0]);
-    });
-    expect(log).toEqual(["2 Low 3", "2 High locked", "2 Low 1"]);
-  });
+      expect(log).toEqual(["2 Low 3", "2 High locked", "2 Low 1"]);
+    },
+  );
 });
 
 describe("a boost stops short, or is dropped too soon (Zephyr 47942 and 113440)", () => {
@@ -192,11 +195,19 @@ describe("a task ends while it holds a mutex (ESP-IDF 13819)", () => {
       yield* delay(5);
       throw new Error("sensor");
     }
-    const log = await contend("locked twice", body, () => configure({ onFault: (_error, owner) => note("fault", owner?.name) }));
+    const log = await contend("locked twice", body, () =>
+      configure({ onFault: (_error, owner) => note("fault", owner?.name) }),
+    );
     expect(log).toEqual(["5 finally", "5 fault Owner", "5 Next abandoned", "5 Later locked"]);
   });
 
   test("it returns", async () => {
-    expect(await contend("locked twice", () => delay(5), () => {})).toEqual(["5 Owner goes on", ...ABANDONED]);
+    expect(
+      await contend(
+        "locked twice",
+        () => delay(5),
+        () => {},
+      ),
+    ).toEqual(["5 Owner goes on", ...ABANDONED]);
   });
 });

@@ -17,7 +17,9 @@ import {
 import { logOf, note, permutations, simulateExactly, task } from "./run.js";
 
 describe("a handler's call takes effect late, and undoes a task's (FreeRTOS-Kernel 93)", () => {
-  /** The handler makes the first call, and the task that it wakes the second. Then all deferred work has time to run. */
+  /**
+   * The handler makes the first call, and the task that it wakes the second. Then all deferred work has time to run.
+   */
   async function handlerThenTask(first: () => unknown, second: () => unknown) {
     await logOf(() => {
       const woken = new Semaphore();
@@ -32,13 +34,19 @@ describe("a handler's call takes effect late, and undoes a task's (FreeRTOS-Kern
   test("a handler clears a bit and a task sets it: it is set", async () => {
     const events = new EventGroup();
     events.set(0b11);
-    await handlerThenTask(() => events.clear(0b11), () => events.set(0b01));
+    await handlerThenTask(
+      () => events.clear(0b11),
+      () => events.set(0b01),
+    );
     expect(events.bits).toBe(0b01);
   });
 
   test("a handler sets a bit and a task clears it: it is clear", async () => {
     const events = new EventGroup();
-    await handlerThenTask(() => events.set(0b11), () => events.clear(0b01));
+    await handlerThenTask(
+      () => events.set(0b11),
+      () => events.clear(0b01),
+    );
     expect(events.bits).toBe(0b10);
   });
 
@@ -48,7 +56,10 @@ describe("a handler's call takes effect late, and undoes a task's (FreeRTOS-Kern
   ] as const)("a handler calls a timer's %s and a task its %s: it fires %i times", async (first, second, expected) => {
     let fired = 0;
     const timer = new Timer({ period: 5 }, () => fired++);
-    await handlerThenTask(() => timer[first](), () => timer[second]());
+    await handlerThenTask(
+      () => timer[first](),
+      () => timer[second](),
+    );
     expect(fired).toBe(expected);
   });
 });
@@ -60,7 +71,11 @@ describe("a flood of one queue overflows the set that it is in (FreeRTOS 1321)",
     const log = await logOf(() => {
       task("selector", 1, function* () {
         for (;;) {
-          const { key, value } = yield* select({ flooded: flooded.receive(), quiet: quiet.receive(), signal: signal.take() });
+          const { key, value } = yield* select({
+            flooded: flooded.receive(),
+            quiet: quiet.receive(),
+            signal: signal.take(),
+          });
           note(key, value);
         }
       });
@@ -96,7 +111,8 @@ describe("an item is lost when its receiver times out or is deleted (MicroPython
   }
   const CARRIERS: Record<string, () => Carrier> = {
     queue: () => queueCarrier((queue, timeout) => queue.receive(timeout)),
-    select: () => queueCarrier((queue, timeout) => select({ other: new Semaphore().take(), item: queue.receive() }, timeout)),
+    select: () =>
+      queueCarrier((queue, timeout) => select({ other: new Semaphore().take(), item: queue.receive() }, timeout)),
     semaphore() {
       const semaphore = new Semaphore();
       return { put: () => semaphore.give(), get: (timeout) => semaphore.take(timeout), left: () => semaphore.count };
@@ -104,7 +120,11 @@ describe("an item is lost when its receiver times out or is deleted (MicroPython
     "message buffer"() {
       const buffer = new MessageBuffer({ capacity: 3 });
       const bytes = new Uint8Array(1);
-      return { put: () => buffer.trySend(bytes), get: (ms) => buffer.receive(bytes, ms), left: () => buffer.nextLength ?? 0 };
+      return {
+        put: () => buffer.trySend(bytes),
+        get: (ms) => buffer.receive(bytes, ms),
+        left: () => buffer.nextLength ?? 0,
+      };
     },
     pool() {
       const pool = new Pool({ blocks: 1, blockSize: 1 });
@@ -126,7 +146,9 @@ describe("an item is lost when its receiver times out or is deleted (MicroPython
         action();
       });
     const simulation = simulateExactly(() => {
-      const receiver: Task = task("receiver", priorityOf("receiver"), () => receive(order.includes("timeout") ? 10 : 50));
+      const receiver: Task = task("receiver", priorityOf("receiver"), () =>
+        receive(order.includes("timeout") ? 10 : 50),
+      );
       if (hasRival) task("rival", 1, () => receive(50));
       atTen("sender", carrier.put);
       atTen("stopper", () => receiver[stop]());
@@ -136,20 +158,27 @@ describe("an item is lost when its receiver times out or is deleted (MicroPython
   }
 
   for (const stop of ["delete", "suspend"] as const) {
-    test.each(Object.keys(CARRIERS))(`a send, the timeout and a ${stop} at one instant, in every order: %s`, async (kind) => {
-      for (const order of permutations(["sender", "receiver", "stopper"])) {
-        const sendsInTime = order.indexOf("sender") < order.indexOf("receiver");
-        const timedOut = await race(CARRIERS[kind](), [...order, "timeout"], stop, false);
-        const isReceived = sendsInTime && order.at(-1) === "stopper";
-        expect({ order, ...timedOut }).toEqual({ order, received: Number(isReceived), left: Number(!isReceived) });
+    test.each(Object.keys(CARRIERS))(
+      `a send, the timeout and a ${stop} at one instant, in every order: %s`,
+      async (kind) => {
+        for (const order of permutations(["sender", "receiver", "stopper"])) {
+          const sendsInTime = order.indexOf("sender") < order.indexOf("receiver");
+          const timedOut = await race(CARRIERS[kind](), [...order, "timeout"], stop, false);
+          const isReceived = sendsInTime && order.at(-1) === "stopper";
+          expect({ order, ...timedOut }).toEqual({ order, received: Number(isReceived), left: Number(!isReceived) });
 
-        // Without the timeout the send wakes the receiver, and a wake-up that it cannot use must pass on.
-        const alone = await race(CARRIERS[kind](), order, stop, false);
-        expect({ order, total: alone.received + alone.left }).toEqual({ order, total: 1 });
-        for (const actors of [order, [...order, "timeout"]]) {
-          expect({ actors, ...(await race(CARRIERS[kind](), actors, stop, true)) }).toEqual({ actors, received: 1, left: 0 });
+          // Without the timeout the send wakes the receiver, and a wake-up that it cannot use must pass on.
+          const alone = await race(CARRIERS[kind](), order, stop, false);
+          expect({ order, total: alone.received + alone.left }).toEqual({ order, total: 1 });
+          for (const actors of [order, [...order, "timeout"]]) {
+            expect({ actors, ...(await race(CARRIERS[kind](), actors, stop, true)) }).toEqual({
+              actors,
+              received: 1,
+              left: 0,
+            });
+          }
         }
-      }
-    });
+      },
+    );
   }
 });

@@ -72,11 +72,14 @@ describe("times past 31 and 32 bits go wrong (Moddable 875)", () => {
     }, origin + 20).then(() => events);
   }
 
-  test.each([2 ** 31, 2 ** 32].flatMap((wrap) => [wrap, Math.floor(wrap / 1000)]))("5 ms before %i ms", async (wrap) => {
-    const fromZero = await traceFrom(0);
-    expect(fromZero).toHaveLength(7);
-    expect(await traceFrom(wrap - 5)).toEqual(fromZero);
-  });
+  test.each([2 ** 31, 2 ** 32].flatMap((wrap) => [wrap, Math.floor(wrap / 1000)]))(
+    "5 ms before %i ms",
+    async (wrap) => {
+      const fromZero = await traceFrom(0);
+      expect(fromZero).toHaveLength(7);
+      expect(await traceFrom(wrap - 5)).toEqual(fromZero);
+    },
+  );
 });
 
 describe("a wait shorter than a slice does not block, or ends early (ESP-IDF 1646)", () => {
@@ -147,26 +150,29 @@ describe("a stalled periodic task wakes in a burst, or loses its phase (FreeRTOS
 });
 
 describe("a long sleep delays an interrupt's task (MicroPython 6415)", () => {
-  test.each(["pin", "hardware timer", "channel", "callback", "promise"])("a %s at 3 wakes its task at 3", async (source) => {
-    const semaphore = new Semaphore();
-    const give = () => void semaphore.give();
-    const simulation = simulateExactly(() => {
-      task("sleeper", 2, function* () {
-        yield* delayUntil(10_000);
-        note("sleeper");
+  test.each(["pin", "hardware timer", "channel", "callback", "promise"])(
+    "a %s at 3 wakes its task at 3",
+    async (source) => {
+      const semaphore = new Semaphore();
+      const give = () => void semaphore.give();
+      const simulation = simulateExactly(() => {
+        task("sleeper", 2, function* () {
+          yield* delayUntil(10_000);
+          note("sleeper");
+        });
+        task("woken", 1, function* () {
+          note("woken", (yield* semaphore.take(10_000)) ?? "by the event");
+        });
+        if (source === "pin") new Interrupt({ pin: 4 }, give);
+        if (source === "hardware timer") new Interrupt({ period: 3 }, give);
+        if (source === "channel") new Interrupt({ channel: 1 }, give);
       });
-      task("woken", 1, function* () {
-        note("woken", (yield* semaphore.take(10_000)) ?? "by the event");
-      });
-      if (source === "pin") new Interrupt({ pin: 4 }, give);
-      if (source === "hardware timer") new Interrupt({ period: 3 }, give);
-      if (source === "channel") new Interrupt({ channel: 1 }, give);
-    });
-    if (source === "pin") simulation.setPin(4, 1, 3);
-    if (source === "channel") simulation.post(1, 0, 3);
-    if (source === "callback") simulation.at(3, give);
-    if (source === "promise") simulation.resolveAt(3).then(give);
-    await simulation.runFor(10_000);
-    expect(simulation.logs).toEqual(["3 woken by the event", "10000 sleeper"]);
-  });
+      if (source === "pin") simulation.setPin(4, 1, 3);
+      if (source === "channel") simulation.post(1, 0, 3);
+      if (source === "callback") simulation.at(3, give);
+      if (source === "promise") simulation.resolveAt(3).then(give);
+      await simulation.runFor(10_000);
+      expect(simulation.logs).toEqual(["3 woken by the event", "10000 sleeper"]);
+    },
+  );
 });

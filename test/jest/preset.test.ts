@@ -22,8 +22,7 @@ const FAILURES = {
   starved: /toHaveMetDeadlines\("sample"\)[^]*task "sample" has yet to finish the job that was due at 40\.\d{3} ms/,
   "no deadlines": /no deadline to check/,
   deadlock: /not\.toBeDeadlocked\(\)[^]*task "reader" waits to receive from queue "readings", at .*firmware\.ts:32/,
-  state:
-    /Expected: "ready"\s+Received: "blocked"\s+task "reader" waits to receive from queue "readings", at .*:32/,
+  state: /Expected: "ready"\s+Received: "blocked"\s+task "reader" waits to receive from queue "readings", at .*:32/,
   "not a simulation": /Pass expect\(\) the simulation/,
 };
 

@@ -22,8 +22,7 @@ export default function main() {
 async function runAsModdable(folder, modules) {
   const stubs = {
     time: "export default { get ticks() { return Date.now(); } };",
-    timer:
-      "export default { set: (call, ms) => ms < 1000 ? setTimeout(call, ms) : undefined, clear: clearTimeout };",
+    timer: "export default { set: (call, ms) => ms < 1000 ? setTimeout(call, ms) : undefined, clear: clearTimeout };",
   };
   for (const [name, code] of Object.entries(stubs)) {
     addFiles(join(folder, "node_modules", name), {

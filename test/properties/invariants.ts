@@ -11,7 +11,7 @@ function expectedPriorities(world: World): Map<Actor, number> {
   const priorities = new Map(world.actors.map((actor) => [actor, actor.basePriority]));
   for (const lender of world.actors) {
     const visited = new Set<Actor>();
-    for (let actor: Actor | undefined = lender; actor && !visited.has(actor); ) {
+    for (let actor: Actor | undefined = lender; actor && !visited.has(actor);) {
       visited.add(actor);
       priorities.set(actor, Math.max(priorities.get(actor)!, lender.basePriority));
       const owner: unknown = actor.task.state === "blocked" && actor.pending?.mutex?.owner;
@@ -51,7 +51,8 @@ export function checkRunning(world: World, actor: Actor): void {
   checkNothingOverdue(world);
   if (world.program.mode !== "preemptive") return;
   for (const { task } of world.actors) {
-    if (task.priority > priority) world.require("urgency", task.state !== "ready", `${name} runs ahead of ${task.name}`);
+    if (task.priority > priority)
+      world.require("urgency", task.state !== "ready", `${name} runs ahead of ${task.name}`);
   }
   // Nobody inherits from a task that is blocked on a free mutex, so that would be an unbounded inversion.
   for (const { task, pending } of blocked(world)) {
@@ -100,13 +101,16 @@ function checkNothingOverdue(world: World): void {
 /** Call when nothing is left to happen. It empties the channels, and runs no task. */
 export function checkAtEnd(world: World): void {
   for (const { task, pending, started, cleanedUp } of world.actors) {
-    if (task.state === "deleted") world.require("states", cleanedUp || !started, `${task.name} skipped its finally block`);
-    else if (task.state === "blocked") world.require("timing", pending?.timeout === undefined, `${task.name} never timed out`);
+    if (task.state === "deleted")
+      world.require("states", cleanedUp || !started, `${task.name} skipped its finally block`);
+    else if (task.state === "blocked")
+      world.require("timing", pending?.timeout === undefined, `${task.name} never timed out`);
     else if (pending?.inDoubt) pending.wishes.forEach((wish) => wish.cutShort?.());
   }
   for (const channel of CHANNELS) {
     const drain = receiving(world, channel, 3);
-    for (let result, limit = 10; limit > 0 && (result = drain.attempt!()) !== undefined; limit--) drain.completed(result);
+    for (let result, limit = 10; limit > 0 && (result = drain.attempt!()) !== undefined; limit--)
+      drain.completed(result);
     const { sent, maybeSent, received, maybeTaken, discarded, issued } = world.ledgers[channel];
     // Past this, a byte no longer has a number of its own.
     if (issued > 256) continue;

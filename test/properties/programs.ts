@@ -55,7 +55,8 @@ const ms = pick(0, 0.5, 1, 1, 2, 3);
 const timeout = pick(undefined, undefined, undefined, 0, 0.5, 1, 2, 3, 8);
 const list = <T>(item: fc.Arbitrary<T>, maxLength: number, minLength = 0) =>
   fc.array(item, { minLength, maxLength, size: "max" });
-const ops = (names: string, fields = {}) => fc.record({ op: pick(...names.split(" ")), ...fields }, { noNullPrototype: true });
+const ops = (names: string, fields = {}) =>
+  fc.record({ op: pick(...names.split(" ")), ...fields }, { noNullPrototype: true });
 
 type Kinds = fc.Arbitrary<any>[];
 type Feature = { wants?: Kinds; actions?: Kinds; steps?: Kinds };
@@ -73,7 +74,10 @@ const PRIMITIVES: Record<string, Feature> = {
   queue: channel("queue", "send send sendFront receive receive peek"),
   mailbox: { ...mailbox, actions: [...mailbox.actions!, ops("overwrite")] },
   semaphore: { wants: [ops("take")], actions: [ops("give give tryTake")] },
-  events: { wants: [ops("waitBits", { mask, all: flag, clear: flag })], actions: [ops("setBits setBits clearBits", { mask })] },
+  events: {
+    wants: [ops("waitBits", { mask, all: flag, clear: flag })],
+    actions: [ops("setBits setBits clearBits", { mask })],
+  },
   notifications: { wants: [ops("takeNotification")], actions: [ops("notify", { task })] },
   pool: { wants: [ops("acquire")], actions: [ops("release")] },
   records: channel("records"),

@@ -38,14 +38,20 @@ export function runProgram(program: Program): World {
 
   function handle(index: number): void {
     world.handledEvents.add(index);
-    world.require("timing", now() >= events[index].at, `the ${events[index].from} of ${events[index].at} ms came early`);
+    world.require(
+      "timing",
+      now() >= events[index].at,
+      `the ${events[index].from} of ${events[index].at} ms came early`,
+    );
     events[index].actions.forEach((action) => act(world, action));
   }
 
   function main(): void {
     configure({ mode, timeSlice });
     world.actors.forEach((actor, index) => {
-      actor.task = spawn({ name: `t${index}`, priority: actor.basePriority }, () => taskBody(world, actor, tasks[index]));
+      actor.task = spawn({ name: `t${index}`, priority: actor.basePriority }, () =>
+        taskBody(world, actor, tasks[index]),
+      );
     });
     new Interrupt({ channel: 0 }, handle);
     events.forEach(({ at, from }, index) => {

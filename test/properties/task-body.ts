@@ -66,7 +66,8 @@ export function* taskBody(world: World, actor: Actor, plan: Program["tasks"][0])
       world.require("wake-ups", !isAvailable, `${name} timed out on something available`);
     } catch (error: any) {
       pending.inDoubt = false;
-      const isExpected = error.name === "AbortError" ? pending.aborted : /has no result|join itself/.test(error.message);
+      const isExpected =
+        error.name === "AbortError" ? pending.aborted : /has no result|join itself/.test(error.message);
       if (!isExpected) throw error;
     } finally {
       if (pending.inDoubt) pending.wishes.forEach((wish) => wish.cutShort?.());

@@ -133,7 +133,8 @@ export function wishFor(world: World, actor: Actor, want: Want): Wish {
           return yield* takeNotification(timeout);
         },
         isAvailable: () => actor.notifications > 0,
-        completed: (count) => world.require("items", count === actor.notifications--, "the notification count is wrong"),
+        completed: (count) =>
+          world.require("items", count === actor.notifications--, "the notification count is wrong"),
       };
     case "waitBits": {
       const { mask, all, clear } = want;

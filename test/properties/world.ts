@@ -1,9 +1,20 @@
 /** A random program's kernel objects, and the test's own record of what should be true of them. */
-import { EventGroup, MessageBuffer, Mutex, Pool, Queue, RecordQueue, Semaphore, StreamBuffer, type Task } from "xs-rtos";
+import {
+  EventGroup,
+  MessageBuffer,
+  Mutex,
+  Pool,
+  Queue,
+  RecordQueue,
+  Semaphore,
+  StreamBuffer,
+  type Task,
+} from "xs-rtos";
 import { type ChannelName, MUTEX_COUNT, type Program } from "./programs.js";
 import type { Wish } from "./wishes.js";
 
-export type Property = "urgency" | "turns" | "inheritance" | "ownership" | "items" | "wake-ups" | "timing" | "states" | "faults";
+export type Property =
+  "urgency" | "turns" | "inheritance" | "ownership" | "items" | "wake-ups" | "timing" | "states" | "faults";
 
 /** The waiting call that a task is in. */
 export interface Pending {
@@ -65,7 +76,10 @@ export class World {
     semaphore: new Semaphore({ max: 2 }),
     events: new EventGroup(),
     pool: new Pool({ blocks: 2, blockSize: 1 }),
-    mutexes: Array.from({ length: MUTEX_COUNT }, (_, index) => new Mutex({ name: `m${index}`, recursive: index === 0 })),
+    mutexes: Array.from(
+      { length: MUTEX_COUNT },
+      (_, index) => new Mutex({ name: `m${index}`, recursive: index === 0 }),
+    ),
   };
   readonly ledgers: Record<ChannelName, Ledger> = {
     queue: new Ledger(),

@@ -10,6 +10,7 @@ export default class SkipReporter {
   }
 
   getLastError() {
-    if (process.env.CI === "true" && this.skipped?.length > 0) return new Error(`${this.skipped.length} tests were skipped.`);
+    if (process.env.CI === "true" && this.skipped?.length > 0)
+      return new Error(`${this.skipped.length} tests were skipped.`);
   }
 }

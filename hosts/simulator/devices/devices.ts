@@ -35,7 +35,10 @@ export class SimulatedDevices {
     return this.wiring.board.time;
   }
 
-  /** Runs `action` at `time`, even in the middle of a plain function. It may script devices, but must not call the kernel. */
+  /**
+   * Runs `action` at `time`, even in the middle of a plain function. It may script devices, but must not call the
+   * kernel.
+   */
   at(time: number, action: () => void): void {
     this.wiring.checkAlive();
     checkRange("devices.at()", "the time", time, 0, Number.MAX_SAFE_INTEGER);

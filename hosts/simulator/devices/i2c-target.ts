@@ -44,7 +44,8 @@ export class SimulatedI2C {
   connect(chip: I2CChip = this.chip ?? {}): void {
     this.wiring.checkAlive();
     const subject = `${this.name}.connect()`;
-    if (typeof chip !== "object" || chip === null) refuse(subject, "the chip", "an object with write() or read()", chip);
+    if (typeof chip !== "object" || chip === null)
+      refuse(subject, "the chip", "an object with write() or read()", chip);
     for (const method of ["write", "read"] as const) if (chip[method]) checkFunction(subject, method, chip[method]);
     this.chip = chip;
     this.isConnected = true;
@@ -67,7 +68,9 @@ export class SimulatedI2C {
     this.nacksLeft = this.checkedCount("nack()", count);
   }
 
-  /** Holds the clock line for `ms` in each of the next `count` transfers. One that outlasts the driver's timeout fails. */
+  /**
+   * Holds the clock line for `ms` in each of the next `count` transfers. One that outlasts the driver's timeout fails.
+   */
   stall(ms: number, count = 1): void {
     checkRange(`${this.name}.stall()`, "the time", ms, 0, Infinity);
     this.stallsLeft = this.checkedCount("stall()", count);
@@ -98,9 +101,13 @@ export class SimulatedI2C {
     }
     const addressings = written.length > 0 && into.length > 0 ? 2 : 1;
     const duration = timeFor(addressings + written.length + into.length) + this.takeStall();
-    if (duration > timeout) return fail("timeout", timeout, `${this.name} took longer than the timeout of ${timeout} ms.`);
+    if (duration > timeout)
+      return fail("timeout", timeout, `${this.name} took longer than the timeout of ${timeout} ms.`);
     if (duration === Infinity) {
-      wiring.board.port.fault(new Error(`${this.name} stalls for ever and has no timeout, so a board would hang.`), "I2C");
+      wiring.board.port.fault(
+        new Error(`${this.name} stalls for ever and has no timeout, so a board would hang.`),
+        "I2C",
+      );
       return fail("timeout", 0, `${this.name} stalls for ever.`);
     }
 

@@ -1,4 +1,7 @@
-/** A wire, which the script, a `Digital` and a pull resistor can each drive. Its level is the one that pin interrupts see. */
+/**
+ * A wire, which the script, a `Digital` and a pull resistor can each drive. Its level is the one that pin interrupts
+ * see.
+ */
 import type { Appointment } from "../../../ports/virtual/agenda.js";
 import { checkInteger, checkOptions, checkRange } from "../../../src/checks.js";
 import { keep, type Wiring } from "./wiring.js";

@@ -1,9 +1,14 @@
-/** The commonest kind of I2C chip: a write's first byte points at a register, and longer transfers run on into the next. */
+/**
+ * The commonest kind of I2C chip: a write's first byte points at a register, and longer transfers run on into the next.
+ */
 import { checkInteger, refuse } from "../../../src/checks.js";
 import type { I2CChip } from "./i2c-target.js";
 import { checkedBytes } from "./wiring.js";
 
-/** Each register's bytes, in the order in which they are sent. A function makes a read-only register, and is given the time. */
+/**
+ * Each register's bytes, in the order in which they are sent. A function makes a read-only register, and is given the
+ * time.
+ */
 export type Registers = Record<number, ArrayLike<number> | ((time: number) => ArrayLike<number>)>;
 
 /** A register that is not listed is one byte wide, and 0 until written. */
@@ -31,7 +36,8 @@ export function registerChip(subject: string, registers: Registers, now: () => n
     },
     read(length) {
       const bytes: number[] = [];
-      for (let register = pointer; bytes.length < length; register = (register + 1) & 0xff) bytes.push(...bytesOf(register));
+      for (let register = pointer; bytes.length < length; register = (register + 1) & 0xff)
+        bytes.push(...bytesOf(register));
       return bytes;
     },
   };

@@ -45,8 +45,16 @@ export class SimulatedSerial {
     private readonly wiring: Wiring,
     private readonly port: number,
   ) {
-    this.inbound = new SerialWire(wiring.board, () => this.byteTime(), (byte) => this.reachFirmware(byte));
-    this.outbound = new SerialWire(wiring.board, () => this.byteTime(), (byte) => this.reachPeer(byte));
+    this.inbound = new SerialWire(
+      wiring.board,
+      () => this.byteTime(),
+      (byte) => this.reachFirmware(byte),
+    );
+    this.outbound = new SerialWire(
+      wiring.board,
+      () => this.byteTime(),
+      (byte) => this.reachPeer(byte),
+    );
   }
 
   /** `received`, as UTF-8. */
@@ -62,7 +70,9 @@ export class SimulatedSerial {
   /** Sends bytes, or text as UTF-8, at the baud rate that the firmware chose. */
   send(data: string | ArrayLike<number>): void {
     this.wiring.checkAlive();
-    this.inbound.put(typeof data === "string" ? Buffer.from(data) : checkedBytes(`serial(${this.port}).send()`, "the data", data));
+    this.inbound.put(
+      typeof data === "string" ? Buffer.from(data) : checkedBytes(`serial(${this.port}).send()`, "the data", data),
+    );
   }
 
   /** Sends nothing for `ms`, even in the middle of a message, and then goes on. */

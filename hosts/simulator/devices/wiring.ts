@@ -17,7 +17,10 @@ export class Wiring {
     if (this.hasEnded) throw new Error("This device belongs to a simulation that has ended. Make it anew in each one.");
   }
 
-  /** Runs the user's script. Its error is a fault of the run: firmware must not catch it, nor the kernel be unwound by it. */
+  /**
+   * Runs the user's script. Its error is a fault of the run: firmware must not catch it, nor the kernel be unwound by
+   * it.
+   */
   runScript<T>(script: () => T): T | undefined {
     try {
       return script();

@@ -59,21 +59,25 @@ export default [
     });
     waiter("other", 2, () => visit(mutex), 0.5);
   }),
-  scenario("withLock returns the result, and a throw leaves it abandoned", ["0 a caught broken", "0 b 0", "1 c 2"], () => {
-    const mutex = new Mutex();
-    waiter("a", 1, () =>
-      mutex.withLock(() => {
-        throw new Error("broken");
-      }),
-    );
-    waiter("b", 1, () => mutex.withLock(() => (mutex.abandoned ? 0 : 1)));
-    waiter("c", 1, () =>
-      mutex.withLock(function* () {
-        yield* delay(1);
-        return 2;
-      }),
-    );
-  }),
+  scenario(
+    "withLock returns the result, and a throw leaves it abandoned",
+    ["0 a caught broken", "0 b 0", "1 c 2"],
+    () => {
+      const mutex = new Mutex();
+      waiter("a", 1, () =>
+        mutex.withLock(() => {
+          throw new Error("broken");
+        }),
+      );
+      waiter("b", 1, () => mutex.withLock(() => (mutex.abandoned ? 0 : 1)));
+      waiter("c", 1, () =>
+        mutex.withLock(function* () {
+          yield* delay(1);
+          return 2;
+        }),
+      );
+    },
+  ),
   scenario("withLock skips its body on a timeout", ["2 other TIMEOUT"], () => {
     const mutex = new Mutex();
     task("owner", 2, () => hold(mutex, 5));

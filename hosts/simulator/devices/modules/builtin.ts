@@ -7,7 +7,9 @@ import Serial from "./serial.js";
 import SMBus from "./smbus.js";
 
 const { freeze } = Object;
-const missing = Object.fromEntries(["DigitalBank", "PulseCount", "PWM", "SPI"].map((name) => [name, notSimulated(name)]));
+const missing = Object.fromEntries(
+  ["DigitalBank", "PulseCount", "PWM", "SPI"].map((name) => [name, notSimulated(name)]),
+);
 
 export default freeze({
   io: freeze({ Analog, Digital, I2C, Serial, SMBus, ...missing }),

@@ -18,5 +18,7 @@ export function currentDevices(): SimulatedDevices | undefined {
 export function requireDevices(call: string): SimulatedDevices {
   const devices = holder[KEY];
   if (devices) return devices;
-  throw new Error(`${call} was called while no simulation is running. Call it from main() or later, not as its module loads.`);
+  throw new Error(
+    `${call} was called while no simulation is running. Call it from main() or later, not as its module loads.`,
+  );
 }

@@ -86,6 +86,8 @@ export default class Digital {
   #drive(value: unknown): void {
     const output = ((Number(value) ? 1 : 0) ^ this.#inversion) as Level;
     // An open drain only ever pulls down. The board is taken to have a resistor that pulls up.
-    this.#handle.devices.pin(this.#pin).use(output && this.#mode === Digital.OutputOpenDrain ? { pull: 1 } : { output });
+    this.#handle.devices
+      .pin(this.#pin)
+      .use(output && this.#mode === Digital.OutputOpenDrain ? { pull: 1 } : { output });
   }
 }

@@ -1,4 +1,7 @@
-/** What the IO classes share. Each error is of the SDK's class and begins with the SDK's words; the reason after them is ours. */
+/**
+ * What the IO classes share. Each error is of the SDK's class and begins with the SDK's words; the reason after them is
+ * ours.
+ */
 import type { SimulatedDevices } from "../devices.js";
 import { requireDevices } from "./current.js";
 
@@ -34,7 +37,8 @@ export class Handle {
   }
 
   checkFormat(format: string, formats: readonly string[]): void {
-    if (!formats.includes(format)) throw new RangeError(`invalid format: ${this.name} has ${formats.join(" and ")}, not ${format}.`);
+    if (!formats.includes(format))
+      throw new RangeError(`invalid format: ${this.name} has ${formats.join(" and ")}, not ${format}.`);
   }
 
   /** The option as the SDK reads it, without its fraction. */

@@ -34,7 +34,8 @@ export default class I2C {
     const { openAddresses, wiring } = handle.devices;
     const bus = `${data} ${clock}`;
     const addresses = openAddresses.get(bus) ?? new Set();
-    if (addresses.has(address)) throw new RangeError(`duplicate address: 0x${address.toString(16)} is open on this bus.`);
+    if (addresses.has(address))
+      throw new RangeError(`duplicate address: 0x${address.toString(16)} is open on this bus.`);
     if (addresses.size === 0) handle.claim([data, clock], RangeError, "inUse");
     openAddresses.set(bus, addresses.add(address));
     handle.opened(false, () => {

@@ -26,7 +26,9 @@ export default class Serial {
     const baud = handle.integer("baud", options.baud, 1, 20_000_000);
     handle.checkCallback("onReadable", onReadable);
     handle.checkCallback("onWritable", onWritable);
-    const pins = [receive, transmit].filter((pin) => pin !== undefined).map((pin) => handle.integer("pin", pin, 0, 255));
+    const pins = [receive, transmit]
+      .filter((pin) => pin !== undefined)
+      .map((pin) => handle.integer("pin", pin, 0, 255));
     const uart = this.#uart;
     if (uart.user) throw new RangeError(`port in use: another Serial has port ${this.#port}. Close it first.`);
     const free = handle.claim(pins, Error);
@@ -65,7 +67,9 @@ export default class Serial {
     const uart = this.#uart;
     const bytes = this.#format === "number" ? Uint8Array.of(value as number) : bytesOf(value as ByteBuffer);
     if (bytes.length > uart.space) {
-      throw new Error(`output full: Serial has room for ${uart.space} bytes, not ${bytes.length}. Wait for onWritable.`);
+      throw new Error(
+        `output full: Serial has room for ${uart.space} bytes, not ${bytes.length}. Wait for onWritable.`,
+      );
     }
     uart.transmit(bytes);
   }

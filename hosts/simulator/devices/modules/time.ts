@@ -17,7 +17,9 @@ export default class Time {
   }
 
   static set(_seconds: number): void {
-    requireDevices("Time.set()").wiring.note("Time.set() has no effect in a simulation: Date keeps this computer's time.");
+    requireDevices("Time.set()").wiring.note(
+      "Time.set() has no effect in a simulation: Date keeps this computer's time.",
+    );
   }
 
   static get timezone(): number {

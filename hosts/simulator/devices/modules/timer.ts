@@ -6,7 +6,8 @@ type Callback = (timer: object) => void;
 export default class Timer {
   static set(callback: Callback, interval = 0, repeat = 0): object {
     const { timers } = requireDevices("Timer.set()");
-    if (typeof callback !== "function") throw new TypeError(`A Timer's callback must be a function, not ${String(callback)}.`);
+    if (typeof callback !== "function")
+      throw new TypeError(`A Timer's callback must be a function, not ${String(callback)}.`);
     return timers.add(callback, interval | 0, repeat | 0);
   }
 
@@ -19,7 +20,9 @@ export default class Timer {
   static schedule(timer: object, ...intervals: [interval?: number, repeat?: number]): void {
     const { timers } = requireDevices("Timer.schedule()");
     if (!timers.has(timer)) {
-      throw new SyntaxError("Timer.schedule(): the timer was cleared, as a one-shot is once it has fired. Set another.");
+      throw new SyntaxError(
+        "Timer.schedule(): the timer was cleared, as a one-shot is once it has fired. Set another.",
+      );
     }
     const [interval = 0, repeat = 0] = intervals;
     if (intervals.length === 0) timers.schedule(timer, Infinity, Infinity);
