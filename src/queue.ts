@@ -7,7 +7,7 @@ import { due, guarded, offer, running, unpark, wakeFirst } from "./scheduler.js"
 import type { Task } from "./task.js";
 import { Channel, wait, Waitable } from "./waitable.js";
 
-export const MAX_QUEUE_LENGTH = 65535;
+const MAX_QUEUE_LENGTH = 65535;
 
 /** The argument of a receiver that leaves the item queued. */
 const PEEK = true;

@@ -8,7 +8,7 @@ import { Agenda, type Appointment } from "./agenda.js";
 import { VirtualInterrupts } from "./virtual-interrupts.js";
 
 /** About one short loop iteration on an ESP8266. */
-export const DEFAULT_POINT_COST = 0.01;
+const DEFAULT_POINT_COST = 0.01;
 
 /** Steps in one turn, or at one instant, after which the firmware is taken to be stuck. */
 const MAX_STEPS_WITHOUT_PROGRESS = 5_000_000;

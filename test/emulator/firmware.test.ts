@@ -62,13 +62,13 @@ describeEachBoard("firmware", (board) => {
   });
 
   test("a clock that starts 5 ms before a 31- or 32-bit wrap gives the same trace", async () => {
-    const { rows } = await run("wrap", { forMs: 48 });
+    const { rows } = await run("wrap", { forMs: 58 });
     expect(rows.length).toBeGreaterThanOrEqual(9);
     // Carrying into the clock's upper word takes a few instructions more.
     const same = rows.map(([event, time]) => [event, expect.closeTo(time, 2)]);
     for (const unitsPerMs of [BOARDS[board].ticksPerMs, 1000, 1]) {
       for (const wrap of [2 ** 31, 2 ** 32]) {
-        expect((await run("wrap", { forMs: 48, clockStartMs: wrap / unitsPerMs - 5 })).rows).toEqual(same);
+        expect((await run("wrap", { forMs: 58, clockStartMs: wrap / unitsPerMs - 5 })).rows).toEqual(same);
       }
     }
   });

@@ -42,7 +42,7 @@ test("a build from UTF-16 with CRLF, in a path with spaces, runs and preempts on
   const { status, stderr } = await cli(project, ["build", "my main.ts", "--target", "sim", "--out", "my build"]);
   expect([status, stderr]).toEqual([0, expect.stringContaining("cannot read that path")]);
   const out = join(project, "my build");
-  expect(readdirSync(join(out, "xs-rtos"))).toEqual(["kernel.js", "manifest.json"]);
+  expect(readdirSync(join(out, "xs-rtos"))).toEqual(["kernel.js", "kernel.js.map", "manifest.json"]);
   expect(readJson(out, "main.js.map").sources).toEqual(["../my main.ts"]);
   const kernel = {
     "node_modules/xs-rtos/kernel.js": readText(out, "xs-rtos/kernel.js"),

@@ -5,7 +5,7 @@ import { refuse } from "../../../src/checks.js";
 export const HOW_TO_SCRIPT = "Script it with simulate()'s devices option, or with --devices FILE.";
 
 /** The most entries that a record of traffic keeps. */
-export const RECORD_LENGTH = 1000;
+const RECORD_LENGTH = 1000;
 
 export class Wiring {
   hasEnded = false;

@@ -2,7 +2,8 @@ import { delayUntil, Interrupt, log, now, Queue, spawn } from "xs-rtos";
 
 export default function main() {
   const ticks = new Queue<number>(4);
-  new Interrupt({ period: 7 }, (_value, time) => ticks.trySend(time));
+  // Out of step with the sleeper: if they met, a few instructions would decide which preemption point it woke at.
+  new Interrupt({ period: 10 }, (_value, time) => ticks.trySend(time));
   spawn({ name: "busy", priority: 1 }, function* () {
     for (;;);
   });
