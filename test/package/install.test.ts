@@ -1,3 +1,4 @@
+import { spawnSync } from "node:child_process";
 import { cpSync, existsSync, readdirSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
@@ -45,35 +46,36 @@ async function committed() {
   return `git+${pathToFileURL(sources)}`;
 }
 
-test.concurrent.each([
-  ["npm pack", packed],
-  ["a git URL", committed],
-])(
-  "installed from %s, a new project runs, passes its tests and builds",
-  async (_, source) => {
-    const installer = folderWith({ "package.json": {} });
-    await install(installer, await source());
-    const project = join(folderWith({}), "new node");
-    await xsRtos(installer, "init", project);
-    await install(project);
+async function checkNewProject(source) {
+  const installer = folderWith({ "package.json": {} });
+  await install(installer, await source());
+  const project = join(folderWith({}), "new node");
+  await xsRtos(installer, "init", project);
+  await install(project);
 
-    const [started, tested] = await Promise.all([
-      npm(project, "start"),
-      npm(project, "test"),
-      xsRtos(project, "build", "main.ts", "--target", "esp32/esp32c3", "--out", "build"),
-    ]);
-    expect(started.stdout).toContain("20 C\n21 C\n22 C\n");
-    expect(tested.stderr).toMatch(/Tests: +2 passed, 2 total/);
-    expect(readText(project, "build/xs-rtos/esp32/xs_rtos_esp32.c")).toContain("xsRtosBoardStart");
+  const [started, tested] = await Promise.all([
+    npm(project, "start"),
+    npm(project, "test"),
+    xsRtos(project, "build", "main.ts", "--target", "esp32/esp32c3", "--out", "build"),
+  ]);
+  expect(started.stdout).toContain("20 C\n21 C\n22 C\n");
+  expect(tested.stderr).toMatch(/Tests: +2 passed, 2 total/);
+  expect(readText(project, "build/xs-rtos/esp32/xs_rtos_esp32.c")).toContain("xsRtosBoardStart");
 
-    const { modules, platforms } = readJson(project, "node_modules/xs-rtos/manifest.json");
-    const named = JSON.stringify([
-      modules,
-      platforms,
-      readJson(project, "node_modules/xs-rtos/package.json").exports,
-    ]).match(/(?<=:")\.\/[^"]+/g);
-    expect(named.filter((path) => !existsSync(join(project, "node_modules/xs-rtos", path)))).toEqual([]);
-  },
+  const { modules, platforms } = readJson(project, "node_modules/xs-rtos/manifest.json");
+  const named = JSON.stringify([
+    modules,
+    platforms,
+    readJson(project, "node_modules/xs-rtos/package.json").exports,
+  ]).match(/(?<=:")\.\/[^"]+/g);
+  expect(named.filter((path) => !existsSync(join(project, "node_modules/xs-rtos", path)))).toEqual([]);
+}
+
+const WORKS = "a new project runs, passes its tests and builds";
+test.concurrent(`installed from npm pack, ${WORKS}`, () => checkNewProject(packed), TIMEOUT);
+(spawnSync("git", ["--version"]).error ? test.skip : test.concurrent)(
+  `installed from a git URL (needs git), ${WORKS}`,
+  () => checkNewProject(committed),
   TIMEOUT,
 );
 
