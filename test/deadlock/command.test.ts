@@ -1,6 +1,6 @@
 import { describe, expect, test } from "@jest/globals";
 import { describeEachBoard } from "../emulator/each-board.js";
-import { xsRtos } from "../explorer/cli.js";
+import { xsRtos } from "../support/commands.js";
 
 const run = (name: string, ...words: string[]) =>
   xsRtos("run", `test/deadlock/fixtures/${name}.ts`, "--no-type-check", ...words);

@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "@jest/globals";
 import { PACKAGE_ROOT } from "../../hosts/package-files.js";
-import { xsRtos } from "./cli.js";
+import { xsRtos } from "../support/commands.js";
 
 const guide = readFileSync(join(PACKAGE_ROOT, "docs/race-finder.md"), "utf8").replaceAll("\r\n", "\n");
 const sessions = [...guide.matchAll(/^```console\n\$ npx xs-rtos (.*)\n([^]*?)^```/gm)].map(([, command, output]) => ({

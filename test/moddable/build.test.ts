@@ -5,7 +5,8 @@ import { writeOutput } from "../../hosts/moddable/output-folder.js";
 import { sealKernel } from "../../hosts/moddable/seal.js";
 import { parseTarget } from "../../hosts/moddable/target.js";
 import { PACKAGE_ROOT } from "../../hosts/package-files.js";
-import { addFiles, cli, folderWith, readJson, readText, succeed } from "./scratch.js";
+import { cli, succeed } from "../support/commands.js";
+import { folderWith, readJson, readText, writeFiles } from "../support/folders.js";
 
 const BUSY_FIRMWARE = `import { delay, log, spawn } from "xs-rtos";
 export default function main() {
@@ -25,12 +26,12 @@ async function runAsModdable(folder, modules) {
     timer: "export default { set: (call, ms) => ms < 1000 ? setTimeout(call, ms) : undefined, clear: clearTimeout };",
   };
   for (const [name, code] of Object.entries(stubs)) {
-    addFiles(join(folder, "node_modules", name), {
+    writeFiles(join(folder, "node_modules", name), {
       "index.js": code,
       "package.json": { type: "module", main: "index.js" },
     });
   }
-  addFiles(folder, { "package.json": { type: "module" }, ...modules });
+  writeFiles(folder, { "package.json": { type: "module" }, ...modules });
   const boot = `globalThis.trace = (text) => process.stdout.write(text); (await import("./main.js")).default();`;
   return (await succeed(folder, process.execPath, ["--conditions=moddable", "--input-type=module", "-e", boot])).stdout;
 }

@@ -1,7 +1,8 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "@jest/globals";
-import { cli, folderWith, readJson } from "./scratch.js";
+import { cli } from "../support/commands.js";
+import { folderWith, readJson } from "../support/folders.js";
 
 const RECORDER = `#!${process.execPath}
 const call = { parameters: process.argv.slice(2), folder: process.cwd(), port: process.env.UPLOAD_PORT };

@@ -4,7 +4,8 @@ import { delimiter, dirname, join } from "node:path";
 import { describe, expect, test } from "@jest/globals";
 import { sdkEnvironment } from "../../hosts/moddable/sdk.js";
 import { PACKAGE_ROOT } from "../../hosts/package-files.js";
-import { CLI, folderWith, readJson, readText, succeed } from "./scratch.js";
+import { CLI, succeed } from "../support/commands.js";
+import { folderWith, readJson, readText } from "../support/folders.js";
 
 // The SDK's makefiles look for a toolchain before they do anything, though these steps do not use one.
 const toolchain = folderWith({ python: "#!/bin/sh", "esp8266-2.3.0/platform.txt": "" }, "toolchain");

@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { describe, expect, test } from "@jest/globals";
 import { findUserManifest, relocateManifest } from "../../hosts/moddable/user-manifest.js";
-import { folderWith } from "./scratch.js";
+import { folderWith } from "../support/folders.js";
 
 function relocate(files, manifest = "manifest.json", bundled = []) {
   const folder = folderWith(files);

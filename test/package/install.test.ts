@@ -4,7 +4,8 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { expect, test } from "@jest/globals";
 import { PACKAGE_ROOT } from "../../hosts/package-files.js";
-import { cli, folderWith, readJson, readText, run, succeed } from "../moddable/scratch.js";
+import { cli, run, succeed } from "../support/commands.js";
+import { folderWith, readJson, readText } from "../support/folders.js";
 
 const TIMEOUT = 600_000;
 // Neither this run of npm nor this run of jest may show through to the ones inside.

@@ -1,4 +1,4 @@
-import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { afterAll } from "@jest/globals";
@@ -7,17 +7,25 @@ const made: string[] = [];
 
 afterAll(() => made.forEach((folder) => rmSync(folder, { recursive: true, force: true })));
 
-/** A new folder outside the checkout, with a space in its path. It is removed after the test file's last test. */
-export function folderWith(files: Record<string, string | Uint8Array>): string {
-  const folder = realpathSync(mkdtempSync(join(tmpdir(), "my firmware ")));
-  made.push(folder);
+/** A new folder outside the checkout, by default with a space in its name. It is removed after the file's last test. */
+export function folderWith(files: Record<string, unknown>, name = "my project"): string {
+  const parent = realpathSync(mkdtempSync(join(tmpdir(), "xs-rtos-")));
+  made.push(parent);
+  const folder = join(parent, name);
+  mkdirSync(folder);
   writeFiles(folder, files);
   return folder;
 }
 
-export function writeFiles(folder: string, files: Record<string, string | Uint8Array>): void {
-  for (const [name, contents] of Object.entries(files)) {
-    mkdirSync(dirname(join(folder, name)), { recursive: true });
-    writeFileSync(join(folder, name), contents);
+/** An object among the files is saved as JSON, and a script is made executable. */
+export function writeFiles(folder: string, files: Record<string, unknown>): void {
+  for (const [path, contents] of Object.entries(files)) {
+    mkdirSync(dirname(join(folder, path)), { recursive: true });
+    const data = typeof contents === "string" || ArrayBuffer.isView(contents) ? contents : JSON.stringify(contents);
+    const isScript = typeof data === "string" && data.startsWith("#!");
+    writeFileSync(join(folder, path), data as string | Uint8Array, { mode: isScript ? 0o755 : 0o644 });
   }
 }
+
+export const readText = (...path: string[]) => readFileSync(join(...path), "utf8");
+export const readJson = (...path: string[]) => JSON.parse(readText(...path));
