@@ -1,8 +1,6 @@
-import { spawnSync } from "node:child_process";
-import { join } from "node:path";
 import { describe, expect, test } from "@jest/globals";
 import { BOARD_NAMES, missingTools } from "../../hosts/emulator/index.js";
-import { PACKAGE_ROOT } from "../../hosts/package-files.js";
+import { xsRtosIn } from "../support/commands.js";
 import { folderWith } from "../support/folders.js";
 
 const FIRST_BUILD_MS = 900_000;
@@ -58,11 +56,7 @@ const folder = folderWith({
   "notes.txt": "",
 });
 
-function run(...words: string[]) {
-  const command = [join(PACKAGE_ROOT, "bin/xs-rtos.js"), "run", ...words];
-  const { status, stdout, stderr } = spawnSync(process.execPath, command, { cwd: folder, encoding: "utf8" });
-  return { status, stdout, stderr };
-}
+const run = (...words: string[]) => xsRtosIn(folder, "run", ...words);
 
 for (const host of ["node", ...BOARD_NAMES] as const) {
   const missing = host === "node" ? "" : missingTools(host).join(" ");

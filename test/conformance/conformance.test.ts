@@ -1,15 +1,14 @@
 import { spawnSync } from "node:child_process";
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { afterAll, describe, expect, test } from "@jest/globals";
+import { describe, expect, test } from "@jest/globals";
 import { PACKAGE_ROOT } from "../../hosts/package-files.js";
 import { describeEachBoard } from "../emulator/each-board.js";
+import { folderWith } from "../support/folders.js";
 
 const HERE = join(PACKAGE_ROOT, "test/conformance");
 const TRACES = readFileSync(join(HERE, "freertos-traces.jsonl"), "utf8").trim().split("\n");
-const folder = mkdtempSync(join(tmpdir(), "xs-rtos conformance "));
-afterAll(() => rmSync(folder, { recursive: true }));
+const folder = folderWith({});
 
 /** As npm runs it for a user who is in `folder`. */
 function conformance(...args: string[]) {

@@ -1,7 +1,5 @@
-import { spawnSync } from "node:child_process";
-import { join } from "node:path";
 import { expect, test } from "@jest/globals";
-import { PACKAGE_ROOT } from "../../hosts/package-files.js";
+import { xsRtosIn } from "../support/commands.js";
 import { folderWith } from "../support/folders.js";
 
 const folder = folderWith({
@@ -25,11 +23,7 @@ const folder = folderWith({
   "spi.js": 'import SPI from "embedded:io/spi"; export default () => new SPI({});',
 });
 
-const xsRtos = (line) =>
-  spawnSync(process.execPath, [join(PACKAGE_ROOT, "bin/xs-rtos.js"), ...line.split(" ")], {
-    cwd: folder,
-    encoding: "utf8",
-  });
+const xsRtos = (line) => xsRtosIn(folder, ...line.split(" "));
 
 test("a board's firmware runs unchanged, with devices that it opens as it loads", () => {
   expect(xsRtos("run firmware.ts --devices world.ts --for 250")).toMatchObject({

@@ -1,8 +1,7 @@
 import { execFileSync, spawnSync } from "node:child_process";
-import { mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { afterAll, beforeAll, describe, expect, test } from "@jest/globals";
+import { beforeAll, describe, expect, test } from "@jest/globals";
+import { folderWith } from "../support/folders.js";
 
 const hasCompiler = !spawnSync("cc", ["--version"]).error;
 
@@ -10,12 +9,11 @@ function describeProgram(title, source, bridgeFiles, checks) {
   (hasCompiler ? describe : describe.skip)(hasCompiler ? title : `${title} (needs gcc)`, () => {
     let folder;
     beforeAll(() => {
-      folder = mkdtempSync(join(tmpdir(), "xs-rtos-c-"));
+      folder = folderWith({});
       const files = [`test/emulator/c/${source}`, ...bridgeFiles.map((name) => `ports/common/${name}`)];
       const flags = ["-O1", "-Wall", "-Werror", "-ffp-contract=off", "-Iports/common", "-Iports/emulated"];
       execFileSync("cc", [...flags, ...files, "-lm", "-o", join(folder, "checks")]);
     }, 60_000);
-    afterAll(() => rmSync(folder, { recursive: true }));
 
     test.each(Object.entries<string>(checks))("%s", (_title, check) => {
       expect(spawnSync(join(folder, "checks"), [check], { encoding: "utf8", timeout: 60_000 }).stdout).toBe("passed\n");

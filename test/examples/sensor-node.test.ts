@@ -1,7 +1,7 @@
-import { spawnSync } from "node:child_process";
 import { expect, test } from "@jest/globals";
 import { PACKAGE_ROOT } from "../../hosts/package-files.js";
 import { describeEachBoard } from "../emulator/each-board.js";
+import { xsRtos } from "../support/commands.js";
 import { typeErrors } from "../support/type-check.js";
 
 const sent = /^[\d.]+ s uplink: sent 8 readings, the last 21\.\d\d C$/;
@@ -15,8 +15,7 @@ const STORY = [
 ];
 
 function expectStoryOn(host) {
-  const words = ["bin/xs-rtos.js", "run", "examples/sensor-node/main.ts", "--on", host, "--for", "10000"];
-  const { status, stdout, stderr } = spawnSync(process.execPath, words, { cwd: PACKAGE_ROOT, encoding: "utf8" });
+  const { status, stdout, stderr } = xsRtos("run", "examples/sensor-node/main.ts", "--on", host, "--for", "10000");
   expect({ status, stderr }).toEqual({ status: 0, stderr: expect.not.stringMatching(/missed \d|dropped \d/) });
   expect(stdout.trimEnd().split("\n")).toEqual(STORY.map((line) => expect.stringMatching(line)));
 }

@@ -1,11 +1,11 @@
 /** Runs jest itself on a project whose only configuration is the preset. */
 import { spawnSync } from "node:child_process";
-import { copyFileSync, mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { copyFileSync, mkdirSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { stripVTControlCharacters } from "node:util";
-import { afterAll, beforeAll, describe, expect, test } from "@jest/globals";
+import { beforeAll, describe, expect, test } from "@jest/globals";
 import { PACKAGE_ROOT } from "../../hosts/package-files.js";
+import { folderWith } from "../support/folders.js";
 import { typeErrors } from "../support/type-check.js";
 
 const FIXTURES = join(import.meta.dirname, "fixtures");
@@ -35,13 +35,9 @@ describe.each([
   let reports: string[];
 
   beforeAll(() => {
-    project = mkdtempSync(join(tmpdir(), "xs-rtos jest "));
+    project = folderWith({ "package.json": { type: "module", jest: { preset: "xs-rtos", ...config } } });
     mkdirSync(join(project, "node_modules"));
     symlinkSync(PACKAGE_ROOT, join(project, "node_modules/xs-rtos"), "junction");
-    writeFileSync(
-      join(project, "package.json"),
-      JSON.stringify({ type: "module", jest: { preset: "xs-rtos", ...config } }),
-    );
     copyFileSync(join(FIXTURES, "firmware.ts"), join(project, "firmware.ts"));
     copyFileSync(join(FIXTURES, "suite.ts"), join(project, "suite.test.ts"));
     const jest = [
@@ -55,8 +51,6 @@ describe.each([
     if (results.length === 0) throw new Error(stderr);
     reports = stripVTControlCharacters(stderr).split("  ● ");
   });
-
-  afterAll(() => rmSync(project, { recursive: true }));
 
   test("the tests that should pass do, and no others", () => {
     const titles = results.map(({ title }) => title);

@@ -1,8 +1,8 @@
 import { execFileSync, spawnSync } from "node:child_process";
-import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
-import { afterAll, describe, expect, test } from "@jest/globals";
+import { describe, expect, test } from "@jest/globals";
+import { folderWith } from "../support/folders.js";
 
 const ports = resolve("ports");
 const fakes = resolve("test/ports/c");
@@ -38,8 +38,7 @@ describe.each(["esp32", "esp8266"])("the %s port, on fakes of its vendor's calls
     test.skip("needs a C compiler (Debian: gcc)", () => {});
     return;
   }
-  const folder = mkdtempSync(join(tmpdir(), "xs-rtos-port-"));
-  afterAll(() => rmSync(folder, { recursive: true }));
+  const folder = folderWith({});
   const run = compile(chip, folder);
 
   test.each(run().split("\n"))("%s", (scenario) => {

@@ -21,11 +21,13 @@ export const CLI = join(PACKAGE_ROOT, "bin/xs-rtos.js");
 export const cli = (cwd: string, parameters: string[], env = process.env) =>
   run(cwd, process.execPath, [CLI, ...parameters], env);
 
+export function xsRtosIn(cwd: string, ...words: string[]) {
+  const { status, stdout, stderr } = spawnSync(process.execPath, [CLI, ...words], { cwd, encoding: "utf8" });
+  return { status, stdout, stderr };
+}
+
 /** Runs the command in the package's folder, whose path is cut from what it prints. */
 export function xsRtos(...words: string[]) {
-  const { status, stdout, stderr } = spawnSync(process.execPath, [CLI, ...words], {
-    cwd: PACKAGE_ROOT,
-    encoding: "utf8",
-  });
+  const { status, stdout, stderr } = xsRtosIn(PACKAGE_ROOT, ...words);
   return { status, stdout, stderr: stderr.replaceAll(join(PACKAGE_ROOT, "/"), "") };
 }

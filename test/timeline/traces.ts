@@ -1,10 +1,8 @@
-import { mkdtempSync, readFileSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
-import { afterAll, expect } from "@jest/globals";
+import { readFileSync } from "node:fs";
+import { expect } from "@jest/globals";
+import { folderWith } from "../support/folders.js";
 
-export const folder = mkdtempSync(join(tmpdir(), "xs-rtos trace "));
-afterAll(() => rmSync(folder, { recursive: true, force: true }));
+export const folder = folderWith({});
 
 /**
  * A Chrome trace's tracks by "process/thread", each a list of [name or count, start, end] in ms. Checks what
