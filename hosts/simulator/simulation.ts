@@ -183,8 +183,7 @@ export class Simulation {
       checkRange("runUntil()", "the timeout", timeout, 0, Number.MAX_SAFE_INTEGER);
       if ((await this.run(this.now + timeout, goal)) || current !== this) return;
       const problem = `runUntil(): the condition did not hold within ${timeout} ms of virtual time: ${String(goal)}`;
-      throw new Error(`${problem}
-${this.deadlock ?? this.describeTasks()}`);
+      throw new Error([problem, this.deadlock ?? this.describeTasks(), ...this.devices.notes].join("\n"));
     });
   }
 

@@ -23,6 +23,15 @@ test("trace writes whole lines to the log, and the rest when the run pauses", as
   expect(simulation.logs).toEqual(["a1b", "c", "d"]);
 });
 
+test("a test hears once of each device that has no script, also when a condition times out", async () => {
+  const simulation = simulate(() => {});
+  expect(simulation.devices.notes).toEqual([]);
+  const door = new Digital({ pin: 4, mode: Digital.Input });
+  await expect(simulation.runUntil(() => door.read(), 10)).rejects.toThrow("\nPin 4 floats, and is taken as low.");
+  door.read();
+  expect(simulation.devices.notes).toEqual([expect.stringContaining("Pin 4 floats")]);
+});
+
 test("nothing of one simulation is left in the next", async () => {
   const initial = { 0: [1] };
   let fired = 0;

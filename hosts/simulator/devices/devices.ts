@@ -35,6 +35,11 @@ export class SimulatedDevices {
     return this.wiring.board.time;
   }
 
+  /** What the devices have to tell that firmware may not notice, such as a read of a pin that nothing drives. */
+  get notes(): string[] {
+    return [...this.wiring.noted];
+  }
+
   /**
    * Runs `action` at `time`, even in the middle of a plain function. It may script devices, but must not call the
    * kernel.

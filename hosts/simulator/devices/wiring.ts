@@ -9,7 +9,7 @@ const RECORD_LENGTH = 1000;
 
 export class Wiring {
   hasEnded = false;
-  private readonly noted = new Set<string>();
+  readonly noted = new Set<string>();
 
   constructor(readonly board: VirtualBoard) {}
 
