@@ -51,6 +51,11 @@ export class Timer extends Alarm {
     return this.before !== null || (this.expiries > 0 && this.deferredOn === port);
   }
 
+  /** The time of its next expiry, by `now()`. Undefined if there is none to come. */
+  get expiry(): number | undefined {
+    return this.before ? this.time : undefined;
+  }
+
   /** Fires one period from now. On an active timer this is a reset. */
   start(): void {
     requirePort("Timer.start()");

@@ -25,6 +25,14 @@ export default [
       if (++count === 3) timer.stop();
     }).start();
   }),
+  scenario("a timer tells when it next expires", ["0 undefined", "0 5 3", "3 undefined", "5 10", "5 undefined"], () => {
+    const once = new Timer({ period: 3 }, () => log(once.expiry));
+    const again = new Timer({ period: 5, repeat: true }, () => [log(again.expiry), again.stop(), log(again.expiry)]);
+    log(once.expiry);
+    once.start();
+    again.start();
+    log(again.expiry, once.expiry);
+  }),
   scenario("starting an active timer resets it", ["13 debounce"], (board) => {
     const timer = started("debounce", 5);
     for (const time of [4, 8]) board.inEventLoop(time, () => timer.start());
