@@ -23,6 +23,8 @@ const THREAD_METRIC = [
   "memoryAllocation",
 ];
 
+const ALLOCATING = ["withLock", "setAndWaitBits", "giveAndSelect", "spawnAndJoin"];
+
 export async function boardFigures(board) {
   const run = (workload, parameters, machine) => measure(board, workload, parameters, machine);
   const cost = async (...job) => (await run(...job)).instructions;
@@ -38,6 +40,9 @@ export async function boardFigures(board) {
 
   const threadMetric = { basicProcessing: basic };
   for (const name of THREAD_METRIC) threadMetric[name] = await cost(`thread-metric.ts#${name}`, { rounds: 500 });
+
+  const allocating = {};
+  for (const name of ALLOCATING) allocating[name] = await cost(`allocating.ts#${name}`, { rounds: 200 });
 
   const flattening = {};
   for (const waitsPerCall of [1, 10]) {
@@ -69,6 +74,7 @@ export async function boardFigures(board) {
       promises: await cost("promises.ts#mutex", ROUNDS),
       asyncMutex: await cost("libraries.js#asyncMutex", { rounds: 200 }, LARGE_HEAP),
     },
+    allocating,
     latency,
     latencyBesideTwoEquals: await interruptLatency(board, 2),
     // One wait of each round's two is the deep one, so the difference a hop is doubled.

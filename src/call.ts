@@ -60,9 +60,12 @@ export function* perform<T>(begin: () => unknown): Op<T> {
 
 /** Notes that the running task has put the call to use. */
 export function claim(call: Call<unknown>): void {
-  if (running.unstarted === call) running.unstarted = call.earlier;
-  for (let later = running.unstarted; later; later = later.earlier) {
-    if (later.earlier === call) later.earlier = call.earlier;
+  if (running.unstarted === call) {
+    running.unstarted = call.earlier;
+  } else {
+    for (let later = running.unstarted; later; later = later.earlier) {
+      if (later.earlier === call) later.earlier = call.earlier;
+    }
   }
   call.earlier = undefined;
 }

@@ -43,14 +43,31 @@ export function checkOptions(subject: string, options: unknown, names: string): 
   if (name !== undefined && typeof name !== "string") refuse(subject, "name", "a string", name);
 }
 
+/** Spares frequent calls `checkOptions`, whose `for…in` and string searches cost tens of thousands of instructions. */
+export function hasNoKeyBut(options: unknown, first: string, second: string, third: string): boolean {
+  if (typeof options !== "object" || options === null) return false;
+  const keys = Object.keys(options);
+  for (let i = keys.length; i--;) {
+    const key = keys[i];
+    if (key !== first && key !== second && key !== third) return false;
+  }
+  return true;
+}
+
 export function kindOf(value: unknown): string | undefined {
   return (value as { [Symbol.toStringTag]?: string } | null | undefined)?.[Symbol.toStringTag];
+}
+
+export function isAsync(body: unknown): boolean {
+  const kind = kindOf(body);
+  return kind === "AsyncFunction" || kind === "AsyncGeneratorFunction";
 }
 
 /** For handlers, callbacks and hooks: calling a generator function would silently run none of it. */
 export function checkFunction(subject: string, name: string, value: unknown): void {
   if (typeof value !== "function") refuse(subject, name, "a function", value);
-  if (kindOf(value)?.endsWith("GeneratorFunction")) {
+  const kind = kindOf(value);
+  if (kind === "GeneratorFunction" || kind === "AsyncGeneratorFunction") {
     throw new TypeError(`${subject}: ${name} cannot wait, so it must be a plain function. Leave waiting to a task.`);
   }
 }

@@ -2,7 +2,7 @@
  * 32 flags that tasks wait on in any combination. Waiters are matched as bits are set, so none misses a short pulse.
  */
 import { Call, perform } from "./call.js";
-import { checkInteger, checkOptions } from "./checks.js";
+import { checkInteger, checkOptions, hasNoKeyBut } from "./checks.js";
 import { describe, type Op, SWITCH, type Timeout, type Wait } from "./op.js";
 import { checkWait, wait, Waitable } from "./waitable.js";
 
@@ -123,8 +123,8 @@ export class EventGroup extends Waitable {
   }
 
   private request(condition: EventCondition): Request {
-    for (const key in condition) {
-      if (key !== "any" && key !== "all" && key !== "clear") checkOptions(this.describe(), condition, "any all clear");
+    if (condition && typeof condition === "object" && !hasNoKeyBut(condition, "any", "all", "clear")) {
+      checkOptions(this.describe(), condition, "any all clear");
     }
     const all = condition?.all !== undefined;
     const mask = all === (condition?.any !== undefined) ? 0 : this.checked((condition.all ?? condition.any)!);

@@ -1,6 +1,6 @@
 /** A lock with an owner, so that the owner can inherit its waiters' priority and cannot take the lock to its grave. */
 import { Call, perform } from "./call.js";
-import { checkOptions, kindOf, refuse } from "./checks.js";
+import { checkOptions, isAsync, kindOf, refuse } from "./checks.js";
 import { defer } from "./handlers.js";
 import { blockerOf, isInCycle, updatePriority } from "./inheritance.js";
 import { observer } from "./observer.js";
@@ -99,7 +99,7 @@ export class Mutex extends Waitable {
   withLock<T>(body: () => T): Op<T>;
   withLock<T>(body: () => T, timeout: number | undefined): Op<T | Timeout>;
   withLock(body: () => unknown, timeout?: number): Op<unknown> {
-    if (typeof body !== "function" || kindOf(body)?.startsWith("Async")) {
+    if (typeof body !== "function" || isAsync(body)) {
       refuse(
         `withLock() on ${this.describe()}`,
         "the body",
@@ -178,6 +178,7 @@ export class Mutex extends Waitable {
 
   /** @internal Releases the mutex whatever its depth. */
   takeAway(abandoned: boolean): void {
+    listNewestLock();
     this.marks = abandoned ? 1 : 0;
     this.release();
   }
@@ -239,7 +240,6 @@ export class Mutex extends Waitable {
       if (isOp(result)) result = yield* result;
       finished = true;
     } finally {
-      listNewestLock();
       if (finished || this.marks > 1 || this.holder !== running) this.unlock();
       else this.takeAway(true);
     }

@@ -6,7 +6,7 @@ import { port, show } from "./host.js";
 import { type Op, SWITCH, type Timeout, type Wait } from "./op.js";
 import { warn } from "./reports.js";
 import { running } from "./scheduler.js";
-import { Ending, spawn, type TaskOptions } from "./task.js";
+import { endingOf, spawn, type TaskOptions } from "./task.js";
 import { Waitable } from "./waitable.js";
 
 /** One reaction per promise: a `then` for each wait that timed out would pile up on one that stays pending. */
@@ -76,7 +76,7 @@ export function waitFor(promise: PromiseLike<unknown>, timeout?: number): Wait<u
  */
 export function toPromise<T>(body: () => Op<T>, options: TaskOptions = {}): Promise<T> {
   const task = spawn({ priority: MAX_PRIORITY, ...options }, body);
-  const ending = (task.ending ??= new Ending(task));
+  const ending = endingOf(task);
   ending.takesErrors = true;
   return new Promise((resolve, reject) => {
     ending.listen(() => {

@@ -82,11 +82,6 @@ export class Queue<T> extends Channel {
     if (due) return running.proceed(undefined);
   }
 
-  /** @internal */
-  $receive(timeout?: number): unknown {
-    return wait(this, timeout);
-  }
-
   /**
    * @internal A hand-over neither raises the high-water mark nor wakes a sender, so a task is not parked if it might
    * have to.

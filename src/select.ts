@@ -1,6 +1,8 @@
 /**
  * Waiting on several things at once. The task stands in each one's own wait list and takes from one
  * of them itself, so there is no set to size or to overflow, and the other cases are untouched.
+ *
+ * The loops count, because on XS a `for…of` over two cases costs 8,000 instructions.
  */
 import { Call, claim, MAX_UNSTARTED_CALLS } from "./call.js";
 import { type Op, SWITCH, type Timeout, type Wait } from "./op.js";
@@ -55,14 +57,16 @@ class Selection extends Waitable {
   override enter(task: Task): void {
     this.woken = null;
     task.listed = true;
-    for (const each of this.cases) {
+    for (let i = 0; i < this.cases.length; i++) {
+      const each = this.cases[i];
       each.priority = task.priority;
       each.waitable.enlist(each);
     }
   }
 
   override leave(): void {
-    for (const each of this.cases) {
+    for (let i = 0; i < this.cases.length; i++) {
+      const each = this.cases[i];
       if (each !== this.woken) each.waitable.first = remove(each.waitable.first!, each);
     }
   }
@@ -106,20 +110,24 @@ export function select<Cases extends Record<string, Wait<unknown>>>(
   timeout: number | undefined,
 ): Op<Selected<Cases> | Timeout>;
 export function select(cases: Record<string, unknown>, timeout?: number): Op<unknown> {
-  const entries = Object.entries(cases ?? {});
-  for (const [, call] of entries) if (call instanceof Call) claim(call);
-  if (entries.length === 0) refuseCases(`it needs 1 to ${MAX_UNSTARTED_CALLS} cases, as in { item: queue.receive() }`);
-  const standIns = entries.map(([key, call]) => {
-    if (!(call instanceof Call) || call.steps || call.waitable instanceof Selection) {
-      refuseCases(`case "${key}" must be one waiting call without yield*, and not a lock, a delay or a sub-procedure`);
+  // Each key becomes its stand-in, since a second array would cost as much as a case.
+  const standIns: (string | StandIn)[] = Object.keys(cases ?? {});
+  let mistake = standIns.length ? "" : `it needs 1 to ${MAX_UNSTARTED_CALLS} cases, as in { item: queue.receive() }`;
+  // Every call is claimed, even after a mistake, and the last first, which is the top of the task's stack of them.
+  for (let i = standIns.length; i--;) {
+    const key = standIns[i] as string;
+    const call = cases[key];
+    const isCall = call instanceof Call;
+    if (isCall) claim(call);
+    if (!isCall || call.steps || call.waitable instanceof Selection) {
+      mistake = `case "${key}" must be one waiting call without yield*, and not a lock, a delay or a sub-procedure`;
+    } else if (call.timeout !== undefined) {
+      mistake = `case "${key}" has a timeout; give it to select() instead`;
+    } else {
+      standIns[i] = new StandIn(call.argument, call.waitable, key, running);
     }
-    if (call.timeout !== undefined) refuseCases(`case "${key}" has a timeout; give it to select() instead`);
-    return new StandIn(call.argument, call.waitable, key, running);
-  });
+  }
+  if (mistake) throw new TypeError(`${running.describe()} cannot select: ${mistake}.`);
   resolveWaitersWith(taskOfWaiter);
-  return new Call(new Selection(standIns), timeout);
-}
-
-function refuseCases(reason: string): never {
-  throw new TypeError(`${running.describe()} cannot select: ${reason}.`);
+  return new Call(new Selection(standIns as StandIn[]), timeout);
 }

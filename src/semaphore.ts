@@ -7,7 +7,7 @@ import { checkInteger, checkOptions } from "./checks.js";
 import { observer } from "./observer.js";
 import { describe, SWITCH, type Timeout, type Wait } from "./op.js";
 import { offer, unpark, wakeFirst } from "./scheduler.js";
-import { Channel, wait } from "./waitable.js";
+import { Channel } from "./waitable.js";
 
 export interface SemaphoreOptions {
   name?: string;
@@ -43,6 +43,7 @@ export class Semaphore extends Channel {
   static {
     // `offer` is `put` with the short cut. As the method itself, it saves a call on the path from an interrupt.
     this.prototype.give = offer;
+    this.prototype.$take = this.prototype.$receive;
   }
 
   /** @internal */
@@ -64,9 +65,7 @@ export class Semaphore extends Channel {
   }
 
   /** @internal */
-  $take(timeout?: number): unknown {
-    return wait(this, timeout);
-  }
+  declare $take: Channel["$receive"];
 
   /**
    * Waits for a count and takes it. A task that times out or is deleted while it waits has taken nothing.

@@ -1,7 +1,7 @@
 /** A task's record and its life: spawning, suspension, deletion and ending. */
 import { cancel } from "./alarms.js";
 import { Call, forgottenYield } from "./call.js";
-import { checkOptions, checkPriority, kindOf, refuse } from "./checks.js";
+import { checkOptions, checkPriority, hasNoKeyBut, isAsync, kindOf, refuse } from "./checks.js";
 import { pinned, unpin } from "./critical.js";
 import { requirePort, show } from "./host.js";
 import { updatePriority } from "./inheritance.js";
@@ -182,7 +182,7 @@ export class Task<T = unknown> {
   join(timeout: number | undefined): Wait<T | Timeout>;
   join(timeout?: number): Wait<unknown> {
     if (this === running) throw new Error(`${this.describe()} cannot join itself. Join it from another task.`);
-    return new Call((this.ending ??= new Ending(this)), timeout);
+    return new Call(endingOf(this), timeout);
   }
 
   /** @internal */
@@ -257,7 +257,7 @@ export class Task<T = unknown> {
     listNewestLock();
     while (this.held) this.held.takeAway(true);
     tasks!.splice(tasks!.indexOf(this), 1);
-    const ending = (this.ending ??= new Ending(this));
+    const ending = endingOf(this);
     observer?.taskChanged?.(this);
     ending.settle(failed ? "threw" : deleted ? "was deleted" : "returned", result);
     if (failed && !ending.takesErrors) fault(result, this, this);
@@ -295,8 +295,8 @@ class Outcome extends Waitable {
   }
 }
 
-/** @internal How a task ended, and who waits to know. */
-export class Ending extends Waitable {
+/** How a task ended, and who waits to know. */
+class Ending extends Waitable {
   how: "returned" | "threw" | "was deleted" | undefined;
   result: unknown;
   /** Set when something other than the fault hook reports the task's error. */
@@ -336,18 +336,24 @@ export class Ending extends Waitable {
   }
 }
 
+/** @internal Made on first use, since most tasks never end and are never joined. */
+export function endingOf(task: Task): Ending {
+  return (task.ending ??= new Ending(task));
+}
+
 /**
  * Starts a task. `body` is a generator function, or returns the result of one.
  * @readies
  */
 export function spawn<T>(options: TaskOptions, body: () => Op<T>): Task<T> {
   requirePort("spawn()");
-  checkOptions("spawn()", options, "name priority tag");
+  if (!hasNoKeyBut(options, "name", "priority", "tag")) checkOptions("spawn()", options, "name priority tag");
   const { name = `task${spawnCount + 1}`, priority = 1 } = options;
+  if (typeof name !== "string") refuse("spawn()", "name", "a string", name);
   const task = new Task<T>(name, priority, spawnCount + 1);
   checkPriority(task.describe(), priority);
   const wanted = "a generator function (function*), which waits for a promise with yield* waitFor(promise)";
-  if (typeof body !== "function" || kindOf(body)?.startsWith("Async")) {
+  if (typeof body !== "function" || isAsync(body)) {
     refuse(task.describe(), "the body", wanted, kindOf(body) ?? body);
   }
   spawnCount++;
@@ -369,7 +375,7 @@ export function currentTask(): Task | undefined {
 }
 
 export function isOp(value: unknown): value is Op<unknown> {
-  return value instanceof Call || kindOf(value) === "Generator";
+  return kindOf(value) === "Generator" || value instanceof Call;
 }
 
 /** Unlinks every task without running its code, so that objects which outlive the firmware keep none of them. */

@@ -130,6 +130,24 @@ export abstract class Channel extends Waitable {
     return handed && handed === this.parked ? 1 : this.stored;
   }
 
+  /**
+   * @internal A receive or a take. For a lone waiter that has timed a wait before, this does what `wait` would, without
+   * the five calls that add half to the cost of a hop.
+   */
+  $receive(timeout?: number): unknown {
+    if (this.parked !== null) return wait(this, timeout);
+    if (guarded) return wait(this, timeout);
+    const deadline = running.deadline;
+    if (deadline ? typeof timeout !== "number" || !(timeout > 0) || timeout === NEVER : true)
+      return wait(this, timeout);
+    running.until = readClock!() + timeout!;
+    observer?.blocking?.(running, running.until);
+    deadline!.began = scheduleLazily(deadline!, running.until);
+    (this.parked = running).wait = this;
+    observer?.taskChanged?.(running);
+    return SWITCH;
+  }
+
   /** @internal The channel is empty. */
   override enter(task: Task): void {
     if (this.parked || this.first || task.argument !== undefined) this.enlist(task);

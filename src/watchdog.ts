@@ -5,7 +5,7 @@
 import { checkOptions, checkPeriod, refuse } from "./checks.js";
 import { waitsTo } from "./introspection.js";
 import { fault } from "./reports.js";
-import { currentTask, Ending, Task } from "./task.js";
+import { currentTask, endingOf, Task } from "./task.js";
 import { Timer } from "./timer.js";
 
 export interface WatchdogOptions {
@@ -40,7 +40,7 @@ export class Watchdog {
       );
     });
     if (task.halt === "ended") return;
-    this.forgetTask = (task.ending ??= new Ending(task)).listen(() => this.stop());
+    this.forgetTask = endingOf(task).listen(() => this.stop());
     this.feed();
   }
 

@@ -1,6 +1,6 @@
 /** A queue's lone, regular receiver takes a short cut through the kernel, which must not show. */
 import { abortWait, configure, delay, listTasks, log, Queue, select, Semaphore, type Task, TIMEOUT } from "xs-rtos";
-import { scenario, task, waiter } from "../scenario.js";
+import { scenario, task, untyped, waiter } from "../scenario.js";
 
 /** The receiver has had two items by 3 ms, when a more urgent task sends it 3 and then does `next`. */
 function afterSending(name: string, expected: string[], next: (queue: Queue<number>, receiver: Task) => unknown) {
@@ -125,4 +125,24 @@ export default [
     });
     for (const time of [1, 2]) board.inEventLoop(time, () => queue.trySend(time));
   }),
+  scenario(
+    "a regular receiver's timeout can still be 0, endless or wrong",
+    ["1 1", "1 TIMEOUT", "1 …timeout must be…not -1.", "1 …not NaN.", '1 …not "5".', "80 2", "85 TIMEOUT"],
+    (board) => {
+      const queue = new Queue<number>(1);
+      queue.trySend(0);
+      queue.reset();
+      task("receiver", 1, function* () {
+        for (const timeout of [10, 0, -1, NaN, untyped("5"), Infinity, 5]) {
+          try {
+            log(yield* queue.receive(timeout));
+          } catch (error) {
+            log((error as Error).message);
+          }
+        }
+      });
+      board.inEventLoop(1, () => queue.trySend(1));
+      board.inEventLoop(80, () => queue.trySend(2));
+    },
+  ),
 ].flat();

@@ -1,0 +1,51 @@
+/** Calls that allocate, and so cost many times what the headline ones do. None of them blocks. */
+import { EventGroup, Mutex, type Op, Queue, select, Semaphore, spawn } from "xs-rtos";
+import { parameters, verify } from "./measure.js";
+import { begin, finish } from "./stopwatch.js";
+
+function* nothing(): Op<void> {}
+
+function timed(loop: (rounds: number) => Op<void>): void {
+  const { rounds } = parameters<{ rounds: number }>();
+  spawn({ priority: 1 }, function* () {
+    begin();
+    yield* loop(rounds);
+    finish(rounds);
+  });
+}
+
+export function withLock(): void {
+  const lock = new Mutex();
+  timed(function* (rounds) {
+    for (let i = 0; i < rounds; i++) yield* lock.withLock(nothing);
+  });
+}
+
+export function setAndWaitBits(): void {
+  const events = new EventGroup();
+  timed(function* (rounds) {
+    for (let i = 0; i < rounds; i++) {
+      events.set(1);
+      yield* events.wait({ any: 1, clear: true });
+    }
+    verify(events.bits === 0, "the bit was not cleared");
+  });
+}
+
+export function giveAndSelect(): void {
+  const commands = new Queue<number>(1);
+  const signal = new Semaphore();
+  timed(function* (rounds) {
+    for (let i = 0; i < rounds; i++) {
+      signal.give();
+      yield* select({ command: commands.receive(), signal: signal.take() });
+    }
+    verify(signal.count === 0, "the count was not taken");
+  });
+}
+
+export function spawnAndJoin(): void {
+  timed(function* (rounds) {
+    for (let i = 0; i < rounds; i++) yield* spawn({ name: "job", priority: 2 }, nothing).join();
+  });
+}
