@@ -29,8 +29,9 @@ function endTasks(world: World) {
 }
 
 test("no object, live task or kernel variable leads to an ended task or a received item", () => {
-  const holds = fc.property(programs, (program) => {
-    const world = runProgram(program);
+  // A run that is cut short has timeouts pending.
+  const holds = fc.property(programs, fc.constantFrom(0.5, 2, 5, Infinity), (program, until) => {
+    const world = runProgram(program, until);
     const ended = endTasks(world).map(({ task }) => task);
     const reachable = reachableFrom(world.objects, listTasks(), alarms, critical, scheduler);
     expect(ended.filter((task) => reachable.includes(task)).map(({ name }) => name)).toEqual([]);
@@ -39,7 +40,7 @@ test("no object, live task or kernel variable leads to an ended task or a receiv
       expect(reachableFrom(queue).filter((value) => value instanceof Item).length).toBe(queue.count);
     }
   });
-  fc.assert(holds, runs(400, 10));
+  fc.assert(holds, runs(1600, 10));
 });
 
 test("an ended task's handle keeps no body, item, kernel object or other task", () => {

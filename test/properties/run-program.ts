@@ -22,8 +22,8 @@ function withTimeLimit(action: () => void): void {
   context.action = undefined;
 }
 
-/** Runs the program until nothing is left to happen, and leaves the kernel as it then is. */
-export function runProgram(program: Program): World {
+/** Runs the program until that time, or until nothing is left to happen, and leaves the kernel as it then is. */
+export function runProgram(program: Program, until = Infinity): World {
   const { pointCost, mode, timeSlice, tasks, events } = program;
   const world = new World(program);
   const board = new VirtualBoard({
@@ -83,7 +83,7 @@ export function runProgram(program: Program): World {
   start(pointCost === null ? { ...board.port, poll: undefined } : board.port, main);
   let turns = 0;
   withTimeLimit(() => {
-    while (turns < MAX_TURNS && board.step(Infinity)) turns++;
+    while (turns < MAX_TURNS && board.step(until)) turns++;
   });
   world.require("faults", turns < MAX_TURNS, "the program did not end");
   return world;
