@@ -2,7 +2,7 @@
  * Waiting on several things at once. The task stands in each one's own wait list and takes from one
  * of them itself, so there is no set to size or to overflow, and the other cases are untouched.
  *
- * The loops count, because on XS a `for…of` over two cases costs 8,000 instructions.
+ * The loops use indexes, because on XS a `for…of` over three items costs 10,000 instructions.
  */
 import { Call, claim, MAX_UNSTARTED_CALLS } from "./call.js";
 import { type Op, SWITCH, type Timeout, type Wait } from "./op.js";
