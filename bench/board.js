@@ -18,7 +18,7 @@ function programFor(workload, preemption) {
   const [file, name] = workload.split("#");
   const entry = `
     import { ${name} as main } from "firmware";
-    import { start } from ${JSON.stringify(builtFile("src/start"))};
+    import { start } from ${JSON.stringify(builtFile("src/core/start"))};
     import { nativePort } from ${JSON.stringify(builtFile("ports/common/native-port"))};
     Promise.resolve().then(() => start(nativePort, main));`;
   const key = `${workload} ${preemption}`;

@@ -5,7 +5,7 @@
 import { fileURLToPath } from "node:url";
 import { explore, simulate } from "xs-rtos/simulator";
 import { loadFirmware } from "../dist/hosts/simulator/firmware.js";
-import { observe } from "../dist/src/observer.js";
+import { observe } from "../dist/src/core/observer.js";
 
 const HOUR = 3_600_000;
 const REPEATS = 8;

@@ -1,14 +1,14 @@
-export { Arena } from "./arena.js";
-export { cpuLoad, measureCpu } from "./cpu-meter.js";
-export { critical, enterCritical, exitCritical, lockScheduler, unlockScheduler } from "./critical.js";
-export { delay, delayUntil, yieldNow } from "./delay.js";
-export { type EventCondition, EventGroup } from "./event-group.js";
-export { type HeapUsage, heapUsage } from "./heap.js";
-export { log, now } from "./host.js";
-export { Interrupt, type InterruptHandler, type InterruptOptions } from "./interrupt.js";
-export { abortWait, listTasks, type TaskInfo } from "./introspection.js";
-export { MessageBuffer, type MessageBufferOptions } from "./message-buffer.js";
-export { Mutex, type MutexOptions } from "./mutex.js";
+export { Arena } from "./bytes/arena.js";
+export { cpuLoad, measureCpu } from "./diagnostics/cpu-meter.js";
+export { critical, enterCritical, exitCritical, lockScheduler, unlockScheduler } from "./core/critical.js";
+export { delay, delayUntil, yieldNow } from "./core/delay.js";
+export { type EventCondition, EventGroup } from "./sync/event-group.js";
+export { type HeapUsage, heapUsage } from "./diagnostics/heap.js";
+export { log, now } from "./core/host.js";
+export { Interrupt, type InterruptHandler, type InterruptOptions } from "./io/interrupt.js";
+export { abortWait, listTasks, type TaskInfo } from "./diagnostics/introspection.js";
+export { MessageBuffer, type MessageBufferOptions } from "./bytes/message-buffer.js";
+export { Mutex, type MutexOptions } from "./sync/mutex.js";
 export {
   notify,
   notifyBits,
@@ -17,21 +17,21 @@ export {
   takeAllNotifications,
   takeNotification,
   tryNotifyValue,
-} from "./notifications.js";
-export { type Op, TIMEOUT, type Wait } from "./op.js";
-export { Period, type PeriodOptions } from "./period.js";
-export { Pool, type PoolOptions } from "./pool.js";
-export { toPromise, waitFor } from "./promises.js";
-export { Queue } from "./queue.js";
-export { RecordQueue, type RecordQueueOptions } from "./record-queue.js";
-export type { Warning } from "./reports.js";
-export { select, type Selected } from "./select.js";
-export { Semaphore, type SemaphoreOptions } from "./semaphore.js";
-export type { SchedulerMode, Settings } from "./settings.js";
-export { spend } from "./spend.js";
-export { configure } from "./start.js";
-export { watchStarvation } from "./starvation.js";
-export { StreamBuffer, type StreamBufferOptions } from "./stream-buffer.js";
-export { currentTask, spawn, type Task, type TaskOptions, type TaskState } from "./task.js";
-export { Timer, type TimerOptions } from "./timer.js";
-export { Watchdog, type WatchdogOptions } from "./watchdog.js";
+} from "./sync/notifications.js";
+export { type Op, TIMEOUT, type Wait } from "./core/op.js";
+export { Period, type PeriodOptions } from "./core/period.js";
+export { Pool, type PoolOptions } from "./bytes/pool.js";
+export { toPromise, waitFor } from "./io/promises.js";
+export { Queue } from "./sync/queue.js";
+export { RecordQueue, type RecordQueueOptions } from "./bytes/record-queue.js";
+export type { Warning } from "./core/reports.js";
+export { select, type Selected } from "./sync/select.js";
+export { Semaphore, type SemaphoreOptions } from "./sync/semaphore.js";
+export type { SchedulerMode, Settings } from "./core/settings.js";
+export { spend } from "./core/spend.js";
+export { configure } from "./core/start.js";
+export { watchStarvation } from "./diagnostics/starvation.js";
+export { StreamBuffer, type StreamBufferOptions } from "./bytes/stream-buffer.js";
+export { currentTask, spawn, type Task, type TaskOptions, type TaskState } from "./core/task.js";
+export { Timer, type TimerOptions } from "./core/timer.js";
+export { Watchdog, type WatchdogOptions } from "./diagnostics/watchdog.js";

@@ -1,4 +1,4 @@
-import { checkOptions, checkPriority, checkRange, MAX_PRIORITY, refuse } from "../../src/checks.js";
+import { checkOptions, checkPriority, checkRange, MAX_PRIORITY, refuse } from "../../src/core/checks.js";
 
 /** Times are in ms, and exact to a nanosecond. */
 export interface TaskTiming {

@@ -1,5 +1,5 @@
 /** The race finder as a library. */
-import { checkFunction, checkInteger, checkOptions, checkRange } from "../../src/checks.js";
+import { checkFunction, checkInteger, checkOptions, checkRange } from "../../src/core/checks.js";
 import { intercept } from "../simulator/simulation.js";
 import { testRunner } from "../simulator/test-runner.js";
 import { type Finding, headline, replay, search } from "./search.js";

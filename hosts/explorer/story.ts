@@ -1,10 +1,10 @@
 /** What happened in a failing run: what was varied, the events around its first stalls, and its last events. */
 import { describeTask } from "../../ports/common/deadlock.js";
 import type { VirtualBoard } from "../../ports/virtual/virtual-board.js";
-import { observe } from "../../src/observer.js";
-import type { Described } from "../../src/op.js";
-import { HOST } from "../../src/scheduler.js";
-import { Task } from "../../src/task.js";
+import { observe } from "../../src/core/observer.js";
+import type { Described } from "../../src/core/op.js";
+import { HOST } from "../../src/core/scheduler.js";
+import { Task } from "../../src/core/task.js";
 import type { Variation } from "./variation.js";
 import type { VariedTiming } from "./varied-timing.js";
 

@@ -3,9 +3,9 @@
  * beside them. A group is drawn before a step is, so a step that happens once weighs as much as a whole busy loop.
  */
 import type { VirtualBoard } from "../../ports/virtual/virtual-board.js";
-import { observe } from "../../src/observer.js";
-import { running } from "../../src/scheduler.js";
-import type { Task } from "../../src/task.js";
+import { observe } from "../../src/core/observer.js";
+import { running } from "../../src/core/scheduler.js";
+import type { Task } from "../../src/core/task.js";
 import { Random } from "./random.js";
 import type { Place } from "./variation.js";
 import { timeToNextEvent, type VariedTiming } from "./varied-timing.js";

@@ -1,6 +1,6 @@
 /** One run of a scenario under one variation. */
 import type { VirtualBoard } from "../../ports/virtual/virtual-board.js";
-import { show } from "../../src/host.js";
+import { show } from "../../src/core/host.js";
 import { intercept, type Interceptor, type Simulation } from "../simulator/simulation.js";
 import { isError } from "../simulator/stacks.js";
 import { UserError } from "../user-error.js";

@@ -1,10 +1,10 @@
 /** Carries out a variation on a virtual board. */
 import type { Timing, VirtualBoard } from "../../ports/virtual/virtual-board.js";
-import { earliest } from "../../src/alarms.js";
-import { onStop } from "../../src/lifetime.js";
-import { observe } from "../../src/observer.js";
-import { setSlicePhase } from "../../src/service.js";
-import { Task } from "../../src/task.js";
+import { earliest } from "../../src/core/alarms.js";
+import { onStop } from "../../src/core/lifetime.js";
+import { observe } from "../../src/core/observer.js";
+import { setSlicePhase } from "../../src/core/service.js";
+import { Task } from "../../src/core/task.js";
 import { hash, Random } from "./random.js";
 import { type Stall, UNTIL_NEXT_EVENT, type Variation } from "./variation.js";
 

@@ -1,6 +1,6 @@
 /** The matchers. Their types are in hosts/simulator/matchers.ts. Only types are imported: see test-runner.ts. */
 import type { MatcherContext } from "expect";
-import type { Task } from "../../src/task.js";
+import type { Task } from "../../src/core/task.js";
 import type { Simulation } from "../simulator/simulation.js";
 
 interface Result {

@@ -1,4 +1,4 @@
-import { show } from "../../src/host.js";
+import { show } from "../../src/core/host.js";
 import { isError, type StackMapper, userFrames } from "./stacks.js";
 
 /**

@@ -1,9 +1,9 @@
 /** What a simulation remembers of its past, all of it bounded. */
-import { blockerOf } from "../../src/inheritance.js";
-import { now } from "../../src/host.js";
-import type { Observer } from "../../src/observer.js";
-import type { Warning } from "../../src/reports.js";
-import { type Task, tasks } from "../../src/task.js";
+import { blockerOf } from "../../src/sync/inheritance.js";
+import { now } from "../../src/core/host.js";
+import type { Observer } from "../../src/core/observer.js";
+import type { Warning } from "../../src/core/reports.js";
+import { type Task, tasks } from "../../src/core/task.js";
 
 const MAX_LOGS = 10_000;
 const MAX_WARNINGS = 1000;

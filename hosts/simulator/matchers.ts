@@ -1,5 +1,5 @@
 /** The types of the matchers that the jest preset installs. */
-import type { TaskState } from "../../src/task.js";
+import type { TaskState } from "../../src/core/task.js";
 
 export interface SimulationMatchers<R> {
   /** On a simulation: no `Period` or repeating `Timer` has missed a deadline, or the task of this name has not. */

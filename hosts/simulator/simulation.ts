@@ -7,13 +7,13 @@ import {
   watchInputs,
 } from "../../ports/common/deadlock.js";
 import { VirtualBoard } from "../../ports/virtual/virtual-board.js";
-import { checkFunction, checkInteger, checkOptions, checkRange } from "../../src/checks.js";
-import { isInCycle } from "../../src/inheritance.js";
-import { observe } from "../../src/observer.js";
-import { USER_CHANNELS } from "../../src/port.js";
-import type { Warning } from "../../src/reports.js";
-import { start, stop } from "../../src/start.js";
-import { type Task, tasks } from "../../src/task.js";
+import { checkFunction, checkInteger, checkOptions, checkRange } from "../../src/core/checks.js";
+import { isInCycle } from "../../src/sync/inheritance.js";
+import { observe } from "../../src/core/observer.js";
+import { USER_CHANNELS } from "../../src/core/port.js";
+import type { Warning } from "../../src/core/reports.js";
+import { start, stop } from "../../src/core/start.js";
+import { type Task, tasks } from "../../src/core/task.js";
 import { SimulatedDevices } from "./devices/devices.js";
 import { FirmwareFault } from "./firmware-fault.js";
 import { History } from "./history.js";

@@ -3,10 +3,10 @@
  * task blocks. That costs as much as dozens of switches, so stacks are rationed: past the ration, a task's wait is
  * taken to be where its last one on the same object was, and the report says "probably".
  */
-import { now } from "../../src/host.js";
-import type { Observer } from "../../src/observer.js";
-import { running } from "../../src/scheduler.js";
-import type { Task } from "../../src/task.js";
+import { now } from "../../src/core/host.js";
+import type { Observer } from "../../src/core/observer.js";
+import { running } from "../../src/core/scheduler.js";
+import type { Task } from "../../src/core/task.js";
 import { captureStack, siteIn, type StackMapper } from "./stacks.js";
 
 const FIRST_STACKS = 2000;

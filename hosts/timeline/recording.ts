@@ -1,11 +1,11 @@
 /** Statistics and a timeline of a simulation. */
 import { tap, type TapEvent } from "../../ports/common/tap.js";
 import type { VirtualBoard } from "../../ports/virtual/virtual-board.js";
-import { checkInteger, checkOptions } from "../../src/checks.js";
-import { readClock } from "../../src/host.js";
-import { listNewestLock } from "../../src/mutex.js";
-import { observe } from "../../src/observer.js";
-import { tasks } from "../../src/task.js";
+import { checkInteger, checkOptions } from "../../src/core/checks.js";
+import { readClock } from "../../src/core/host.js";
+import { listNewestLock } from "../../src/sync/mutex.js";
+import { observe } from "../../src/core/observer.js";
+import { tasks } from "../../src/core/task.js";
 import type { TaskTiming } from "../analysis/task-timing.js";
 import type { Simulation } from "../simulator/simulation.js";
 import { type Account, Statistics } from "./statistics.js";

@@ -1,9 +1,9 @@
 /** Who waits on what, and whether that is a deadlock. The same in Node and on the emulated boards. */
-import { blockerOf, isInCycle } from "../../src/inheritance.js";
-import { waitsTo } from "../../src/introspection.js";
-import { type InterruptPort, USER_CHANNELS } from "../../src/port.js";
-import { type Task, tasks } from "../../src/task.js";
-import { hasDeadline } from "../../src/waitable.js";
+import { blockerOf, isInCycle } from "../../src/sync/inheritance.js";
+import { waitsTo } from "../../src/diagnostics/introspection.js";
+import { type InterruptPort, USER_CHANNELS } from "../../src/core/port.js";
+import { type Task, tasks } from "../../src/core/task.js";
+import { hasDeadline } from "../../src/core/waitable.js";
 
 /** Where in the source a task has stopped, as in "at main.ts:12:7". */
 export type SiteOf = (task: Task) => string | undefined;

@@ -1,5 +1,5 @@
 /** The interrupt ring for ports that have no C. It behaves as xs_rtos_ring.c does. */
-import { DROPS, type InterruptPort } from "../../src/port.js";
+import { DROPS, type InterruptPort } from "../../src/core/port.js";
 
 export const DEFAULT_RING_SIZE = 32;
 

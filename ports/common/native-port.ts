@@ -1,4 +1,4 @@
-import type { InterruptPort, Port } from "../../src/port.js";
+import type { InterruptPort, Port } from "../../src/core/port.js";
 import { describeError } from "./describe-error.js";
 import * as natives from "./natives.js";
 

@@ -1,5 +1,5 @@
 // The functions of xs_rtos_bindings.c. None may be called while modules are preloaded.
-import type { InterruptPort, KernelEntry, Port } from "../../src/port.js";
+import type { InterruptPort, KernelEntry, Port } from "../../src/core/port.js";
 
 /** XS's compiler replaces a call of this by the C function of that name. Unlike `@ "name"`, it survives rollup. */
 declare function native<Signature>(name: string): Signature;

@@ -3,11 +3,11 @@
  * It keeps no state, because on a board it runs in memory that is thrown away after each call. And it
  * tells primitives apart by their members, because importing one would add it to firmware that does not use it.
  */
-import { waitsTo } from "../../src/introspection.js";
-import type { Observer } from "../../src/observer.js";
-import type { Warning } from "../../src/reports.js";
-import { HOST } from "../../src/scheduler.js";
-import { Task } from "../../src/task.js";
+import { waitsTo } from "../../src/diagnostics/introspection.js";
+import type { Observer } from "../../src/core/observer.js";
+import type { Warning } from "../../src/core/reports.js";
+import { HOST } from "../../src/core/scheduler.js";
+import { Task } from "../../src/core/task.js";
 
 /** "ready" includes running, which a "runs" event tells. "locking" is blocked on a mutex. */
 export type TapState = "ready" | "blocked" | "locking" | "suspended" | "deleted";

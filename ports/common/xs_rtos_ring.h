@@ -11,7 +11,7 @@
 #error "XS_RTOS_RING_SIZE must be 1 to 4096"
 #endif
 
-/* This mirrors src/port.ts. */
+/* This mirrors src/core/port.ts. */
 #define XS_RTOS_SOURCE_COUNT 24
 
 #define XS_RTOS_NO_EVENT (-1)

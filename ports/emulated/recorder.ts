@@ -1,5 +1,5 @@
 /** Streams the kernel's events to the host, at next to no cost in the firmware's time and heap: see offstage.c. */
-import { observe, observer, type Observer } from "../../src/observer.js";
+import { observe, observer, type Observer } from "../../src/core/observer.js";
 import { tap, type TapEvent } from "../common/tap.js";
 
 declare function native<Signature>(name: string): Signature;

@@ -2,8 +2,8 @@
  * The board's side of `xs-rtos run`, which ends a run as it ends in Node. Its objects are made at preload, in
  * flash.
  */
-import type { Port } from "../../src/port.js";
-import { start } from "../../src/start.js";
+import type { Port } from "../../src/core/port.js";
+import { start } from "../../src/core/start.js";
 import { describeMutexCycles, judgeStandstill, watchInputs } from "../common/deadlock.js";
 import { nativePort } from "../common/native-port.js";
 import { allTasksEnded } from "../common/run-end.js";

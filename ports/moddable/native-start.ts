@@ -1,6 +1,6 @@
 /** Starts the kernel on a chip that has a native port. */
-import type { KernelEntry } from "../../src/port.js";
-import { start as startKernel } from "../../src/start.js";
+import type { KernelEntry } from "../../src/core/port.js";
+import { start as startKernel } from "../../src/core/start.js";
 import { nativePort } from "../common/native-port.js";
 import { escalate } from "./escalate.js";
 

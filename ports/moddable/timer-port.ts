@@ -2,7 +2,7 @@
  * A port with no C. Nothing can signal while JavaScript runs, so the kernel polls the clock at every
  * preemption point: tasks are still preempted, but loops are slower and time moves in whole milliseconds.
  */
-import type { Edge, KernelEntry, Port, Pull } from "../../src/port.js";
+import type { Edge, KernelEntry, Port, Pull } from "../../src/core/port.js";
 import { createEventRing, DEFAULT_RING_SIZE } from "../common/event-ring.js";
 
 /** What this port uses of ECMA-419's Digital. */

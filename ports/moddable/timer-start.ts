@@ -2,7 +2,7 @@
 /// <reference types="@moddable/typings/time.d.ts" />
 import Time from "time";
 import Timer from "timer";
-import { start as startKernel } from "../../src/start.js";
+import { start as startKernel } from "../../src/core/start.js";
 import { describeError } from "../common/describe-error.js";
 import { escalate } from "./escalate.js";
 import { createTimerPort, type DigitalClass } from "./timer-port.js";

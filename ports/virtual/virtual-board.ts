@@ -2,7 +2,7 @@
  * A board with a virtual clock and its own event loop. Time passes only at preemption points, in
  * `spend`, and by jumping over idle time. It imports nothing of Node's, so it also runs on XS.
  */
-import type { KernelEntry, Port } from "../../src/port.js";
+import type { KernelEntry, Port } from "../../src/core/port.js";
 import { DEFAULT_RING_SIZE } from "../common/event-ring.js";
 import { Agenda, type Appointment } from "./agenda.js";
 import { VirtualInterrupts } from "./virtual-interrupts.js";

@@ -1,5 +1,5 @@
 /** The virtual board's interrupt hardware: pins and periodic timers, feeding the ring. Its limits are the boards'. */
-import { type Edge, type InterruptPort, type Pull } from "../../src/port.js";
+import { type Edge, type InterruptPort, type Pull } from "../../src/core/port.js";
 import { createEventRing, type EventRing } from "../common/event-ring.js";
 import type { Appointment } from "./agenda.js";
 import type { VirtualBoard } from "./virtual-board.js";

@@ -1,7 +1,7 @@
 /** Scenarios and their player. Nothing here or in scenarios/ may use Node or jest: it all runs on XS too. */
 import { delay, log, type Op, spawn, spend } from "xs-rtos";
 import { VirtualBoard } from "../../ports/virtual/virtual-board.js";
-import { start, stop } from "../../src/start.js";
+import { start, stop } from "../../src/core/start.js";
 
 export interface Scenario {
   name: string;

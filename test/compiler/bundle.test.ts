@@ -40,7 +40,7 @@ describe("a bundle for XS", () => {
   const folder = folderWith({ "main.ts": MAIN, "lib/relay.ts": RELAY });
   const entry = `
     import main from "firmware";
-    import { start } from ${JSON.stringify(builtFile("src/start"))};
+    import { start } from ${JSON.stringify(builtFile("src/core/start"))};
     import { nativePort } from ${JSON.stringify(builtFile("ports/common/native-port"))};
     start(nativePort, main);`;
   let built: ReturnType<typeof bundle> | undefined;
@@ -95,7 +95,7 @@ describe("the rollup plugin", () => {
         }`,
       "play.js": `
         import main from "./main.ts";
-        import { start } from ${JSON.stringify(builtFile("src/start"))};
+        import { start } from ${JSON.stringify(builtFile("src/core/start"))};
         import { VirtualBoard } from ${JSON.stringify(builtFile("ports/virtual/virtual-board"))};
         const board = new VirtualBoard({ log: console.log, warn: console.log, fault: console.log });
         start(board.port, main);

@@ -1,6 +1,6 @@
 /** Plays one scenario on the virtual board. It runs in Node and on XS. */
 import { VirtualBoard } from "../../dist/ports/virtual/virtual-board.js";
-import { start, stop } from "../../dist/src/start.js";
+import { start, stop } from "../../dist/src/core/start.js";
 
 /**
  * Returns the log, and the first fault if there was one. With `polled` the kernel stops at every

@@ -9,7 +9,7 @@ import { describeEachBoard } from "./each-board.js";
 
 const entry = `
   import main from "firmware";
-  import { start } from ${JSON.stringify(builtFile("src/start"))};
+  import { start } from ${JSON.stringify(builtFile("src/core/start"))};
   import { nativePort } from ${JSON.stringify(builtFile("ports/common/native-port"))};
   start(nativePort, main);`;
 

@@ -1,7 +1,7 @@
 import { afterEach, expect, test } from "@jest/globals";
 import { delay, Interrupt, now, spawn } from "xs-rtos";
 import { createTimerPort } from "../../ports/moddable/timer-port.js";
-import { start, stop } from "../../src/start.js";
+import { start, stop } from "../../src/core/start.js";
 
 afterEach(stop);
 

@@ -1,7 +1,7 @@
 import { expect, test } from "@jest/globals";
 import fc from "fast-check";
 import { simulate } from "xs-rtos/simulator";
-import * as alarms from "../../src/alarms.js";
+import * as alarms from "../../src/core/alarms.js";
 import { runs } from "./runs.js";
 
 const COUNT = 16;

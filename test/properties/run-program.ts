@@ -1,8 +1,8 @@
 import { createContext, Script } from "node:vm";
 import { configure, Interrupt, now, spawn, Timer } from "xs-rtos";
 import { VirtualBoard } from "../../ports/virtual/virtual-board.js";
-import { observe } from "../../src/observer.js";
-import { start, stop } from "../../src/start.js";
+import { observe } from "../../src/core/observer.js";
+import { start, stop } from "../../src/core/start.js";
 import { act } from "./actions.js";
 import { checkIdle, checkRunning, checkTurns } from "./invariants.js";
 import type { Program } from "./programs.js";

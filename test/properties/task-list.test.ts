@@ -1,6 +1,6 @@
 import { expect, test } from "@jest/globals";
 import fc from "fast-check";
-import { insert, remove } from "../../src/task-list.js";
+import { insert, remove } from "../../src/core/task-list.js";
 import { runs } from "./runs.js";
 
 const COUNT = 10;

@@ -8,7 +8,7 @@ import { decodeEvent } from "../../hosts/timeline/board-events.js";
 const from = (source: string) => JSON.stringify(builtFile(source));
 const PLAIN = `
   import main from "firmware";
-  import { start } from ${from("src/start")};
+  import { start } from ${from("src/core/start")};
   import { nativePort } from ${from("ports/common/native-port")};
   Promise.resolve().then(() => start(nativePort, main));`;
 const RECORDED = `

@@ -1,5 +1,5 @@
 /** The voltage on an ADC's pin, in the ADC's own counts. */
-import { checkInteger, checkOptions, refuse } from "../../../src/checks.js";
+import { checkInteger, checkOptions, refuse } from "../../../src/core/checks.js";
 import { HOW_TO_SCRIPT, type Wiring } from "./wiring.js";
 
 const CONVERSION_TIME = 0.1;

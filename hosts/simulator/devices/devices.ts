@@ -1,6 +1,6 @@
 /** The world outside one simulation's chip. Scripts hold this side, and firmware reaches it through ./modules. */
 import type { VirtualBoard } from "../../../ports/virtual/virtual-board.js";
-import { checkFunction, checkInteger, checkOptions, checkRange } from "../../../src/checks.js";
+import { checkFunction, checkInteger, checkOptions, checkRange } from "../../../src/core/checks.js";
 import { SimulatedAnalog } from "./analog-input.js";
 import { HostTimers } from "./host-timers.js";
 import { SimulatedI2C } from "./i2c-target.js";

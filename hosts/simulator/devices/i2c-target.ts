@@ -1,5 +1,5 @@
 /** Whatever answers at one I2C address. */
-import { checkFunction, checkInteger, checkRange, refuse } from "../../../src/checks.js";
+import { checkFunction, checkInteger, checkRange, refuse } from "../../../src/core/checks.js";
 import { registerChip, type Registers } from "./registers.js";
 import { checkedBytes, HOW_TO_SCRIPT, keep, type Wiring } from "./wiring.js";
 

@@ -3,7 +3,7 @@
  * see.
  */
 import type { Appointment } from "../../../ports/virtual/agenda.js";
-import { checkInteger, checkOptions, checkRange } from "../../../src/checks.js";
+import { checkInteger, checkOptions, checkRange } from "../../../src/core/checks.js";
 import { keep, type Wiring } from "./wiring.js";
 
 export type Level = 0 | 1;

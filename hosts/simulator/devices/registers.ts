@@ -1,7 +1,7 @@
 /**
  * The commonest kind of I2C chip: a write's first byte points at a register, and longer transfers run on into the next.
  */
-import { checkInteger, refuse } from "../../../src/checks.js";
+import { checkInteger, refuse } from "../../../src/core/checks.js";
 import type { I2CChip } from "./i2c-target.js";
 import { checkedBytes } from "./wiring.js";
 

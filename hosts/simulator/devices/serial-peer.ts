@@ -1,6 +1,6 @@
 /** A UART with its two FIFOs, and whatever is at the other end of its cable. */
 import type { Appointment } from "../../../ports/virtual/agenda.js";
-import { checkRange } from "../../../src/checks.js";
+import { checkRange } from "../../../src/core/checks.js";
 import { SerialWire } from "./serial-wire.js";
 import { checkedBytes, HOW_TO_SCRIPT, keep, type Wiring } from "./wiring.js";
 

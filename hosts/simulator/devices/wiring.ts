@@ -1,6 +1,6 @@
 /** What every simulated device needs of the board. */
 import type { VirtualBoard } from "../../../ports/virtual/virtual-board.js";
-import { refuse } from "../../../src/checks.js";
+import { refuse } from "../../../src/core/checks.js";
 
 export const HOW_TO_SCRIPT = "Script it with simulate()'s devices option, or with --devices FILE.";
 

@@ -2,12 +2,12 @@
  * A count that anyone may give and tasks wait to take. It has no owner, so no priority inheritance: to guard data, use
  * a `Mutex`.
  */
-import { Call } from "./call.js";
-import { checkInteger, checkOptions } from "./checks.js";
-import { observer } from "./observer.js";
-import { describe, SWITCH, type Timeout, type Wait } from "./op.js";
-import { offer, unpark, wakeFirst } from "./scheduler.js";
-import { Channel } from "./waitable.js";
+import { Call } from "../core/call.js";
+import { checkInteger, checkOptions } from "../core/checks.js";
+import { observer } from "../core/observer.js";
+import { describe, SWITCH, type Timeout, type Wait } from "../core/op.js";
+import { offer, unpark, wakeFirst } from "../core/scheduler.js";
+import { Channel } from "../core/waitable.js";
 
 export interface SemaphoreOptions {
   name?: string;

@@ -1,10 +1,10 @@
 /** Reports tasks that are ready and do not get the CPU. */
-import { checkRange } from "./checks.js";
-import { now, requirePort } from "./host.js";
-import { observe } from "./observer.js";
-import { warn } from "./reports.js";
-import { Task, tasks } from "./task.js";
-import { Timer } from "./timer.js";
+import { checkRange } from "../core/checks.js";
+import { now, requirePort } from "../core/host.js";
+import { observe } from "../core/observer.js";
+import { warn } from "../core/reports.js";
+import { Task, tasks } from "../core/task.js";
+import { Timer } from "../core/timer.js";
 
 /** `readySince` is Infinity once reported, so that one spell is one warning. */
 type Watched = Task & { readySince?: number };

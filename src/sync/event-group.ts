@@ -1,10 +1,10 @@
 /**
  * 32 flags that tasks wait on in any combination. Waiters are matched as bits are set, so none misses a short pulse.
  */
-import { Call, perform } from "./call.js";
-import { checkInteger, checkOptions, hasNoKeyBut } from "./checks.js";
-import { describe, type Op, SWITCH, type Timeout, type Wait } from "./op.js";
-import { checkWait, wait, Waitable } from "./waitable.js";
+import { Call, perform } from "../core/call.js";
+import { checkInteger, checkOptions, hasNoKeyBut } from "../core/checks.js";
+import { describe, type Op, SWITCH, type Timeout, type Wait } from "../core/op.js";
+import { checkWait, wait, Waitable } from "../core/waitable.js";
 
 /** Give one of `any` and `all`, as a mask. */
 export type EventCondition = ({ any: number; all?: undefined } | { all: number; any?: undefined }) & {

@@ -3,8 +3,8 @@
  * chain of mutexes, on one that it holds. It is worked out afresh at each change, never saved and restored.
  */
 import type { Mutex } from "./mutex.js";
-import { setEffectivePriority } from "./scheduler.js";
-import type { Task } from "./task.js";
+import { setEffectivePriority } from "../core/scheduler.js";
+import type { Task } from "../core/task.js";
 
 /** Call when the task's base priority, its mutexes or their waiters have changed. */
 export function updatePriority(changed: Task): void {

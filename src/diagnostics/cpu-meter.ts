@@ -1,10 +1,10 @@
 /** CPU time per task and the load. Opt-in, because it reads the clock at every switch. */
-import { now, requirePort } from "./host.js";
-import { onStop } from "./lifetime.js";
-import { observe } from "./observer.js";
-import type { Described } from "./op.js";
-import { running } from "./scheduler.js";
-import { Task } from "./task.js";
+import { now, requirePort } from "../core/host.js";
+import { onStop } from "../core/lifetime.js";
+import { observe } from "../core/observer.js";
+import type { Described } from "../core/op.js";
+import { running } from "../core/scheduler.js";
+import { Task } from "../core/task.js";
 
 type Metered = Task & { cpuTime?: number };
 

@@ -2,13 +2,13 @@
  * Interrupt handlers in TypeScript. The native ISR only queues an event; the handler runs at the
  * next preemption point, ahead of every task. So it may make any call that does not wait.
  */
-import { checkChoice, checkFunction, checkInteger, checkOptions, checkPeriod, checkPriority } from "./checks.js";
-import { handlers, sources, startDelivering } from "./handlers.js";
-import { requirePort } from "./host.js";
-import { onStop } from "./lifetime.js";
-import { describe } from "./op.js";
-import { type Edge, type InterruptPort, type Pull, SOURCE_COUNT, USER_CHANNELS } from "./port.js";
-import { warn } from "./reports.js";
+import { checkChoice, checkFunction, checkInteger, checkOptions, checkPeriod, checkPriority } from "../core/checks.js";
+import { handlers, sources, startDelivering } from "../core/handlers.js";
+import { requirePort } from "../core/host.js";
+import { onStop } from "../core/lifetime.js";
+import { describe } from "../core/op.js";
+import { type Edge, type InterruptPort, type Pull, SOURCE_COUNT, USER_CHANNELS } from "../core/port.js";
+import { warn } from "../core/reports.js";
 
 /** Give at most one of `pin`, `period` and `channel`. With none, only `raise` posts events. */
 export interface InterruptOptions {

@@ -2,12 +2,12 @@
  * A 32-bit value in each task that others can add to, set bits in or overwrite, and that only the
  * task itself waits on. It needs no object, so it is the lightest way to wake one known task.
  */
-import { Call } from "./call.js";
-import { checkInteger, refuse } from "./checks.js";
-import { SWITCH, type Timeout, type Wait } from "./op.js";
-import { HOST, running, wakeFirst } from "./scheduler.js";
-import { Task } from "./task.js";
-import { checkMayWait, wait, Waitable } from "./waitable.js";
+import { Call } from "../core/call.js";
+import { checkInteger, refuse } from "../core/checks.js";
+import { SWITCH, type Timeout, type Wait } from "../core/op.js";
+import { HOST, running, wakeFirst } from "../core/scheduler.js";
+import { Task } from "../core/task.js";
+import { checkMayWait, wait, Waitable } from "../core/waitable.js";
 
 const MAX_VALUE = 0xffffffff;
 

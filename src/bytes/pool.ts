@@ -1,11 +1,11 @@
 /** Blocks of one size, made once and reused, so that acquiring and releasing give the collector nothing to do. */
 import { MAX_BYTES } from "./byte-ring.js";
-import { Call } from "./call.js";
-import { checkInteger, checkOptions } from "./checks.js";
-import { observer } from "./observer.js";
-import { describe, SWITCH, type Timeout, type Wait } from "./op.js";
-import { running, wakeFirst } from "./scheduler.js";
-import { wait, Waitable } from "./waitable.js";
+import { Call } from "../core/call.js";
+import { checkInteger, checkOptions } from "../core/checks.js";
+import { observer } from "../core/observer.js";
+import { describe, SWITCH, type Timeout, type Wait } from "../core/op.js";
+import { running, wakeFirst } from "../core/scheduler.js";
+import { wait, Waitable } from "../core/waitable.js";
 
 export interface PoolOptions {
   name?: string;

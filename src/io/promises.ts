@@ -1,13 +1,13 @@
 /** The bridge to async code, in both directions. Moddable's networking and I/O are promises and callbacks. */
-import { Call } from "./call.js";
-import { MAX_PRIORITY, refuse } from "./checks.js";
-import { onStop } from "./lifetime.js";
-import { port, show } from "./host.js";
-import { type Op, SWITCH, type Timeout, type Wait } from "./op.js";
-import { warn } from "./reports.js";
-import { running } from "./scheduler.js";
-import { endingOf, spawn, type TaskOptions } from "./task.js";
-import { Waitable } from "./waitable.js";
+import { Call } from "../core/call.js";
+import { MAX_PRIORITY, refuse } from "../core/checks.js";
+import { onStop } from "../core/lifetime.js";
+import { port, show } from "../core/host.js";
+import { type Op, SWITCH, type Timeout, type Wait } from "../core/op.js";
+import { warn } from "../core/reports.js";
+import { running } from "../core/scheduler.js";
+import { endingOf, spawn, type TaskOptions } from "../core/task.js";
+import { Waitable } from "../core/waitable.js";
 
 /** One reaction per promise: a `then` for each wait that timed out would pile up on one that stays pending. */
 let settlements: WeakMap<object, Settlement> | null = null;

@@ -1,7 +1,7 @@
 /** A stream of bytes, passed by copy. Any number of tasks and handlers may send and receive. */
 import { ByteRing, MAX_BYTES } from "./byte-ring.js";
-import { checkInteger, checkOptions } from "./checks.js";
-import { TIMEOUT } from "./op.js";
+import { checkInteger, checkOptions } from "../core/checks.js";
+import { TIMEOUT } from "../core/op.js";
 
 export interface StreamBufferOptions {
   name?: string;

@@ -2,11 +2,11 @@
  * Notices a task that has stopped making progress. It cannot catch a plain function that never returns: the chip's own
  * watchdog does.
  */
-import { checkOptions, checkPeriod, refuse } from "./checks.js";
+import { checkOptions, checkPeriod, refuse } from "../core/checks.js";
 import { waitsTo } from "./introspection.js";
-import { fault } from "./reports.js";
-import { currentTask, endingOf, Task } from "./task.js";
-import { Timer } from "./timer.js";
+import { fault } from "../core/reports.js";
+import { currentTask, endingOf, Task } from "../core/task.js";
+import { Timer } from "../core/timer.js";
 
 export interface WatchdogOptions {
   /** The most ms allowed between feeds. */

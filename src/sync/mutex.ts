@@ -1,14 +1,14 @@
 /** A lock with an owner, so that the owner can inherit its waiters' priority and cannot take the lock to its grave. */
-import { Call, perform } from "./call.js";
-import { checkOptions, isAsync, kindOf, refuse } from "./checks.js";
-import { defer } from "./handlers.js";
+import { Call, perform } from "../core/call.js";
+import { checkOptions, isAsync, kindOf, refuse } from "../core/checks.js";
+import { defer } from "../core/handlers.js";
 import { blockerOf, isInCycle, updatePriority } from "./inheritance.js";
-import { observer } from "./observer.js";
-import { describe, type Op, SWITCH, TIMEOUT, type Timeout } from "./op.js";
-import { fault } from "./reports.js";
-import { due, guarded, HOST, isNested, makeReady, running, wakeFirst } from "./scheduler.js";
-import { isOp, type Task } from "./task.js";
-import { hasDeadline, wait, Waitable, type Waiter } from "./waitable.js";
+import { observer } from "../core/observer.js";
+import { describe, type Op, SWITCH, TIMEOUT, type Timeout } from "../core/op.js";
+import { fault } from "../core/reports.js";
+import { due, guarded, HOST, isNested, makeReady, running, wakeFirst } from "../core/scheduler.js";
+import { isOp, type Task } from "../core/task.js";
+import { hasDeadline, wait, Waitable, type Waiter } from "../core/waitable.js";
 
 export interface MutexOptions {
   name?: string;

@@ -1,9 +1,9 @@
 /** The preallocated ring of bytes behind record queues, stream buffers and message buffers. */
-import { Call } from "./call.js";
-import { checkInteger, refuse } from "./checks.js";
-import { observer } from "./observer.js";
-import { describe, SWITCH, type Timeout, type Wait } from "./op.js";
-import { wait, Waitable, type Waiter } from "./waitable.js";
+import { Call } from "../core/call.js";
+import { checkInteger, refuse } from "../core/checks.js";
+import { observer } from "../core/observer.js";
+import { describe, SWITCH, type Timeout, type Wait } from "../core/op.js";
+import { wait, Waitable, type Waiter } from "../core/waitable.js";
 
 export const MAX_BYTES = 1 << 24;
 

@@ -4,12 +4,12 @@
  *
  * The loops use indexes, because on XS a `for…of` over three items costs 10,000 instructions.
  */
-import { Call, claim, MAX_UNSTARTED_CALLS } from "./call.js";
-import { type Op, SWITCH, type Timeout, type Wait } from "./op.js";
-import { resolveWaitersWith, running } from "./scheduler.js";
-import { remove } from "./task-list.js";
-import type { Task } from "./task.js";
-import { Waitable, type Waiter } from "./waitable.js";
+import { Call, claim, MAX_UNSTARTED_CALLS } from "../core/call.js";
+import { type Op, SWITCH, type Timeout, type Wait } from "../core/op.js";
+import { resolveWaitersWith, running } from "../core/scheduler.js";
+import { remove } from "../core/task-list.js";
+import type { Task } from "../core/task.js";
+import { Waitable, type Waiter } from "../core/waitable.js";
 
 /** Which case happened, and its result. */
 export type Selected<Cases> = {

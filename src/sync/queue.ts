@@ -1,11 +1,11 @@
 /** A bounded first-in first-out queue of values. It holds references: to pass bytes by copy, use a `RecordQueue`. */
-import { Call } from "./call.js";
-import { checkInteger, checkOptions } from "./checks.js";
-import { observer } from "./observer.js";
-import { describe, SWITCH, type Timeout, type Wait } from "./op.js";
-import { due, guarded, offer, running, unpark, wakeFirst } from "./scheduler.js";
-import type { Task } from "./task.js";
-import { Channel, wait, Waitable } from "./waitable.js";
+import { Call } from "../core/call.js";
+import { checkInteger, checkOptions } from "../core/checks.js";
+import { observer } from "../core/observer.js";
+import { describe, SWITCH, type Timeout, type Wait } from "../core/op.js";
+import { due, guarded, offer, running, unpark, wakeFirst } from "../core/scheduler.js";
+import type { Task } from "../core/task.js";
+import { Channel, wait, Waitable } from "../core/waitable.js";
 
 const MAX_QUEUE_LENGTH = 65535;
 

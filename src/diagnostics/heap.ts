@@ -1,4 +1,4 @@
-import { requirePort } from "./host.js";
+import { requirePort } from "../core/host.js";
 
 /** In bytes. */
 export interface HeapUsage {
