@@ -21,7 +21,9 @@ let ownVersion: string | undefined;
 function versionOfXsRtos(): string {
   const hash = createHash("sha256").update(ts.version);
   for (const folder of ["dist/hosts/compiler", "dist/hosts/jest", "dist/src"].map((each) => join(PACKAGE_ROOT, each))) {
-    for (const name of readdirSync(folder)) if (!name.endsWith(".map")) hash.update(readFileSync(join(folder, name)));
+    for (const name of readdirSync(folder, { recursive: true, encoding: "utf8" }).sort()) {
+      if (/\.[cm]?[jt]s$/.test(name)) hash.update(readFileSync(join(folder, name)));
+    }
   }
   return hash.digest("hex");
 }
