@@ -1,6 +1,11 @@
 import js from "@eslint/js";
 import globals from "globals";
 import typescript from "typescript-eslint";
+import noImportCircle from "./lint/no-import-circle.js";
+
+const importsOnly = (allowed, message) => ({
+  "no-restricted-imports": ["error", { patterns: [{ regex: `^(?!${allowed})`, message }] }],
+});
 
 export default typescript.config(
   { ignores: ["dist", "coverage"] },
@@ -20,14 +25,17 @@ export default typescript.config(
   },
   {
     files: ["src/**/*.ts"],
-    rules: {
-      "no-restricted-imports": [
-        "error",
-        {
-          patterns: [{ regex: "^(?!\\./|\\.\\./(?!\\.\\.|hosts|ports))", message: "The kernel imports only itself." }],
-        },
-      ],
-    },
+    rules: importsOnly("\\./|\\.\\./(?!\\.\\.|hosts|ports)", "The kernel imports only itself."),
+  },
+  {
+    files: ["src/core/*.ts"],
+    rules: importsOnly("\\./(?!\\.\\.)", "The rest of the kernel depends on core, never the reverse."),
+  },
+  {
+    files: ["src/**/*.ts"],
+    ignores: ["src/core/*.ts"],
+    plugins: { kernel: { rules: { "no-import-circle": noImportCircle } } },
+    rules: { "kernel/no-import-circle": "error" },
   },
   { files: ["test/**"], rules: { "@typescript-eslint/no-explicit-any": "off" } },
 );

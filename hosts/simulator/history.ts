@@ -1,5 +1,5 @@
 /** What a simulation remembers of its past, all of it bounded. */
-import { blockerOf } from "../../src/sync/inheritance.js";
+import { blockerOf } from "../../src/core/inheritance.js";
 import { now } from "../../src/core/host.js";
 import type { Observer } from "../../src/core/observer.js";
 import type { Warning } from "../../src/core/reports.js";

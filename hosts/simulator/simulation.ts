@@ -8,7 +8,7 @@ import {
 } from "../../ports/common/deadlock.js";
 import { VirtualBoard } from "../../ports/virtual/virtual-board.js";
 import { checkFunction, checkInteger, checkOptions, checkRange } from "../../src/core/checks.js";
-import { isInCycle } from "../../src/sync/inheritance.js";
+import { isInCycle } from "../../src/core/inheritance.js";
 import { observe } from "../../src/core/observer.js";
 import { USER_CHANNELS } from "../../src/core/port.js";
 import type { Warning } from "../../src/core/reports.js";

@@ -3,7 +3,7 @@ import { tap, type TapEvent } from "../../ports/common/tap.js";
 import type { VirtualBoard } from "../../ports/virtual/virtual-board.js";
 import { checkInteger, checkOptions } from "../../src/core/checks.js";
 import { readClock } from "../../src/core/host.js";
-import { listNewestLock } from "../../src/sync/mutex.js";
+import { listNewestLock } from "../../src/core/locks.js";
 import { observe } from "../../src/core/observer.js";
 import { tasks } from "../../src/core/task.js";
 import type { TaskTiming } from "../analysis/task-timing.js";

@@ -1,5 +1,5 @@
 /** Who waits on what, and whether that is a deadlock. The same in Node and on the emulated boards. */
-import { blockerOf, isInCycle } from "../../src/sync/inheritance.js";
+import { blockerOf, isInCycle } from "../../src/core/inheritance.js";
 import { waitsTo } from "../../src/diagnostics/introspection.js";
 import { type InterruptPort, USER_CHANNELS } from "../../src/core/port.js";
 import { type Task, tasks } from "../../src/core/task.js";

@@ -1,14 +1,14 @@
-/** A task's record and its life: spawning, suspension, deletion and ending. */
-import { cancel } from "./alarms.js";
+/** A task's record and its life: spawning, suspension and its priority. */
 import { Call, forgottenYield } from "./call.js";
 import { checkOptions, checkPriority, hasNoKeyBut, isAsync, kindOf, refuse } from "./checks.js";
-import { pinned, unpin } from "./critical.js";
+import { pinned } from "./critical.js";
+import { deleteTask, finishDeleting } from "./deletion.js";
+import { type Ending, endingOf, endTask, taskThrew } from "./ending.js";
 import { requirePort, show } from "./host.js";
-import { updatePriority } from "../sync/inheritance.js";
-import { listNewestLock, type Mutex } from "../sync/mutex.js";
+import { updatePriority } from "./inheritance.js";
+import { listNewestLock, type Lock, releaseLocks } from "./locks.js";
 import { observer } from "./observer.js";
 import { describe, type Op, SWITCH, type Timeout, type Wait } from "./op.js";
-import { fault } from "./reports.js";
 import {
   handed,
   hasCpu,
@@ -25,7 +25,6 @@ import {
   withdraw,
 } from "./scheduler.js";
 import { sliceIfShared } from "./service.js";
-import { unwind } from "./unwinding.js";
 import { block, type Channel, clearWait, type Deadline, PASSED, Waitable } from "./waitable.js";
 
 /** A task that has returned or thrown is "deleted" too. */
@@ -68,7 +67,7 @@ export class Task<T = unknown> {
   /** @internal */
   otherEnd: Task = this;
   /** @internal The mutexes that it owns, once `listNewestLock` has been called. */
-  held: Mutex | null = null;
+  held: Lock | null = null;
   /** The priority given to `spawn` or `setPriority`. */
   readonly basePriority: number;
   readonly name: string;
@@ -101,10 +100,10 @@ export class Task<T = unknown> {
 
   /** @internal The body has returned, or yielded without blocking. */
   paused(step: Step): void {
-    if (step.done) return this.end(step.value, false);
+    if (step.done) return endTask(this, step.value, false);
     if (step.value !== SWITCH) this.resumeWith(new Thrown(this.badYield(step.value)));
     if (!this.halt || (this.halt === "suspended" && pinned === this)) hold(this);
-    else if (this.halt === "deleting") this.finishDeleting();
+    else if (this.halt === "deleting") finishDeleting(this);
   }
 
   /**
@@ -147,7 +146,7 @@ export class Task<T = unknown> {
    */
   suspend(): void {
     if (this.halt) return;
-    this.stop("suspended", !isExecuting(this) && pinned !== this);
+    this.haltAs("suspended", !isExecuting(this) && pinned !== this);
     observer?.taskChanged?.(this);
   }
 
@@ -171,10 +170,7 @@ export class Task<T = unknown> {
    * @readies
    */
   delete(): void {
-    if (this.halt === "deleting" || this.halt === "ended") return;
-    const executing = isExecuting(this);
-    this.stop("deleting", !executing && (!this.halt || hasCpu(this)));
-    if (!executing) this.finishDeleting();
+    deleteTask(this);
   }
 
   /** Waits for the task to end and returns its result. Throws if it was deleted or threw, and so has none. */
@@ -192,14 +188,7 @@ export class Task<T = unknown> {
 
   /** @internal An error escaped the running task's body, or its wait's last attempt. */
   threw(error: unknown): void {
-    try {
-      if (!this.wait) throw error;
-      clearWait(this);
-      const step = this.body!.throw!(error);
-      if (!this.wait) this.paused(step);
-    } catch (fatal) {
-      this.end(fatal, true);
-    }
+    taskThrew(this, error);
   }
 
   /** @internal Has the task's wait end with `result` when it next runs. */
@@ -209,9 +198,10 @@ export class Task<T = unknown> {
   }
 
   /**
-   * `detach` takes the task out of whichever list it is in. Without it, the task stops at its next preemption point.
+   * @internal `detach` takes the task out of whichever list it is in. Without it, the task stops at its next
+   * preemption point.
    */
-  private stop(halt: "suspended" | "deleting", detach: boolean): void {
+  haltAs(halt: "suspended" | "deleting", detach: boolean): void {
     unparkTask(this);
     this.halt = halt;
     if (!detach) {
@@ -225,42 +215,6 @@ export class Task<T = unknown> {
       this.wait?.passOn();
     }
     requestReschedule();
-  }
-
-  private finishDeleting(): void {
-    listNewestLock();
-    for (let mutex = this.held; mutex; mutex = mutex.nextHeld) mutex.markAbandoned();
-    try {
-      unwind(this);
-    } catch (error) {
-      return this.end(error, true);
-    }
-    this.end(undefined, false);
-  }
-
-  private end(result: unknown, failed: boolean): void {
-    const deleted = this.halt === "deleting";
-    if (!failed && !deleted && (this.unstarted || this.criticalDepth || this.lockDepth)) {
-      failed = true;
-      result = this.unstarted
-        ? forgottenYield(this)
-        : new Error(
-            `${this.describe()} ended inside a critical section or scheduler lock. Close it in a finally block.`,
-          );
-    }
-    this.halt = "ended";
-    this.body = null;
-    clearWait(this);
-    if (this.unstarted) this.unstarted = undefined;
-    if (this.deadline) cancel(this.deadline);
-    if (pinned) unpin(this);
-    listNewestLock();
-    while (this.held) this.held.takeAway(true);
-    tasks!.splice(tasks!.indexOf(this), 1);
-    const ending = endingOf(this);
-    observer?.taskChanged?.(this);
-    ending.settle(failed ? "threw" : deleted ? "was deleted" : "returned", result);
-    if (failed && !ending.takesErrors) fault(result, this, this);
   }
 
   private badYield(value: unknown): Error {
@@ -293,52 +247,6 @@ class Outcome extends Waitable {
   describeWait(): string {
     return "run";
   }
-}
-
-/** How a task ended, and who waits to know. */
-class Ending extends Waitable {
-  how: "returned" | "threw" | "was deleted" | undefined;
-  result: unknown;
-  /** Set when something other than the fault hook reports the task's error. */
-  declare takesErrors?: boolean;
-  declare private listeners?: (() => void)[];
-
-  constructor(private readonly task: Task) {
-    super();
-  }
-
-  /** Returns the function that stops listening. */
-  listen(listener: () => void): () => void {
-    (this.listeners ??= []).push(listener);
-    return () => (this.listeners = this.listeners!.filter((each) => each !== listener));
-  }
-
-  settle(how: Ending["how"], result: unknown): void {
-    this.how = how;
-    this.result = result;
-    this.wakeEach(() => true);
-    this.listeners?.splice(0).forEach((listener) => listener());
-  }
-
-  attempt(): unknown {
-    if (!this.how) return SWITCH;
-    if (this.how === "returned") return this.result;
-    const message = `${this.task.describe()} ${this.how}, so it has no result. Catch this error where that can happen.`;
-    throw this.how === "threw" ? new Error(message, { cause: this.result }) : new Error(message);
-  }
-
-  available(): boolean {
-    return this.how !== undefined;
-  }
-
-  describeWait(): string {
-    return `join ${this.task.describe()}`;
-  }
-}
-
-/** @internal Made on first use, since most tasks never end and are never joined. */
-export function endingOf(task: Task): Ending {
-  return (task.ending ??= new Ending(task));
 }
 
 /**
@@ -389,7 +297,7 @@ export function resetTasks(next: Task[] | null): void {
   for (const task of tasks ?? []) {
     task.halt = "ended";
     task.body = task.wait = null;
-    while (task.held) task.held.takeAway(false);
+    releaseLocks(task, false);
   }
   tasks = next;
   spawnCount = 0;

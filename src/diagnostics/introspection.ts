@@ -1,7 +1,7 @@
 /** Looking at tasks from outside, and breaking into their waits. */
 import { cpuTimeOf } from "./cpu-meter.js";
 import { Sleep } from "../core/delay.js";
-import { blockerOf } from "../sync/inheritance.js";
+import { blockerOf } from "../core/inheritance.js";
 import { running, unparkTask } from "../core/scheduler.js";
 import { type Task, tasks, type TaskState, Thrown } from "../core/task.js";
 import { hasDeadline, PASSED, unblock } from "../core/waitable.js";

@@ -5,7 +5,8 @@
 import { checkOptions, checkPeriod, refuse } from "../core/checks.js";
 import { waitsTo } from "./introspection.js";
 import { fault } from "../core/reports.js";
-import { currentTask, endingOf, Task } from "../core/task.js";
+import { endingOf } from "../core/ending.js";
+import { currentTask, Task } from "../core/task.js";
 import { Timer } from "../core/timer.js";
 
 export interface WatchdogOptions {

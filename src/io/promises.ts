@@ -6,7 +6,8 @@ import { port, show } from "../core/host.js";
 import { type Op, SWITCH, type Timeout, type Wait } from "../core/op.js";
 import { warn } from "../core/reports.js";
 import { running } from "../core/scheduler.js";
-import { endingOf, spawn, type TaskOptions } from "../core/task.js";
+import { endingOf } from "../core/ending.js";
+import { spawn, type TaskOptions } from "../core/task.js";
 import { Waitable } from "../core/waitable.js";
 
 /** One reaction per promise: a `then` for each wait that timed out would pile up on one that stays pending. */

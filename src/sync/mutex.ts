@@ -2,7 +2,8 @@
 import { Call, perform } from "../core/call.js";
 import { checkOptions, isAsync, kindOf, refuse } from "../core/checks.js";
 import { defer } from "../core/handlers.js";
-import { blockerOf, isInCycle, updatePriority } from "./inheritance.js";
+import { blockerOf, isInCycle, updatePriority } from "../core/inheritance.js";
+import { listNewestLock, type Lock, newestLock, setNewestLock } from "../core/locks.js";
 import { observer } from "../core/observer.js";
 import { describe, type Op, SWITCH, TIMEOUT, type Timeout } from "../core/op.js";
 import { fault } from "../core/reports.js";
@@ -16,26 +17,13 @@ export interface MutexOptions {
   recursive?: boolean;
 }
 
-/**
- * The mutex that was locked last, if no other task has touched it since. Its owner's list is needed
- * only under contention and at the owner's end, so it joins that list only then.
- */
-let newest: Mutex | null = null;
-
-export function listNewestLock(): void {
-  if (!newest) return;
-  const owner = newest.holder as Task;
-  newest.nextHeld = owner.held;
-  owner.held = newest;
-  newest = null;
-}
-
 /** `yield* mutex.lock()`, without a timeout. */
 export function $lock(mutex: Mutex): unknown {
   if (guarded) return wait(mutex);
   if (mutex.holder !== null) return wait(mutex);
-  if (newest) listNewestLock();
-  (newest = mutex).holder = running;
+  if (newestLock) listNewestLock();
+  setNewestLock(mutex);
+  mutex.holder = running;
   observer?.ownerChanged?.(mutex, running);
 }
 
@@ -43,7 +31,7 @@ export class Mutex extends Waitable {
   /** @internal While the mutex is free: false if it may have waiters or is abandoned, and otherwise null. */
   holder: Task | null | false = null;
   /** @internal The next in the holder's list of mutexes. */
-  nextHeld: Mutex | null = null;
+  nextHeld: Lock | null = null;
   /** Twice the number of nested locks, plus 1 if abandoned. */
   private marks = 0;
   private readonly recursive: boolean;
@@ -61,9 +49,10 @@ export class Mutex extends Waitable {
    * @readies
    */
   unlock(): void {
-    if (newest !== this) return this.unlockWithCare();
+    if (newestLock !== this) return this.unlockWithCare();
     if (this.holder !== running) return this.unlockWithCare();
-    this.holder = newest = null;
+    setNewestLock(null);
+    this.holder = null;
     observer?.ownerChanged?.(this, null);
   }
 

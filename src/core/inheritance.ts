@@ -2,9 +2,9 @@
  * A task's effective priority is the highest of its own and of every task that waits, through any
  * chain of mutexes, on one that it holds. It is worked out afresh at each change, never saved and restored.
  */
-import type { Mutex } from "./mutex.js";
-import { setEffectivePriority } from "../core/scheduler.js";
-import type { Task } from "../core/task.js";
+import type { Lock } from "./locks.js";
+import { setEffectivePriority } from "./scheduler.js";
+import type { Task } from "./task.js";
 
 /** Call when the task's base priority, its mutexes or their waiters have changed. */
 export function updatePriority(changed: Task): void {
@@ -18,7 +18,7 @@ export function updatePriority(changed: Task): void {
 
 /** The owner of the mutex that the task is blocked on. */
 export function blockerOf(task: Task): Task | null {
-  return (task.listed && (task.wait as Partial<Mutex>).holder) || null;
+  return (task.listed && (task.wait as Partial<Lock>).holder) || null;
 }
 
 export function isInCycle(task: Task): boolean {

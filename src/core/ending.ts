@@ -1,0 +1,91 @@
+/** The end of a task, however it comes, and those who wait to hear of it. */
+import { cancel } from "./alarms.js";
+import { forgottenYield } from "./call.js";
+import { pinned, unpin } from "./critical.js";
+import { releaseLocks } from "./locks.js";
+import { observer } from "./observer.js";
+import { SWITCH } from "./op.js";
+import { fault } from "./reports.js";
+import { type Task, tasks } from "./task.js";
+import { clearWait, Waitable } from "./waitable.js";
+
+/** An error escaped the running task's body, or its wait's last attempt. The body may still catch the second kind. */
+export function taskThrew(task: Task, error: unknown): void {
+  try {
+    if (!task.wait) throw error;
+    clearWait(task);
+    const step = task.body!.throw!(error);
+    if (!task.wait) task.paused(step);
+  } catch (fatal) {
+    endTask(task, fatal, true);
+  }
+}
+
+/** `result` is what the task returned or, if it `failed`, threw. */
+export function endTask(task: Task, result: unknown, failed: boolean): void {
+  const deleted = task.halt === "deleting";
+  if (!failed && !deleted && (task.unstarted || task.criticalDepth || task.lockDepth)) {
+    failed = true;
+    result = task.unstarted
+      ? forgottenYield(task)
+      : new Error(`${task.describe()} ended inside a critical section or scheduler lock. Close it in a finally block.`);
+  }
+  task.halt = "ended";
+  task.body = null;
+  clearWait(task);
+  if (task.unstarted) task.unstarted = undefined;
+  if (task.deadline) cancel(task.deadline);
+  if (pinned) unpin(task);
+  releaseLocks(task, true);
+  tasks!.splice(tasks!.indexOf(task), 1);
+  const ending = endingOf(task);
+  observer?.taskChanged?.(task);
+  ending.settle(failed ? "threw" : deleted ? "was deleted" : "returned", result);
+  if (failed && !ending.takesErrors) fault(result, task, task);
+}
+
+/** How a task ended, and who waits to know. */
+export class Ending extends Waitable {
+  how: "returned" | "threw" | "was deleted" | undefined;
+  result: unknown;
+  /** Set when something other than the fault hook reports the task's error. */
+  declare takesErrors?: boolean;
+  declare private listeners?: (() => void)[];
+
+  constructor(private readonly task: Task) {
+    super();
+  }
+
+  /** Returns the function that stops listening. */
+  listen(listener: () => void): () => void {
+    (this.listeners ??= []).push(listener);
+    return () => (this.listeners = this.listeners!.filter((each) => each !== listener));
+  }
+
+  settle(how: Ending["how"], result: unknown): void {
+    this.how = how;
+    this.result = result;
+    this.wakeEach(() => true);
+    this.listeners?.splice(0).forEach((listener) => listener());
+  }
+
+  attempt(): unknown {
+    if (!this.how) return SWITCH;
+    if (this.how === "returned") return this.result;
+    const message = `${this.task.describe()} ${this.how}, so it has no result. Catch this error where that can happen.`;
+    throw this.how === "threw" ? new Error(message, { cause: this.result }) : new Error(message);
+  }
+
+  available(): boolean {
+    return this.how !== undefined;
+  }
+
+  describeWait(): string {
+    return `join ${this.task.describe()}`;
+  }
+}
+
+/** @internal Made on first use, since most tasks never end and are never joined. */
+export function endingOf(task: Task): Ending {
+  return (task.ending ??= new Ending(task));
+}
