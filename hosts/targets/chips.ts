@@ -1,0 +1,142 @@
+/**
+ * What each chip has, as far as Moddable SDK 8.2.3's drivers let firmware use it. The figures are from those drivers
+ * and from ESP-IDF's soc_caps.h.
+ */
+
+export type ChipName = "esp32" | "esp32s2" | "esp32s3" | "esp32c3" | "esp32c6" | "esp32h2" | "esp8266";
+
+export interface Chip {
+  readonly name: ChipName;
+  /** Chips of one family share their drivers and their native port. */
+  readonly family: "esp32" | "esp8266";
+  readonly cpu: "lx106" | "lx6" | "lx7" | "rv32";
+  readonly hasWiFi: boolean;
+  readonly pins: readonly number[];
+  /** These have no pull resistors either. */
+  readonly inputOnlyPins: readonly number[];
+  /** Those of `pins` that the flash needs in every mode. */
+  readonly flashPins: readonly number[];
+  /** Empty on the ESP8266, whose one ADC has a pin of its own. */
+  readonly analogPins: readonly number[];
+  readonly analogBits: number;
+  readonly serialPorts: number;
+  readonly i2cBuses: number;
+  /** The numbers of the ESP32 family's hosts. The ESP8266 names its own. */
+  readonly spiPorts: readonly number[];
+  readonly pwm?: PWMHardware;
+  readonly pulseCounters: number;
+  readonly pulseTimers: number;
+}
+
+/** The ESP32 family's LED controller. The ESP8266 makes its pulses in software. */
+export interface PWMHardware {
+  readonly channels: readonly number[];
+  readonly maxBits: number;
+  /** The fastest clock that it can divide. */
+  readonly clockHz: number;
+  /** The lowest frequency for each resolution from 8 bits up. */
+  readonly minHz: readonly number[];
+}
+
+const span = (first: number, last: number): number[] => Array.from({ length: last - first + 1 }, (_, i) => first + i);
+
+const PWM: PWMHardware = { channels: span(4, 7), maxBits: 20, clockHz: 80e6, minHz: [65, 33, 17, 9, 5, 3, 2] };
+
+const ESP32: Chip = {
+  name: "esp32",
+  family: "esp32",
+  cpu: "lx6",
+  hasWiFi: true,
+  pins: [...span(0, 23), ...span(25, 27), ...span(32, 39)],
+  inputOnlyPins: span(34, 39),
+  flashPins: [6, 7, 8, 11],
+  analogPins: [0, 2, 4, ...span(12, 15), ...span(25, 27), ...span(32, 39)],
+  analogBits: 12,
+  serialPorts: 3,
+  i2cBuses: 2,
+  spiPorts: [0, 1, 2],
+  pwm: PWM,
+  pulseCounters: 8,
+  pulseTimers: 1,
+};
+
+const ESP32S3: Chip = {
+  ...ESP32,
+  name: "esp32s3",
+  cpu: "lx7",
+  pins: [...span(0, 21), ...span(26, 48)],
+  inputOnlyPins: [],
+  flashPins: span(29, 32),
+  analogPins: span(1, 20),
+  pwm: { ...PWM, maxBits: 14, minHz: [68, 34, 17, 9, 5, 3, 2] },
+  pulseCounters: 4,
+};
+
+const ESP32C6: Chip = {
+  ...ESP32,
+  name: "esp32c6",
+  cpu: "rv32",
+  pins: span(0, 30),
+  inputOnlyPins: [],
+  flashPins: [24, 25, 29, 30],
+  analogPins: span(0, 6),
+  serialPorts: 2,
+  i2cBuses: 1,
+  spiPorts: [0, 1],
+  pwm: { ...PWM, channels: [4, 5] },
+  pulseCounters: 4,
+};
+
+export const CHIPS: Readonly<Record<ChipName, Chip>> = {
+  esp32: ESP32,
+  esp32s2: {
+    ...ESP32S3,
+    name: "esp32s2",
+    pins: [...span(0, 21), ...span(26, 46)],
+    inputOnlyPins: [46],
+    analogBits: 13,
+    serialPorts: 2,
+    spiPorts: [0, 1],
+    pwm: { ...PWM, maxBits: 14 },
+    pulseTimers: 0,
+  },
+  esp32s3: ESP32S3,
+  esp32c3: {
+    ...ESP32C6,
+    name: "esp32c3",
+    pins: span(0, 21),
+    flashPins: span(14, 17),
+    analogPins: span(0, 4),
+    pwm: { ...PWM, channels: [4, 5], maxBits: 14, minHz: [71, 36, 18, 9, 5, 3, 2] },
+    pulseCounters: 0,
+    pulseTimers: 0,
+  },
+  esp32c6: ESP32C6,
+  esp32h2: {
+    ...ESP32C6,
+    name: "esp32h2",
+    hasWiFi: false,
+    pins: span(0, 27),
+    flashPins: [15, 16, 19, 20],
+    // The chip's are 1 to 5. The SDK takes a pin's number for its channel's, and so reads the next pin up.
+    analogPins: span(0, 4),
+    i2cBuses: 2,
+    pwm: { ...PWM, channels: [4, 5], clockHz: 96e6 },
+  },
+  esp8266: {
+    name: "esp8266",
+    family: "esp8266",
+    cpu: "lx106",
+    hasWiFi: true,
+    pins: [...span(0, 5), ...span(12, 16)],
+    inputOnlyPins: [],
+    flashPins: [],
+    analogPins: [],
+    analogBits: 10,
+    serialPorts: 1,
+    i2cBuses: Infinity,
+    spiPorts: [],
+    pulseCounters: 0,
+    pulseTimers: 0,
+  },
+};
