@@ -3,8 +3,10 @@
 #define XS_RTOS_BINDINGS_H
 
 #include "xsAll.h"
+#include "xs_rtos_fiber.h"
 
 #define XS_RTOS_NATIVES(X) \
+  XS_RTOS_FIBER_NATIVES(X) \
   X(xs_rtos_attach) X(xs_rtos_now) X(xs_rtos_set_alarm) X(xs_rtos_wake) X(xs_rtos_print) X(xs_rtos_open) \
   X(xs_rtos_attach_pin) X(xs_rtos_attach_timer) X(xs_rtos_close) X(xs_rtos_post) X(xs_rtos_deliver) \
   X(xs_rtos_unfinished) X(xs_rtos_delivered) X(xs_rtos_raised) X(xs_rtos_dropped) \

@@ -54,7 +54,15 @@ export function hasNoKeyBut(options: unknown, first: string, second: string, thi
   return true;
 }
 
+/** Null unless the port runs generator functions as plain ones, and must be asked which those are. */
+let wasGeneratorFunction: ((value: unknown) => boolean) | null = null;
+
+export function recognizeGeneratorFunctions(test: (value: unknown) => boolean): void {
+  wasGeneratorFunction = test;
+}
+
 export function kindOf(value: unknown): string | undefined {
+  if (typeof value === "function" && wasGeneratorFunction?.(value)) return "GeneratorFunction";
   return (value as { [Symbol.toStringTag]?: string } | null | undefined)?.[Symbol.toStringTag];
 }
 

@@ -1,0 +1,73 @@
+/**
+ * What task code calls once it is compiled for fibers: see hosts/compiler/fibers.ts. To the kernel and to uncompiled
+ * code a fiber is a generator, and a compiled function is a generator function.
+ */
+import { recognizeGeneratorFunctions } from "../../src/core/checks.js";
+import { SWITCH } from "../../src/core/op.js";
+
+declare function native<Signature>(name: string): Signature;
+
+type Steps = Iterator<unknown, unknown, unknown>;
+type Step = IteratorResult<unknown, unknown>;
+
+/** Starts every compiled function. Returns nothing under a `yield*`, and otherwise the fiber to return at once. */
+export const $enter = native<() => Steps | undefined>("xs_rtos_fiber_enter");
+/** `yield value`, by default `yield SWITCH`, from any depth of plain calls. It must not be a tail call. */
+export const $pause = native<(value?: unknown) => unknown>("xs_rtos_fiber_pause");
+/** False if a native's frame or a generator's lies between the caller and its fiber. */
+export const $canPause = native<() => boolean>("xs_rtos_fiber_can_pause");
+/** Starts every `catch`: a fiber's `return()` is a throw, and this throws it on. */
+export const $passReturn = native<(error: unknown) => void>("xs_rtos_fiber_pass_return");
+
+const install =
+  native<(prototype: object, pausedStep: Step, returnSignal: object, mark: object) => void>("xs_rtos_fiber_install");
+const isFresh = native<(op: unknown) => boolean>("xs_rtos_fiber_is_fresh");
+const runHere = native<(fiber: unknown) => unknown>("xs_rtos_fiber_run_here");
+const isFiberFunction = native<(value: unknown) => boolean>("xs_rtos_fiber_is_function");
+
+const PAUSED = Object.freeze({ value: SWITCH, done: false });
+const RETURN_SIGNAL = Object.freeze({});
+const FIBER = Object.freeze({
+  next: native<Steps["next"]>("xs_rtos_fiber_next"),
+  throw: native<Steps["throw"]>("xs_rtos_fiber_throw"),
+  return: native<Steps["return"]>("xs_rtos_fiber_return"),
+  [Symbol.iterator](): unknown {
+    return this;
+  },
+  [Symbol.toStringTag]: "Generator",
+});
+
+/** `yield* op`, where `op` did not come straight from a compiled function. It is also the mark that `$enter` seeks. */
+export function $delegate(op: Iterable<unknown, unknown, unknown>): unknown {
+  // Both are tail calls, so this frame takes no stack meanwhile.
+  return isFresh(op) ? runHere(op) : relay(op[Symbol.iterator]());
+}
+
+function relay(steps: Steps): unknown {
+  let isReturning = false;
+  let step = steps.next();
+  while (!step.done) {
+    let result;
+    try {
+      result = step.value === SWITCH ? $pause() : $pause(step.value);
+    } catch (error) {
+      if (error === RETURN_SIGNAL) isReturning = true;
+      step = interrupt(steps, error);
+      continue;
+    }
+    step = steps.next(result);
+  }
+  if (isReturning) $passReturn(RETURN_SIGNAL);
+  return step.value;
+}
+
+function interrupt(steps: Steps, error: unknown): Step {
+  if (error === RETURN_SIGNAL) return steps.return?.() ?? { done: true, value: undefined };
+  if (steps.throw) return steps.throw(error);
+  throw error;
+}
+
+export function installFibers(): void {
+  install(FIBER, PAUSED, RETURN_SIGNAL, $delegate);
+  recognizeGeneratorFunctions(isFiberFunction);
+}

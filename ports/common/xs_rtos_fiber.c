@@ -1,0 +1,328 @@
+/*
+ * The context switch. Three facts about XS carry it, and fiber-test.ts proves them at boot:
+ *
+ * - A call from JavaScript to JavaScript takes no C stack, so such frames can be copied away and back.
+ * - A native returns to whichever frame, scope and code its own frame names, and leaves the interpreter if that frame
+ *   is a native's.
+ * - fxRunID, given an object like a generator, pushes its saved slots, reopens its `try` blocks and goes on.
+ */
+#include "xs_rtos_bindings.h"
+
+typedef enum { FRESH, PAUSED, RUNNING_OR_DONE } Phase;
+
+/* Lies in the value of a slot that the collector takes for a number. */
+typedef struct {
+  /* Where the frames ended when they were saved, as their links still say. */
+  txS4 depth;
+  /* The slots that the buffer has room for. It only grows, so a task that has once been this deep allocates no more. */
+  txU4 capacity : 29;
+  txU4 phase : 2;
+  txU4 isReturning : 1;
+} State;
+
+/* A fiber's first two properties are its buffer, where fxRunID expects one, and its state. */
+static State *stateOf(txSlot *fiber) {
+  return (State *)&fiber->next->next->value;
+}
+
+/*
+ * A buffer holds, in fxRunID's order: the innermost function; a count of open `try` blocks, and the stack, frame, scope
+ * and code of each; the innermost frame, its scope and its code; then the stack, from the slot for the pause's result.
+ * Until it gets one, that slot holds its own place. Places are counted back from the innermost frame's end, and code
+ * from the start of that frame's function.
+ */
+enum { HEAD_SLOTS = 2, TRY_SLOTS = 4, PLACE_SLOTS = 3 };
+
+/* The kernel's module keeps these objects alive, and slots never move. */
+static txSlot *prototype, *pausedStep, *returnSignal, *callMark;
+
+static void setInteger(txSlot *slot, txInteger value) {
+  slot->kind = XS_INTEGER_KIND;
+  slot->value.integer = value;
+}
+
+static void setReference(txSlot *slot, txSlot *instance) {
+  slot->kind = XS_REFERENCE_KIND;
+  slot->value.reference = instance;
+}
+
+static txByte *codeOf(txSlot *function) {
+  return mxFunctionInstanceCode(function)->value.code.address;
+}
+
+static txSlot *asFiber(txSlot *value) {
+  if (value->kind != XS_REFERENCE_KIND) return NULL;
+  txSlot *buffer = value->value.reference->next;
+  bool isFiber = buffer && buffer->kind == XS_STACK_KIND && buffer->next->kind == XS_NUMBER_KIND;
+  return isFiber ? value->value.reference : NULL;
+}
+
+/* (prototype, pausedStep, returnSignal, callMark) */
+void xs_rtos_fiber_install(txMachine *the) {
+  prototype = fxToInstance(the, mxArgv(0));
+  pausedStep = fxToInstance(the, mxArgv(1));
+  returnSignal = fxToInstance(the, mxArgv(2));
+  callMark = fxToInstance(the, mxArgv(3));
+}
+
+/* Leaving the stack */
+
+static txSlot *reserve(txMachine *the, txSlot *fiber, txInteger length) {
+  txSlot *buffer = fiber->next;
+  if (stateOf(fiber)->capacity < length) {
+    /* The collector may then reuse the old buffer for the new one. */
+    buffer->value.stack.address = NULL;
+    buffer->value.stack.length = 0;
+    txSlot *room = fxNewChunk(the, length * sizeof(txSlot));
+    buffer->value.stack.address = room;
+    stateOf(fiber)->capacity = length;
+  }
+  buffer->value.stack.length = length;
+  return buffer->value.stack.address;
+}
+
+/* Saves the frames from the running native's caller out to `outermost`, and closes their `try` blocks. */
+static void save(txMachine *the, txSlot *fiber, txSlot *outermost) {
+  txSlot *own = the->frame, *innermost = own->next, *top = mxThis;
+  txSlot *origin = xsRtosFrameEnd(innermost), *end = xsRtosFrameEnd(outermost);
+  txInteger tries = 0;
+  for (txJump *jump = the->firstJump; jump->flag && jump->frame <= outermost; jump = jump->nextJump) tries++;
+
+  txSlot *head = reserve(the, fiber, HEAD_SLOTS + tries * TRY_SLOTS + PLACE_SLOTS + (end - top));
+  txSlot *function = xsRtosFrameFunction(the, innermost)->value.reference;
+  txByte *code = codeOf(function);
+  setReference(head, function);
+  setInteger(head + 1, tries);
+  txSlot *place = head + HEAD_SLOTS + tries * TRY_SLOTS;
+  for (txSlot *entry = place; tries--;) {
+    txJump *jump = the->firstJump;
+    entry -= TRY_SLOTS;
+    setInteger(entry, origin - jump->stack);
+    setInteger(entry + 1, origin - jump->frame);
+    setInteger(entry + 2, origin - jump->scope);
+    setInteger(entry + 3, jump->code - code);
+    the->firstJump = jump->nextJump;
+    c_free(jump);
+  }
+  setInteger(place, origin - innermost);
+  setInteger(place + 1, origin - own->value.frame.scope);
+  setInteger(place + 2, own->value.frame.code - code);
+  c_memcpy(place + PLACE_SLOTS, top, (end - top) * sizeof(txSlot));
+  setInteger(place + PLACE_SLOTS, origin - top);
+  stateOf(fiber)->depth = the->stackTop - end;
+}
+
+/*
+ * The first call of every compiled function. A `yield*` leaves the mark on the stack, just under its call: the function
+ * then rubs it out and simply runs. Any other caller expects a generator, and gets a fiber that starts from here.
+ */
+void xs_rtos_fiber_enter(txMachine *the) {
+  txSlot *caller = the->frame->next, *mark = xsRtosFrameEnd(caller);
+  if (mark->kind == XS_REFERENCE_KIND && mark->value.reference == callMark) {
+    mark->kind = XS_UNDEFINED_KIND;
+    return;
+  }
+  if (!prototype) mxUnknownError("task code was compiled for fibers, but this build has not started them");
+  mxPushReference(prototype);
+  txSlot *fiber = fxNewObjectInstance(the);
+  txSlot *buffer = fiber->next = fxNewSlot(the);
+  txSlot *state = buffer->next = fxNewSlot(the);
+  buffer->flag = state->flag = XS_INTERNAL_FLAG;
+  buffer->value.stack.address = NULL;
+  buffer->value.stack.length = 0;
+  buffer->kind = XS_STACK_KIND;
+  state->kind = XS_NUMBER_KIND;
+  *stateOf(fiber) = (State){ .phase = FRESH };
+  save(the, fiber, caller);
+  mxPullSlot(mxResult);
+}
+
+/* While a fiber runs, the native that resumed it keeps it in its result, under a kind that no result has. */
+static txSlot *fiberResumedBy(txMachine *the, txSlot *frame) {
+  txSlot *result = frame + (mxResult - the->frame);
+  return result->kind == XS_UNINITIALIZED_KIND ? result->value.reference : NULL;
+}
+
+static txSlot *newStep(txMachine *the, txSlot *value, txBoolean done) {
+  mxPush(mxObjectPrototype);
+  txSlot *step = fxNewObjectInstance(the);
+  txSlot *property = fxNextSlotProperty(the, step, value, mxID(_value), XS_NO_FLAG);
+  fxNextBooleanProperty(the, property, done, mxID(_done), XS_NO_FLAG);
+  mxPop();
+  return step;
+}
+
+/* ([value]) Does what `yield` does, and without a value what `yield SWITCH` does. */
+void xs_rtos_fiber_pause(txMachine *the) {
+  txSlot *own = the->frame, *outermost = own;
+  while (!(outermost->next->flag & XS_C_FLAG)) outermost = outermost->next;
+  txSlot *fiber = fiberResumedBy(the, outermost->next);
+  if (!fiber || outermost == own) mxUnknownError("a task cannot wait beneath a native function");
+  setReference(mxResult, mxArgc ? newStep(the, mxArgv(0), 0) : pausedStep);
+  save(the, fiber, outermost);
+  stateOf(fiber)->phase = PAUSED;
+  own->next = outermost->next;
+  own->value.frame = outermost->value.frame;
+}
+
+void xs_rtos_fiber_can_pause(txMachine *the) {
+  txSlot *frame = the->frame->next;
+  /* The collector moves the bytecode of `eval`, and would not tell a saved frame. */
+  while (frame && !(frame->flag & XS_C_FLAG)) {
+    txSlot *function = xsRtosFrameFunction(the, frame);
+    if (function->kind != XS_REFERENCE_KIND) break;
+    if (mxFunctionInstanceCode(function->value.reference)->kind != XS_CODE_X_KIND) break;
+    frame = frame->next;
+  }
+  fxBoolean(the, mxResult, frame && frame->flag & XS_C_FLAG && fiberResumedBy(the, frame));
+}
+
+/* Coming back */
+
+/* The interpreter may read its code by whole words. */
+static const txU1 rethrow[4] __attribute__((aligned(4))) = { XS_CODE_RETHROW };
+
+static txSlot *placeIn(txSlot *head) {
+  return head + HEAD_SLOTS + head[1].value.integer * TRY_SLOTS;
+}
+
+static void requireStack(txMachine *the, txInteger slots) {
+  if (the->stack - the->stackBottom < slots) fxOverflow(the, -slots, NULL, 0);
+}
+
+/*
+ * Pushes all but the innermost frame, and makes the nearest of them the running one. fxRunID does the rest, as if that
+ * frame had resumed a generator.
+ */
+static void pushOuterFrames(txMachine *the, txSlot *fiber, txSlot *place) {
+  txSlot *buffer = fiber->next, *savedEnd = buffer->value.stack.address + buffer->value.stack.length;
+  txSlot *top = place + PLACE_SLOTS, *outer = top + top->value.integer, *innermost = outer - place[0].value.integer;
+  txInteger count = savedEnd - outer;
+  if (!count) return;
+
+  txSlot *own = the->frame, *end = the->stack;
+  ptrdiff_t shift = end - (the->stackTop - stateOf(fiber)->depth);
+  the->stack -= count;
+  c_memcpy(the->stack, outer, count * sizeof(txSlot));
+  buffer->value.stack.length -= count;
+  txSlot *frame = innermost->next + shift;
+  for (; frame->next + shift < end; frame = frame->next) {
+    frame->next += shift;
+    frame->value.frame.scope += shift;
+  }
+  frame->next = own;
+  frame->value.frame.scope = the->scope;
+  frame->value.frame.code = the->code;
+  the->frame = innermost->next + shift;
+  the->scope = innermost->value.frame.scope + shift;
+  the->code = innermost->value.frame.code;
+}
+
+/* Runs the fiber until it pauses or ends, and returns its step. The pause returns `value`, or with none throws. */
+static void run(txMachine *the, txSlot *fiber, txSlot *value) {
+  txSlot *buffer = fiber->next, *head = buffer->value.stack.address, *place = placeIn(head), *stack = the->stack;
+  requireStack(the, buffer->value.stack.length);
+  pushOuterFrames(the, fiber, place);
+  if (value) the->scratch = *value;
+  else place[2].value.integer = (const txByte *)rethrow - codeOf(head->value.reference);
+  stateOf(fiber)->phase = RUNNING_OR_DONE;
+  fxRunID(the, fiber, 0);
+  if (stateOf(fiber)->phase == PAUSED) {
+    setReference(mxResult, the->stack->value.reference);
+  } else {
+    buffer->value.stack.address = NULL;
+    setReference(mxResult, newStep(the, the->stack, 1));
+  }
+  the->stack = stack;
+}
+
+static bool isReturnSignal(txSlot *value) {
+  return value->kind == XS_REFERENCE_KIND && value->value.reference == returnSignal;
+}
+
+static void returnDone(txMachine *the) {
+  mxPushUndefined();
+  setReference(mxResult, newStep(the, the->stack, 1));
+  mxPop();
+}
+
+/* Apart from `resume`, so that only a fiber that is being ended spends C stack on a jump buffer. */
+static __attribute__((noinline)) void runReturning(txMachine *the, txSlot *fiber, txSlot *value) {
+  mxTry(the) {
+    run(the, fiber, value);
+  }
+  mxCatch(the) {
+    if (!isReturnSignal(&mxException)) fxJump(the);
+    mxException = mxUndefined;
+    returnDone(the);
+  }
+}
+
+static void resume(txMachine *the, txSlot *value, bool returns) {
+  txSlot *fiber = asFiber(mxThis);
+  if (!fiber) mxTypeError("this is not a generator");
+  State *state = stateOf(fiber);
+  if (state->phase == RUNNING_OR_DONE) {
+    if (!value && !returns) fxJump(the);
+    mxException = mxUndefined;
+    returnDone(the);
+    return;
+  }
+  mxResult->kind = XS_UNINITIALIZED_KIND;
+  mxResult->value.reference = fiber;
+  if (value && state->phase == FRESH) value = &mxUndefined;
+  if (returns) state->isReturning = 1;
+  if (state->isReturning) runReturning(the, fiber, value);
+  else run(the, fiber, value);
+}
+
+void xs_rtos_fiber_next(txMachine *the) {
+  resume(the, mxArgc ? mxArgv(0) : &mxUndefined, false);
+}
+
+void xs_rtos_fiber_throw(txMachine *the) {
+  mxException = mxArgc ? *mxArgv(0) : mxUndefined;
+  resume(the, NULL, false);
+}
+
+/* Plain frames can be left only by a throw. No `catch` of theirs keeps this one: each starts with the next function. */
+void xs_rtos_fiber_return(txMachine *the) {
+  setReference(&mxException, returnSignal);
+  resume(the, NULL, true);
+}
+
+/* (error) In C, because a debugger stops at every `throw`. */
+void xs_rtos_fiber_pass_return(txMachine *the) {
+  if (!isReturnSignal(mxArgv(0))) return;
+  setReference(&mxException, returnSignal);
+  fxJump(the);
+}
+
+/* (value) Whether it is a fiber that has not started. */
+void xs_rtos_fiber_is_fresh(txMachine *the) {
+  txSlot *fiber = asFiber(mxArgv(0));
+  fxBoolean(the, mxResult, fiber && stateOf(fiber)->phase == FRESH);
+}
+
+/*
+ * (fresh fiber) Becomes the call that made the fiber, so that it runs as part of the caller's and takes no C stack:
+ * puts its frame where this native's is, and this native's on top, to return into it.
+ */
+void xs_rtos_fiber_run_here(txMachine *the) {
+  txSlot *fiber = mxArgv(0)->value.reference, *buffer = fiber->next;
+  txSlot *head = buffer->value.stack.address, *place = placeIn(head), *end = xsRtosFrameEnd(the->frame);
+  txInteger count = buffer->value.stack.length - HEAD_SLOTS - PLACE_SLOTS - 1;
+  requireStack(the, count);
+  c_memmove(the->stack - count, the->stack, (end - the->stack) * sizeof(txSlot));
+  c_memcpy(end - count, place + PLACE_SLOTS + 1, count * sizeof(txSlot));
+  the->stack -= count;
+  the->scope -= count;
+  txSlot *own = the->frame -= count, *frame = end - place[0].value.integer;
+  frame->next = own->next;
+  frame->value.frame = own->value.frame;
+  own->next = frame;
+  own->value.frame.scope = end - place[1].value.integer;
+  own->value.frame.code = codeOf(head->value.reference) + place[2].value.integer;
+  stateOf(fiber)->phase = RUNNING_OR_DONE;
+  buffer->value.stack.address = NULL;
+}

@@ -1,0 +1,30 @@
+/*
+ * A fiber is a run of plain JavaScript frames that can leave XS's one stack and come back. Its frames are kept in
+ * the form in which XS keeps a generator's one frame, so the collector and the interpreter need no change.
+ */
+#ifndef XS_RTOS_FIBER_H
+#define XS_RTOS_FIBER_H
+
+#include "xsAll.h"
+
+/* The functions that fibers.ts names. */
+#define XS_RTOS_FIBER_NATIVES(X) \
+  X(xs_rtos_fiber_install) X(xs_rtos_fiber_enter) X(xs_rtos_fiber_pause) X(xs_rtos_fiber_can_pause) \
+  X(xs_rtos_fiber_next) X(xs_rtos_fiber_throw) X(xs_rtos_fiber_return) X(xs_rtos_fiber_pass_return) \
+  X(xs_rtos_fiber_is_fresh) X(xs_rtos_fiber_run_here) X(xs_rtos_fiber_check_layout) X(xs_rtos_fiber_is_function)
+
+/* The slot just past a frame. The stack grows down, so its caller's values start there. */
+static inline txSlot *xsRtosFrameEnd(txSlot *frame) {
+#ifdef mxHasTarget
+  return frame + (frame->flag & XS_TARGET_FLAG ? 5 : 4);
+#else
+  return frame + 5;
+#endif
+}
+
+/* The function that a frame runs. */
+static inline txSlot *xsRtosFrameFunction(txMachine *the, txSlot *frame) {
+  return frame + (mxFunction - the->frame);
+}
+
+#endif
