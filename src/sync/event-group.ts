@@ -4,6 +4,7 @@
 import { Call, perform } from "../core/call.js";
 import { checkInteger, checkOptions, hasNoKeyBut } from "../core/checks.js";
 import { describe, type Op, SWITCH, type Timeout, type Wait } from "../core/op.js";
+import { tasks } from "../core/task.js";
 import { checkWait, wait, Waitable } from "../core/waitable.js";
 
 /** Give one of `any` and `all`, as a mask. */
@@ -18,11 +19,15 @@ interface Request {
   readonly clear: boolean;
   /** The group's bits at the match, until the task takes them. 0 before: a match has at least one. */
   matched: number;
+  /** Of a rendezvous. */
+  isArrival?: true;
 }
 
 export class EventGroup extends Waitable {
   readonly bits: number = 0;
   readonly name: string | undefined;
+  /** Set by the first rendezvous, so that other groups never look for absent tasks. */
+  declare private isMeetingPlace?: true;
 
   constructor(options: { name?: string } = {}) {
     super();
@@ -47,6 +52,7 @@ export class EventGroup extends Waitable {
         return true;
       });
     }
+    if (this.isMeetingPlace) consumed |= this.matchAbsentArrivals(bits);
     (this as { bits: number }).bits = (bits & ~consumed) >>> 0;
   }
 
@@ -71,13 +77,15 @@ export class EventGroup extends Waitable {
 
   /**
    * Sets the task's own bits and waits for all of `everyone`, as one step, then clears `everyone`.
-   * After a timeout or a deletion the task's own bits stay set.
+   * After a timeout or a deletion the task's own bits stay set. A task that is suspended here has still arrived: if
+   * the others pass meanwhile, it passes when it is resumed.
    */
   rendezvous(own: number, everyone: number): Op<number>;
   rendezvous(own: number, everyone: number, timeout: number | undefined): Op<number | Timeout>;
   rendezvous(own: number, everyone: number, timeout?: number): Op<unknown> {
     const request = this.request({ all: everyone, clear: true });
     this.checked(own);
+    this.isMeetingPlace = request.isArrival = true;
     const arrive = (): unknown => {
       checkWait(this, timeout, request);
       const bits = (this.bits | own) >>> 0;
@@ -110,6 +118,23 @@ export class EventGroup extends Waitable {
   describeWait(argument: unknown): string {
     const { all, mask } = argument as Request;
     return `match ${all ? "all" : "any"} of bits 0x${mask.toString(16)} in ${this.describe()}`;
+  }
+
+  /**
+   * A task that is suspended in a rendezvous, or has timed out and not yet run, is in no list, and yet the others pass
+   * on its bits and clear them. So it must pass too. Returns the bits to clear.
+   */
+  private matchAbsentArrivals(bits: number): number {
+    let consumed = 0;
+    for (let i = tasks?.length ?? 0; i--;) {
+      const task = tasks![i];
+      if (task.wait !== this) continue;
+      const request = task.argument as Request;
+      if (!request.isArrival || request.matched || !satisfies(bits, request)) continue;
+      request.matched = bits;
+      consumed |= request.mask;
+    }
+    return consumed;
   }
 
   private describe(): string {

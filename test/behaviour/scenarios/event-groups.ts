@@ -74,6 +74,43 @@ export default [
     board.inEventLoop(6, () => log(events.bits));
   }),
   scenario(
+    "a task suspended in a rendezvous has arrived, and passes once resumed",
+    ["2 b 3", "3 0", "4 a 3"],
+    (board) => {
+      const events = new EventGroup();
+      const absent = waiter("a", 1, () => events.rendezvous(1, 3));
+      board.inEventLoop(1, () => absent.suspend());
+      waiter("b", 1, () => events.rendezvous(2, 3), 2);
+      board.inEventLoop(3, () => log(events.bits));
+      board.inEventLoop(4, () => absent.resume());
+    },
+  ),
+  scenario("a resumed task passes only the round that it arrived in", ["2 b", "4 a", "6 b", "6 a"], (board) => {
+    const events = new EventGroup();
+    const [absent] = ["a", "b"].map((name, index) =>
+      task(name, 1 + index, function* () {
+        for (let round = 0; round < 2; round++) {
+          if (round !== index) yield* delay(2);
+          yield* events.rendezvous(1 << index, 3);
+          log(name);
+        }
+      }),
+    );
+    board.inEventLoop(1, () => absent.suspend());
+    board.inEventLoop(4, () => absent.resume());
+  }),
+  scenario("a plain set completes a rendezvous of suspended tasks", ["1 0", "2 a 7", "2 b 7"], (board) => {
+    const events = new EventGroup();
+    const both = [waiter("a", 1, () => events.rendezvous(1, 7)), waiter("b", 1, () => events.rendezvous(2, 7))];
+    board.inEventLoop(1, () => [both.forEach((each) => each.suspend()), events.set(4), log(events.bits)]);
+    board.inEventLoop(2, () => both.forEach((each) => each.resume()));
+  }),
+  scenario("a partner that comes before a timed-out task has run takes it along", ["3 b 3", "3 a 3"], () => {
+    const events = new EventGroup();
+    waiter("a", 1, () => events.rendezvous(1, 3, 3));
+    waiter("b", 2, () => events.rendezvous(2, 3), 3);
+  }),
+  scenario(
     "a bad mask or timeout is refused, and sets nothing",
     [
       '0 event group "e": wait for either…',
