@@ -7,6 +7,8 @@ export default {
   moduleNameMapper: {
     ...preset.moduleNameMapper,
     "^xs-rtos$": "<rootDir>/src/index.ts",
+    "^xs-rtos/net$": "<rootDir>/src/net/index.ts",
+    "^xs-rtos/serial$": "<rootDir>/src/io/serial.ts",
     "^xs-rtos/runtime$": "<rootDir>/src/runtime.ts",
     "^xs-rtos/simulator$": "<rootDir>/hosts/simulator/index.ts",
   },

@@ -26,5 +26,7 @@ export function partOf(file: string): "src" | "ports" | "hosts" | undefined {
 /** What firmware can import, and the source that each name stands for. */
 export const DEVICE_ENTRIES: Readonly<Record<string, string>> = {
   "xs-rtos": "src/index",
+  "xs-rtos/net": "src/net/index",
+  "xs-rtos/serial": "src/io/serial",
   "xs-rtos/runtime": "src/runtime",
 };

@@ -28,6 +28,26 @@ const device = (name: string, file: string, ...manifests: string[]): Simulated =
 const io = (name: string, folder = name): Simulated =>
   device(`embedded:io/${name}`, name, IO, `modules/io/${folder}/manifest.json`);
 
+const network = (name: string, file: string, ...manifests: string[]): Simulated => ({
+  name,
+  file: `hosts/simulator/network/modules/${file}`,
+  manifests,
+});
+
+const NET = "examples/manifest_net.json";
+const HTTP = "examples/io/tcp/httpclient/manifest_httpclient.json";
+const HTTPS = "examples/io/tcp/httpsclient/manifest_httpsclient.json";
+const MQTT = "examples/io/tcp/mqttclient/manifest_mqttclient.json";
+const MQTTS = "examples/io/tcp/mqttsclient/manifest_mqttsclient.json";
+
+/** The manifest that adds each member of `device.network`. */
+export const NETWORK_MANIFESTS: Readonly<Record<string, string>> = {
+  http: HTTP,
+  https: HTTPS,
+  mqtt: MQTT,
+  mqtts: MQTTS,
+};
+
 export const SIMULATED_MODULES: readonly Simulated[] = [
   io("analog"),
   io("digital"),
@@ -37,6 +57,14 @@ export const SIMULATED_MODULES: readonly Simulated[] = [
   device("embedded:provider/builtin", "builtin", IO),
   device("time", "time", BASE),
   device("timer", "timer", BASE),
+  network("embedded:network/interface/wifi", "wifi", IO, NET, "modules/io/wifi/manifest.json"),
+  network("wifi", "older-wifi", "modules/network/wifi/manifest.json"),
+  network("net", "net", NET, IO, "modules/network/net/manifest.json"),
+  network("embedded:network/dns/resolver/udp", "resolver", "examples/io/udp/dns/manifest_dns.json", HTTP, MQTT),
+  network("embedded:io/socket/tcp", "tcp", IO),
+  network("embedded:io/socket/tcp/tls", "tls", HTTPS, MQTTS, "examples/io/tcp/tlssocket/manifest.json"),
+  network("embedded:network/http/client", "http-client", HTTP, HTTPS),
+  network("embedded:network/mqtt/client", "mqtt-client", MQTT, MQTTS),
 ];
 
 /** One without a manifest is in every host. */

@@ -3,6 +3,8 @@ import { realpathSync } from "node:fs";
 import { compileFunction } from "node:vm";
 import { originalPositionFor, TraceMap } from "@jridgewell/trace-mapping";
 import * as kernel from "../../src/index.js";
+import * as serial from "../../src/io/serial.js";
+import * as net from "../../src/net/index.js";
 import * as runtime from "../../src/runtime.js";
 import { bundleForNode, type BundleOptions, noMainError } from "../compiler/bundle.js";
 import { UserError } from "../user-error.js";
@@ -38,6 +40,8 @@ const FRAME = /^ +at (?:(.*?) \()?(.*?):(\d+):(\d+)\)?$|^ +at .*$/;
 
 const MODULES: Readonly<Record<string, unknown>> = {
   "xs-rtos": kernel,
+  "xs-rtos/net": net,
+  "xs-rtos/serial": serial,
   "xs-rtos/runtime": runtime,
   ...Object.fromEntries(
     Object.entries(SIMULATED_MODULES).map(([name, value]) => [name, { __esModule: true, default: value }]),

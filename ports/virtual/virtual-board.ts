@@ -95,6 +95,9 @@ export class VirtualBoard {
     });
   }
 
+  /** A model is done with the firmware's callbacks that `_owner` was given. Only an emulated board must be told. */
+  release(_owner: object): void {}
+
   /** When something will next happen. Infinity if only the outside can make it. */
   get nextTime(): number {
     return Math.min(this.alarm, this.wokenAt, this.nextArrival);

@@ -7,13 +7,14 @@ import { onFault, onWarning } from "./settings.js";
 import type { Task } from "./task.js";
 
 export interface Warning {
-  readonly kind: "overrun" | "missed-deadline" | "dropped-interrupts" | "starvation" | "ignored-rejection";
+  readonly kind:
+    "overrun" | "missed-deadline" | "dropped-interrupts" | "dropped-bytes" | "starvation" | "ignored-rejection";
   readonly message: string;
   /** The task concerned, if it is about one. */
   readonly task?: Task;
   /** In ms, for an overrun or starvation. */
   readonly duration?: number;
-  /** How many deadlines were missed or events dropped. */
+  /** How many deadlines were missed or events or bytes dropped. */
   readonly count?: number;
 }
 

@@ -1,6 +1,7 @@
 /** The world outside one simulation's chip. Scripts hold this side, and firmware reaches it through ./modules. */
 import type { VirtualBoard } from "../../../ports/virtual/virtual-board.js";
 import { checkFunction, checkInteger, checkOptions, checkRange } from "../../../src/core/checks.js";
+import { SimulatedNetwork } from "../network/network.js";
 import { SimulatedAnalog } from "./analog-input.js";
 import { HostTimers } from "./host-timers.js";
 import { SimulatedI2C } from "./i2c-target.js";
@@ -12,6 +13,8 @@ import { Wiring } from "./wiring.js";
 const MAX_TRACE_LINE = 4096;
 
 export class SimulatedDevices {
+  /** The access points, the servers and the record of the radio. */
+  readonly network: SimulatedNetwork;
   /** @internal */
   readonly wiring: Wiring;
   /** @internal */
@@ -27,6 +30,7 @@ export class SimulatedDevices {
   constructor(board: VirtualBoard) {
     this.wiring = new Wiring(board);
     this.timers = new HostTimers(board);
+    this.network = new SimulatedNetwork(this.wiring);
     setCurrentDevices(this);
   }
 

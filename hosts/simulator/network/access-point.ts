@@ -1,0 +1,67 @@
+/** A Wi-Fi network, which outlasts the chip's boots. */
+import { checkInteger, checkOptions, checkRange, refuse } from "../../../src/core/checks.js";
+
+export interface AccessPointOptions {
+  /** Default none. */
+  password?: string;
+  /** The ms from asking to join until the chip has its address. Default 1500. */
+  joinTime?: number;
+  /** In dBm. Default -60. */
+  RSSI?: number;
+  /** Default 6. */
+  channel?: number;
+}
+
+export class SimulatedAccessPoint {
+  /** @internal */
+  readonly settings: Required<AccessPointOptions> = { password: "", joinTime: 1500, RSSI: -60, channel: 6 };
+  /** @internal */
+  isInReach = true;
+  /** @internal */
+  refusals = 0;
+
+  /** @internal */
+  constructor(
+    readonly SSID: string,
+    readonly BSSID: string,
+    private readonly tell: (news: "faded" | "returned" | "dropped") => void,
+  ) {}
+
+  /** Changes the options that are given, for the joins that follow. */
+  set(options: AccessPointOptions): void {
+    const subject = `accessPoint("${this.SSID}")`;
+    checkOptions(subject, options, "password joinTime RSSI channel");
+    const { settings } = this;
+    const { password = settings.password, joinTime = settings.joinTime } = options;
+    const { RSSI = settings.RSSI, channel = settings.channel } = options;
+    if (typeof password !== "string") refuse(subject, "password", "a string", password);
+    checkRange(subject, "joinTime", joinTime, 0, Infinity);
+    checkInteger(subject, "RSSI", RSSI, -127, 0);
+    checkInteger(subject, "channel", channel, 1, 13);
+    Object.assign(settings, { password, joinTime, RSSI, channel });
+  }
+
+  /** Out of reach. A chip that has joined loses every packet, and notices after 6 s without a beacon. */
+  disconnect(): void {
+    if (!this.isInReach) return;
+    this.isInReach = false;
+    this.tell("faded");
+  }
+
+  connect(): void {
+    if (this.isInReach) return;
+    this.isInReach = true;
+    this.tell("returned");
+  }
+
+  /** Throws the chip off, and tells it so. It may join again. */
+  drop(): void {
+    if (this.isInReach) this.tell("dropped");
+  }
+
+  /** Refuses the next `count` attempts to join. */
+  refuse(count = 1): void {
+    if (count !== Infinity) checkInteger(`accessPoint("${this.SSID}").refuse()`, "the count", count, 0, 2 ** 31);
+    this.refusals = count;
+  }
+}

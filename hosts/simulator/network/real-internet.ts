@@ -1,0 +1,73 @@
+/** The computer's own network, for `xs-rtos run --real-network`. Nothing else may import this. */
+import { lookup } from "node:dns";
+import { connect, isIP, type Socket } from "node:net";
+import { connect as connectTls } from "node:tls";
+import type { Wiring } from "../devices/wiring.js";
+import { type Destination, type Internet, RECEIVE_WINDOW, type Wire, type WireEvents } from "./internet.js";
+import type { SimulatedNetwork } from "./network.js";
+
+/** Any Wi-Fi network can be joined, and names and connections are the computer's. */
+export function useRealNetwork(network: SimulatedNetwork, wiring: Wiring): void {
+  network.internet = new RealInternet(network, wiring);
+  network.acceptsAnyone = true;
+}
+
+class RealInternet implements Internet {
+  private readonly sockets = new Set<Socket>();
+
+  constructor(
+    private readonly network: SimulatedNetwork,
+    private readonly wiring: Wiring,
+  ) {}
+
+  resolve(name: string, answer: (address: string | undefined) => void): void {
+    lookup(name, { family: 4 }, (error, address) => {
+      if (error) this.wiring.note(`Cannot look up "${name}": ${error.code}.`);
+      answer(error ? undefined : address);
+    });
+  }
+
+  connect({ address, port, tlsName }: Destination, events: WireEvents): Wire {
+    const { radio } = this.network;
+    const socket =
+      tlsName === undefined
+        ? connect({ host: address, port })
+        : connectTls({ host: address, port, servername: isIP(tlsName) ? undefined : tlsName });
+    let heard: WireEvents | undefined = events;
+    let unread = 0;
+    const listening = (): WireEvents | undefined => (this.sockets.has(socket) ? heard : undefined);
+    this.sockets.add(socket);
+    socket
+      .on(tlsName === undefined ? "connect" : "secureConnect", () => listening()?.connected())
+      .on("data", (bytes: Buffer) => {
+        if (!listening()) return;
+        radio.carry("receiving", bytes.length);
+        if ((unread += bytes.length) >= RECEIVE_WINDOW) socket.pause();
+        events.received(bytes);
+      })
+      .on("error", (error) => this.wiring.note(`The connection to ${address}:${port} failed: ${error.message}.`))
+      .on("close", () => {
+        listening()?.ended();
+        this.sockets.delete(socket);
+      });
+    return {
+      send(bytes) {
+        radio.carry("sending", bytes.length);
+        socket.write(bytes, (error) => void (error || listening()?.acknowledged(bytes.length)));
+      },
+      consumed(count) {
+        if ((unread -= count) < RECEIVE_WINDOW) socket.resume();
+      },
+      close() {
+        heard = undefined;
+        if (socket.connecting) socket.destroy();
+        else socket.resume().destroySoon();
+      },
+    };
+  }
+
+  abandonAll(): void {
+    for (const socket of this.sockets) socket.destroy();
+    this.sockets.clear();
+  }
+}
