@@ -12,6 +12,8 @@ export interface Plan {
   readonly lowered: Map<string, Twin>;
   /** Expressions that a preemption point follows. */
   readonly readying: Set<string>;
+  /** Those of them that may delete a task. */
+  readonly deleting: Set<string>;
   readonly errors: ts.Diagnostic[];
 }
 
@@ -29,6 +31,7 @@ export function planFile(file: ts.SourceFile, checker: ts.TypeChecker): Plan {
     taskCode: new Set([...taskCode].map(keyOf)),
     lowered: new Map(),
     readying: new Set(),
+    deleting: new Set(),
     errors: [],
   };
 
@@ -36,6 +39,8 @@ export function planFile(file: ts.SourceFile, checker: ts.TypeChecker): Plan {
     if (ts.isYieldExpression(node)) planYield(node, types, plan);
     else if (ts.isCallOrNewExpression(node) && isPlain(node, types) && types.readies(node)) {
       plan.readying.add(keyOf(endOfChain(node)));
+      const callee = types.symbolOf(node.expression);
+      if (callee?.name === "delete" || !types.isTagged(callee, "readies")) plan.deleting.add(keyOf(endOfChain(node)));
     }
   }
   for (const node of descendants(file)) {

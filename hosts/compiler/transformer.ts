@@ -8,10 +8,11 @@
  * where POINT is `if (due) yield SWITCH`. The point comes before a waiting call, not after it, so
  * that a task is not stopped, and perhaps deleted, between taking an item and seeing it.
  *
- * A `finally` block has one point at its end in place of those after plain calls, because deleting a
- * task that has stopped inside one would skip the rest of it. Its points do not fire during a deletion.
+ * A `finally` block has one point at its end in place of those after plain calls, so that most have no other and need
+ * no guard against deletion: see clean-up.ts.
  */
 import ts from "typescript";
+import { guardTry } from "./clean-up.js";
 import { isGenerator, unwrap } from "./kernel-types.js";
 import { keyOf, type Plan } from "./plan.js";
 import { declareVariable, RuntimeImports, uniqueName } from "./runtime-imports.js";
@@ -39,7 +40,7 @@ class TaskRewriter {
   /** Waiting calls whose point has been written as a statement before theirs. */
   private readonly afterPoint = new Set<ts.Node>();
   /** Set while inside a `finally` block. */
-  private cleanUp: { owesPoint: boolean } | undefined;
+  private cleanUp: { owesPoint: boolean; mayHaveDeleted: boolean } | undefined;
 
   constructor(
     private readonly plan: Plan,
@@ -57,7 +58,7 @@ class TaskRewriter {
     if (ts.isFunctionLike(node) || ts.isClassLike(node)) return this.visitOutside(node);
     if (ts.isBlock(node)) return this.block(node, this.statementsOf(node));
     if (ts.isIterationStatement(node, false)) return this.children(node, node.statement, this.loopBody);
-    if (ts.isTryStatement(node)) return this.children(node, node.finallyBlock, this.finallyBlock);
+    if (ts.isTryStatement(node)) return this.tryStatement(node);
     if (ts.isExpressionStatement(node)) return this.expressionStatement(node);
     if (ts.isVariableStatement(node)) return this.variableStatement(node);
     if (ts.isYieldExpression(node)) return this.delegation(node);
@@ -79,7 +80,12 @@ class TaskRewriter {
   }
 
   private statementsOf(body: ts.Statement): ts.Statement[] {
-    return (ts.isBlock(body) ? body.statements : [body]).flatMap(this.visit) as ts.Statement[];
+    return (ts.isBlock(body) ? body.statements : [body]).flatMap((statement) => {
+      const visited = [this.visit(statement)].flat() as ts.Statement[];
+      if (!this.cleanUp?.mayHaveDeleted) return visited;
+      this.cleanUp.mayHaveDeleted = false;
+      return [...visited, at(statement, this.yieldIf(this.isDueAnd("$awaitsDeletions")))];
+    });
   }
 
   private block(original: ts.Node, statements: ts.Statement[]): ts.Block {
@@ -93,19 +99,25 @@ class TaskRewriter {
     return this.block(body, [this.point(body), ...this.statementsOf(body)]);
   }
 
-  private finallyBlock(body: ts.Statement): ts.Block {
-    const outer = this.cleanUp;
-    const cleanUp = (this.cleanUp ??= { owesPoint: false });
-    const statements = this.statementsOf(body);
-    if (cleanUp.owesPoint && !outer) statements.push(this.point(body));
-    this.cleanUp = outer;
-    return this.block(body, statements);
+  private tryStatement(node: ts.TryStatement): ts.Statement {
+    let lastPoint: ts.Statement | undefined;
+    const visited = this.children(node, node.finallyBlock, (body) => {
+      const outer = this.cleanUp;
+      const cleanUp = (this.cleanUp ??= { owesPoint: false, mayHaveDeleted: false });
+      const block = this.block(body, this.statementsOf(body));
+      if (cleanUp.owesPoint && !outer) lastPoint = at(body, this.yieldIf(this.isDueAnd("$mayStop")));
+      this.cleanUp = outer;
+      return block;
+    });
+    return guardTry(visited, { runtime: this.runtime, yieldIf: (condition) => this.yieldIf(condition) }, lastPoint);
   }
 
   private isFollowedByPoint(node: ts.Node): boolean {
     if (!this.plan.readying.has(keyOf(node))) return false;
-    if (this.cleanUp) this.cleanUp.owesPoint = true;
-    return !this.cleanUp;
+    if (!this.cleanUp) return true;
+    this.cleanUp.owesPoint = true;
+    if (this.plan.deleting.has(keyOf(node))) this.cleanUp.mayHaveDeleted = true;
+    return false;
   }
 
   private expressionStatement(node: ts.ExpressionStatement): ts.VisitResult<ts.Node> {
@@ -128,11 +140,7 @@ class TaskRewriter {
   }
 
   private delegation(node: ts.YieldExpression): ts.Expression {
-    if (!this.plan.lowered.has(keyOf(node))) {
-      const visited = this.children(node);
-      if (!this.cleanUp) return visited;
-      return make.updateYieldExpression(node, node.asteriskToken, this.runtime.call("$inFinally", visited.expression!));
-    }
+    if (!this.plan.lowered.has(keyOf(node))) return this.children(node);
     const stops = this.isSwitch(make.createAssignment(this.temp(), this.twinCall(node)));
     const value = make.createConditionalExpression(stops, undefined, this.yieldSwitch(), undefined, this.temp());
     const whole = this.afterPoint.has(node) ? value : make.createComma(this.pointExpression(), value);
@@ -158,18 +166,17 @@ class TaskRewriter {
   }
 
   private point(near: ts.Node): ts.Statement {
-    const point = at(near, this.yieldIf(this.isDue()));
+    const point = at(near, this.yieldIf(this.runtime.get("due")));
     this.points.add(point);
     return point;
   }
 
   private pointExpression(): ts.Expression {
-    return make.createLogicalAnd(this.isDue(), this.yieldSwitch());
+    return make.createLogicalAnd(this.runtime.get("due"), this.yieldSwitch());
   }
 
-  private isDue(): ts.Expression {
-    const due = this.runtime.get("due");
-    return this.cleanUp ? make.createLogicalAnd(due, this.runtime.call("$mayStop")) : due;
+  private isDueAnd(test: string): ts.Expression {
+    return make.createLogicalAnd(this.runtime.get("due"), this.runtime.call(test));
   }
 
   private yieldIf(condition: ts.Expression): ts.Statement {

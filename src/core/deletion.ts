@@ -1,24 +1,64 @@
-/** Deleting a task: it stops, its `finally` blocks run, and it ends. */
+/** Deleting a task: it stops, its `finally` blocks run at once, and it ends. */
 import { endTask } from "./ending.js";
 import { markLocksAbandoned } from "./locks.js";
-import { hasCpu, isExecuting } from "./scheduler.js";
-import type { Task } from "./task.js";
-import { unwind } from "./unwinding.js";
+import { hasCpu, isExecuting, lowerDue, requestReschedule, runAs, running, signal } from "./scheduler.js";
+import type { Step, Task } from "./task.js";
+import { Unwinding } from "./unwinding.js";
+
+/**
+ * A clean-up that deletes a task runs that one's clean-up inside its call, but only this deep. Further down a tree, the
+ * caller yields first, so that a level costs no stack.
+ */
+const MAX_NESTING = 2;
+let nesting = 0;
+/** Tasks that were deleted at that depth and whose clean-up has not begun, oldest first. */
+let postponed: Task[] | null = null;
 
 export function deleteTask(task: Task): void {
   if (task.halt === "deleting" || task.halt === "ended") return;
   const executing = isExecuting(task);
   task.haltAs("deleting", !executing && (!task.halt || hasCpu(task)));
-  if (!executing) finishDeleting(task);
+  beginUnwinding(task);
+  // A tail call, as in `delete`: the task's own frames are about to go on top of these.
+  if (!executing) return finishDeleting(task);
+}
+
+export function beginUnwinding(task: Task): Unwinding {
+  if (task.unwinding) return task.unwinding;
+  markLocksAbandoned(task);
+  return (task.unwinding = new Unwinding(task));
 }
 
 /** The task is in no list, and its code is not executing. */
-export function finishDeleting(task: Task): void {
-  markLocksAbandoned(task);
-  try {
-    unwind(task);
-  } catch (error) {
-    return endTask(task, error, true);
+export function finishDeleting(first: Task): void {
+  first.unwinding!.takeOver();
+  if (nesting === MAX_NESTING) {
+    (postponed ??= []).push(first);
+    return requestReschedule();
   }
-  endTask(task, undefined, false);
+  // Each task here waits for those after it, which it deleted. It keeps its mutexes until they have ended.
+  const unfinished = [first];
+  nesting++;
+  try {
+    while (unfinished.length > 0) {
+      const task = unfinished[unfinished.length - 1];
+      if (!task.body) endTask(unfinished.pop()!, undefined, false);
+      else if (runAs(task, hurry).done) task.body = null;
+      while (postponed?.length) unfinished.push(postponed.pop()!);
+    }
+  } finally {
+    nesting--;
+    postponed = null;
+    signal();
+  }
+}
+
+function hurry(): Step {
+  lowerDue();
+  return running.unwinding!.hurry();
+}
+
+/** Follows a call in a `finally` block that can delete a task. True if that task's clean-up is still to come. */
+export function $awaitsDeletions(): boolean {
+  return !!postponed?.length;
 }

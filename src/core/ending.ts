@@ -23,7 +23,12 @@ export function taskThrew(task: Task, error: unknown): void {
 
 /** `result` is what the task returned or, if it `failed`, threw. */
 export function endTask(task: Task, result: unknown, failed: boolean): void {
-  const deleted = task.halt === "deleting";
+  const deleted = task.unwinding !== undefined;
+  const laterErrors = task.unwinding?.errors ?? null;
+  if (!failed && laterErrors?.length) {
+    failed = true;
+    result = laterErrors.shift();
+  }
   if (!failed && !deleted && (task.unstarted || task.criticalDepth || task.lockDepth)) {
     failed = true;
     result = task.unstarted
@@ -42,6 +47,7 @@ export function endTask(task: Task, result: unknown, failed: boolean): void {
   observer?.taskChanged?.(task);
   ending.settle(failed ? "threw" : deleted ? "was deleted" : "returned", result);
   if (failed && !ending.takesErrors) fault(result, task, task);
+  while (laterErrors?.length) fault(laterErrors.shift(), task, task);
 }
 
 /** How a task ended, and who waits to know. */

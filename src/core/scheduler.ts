@@ -345,6 +345,11 @@ export function runAs<T>(task: Task, action: () => T): T {
   }
 }
 
+/** Lets nested code pass its preemption points until something new comes up. The caller must `signal` afterwards. */
+export function lowerDue(): void {
+  due = false;
+}
+
 export function outsideTasks(action: () => void): void {
   if (running === HOST) action();
   else runAs(HOST, action);

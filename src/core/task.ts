@@ -1,5 +1,5 @@
 /** A task's record and its life: spawning, suspension and its priority. */
-import { Call, forgottenYield } from "./call.js";
+import { Call, forgottenYield, perform } from "./call.js";
 import { checkOptions, checkPriority, hasNoKeyBut, isAsync, kindOf, refuse } from "./checks.js";
 import { pinned } from "./critical.js";
 import { deleteTask, finishDeleting } from "./deletion.js";
@@ -25,7 +25,9 @@ import {
   withdraw,
 } from "./scheduler.js";
 import { sliceIfShared } from "./service.js";
-import { block, type Channel, clearWait, type Deadline, PASSED, Waitable } from "./waitable.js";
+import { Stopping } from "./stopping.js";
+import type { Unwinding } from "./unwinding.js";
+import { block, wait, type Channel, clearWait, type Deadline, PASSED, Waitable } from "./waitable.js";
 
 /** A task that has returned or thrown is "deleted" too. */
 export type TaskState = "running" | "ready" | "blocked" | "suspended" | "deleted";
@@ -39,7 +41,7 @@ export interface TaskOptions {
   tag?: unknown;
 }
 
-type Step = { done?: boolean; value: unknown };
+export type Step = { done?: boolean; value: unknown };
 
 /** Every task that has not ended, oldest first. Null while no firmware runs. */
 export let tasks: Task[] | null = null;
@@ -89,6 +91,10 @@ export class Task<T = unknown> {
   declare lockDepth?: number;
   /** @internal */
   declare ending?: Ending;
+  /** @internal How many `finally` blocks it is in, of those that can yield. */
+  declare cleanUpDepth?: number;
+  /** @internal Set once it has been deleted or stopped. */
+  declare unwinding?: Unwinding;
 
   /** @internal */
   constructor(name: string, priority: number, number: number) {
@@ -157,9 +163,9 @@ export class Task<T = unknown> {
   resume(): void {
     if (this.halt !== "suspended") return;
     this.halt = null;
-    const wait = this.wait;
+    const waitable = this.wait;
     if (hasCpu(this)) updateGuard();
-    else if (wait && this.until !== PASSED && !wait.available(this.argument)) block(this, wait);
+    else if (waitable && this.until !== PASSED && !waitable.available(this.argument)) block(this, waitable);
     else makeReady(this);
     observer?.taskChanged?.(this);
   }
@@ -170,7 +176,20 @@ export class Task<T = unknown> {
    * @readies
    */
   delete(): void {
-    deleteTask(this);
+    return deleteTask(this);
+  }
+
+  /**
+   * Ends the task as `delete` does, but lets its `finally` blocks wait, and waits for them. At the timeout it deletes the
+   * task.
+   */
+  stop(): Op<void>;
+  stop(timeout: number | undefined): Op<void | Timeout>;
+  stop(timeout?: number): Op<unknown> {
+    if (this === running)
+      throw new Error(`${this.describe()} cannot stop itself. Return, or stop it from another task.`);
+    const stopping = new Stopping(this, timeout);
+    return new Call(stopping, timeout, undefined, () => perform(() => wait(stopping, timeout)));
   }
 
   /** Waits for the task to end and returns its result. Throws if it was deleted or threw, and so has none. */
@@ -197,6 +216,15 @@ export class Task<T = unknown> {
     this.wait = new Outcome(result);
   }
 
+  /** @internal Takes a blocked task out of its wait's list. */
+  leaveWait(): void {
+    unparkTask(this);
+    if (!this.listed) return;
+    this.wait!.leave(this);
+    this.listed = false;
+    this.wait!.waiterLeft();
+  }
+
   /**
    * @internal `detach` takes the task out of whichever list it is in. Without it, the task stops at its next
    * preemption point.
@@ -207,9 +235,7 @@ export class Task<T = unknown> {
     if (!detach) {
       updateGuard();
     } else if (this.listed) {
-      this.wait!.leave(this);
-      this.listed = false;
-      this.wait!.waiterLeft();
+      this.leaveWait();
     } else {
       withdraw(this);
       this.wait?.passOn();

@@ -194,7 +194,7 @@ export class Mutex extends Waitable {
       this.marks -= 2;
       return;
     }
-    if (holder.halt !== "deleting") this.marks = 0;
+    if (!holder.unwinding) this.marks = 0;
     this.release();
   }
 

@@ -1,0 +1,94 @@
+/** `task.stop()`: a deletion in which the task goes on being scheduled, so that its `finally` blocks can wait. */
+import { Alarm, cancel, NEVER, schedule } from "./alarms.js";
+import { beginUnwinding, deleteTask } from "./deletion.js";
+import { endingOf } from "./ending.js";
+import { defer, type Deferred } from "./handlers.js";
+import { readClock } from "./host.js";
+import { SWITCH, TIMEOUT } from "./op.js";
+import { hasCpu, isExecuting } from "./scheduler.js";
+import type { Task } from "./task.js";
+import { clearWait, Waitable } from "./waitable.js";
+
+/** One call of `stop`. Its first attempt begins the stop, which then goes on whatever becomes of the caller. */
+export class Stopping extends Waitable {
+  private hasBegun = false;
+  private hasTimedOut = false;
+
+  constructor(
+    private readonly task: Task,
+    private readonly timeout = NEVER,
+  ) {
+    super();
+  }
+
+  attempt(): unknown {
+    if (!this.hasBegun && !this.available()) this.begin();
+    if (!this.available()) return SWITCH;
+    return this.hasTimedOut ? TIMEOUT : undefined;
+  }
+
+  available(): boolean {
+    return this.task.halt === "ended";
+  }
+
+  override expired(): unknown {
+    if (this.available()) return this.attempt();
+    this.hasTimedOut = true;
+    deleteTask(this.task);
+    return TIMEOUT;
+  }
+
+  describeWait(): string {
+    return `stop ${this.task.describe()}`;
+  }
+
+  private begin(): void {
+    const { task, timeout } = this;
+    this.hasBegun = true;
+    const limit = new Limit(this, task);
+    if (timeout > 0 && timeout < NEVER) schedule(limit, readClock!() + timeout);
+    endingOf(task).listen(() => {
+      cancel(limit);
+      this.wakeEach(() => true);
+    });
+    // A task whose code is further up the stack is in the middle of deleting the caller, and cannot be scheduled.
+    if (isExecuting(task)) deleteTask(task);
+    else if (task.halt !== "deleting") beginStopping(task);
+  }
+}
+
+function beginStopping(task: Task): void {
+  const isFirstStop = !task.unwinding;
+  const unwinding = beginUnwinding(task);
+  unwinding.takeOver();
+  if (isFirstStop && unwinding.isGivenUp) {
+    task.haltAs("deleting", !task.halt || hasCpu(task));
+    clearWait(task);
+    task.halt = "suspended";
+  }
+  task.resume();
+}
+
+/** The timeout has an alarm of its own, since the caller may be deleted or starved by then. */
+class Limit extends Alarm implements Deferred {
+  nextDeferred: Deferred | null = null;
+
+  constructor(
+    private readonly stopping: Stopping,
+    private readonly task: Task,
+  ) {
+    super();
+  }
+
+  expire(): void {
+    defer(this);
+  }
+
+  runDeferred(): void {
+    this.stopping.expired();
+  }
+
+  describe(): string {
+    return `the clean-up of ${this.task.describe()}`;
+  }
+}
