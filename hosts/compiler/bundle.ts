@@ -3,14 +3,14 @@ import { realpathSync } from "node:fs";
 import { isAbsolute, resolve } from "node:path";
 import { nodeResolve } from "@rollup/plugin-node-resolve";
 import { type OutputChunk, type OutputOptions, type Plugin, rollup, type RollupError } from "rollup";
-import { DEVICE_ENTRIES, partOf } from "../package-files.js";
+import { builtFile, DEVICE_ENTRIES, partOf } from "../package-files.js";
 import { UserError } from "../user-error.js";
 import type { CompileOptions } from "./compiler.js";
 import { CompileError } from "./diagnostics.js";
 import { rollupPlugin } from "./rollup-plugin.js";
 import { readSourceText } from "./source-text.js";
 
-export interface BundleOptions extends Pick<CompileOptions, "typeCheck" | "preemption"> {
+export interface BundleOptions extends Pick<CompileOptions, "typeCheck" | "preemption" | "fibers"> {
   /** The firmware's main file. */
   readonly file: string;
   /** JavaScript to bundle as the entry, in place of `file`. It imports that file as "firmware", and others by path. */
@@ -38,9 +38,14 @@ export interface XsBundle extends Contents {
 }
 
 const ENTRY = "\0entry";
+/** Imported first, since a module may call task code as it loads. */
+const START_FIBERS = "\0start-fibers";
 
+/** A compiled firmware with an `entry` is for a native port, and so has fibers, unless `fibers` is false. */
 export async function bundle(options: BundleOptions): Promise<XsBundle> {
-  const { chunks, ...contents } = await build(options, [], {
+  const fibers = options.fibers !== false && options.preemption !== false && options.entry !== undefined;
+  const entry = fibers ? `import ${JSON.stringify(START_FIBERS)};${options.entry}` : options.entry;
+  const { chunks, ...contents } = await build({ ...options, entry, fibers }, [], {
     format: "es",
     entryFileNames: "firmware.js",
     chunkFileNames: "[name].js",
@@ -88,7 +93,7 @@ async function build(
       preserveEntrySignatures: "allow-extension",
       plugins: [
         entryPlugin(file, options.entry),
-        rollupPlugin({ typeCheck: options.typeCheck, preemption: options.preemption }),
+        rollupPlugin({ typeCheck: options.typeCheck, preemption: options.preemption, fibers: options.fibers }),
         nodeResolve({ exportConditions: ["moddable"], preferBuiltins: false }),
       ],
       // Rollup's warnings are about its own work: import cycles, and the externals that are reported below.
@@ -116,11 +121,18 @@ async function build(
 }
 
 function entryPlugin(file: string, entry: string | undefined): Plugin {
+  const modules = new Map([
+    [ENTRY, entry],
+    [
+      START_FIBERS,
+      `import { startFibers } from ${JSON.stringify(builtFile("ports/common/fiber-test"))}; startFibers();`,
+    ],
+  ]);
   return {
     name: "entry",
     resolveId: (specifier, importer) =>
-      specifier === ENTRY ? ENTRY : importer === ENTRY && specifier === "firmware" ? file : null,
-    load: (id) => (id === ENTRY ? entry : null),
+      modules.has(specifier) ? specifier : importer === ENTRY && specifier === "firmware" ? file : null,
+    load: (id) => modules.get(id),
   };
 }
 

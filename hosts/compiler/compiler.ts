@@ -3,6 +3,7 @@ import { statSync } from "node:fs";
 import ts from "typescript";
 import { partOf } from "../package-files.js";
 import { CompileError, formatDiagnostics } from "./diagnostics.js";
+import { fiberTransformer } from "./fibers.js";
 import { findConfig, loadProject, type Project } from "./options.js";
 import { type Plan, planFile } from "./plan.js";
 import { preloadErrors } from "./preload.js";
@@ -16,6 +17,8 @@ export interface CompileOptions {
   readonly typeCheck?: boolean;
   /** False only strips types, which leaves tasks to switch at waiting calls alone. Default true. */
   readonly preemption?: boolean;
+  /** Whether task code becomes plain functions, for a port that has fibers. Default false. */
+  readonly fibers?: boolean;
   /** Further steps, before and after TypeScript's own. */
   readonly transformers?: ts.CustomTransformers;
 }
@@ -70,7 +73,7 @@ export class Compiler {
   private programProject: Project | undefined;
 
   compile(file: string, text: string, options: CompileOptions = {}): Compiled {
-    const { format = "esm", typeCheck = true, preemption = true, transformers } = options;
+    const { format = "esm", typeCheck = true, preemption = true, fibers = false, transformers } = options;
     const project = this.projectOf(file);
     const needsTypes = (typeCheck || preemption) && needsPlan(file, text);
     const plan = needsTypes ? this.check(file, text, project, typeCheck, preemption) : undefined;
@@ -85,7 +88,11 @@ export class Compiler {
       },
       transformers: {
         ...transformers,
-        before: [...(plan ? [transformer(plan, format)] : []), ...(transformers?.before ?? [])],
+        before: [
+          ...(plan ? [transformer(plan, format)] : []),
+          ...(plan && fibers ? [fiberTransformer(plan)] : []),
+          ...(transformers?.before ?? []),
+        ],
       },
     });
     throwIfAny(output.diagnostics!.filter((each) => each.file));

@@ -14,7 +14,7 @@ function isSource(id: string): boolean {
 }
 
 /** Compiles TypeScript and JavaScript firmware, and resolves "xs-rtos" to this compiler's own package. */
-export function rollupPlugin(options: Pick<CompileOptions, "typeCheck" | "preemption">): Plugin {
+export function rollupPlugin(options: Pick<CompileOptions, "typeCheck" | "preemption" | "fibers">): Plugin {
   let compiler = new Compiler();
   return {
     name: "xs-rtos",

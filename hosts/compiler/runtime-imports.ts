@@ -16,7 +16,10 @@ export class RuntimeImports {
   private readonly locals = new Map<string, ts.Identifier>();
   private readonly namespace = uniqueName("$runtime");
 
-  constructor(private readonly format: "esm" | "cjs") {}
+  constructor(
+    private readonly format: "esm" | "cjs",
+    private readonly module = "xs-rtos/runtime",
+  ) {}
 
   get(name: string): ts.Expression {
     if (!this.locals.has(name)) this.locals.set(name, uniqueName(name.startsWith("$") ? name : `$${name}`));
@@ -29,7 +32,7 @@ export class RuntimeImports {
 
   statements(): ts.Statement[] {
     if (this.locals.size === 0) return [];
-    const from = make.createStringLiteral("xs-rtos/runtime");
+    const from = make.createStringLiteral(this.module);
     if (this.format === "cjs") {
       const required = make.createCallExpression(make.createIdentifier("require"), undefined, [from]);
       return [declareVariable(this.namespace, required)];

@@ -77,7 +77,12 @@ export async function buildFirmware(file: string, target: Target, folder: string
     import { due } from "xs-rtos/runtime";
     import { start } from ${startModule(target.chip !== undefined)};
     export default () => start(main, () => due);`;
-  const { kernel, firmware, files: bundled, externals } = await bundle({ file, entry });
+  const {
+    kernel,
+    firmware,
+    files: bundled,
+    externals,
+  } = await bundle({ file, entry, fibers: target.chip !== undefined });
   // The SDK would build it, and the board would fail at boot.
   if (awaitsOutsideFunctions(parseAst(firmware.code))) {
     throw new UserError(

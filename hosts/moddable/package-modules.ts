@@ -17,7 +17,9 @@ function write(name: string, code: string, extension = ".js"): void {
 
 async function writeKernel(name: string, isNative: boolean): Promise<string[]> {
   const entry = `export * from "firmware"; export { start } from ${startModule(isNative)};`;
-  const { code, exports } = sealKernel((await bundle({ file: builtFile("src/index"), entry })).kernel.code);
+  const { code, exports } = sealKernel(
+    (await bundle({ file: builtFile("src/index"), entry, fibers: false })).kernel.code,
+  );
   write(name, code);
   return exports;
 }

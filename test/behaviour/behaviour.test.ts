@@ -27,17 +27,21 @@ function playUncompiledInNode(): Promise<string[]> {
   });
 }
 
-const programs = new Map<boolean, ReturnType<typeof bundle>>();
+const FORMS = ["on fibers", "on generators", "uncompiled"] as const;
+type Form = (typeof FORMS)[number];
 
-async function playOnBoard(board: BoardName, isCompiled: boolean): Promise<string[]> {
+const programs = new Map<Form, ReturnType<typeof bundle>>();
+
+async function playOnBoard(board: BoardName, form: Form): Promise<string[]> {
+  const isCompiled = form !== "uncompiled";
   const entry = `
     import playAll from "firmware";
     import { exit, writeData } from ${JSON.stringify(builtFile("ports/emulated/harness"))};
     playAll(${isCompiled}, writeData).then(() => exit(0));`;
-  if (!programs.has(isCompiled)) {
-    programs.set(isCompiled, bundle({ file, entry, preemption: isCompiled, typeCheck: false }));
+  if (!programs.has(form)) {
+    programs.set(form, bundle({ file, entry, preemption: isCompiled, fibers: form === "on fibers", typeCheck: false }));
   }
-  const program = await programs.get(isCompiled)!;
+  const program = await programs.get(form)!;
   const reports: string[] = [];
   const onData = (bytes: Buffer) => reports.push(bytes.toString());
   expect(await runOnBoard({ board, program, ...LARGE_MACHINE, onData })).toMatchObject({ faults: [] });
@@ -69,6 +73,7 @@ for (const board of BOARD_NAMES) {
     test.skip(`the kernel's behaviour on ${board} (needs ${missing})`, () => {});
     continue;
   }
-  describe(`on ${board}, compiled`, () => testEachReport(true, () => playOnBoard(board, true)));
-  describe(`on ${board}, uncompiled`, () => testEachReport(false, () => playOnBoard(board, false)));
+  for (const form of FORMS) {
+    describe(`on ${board}, ${form}`, () => testEachReport(form !== "uncompiled", () => playOnBoard(board, form)));
+  }
 }
