@@ -16,12 +16,23 @@ export interface TimerOptions {
   repeat?: boolean;
 }
 
+/**
+ * A spell is a run of callbacks, each of which fell due before the last had ended, so that no task ran in between. A
+ * timer fires at most this often in one, or several that are each quick enough could together starve every task.
+ */
+const MAX_RUNS_IN_A_SPELL = 2;
+/** Each spell has that many tickets, numbered from this one, and a timer uses each once. */
+let firstTicket = 0;
+/** When the last callback ended, by the clock of `spellOn`. */
+let spellEnd = 0;
+let spellOn: Port | null = null;
+
 /** The callback runs after interrupt handlers and ahead of every task. It may make any call that does not wait. */
 export class Timer extends Alarm {
   readonly name: string | undefined;
   readonly period: number;
   readonly repeat: boolean;
-  /** Expiries of a repeating timer that were skipped because the kernel was stalled. */
+  /** Expiries that were skipped because the kernel was stalled, or because callbacks left the tasks no time. */
   readonly missed: number = 0;
   /** @internal */
   nextDeferred: Deferred | null = null;
@@ -32,6 +43,7 @@ export class Timer extends Alarm {
   /** Expiries are `origin + n × period`, so they do not drift. */
   private origin = 0;
   private index = 0;
+  private nextTicket = 0;
 
   constructor(
     options: TimerOptions,
@@ -81,14 +93,7 @@ export class Timer extends Alarm {
 
   /** @internal */
   expire(time: number): void {
-    let passed = 1;
-    if (this.repeat) {
-      const { origin, period, index } = this;
-      if (origin + (index + 1) * period <= time) passed = Math.floor((time - origin) / period) - index + 1;
-      while (origin + (index + passed) * period <= time) passed++;
-      schedule(this, origin + (this.index += passed) * period);
-    }
-    this.expiries += passed;
+    this.expiries += this.repeat ? this.scheduleAfter(time) : 1;
     if (this.deferredOn === port) return;
     this.deferredOn = port;
     this.nextDeferred = null;
@@ -97,19 +102,53 @@ export class Timer extends Alarm {
 
   /** @internal */
   runDeferred(): void {
-    const count = this.expiries - 1;
-    const callback = this.callback;
+    const expiries = this.expiries;
     this.deferredOn = null;
     this.expiries = 0;
-    if (count < 0) return;
+    if (!expiries) return;
+    const dueAt = this.repeat ? this.origin + (this.index - expiries) * this.period : this.time;
+    if (dueAt > spellEnd || spellOn !== port) firstTicket += MAX_RUNS_IN_A_SPELL;
+    if (this.nextTicket < firstTicket) this.nextTicket = firstTicket;
+    if (this.nextTicket < firstTicket + MAX_RUNS_IN_A_SPELL) return this.fire(expiries - 1);
+    this.reportSkipped(this.skip(this.repeat ? expiries : this.scheduleAfter(now())));
+  }
+
+  private fire(skipped: number): void {
+    const callback = this.callback;
+    this.nextTicket++;
     observer?.running?.(this);
-    (this as { missed: number }).missed += count;
+    if (skipped) this.skip(skipped);
     try {
       callback(this);
     } catch (error) {
       fault(error, this);
     }
-    if (count === 0) return;
+    spellOn = port;
+    spellEnd = now();
+    // Expiries that have passed during its own callback would otherwise run it again at once, and for ever.
+    if (this.before && this.time <= spellEnd) skipped += this.skip(this.scheduleAfter(spellEnd));
+    if (!skipped) return;
+    this.reportSkipped(skipped);
+    spellEnd = now();
+  }
+
+  /** Moves it to the first of its expiries after `time`. Returns how many that passes over, which is at least one. */
+  private scheduleAfter(time: number): number {
+    const { origin, period, index } = this;
+    let passed = 1;
+    if (origin + (index + 1) * period <= time) passed = Math.floor((time - origin) / period) - index + 1;
+    while (origin + (index + passed) * period <= time) passed++;
+    if (this.before) cancel(this);
+    schedule(this, origin + (this.index += passed) * period);
+    return passed;
+  }
+
+  private skip(count: number): number {
+    (this as { missed: number }).missed += count;
+    return count;
+  }
+
+  private reportSkipped(count: number): void {
     const message = `${this.describe()} skipped ${count} expiries. Lengthen its period, or shorten the plain functions.`;
     warn(this, { kind: "missed-deadline", count, message });
   }

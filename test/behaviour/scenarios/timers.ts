@@ -1,4 +1,4 @@
-import { currentTask, log, Semaphore, spend, Timer } from "xs-rtos";
+import { configure, currentTask, delay, log, now, Semaphore, spend, Timer } from "xs-rtos";
 import { compiled, refused, scenario, task, waiter, work } from "../scenario.js";
 
 function started(name: string, period: number, repeat = false) {
@@ -85,5 +85,44 @@ export default [
     new Timer({ period: 3 }, () => signal.give()).start();
     waiter("woken", 255, () => signal.take());
     waiter("busy", 254, () => work(9));
+  }),
+  scenario(
+    "expiries that pass during a timer's own callback are missed, so tasks run",
+    ['21 warning: timer "t" skipped 1 expiries…', "21 task", "30 1"],
+    () => {
+      new Timer({ name: "t", period: 10, repeat: true }, (timer) => {
+        if (timer.missed) [log(timer.missed), timer.stop()];
+        else spend(11);
+      }).start();
+      waiter("task", 1, () => delay(15));
+    },
+  ),
+  scenario("a callback that takes exactly its period leaves every other one to tasks", ["20 task", "50 2"], () => {
+    configure({ onWarning() {} });
+    new Timer({ period: 10, repeat: true }, (timer) =>
+      now() < 50 ? spend(10) : [log(timer.missed), timer.stop()],
+    ).start();
+    waiter("task", 1, () => delay(15));
+  }),
+  scenario("a slow one-shot timer that restarts itself first is put off, and not lost", ["35 task", "40 2"], () => {
+    configure({ onWarning() {} });
+    new Timer({ period: 10 }, (timer) => (timer.missed ? log(timer.missed) : [timer.start(), spend(25)])).start();
+    waiter("task", 1, () => delay(15));
+  }),
+  scenario("timers that are too slow only together still let tasks run", ["46 task", "100 true"], () => {
+    configure({ onWarning() {} });
+    const timers = [1, 2, 3].map(() => new Timer({ period: 10, repeat: true }, () => spend(6)));
+    timers.forEach((timer) => timer.start());
+    waiter("task", 1, () => delay(15));
+    task("end", 1, function* () {
+      yield* delay(70);
+      timers.forEach((timer) => timer.stop());
+      yield* delay(100 - now());
+      log(timers.every((timer) => timer.missed > 0));
+    });
+  }),
+  scenario("a timer that another's callback holds up fires late, and misses nothing", ["10 0", "25 0", "30 0"], () => {
+    new Timer({ period: 10, repeat: true }, (timer) => [log(timer.missed), now() === 30 && timer.stop()]).start();
+    new Timer({ period: 10 }, () => spend(15)).start();
   }),
 ];
