@@ -3,15 +3,15 @@ import { Call } from "../core/call.js";
 import { checkInteger, refuse } from "../core/checks.js";
 import { observer } from "../core/observer.js";
 import { describe, SWITCH, type Timeout, type Wait } from "../core/op.js";
-import { wait, Waitable, type Waiter } from "../core/waitable.js";
+import { HOST, running } from "../core/scheduler.js";
+import type { Task } from "../core/task.js";
+import { wait, type Waiter } from "../core/waitable.js";
+import { Line, wasWoken } from "./line.js";
 
 export const MAX_BYTES = 1 << 24;
 
-/**
- * The ring is its own readers' wait list. Waiters want different amounts, so each change wakes all that
- * it could satisfy; they then run in order of urgency, and those who come too late wait on.
- */
-export abstract class ByteRing extends Waitable {
+/** The ring is its own readers' wait list. */
+export abstract class ByteRing extends Line {
   readonly name: string | undefined;
   private readonly storage: Uint8Array;
   /** Of `storage`. On XS a typed array's `length` is a call, three times the cost of a property. */
@@ -42,13 +42,14 @@ export abstract class ByteRing extends Waitable {
   }
 
   /** @internal */
-  fits(bytes: Uint8Array): boolean {
-    return this.used + this.footprint(bytes) <= this.size;
+  fits(bytes: Uint8Array, reserved = 0): boolean {
+    return this.used + reserved + this.footprint(bytes) <= this.size;
   }
 
-  /** @internal All of it or nothing. */
+  /** @internal All of it or nothing. Handlers and callbacks come before every task, so none holds them back. */
   write(bytes: Uint8Array): boolean {
     if (!this.fits(bytes)) return false;
+    if ((this.writers.first || this.writers.woken) && running !== HOST && this.writers.mustWait(bytes)) return false;
     this.store(bytes);
     if (this.used > this.mostUsed) this.mostUsed = this.used;
     this.changed(this);
@@ -67,7 +68,7 @@ export abstract class ByteRing extends Waitable {
   }
 
   /**
-   * False, and nothing sent, unless all of `bytes` fits.
+   * False, and nothing sent, unless all of `bytes` fits. In a task, also false while one at least as urgent waits for room.
    * @readies
    */
   trySend(bytes: Uint8Array): boolean {
@@ -106,7 +107,8 @@ export abstract class ByteRing extends Waitable {
 
   /** @internal */
   attempt(into?: unknown): unknown {
-    return this.available(into) ? this.takeInto(into as Uint8Array) : SWITCH;
+    if (!this.available(into) || (this.first && this.isHeldBack())) return SWITCH;
+    return this.takeInto(into as Uint8Array);
   }
 
   /** @internal */
@@ -190,34 +192,64 @@ export abstract class ByteRing extends Waitable {
   }
 
   /** @internal `helped` is the side, readers or writers, that the change may let go on. */
-  protected changed(helped: Waitable): void {
+  protected changed(helped: Line): void {
     observer?.countChanged?.(this, this.used);
-    if (helped.first) helped.wakeEach((waiter) => helped.available(waiter.argument));
+    if (helped.first) helped.advance();
   }
 }
 
 /** @internal */
-export class Writers extends Waitable {
+export class Writers extends Line {
+  /** The most urgent sender that has been woken and has yet to run. */
+  woken: Waiter | null = null;
+
   constructor(private readonly ring: ByteRing) {
     super();
   }
 
   attempt(bytes?: unknown): unknown {
+    if (this.woken && (this.woken.task ?? this.woken) === running) this.woken = null;
     return this.ring.write(bytes as Uint8Array) ? undefined : SWITCH;
+  }
+
+  /** Whether the running task must not send `bytes`, although they fit. */
+  mustWait(bytes: Uint8Array): boolean {
+    if (this.isHeldBack()) return true;
+    const woken = this.woken;
+    if (!woken || wasWoken()) return false;
+    // The room that a longer message has waited for is kept until its sender has run.
+    const task = woken.task ?? (woken as Task);
+    if (task.halt || task.priority < running.priority) return false;
+    const longer = woken.argument as Uint8Array;
+    return longer.length > bytes.length && !this.ring.fits(bytes, this.ring.footprint(longer));
+  }
+
+  override advance(): void {
+    const first = this.first;
+    super.advance();
+    if (first !== this.first && !(this.woken && this.woken.priority >= first!.priority)) this.woken = first;
+  }
+
+  override passOn(): void {
+    this.woken = null;
+    super.passOn();
   }
 
   override enlist(waiter: Waiter): void {
     super.enlist(waiter);
-    // A task that selects on both ends must not wake itself: it would leave this list, and find nothing to take.
-    const isOther = (reader: Waiter): boolean => !waiter.task || reader.task !== waiter.task;
-    this.ring.wakeEach((reader) => isOther(reader) && this.ring.available(reader.argument));
+    // A stream's readers go on below their trigger once a sender waits.
+    if (this.ring.first) this.ring.advance();
   }
 
   available(bytes: unknown): boolean {
     return this.ring.fits(bytes as Uint8Array);
   }
 
+  describe(): string {
+    return this.ring.describe();
+  }
+
   describeWait(): string {
-    return `send to ${this.ring.describe()}`;
+    return `send to ${this.describe()}`;
   }
 }

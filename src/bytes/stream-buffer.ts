@@ -2,6 +2,8 @@
 import { ByteRing, MAX_BYTES } from "./byte-ring.js";
 import { checkInteger, checkOptions } from "../core/checks.js";
 import { TIMEOUT } from "../core/op.js";
+import type { Waiter } from "../core/waitable.js";
+import { isSameTask } from "./line.js";
 
 export interface StreamBufferOptions {
   name?: string;
@@ -49,8 +51,19 @@ export class StreamBuffer extends ByteRing {
 
   /** @internal A sender that waits for room counts as the trigger: otherwise each side could wait for the other. */
   override available(into: unknown): boolean {
+    return this.isEnoughFor(into as Uint8Array, this.writers.first);
+  }
+
+  /** @internal A task that selects on both ends must not wake itself: it would stop sending, and find nothing to take. */
+  protected override canServe(reader: Waiter): boolean {
+    let sender = this.writers.first;
+    while (sender && isSameTask(sender, reader)) sender = sender.next;
+    return this.isEnoughFor(reader.argument as Uint8Array, sender);
+  }
+
+  private isEnoughFor(into: Uint8Array, blockedSender: Waiter | null): boolean {
     const used = this.used;
-    return used >= this.trigger || used >= (into as Uint8Array).length || (used > 0 && this.writers.first !== null);
+    return used >= this.trigger || used >= into.length || (used > 0 && blockedSender !== null);
   }
 
   /** @internal */

@@ -7,7 +7,6 @@
 import { Call, claim, MAX_UNSTARTED_CALLS } from "../core/call.js";
 import { type Op, SWITCH, type Timeout, type Wait } from "../core/op.js";
 import { resolveWaitersWith, running } from "../core/scheduler.js";
-import { remove } from "../core/task-list.js";
 import type { Task } from "../core/task.js";
 import { Waitable, type Waiter } from "../core/waitable.js";
 
@@ -67,7 +66,7 @@ class Selection extends Waitable {
   override leave(): void {
     for (let i = 0; i < this.cases.length; i++) {
       const each = this.cases[i];
-      if (each !== this.woken) each.waitable.first = remove(each.waitable.first!, each);
+      if (each !== this.woken) each.waitable.leave(each as Waiter as Task);
     }
   }
 

@@ -2,6 +2,7 @@ import { play, type Scenario } from "./scenario.js";
 import buffers from "./scenarios/buffers.js";
 import deletion from "./scenarios/deletion.js";
 import eventGroups from "./scenarios/event-groups.js";
+import fairness from "./scenarios/fairness.js";
 import faults from "./scenarios/faults.js";
 import handOver from "./scenarios/hand-over.js";
 import interrupts from "./scenarios/interrupts.js";
@@ -25,7 +26,7 @@ import waits from "./scenarios/waits.js";
 const groups = {
   ...{ tasks, time, scheduler, faults, misuse, waits, queues, semaphores, mutexes, interrupts, promises },
   ...{ deletion, "hand-over": handOver, language, "preemption points": preemptionPoints },
-  ...{ timers, notifications, "event groups": eventGroups, select, buffers, memory, introspection },
+  ...{ timers, notifications, "event groups": eventGroups, select, buffers, fairness, memory, introspection },
 };
 
 export function scenariosFor(isCompiled: boolean): Scenario[] {

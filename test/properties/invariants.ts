@@ -1,10 +1,32 @@
 /** What must hold while a random program runs. Each check uses the public API and the test's own record alone. */
-import { now } from "xs-rtos";
+import { now, type Task } from "xs-rtos";
 import { CHANNELS } from "./programs.js";
-import { receiving } from "./wishes.js";
+import { receiving, type Wish } from "./wishes.js";
 import type { Actor, World } from "./world.js";
 
 const blocked = (world: World) => world.actors.filter(({ task }) => task.state === "blocked");
+
+/** The other blocked tasks that wait in the same line as `wish`, for more than there is. */
+export function unservedBeside(world: World, own: Task | undefined, { line }: Wish): Task[] {
+  return blocked(world)
+    .filter(
+      ({ task, pending }) =>
+        task !== own && line && pending?.wishes.some((wish) => wish.line === line && !wish.isAvailable()),
+    )
+    .map(({ task }) => task);
+}
+
+/** Whether the wish can be granted, and nobody can be ahead of it. */
+export function isDue(world: World, task: Task, wish: Wish): boolean {
+  const woken = world.actors
+    .filter(
+      ({ task, pending }) =>
+        task.state === "ready" && pending?.wishes.some(({ writesTo }) => writesTo && writesTo === wish.writesTo),
+    )
+    .map(({ task }) => task);
+  const others = [...unservedBeside(world, task, wish), ...woken];
+  return wish.isAvailable() && others.every(({ priority }) => priority < task.priority);
+}
 
 /** Each blocked task lends its base priority to every owner along its chain of mutexes. */
 function expectedPriorities(world: World): Map<Actor, number> {
@@ -80,7 +102,9 @@ export function checkIdle(world: World): void {
     world.require("urgency", !["ready", "running"].includes(task.state), `the CPU idles while ${task.name} is ready`);
   }
   for (const { task, pending } of blocked(world)) {
-    const isAvailable = pending?.mutex ? !pending.mutex.owner : pending?.wishes.some((wish) => wish.isAvailable());
+    const isAvailable = pending?.mutex
+      ? !pending.mutex.owner
+      : pending?.wishes.some((wish) => isDue(world, task, wish));
     world.require("wake-ups", !isAvailable, `${task.name} stays blocked on something available`);
   }
   for (const { name, owner } of world.objects.mutexes) {

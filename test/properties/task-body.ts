@@ -13,7 +13,7 @@ import {
   unlockScheduler,
 } from "xs-rtos";
 import { act } from "./actions.js";
-import { checkAfterStep, checkAlways } from "./invariants.js";
+import { checkAfterStep, checkAlways, isDue } from "./invariants.js";
 import type { Program, Step } from "./programs.js";
 import { wishFor } from "./wishes.js";
 import type { Actor, Pending, World } from "./world.js";
@@ -62,7 +62,9 @@ export function* taskBody(world: World, actor: Actor, plan: Program["tasks"][0])
       if (result !== TIMEOUT) return;
       const { name } = actor.task;
       world.require("timing", now() >= earliest || pending.aborted, `a wait of ${name} ended before ${earliest} ms`);
-      const isAvailable = pending.mutex ? !pending.mutex.owner : pending.wishes.some((wish) => wish.isAvailable());
+      const isAvailable = pending.mutex
+        ? !pending.mutex.owner
+        : pending.wishes.some((wish) => isDue(world, actor.task, wish));
       world.require("wake-ups", !isAvailable, `${name} timed out on something available`);
     } catch (error: any) {
       pending.inDoubt = false;

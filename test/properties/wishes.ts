@@ -15,6 +15,8 @@ export interface Wish {
   /** A deletion came when the call might already have taken effect. */
   cutShort?(): void;
   writesTo?: unknown;
+  /** The end of a byte buffer at which it waits. A wish there that cannot be granted holds back those behind it. */
+  line?: string;
 }
 
 const isQueue = (channel: ChannelName) => channel === "queue" || channel === "mailbox";
@@ -48,6 +50,7 @@ export function sending(world: World, channel: ChannelName, size: number, front 
     attempt: () => buffer.trySend(bytes) || undefined,
     isAvailable: () => buffer.space >= (channel === "records" ? 1 : channel === "messages" ? size + 2 : size),
     writesTo: buffer,
+    line: `into ${channel}`,
   };
 }
 
@@ -85,6 +88,7 @@ export function receiving(world: World, channel: ChannelName, size: number): Wis
     },
     completed: (count) => ledger.received.push(...into.subarray(0, count)),
     cutShort: () => (ledger.maybeTaken += into.length),
+    line: `out of ${channel}`,
   };
   return own;
 }
