@@ -1,4 +1,4 @@
-import { InvalidArgumentError } from "commander";
+import { InvalidArgumentError, Option } from "commander";
 
 /** A parser for commander. `Number` alone would take an empty value as 0. */
 export function numberFrom(
@@ -15,3 +15,7 @@ export function numberFrom(
 
 /** Over a century, and still exact to a microsecond. */
 export const milliseconds = numberFrom(0, 2 ** 42);
+
+export function generatorsOption(): Option {
+  return new Option("--generators", "on a board, run tasks as generators in place of fibers, as the simulator does");
+}

@@ -1,7 +1,9 @@
 import { resolve } from "node:path";
 import { type Command, InvalidArgumentError, Option } from "commander";
+import type { BuildOptions } from "../moddable/build-firmware.js";
 import { explainFileError } from "../moddable/output-folder.js";
 import { parseTarget, type Target, TARGET_CHOICES } from "../moddable/target.js";
+import { generatorsOption } from "./arguments.js";
 import { printNote } from "./output.js";
 
 export const FIRMWARE_ARGUMENT = "the firmware: a .ts or .js file whose default export is main";
@@ -16,9 +18,14 @@ export function targetOption(): Option {
   });
 }
 
-export async function buildAndReport(file: string, target: Target, folder: string): Promise<void> {
+export async function buildAndReport(
+  file: string,
+  target: Target,
+  folder: string,
+  options: BuildOptions,
+): Promise<void> {
   const { buildFirmware } = await import("../moddable/build-firmware.js");
-  const { userManifest, needed } = await buildFirmware(file, target, folder).catch(explainFileError);
+  const { userManifest, needed } = await buildFirmware(file, target, folder, options).catch(explainFileError);
   if (userManifest) printNote(`Using the settings in ${userManifest}`);
   else if (needed.length) {
     const modules = needed.map((name) => JSON.stringify(name)).join(", ");
@@ -37,9 +44,10 @@ export function addBuildCommand(program: Command): void {
     .showHelpAfterError()
     .addOption(targetOption())
     .option("--out <folder>", "where to write", "build")
-    .action(async (file: string, { target, out }: { target: Target; out: string }) => {
+    .addOption(generatorsOption())
+    .action(async (file: string, { target, out, ...options }: BuildOptions & { target: Target; out: string }) => {
       const folder = resolve(out);
-      await buildAndReport(file, target, folder);
+      await buildAndReport(file, target, folder, options);
       printNote(`Wrote ${folder}. To flash it, run there: mcconfig -m -p ${target.platform}`);
       const { makeCanRead } = await import("../moddable/user-manifest.js");
       if (!makeCanRead(folder)) {

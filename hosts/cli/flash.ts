@@ -1,8 +1,10 @@
 import { createHash } from "node:crypto";
 import { basename, join, resolve } from "node:path";
 import { type Command, InvalidArgumentError } from "commander";
+import type { BuildOptions } from "../moddable/build-firmware.js";
 import { requireSdk, requireToolchain, runMcconfig } from "../moddable/sdk.js";
 import type { Target } from "../moddable/target.js";
+import { generatorsOption } from "./arguments.js";
 import { buildAndReport, FIRMWARE_ARGUMENT, targetOption } from "./build.js";
 import { printNote } from "./output.js";
 
@@ -33,17 +35,24 @@ export function addFlashCommand(program: Command): void {
     .addOption(targetOption())
     .option("--port <port>", "the board's serial port (default: the SDK's choice)", serialPort)
     .option("--debug", "flash a debug build, and show its log in xsbug")
-    .action(async (file: string, settings: string[], options: { target: Target; port?: string; debug?: boolean }) => {
-      const { target, port, debug } = options;
-      const folder = workFolder(file);
-      requireToolchain(target);
-      await buildAndReport(file, target, folder);
-      if (!debug && target.chip === "esp32")
-        printNote("A release build for the ESP32 has no console. Add --debug to see the log.");
-      process.exitCode = runMcconfig(
-        folder,
-        [...(debug ? ["-d"] : []), "-m", "-p", target.platform, ...settings],
-        port,
-      );
-    });
+    .addOption(generatorsOption())
+    .action(
+      async (
+        file: string,
+        settings: string[],
+        options: BuildOptions & { target: Target; port?: string; debug?: boolean },
+      ) => {
+        const { target, port, debug } = options;
+        const folder = workFolder(file);
+        requireToolchain(target);
+        await buildAndReport(file, target, folder, options);
+        if (!debug && target.chip === "esp32")
+          printNote("A release build for the ESP32 has no console. Add --debug to see the log.");
+        process.exitCode = runMcconfig(
+          folder,
+          [...(debug ? ["-d"] : []), "-m", "-p", target.platform, ...settings],
+          port,
+        );
+      },
+    );
 }

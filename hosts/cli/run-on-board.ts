@@ -18,7 +18,7 @@ export async function runOnEmulator(file: string, board: BoardName, options: Run
     import main from "firmware";
     import { runFirmware } from ${JSON.stringify(builtFile("ports/emulated/run-firmware"))};
     runFirmware(main, ${options.for !== undefined});`;
-  const program = await bundle({ file, entry, typeCheck: options.typeCheck });
+  const program = await bundle({ file, entry, typeCheck: options.typeCheck, fibers: !options.generators });
   if (program.externals.length > 0) {
     const names = program.externals.map((name) => `"${name}"`).join(", ");
     throw new UserError(

@@ -2,7 +2,7 @@ import { type Command, Option } from "commander";
 import { BOARD_NAMES, type BoardName } from "../emulator/index.js";
 import { decodeToken, type Replay } from "../explorer/token.js";
 import { UserError } from "../user-error.js";
-import { milliseconds, numberFrom } from "./arguments.js";
+import { generatorsOption, milliseconds, numberFrom } from "./arguments.js";
 
 export interface RunOptions {
   on: "node" | BoardName;
@@ -13,6 +13,7 @@ export interface RunOptions {
   stack?: number;
   trace?: string;
   typeCheck: boolean;
+  generators?: boolean;
 }
 
 export function addRunCommand(program: Command): void {
@@ -34,7 +35,8 @@ export function addRunCommand(program: Command): void {
       decodeToken,
     )
     .option("--heap <bytes>", "an emulated board's XS heap (default: 32768)", numberFrom(1, 2 ** 31, "whole number"))
-    .option("--stack <slots>", "an emulated board's XS stack (default: 320)", numberFrom(1, 2 ** 31, "whole number"))
+    .option("--stack <slots>", "an emulated board's XS stack (default: 448)", numberFrom(1, 2 ** 31, "whole number"))
+    .addOption(generatorsOption())
     .option("--no-type-check", "run despite type errors")
     .action(async (file: string, options: RunOptions) => {
       // Imported late, so that --help does not wait for TypeScript to load.

@@ -18,7 +18,7 @@ export interface JobOptions {
   readonly heapBytes?: number;
   /** The slots that the heap starts with: 512 by default. XS adds more only when collecting frees too few. */
   readonly initialSlots?: number;
-  /** 320 by default, as ports/esp8266/manifest.json sets. */
+  /** 448 by default, as ports/esp8266/manifest.json sets. */
   readonly stackSlots?: number;
   /** More stack, on top of `stackSlots` and outside `heapBytes`, for code that is not the firmware's. */
   readonly spareStackSlots?: number;
@@ -32,7 +32,7 @@ export interface JobOptions {
 }
 
 export const DEFAULT_HEAP_BYTES = 32_768;
-export const DEFAULT_STACK_SLOTS = 320;
+export const DEFAULT_STACK_SLOTS = 448;
 
 const HEADER_BYTES = 56;
 const EDGE_BYTES = 16;

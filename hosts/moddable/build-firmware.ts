@@ -20,6 +20,11 @@ const IO_MODULE =
 const MAIN = "xs-rtos/main";
 const KERNEL = "xs-rtos/kernel";
 
+export interface BuildOptions {
+  /** Leaves task code as generators on a chip that could run it on fibers. */
+  readonly generators?: boolean;
+}
+
 export interface Built {
   readonly userManifest?: string;
   /** Moddable's modules that the firmware imports, and that only the user's manifest can supply. */
@@ -71,7 +76,12 @@ function kernelManifest(files: Files, { chip, platform }: Target): Manifest {
   };
 }
 
-export async function buildFirmware(file: string, target: Target, folder: string): Promise<Built> {
+export async function buildFirmware(
+  file: string,
+  target: Target,
+  folder: string,
+  options: BuildOptions = {},
+): Promise<Built> {
   const entry = `
     import main from "firmware";
     import { due } from "xs-rtos/runtime";
@@ -82,7 +92,7 @@ export async function buildFirmware(file: string, target: Target, folder: string
     firmware,
     files: bundled,
     externals,
-  } = await bundle({ file, entry, fibers: target.chip !== undefined });
+  } = await bundle({ file, entry, fibers: target.chip !== undefined && !options.generators });
   // The SDK would build it, and the board would fail at boot.
   if (awaitsOutsideFunctions(parseAst(firmware.code))) {
     throw new UserError(

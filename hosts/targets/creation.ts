@@ -16,12 +16,14 @@ const creation = (total: number, chunk: [number, number], heap: [number, number]
   stack,
 });
 
+// No stack is under 448 slots, which hold twelve nested sub-procedures, and on an ESP32 none is under 512.
+
 /** mcconfig's defaults, which plain `esp32` gets. It grows until the chip's RAM is used up. */
-export const UNBOUNDED = creation(0, [32768, 1024], [2048, 64], 384);
+export const UNBOUNDED = creation(0, [32768, 1024], [2048, 64], 512);
 /** Most ESP32 boards: it never grows. */
 export const FIXED = creation(0, [78848, 0], [4928, 0], 512);
 /** The C3, and some S2 boards: it starts small, and grows within one block. */
-export const GROWING = creation(94208, [1536, 512], [512, 64], 384);
+export const GROWING = creation(94208, [1536, 512], [512, 64], 512);
 export const IN_PSRAM = creation(524288, [131072, 512], [8192, 64], 512);
 /** The SDK's, with the larger stack and first chunk of ports/esp8266/manifest.json. */
-export const ESP8266 = creation(32768, [4096, 512], [512, 64], 320);
+export const ESP8266 = creation(32768, [4096, 512], [512, 64], 448);

@@ -130,7 +130,7 @@ describeEachBoard("a script", (board) => {
     ["a Moddable module", `import "wifi";`, /has no module "wifi"/],
     ["a full heap", `let list;\nfor (;;) list = { list };`, /out of its 32768 bytes.*--heap.*\n +at firmware:2/],
     ["a huge buffer", `new ArrayBuffer(2 ** 30);`, /out of its 32768 bytes/],
-    ["endless recursion", `\nfunction down() { down(); }\ndown();`, /stack of 320 slots.*\n +at down \(firmware:2\)/],
+    ["endless recursion", `\nfunction down() { down(); }\ndown();`, /stack of 448 slots.*\n +at down \(firmware:2\)/],
   ])("explains %s", async (_title, code, message) => {
     expect(await run(code)).toMatchObject({ exitCode: 1, faults: [expect.stringMatching(message)] });
   });
