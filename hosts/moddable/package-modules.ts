@@ -5,9 +5,12 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { bundle } from "../compiler/bundle.js";
-import { builtFile } from "../package-files.js";
+import { builtFile, DEVICE_ENTRIES } from "../package-files.js";
 import { startModule } from "./build-firmware.js";
 import { sealKernel, unseal } from "./seal.js";
+
+/** Their code is in the one preloaded kernel. Their names take heap only in a project that imports them. */
+const EXTRA_ENTRIES = ["xs-rtos/net", "xs-rtos/serial"];
 
 function write(name: string, code: string, extension = ".js"): void {
   const file = builtFile(`moddable/${name}`, extension);
@@ -16,7 +19,8 @@ function write(name: string, code: string, extension = ".js"): void {
 }
 
 async function writeKernel(name: string, isNative: boolean): Promise<string[]> {
-  const entry = `export * from "firmware"; export { start } from ${startModule(isNative)};`;
+  const extras = EXTRA_ENTRIES.map((each) => `export * from "${each}";`).join(" ");
+  const entry = `export * from "firmware"; ${extras} export { start } from ${startModule(isNative)};`;
   const { code, exports } = sealKernel(
     (await bundle({ file: builtFile("src/index"), entry, fibers: false })).kernel.code,
   );
@@ -38,3 +42,7 @@ const lost = [...api, "start"].find((name) => !exports.includes(name));
 if (lost) throw new Error(`The bundled kernel has no export named ${lost}.`);
 writeFacade("xs-rtos", "./xs-rtos/kernel.js", api, "../src/index.js");
 writeFacade("xs-rtos/moddable", "./kernel.js", ["start"], "../../ports/moddable/timer-start.js");
+for (const name of EXTRA_ENTRIES) {
+  const source = `../../${DEVICE_ENTRIES[name]}.js`;
+  writeFacade(name, "./kernel.js", Object.keys(await import(source)), source);
+}

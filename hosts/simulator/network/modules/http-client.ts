@@ -30,6 +30,8 @@ interface Job {
 
 /** The room that a chunk's size and line ends take. */
 const CHUNK_OVERHEAD = 8;
+/** The SDK's client skips the first two bytes of it. A request that a server would refuse must fail here too. */
+const GARBLED_LAST_CHUNK = "0\r\n\r\n".slice(2);
 
 export default class HTTPClient {
   readonly #connection: Connection;
@@ -143,7 +145,7 @@ class Connection {
     if (!data) {
       if (!isChunked) throw new Error("bad data: only a body of chunks is ended by an empty write.");
       this.wiring.note("SDK 8.2.3 garbles the end of a request's chunked body. Send a content-length instead.");
-      job.unsent = Buffer.from("0\r\n\r\n");
+      job.unsent = Buffer.from(GARBLED_LAST_CHUNK);
       return (job.owed = 0);
     }
     const bytes = bytesOf(data);

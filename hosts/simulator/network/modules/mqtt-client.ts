@@ -51,6 +51,7 @@ export default class MQTTClient {
     this.#options = { ...options };
     lookUp(options, (open) => {
       if (this.#state === "closed") {
+        this.#devices.trace("mqttClient error: unknown\n");
         throw new TypeError(
           "An MQTT client was closed during its name look-up, and the SDK's throws when that ends. " +
             "Close its resolver too, or use MqttConnection.",
