@@ -68,7 +68,7 @@ export class WiFiLink {
     // The driver reports this later, and an instance that was still open would take it for the next join's failure.
     wifi.close();
     this.opened = undefined;
-    this.settle(new Error(`Cannot join Wi-Fi "${this.SSID}": leave() was called meanwhile.`));
+    this.settle("leave() was called meanwhile");
   }
 
   get isJoined(): boolean {
@@ -99,13 +99,13 @@ export class WiFiLink {
 
   private changed(): void {
     if (this.isJoined) this.settle(undefined);
-    else if (this.wifi.connection <= DISCONNECTED) {
-      this.settle(new Error(`Cannot join Wi-Fi "${this.SSID}": it is out of reach, or refused the password.`));
-    }
+    else if (this.wifi.connection <= DISCONNECTED) this.settle("it is out of reach, or refused the password");
   }
 
-  private settle(outcome: Error | undefined): void {
-    for (const join of this.joins) join.settle(outcome);
+  private settle(failure: string | undefined): void {
+    for (const join of this.joins) {
+      join.settle(failure === undefined ? undefined : new Error(`Cannot ${join.describeWait()}: ${failure}.`));
+    }
   }
 }
 
