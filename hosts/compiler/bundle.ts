@@ -3,6 +3,7 @@ import { realpathSync } from "node:fs";
 import { isAbsolute, resolve } from "node:path";
 import { nodeResolve } from "@rollup/plugin-node-resolve";
 import { type OutputChunk, type OutputOptions, type Plugin, rollup, type RollupError } from "rollup";
+import { optimizerPlugin } from "../optimizer/optimizer.js";
 import { builtFile, DEVICE_ENTRIES, partOf } from "../package-files.js";
 import { UserError } from "../user-error.js";
 import type { CompileOptions } from "./compiler.js";
@@ -47,6 +48,7 @@ export async function bundle(options: BundleOptions): Promise<XsBundle> {
   const entry = fibers ? `import ${JSON.stringify(START_FIBERS)};${options.entry}` : options.entry;
   const { chunks, ...contents } = await build({ ...options, entry, fibers }, [], {
     format: "es",
+    plugins: [optimizerPlugin()],
     entryFileNames: "firmware.js",
     chunkFileNames: "[name].js",
     minifyInternalExports: false,
