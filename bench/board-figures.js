@@ -3,8 +3,12 @@ import { BOARDS } from "../dist/hosts/emulator/boards.js";
 import { LARGE_HEAP, measure } from "./board.js";
 
 const ROUNDS = { rounds: 2000 };
-/** Few enough to fit the large heap with the collector off, and to end within one turn when `isQuiet`. */
+const CALLS = { rounds: 200 };
+const SAMPLES = { samples: 100 };
+/** Few enough to fit the large heap with the collector off. */
 const UNCOLLECTED = { rounds: 500, collect: false };
+/** With fewer slots, promises would be collected more often, which would flatter the kernel. */
+const PROMISE_MACHINE = { initialSlots: 1024 };
 const TIMEOUT = { timeout: 100 };
 
 /**
@@ -23,97 +27,128 @@ const THREAD_METRIC = [
   "memoryAllocation",
 ];
 
-const ALLOCATING = ["withLock", "setAndWaitBits", "giveAndSelect", "spawnAndJoin"];
+/** Async code makes garbage, so its cost depends on the heap. It gets the best of these in the 32 KB machine. */
+const HEAPS_FOR_PROMISES = [512, 768, 1024, 1152, 1280].flatMap((initialSlots) =>
+  [2048, 4096, 6144, 8192].map((initialChunkBytes) => ({ initialSlots, initialChunkBytes })),
+);
 
-export async function boardFigures(board) {
-  const run = (workload, parameters, machine) => measure(board, workload, parameters, machine);
-  const cost = async (...job) => (await run(...job)).instructions;
-  const bytes = async (...job) => (await run(...job)).bytes;
-  const uncollected = (workload, more) => run(workload, { ...UNCOLLECTED, ...more }, LARGE_HEAP);
+/** Each figure is a function, so that one can be measured alone. A run that several figures need is made once. */
+export function boardFigures(board) {
+  const runs = new Map();
+  const run = (...job) => {
+    const key = JSON.stringify(job);
+    if (!runs.has(key)) runs.set(key, measure(board, ...job));
+    return runs.get(key);
+  };
+  const cost =
+    (...job) =>
+    async () =>
+      (await run(...job)).instructions;
+  const bytes =
+    (...job) =>
+    async () =>
+      (await run(...job)).bytes;
+  const ratio = (top, bottom) => async () => (await top()) / (await bottom());
+  const each = (names, figure) => Object.fromEntries(names.map((name) => [name, figure(name)]));
+  const garbage = (workload, more) => bytes(workload, { ...UNCOLLECTED, ...more }, LARGE_HEAP);
+  const among = (sleepers) => cost("hops.ts#timedHop", { ...UNCOLLECTED, ...TIMEOUT, sleepers }, LARGE_HEAP);
+  const latency = (workload, busyTasks) => () =>
+    interruptLatency(board, (period) => run(workload, { samples: 1000, period, busyTasks }));
+  const worst = (figure) => async () => (await figure()).worst;
 
-  const hop = await cost("hops.ts#hop", ROUNDS);
-  const promiseHop = await cost("promises.ts#hop", ROUNDS);
-  const basic = await cost("thread-metric.ts#basicProcessing", { rounds: 20 });
-  const basicWithoutPoints = await cost("thread-metric.ts#basicProcessing", { rounds: 20 }, { preemption: false });
-  const among = async (sleepers) => (await uncollected("hops.ts#timedHop", { ...TIMEOUT, sleepers })).instructions;
-  const latency = await interruptLatency(board, 1);
-
-  const threadMetric = { basicProcessing: basic };
-  for (const name of THREAD_METRIC) threadMetric[name] = await cost(`thread-metric.ts#${name}`, { rounds: 500 });
-
-  const allocating = {};
-  for (const name of ALLOCATING) allocating[name] = await cost(`allocating.ts#${name}`, { rounds: 200 });
-
-  const flattening = {};
-  for (const waitsPerCall of [1, 10]) {
-    for (const name of ["delegated", "flattened"]) {
-      flattening[name + waitsPerCall] = await cost(`flattening.js#${name}`, { calls: 50, waitsPerCall }, LARGE_HEAP);
-    }
-  }
+  const hop = cost("hops.ts#hop", ROUNDS, { wholeApi: true });
+  const promiseHop = cost("promises.ts#hop", ROUNDS, PROMISE_MACHINE);
+  const basic = cost("thread-metric.ts#basicProcessing", { rounds: 20 });
 
   return {
-    queueHopRatio: hop / promiseHop,
-    mutexInstructions: await cost("kernel.ts#mutex", ROUNDS),
-    interruptLatencyInstructions: latency.worst,
-    preemptionOverhead: basic / basicWithoutPoints,
-    garbageBytesPerHop: Math.max(
-      (await uncollected("hops.ts#hop", { isQuiet: true })).bytes,
-      (await uncollected("hops.ts#timedHop", { isQuiet: true, timeout: 10_000 })).bytes,
-    ),
-    bytesPerTask: await bytes("kernel.ts#blockedTasks", { count: 16 }),
-    scalingRatio: (await among(200)) / (await among(20)),
+    mixedInstructions: cost("mixed.ts#mixed", SAMPLES),
+    queueHopRatio: ratio(hop, promiseHop),
+    garbageBytesPerHop: async () =>
+      Math.max(
+        await garbage("hops.ts#hop")(),
+        await garbage("hops.ts#timedHop", TIMEOUT)(),
+        await garbage("hops.ts#hopThroughFreshCalls")(),
+      ),
+    mutexInstructions: cost("kernel.ts#mutex", ROUNDS),
+    withLockInstructions: cost("calls.ts#withLock", CALLS),
+    eventInstructions: cost("calls.ts#setAndWaitBits", CALLS),
+    selectInstructions: cost("calls.ts#giveAndSelect", CALLS),
+    interruptLatencyInstructions: worst(latency("kernel.ts#interruptLatency", 1)),
+    preemptionOverhead: ratio(basic, cost("thread-metric.ts#basicProcessing", { rounds: 20 }, { preemption: false })),
+    bytesPerTask: bytes("kernel.ts#blockedTasks", { count: 16 }),
+    scalingRatio: ratio(among(200), among(20)),
 
+    mixed: {
+      onGenerators: cost("mixed.ts#mixed", SAMPLES, { fibers: false }),
+      garbageBytes: garbage("mixed.ts#mixed", SAMPLES),
+      promises: cost("mixed-async.ts#mixed", SAMPLES),
+      promisesAtBest: () => bestHeap((heap) => cost("mixed-async.ts#mixed", SAMPLES, heap)()),
+      promisesUncollected: cost("mixed-async.ts#mixed", { ...SAMPLES, collect: false }, LARGE_HEAP),
+      promiseGarbageBytes: garbage("mixed-async.ts#mixed", SAMPLES),
+    },
     hops: {
-      plain: hop,
-      toMoreUrgentAndBack: await cost("hops.ts#hop", { ...ROUNDS, priority: 3 }),
-      withTimeout: await cost("hops.ts#timedHop", { ...ROUNDS, ...TIMEOUT }),
+      wholeApi: hop,
+      plain: cost("hops.ts#hop", ROUNDS),
+      throughThreeCalls: cost("hops.ts#hopThroughFreshCalls", ROUNDS),
+      toMoreUrgentAndBack: cost("hops.ts#hop", { ...ROUNDS, priority: 3 }),
+      withTimeout: cost("hops.ts#timedHop", { ...ROUNDS, ...TIMEOUT }),
+      onGenerators: cost("hops.ts#hop", ROUNDS, { fibers: false }),
       promises: promiseHop,
-      effection: await cost("libraries.js#effectionHop", { rounds: 100 }, LARGE_HEAP),
+      promisesWithTimeout: cost("promises.ts#timedHop", { ...ROUNDS, ...TIMEOUT }, PROMISE_MACHINE),
+      effection: cost("libraries.js#effectionHop", { rounds: 100 }, LARGE_HEAP),
     },
     locks: {
-      promises: await cost("promises.ts#mutex", ROUNDS),
-      asyncMutex: await cost("libraries.js#asyncMutex", { rounds: 200 }, LARGE_HEAP),
+      withLockInline: cost("calls.ts#withLockInline", CALLS),
+      promises: cost("promises.ts#mutex", ROUNDS, PROMISE_MACHINE),
+      asyncMutex: cost("libraries.js#asyncMutex", CALLS, LARGE_HEAP),
     },
-    allocating,
-    latency,
-    latencyBesideTwoEquals: await interruptLatency(board, 2),
-    // One wait of each round's two is the deep one, so the difference a hop is doubled.
-    extraForWaitThreeDeep: {
-      standingCalls: 2 * ((await cost("hops.ts#hopInsideStandingCalls", ROUNDS)) - hop),
-      freshCalls: 2 * ((await cost("hops.ts#hopThroughFreshCalls", ROUNDS)) - hop),
-      freshCallsUncollected:
-        2 *
-        ((await uncollected("hops.ts#hopThroughFreshCalls")).instructions -
-          (await uncollected("hops.ts#hop")).instructions),
+    jobs: {
+      spawnAndJoin: cost("calls.ts#spawnAndJoin", CALLS),
+      promises: cost("promises.ts#callAndAwait", CALLS, PROMISE_MACHINE),
     },
-    flattening,
-    threadMetric,
+    garbageBytesPerCall: each(["withLock", "withLockInline", "setAndWaitBits", "giveAndSelect"], (name) =>
+      garbage(`calls.ts#${name}`),
+    ),
+    latency: latency("kernel.ts#interruptLatency", 1),
+    latencyBesideTwoEquals: latency("kernel.ts#interruptLatency", 2),
+    threadMetric: {
+      basicProcessing: basic,
+      ...each(THREAD_METRIC, (name) => cost(`thread-metric.ts#${name}`, { rounds: 500 })),
+    },
     heapBytes: {
-      taskWithTimeout: await bytes("kernel.ts#blockedTasks", { count: 16, timeout: 1e6 }),
-      asyncFunction: await bytes("promises.ts#blockedTasks", { count: 10 }),
-      promiseGarbagePerHop: (await uncollected("promises.ts#hop")).bytes,
-      ...(await run("objects.ts#objectSizes", {}, LARGE_HEAP)),
+      taskWithTimeout: bytes("kernel.ts#blockedTasks", { count: 16, timeout: 1e6 }),
+      asyncFunction: bytes("promises.ts#blockedTasks", { count: 10 }),
+      promiseGarbagePerHop: garbage("promises.ts#hop"),
+      objects: () => run("objects.ts#objectSizes", {}, LARGE_HEAP),
     },
     bytecodeBytes: {
-      minimal: await bytes("sizes/minimal.ts#size"),
-      core: await bytes("sizes/core.ts#size"),
-      whole: await bytes("sizes/whole.ts#size", {}, LARGE_HEAP),
+      minimal: bytes("sizes/minimal.ts#size"),
+      core: bytes("sizes/core.ts#size"),
+      whole: bytes("sizes/whole.ts#size", {}, LARGE_HEAP),
     },
+    ...(board === "lx106" && { soak: () => run("soak.ts#soak", { duration: 3_600_000 }) }),
   };
 }
 
-async function interruptLatency(board, busyTasks) {
+async function bestHeap(costWith) {
+  let best = { instructions: Infinity };
+  for (const heap of HEAPS_FOR_PROMISES) {
+    const instructions = await costWith(heap).catch((error) => {
+      if (error.reason === "heap") return Infinity;
+      throw error;
+    });
+    if (instructions < best.instructions) best = { instructions, ...heap };
+  }
+  return best;
+}
+
+async function interruptLatency(board, runWith) {
   const perMs = 1e6 / 2 ** BOARDS[board].instructionShift;
   const runs = [];
   for (const period of INTERRUPT_PERIODS) {
-    runs.push(await measure(board, "kernel.ts#interruptLatency", { samples: 1000, period, busyTasks }));
+    runs.push(await runWith(period));
   }
   const most = (key) => perMs * Math.max(...runs.map((each) => each[key]));
   const mean = (perMs * runs.reduce((sum, each) => sum + each.mean, 0)) / runs.length;
   return { worst: most("worst"), worstWithCollection: most("worstWithCollection"), mean };
-}
-
-/** With XS's own 512 slots at the start, as a chip has. */
-export function soakFigures(board) {
-  return measure(board, "soak.ts#soak", { duration: 3_600_000 }, { initialSlots: undefined });
 }

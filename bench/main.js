@@ -1,18 +1,27 @@
-/** npm run bench [-- --json]. Exits non-zero if a board's figure is past its limit. docs/performance.md has the method. */
+/**
+ * npm run bench [-- --json] [--only KEY]… [--on HOST]…
+ * Exits non-zero if a board's figure is past its limit. docs/performance.md has the method.
+ */
 import { parseArgs } from "node:util";
 import { UserError } from "../dist/hosts/user-error.js";
-import { boardFigures, soakFigures } from "./board-figures.js";
+import { boardFigures } from "./board-figures.js";
 import { nodeFigures } from "./node-figures.js";
 
 /** The cost of a switch may grow as the logarithm of the number of tasks. */
 const LOGARITHMIC = Math.log(1000) / Math.log(100);
 
+const HOSTS = ["lx106", "rv32", "node"];
+
 const LIMITS = {
-  "lx106.queueHopRatio": 1,
+  "lx106.mixedInstructions": 300_000,
+  "lx106.queueHopRatio": 0.9,
+  "lx106.garbageBytesPerHop": 0,
   "lx106.mutexInstructions": 6000,
-  "lx106.interruptLatencyInstructions": 24_000,
+  "lx106.withLockInstructions": 9000,
+  "lx106.eventInstructions": 25_000,
+  "lx106.selectInstructions": 25_000,
+  "lx106.interruptLatencyInstructions": 22_000,
   "lx106.preemptionOverhead": 1.2,
-  "lx106.garbageBytesPerHop": 48,
   "lx106.bytesPerTask": 700,
   "lx106.scalingRatio": 1.3,
   "lx106.soak.growth": 0,
@@ -29,32 +38,59 @@ function flatten(figures, prefix = "") {
 
 const rounded = (value) => (Math.abs(value) < 100 ? Number(value.toFixed(3)) : Math.round(value));
 
-function printTable({ lx106, rv32, node }) {
+/** Measures the figures that `only` names, or all if it is empty. Undefined if it names none of them. */
+async function evaluate(figure, only, name = "") {
+  const isWanted = only.length === 0 || only.some((key) => `${name}.`.startsWith(`${key}.`));
+  if (typeof figure === "function") return isWanted ? figure() : undefined;
+  const results = [];
+  for (const [key, each] of Object.entries(figure)) {
+    const result = await evaluate(each, only, name ? `${name}.${key}` : key);
+    if (result !== undefined) results.push([key, result]);
+  }
+  return results.length > 0 ? Object.fromEntries(results) : undefined;
+}
+
+function printTable({ lx106 = {}, rv32 = {}, node = {} }) {
   const cell = (value) => (value === undefined ? "" : rounded(value).toLocaleString("en-US")).padStart(12);
-  const onRv32 = new Map(flatten(rv32));
+  const row = (name, ...values) => console.log(`${name.padEnd(48)}${values.map(cell).join("")}`.trimEnd());
+  const [onLx106, onRv32] = [lx106, rv32].map((figures) => new Map(flatten(figures)));
   console.log(`${"".padEnd(48)}${["lx106", "rv32", "limit"].map((title) => title.padStart(12)).join("")}`);
-  for (const [name, value] of flatten(lx106)) {
-    console.log(`${name.padEnd(48)}${cell(value)}${cell(onRv32.get(name))}${cell(LIMITS[`lx106.${name}`])}`.trimEnd());
+  for (const name of new Set([...onLx106.keys(), ...onRv32.keys()])) {
+    row(name, onLx106.get(name), onRv32.get(name), LIMITS[`lx106.${name}`]);
   }
-  console.log();
-  for (const [name, value] of flatten(node, "node.")) {
-    console.log(`${name.padEnd(48)}${cell(value)}${cell()}${cell(LIMITS[name])}`.trimEnd());
-  }
+  for (const [name, value] of flatten(node, "node.")) row(name, value, undefined, LIMITS[name]);
+}
+
+function readOptions() {
+  const list = { type: "string", multiple: true };
+  const {
+    json,
+    only = [],
+    on = HOSTS,
+  } = parseArgs({ options: { json: { type: "boolean" }, only: list, on: list } }).values;
+  const host = on.find((each) => !HOSTS.includes(each));
+  if (host) throw new UserError(`--on must be one of ${HOSTS.join(", ")}, not "${host}".`);
+  const keys = [...flatten(boardFigures("lx106")).map(([name]) => name), "node"];
+  const key = only.find((each) => !keys.some((name) => `${name}.`.startsWith(`${each}.`)));
+  if (key) throw new UserError(`There is no figure "${key}". The figures are ${keys.join(", ")}.`);
+  return { json, only, on };
 }
 
 try {
-  const { values } = parseArgs({ options: { json: { type: "boolean" } } });
-  console.error("Measuring in Node…");
-  const node = await nodeFigures();
-  console.error("Measuring on lx106 and rv32, and running the sensor node for an hour…");
-  const [lx106, rv32, soak] = await Promise.all([boardFigures("lx106"), boardFigures("rv32"), soakFigures("lx106")]);
-  const figures = { lx106: { ...lx106, soak }, rv32, node };
+  const { json, only, on } = readOptions();
+  const figures = {};
+  // Node's figures are CPU times, so they come before the emulators start.
+  if (on.includes("node")) Object.assign(figures, await evaluate({ node: nodeFigures }, only));
+  const boards = on.filter((host) => host !== "node");
+  const results = await Promise.all(boards.map((board) => evaluate(boardFigures(board), only)));
+  boards.forEach((board, index) => results[index] && (figures[board] = results[index]));
 
-  if (values.json)
-    console.log(JSON.stringify(figures, (_, value) => (typeof value === "number" ? rounded(value) : value), 2));
+  if (json) console.log(JSON.stringify(figures, (_, value) => (typeof value === "number" ? rounded(value) : value), 2));
   else printTable(figures);
   const measured = new Map(flatten(figures));
   for (const [name, limit] of Object.entries(LIMITS)) {
+    if (only.length > 0 && !measured.has(name)) continue;
+    if (!on.includes(name.split(".")[0])) continue;
     if (measured.get(name) <= limit) continue;
     console.error(`${name} is ${measured.get(name)}, past its limit of ${limit}.`);
     // Node's figures are CPU times, which another process can spoil.
@@ -62,6 +98,8 @@ try {
   }
 } catch (error) {
   if (!(error instanceof UserError || error.code?.startsWith("ERR_PARSE_ARGS"))) throw error;
-  console.error(error instanceof UserError ? error.message : `${error.message}. The only option is --json.`);
+  console.error(
+    error instanceof UserError ? error.message : `${error.message}. The options are --json, --only KEY and --on HOST.`,
+  );
   process.exitCode = 1;
 }

@@ -1,5 +1,5 @@
 /** Two tasks pass a number back and forth through two queues. A hop is one send, one switch and one receive. */
-import { configure, delay, type Op, Queue, spawn } from "xs-rtos";
+import { delay, type Op, Queue, spawn } from "xs-rtos";
 import { enableCollection, parameters, verify } from "./measure.js";
 import { begin, finish } from "./stopwatch.js";
 
@@ -10,13 +10,10 @@ interface Hops {
   /** Of the echoing task. The other's is 2. */
   priority?: number;
   collect?: boolean;
-  /** Keeps the timer from firing, since the preemption that it causes has garbage of its own. */
-  isQuiet?: boolean;
 }
 
 function pingPong(echo: (ping: Queue<number>, pong: Queue<number>, timeout?: number) => Op<void>): void {
-  const { rounds, timeout, sleepers = 0, priority = 2, collect = true, isQuiet } = parameters<Hops>();
-  if (isQuiet) configure({ timeSlice: Infinity, hostBudget: 1000, overrunBudget: Infinity });
+  const { rounds, timeout, sleepers = 0, priority = 2, collect = true } = parameters<Hops>();
   const ping = new Queue<number>(1);
   const pong = new Queue<number>(1);
   for (let i = 0; i < sleepers; i++) {
@@ -83,24 +80,5 @@ export function hopThroughFreshCalls(): void {
       const value = yield* first(ping);
       yield* pong.send(value);
     }
-  });
-}
-
-/** The echoing task's whole loop is three levels down. */
-export function hopInsideStandingCalls(): void {
-  function* third(ping: Queue<number>, pong: Queue<number>): Op<void> {
-    for (;;) {
-      const value = yield* ping.receive();
-      yield* pong.send(value);
-    }
-  }
-  function* second(ping: Queue<number>, pong: Queue<number>): Op<void> {
-    yield* third(ping, pong);
-  }
-  function* first(ping: Queue<number>, pong: Queue<number>): Op<void> {
-    yield* second(ping, pong);
-  }
-  pingPong(function* (ping, pong) {
-    yield* first(ping, pong);
   });
 }

@@ -1,44 +1,7 @@
-/** The baselines: the least async code that does each job, with no priorities, timeouts, bounds or checks. */
+/** The baselines for the kernel's single operations. */
 import { enableCollection, liveBytes, parameters, report, verify } from "./measure.js";
+import { PromiseMutex, PromiseQueue, startTimers, TimedQueue } from "./promise-tools.js";
 import { begin, finish } from "./stopwatch.js";
-
-/** For one receiver. Its executor is made once, and an item goes straight to a receiver that waits. */
-class PromiseQueue<T> {
-  private resolve: ((item: T) => void) | null = null;
-  private readonly items: T[] = [];
-  private readonly park = (resolve: (item: T) => void): void => {
-    this.resolve = resolve;
-  };
-
-  send(item: T): void {
-    const resolve = this.resolve;
-    if (resolve) {
-      this.resolve = null;
-      resolve(item);
-    } else {
-      this.items.push(item);
-    }
-  }
-
-  receive(): T | Promise<T> {
-    return this.items.length ? this.items.shift()! : new Promise(this.park);
-  }
-}
-
-class PromiseMutex {
-  private locked = false;
-  private readonly waiters: (() => void)[] = [];
-
-  lock(): Promise<void> | undefined {
-    if (this.locked) return new Promise((resolve) => this.waiters.push(resolve));
-    this.locked = true;
-  }
-
-  unlock(): void {
-    if (this.waiters.length) this.waiters.shift()!();
-    else this.locked = false;
-  }
-}
 
 export async function hop(): Promise<void> {
   const { rounds, collect = true } = parameters<{ rounds: number; collect?: boolean }>();
@@ -58,12 +21,39 @@ export async function hop(): Promise<void> {
   finish(2 * rounds);
 }
 
+export async function timedHop(): Promise<void> {
+  const { rounds, timeout } = parameters<{ rounds: number; timeout: number }>();
+  startTimers();
+  const ping = new TimedQueue<number>();
+  const pong = new TimedQueue<number>();
+  void (async () => {
+    for (;;) pong.send(await ping.receiveWithin(timeout));
+  })();
+  let value;
+  begin();
+  for (let i = 0; i < rounds; i++) {
+    ping.send(i);
+    value = await pong.receiveWithin(timeout);
+  }
+  verify(value === rounds - 1, "the last number did not come back");
+  finish(2 * rounds);
+}
+
+export async function callAndAwait(): Promise<void> {
+  const { rounds } = parameters<{ rounds: number }>();
+  async function nothing(): Promise<void> {}
+  begin();
+  for (let i = 0; i < rounds; i++) await nothing();
+  finish(rounds);
+}
+
 export async function mutex(): Promise<void> {
   const { rounds } = parameters<{ rounds: number }>();
   const lock = new PromiseMutex();
   begin();
   for (let i = 0; i < rounds; i++) {
-    await lock.lock();
+    const turn = lock.lock();
+    if (turn) await turn;
     lock.unlock();
   }
   finish(rounds);

@@ -1,13 +1,16 @@
-/** Calls that allocate, and so cost many times what the headline ones do. None of them blocks. */
+/** The calls that take a function or an object. None of them blocks. */
 import { EventGroup, Mutex, type Op, Queue, select, Semaphore, spawn } from "xs-rtos";
-import { parameters, verify } from "./measure.js";
+import { enableCollection, parameters, verify } from "./measure.js";
 import { begin, finish } from "./stopwatch.js";
 
 function* nothing(): Op<void> {}
 
 function timed(loop: (rounds: number) => Op<void>): void {
-  const { rounds } = parameters<{ rounds: number }>();
+  const { rounds, collect = true } = parameters<{ rounds: number; collect?: boolean }>();
   spawn({ priority: 1 }, function* () {
+    // A task's first call makes what its later ones reuse.
+    yield* loop(1);
+    enableCollection(collect);
     begin();
     yield* loop(rounds);
     finish(rounds);
@@ -18,6 +21,15 @@ export function withLock(): void {
   const lock = new Mutex();
   timed(function* (rounds) {
     for (let i = 0; i < rounds; i++) yield* lock.withLock(nothing);
+  });
+}
+
+export function withLockInline(): void {
+  const lock = new Mutex();
+  timed(function* (rounds) {
+    let count = 0;
+    for (let i = 0; i < rounds; i++) yield* lock.withLock(() => count++);
+    verify(count === rounds, "the body did not run");
   });
 }
 
