@@ -32,6 +32,15 @@ export default typescript.config(
     rules: importsOnly("\\./(?!\\.\\.)", "The rest of the kernel depends on core, never the reverse."),
   },
   {
+    files: ["src/sync/{event-group,mutex,queue,select,semaphore}.ts"],
+    rules: {
+      "@typescript-eslint/no-restricted-imports": [
+        "error",
+        { patterns: [{ regex: "core/(scheduler|dispatch|hand-over)", message: "A primitive asks through waker.ts." }] },
+      ],
+    },
+  },
+  {
     files: ["src/**/*.ts"],
     ignores: ["src/core/*.ts"],
     plugins: { kernel: { rules: { "no-import-circle": noImportCircle } } },

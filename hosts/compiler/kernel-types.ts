@@ -98,13 +98,18 @@ export class KernelTypes {
     return isKernelSymbol(symbol) && symbol.getJsDocTags(this.checker).some(({ name }) => name === tag);
   }
 
+  /** As "select" or "Mutex.withLock", if the call is certain to reach the kernel's own code. */
+  kernelNameOf(call: ts.CallExpression): string | undefined {
+    const symbol = this.kernelCallee(call);
+    const owner = symbol?.declarations![0].parent;
+    return owner && ts.isClassLike(owner) ? `${owner.name?.text}.${symbol.name}` : symbol?.name;
+  }
+
   /** The `$` twin to call in place of this waiting call, if the call is certain to reach the kernel's own code. */
   twinOf(call: ts.CallExpression): Twin | undefined {
-    const callee = call.expression;
-    if (ts.isOptionalChain(call) || !(ts.isIdentifier(callee) || ts.isPropertyAccessExpression(callee))) return;
-    const symbol = this.symbolOf(callee);
-    const receiver = ts.isPropertyAccessExpression(callee) ? callee.expression : undefined;
-    if (!isKernelSymbol(symbol) || (receiver && !this.isClassOrModule(receiver))) return;
+    const symbol = this.kernelCallee(call);
+    if (!symbol) return;
+    const receiver = ts.isPropertyAccessExpression(call.expression) ? call.expression.expression : undefined;
     if (!this.isTagged(symbol, "lowered")) {
       const isPlainWait = symbol.name === "select" || this.isNamed(this.checker.getTypeAtLocation(call), "Wait");
       return isPlainWait ? { name: "$begin", kind: "wrapper" } : undefined;
@@ -144,6 +149,15 @@ export class KernelTypes {
     // Within a recursion, a "no" may only mean that the answer is still being sought further up.
     if (result || isOutermost) this.readying.set(owner, result);
     return result;
+  }
+
+  private kernelCallee(call: ts.CallExpression): ts.Symbol | undefined {
+    const callee = call.expression;
+    if (ts.isOptionalChain(call) || !(ts.isIdentifier(callee) || ts.isPropertyAccessExpression(callee))) return;
+    const symbol = this.symbolOf(callee);
+    return isKernelSymbol(symbol) && (ts.isIdentifier(callee) || this.isClassOrModule(callee.expression))
+      ? symbol
+      : undefined;
   }
 
   /** A type such as Pick<Queue, "send"> also fits an object of the user's, which has no twin. */

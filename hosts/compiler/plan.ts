@@ -2,6 +2,7 @@
 import ts from "typescript";
 import { diagnosticAt } from "./diagnostics.js";
 import { descendants, type FunctionWithBody, KernelTypes, ownNodes, type Twin, unwrap } from "./kernel-types.js";
+import { type Form, formOf } from "./lowering/forms.js";
 import { findTaskCode } from "./task-code.js";
 import { Uses } from "./uses.js";
 
@@ -10,6 +11,8 @@ export interface Plan {
   readonly taskCode: Set<string>;
   /** `yield*` expressions, and the twin that each calls in its place. */
   readonly lowered: Map<string, Twin>;
+  /** Operands of `yield*` that can do without their objects. */
+  readonly forms: Map<string, Form>;
   /** Expressions that a preemption point follows. */
   readonly readying: Set<string>;
   /** Those of them that may delete a task. */
@@ -30,13 +33,14 @@ export function planFile(file: ts.SourceFile, checker: ts.TypeChecker): Plan {
   const plan: Plan = {
     taskCode: new Set([...taskCode].map(keyOf)),
     lowered: new Map(),
+    forms: new Map(),
     readying: new Set(),
     deleting: new Set(),
     errors: [],
   };
 
   for (const node of [...taskCode].flatMap(ownNodes)) {
-    if (ts.isYieldExpression(node)) planYield(node, types, plan);
+    if (ts.isYieldExpression(node)) planYield(node, types, uses, plan);
     else if (ts.isCallOrNewExpression(node) && isPlain(node, types) && types.readies(node)) {
       plan.readying.add(keyOf(endOfChain(node)));
       const callee = types.symbolOf(node.expression);
@@ -55,11 +59,14 @@ export function planFile(file: ts.SourceFile, checker: ts.TypeChecker): Plan {
   return plan;
 }
 
-function planYield(node: ts.YieldExpression, types: KernelTypes, plan: Plan): void {
+function planYield(node: ts.YieldExpression, types: KernelTypes, uses: Uses, plan: Plan): void {
   const operand = node.expression && unwrap(node.expression);
   if (node.asteriskToken) {
-    const twin = ts.isCallExpression(operand!) && types.twinOf(operand);
+    if (!ts.isCallExpression(operand!)) return;
+    const twin = types.twinOf(operand);
     if (twin) plan.lowered.set(keyOf(node), twin);
+    const form = formOf(node, operand, types, uses);
+    if (form) plan.forms.set(keyOf(operand), form);
   } else if (!operand || !ts.isCallExpression(operand) || !types.isOp(types.checker.getTypeAtLocation(operand))) {
     const remedy = "Write yield* yieldNow() to let equals run, or yield* waitFor(promise) to wait for a promise.";
     plan.errors.push(diagnosticAt(node, `A task cannot use a bare yield. ${remedy}`));

@@ -14,6 +14,7 @@
 import ts from "typescript";
 import { guardTry } from "./clean-up.js";
 import { isGenerator, unwrap } from "./kernel-types.js";
+import { lowerForms } from "./lowering/lowering.js";
 import { keyOf, type Plan } from "./plan.js";
 import { declareVariable, RuntimeImports, uniqueName } from "./runtime-imports.js";
 
@@ -27,7 +28,7 @@ export function transformer(plan: Plan, format: "esm" | "cjs"): ts.TransformerFa
       const body = new TaskRewriter(plan, runtime, context, visit).body(node.body as ts.Block);
       return ts.visitEachChild(node, (child) => (child === node.body ? body : visit(child)), context);
     };
-    const visited = ts.visitEachChild(file, visit, context);
+    const visited = lowerForms(ts.visitEachChild(file, visit, context), plan, runtime, context);
     return make.updateSourceFile(visited, [...runtime.statements(), ...visited.statements]);
   };
 }

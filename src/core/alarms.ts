@@ -34,11 +34,13 @@ export let earliest: Alarm | null = null;
 export let armedAt = NEVER;
 let scheduledCount = 0;
 
+/** @inline */
 export function arm(time: number): void {
-  port!.setAlarm((armedAt = time));
+  armedAt = time;
+  port!.setAlarm(time);
 }
 
-/** Has the next service, which must be on its way, arm the timer afresh. */
+/** @inline Has the next service, which must be on its way, arm the timer afresh. */
 export function forgetArming(): void {
   armedAt = 0;
 }
@@ -54,12 +56,11 @@ export function schedule(alarm: Alarm, time: number, order = ++scheduledCount): 
 /**
  * Returns the alarm's order at `time`. One that is scheduled no later stays where it is, stale, since moving it is
  * dear.
+ * @inline
  */
 export function scheduleLazily(alarm: Alarm, time: number): number {
-  if (alarm.before) {
-    if (alarm.time <= time) return ++scheduledCount;
-    cancel(alarm);
-  }
+  if (alarm.before && alarm.time <= time) return ++scheduledCount;
+  if (alarm.before) cancel(alarm);
   schedule(alarm, time);
   return scheduledCount;
 }
@@ -98,6 +99,7 @@ export function resetAlarms(): void {
   armedAt = NEVER;
 }
 
+/** @inline */
 function setRoot(root: Alarm | null): void {
   earliest = root;
   if (root) root.before = root;

@@ -3,9 +3,10 @@
  * to the `$` twin of the method; this is how the rest, and all uncompiled code, reach the same logic.
  */
 import { type Op, SWITCH, type Switch, type Wait } from "./op.js";
-import { due, HOST, isNested, running } from "./scheduler.js";
+import { HOST, running } from "./scheduler.js";
 import type { Task } from "./task.js";
 import { checkMayWait, wait, type Waitable } from "./waitable.js";
+import { mustYield } from "./waker.js";
 
 /** The most calls that a task can make before it starts one, which bounds the cases of a `select`. */
 export const MAX_UNSTARTED_CALLS = 32;
@@ -53,7 +54,7 @@ function checkStart(call: Call<unknown>): void {
 
 /** What the compiler writes in place of `yield*` and a waiting call. */
 export function* perform<T>(begin: () => unknown): Op<T> {
-  if (due && !isNested()) yield SWITCH;
+  if (mustYield()) yield SWITCH;
   const result = begin();
   return (result === SWITCH ? yield SWITCH : result) as T;
 }

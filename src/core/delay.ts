@@ -1,9 +1,10 @@
 /** Waits for time alone. None ends early, and a positive delay always blocks. */
 import { NEVER } from "./alarms.js";
 import { Call, perform } from "./call.js";
+import { requestRotation } from "./dispatch.js";
 import { readClock } from "./host.js";
 import { type Op, SWITCH } from "./op.js";
-import { guarded, isNested, requestRotation } from "./scheduler.js";
+import { guarded, isNested } from "./scheduler.js";
 import type { Task } from "./task.js";
 import { blockUntil, checkMayWait, refuseWait, Waitable, type Waiter } from "./waitable.js";
 

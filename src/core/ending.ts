@@ -39,6 +39,7 @@ export function endTask(task: Task, result: unknown, failed: boolean): void {
   task.body = null;
   clearWait(task);
   if (task.unstarted) task.unstarted = undefined;
+  if (task.selection) task.selection = undefined;
   if (task.deadline) cancel(task.deadline);
   if (pinned) unpin(task);
   releaseLocks(task, true);

@@ -1,10 +1,11 @@
 /** The code that runs between tasks: interrupt handlers, and after them deferred work such as timers' callbacks. */
-import { port } from "./host.js";
+import { port, readClock } from "./host.js";
 import { observer } from "./observer.js";
 import type { Described } from "./op.js";
 import { DROPS, type EventHandler, type InterruptPort } from "./port.js";
 import { fault } from "./reports.js";
 import { requestReschedule, signal } from "./scheduler.js";
+import { halfTurn } from "./settings.js";
 
 export interface Deferred extends Described {
   nextDeferred: Deferred | null;
@@ -16,7 +17,7 @@ export interface Deferred extends Described {
 export type Served = Described | number | null;
 
 /** The port's `deliver`, and its argument. Null until an interrupt is opened. */
-export let deliver: InterruptPort["deliver"] | null = null;
+let deliver: InterruptPort["deliver"] | null = null;
 export let handlers: (EventHandler | undefined)[] | null = null;
 /** The open interrupts, by source. */
 export let sources: (Described | undefined)[] | null = null;
@@ -24,25 +25,39 @@ let announcers: EventHandler[] | null = null;
 
 export let firstDeferred: Deferred | null = null;
 let lastDeferred: Deferred | null = null;
+/** When deferred work first had to wait for a handler. Null once none is left. */
+let passedOverAt: number | null = null;
+/** Handlers have kept the jobs up to this one waiting for half a turn, so these now go first. */
+let lastOverdue: Deferred | null = null;
 
-export function startDelivering(reportDrops: () => void): void {
+export function startDelivering(onDrops: () => void): void {
   deliver = port!.interrupts.deliver;
   sources = [];
   // Sparse, since XS stores only the elements that exist.
   handlers = [];
-  handlers[DROPS] = reportDrops;
+  handlers[DROPS] = onDrops;
+}
+
+/** @inline Runs the handler of the most urgent event, if there is one. */
+export function runHandler(): Served {
+  if (!deliver || lastOverdue) return null;
+  return deliver(observer ? announcingHandlers() : handlers!);
+}
+
+export function reportDrops(): void {
+  handlers?.[DROPS]!(0, 0);
 }
 
 /** Stands in for `handlers` while there is an observer, and tells it whose handler runs. */
-export function announcingHandlers(): readonly EventHandler[] {
+function announcingHandlers(): readonly EventHandler[] {
   return (announcers ??= new Array<EventHandler>(DROPS + 1).fill(announce));
 }
 
-function announce(value: number, time: number): void {
+function announce(value: number, time: number): unknown {
   const source = port!.interrupts.unfinished()!;
   const handler = handlers![source]!;
   if (source !== DROPS) observer?.running?.(sources![source]!);
-  handler(value, time);
+  return handler(value, time);
 }
 
 export function whoIs(served: Served): Described | null {
@@ -69,18 +84,26 @@ export function defer(job: Deferred): void {
   requestReschedule();
 }
 
-/** Runs the first deferred job, unless a handler has just run and more may be due. Returns whichever did run. */
+/**
+ * Runs the first deferred job, unless a handler has just run and more may be due. Returns whichever did run.
+ * In a storm, handlers and jobs take turns, so that timers and watchdogs are never silenced.
+ */
 export function runDeferredUnless(handled: Served): Served {
-  const job = firstDeferred!;
   signal();
-  if (handled !== null) return handled;
+  if (handled !== null) {
+    passedOverAt ??= readClock!();
+    if (readClock!() - passedOverAt >= halfTurn) lastOverdue = lastDeferred;
+    return handled;
+  }
+  const job = firstDeferred!;
   firstDeferred = job.nextDeferred;
-  if (!firstDeferred) lastDeferred = null;
+  if (!firstDeferred) lastDeferred = passedOverAt = null;
+  if (job === lastOverdue) lastOverdue = passedOverAt = null;
   job.nextDeferred = null;
   job.runDeferred();
   return job;
 }
 
 export function resetHandlers(): void {
-  deliver = handlers = sources = announcers = firstDeferred = lastDeferred = null;
+  deliver = handlers = sources = announcers = firstDeferred = lastDeferred = lastOverdue = passedOverAt = null;
 }

@@ -7,11 +7,12 @@
  */
 import { arm, armedAt, dropStaleAlarms, earliest, expireAlarms, forgetArming, NEVER } from "./alarms.js";
 import { checkBalancedOutsideTasks, hostDepth } from "./critical.js";
+import { requestRotation } from "./dispatch.js";
 import { type Served, whoIs } from "./handlers.js";
 import { readClock } from "./host.js";
 import { observer } from "./observer.js";
 import { callHook, warn } from "./reports.js";
-import { HOST, requestReschedule, requestRotation, signal } from "./scheduler.js";
+import { HOST, requestReschedule, signal } from "./scheduler.js";
 import { halfTurn, overrunBudget, preemptive, timeSlice, turnLength } from "./settings.js";
 import type { Task } from "./task.js";
 
@@ -27,10 +28,13 @@ let sliceEnd = 0;
 /** The fraction of a slice by which the race finder moves the boundaries. */
 let slicePhase = 0;
 
-/** True if the turn must begin with a service. */
+/** @inline True if the turn must begin with a service. */
 export function beginTurn(): boolean {
   servicedAt = turnStart = readClock!();
-  if (turnIsOver) return (turnIsOver = false);
+  if (turnIsOver) {
+    turnIsOver = false;
+    return false;
+  }
   forgetArming();
   return true;
 }
@@ -43,14 +47,14 @@ export function service(last: Served): void {
   if (hostDepth) checkBalancedOutsideTasks();
   if (time < armedAt) return;
 
-  if (earliest ? earliest.time <= time : false) {
+  if (earliest && earliest.time <= time) {
     expireAlarms(time);
     if (time >= turnStart + turnLength) turnIsOver = true;
   } else if (time - turnStart >= halfTurn) {
     // A tick that wakes no task is the best moment for the host's turn, and taking it early saves another tick.
     turnIsOver = true;
   }
-  if (slicing) if (time >= sliceEnd) endSlice(time);
+  if (slicing && time >= sliceEnd) endSlice(time);
   // At the end of a turn the timer can wait until any interrupt has been served.
   if (!turnIsOver) armUntil(turnStart + turnLength);
 }
@@ -62,9 +66,10 @@ export function prepareNextTurn(last: Served): void {
   armUntil(time + turnLength);
 }
 
+/** @inline */
 function armUntil(time: number): void {
-  if (slicing) if (sliceEnd < time) time = sliceEnd;
-  if (earliest) if (earliest.time < time) time = earliest.time;
+  if (slicing && sliceEnd < time) time = sliceEnd;
+  if (earliest && earliest.time < time) time = earliest.time;
   arm(time);
 }
 

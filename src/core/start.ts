@@ -2,6 +2,8 @@
 import { resetAlarms } from "./alarms.js";
 import { kindOf, refuse } from "./checks.js";
 import { resetCritical } from "./critical.js";
+import { resetDispatch, run } from "./dispatch.js";
+import { resetHandOver } from "./hand-over.js";
 import { resetHandlers } from "./handlers.js";
 import { port, requirePort, setPort } from "./host.js";
 import { runCleanUps } from "./lifetime.js";
@@ -18,7 +20,8 @@ export function start(newPort: Port, main: () => unknown): void {
   if (port) throw new Error("The kernel is running already. Start it once, and spawn tasks from then on.");
   setPort(newPort);
   resetTasks([]);
-  newPort.attach(resetScheduler());
+  resetDispatch();
+  newPort.attach({ run, ...resetScheduler() });
   const origin = { describe: () => "main()" };
   try {
     if (typeof main !== "function" || kindOf(main)?.endsWith("GeneratorFunction")) {
@@ -47,6 +50,8 @@ export function stop(): void {
   resetService();
   resetSettings();
   setPort(null);
+  resetHandOver();
+  resetDispatch();
   resetScheduler();
 }
 

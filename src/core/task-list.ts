@@ -6,7 +6,7 @@
  * priorities and not with the number of tasks. Removing takes constant time.
  */
 
-/** An entry in no list has the links of an entry that is alone in one, so hot paths can skip these functions. */
+/** An entry in no list has the links of an entry that is alone in one, so a lone entry costs nothing to add or take. */
 export interface Linked<T> {
   /** Must not change while the entry is in a list. */
   priority: number;
@@ -16,30 +16,42 @@ export interface Linked<T> {
   otherEnd: T;
 }
 
+/** @inline */
 export function insert<T extends Linked<T>>(first: T | null, entry: T): T {
-  if (!first) return entry;
+  return first ? insertAmongOthers(first, entry) : entry;
+}
+
+/** @inline */
+export function removeFirst<T extends Linked<T>>(first: T): T | null {
+  return first.next ? removeFirstOfSeveral(first) : null;
+}
+
+function insertAmongOthers<T extends Linked<T>>(first: T, entry: T): T {
   if (first.priority < entry.priority) {
-    (entry.next = first).previous = entry;
+    link(entry, first);
     return entry;
   }
   let run = first;
   let before = first.otherEnd;
   let after = before.next;
-  while (after && after.priority >= entry.priority) after = (before = (run = after).otherEnd).next;
+  while (after && after.priority >= entry.priority) {
+    run = after;
+    before = run.otherEnd;
+    after = before.next;
+  }
   if (run.priority === entry.priority) {
     before.otherEnd = before;
-    (entry.otherEnd = run).otherEnd = entry;
+    joinEnds(run, entry);
   }
-  if (after) (entry.next = after).previous = entry;
-  (entry.previous = before).next = entry;
+  if (after) link(entry, after);
+  link(before, entry);
   return first;
 }
 
-/** The list must hold another entry. */
-export function removeFirst<T extends Linked<T>>(first: T): T {
+function removeFirstOfSeveral<T extends Linked<T>>(first: T): T {
   const next = first.next!;
   if (first.otherEnd !== first) {
-    (next.otherEnd = first.otherEnd).otherEnd = next;
+    joinEnds(next, first.otherEnd);
     first.otherEnd = first;
   }
   first.next = next.previous = null;
@@ -50,12 +62,7 @@ export function remove<T extends Linked<T>>(first: T, entry: T): T | null {
   const { priority, previous, next } = entry;
   const startsRun = !previous || previous.priority !== priority;
   const endsRun = !next || next.priority !== priority;
-  if (startsRun !== endsRun) {
-    const newEnd = (startsRun ? next : previous)!;
-    const otherEnd = entry.otherEnd;
-    otherEnd.otherEnd = newEnd;
-    newEnd.otherEnd = otherEnd;
-  }
+  if (startsRun !== endsRun) joinEnds((startsRun ? next : previous)!, entry.otherEnd);
   entry.otherEnd = entry;
   if (next) {
     next.previous = previous;
@@ -65,4 +72,16 @@ export function remove<T extends Linked<T>>(first: T, entry: T): T | null {
   previous.next = next;
   entry.previous = null;
   return first;
+}
+
+/** @inline */
+function link<T extends Linked<T>>(earlier: T, later: T): void {
+  earlier.next = later;
+  later.previous = earlier;
+}
+
+/** @inline */
+function joinEnds<T extends Linked<T>>(one: T, other: T): void {
+  one.otherEnd = other;
+  other.otherEnd = one;
 }

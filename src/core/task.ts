@@ -4,13 +4,13 @@ import { checkOptions, checkPriority, hasNoKeyBut, isAsync, kindOf, refuse } fro
 import { pinned } from "./critical.js";
 import { deleteTask, finishDeleting } from "./deletion.js";
 import { type Ending, endingOf, endTask, taskThrew } from "./ending.js";
+import { isParked, unparkTask } from "./hand-over.js";
 import { requirePort, show } from "./host.js";
 import { updatePriority } from "./inheritance.js";
 import { listNewestLock, type Lock, releaseLocks } from "./locks.js";
 import { observer } from "./observer.js";
 import { describe, type Op, SWITCH, type Timeout, type Wait } from "./op.js";
 import {
-  handed,
   hasCpu,
   hold,
   HOST,
@@ -20,14 +20,13 @@ import {
   requestReschedule,
   runAs,
   running,
-  unparkTask,
   updateGuard,
   withdraw,
 } from "./scheduler.js";
 import { sliceIfShared } from "./service.js";
 import { Stopping } from "./stopping.js";
 import type { Unwinding } from "./unwinding.js";
-import { block, wait, type Channel, clearWait, type Deadline, PASSED, Waitable } from "./waitable.js";
+import { block, clearWait, type Deadline, PASSED, wait, Waitable } from "./waitable.js";
 
 /** A task that has returned or thrown is "deleted" too. */
 export type TaskState = "running" | "ready" | "blocked" | "suspended" | "deleted";
@@ -62,7 +61,7 @@ export class Task<T = unknown> {
   body: Iterator<unknown, unknown, unknown> | null = null;
   /** @internal */
   next: Task | null = null;
-  /** @internal Blocked, and not parked: see `Channel`. */
+  /** @internal Blocked, and not parked: see hand-over.ts. */
   listed = false;
   /** @internal */
   previous: Task | null = null;
@@ -91,6 +90,8 @@ export class Task<T = unknown> {
   declare lockDepth?: number;
   /** @internal */
   declare ending?: Ending;
+  /** @internal What its compiled selects reuse. */
+  declare selection?: Waitable;
   /** @internal How many `finally` blocks it is in, of those that can yield. */
   declare cleanUpDepth?: number;
   /** @internal Set once it has been deleted or stopped. */
@@ -125,7 +126,7 @@ export class Task<T = unknown> {
 
   /** @internal */
   get blocked(): boolean {
-    return this.listed || ((this.wait as Channel | null)?.parked === this && handed !== this);
+    return this.listed || isParked(this);
   }
 
   get state(): TaskState {

@@ -135,7 +135,7 @@ export function $enterCleanUp(): void {
   if (running === HOST) return;
   running.cleanUpDepth = (running.cleanUpDepth ?? 0) + 1;
   // Points were off for the `return()` that led here, and a task that is being stopped must be preemptible again.
-  if (running.unwinding) if (!running.halt) requestReschedule();
+  if (running.unwinding && !running.halt) requestReschedule();
 }
 
 /** Ends such a block. True if the task must yield, to be returned from. */

@@ -2,13 +2,15 @@
 import { Alarm, NEVER, schedule, scheduleLazily } from "./alarms.js";
 import { refuse } from "./checks.js";
 import { pinned } from "./critical.js";
+import { unparkTask } from "./hand-over.js";
 import { readClock } from "./host.js";
 import { observer } from "./observer.js";
 import { SWITCH, TIMEOUT } from "./op.js";
-import { due, guarded, handed, HOST, makeReady, running, unpark, unparkTask, wakeFirst } from "./scheduler.js";
+import { guarded, HOST, makeReady, running, wakeFirst } from "./scheduler.js";
 import { insert, type Linked, remove } from "./task-list.js";
 import type { Task } from "./task.js";
 import { refuseToBlock } from "./unwinding.js";
+import { completed } from "./waker.js";
 
 /** An entry in a wait list: a task, or the stand-in for one that selects. */
 export interface Waiter extends Linked<Waiter> {
@@ -50,12 +52,12 @@ export abstract class Waitable {
   /** @internal */
   enlist(waiter: Waiter): void {
     waiter.listed = true;
-    this.first = this.first ? insert(this.first, waiter) : waiter;
+    this.first = insert(this.first, waiter);
   }
 
   /** @internal */
-  leave(task: Task): void {
-    this.first = remove<Waiter>(this.first!, task);
+  leave(waiter: Waiter): void {
+    this.first = remove(this.first!, waiter);
   }
 
   /** @internal Follows `leave`, once the task's own state is settled. */
@@ -78,16 +80,17 @@ export abstract class Waitable {
 
   /** @internal Wakes each waiter for which `test` holds. For objects whose waiters do not all want the same. */
   wakeEach(test: (waiter: Waiter) => boolean): void {
-    for (let waiter = this.first; waiter;) {
-      if (test(waiter)) {
-        this.first = remove(this.first!, waiter);
-        // Waking a selecting task also unlinks its other stand-ins, so no saved link can be trusted.
-        makeReady(waiter);
-        waiter = this.first;
-      } else {
-        waiter = waiter.next;
-      }
-    }
+    for (let waiter = this.first; waiter;) waiter = test(waiter) ? this.wake(waiter) : waiter.next;
+  }
+
+  /**
+   * @internal Returns the first waiter that is left, to look on from. Waking a selecting task also unlinks its other
+   * stand-ins, so no saved link can be trusted.
+   */
+  wake(waiter: Waiter): Waiter | null {
+    this.first = remove(this.first!, waiter);
+    makeReady(waiter);
+    return this.first;
   }
 
   /** @internal The task runs after a wake-up. Returns the wait's result, or `SWITCH` if it has blocked again. */
@@ -96,7 +99,7 @@ export abstract class Waitable {
     if (result === SWITCH) {
       if (task.until !== PASSED) {
         // It queues afresh, as in FreeRTOS, but keeps its deadline.
-        if (hasDeadline(task)) task.deadline!.began = scheduleLazily(task.deadline!, task.until);
+        if (hasDeadline(task)) renewDeadline(task, task.until);
         return block(task, this);
       }
       result = this.expired(task.argument);
@@ -104,72 +107,14 @@ export abstract class Waitable {
     if (task.until) clearWait(task);
     else task.wait = null;
     // Taking one thing can free another, and so wake a more urgent task.
-    return due ? task.proceed(result) : result;
-  }
-}
-
-/**
- * A waitable with a short cut for its usual case, which halves the cost of a hop: it is empty, and one
- * task waits on it. That task is parked beside the list, and an item for it is held by the scheduler
- * until it runs, so neither is ever stored. Anything else that happens meanwhile calls `unpark` first,
- * and then finds everything as the general path would have left it.
- */
-export abstract class Channel extends Waitable {
-  /** @internal The lone waiter. Null if the channel is empty and has none; false if the general path applies. */
-  parked: Task | null | false = false;
-  /** @internal Items in the channel itself, so not one that is being handed over. */
-  stored = 0;
-
-  /** @internal Adds an item on the general path, after `unpark`. False if there is no room. */
-  abstract put(item: unknown): boolean;
-  /** @internal */
-  abstract describe(): string;
-
-  /** How many items, or counts, it holds. */
-  get count(): number {
-    return handed && handed === this.parked ? 1 : this.stored;
-  }
-
-  /**
-   * @internal A receive or a take. For a lone waiter that has timed a wait before, this does what `wait` would, without
-   * the five calls that add half to the cost of a hop.
-   */
-  $receive(timeout?: number): unknown {
-    if (this.parked !== null) return wait(this, timeout);
-    if (guarded) return wait(this, timeout);
-    const deadline = running.deadline;
-    if (deadline ? typeof timeout !== "number" || !(timeout > 0) || timeout === NEVER : true)
-      return wait(this, timeout);
-    running.until = readClock!() + timeout!;
-    observer?.blocking?.(running, running.until);
-    deadline!.began = scheduleLazily(deadline!, running.until);
-    (this.parked = running).wait = this;
-    observer?.taskChanged?.(running);
-    return SWITCH;
-  }
-
-  /** @internal The channel is empty. */
-  override enter(task: Task): void {
-    if (this.parked || this.first || task.argument !== undefined) this.enlist(task);
-    else this.parked = task;
-  }
-
-  /** @internal */
-  override enlist(waiter: Waiter): void {
-    unpark(this);
-    super.enlist(waiter);
-  }
-
-  /** @internal */
-  available(): boolean {
-    return this.count > 0;
+    return completed(result);
   }
 }
 
 /** `until` of a wait whose deadline has passed. */
 export const PASSED = -1;
 
-/** Whether the task's wait has a deadline that is still to come. */
+/** @inline Whether the task's wait has a deadline that is still to come. */
 export function hasDeadline(task: Task): boolean {
   return task.until > 0 && task.until < NEVER;
 }
@@ -200,7 +145,15 @@ export class Deadline extends Alarm {
   }
 }
 
-/** Readies a listed task that nothing has woken. */
+/** @inline The task has a `deadline` already. */
+export function renewDeadline(task: Task, time: number): void {
+  const deadline = task.deadline!;
+  task.until = time;
+  const order = scheduleLazily(deadline, time);
+  deadline.began = order;
+}
+
+/** @inline Readies a listed task that nothing has woken. */
 export function unblock(task: Task): void {
   const waitable = task.wait!;
   waitable.leave(task);
@@ -210,50 +163,50 @@ export function unblock(task: Task): void {
 
 /** Every waiting call comes here unless it has a fast path. Returns the result, or `SWITCH` if the task must stop. */
 export function wait(waitable: Waitable, timeout?: number, argument?: unknown): unknown {
-  if (guarded) checkWait(waitable, timeout, argument);
-  else if (timeout !== undefined)
-    if (typeof timeout !== "number" || !(timeout >= 0)) checkWait(waitable, timeout, argument);
+  if (guarded || !isTimeout(timeout)) checkWait(waitable, timeout, argument);
   const result = waitable.attempt(argument);
-  if (result !== SWITCH) return due ? running.proceed(result) : result;
+  if (result !== SWITCH) return completed(result);
   if (timeout === 0) return waitable.expired(argument);
   return blockUntil(waitable, timeout === undefined ? NEVER : readClock!() + timeout, argument);
 }
 
 export function blockUntil(waitable: Waitable, time: number, argument?: unknown): typeof SWITCH {
-  if (guarded) if (running.halt === "deleting") return refuseToBlock(waitable, argument);
+  if (guarded && running.halt === "deleting") return refuseToBlock(waitable, argument);
   observer?.blocking?.(running, time);
   if (argument !== undefined) {
     running.argument = argument;
     running.until = NEVER;
   }
   if (time !== NEVER) {
-    const deadline = running.deadline ?? (running.deadline = new Deadline(running));
-    deadline.began = scheduleLazily(deadline, (running.until = time));
+    if (!running.deadline) running.deadline = new Deadline(running);
+    renewDeadline(running, time);
   }
   running.wait = waitable;
-  if (guarded) if (running.halt) return SWITCH;
-  waitable.enter(running);
-  observer?.taskChanged?.(running);
-  return SWITCH;
+  if (guarded && running.halt) return SWITCH;
+  return block(running, waitable);
 }
 
+/** @inline */
 export function block(task: Task, waitable: Waitable): typeof SWITCH {
   waitable.enter(task);
   observer?.taskChanged?.(task);
   return SWITCH;
 }
 
-/** Forgets the wait of a task that is in no wait list. */
+/** @inline Forgets the wait of a task that is in no wait list. */
 export function clearWait(task: Task): void {
   task.wait = null;
   if (task.argument !== undefined) task.argument = undefined;
   task.until = 0;
 }
 
+/** @inline */
+function isTimeout(timeout: unknown): boolean {
+  return timeout === undefined || (typeof timeout === "number" && timeout >= 0);
+}
+
 export function checkWait(waitable: Waitable, timeout: number | undefined, argument: unknown): void {
-  if (timeout !== undefined && !(typeof timeout === "number" && timeout >= 0)) {
-    refuseWait(waitable, argument, "the timeout", timeout);
-  }
+  if (!isTimeout(timeout)) refuseWait(waitable, argument, "the timeout", timeout);
   if (guarded && (timeout !== 0 || running === HOST)) checkMayWait(waitable, argument);
 }
 

@@ -2,7 +2,8 @@
 import { cpuTimeOf } from "./cpu-meter.js";
 import { Sleep } from "../core/delay.js";
 import { blockerOf } from "../core/inheritance.js";
-import { running, unparkTask } from "../core/scheduler.js";
+import { unparkTask } from "../core/hand-over.js";
+import { running } from "../core/scheduler.js";
 import { type Task, tasks, type TaskState, Thrown } from "../core/task.js";
 import { hasDeadline, PASSED, unblock } from "../core/waitable.js";
 

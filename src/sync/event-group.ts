@@ -1,11 +1,12 @@
 /**
  * 32 flags that tasks wait on in any combination. Waiters are matched as bits are set, so none misses a short pulse.
  */
-import { Call, perform } from "../core/call.js";
+import { $begin, Call, perform } from "../core/call.js";
 import { checkInteger, checkOptions, hasNoKeyBut } from "../core/checks.js";
 import { describe, type Op, SWITCH, type Timeout, type Wait } from "../core/op.js";
-import { tasks } from "../core/task.js";
+import { type Task, tasks } from "../core/task.js";
 import { checkWait, wait, Waitable } from "../core/waitable.js";
+import { caller, callerIsTask } from "../core/waker.js";
 
 /** Give one of `any` and `all`, as a mask. */
 export type EventCondition = ({ any: number; all?: undefined } | { all: number; any?: undefined }) & {
@@ -14,13 +15,22 @@ export type EventCondition = ({ any: number; all?: undefined } | { all: number; 
 };
 
 interface Request {
-  readonly mask: number;
-  readonly all: boolean;
-  readonly clear: boolean;
+  /** A signed 32-bit integer, as `&` gives. */
+  mask: number;
+  all: boolean;
+  clear: boolean;
   /** The group's bits at the match, until the task takes them. 0 before: a match has at least one. */
   matched: number;
   /** Of a rendezvous. */
   isArrival?: true;
+}
+
+/** A task waits for one thing at a time, so one request serves all of its compiled waits. */
+interface EventWaiter extends Task {
+  eventRequest?: Request & {
+    /** The last condition that it was filled from, and so one with no misspelt key. */
+    checked?: EventCondition;
+  };
 }
 
 export class EventGroup extends Waitable {
@@ -41,23 +51,16 @@ export class EventGroup extends Waitable {
    * @readies
    */
   set(mask: number): void {
-    const bits = (this.bits | this.checked(mask)) >>> 0;
-    let consumed = 0;
-    if (this.first) {
-      this.wakeEach((waiter) => {
-        const request = waiter.argument as Request;
-        if (!satisfies(bits, request)) return false;
-        request.matched = bits;
-        if (request.clear) consumed |= request.mask;
-        return true;
-      });
-    }
+    checkMask(this, mask);
+    const bits = (this.bits | mask) >>> 0;
+    let consumed = this.first ? this.wakeMatching(bits) : 0;
     if (this.isMeetingPlace) consumed |= this.matchAbsentArrivals(bits);
-    (this as { bits: number }).bits = (bits & ~consumed) >>> 0;
+    setBits(this, bits & ~consumed);
   }
 
   clear(mask: number): void {
-    (this as { bits: number }).bits = (this.bits & ~this.checked(mask)) >>> 0;
+    checkMask(this, mask);
+    setBits(this, this.bits & ~mask);
   }
 
   /**
@@ -66,12 +69,12 @@ export class EventGroup extends Waitable {
   wait(condition: EventCondition): Wait<number>;
   wait(condition: EventCondition, timeout: number | undefined): Wait<number | Timeout>;
   wait(condition: EventCondition, timeout?: number): Wait<unknown> {
-    return new Call(this, timeout, this.request(condition));
+    return new Call(this, timeout, newRequest(this, condition));
   }
 
   /** Undefined if the condition does not hold. */
   tryWait(condition: EventCondition): number | undefined {
-    const bits = this.attempt(this.request(condition));
+    const bits = this.attempt(newRequest(this, condition));
     return bits === SWITCH ? undefined : (bits as number);
   }
 
@@ -83,8 +86,8 @@ export class EventGroup extends Waitable {
   rendezvous(own: number, everyone: number): Op<number>;
   rendezvous(own: number, everyone: number, timeout: number | undefined): Op<number | Timeout>;
   rendezvous(own: number, everyone: number, timeout?: number): Op<unknown> {
-    const request = this.request({ all: everyone, clear: true });
-    this.checked(own);
+    const request = newRequest(this, { all: everyone, clear: true });
+    checkMask(this, own);
     this.isMeetingPlace = request.isArrival = true;
     const arrive = (): unknown => {
       checkWait(this, timeout, request);
@@ -105,7 +108,7 @@ export class EventGroup extends Waitable {
     const bits = request.matched || this.bits;
     if (request.matched) request.matched = 0;
     else if (!satisfies(bits, request)) return SWITCH;
-    else if (request.clear) this.clear(request.mask);
+    else if (request.clear) setBits(this, bits & ~request.mask);
     return bits;
   }
 
@@ -117,7 +120,7 @@ export class EventGroup extends Waitable {
   /** @internal */
   describeWait(argument: unknown): string {
     const { all, mask } = argument as Request;
-    return `match ${all ? "all" : "any"} of bits 0x${mask.toString(16)} in ${this.describe()}`;
+    return `match ${all ? "all" : "any"} of bits 0x${(mask >>> 0).toString(16)} in ${this.describe()}`;
   }
 
   /**
@@ -137,29 +140,109 @@ export class EventGroup extends Waitable {
     return consumed;
   }
 
-  private describe(): string {
+  /** Returns the bits to clear. */
+  private wakeMatching(bits: number): number {
+    let consumed = 0;
+    let waiter = this.first;
+    while (waiter) {
+      const request = waiter.argument as Request;
+      if (satisfies(bits, request)) {
+        request.matched = bits;
+        if (request.clear) consumed |= request.mask;
+        waiter = this.wake(waiter);
+      } else {
+        waiter = waiter.next;
+      }
+    }
+    return consumed;
+  }
+
+  /** @internal */
+  describe(): string {
     return describe("event group", this.name);
-  }
-
-  /** Takes `1 << 31`, which is negative, as the top bit. */
-  private checked(mask: number): number {
-    if ((mask | 0) !== mask) checkInteger(this.describe(), "a mask", mask, -0x80000000, 0xffffffff);
-    return mask >>> 0;
-  }
-
-  private request(condition: EventCondition): Request {
-    if (condition && typeof condition === "object" && !hasNoKeyBut(condition, "any", "all", "clear")) {
-      checkOptions(this.describe(), condition, "any all clear");
-    }
-    const all = condition?.all !== undefined;
-    const mask = all === (condition?.any !== undefined) ? 0 : this.checked((condition.all ?? condition.any)!);
-    if (!mask) {
-      throw new TypeError(`${this.describe()}: wait for either { any: mask } or { all: mask }, with at least one bit.`);
-    }
-    return { mask, all, clear: Boolean(condition.clear), matched: 0 };
   }
 }
 
-function satisfies(bits: number, { mask, all }: Request): boolean {
-  return all ? (bits & mask) >>> 0 === mask : (bits & mask) !== 0;
+/** `yield* group.wait({ any: mask, clear }, timeout)`, or the same with `all`. */
+export function $waitForBits(group: EventGroup, mask: number, all: boolean, clear: unknown, timeout?: number): unknown {
+  if (!canReuseRequest(group))
+    return $begin(group.wait({ [all ? "all" : "any"]: mask, clear } as never, timeout) as never);
+  const request = requestOf(caller());
+  fill(request, group, mask, all, clear);
+  return wait(group, timeout, request);
+}
+
+/** `yield* group.wait(condition, timeout)`. */
+export function $waitForEvent(group: EventGroup, condition: EventCondition, timeout?: number): unknown {
+  if (!canReuseRequest(group)) return $begin(group.wait(condition, timeout) as never);
+  const request = requestOf(caller());
+  if (request.checked !== condition) {
+    checkKeys(group, condition);
+    request.checked = condition;
+  }
+  fillFrom(request, group, condition);
+  return wait(group, timeout, request);
+}
+
+/** @inline Not if a subclass has a `wait` of its own, which must run. */
+function canReuseRequest(group: EventGroup): boolean {
+  return callerIsTask() && group.wait === EventGroup.prototype.wait;
+}
+
+/** @inline */
+function requestOf(task: EventWaiter): NonNullable<EventWaiter["eventRequest"]> {
+  return (task.eventRequest ??= emptyRequest());
+}
+
+/** @inline */
+function emptyRequest(): Request {
+  return { mask: 0, all: false, clear: false, matched: 0 };
+}
+
+function newRequest(group: EventGroup, condition: EventCondition): Request {
+  const request = emptyRequest();
+  checkKeys(group, condition);
+  fillFrom(request, group, condition);
+  return request;
+}
+
+function checkKeys(group: EventGroup, condition: EventCondition): void {
+  if (condition && typeof condition === "object" && !hasNoKeyBut(condition, "any", "all", "clear")) {
+    checkOptions(group.describe(), condition, "any all clear");
+  }
+}
+
+function fillFrom(request: Request, group: EventGroup, condition: EventCondition | undefined): void {
+  const all = condition?.all !== undefined;
+  if (all === (condition?.any !== undefined)) refuseCondition(group);
+  fill(request, group, (condition!.all ?? condition!.any)!, all, condition!.clear);
+}
+
+/** @inline */
+function fill(request: Request, group: EventGroup, mask: number, all: boolean, clear: unknown): void {
+  if (mask === undefined || mask === 0) refuseCondition(group);
+  checkMask(group, mask);
+  request.mask = mask | 0;
+  request.all = all;
+  request.clear = !!clear;
+  request.matched = 0;
+}
+
+function refuseCondition(group: EventGroup): never {
+  throw new TypeError(`${group.describe()}: wait for either { any: mask } or { all: mask }, with at least one bit.`);
+}
+
+/** @inline Takes `1 << 31`, which is negative, as the top bit. */
+function checkMask(group: EventGroup, mask: number): void {
+  if ((mask | 0) !== mask) checkInteger(group.describe(), "a mask", mask, -0x80000000, 0xffffffff);
+}
+
+/** @inline */
+function setBits(group: { bits: number }, bits: number): void {
+  group.bits = bits >>> 0;
+}
+
+/** @inline */
+function satisfies(bits: number, request: Request): boolean {
+  return request.all ? (bits & request.mask) === request.mask : (bits & request.mask) !== 0;
 }

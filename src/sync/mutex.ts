@@ -7,9 +7,9 @@ import { listNewestLock, type Lock, newestLock, setNewestLock } from "../core/lo
 import { observer } from "../core/observer.js";
 import { describe, type Op, SWITCH, TIMEOUT, type Timeout } from "../core/op.js";
 import { fault } from "../core/reports.js";
-import { due, guarded, HOST, isNested, makeReady, running, wakeFirst } from "../core/scheduler.js";
 import { isOp, type Task } from "../core/task.js";
 import { hasDeadline, wait, Waitable, type Waiter } from "../core/waitable.js";
+import { caller, callerIsTask, callerMayBlock, makeReady, mustYield, wakeFirst } from "../core/waker.js";
 
 export interface MutexOptions {
   name?: string;
@@ -19,12 +19,11 @@ export interface MutexOptions {
 
 /** `yield* mutex.lock()`, without a timeout. */
 export function $lock(mutex: Mutex): unknown {
-  if (guarded) return wait(mutex);
-  if (mutex.holder !== null) return wait(mutex);
+  if (!callerMayBlock() || mutex.holder !== null) return wait(mutex);
   if (newestLock) listNewestLock();
   setNewestLock(mutex);
-  mutex.holder = running;
-  observer?.ownerChanged?.(mutex, running);
+  mutex.holder = caller();
+  observer?.ownerChanged?.(mutex, caller());
 }
 
 export class Mutex extends Waitable {
@@ -49,8 +48,7 @@ export class Mutex extends Waitable {
    * @readies
    */
   unlock(): void {
-    if (newestLock !== this) return this.unlockWithCare();
-    if (this.holder !== running) return this.unlockWithCare();
+    if (newestLock !== this || this.holder !== caller()) return this.unlockWithCare();
     setNewestLock(null);
     this.holder = null;
     observer?.ownerChanged?.(this, null);
@@ -73,8 +71,8 @@ export class Mutex extends Waitable {
   }
 
   tryLock(): boolean {
-    if (running === HOST) {
-      throw new Error(`Only a task can own ${this.describe()}. In ${HOST.describe()}, use a Semaphore.`);
+    if (!callerIsTask()) {
+      throw new Error(`Only a task can own ${this.describe()}. In ${caller().describe()}, use a Semaphore.`);
     }
     return this.attempt() !== SWITCH;
   }
@@ -113,7 +111,7 @@ export class Mutex extends Waitable {
 
   /** @internal */
   attempt(): unknown {
-    const task = running;
+    const task = caller();
     listNewestLock();
     if (this.holder === task) {
       if (!this.recursive) {
@@ -165,6 +163,20 @@ export class Mutex extends Waitable {
     this.passOn();
   }
 
+  /** @internal The body of a `withLock` did not finish. */
+  $abandon(): void {
+    if (this.marks > 1 || this.holder !== caller()) this.unlock();
+    else this.takeAway(true);
+  }
+
+  /** @internal The compiler has put a body in its caller, so there is no function to give to a subclass's `withLock`. */
+  $refuseOverride(): never {
+    throw new TypeError(
+      `${this.describe()} has a withLock() of its own, but was called as a plain Mutex. ` +
+        "Give the variable its subclass's type, or pass the body by name.",
+    );
+  }
+
   /** @internal Releases the mutex whatever its depth. */
   takeAway(abandoned: boolean): void {
     listNewestLock();
@@ -184,9 +196,9 @@ export class Mutex extends Waitable {
 
   private unlockWithCare(): void {
     const holder = this.holder;
-    if (holder !== running) {
+    if (holder !== caller()) {
       throw new Error(
-        `${running.describe()} cannot unlock ${this.describe()}, which ${holder ? holder.describe() : "no task"} ` +
+        `${caller().describe()} cannot unlock ${this.describe()}, which ${holder ? holder.describe() : "no task"} ` +
           "holds. Only the owner unlocks a mutex; to signal another task, use a Semaphore.",
       );
     }
@@ -218,8 +230,8 @@ export class Mutex extends Waitable {
   }
 
   private *runLocked(body: () => unknown, timeout: number | undefined): Op<unknown> {
-    // Written out as the compiler would, since each `perform` is a generator to allocate.
-    if (due && !isNested()) yield SWITCH;
+    // The compiler writes these same steps in the caller, where it can: see hosts/compiler/lowering/with-lock.ts.
+    if (mustYield()) yield SWITCH;
     let result = timeout === undefined ? $lock(this) : wait(this, timeout);
     if (result === SWITCH) result = yield SWITCH;
     if (result === TIMEOUT) return TIMEOUT;
@@ -229,13 +241,16 @@ export class Mutex extends Waitable {
       if (isOp(result)) result = yield* result;
       finished = true;
     } finally {
-      if (finished || this.marks > 1 || this.holder !== running) this.unlock();
-      else this.takeAway(true);
+      if (finished) this.unlock();
+      else this.$abandon();
     }
-    if (due && !isNested()) yield SWITCH;
+    if (mustYield()) yield SWITCH;
     return result;
   }
 }
+
+/** Compiled code checks that it is not bypassing another. */
+export const $withLock: unknown = /* @__PURE__ */ (() => Mutex.prototype.withLock)();
 
 /** The tasks stay blocked: only their author knows which of them can safely give up. */
 function reportIfDeadlocked(task: Task): void {

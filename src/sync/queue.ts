@@ -1,11 +1,12 @@
 /** A bounded first-in first-out queue of values. It holds references: to pass bytes by copy, use a `RecordQueue`. */
 import { Call } from "../core/call.js";
+import { Channel } from "../core/channel.js";
 import { checkInteger, checkOptions } from "../core/checks.js";
 import { observer } from "../core/observer.js";
 import { describe, SWITCH, type Timeout, type Wait } from "../core/op.js";
-import { due, guarded, offer, running, unpark, wakeFirst } from "../core/scheduler.js";
 import type { Task } from "../core/task.js";
-import { Channel, wait, Waitable } from "../core/waitable.js";
+import { wait, Waitable } from "../core/waitable.js";
+import { callerMayBlock, completed, offer, unpark, wakeFirst } from "../core/waker.js";
 
 const MAX_QUEUE_LENGTH = 65535;
 
@@ -39,12 +40,7 @@ export class Queue<T> extends Channel {
    * @readies
    */
   trySend(item: T): boolean {
-    return this.put(item);
-  }
-
-  static {
-    // `offer` is `put` with the short cut. As the method itself, it saves a call on the path from an interrupt.
-    this.prototype.trySend = offer;
+    return offer(this, item);
   }
 
   /** @internal */
@@ -59,7 +55,7 @@ export class Queue<T> extends Channel {
     this.items[this.head] = undefined;
     if (--this.stored) this.head = (this.head + 1) % this.length;
     observer?.countChanged?.(this, this.stored);
-    if (this.senders) if (this.senders.first) wakeFirst(this.senders);
+    if (this.senders && this.senders.first) wakeFirst(this.senders);
     return item;
   }
 
@@ -68,7 +64,7 @@ export class Queue<T> extends Channel {
     if (this.parked !== false) unpark(this);
     const count = this.stored;
     // Below the high-water mark there is room, so keeping the mark costs the usual case nothing.
-    if (count === this.mostStored) if (!this.raiseHighWater()) return false;
+    if (count === this.mostStored && !this.raiseHighWater()) return false;
     this.items[count ? (this.head + count) % this.length : this.head] = item as T;
     this.stored = count + 1;
     observer?.countChanged?.(this, count + 1);
@@ -78,8 +74,8 @@ export class Queue<T> extends Channel {
 
   /** @internal */
   $send(item: T, timeout?: number): unknown {
-    if (guarded || timeout !== undefined || !this.put(item)) return wait(this.sendersList(), timeout, item);
-    if (due) return running.proceed(undefined);
+    if (callerMayBlock() && timeout === undefined && this.put(item)) return completed(undefined);
+    return wait(this.sendersList(), timeout, item);
   }
 
   /**

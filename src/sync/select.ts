@@ -2,71 +2,91 @@
  * Waiting on several things at once. The task stands in each one's own wait list and takes from one
  * of them itself, so there is no set to size or to overflow, and the other cases are untouched.
  *
- * The loops use indexes, because on XS a `for…of` over three items costs 10,000 instructions.
+ * Compiled code builds its cases one call at a time, in stand-ins that the task keeps for its next select.
  */
 import { Call, claim, MAX_UNSTARTED_CALLS } from "../core/call.js";
 import { type Op, SWITCH, type Timeout, type Wait } from "../core/op.js";
-import { resolveWaitersWith, running } from "../core/scheduler.js";
 import type { Task } from "../core/task.js";
-import { Waitable, type Waiter } from "../core/waitable.js";
+import { checkMayWait, wait, Waitable, type Waiter } from "../core/waitable.js";
+import { caller, callerIsTask, resolveWaitersWith } from "../core/waker.js";
 
 /** Which case happened, and its result. */
 export type Selected<Cases> = {
   [Key in keyof Cases]: { key: Key; value: Cases[Key] extends Wait<infer T> ? T : never };
 }[keyof Cases];
 
+type Result = { key?: string; value?: unknown };
+
+/** One case. */
 class StandIn implements Waiter {
+  waitable: Waitable = null!;
+  argument: unknown = undefined;
+  key = "";
+  /** Those after the selection's `lastCase` are spare. */
+  nextCase: StandIn | null = null;
   priority = 0;
   listed = false;
   next: Waiter | null = null;
   previous: Waiter | null = null;
   otherEnd: Waiter = this;
+  readonly task: Task;
 
-  constructor(
-    readonly argument: unknown,
-    readonly waitable: Waitable,
-    readonly key: string,
-    readonly task: Task,
-  ) {}
+  constructor(task: Task) {
+    this.task = task;
+  }
 }
 
 class Selection extends Waitable {
   /** The case that woke the task, and whose list has let it go. It is tried first, or its wake-up would be lost. */
   woken: StandIn | null = null;
+  readonly firstCase: StandIn;
+  lastCase: StandIn;
+  /** An object to fill in place of a new result. */
+  result: Result | undefined = undefined;
+  /** Whether a case holds something of the user's, such as an item to send, that must be let go afterwards. */
+  holdsArguments = false;
 
-  constructor(private readonly cases: StandIn[]) {
+  constructor(task: Task) {
     super();
+    this.firstCase = this.lastCase = new StandIn(task);
+    resolveWaitersWith(taskOfWaiter);
   }
 
   attempt(): unknown {
-    const { woken, cases } = this;
-    this.woken = null;
-    for (let i = woken ? -1 : 0; i < cases.length; i++) {
-      const { waitable, argument, key } = i < 0 ? woken! : cases[i];
-      const value = waitable.attempt(argument);
-      if (value !== SWITCH) return { key, value };
+    const woken = this.woken;
+    if (woken) {
+      this.woken = null;
+      const value = woken.waitable.attempt(woken.argument);
+      if (value !== SWITCH) return selected(this, woken, value);
+    }
+    for (let each: StandIn | null = this.firstCase; each; each = caseAfter(this, each)) {
+      const value = each.waitable.attempt(each.argument);
+      if (value !== SWITCH) return selected(this, each, value);
     }
     return SWITCH;
   }
 
+  override expired(argument: unknown): unknown {
+    letGo(this);
+    return super.expired(argument);
+  }
+
   available(): boolean {
-    return this.cases.some((each) => each.waitable.available(each.argument));
+    return this.cases().some((each) => each.waitable.available(each.argument));
   }
 
   override enter(task: Task): void {
     this.woken = null;
     task.listed = true;
-    for (let i = 0; i < this.cases.length; i++) {
-      const each = this.cases[i];
+    for (let each: StandIn | null = this.firstCase; each; each = caseAfter(this, each)) {
       each.priority = task.priority;
       each.waitable.enlist(each);
     }
   }
 
   override leave(): void {
-    for (let i = 0; i < this.cases.length; i++) {
-      const each = this.cases[i];
-      if (each !== this.woken) each.waitable.leave(each as Waiter as Task);
+    for (let each: StandIn | null = this.firstCase; each; each = caseAfter(this, each)) {
+      if (each !== this.woken) each.waitable.leave(each);
     }
   }
 
@@ -81,12 +101,45 @@ class Selection extends Waitable {
   }
 
   override isExternal(): boolean {
-    return this.cases.some((each) => each.waitable.isExternal());
+    return this.cases().some((each) => each.waitable.isExternal());
   }
 
   describeWait(): string {
-    return this.cases.map((each) => each.waitable.describeWait(each.argument)).join(" or ");
+    return this.cases()
+      .map((each) => each.waitable.describeWait(each.argument))
+      .join(" or ");
   }
+
+  private cases(): StandIn[] {
+    const cases = [];
+    for (let each: StandIn | null = this.firstCase; each; each = caseAfter(this, each)) cases.push(each);
+    return cases;
+  }
+}
+
+/** @inline */
+function caseAfter(selection: Selection, each: StandIn): StandIn | null {
+  return each === selection.lastCase ? null : each.nextCase;
+}
+
+/** @inline */
+function selected(selection: Selection, each: StandIn, value: unknown): Result {
+  const result = selection.result ?? {};
+  result.key = each.key;
+  result.value = value;
+  letGo(selection);
+  return result;
+}
+
+/** @inline */
+function letGo(selection: Selection): void {
+  selection.result = undefined;
+  if (selection.holdsArguments) forgetArguments(selection);
+}
+
+function forgetArguments(selection: Selection): void {
+  selection.holdsArguments = false;
+  for (let each: StandIn | null = selection.firstCase; each; each = each.nextCase) each.argument = undefined;
 }
 
 function taskOfWaiter(waiter: Waiter): Task {
@@ -109,24 +162,77 @@ export function select<Cases extends Record<string, Wait<unknown>>>(
   timeout: number | undefined,
 ): Op<Selected<Cases> | Timeout>;
 export function select(cases: Record<string, unknown>, timeout?: number): Op<unknown> {
-  // Each key becomes its stand-in, since a second array would cost as much as a case.
-  const standIns: (string | StandIn)[] = Object.keys(cases ?? {});
-  let mistake = standIns.length ? "" : `it needs 1 to ${MAX_UNSTARTED_CALLS} cases, as in { item: queue.receive() }`;
+  const keys = Object.keys(cases ?? {});
+  let mistake = keys.length ? "" : `it needs 1 to ${MAX_UNSTARTED_CALLS} cases, as in { item: queue.receive() }`;
   // Every call is claimed, even after a mistake, and the last first, which is the top of the task's stack of them.
-  for (let i = standIns.length; i--;) {
-    const key = standIns[i] as string;
-    const call = cases[key];
-    const isCall = call instanceof Call;
-    if (isCall) claim(call);
-    if (!isCall || call.steps || call.waitable instanceof Selection) {
-      mistake = `case "${key}" must be one waiting call without yield*, and not a lock, a delay or a sub-procedure`;
-    } else if (call.timeout !== undefined) {
-      mistake = `case "${key}" has a timeout; give it to select() instead`;
-    } else {
-      standIns[i] = new StandIn(call.argument, call.waitable, key, running);
-    }
+  for (let i = keys.length; i--;) mistake = claimCase(keys[i], cases[keys[i]]) || mistake;
+  if (mistake) refuseSelect(mistake);
+  // The result may be kept and started later, so it cannot use the task's own stand-ins.
+  const selection = new Selection(caller());
+  for (let i = 0; i < keys.length; i++) {
+    const { waitable, argument } = cases[keys[i]] as Call<unknown>;
+    const each = i === 0 ? selection.firstCase : standInAfter(selection.lastCase);
+    fill(each, keys[i], waitable, argument);
+    selection.lastCase = each;
   }
-  if (mistake) throw new TypeError(`${running.describe()} cannot select: ${mistake}.`);
-  resolveWaitersWith(taskOfWaiter);
-  return new Call(new Selection(standIns as StandIn[]), timeout);
+  return new Call(selection, timeout);
+}
+
+/** Returns what is wrong with it, if anything. */
+function claimCase(key: string, call: unknown): string {
+  const isCall = call instanceof Call;
+  if (isCall) claim(call);
+  if (!isCall || call.steps || call.waitable instanceof Selection) {
+    return `case "${key}" must be one waiting call without yield*, and not a lock, a delay or a sub-procedure`;
+  }
+  return call.timeout === undefined ? "" : `case "${key}" has a timeout; give it to select() instead`;
+}
+
+function refuseSelect(mistake: string): never {
+  throw new TypeError(`${caller().describe()} cannot select: ${mistake}.`);
+}
+
+/** @inline */
+function standInAfter(each: StandIn): StandIn {
+  return (each.nextCase ??= new StandIn(each.task));
+}
+
+/** @inline */
+function fill(each: StandIn, key: string, waitable: Waitable, argument: unknown): void {
+  each.waitable = waitable;
+  each.argument = argument;
+  each.key = key;
+}
+
+/** A case of a compiled select, after `previous` unless it is the first. */
+export function $case(previous: StandIn | null, key: string, waitable: Waitable): StandIn {
+  const each = previous
+    ? standInAfter(previous)
+    : ((caller().selection as Selection) ?? firstSelection(waitable)).firstCase;
+  fill(each, key, waitable, undefined);
+  return each;
+}
+
+function firstSelection(waitable: Waitable): Selection {
+  if (!callerIsTask()) checkMayWait(waitable, undefined);
+  return (caller().selection = new Selection(caller()));
+}
+
+/** The same, for a case that is not a plain `receive()` or `take()`. */
+export function $callCase(previous: StandIn | null, key: string, call: Call<unknown>): StandIn {
+  const mistake = claimCase(key, call);
+  if (mistake) refuseSelect(mistake);
+  const each = $case(previous, key, call.waitable);
+  each.argument = call.argument;
+  (each.task.selection as Selection).holdsArguments = true;
+  return each;
+}
+
+/** `yield* select(…)`, once its cases are made. */
+export function $select(lastCase: StandIn, timeout: number | undefined, result?: Result): unknown {
+  const selection = caller().selection as Selection;
+  selection.woken = null;
+  selection.lastCase = lastCase;
+  selection.result = result;
+  return wait(selection, timeout);
 }

@@ -3,11 +3,11 @@
  * a `Mutex`.
  */
 import { Call } from "../core/call.js";
+import { Channel } from "../core/channel.js";
 import { checkInteger, checkOptions } from "../core/checks.js";
 import { observer } from "../core/observer.js";
 import { describe, SWITCH, type Timeout, type Wait } from "../core/op.js";
-import { offer, unpark, wakeFirst } from "../core/scheduler.js";
-import { Channel } from "../core/waitable.js";
+import { offer, unpark, wakeFirst } from "../core/waker.js";
 
 export interface SemaphoreOptions {
   name?: string;
@@ -37,12 +37,10 @@ export class Semaphore extends Channel {
    * @readies
    */
   give(): boolean {
-    return this.put();
+    return offer(this);
   }
 
   static {
-    // `offer` is `put` with the short cut. As the method itself, it saves a call on the path from an interrupt.
-    this.prototype.give = offer;
     this.prototype.$take = this.prototype.$receive;
   }
 

@@ -8,6 +8,7 @@ import handOver from "./scenarios/hand-over.js";
 import interrupts from "./scenarios/interrupts.js";
 import introspection from "./scenarios/introspection.js";
 import language from "./scenarios/language.js";
+import lowering from "./scenarios/lowering.js";
 import memory from "./scenarios/memory.js";
 import misuse from "./scenarios/misuse.js";
 import mutexes from "./scenarios/mutexes.js";
@@ -25,7 +26,7 @@ import waits from "./scenarios/waits.js";
 
 const groups = {
   ...{ tasks, time, scheduler, faults, misuse, waits, queues, semaphores, mutexes, interrupts, promises },
-  ...{ deletion, "hand-over": handOver, language, "preemption points": preemptionPoints },
+  ...{ deletion, "hand-over": handOver, language, lowering, "preemption points": preemptionPoints },
   ...{ timers, notifications, "event groups": eventGroups, select, buffers, fairness, memory, introspection },
 };
 

@@ -1,0 +1,85 @@
+/**
+ * Rewrites the calls that forms.ts has found, so that they allocate nothing. It runs on task code that has its
+ * preemption points, and keeps every one of them where the kernel's own `withLock` and `select` have it.
+ *
+ *     events.wait({ any: 1, clear: true }, 5)      $waitForBits(events, 1, false, true, 5)
+ *     select({ a: queue.receive(), b: other }, 5)  $select($callCase($case(null, "a", queue), "b", other), 5, result)
+ */
+import ts from "typescript";
+import { isGenerator, unwrap } from "../kernel-types.js";
+import { keyOf, type Plan } from "../plan.js";
+import { declareVariable, type RuntimeImports } from "../runtime-imports.js";
+import { type EventForm, fieldsOf, type Form, type SelectForm } from "./forms.js";
+import { lowerWithLock, delegationIn } from "./with-lock.js";
+
+const { factory: make } = ts;
+
+export function lowerForms(
+  file: ts.SourceFile,
+  plan: Plan,
+  runtime: RuntimeImports,
+  context: ts.TransformationContext,
+): ts.SourceFile {
+  /** The results that the selects of the generator being visited reuse. */
+  let results: ts.Identifier[] = [];
+  const formOf = (call: ts.Node | undefined): Form | undefined =>
+    call && plan.forms.get(keyOf(ts.getOriginalNode(call)));
+
+  function visit(original: ts.Node): ts.VisitResult<ts.Node> {
+    if (isGenerator(original)) {
+      const visitChild = (child: ts.Node): ts.VisitResult<ts.Node> =>
+        child === original.body ? body(child as ts.Block) : visit(child);
+      return ts.visitEachChild(original, visitChild, context);
+    }
+    const node = ts.visitEachChild(original, visit, context);
+    const locking = delegationIn(node);
+    const form = formOf(locking?.call);
+    if (form?.kind === "withLock") return lowerWithLock(locking!, form, runtime, context);
+    return (ts.isCallExpression(node) && begun(node)) || node;
+  }
+
+  function body(block: ts.Block): ts.Block {
+    const outer = results;
+    results = [];
+    const visited = ts.visitEachChild(block, visit, context);
+    const declarations = results.map((name) => declareVariable(name));
+    results = outer;
+    return make.updateBlock(visited, [...declarations, ...visited.statements]);
+  }
+
+  /** The transformer has made `yield* call` into `$begin(call)`, which this replaces. */
+  function begun({ arguments: [call] }: ts.CallExpression): ts.Expression | undefined {
+    const form = formOf(call);
+    if (!form || form.kind === "withLock" || !ts.isCallExpression(call)) return undefined;
+    const lowered = form.kind === "event" ? eventWait(call, form) : select(call, form);
+    return ts.setSourceMapRange(lowered, call);
+  }
+
+  function eventWait(call: ts.CallExpression, { mask }: EventForm): ts.Expression {
+    const [condition, ...timeout] = call.arguments;
+    if (!mask) return runtime.call("$waitForEvent", receiverOf(call), condition, ...timeout);
+    const [bits, clear = make.createFalse()] = fieldsOf(unwrap(condition))!.map(([, value]) => value);
+    const all = mask === "all" ? make.createTrue() : make.createFalse();
+    return runtime.call("$waitForBits", receiverOf(call), bits, all, clear, ...timeout);
+  }
+
+  function select(call: ts.CallExpression, { isDirect, reusesResult }: SelectForm): ts.Expression {
+    const [cases, timeout = make.createVoidZero()] = call.arguments;
+    const last = fieldsOf(unwrap(cases))!.reduce<ts.Expression>((previous, [key, wait], index) => {
+      const name = make.createStringLiteral(key);
+      if (!isDirect[index]) return runtime.call("$callCase", previous, name, wait);
+      return runtime.call("$case", previous, name, receiverOf(unwrap(wait) as ts.CallExpression));
+    }, make.createNull());
+    if (!reusesResult) return runtime.call("$select", last, timeout);
+    const result = make.createUniqueName("$selected");
+    results.push(result);
+    const made = make.createAssignment(result, make.createObjectLiteralExpression());
+    return runtime.call("$select", last, timeout, make.createLogicalOr(result, made));
+  }
+
+  return plan.forms.size > 0 ? ts.visitEachChild(file, visit, context) : file;
+}
+
+function receiverOf(call: ts.CallExpression): ts.Expression {
+  return (call.expression as ts.PropertyAccessExpression).expression;
+}

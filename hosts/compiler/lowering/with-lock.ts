@@ -1,0 +1,151 @@
+/**
+ * Writes out `yield* mutex.withLock(body, timeout)` in its caller, as `runLocked` in src/sync/mutex.ts is written:
+ *
+ *     POINT;
+ *     if ((result = mutex.$lock(timeout)) === SWITCH) result = yield SWITCH;
+ *     if (result !== TIMEOUT) {
+ *       try { result = BODY; finished = true; } finally { if (finished) mutex.unlock(); else mutex.$abandon(); }
+ *       POINT;
+ *     }
+ */
+import ts from "typescript";
+import { unwrap } from "../kernel-types.js";
+import type { RuntimeImports } from "../runtime-imports.js";
+import type { WithLockForm } from "./forms.js";
+
+const { factory: make } = ts;
+
+/** A statement that begins by running `yield* call`. */
+export interface Delegating {
+  readonly statement: ts.Statement;
+  readonly call: ts.CallExpression;
+  /** The rest of the statement, given the result. Absent if it has no use for one. */
+  readonly withResult?: (result: ts.Expression) => ts.Statement;
+}
+
+/** Statements cannot go inside an expression, so any other `withLock` is left to the kernel. */
+export function delegationIn(node: ts.Node): Delegating | undefined {
+  const found = (value: ts.Expression | undefined, withResult?: Delegating["withResult"]): Delegating | undefined => {
+    const inner = value && unwrap(value);
+    const call = inner && ts.isYieldExpression(inner) && inner.asteriskToken && unwrap(inner.expression!);
+    return call && ts.isCallExpression(call) ? { statement: node as ts.Statement, call, withResult } : undefined;
+  };
+  if (ts.isReturnStatement(node)) return found(node.expression, (result) => make.updateReturnStatement(node, result));
+  if (ts.isVariableStatement(node)) {
+    const [first, ...others] = node.declarationList.declarations;
+    return found(first?.initializer, (result) => {
+      const declared = make.updateVariableDeclaration(first, first.name, undefined, undefined, result);
+      const list = make.updateVariableDeclarationList(node.declarationList, [declared, ...others]);
+      return make.updateVariableStatement(node, node.modifiers, list);
+    });
+  }
+  if (!ts.isExpressionStatement(node)) return undefined;
+  const { expression } = node;
+  if (!ts.isBinaryExpression(expression)) return found(expression);
+  if (expression.operatorToken.kind !== ts.SyntaxKind.EqualsToken || !isFixedPlace(expression.left)) return undefined;
+  return found(expression.right, (result) =>
+    make.updateExpressionStatement(node, make.createAssignment(expression.left, result)),
+  );
+}
+
+/** Whether it names the same place before the body has run and after. */
+function isFixedPlace(node: ts.Expression): boolean {
+  return (
+    ts.isIdentifier(node) || (ts.isPropertyAccessExpression(node) && node.expression.kind === ts.SyntaxKind.ThisKeyword)
+  );
+}
+
+export function lowerWithLock(
+  { statement, call, withResult }: Delegating,
+  { isInline, returnsOp }: WithLockForm,
+  runtime: RuntimeImports,
+  context: ts.TransformationContext,
+): ts.Statement[] {
+  const [mutex, body, timeout, result, finished, end] = "mutex body timeout result finished end"
+    .split(" ")
+    .map((name) => make.createUniqueName(`$${name}`));
+  const [givenBody, givenTimeout] = call.arguments;
+  const timeouts = givenTimeout ? [timeout] : [];
+  const needsResult = !!withResult || !!givenTimeout || returnsOp === "perhaps" || (isInline && returnsOp === "always");
+
+  const here = <T extends ts.Statement>(node: T): T => ts.setSourceMapRange(node, statement);
+  const run = (value: ts.Expression): ts.Statement => here(make.createExpressionStatement(value));
+  const keep = (value: ts.Expression): ts.Statement => run(needsResult ? make.createAssignment(result, value) : value);
+  const block = (...statements: ts.Statement[]): ts.Block => make.createBlock(statements, true);
+  const when = (test: ts.Expression, then: ts.Statement, otherwise?: ts.Statement): ts.Statement =>
+    here(ts.setEmitFlags(make.createIfStatement(test, then, otherwise), ts.EmitFlags.SingleLine));
+  const declare = (name: ts.Identifier, value?: ts.Expression): ts.Statement => {
+    const declarations = [make.createVariableDeclaration(name, undefined, undefined, value)];
+    return here(
+      make.createVariableStatement(undefined, make.createVariableDeclarationList(declarations, ts.NodeFlags.Let)),
+    );
+  };
+  const invoke = (name: string, ...values: ts.Expression[]): ts.Expression =>
+    make.createCallExpression(make.createPropertyAccessExpression(mutex, name), undefined, values);
+  const delegate = (op: ts.Expression): ts.Expression =>
+    make.createYieldExpression(make.createToken(ts.SyntaxKind.AsteriskToken), op);
+  const pause = (): ts.Expression => make.createYieldExpression(undefined, runtime.get("SWITCH"));
+  const point = (): ts.Statement => when(runtime.get("due"), run(pause()));
+
+  function lock(): ts.Statement {
+    if (!givenTimeout) return when(runtime.call("$lock", mutex), run(pause()));
+    const attempt = make.createAssignment(result, invoke("$lock", timeout));
+    return when(make.createStrictEquality(attempt, runtime.get("SWITCH")), keep(pause()));
+  }
+
+  function runBody(): ts.Statement[] {
+    const code = isInline
+      ? (unwrap(givenBody) as ts.ArrowFunction).body
+      : make.createCallExpression(body, undefined, []);
+    if (!ts.isBlock(code) && returnsOp === "always") return [keep(delegate(code))];
+    const first = ts.isBlock(code) ? inlined(code) : ts.setSourceMapRange(keep(code), isInline ? code : statement);
+    if (returnsOp === "never") return [first];
+    const rest = keep(delegate(result));
+    return [first, returnsOp === "always" ? rest : when(runtime.call("$isOp", result), rest)];
+  }
+
+  function inlined(code: ts.Block): ts.Statement {
+    const visit = (node: ts.Node): ts.Node => {
+      if (ts.isFunctionLike(node)) return node;
+      if (!ts.isReturnStatement(node)) return ts.visitEachChild(node, visit, context);
+      const kept = ts.setSourceMapRange(keep(node.expression ?? make.createVoidZero()), node);
+      return block(kept, make.createBreakStatement(end));
+    };
+    const fellOff = needsResult ? [keep(make.createVoidZero())] : [];
+    return make.createLabeledStatement(end, block(visit(code) as ts.Block, ...fellOff));
+  }
+
+  const locked = block(
+    declare(finished, make.createFalse()),
+    make.createTryStatement(
+      block(...runBody(), run(make.createAssignment(finished, make.createTrue()))),
+      undefined,
+      block(when(finished, run(invoke("unlock")), run(invoke("$abandon")))),
+    ),
+    point(),
+  );
+  const whole = block(
+    point(),
+    lock(),
+    givenTimeout ? when(make.createStrictInequality(result, runtime.get("TIMEOUT")), locked) : locked,
+  );
+  // The type promised the kernel's own method and a function. If either is not so, the call is made as written.
+  const isOverridden = make.createStrictInequality(
+    make.createPropertyAccessExpression(mutex, "withLock"),
+    runtime.get("$withLock"),
+  );
+  const asWritten = (): ts.Statement => keep(delegate(invoke("withLock", body, ...timeouts)));
+  const isNoFunction = make.createStrictInequality(
+    make.createTypeOfExpression(body),
+    make.createStringLiteral("function"),
+  );
+  const steps = block(
+    declare(mutex, (call.expression as ts.PropertyAccessExpression).expression),
+    ...(isInline ? [] : [declare(body, givenBody)]),
+    ...(givenTimeout ? [declare(timeout, givenTimeout)] : []),
+    isInline
+      ? when(isOverridden, run(invoke("$refuseOverride")), whole)
+      : when(isOverridden, asWritten(), when(isNoFunction, run(invoke("withLock", body)), whole)),
+  );
+  return [...(needsResult ? [declare(result)] : []), steps, ...(withResult ? [withResult(result)] : [])];
+}

@@ -1,0 +1,213 @@
+/**
+ * A turn of the kernel: the only place that resumes a task, or takes the CPU from one that could go on.
+ *
+ * The numbers are those of the scheduling rules in docs/tasks.md. Rules 1 to 5 are applied here. The others change
+ * who is ready, and how urgent, before this loop looks: 6 in inheritance.ts, 7 in task.ts and 8 in ending.ts.
+ */
+import { pinned } from "./critical.js";
+import { forgetHandedItem, handed, handedItem, runHanded } from "./hand-over.js";
+import { firstDeferred, handlerThrew, reportDrops, runDeferredUnless, runHandler, type Served } from "./handlers.js";
+import { port } from "./host.js";
+import { observer } from "./observer.js";
+import { SWITCH } from "./op.js";
+import { DROPS } from "./port.js";
+import {
+  due,
+  guarded,
+  holder,
+  holdRunning,
+  HOST,
+  inTurn,
+  leaveTasks,
+  lowerDue,
+  lowerGuard,
+  nextTask,
+  pending,
+  preemptHolder,
+  raiseDue,
+  ready,
+  runFirstReady,
+  runHolder,
+  running,
+  setInTurn,
+  setPending,
+  signal,
+} from "./scheduler.js";
+import { beginTurn, goIdle, prepareNextTurn, runIdleHook, service, turnIsOver } from "./service.js";
+import { hybrid, onIdle, preemptive } from "./settings.js";
+
+/** The holder must go behind its equals: its slice has ended, or it has yielded. */
+let rotate = false;
+/** The holder must give way to a more urgent task even though the mode is not preemptive. */
+let giveWay = false;
+/** Whose code ran last, and so is to blame for an overrun. */
+let lastServed: Served = null;
+/** How often the host's turn has been put off, for an interrupt that came as it fell due and for that one's task. */
+let hostDelays = 0;
+const MAX_HOST_DELAYS = 2;
+/** The port's `poll`, if it has one. `due` then stays raised. */
+let poll: (() => boolean) | null = null;
+
+function dispatch(): void {
+  let step;
+  for (;;) {
+    if (due) {
+      lastServed = running;
+      leaveTasks();
+      if (poll && portEndsTurn()) return giveHostItsTurn();
+
+      // Rule 4: timeouts, then interrupt handlers, then timers' callbacks, and only then tasks.
+      serveEvents();
+      if (turnIsOver && !mayOutstayTurn()) {
+        if (endsTurn()) return;
+        continue;
+      }
+      if (poll) raiseDue();
+
+      // Rules 2 and 3: a task that is switched out, for a more urgent one or at a slice's end, goes behind its equals.
+      if (!pinned) {
+        if (holder) {
+          if (holderMustGiveWay()) preemptHolder();
+        } else if (!handed && !ready) {
+          if (staysIdle()) return;
+          continue;
+        }
+        rotate = giveWay = false;
+        lowerGuard();
+      }
+    }
+
+    // Rule 1: the most urgent task runs, and rule 5: only now does it take what it was woken for.
+    if (handed && !holder) {
+      runHanded();
+      step = running.body!.next(handedItem);
+    } else {
+      if (holder) runHolder();
+      else if (ready) runFirstReady();
+      else {
+        raiseDue();
+        continue;
+      }
+      observer?.running?.(running);
+      const result = running.wait ? running.wait.retry(running) : undefined;
+      if (result === SWITCH) continue;
+      step = running.body!.next(result);
+    }
+
+    // It has blocked, stopped at a preemption point, or done something rarer.
+    if (running.wait) continue;
+    if (!guarded && step.value === SWITCH) holdRunning();
+    else running.paused(step);
+  }
+}
+
+/** @inline One handler or callback a round, so that an overrun has one suspect. */
+function serveEvents(): void {
+  for (;;) {
+    lowerDue();
+    if (pinned && pinned.criticalDepth) break;
+    if (pending) keepTime();
+    lastServed = runHandler();
+    if (hybrid && lastServed !== null && lastServed !== DROPS) giveWay = true;
+    if (firstDeferred) lastServed = runDeferredUnless(lastServed);
+    if (!due || turnIsOver) break;
+  }
+}
+
+/** @inline */
+function keepTime(): void {
+  setPending(false);
+  service(lastServed);
+  // An event that came meanwhile is delivered next, and must not cost another round.
+  lowerDue();
+  if (pending) raiseDue();
+}
+
+/** @inline */
+function holderMustGiveWay(): unknown {
+  const next = nextTask();
+  if (!next) return false;
+  if (rotate) return next.priority >= holder!.priority;
+  return next.priority > holder!.priority && (preemptive || giveWay);
+}
+
+/** A port that cannot signal is asked after every step of a task's. */
+function portEndsTurn(): boolean {
+  setPending(true);
+  return lastServed !== HOST && poll!() && !pinned?.criticalDepth;
+}
+
+/** @inline The host waits for a critical section, and for a task just woken to reach its first preemption point. */
+function mayOutstayTurn(): unknown {
+  const next = nextTask();
+  if (!due && next && holder && next.priority > holder.priority && ++hostDelays <= MAX_HOST_DELAYS) {
+    signal();
+    return true;
+  }
+  return pinned && pinned.criticalDepth;
+}
+
+/** @inline False, once, for an interrupt that has come just as the turn was to end. */
+function endsTurn(): boolean {
+  prepareNextTurn(lastServed);
+  if (due) {
+    if (hostDelays++ === 0) return false;
+    // The ring reports drops once it is empty, which in a storm it never is.
+    reportDrops();
+  }
+  giveHostItsTurn();
+  return true;
+}
+
+/** @inline */
+function giveHostItsTurn(): void {
+  hostDelays = 0;
+  lastServed = null;
+  observer?.running?.(HOST);
+  port!.wake();
+}
+
+/** No task is ready. False if the idle hook has changed that. */
+function staysIdle(): boolean {
+  forgetHandedItem();
+  if (onIdle) runIdleHook(onIdle);
+  if (!handed && !ready) {
+    goIdle();
+    return true;
+  }
+  raiseDue();
+  return false;
+}
+
+/** The port's entry. One `try` serves the whole turn, since each costs 1,400 instructions. */
+export function run(): void {
+  if (inTurn) return;
+  setInTurn(true);
+  raiseDue();
+  if (beginTurn()) setPending(true);
+  for (;;) {
+    try {
+      dispatch();
+      break;
+    } catch (error) {
+      if (running !== HOST) running.threw(error);
+      else if (handlerThrew(error)) giveWay = hybrid;
+      else break;
+      raiseDue();
+    }
+  }
+  setInTurn(false);
+}
+
+/** @inline Rule 3. */
+export function requestRotation(): void {
+  rotate = true;
+  if (running !== HOST) raiseDue();
+}
+
+export function resetDispatch(): void {
+  rotate = giveWay = false;
+  lastServed = null;
+  hostDelays = 0;
+  poll = port?.poll ?? null;
+}
