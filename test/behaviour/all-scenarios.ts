@@ -1,6 +1,8 @@
 import { play, type Scenario } from "./scenario.js";
 import buffers from "./scenarios/buffers.js";
+import calls from "./scenarios/calls.js";
 import deletion from "./scenarios/deletion.js";
+import ending from "./scenarios/ending.js";
 import eventGroups from "./scenarios/event-groups.js";
 import fairness from "./scenarios/fairness.js";
 import faults from "./scenarios/faults.js";
@@ -26,7 +28,7 @@ import waits from "./scenarios/waits.js";
 
 const groups = {
   ...{ tasks, time, scheduler, faults, misuse, waits, queues, semaphores, mutexes, interrupts, promises },
-  ...{ deletion, "hand-over": handOver, language, lowering, "preemption points": preemptionPoints },
+  ...{ calls, deletion, ending, "hand-over": handOver, language, lowering, "preemption points": preemptionPoints },
   ...{ timers, notifications, "event groups": eventGroups, select, buffers, fairness, memory, introspection },
 };
 
