@@ -1,9 +1,10 @@
 import { bundle } from "../compiler/bundle.js";
+import { loadBoardDevices } from "../emulator/board-devices.js";
 import { type BoardName, runOnBoard } from "../emulator/index.js";
+import { chooseMachine } from "../emulator/machine.js";
 import { builtFile } from "../package-files.js";
 import { decodeEvent } from "../timeline/board-events.js";
-import { UserError } from "../user-error.js";
-import { INTERRUPTED } from "./ctrl-c.js";
+import { exitOnCtrlC } from "./ctrl-c.js";
 import { printLog, printNote } from "./output.js";
 import { RunReport } from "./run-report.js";
 import type { RunOptions } from "./run.js";
@@ -19,13 +20,7 @@ export async function runOnEmulator(file: string, board: BoardName, options: Run
     import { runFirmware } from ${JSON.stringify(builtFile("ports/emulated/run-firmware"))};
     runFirmware(main, ${options.for !== undefined});`;
   const program = await bundle({ file, entry, typeCheck: options.typeCheck, fibers: !options.generators });
-  if (program.externals.length > 0) {
-    const names = program.externals.map((name) => `"${name}"`).join(", ");
-    throw new UserError(
-      `${file} imports ${names}, and an emulated board has none of Moddable's modules. ` +
-        "Use --on node, or pass the firmware stand-ins.",
-    );
-  }
+  const devices = await loadBoardDevices(file, program.externals, options);
 
   const limit = options.for ?? Infinity;
   let end: number | undefined;
@@ -33,14 +28,14 @@ export async function runOnEmulator(file: string, board: BoardName, options: Run
     if (end === undefined) report.reportAtExit(() => end!);
     end = Math.min(time, limit);
   }
-  process.once("SIGINT", () => process.exit(INTERRUPTED));
+  await exitOnCtrlC();
 
   const { exitCode, reason, timeMs } = await runOnBoard({
     board,
     program,
     forMs: options.for,
-    heapBytes: options.heap,
-    stackSlots: options.stack,
+    devices,
+    ...chooseMachine({ board, heap: options.heap, stack: options.stack }),
     spareStackSlots: RECORDER_STACK_SLOTS,
     onLog: printLog,
     onWarn: printNote,

@@ -34,8 +34,16 @@ export function addRunCommand(program: Command): void {
       "repeat a run that xs-rtos explore reported, with its timing and its length",
       decodeToken,
     )
-    .option("--heap <bytes>", "an emulated board's XS heap (default: 32768)", numberFrom(1, 2 ** 31, "whole number"))
-    .option("--stack <slots>", "an emulated board's XS stack (default: 448)", numberFrom(1, 2 ** 31, "whole number"))
+    .option(
+      "--heap <bytes>",
+      "an emulated board's XS heap, in place of the target's and the manifest's",
+      numberFrom(1, 2 ** 31, "whole number"),
+    )
+    .option(
+      "--stack <slots>",
+      "an emulated board's XS stack, in place of the target's and the manifest's",
+      numberFrom(1, 2 ** 31, "whole number"),
+    )
     .addOption(generatorsOption())
     .option("--no-type-check", "run despite type errors")
     .action(async (file: string, options: RunOptions) => {
@@ -45,7 +53,6 @@ export function addRunCommand(program: Command): void {
           throw new UserError("--heap and --stack need an emulated board. Add --on lx106.");
         process.exitCode = await (await import("./run-in-node.js")).runInNode(file, options);
       } else {
-        if (options.devices !== undefined) throw new UserError("--devices needs the simulator. Leave out --on.");
         if (options.replay)
           throw new UserError("--replay sets the simulator's timing, so it cannot run on a board. Leave out --on.");
         process.exitCode = await (await import("./run-on-board.js")).runOnEmulator(file, options.on, options);

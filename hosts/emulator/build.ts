@@ -92,7 +92,7 @@ function linkFlags(board: Board): string[] {
 export async function buildBoard(name: BoardName, onProgress: Progress = () => {}): Promise<string> {
   const board = boardNamed(name);
   requireTools(name);
-  const files = ["common", "emulated", `emulated/${name}`].flatMap((folder) =>
+  const files = ["common", "emulated", "emulated/channel", `emulated/${name}`].flatMap((folder) =>
     filesIn(join(PORTS, folder), /\.(c|h|S|ld)$/),
   );
   const engineEntry = entryName(`${name}-xs`, [

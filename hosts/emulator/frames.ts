@@ -1,7 +1,7 @@
 // Reads what ports/emulated/frames.c writes.
 import { UserError } from "../user-error.js";
 
-const KINDS = ["log", "warning", "fault", "data", "booted", "end"] as const;
+const KINDS = ["log", "warning", "fault", "data", "booted", "end", "request"] as const;
 const END_REASONS = [undefined, "exit", "time", "idle", "fault", "heap", "stack", "crash"] as const;
 const HEADER_BYTES = 5;
 
@@ -18,25 +18,38 @@ export interface Ending {
   readonly detail: string;
 }
 
-export async function* readFrames(stream: AsyncIterable<Buffer>): AsyncGenerator<Frame> {
-  let held: Buffer[] = [];
-  let heldBytes = 0;
-  // Joining waits until a whole frame is held, so that a large one is copied once.
-  let wanted = HEADER_BYTES;
-  for await (const chunk of stream) {
-    held.push(chunk);
-    heldBytes += chunk.length;
-    if (heldBytes < wanted) continue;
-    let rest = Buffer.concat(held);
-    while (rest.length >= (wanted = HEADER_BYTES + (rest.length < HEADER_BYTES ? 0 : rest.readUInt32LE(1)))) {
-      const kind = KINDS[rest[0]];
-      if (!kind) throw new UserError("QEMU wrote something that is not the board's output.");
-      yield { kind, bytes: rest.subarray(HEADER_BYTES, wanted) };
-      rest = rest.subarray(wanted);
-    }
-    held = [rest];
-    heldBytes = rest.length;
+export class FrameReader {
+  private held: Buffer[] = [];
+  private heldBytes = 0;
+  /** Joining waits until a whole frame is held, so that a large one is copied once. */
+  private wanted = HEADER_BYTES;
+
+  /** It keeps `bytes`, and its frames are views of them. */
+  add(bytes: Buffer): void {
+    this.held.push(bytes);
+    this.heldBytes += bytes.length;
   }
+
+  /** Undefined until a whole one has been added. */
+  take(): Frame | undefined {
+    if (this.heldBytes < this.wanted) return undefined;
+    const all = this.held.length === 1 ? this.held[0] : Buffer.concat(this.held);
+    const kind = KINDS[all[0]];
+    if (!kind) throw new UserError("QEMU wrote something that is not the board's output.");
+    const end = HEADER_BYTES + all.readUInt32LE(1);
+    const isWhole = all.length >= end;
+    const rest = isWhole ? all.subarray(end) : all;
+    this.held = rest.length > 0 ? [rest] : [];
+    this.heldBytes = rest.length;
+    this.wanted = isWhole ? HEADER_BYTES : end;
+    return isWhole ? { kind, bytes: all.subarray(HEADER_BYTES, end) } : undefined;
+  }
+}
+
+/** XS ends a text at a zero byte, and spells the character itself in two. */
+export function encodeText(text: string): Buffer {
+  const bytes = Buffer.from(text).toString("latin1").replaceAll("\0", "\xC0\x80");
+  return Buffer.from(`${bytes}\0`, "latin1");
 }
 
 /** XS's strings are UTF-8, but for the zero character, which takes two bytes. */

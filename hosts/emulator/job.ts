@@ -1,6 +1,7 @@
 // Writes the `Job` of ports/emulated/emulator.h.
 import { UserError } from "../user-error.js";
 import { type Board, MAX_HEAP_BYTES, MAX_JOB_BYTES } from "./boards.js";
+import { encodeText } from "./frames.js";
 import type { Program } from "./program.js";
 
 export interface ScriptedEdge {
@@ -18,6 +19,12 @@ export interface JobOptions {
   readonly heapBytes?: number;
   /** The slots that the heap starts with: 512 by default. XS adds more only when collecting frees too few. */
   readonly initialSlots?: number;
+  /** How many slots it adds at a time: 64 by default. With 0 it adds none. */
+  readonly slotIncrement?: number;
+  /** The room for strings and buffers that the heap starts with: 4,096 by default. */
+  readonly initialChunkBytes?: number;
+  /** How much such room it adds at a time: 512 by default. With 0 it adds none. */
+  readonly chunkIncrement?: number;
   /** 448 by default, as ports/esp8266/manifest.json sets. */
   readonly stackSlots?: number;
   /** More stack, on top of `stackSlots` and outside `heapBytes`, for code that is not the firmware's. */
@@ -34,7 +41,7 @@ export interface JobOptions {
 export const DEFAULT_HEAP_BYTES = 32_768;
 export const DEFAULT_STACK_SLOTS = 448;
 
-const HEADER_BYTES = 56;
+const HEADER_BYTES = 80;
 const EDGE_BYTES = 16;
 const SLOT_BYTES = 16;
 const NEVER = 2n ** 64n - 1n;
@@ -50,12 +57,6 @@ function microseconds(name: string, ms: number): bigint {
   throw new UserError(`${name} must be from 0 to ${MAX_MS} ms, not ${ms}.`);
 }
 
-/** XS ends a text at a zero byte, and spells the character itself in two. */
-function encodeText(text: string): Buffer {
-  const bytes = Buffer.from(text).toString("latin1").replaceAll("\0", "\xC0\x80");
-  return Buffer.from(`${bytes}\0`, "latin1");
-}
-
 function encodeEdges(edges: readonly ScriptedEdge[]): Buffer {
   const bytes = Buffer.alloc(edges.length * EDGE_BYTES);
   edges
@@ -68,7 +69,13 @@ function encodeEdges(edges: readonly ScriptedEdge[]): Buffer {
   return bytes;
 }
 
-export function encodeJob(board: Board, program: Program, options: JobOptions): Buffer {
+/** A board has devices if it is given `supplied`, the names and sources of the modules that reach them. */
+export function encodeJob(
+  board: Board,
+  program: Program,
+  options: JobOptions,
+  supplied?: ReadonlyMap<string, string>,
+): Buffer {
   const {
     forMs = Infinity,
     clockStartMs = 0,
@@ -81,9 +88,10 @@ export function encodeJob(board: Board, program: Program, options: JobOptions): 
   const initialSlots = options.initialSlots ?? Math.max(64, Math.min(512, heapBytes >> 6));
 
   const header = Buffer.alloc(HEADER_BYTES);
-  const parts = [header, encodeEdges(edges), ...[program.kernel.code, program.firmware.code, input].map(encodeText)];
+  const texts = [program.kernel.code, program.firmware.code, input, ...[...(supplied ?? [])].flat()];
+  const parts = [header, encodeEdges(edges), ...texts.map(encodeText)];
   let size = 0;
-  const [, kernelAt, firmwareAt, inputAt] = parts.map((part) => (size += part.length));
+  const [, kernelAt, firmwareAt, inputAt, suppliedAt] = parts.map((part) => (size += part.length));
   if (size > MAX_JOB_BYTES)
     throw new UserError(`The program, its input and its edges take ${size} bytes. A board holds ${MAX_JOB_BYTES}.`);
 
@@ -92,14 +100,20 @@ export function encodeJob(board: Board, program: Program, options: JobOptions): 
   for (const word of [
     heapBytes + spareStackSlots * SLOT_BYTES,
     whole("The number of initial slots", initialSlots, 64, MAX_HEAP_BYTES / SLOT_BYTES),
+    whole("The number of slots to add at a time", options.slotIncrement ?? 64, 0, MAX_HEAP_BYTES / SLOT_BYTES),
+    whole("The initial chunk's size in bytes", options.initialChunkBytes ?? 4096, 1, MAX_HEAP_BYTES),
+    whole("The size of each further chunk in bytes", options.chunkIncrement ?? 512, 0, MAX_HEAP_BYTES),
     whole("The number of stack slots", options.stackSlots ?? DEFAULT_STACK_SLOTS, 64, MAX_HEAP_BYTES / SLOT_BYTES) +
       spareStackSlots,
     Number(stopOnFault),
+    Number(supplied !== undefined),
     2 ** board.instructionShift,
     kernelAt,
     firmwareAt,
     inputAt,
     Math.ceil(size / SLOT_BYTES) * SLOT_BYTES,
+    suppliedAt,
+    supplied?.size ?? 0,
     edges.length,
   ])
     offset = header.writeUInt32LE(word, offset);

@@ -1,21 +1,36 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { mkdtemp, rm, writeFile } from "node:fs/promises";
+import { closeSync, constants, openSync, readSync, rmSync, writeSync } from "node:fs";
+import { mkdtemp, writeFile } from "node:fs/promises";
+import { Socket } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { UserError } from "../user-error.js";
 import { type Board, JOB_OFFSET, RAM_MEGABYTES } from "./boards.js";
-import { type Frame, readFrames } from "./frames.js";
+import { type Frame, FrameReader } from "./frames.js";
+import { runTool } from "./tools.js";
 
-// Runs its arguments, and kills that one process when its own standard input closes. The operating system closes
-// it however this process ends, even by a signal that no handler sees.
+// Runs its arguments with descriptor 3 as their input, and kills that one process when its own standard input
+// closes. The operating system closes it however this process ends, even by a signal that no handler sees.
 const GUARD = `
-exec 3<&0
-"$@" </dev/null 3<&- & emulator=$!
-(read -r _ <&3; kill -9 $emulator) >/dev/null 2>&1 & guard=$!
+exec 4<&0
+"$@" <&3 3<&- 4<&- & emulator=$!
+(read -r _ <&4; kill -9 $emulator) >/dev/null 2>&1 3<&- & guard=$!
 wait $emulator; status=$?
 kill $guard 2>/dev/null
 exit $status`;
+
+/** As in ports/emulated/channel/link.c. */
+const PIECE_BYTES = 2048;
+
+/** The board while it runs. Reading throws if QEMU has gone. */
+export interface Emulation {
+  nextFrame(): Promise<Frame>;
+  /** Blocks this thread, for a device that is in the middle of a call to the firmware. */
+  nextFrameSync(): Frame;
+  /** Only while the board waits for it. */
+  reply(bytes: Buffer): void;
+}
 
 function commandLine(board: Board, image: string, jobFile: string): string[] {
   return [
@@ -29,40 +44,90 @@ function commandLine(board: Board, image: string, jobFile: string): string[] {
   ];
 }
 
-/** Runs the job and yields the board's frames. The caller stops at the last; QEMU is gone once it has. */
-export async function* emulate(
-  board: Board,
-  image: string,
-  job: Buffer,
-  signal?: AbortSignal,
-): AsyncGenerator<Frame, never> {
+/**
+ * A named pipe, since Node cannot block on a pipe of its own making. `reader` and `writer` block, and `polled` reads
+ * without blocking. It comes first because opening one end waits until the other is open.
+ */
+function openPipe(path: string): { polled: number; writer: number; reader: number } {
+  const polled = openSync(path, constants.O_RDONLY | constants.O_NONBLOCK);
+  return { polled, writer: openSync(path, constants.O_WRONLY), reader: openSync(path, constants.O_RDONLY) };
+}
+
+/** Starts the job and hands it to `attend`. QEMU is gone once this has settled. */
+export async function emulate<T>(
+  { board, image, job, signal }: { board: Board; image: string; job: Buffer; signal?: AbortSignal },
+  attend: (emulation: Emulation) => Promise<T>,
+): Promise<T> {
   const folder = await mkdtemp(join(tmpdir(), "xs-rtos-"));
-  const removeFolder = (): Promise<void> => rm(folder, { recursive: true, force: true });
+  const removeFolder = (): void => rmSync(folder, { recursive: true, force: true });
   try {
-    const jobFile = join(folder, "job");
-    await writeFile(jobFile, job);
+    const [jobFile, ...pipes] = ["job", "input", "output"].map((name) => join(folder, name));
+    await Promise.all([writeFile(jobFile, job), runTool("mkfifo", pipes)]);
     signal?.throwIfAborted();
-    const child = spawn("/bin/sh", ["-c", GUARD, "sh", ...commandLine(board, image, jobFile)], { env: process.env });
+    const [input, output] = pipes.map(openPipe);
+    const child = spawn("/bin/sh", ["-c", GUARD, "sh", ...commandLine(board, image, jobFile)], {
+      env: process.env,
+      stdio: ["pipe", output.writer, "pipe", input.reader],
+    });
+    for (const descriptor of [input.polled, input.reader, output.writer]) closeSync(descriptor);
     const closed = once(child, "close");
-    const stop = (): void => void child.stdin.destroy();
+    const stop = (): void => void child.stdin!.destroy();
     signal?.addEventListener("abort", stop);
     let complaints = "";
-    child.stderr.setEncoding("utf8").on("data", (text) => (complaints += text));
+    child.stderr!.setEncoding("utf8").on("data", (text) => (complaints += text));
+
+    // Both ways of reading add to one reader at once, so bytes stay in order.
+    const frames = new FrameReader();
+    const socket = new Socket({ fd: output.polled, writable: false });
+    let wake = (): void => {};
+    socket.on("data", (bytes) => (frames.add(bytes), wake())).on("close", () => wake());
+    const scratch = Buffer.alloc(65_536);
+
+    function takeFrame(): Frame | undefined {
+      signal?.throwIfAborted();
+      const frame = frames.take();
+      if (frame?.kind !== "booted") return frame;
+      // QEMU has read the job by now, and an interrupted run should leave nothing behind.
+      removeFolder();
+      return takeFrame();
+    }
+
+    const gone = (): Error => new UserError(`${board.emulator} stopped before the firmware did.\n${complaints}`.trim());
+
     try {
-      for await (const frame of readFrames(child.stdout)) {
-        signal?.throwIfAborted();
-        // QEMU has read the job by now, and an interrupted run should leave nothing behind.
-        if (frame.kind === "booted") await removeFolder();
-        else yield frame;
-      }
+      return await attend({
+        async nextFrame() {
+          for (let frame; ; await new Promise<void>((resolve) => (wake = resolve))) {
+            if ((frame = takeFrame())) return frame;
+            if (socket.closed) throw (await closed, gone());
+          }
+        },
+        nextFrameSync() {
+          for (let frame; ;) {
+            if ((frame = takeFrame())) return frame;
+            const size = readSync(output.reader, scratch);
+            if (size === 0) throw gone();
+            frames.add(Buffer.from(scratch.subarray(0, size)));
+          }
+        },
+        reply(bytes) {
+          try {
+            for (let start = 0; start < bytes.length; start += PIECE_BYTES)
+              writeSync(input.writer, bytes.subarray(start, start + PIECE_BYTES));
+          } catch (error) {
+            // The next read tells that QEMU has gone.
+            if ((error as NodeJS.ErrnoException).code !== "EPIPE") throw error;
+          }
+        },
+      });
     } finally {
       signal?.removeEventListener("abort", stop);
       stop();
+      socket.destroy();
+      for (const descriptor of [input.writer, output.reader]) closeSync(descriptor);
       await closed;
     }
-    signal?.throwIfAborted();
-    throw new UserError(`${board.emulator} stopped before the firmware did.\n${complaints}`.trim());
   } finally {
-    await removeFolder();
+    removeFolder();
   }
 }

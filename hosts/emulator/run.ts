@@ -1,12 +1,25 @@
+import { SimulatedDevices } from "../simulator/devices/devices.js";
+import type { StackMapper } from "../simulator/stacks.js";
 import { type BoardName, boardNamed } from "./boards.js";
 import { buildBoard, type Progress } from "./build.js";
-import { decodeEnding, decodeText, type Ending } from "./frames.js";
+import { Channel } from "./channel/channel.js";
+import { FollowingBoard } from "./channel/following-board.js";
+import { type SimulatedExports, supplyModules } from "./channel/supplied-modules.js";
+import { decodeEnding, decodeText, type Ending, type Frame } from "./frames.js";
 import { DEFAULT_HEAP_BYTES, DEFAULT_STACK_SLOTS, encodeJob, type JobOptions } from "./job.js";
 import { type Program, stackMapper } from "./program.js";
-import { emulate } from "./qemu.js";
+import { emulate, type Emulation } from "./qemu.js";
+
+export interface BoardDevices extends SimulatedExports {
+  /** Called before the board boots. Its error is a fault. */
+  readonly script?: (devices: SimulatedDevices) => void;
+  readonly mapScriptStack?: StackMapper;
+}
 
 export interface BoardOptions extends JobOptions {
   readonly board: BoardName;
+  /** Without them the board has no Moddable modules, and only `edges` drive its pins. */
+  readonly devices?: BoardDevices;
   /** One call for each `log` of the firmware. */
   readonly onLog?: (line: string) => void;
   /** Warnings, and faults as they happen. */
@@ -51,34 +64,87 @@ function explain({ reason, detail }: Ending, options: JobOptions): string | unde
   return reason === "crash" ? `The emulated board crashed: ${detail}.` : undefined;
 }
 
+/** Hands the board's frames to their listeners. */
+class Output {
+  readonly faults: string[] = [];
+  ending: Ending | undefined;
+  private readonly mapStacks: (text: string) => string;
+
+  constructor(private readonly options: BoardOptions & { readonly program: Program }) {
+    this.mapStacks = stackMapper(options.program);
+  }
+
+  readonly log = (line: string): void => this.options.onLog?.(line);
+  readonly warn = (text: string): void => this.options.onWarn?.(this.mapStacks(text));
+  readonly fault = (text: string): void => {
+    this.faults.push(this.mapStacks(text));
+    this.warn(text);
+  };
+
+  /** Returns a request, which is the caller's to answer. */
+  take({ kind, bytes }: Frame): Buffer | undefined {
+    if (kind === "request") return bytes;
+    if (kind === "log") this.log(decodeText(bytes));
+    else if (kind === "warning") this.warn(decodeText(bytes));
+    else if (kind === "fault") this.fault(decodeText(bytes));
+    else if (kind === "data") this.options.onData?.(bytes);
+    else this.ending = decodeEnding(bytes);
+    return undefined;
+  }
+}
+
+function nextRequest(emulation: Emulation, output: Output): Buffer | undefined {
+  let request;
+  while (!request && !output.ending) request = output.take(emulation.nextFrameSync());
+  return request;
+}
+
+async function attend(emulation: Emulation, output: Output, channel?: Channel): Promise<Ending> {
+  while (!output.ending) {
+    const request = output.take(await emulation.nextFrame());
+    if (request) channel!.answer(request);
+  }
+  return output.ending;
+}
+
 /**
  * Rejects only if the board cannot be built or started, or on a bad option. What the firmware does is in the result.
  */
 export async function runOnBoard(options: BoardOptions & { readonly program: Program }): Promise<BoardResult> {
   const board = boardNamed(options.board);
-  const job = encodeJob(board, options.program, options);
+  const supplied = options.devices && supplyModules(options.devices);
+  const job = encodeJob(board, options.program, options, supplied?.sources);
   const image = await buildBoard(options.board, options.onProgress);
-  const mapStacks = stackMapper(options.program);
-  const faults: string[] = [];
-  const reportFault = (text: string): void => {
-    const fault = mapStacks(text);
-    faults.push(fault);
-    options.onWarn?.(fault);
-  };
+  const output = new Output(options);
 
-  let ending!: Ending;
-  for await (const { kind, bytes } of emulate(board, image, job, options.signal)) {
-    if (kind === "log") options.onLog?.(decodeText(bytes));
-    else if (kind === "warning") options.onWarn?.(mapStacks(decodeText(bytes)));
-    else if (kind === "fault") reportFault(decodeText(bytes));
-    else if (kind === "data") options.onData?.(bytes);
-    else {
-      ending = decodeEnding(bytes);
-      break;
+  const ending = await emulate({ board, image, job, signal: options.signal }, async (emulation) => {
+    if (!supplied) return attend(emulation, output);
+    const { script, mapScriptStack } = options.devices!;
+    const follower = new FollowingBoard();
+    follower.clockStart = options.clockStartMs ?? 0;
+    const devices = new SimulatedDevices(follower);
+    const channel = new Channel({
+      board: follower,
+      devices,
+      modules: supplied.exports,
+      mapScriptStack,
+      nextRequest: () => nextRequest(emulation, output),
+      reply: emulation.reply,
+      log: output.log,
+      warn: output.warn,
+      fault: output.fault,
+    });
+    try {
+      devices.wiring.runScript(() => script?.(devices));
+      return await attend(emulation, output, channel);
+    } finally {
+      devices.flushTrace();
+      devices.end();
     }
-  }
+  });
   const failure = explain(ending, options);
-  if (failure) reportFault(failure);
+  if (failure) output.fault(failure);
   const { reason, code, timeMs, instructions } = ending;
+  const { faults } = output;
   return { reason, exitCode: (reason === "exit" && code) || Number(faults.length > 0), faults, timeMs, instructions };
 }

@@ -1,6 +1,4 @@
 /* Every way in which XS or the C library gives up becomes an ending that the host can explain. */
-#include <sys/time.h>
-
 #include "emulator.h"
 
 static void reportException(txMachine *the, const char *origin) {
@@ -40,15 +38,6 @@ void abort(void) {
 
 void _exit(int status) {
   endRun(END_CRASH, status, "the C library exited");
-}
-
-/* `Date` starts at the epoch, as on a chip whose time has not been set. */
-int gettimeofday(struct timeval *time, void *zone) {
-  (void)zone;
-  uint64_t milliseconds = boardMilliseconds();
-  time->tv_sec = milliseconds / 1000;
-  time->tv_usec = milliseconds % 1000 * 1000;
-  return 0;
 }
 
 /* XS's compiler writes here only when it finds a fault in itself. */

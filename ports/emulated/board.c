@@ -1,4 +1,5 @@
-/* The bridge's board, on a CPU's one timer, which also plays the job's pin edges and ends its time. */
+/* The bridge's board, on a CPU's one timer, which also serves the devices, plays the job's edges and ends its time. */
+#include "channel/channel.h"
 #include "cpu.h"
 #include "emulator.h"
 #include "offstage.h"
@@ -10,6 +11,9 @@
 /* How long a stopping run may take to return to the event loop before it is cut off. */
 #define GRACE 1000000
 
+/* The same bit of every place in the queue. */
+#define EACH_PLACE (1 | 1 << MESSAGE_BITS | 1 << 2 * MESSAGE_BITS)
+
 /* Changed only while masked. */
 static struct {
   /* The clock read `microseconds` when the counter read `ticks`. */
@@ -17,8 +21,8 @@ static struct {
   uint32_t ticks;
   /* On the board's clock. */
   uint64_t bridgeTimerAt;
-  /* From the bridge's origin, as the job's times are. `ownTimerAt` is the sooner of `stopAt` and the next edge. */
-  uint64_t stopAt, ownTimerAt;
+  /* From the bridge's origin, as the job's times are. `ownTimerAt` is the soonest of these and the next edge. */
+  uint64_t stopAt, devicesAt, ownTimerAt;
   EndReason stopReason;
   bool started, ending;
   const ScriptedEdge *nextEdge;
@@ -26,8 +30,8 @@ static struct {
   struct {
     uint8_t pin, edge;
   } pins[XS_RTOS_SOURCE_COUNT];
-  /* Oldest first. Each kind of message is held at most once. */
-  Message messages[2];
+  /* A queue of MESSAGE_BITS each, with the oldest lowest. Each kind of message is held at most once. */
+  uint32_t messages;
   bool asleep;
   uint64_t stepsAtBoot, stepsAtSleep, stepsSlept;
 } board;
@@ -65,8 +69,34 @@ static uint64_t nextEdgeTime(void) {
 
 static void setStopTime(uint64_t time) {
   board.stopAt = time;
+  if (board.devicesAt < time) time = board.devicesAt;
   board.ownTimerAt = nextEdgeTime() < time ? nextEdgeTime() : time;
   armTimer();
+}
+
+void boardPlanDevices(uint64_t time) {
+  if (time == board.devicesAt) return;
+  board.devicesAt = time;
+  setStopTime(board.stopAt);
+}
+
+void boardPause(BoardPause *pause) {
+  pause->mask = xsRtosBoardMask();
+  pause->time = xsRtosBoardMicroseconds() - xsRtosOrigin;
+  pause->ticks = cpuTicks();
+  pause->steps = cpuSteps();
+}
+
+void boardResume(const BoardPause *pause) {
+  board.stepsSlept += cpuSteps() - pause->steps;
+  boardDiscount(cpuTicks() - pause->ticks);
+}
+
+void boardSkip(uint64_t microseconds) {
+  uint32_t saved = xsRtosBoardMask();
+  board.microseconds += microseconds;
+  armTimer();
+  xsRtosBoardUnmask(saved);
 }
 
 void xsRtosBoardSetTimer(uint64_t time) {
@@ -87,6 +117,7 @@ static void playEdge(const ScriptedEdge *edge) {
 
 static void runOwnTimer(uint64_t elapsed) {
   while (nextEdgeTime() <= elapsed) playEdge(board.nextEdge++);
+  if (board.devicesAt <= elapsed) channelTimerFired();
   if (board.stopAt > elapsed) setStopTime(board.stopAt);
   else if (board.stopReason) endRun(board.stopReason, 0, "");
   else requestStop(END_TIME);
@@ -107,8 +138,9 @@ void boardTimerInterrupt(void) {
 /* The job's time limit holds from here too, for firmware that never gets as far as starting the kernel. */
 void boardBoot(void) {
   board.stepsAtBoot = cpuSteps();
+  board.stepsSlept = 0;
   board.nextEdge = job.edges;
-  board.bridgeTimerAt = XS_RTOS_NEVER;
+  board.bridgeTimerAt = board.devicesAt = XS_RTOS_NEVER;
   setClock(0);
   setStopTime(job.stopAt == XS_RTOS_NEVER ? XS_RTOS_NEVER : job.stopAt + GRACE);
   cpuEnableInterrupts();
@@ -134,7 +166,10 @@ void xsRtosBoardStop(void) {
 }
 
 const char *xsRtosBoardAttachPin(uint8_t source, int pin, int edge, int pull) {
-  (void)pull;
+  if (job.hasDevices) {
+    const char *refusal = channelAttachPin(source, pin, edge, pull);
+    if (refusal) return refusal;
+  }
   for (uint8_t other = 0; other < XS_RTOS_SOURCE_COUNT; other++)
     if (board.pins[other].edge && board.pins[other].pin == pin)
       return "the pin has an interrupt already: close that one first";
@@ -147,27 +182,34 @@ const char *xsRtosBoardAttachPin(uint8_t source, int pin, int edge, int pull) {
 
 void xsRtosBoardDetachPin(uint8_t source) {
   board.pins[source].edge = 0;
+  if (job.hasDevices) channelDetachPin(source);
 }
 
 bool boardIsOverdue(void) {
   return board.stopReason && !board.ending;
 }
 
+void boardNoteFault(void) {
+  if (job.stopsOnFault && !board.stopReason && !board.ending) requestStop(END_FAULT);
+}
+
 void xsRtosBoardPrint(int kind, const char *text) {
   uint32_t size = strlen(text);
   uint32_t saved = xsRtosBoardMask();
   if (!boardIsOverdue()) sendFrame(kind, text, size);
-  if (kind == XS_RTOS_PRINT_FAULT && job.stopsOnFault && !board.stopReason && !board.ending) requestStop(END_FAULT);
+  if (kind == XS_RTOS_PRINT_FAULT) boardNoteFault();
   xsRtosBoardUnmask(saved);
 }
 
 bool boardHolds(Message message) {
-  return board.messages[0] == message || board.messages[1] == message;
+  return board.messages & message * EACH_PLACE;
 }
 
 void boardPost(Message message) {
   uint32_t saved = xsRtosBoardMask();
-  if (!boardHolds(message)) board.messages[board.messages[0] != MESSAGE_NONE] = message;
+  uint32_t held = board.messages;
+  if (!held) board.messages = message;
+  else if (!boardHolds(message)) board.messages |= message << (held >> MESSAGE_BITS ? 2 * MESSAGE_BITS : MESSAGE_BITS);
   xsRtosBoardUnmask(saved);
 }
 
@@ -176,18 +218,22 @@ bool xsRtosBoardWake(void) {
   return true;
 }
 
+inline __attribute__((always_inline)) void boardSleep(void) {
+  board.asleep = true;
+  board.stepsAtSleep = cpuSteps();
+  cpuSleep();
+  board.asleep = false;
+}
+
 Message boardReceive(void) {
   uint32_t saved = xsRtosBoardMask();
-  while (!board.messages[0] && !board.stopReason) {
-    if (board.bridgeTimerAt == XS_RTOS_NEVER && nextEdgeTime() == XS_RTOS_NEVER) break;
-    board.asleep = true;
-    board.stepsAtSleep = cpuSteps();
-    cpuSleep();
-    board.asleep = false;
+  while (!board.messages && !board.stopReason) {
+    if (board.bridgeTimerAt == XS_RTOS_NEVER && board.devicesAt == XS_RTOS_NEVER && nextEdgeTime() == XS_RTOS_NEVER)
+      break;
+    boardSleep();
   }
-  Message message = board.stopReason ? MESSAGE_NONE : board.messages[0];
-  board.messages[0] = board.messages[1];
-  board.messages[1] = MESSAGE_NONE;
+  Message message = board.stopReason ? MESSAGE_NONE : board.messages & ((1 << MESSAGE_BITS) - 1);
+  board.messages >>= MESSAGE_BITS;
   xsRtosBoardUnmask(saved);
   return message;
 }

@@ -28,6 +28,8 @@ void cpuSleep(void);
 
 /* Writes to QEMU's standard output, and returns how many bytes it took, or 0 or less if it is closed. */
 int cpuWrite(const void *bytes, size_t size);
+/* Waits for QEMU's standard input, and returns how many bytes it gave, or 0 or less if it is closed. */
+int cpuRead(void *bytes, size_t size);
 void cpuPowerOff(void) __attribute__((noreturn));
 
 /* Each CPU calls these. */

@@ -13,9 +13,12 @@ typedef struct {
 
 typedef struct {
   uint64_t stopAt, clockStart;
-  uint32_t heapBytes, initialSlots, stackSlots, stopsOnFault, nanosecondsPerInstruction;
+  uint32_t heapBytes, initialSlots, slotIncrement, initialChunkBytes, chunkIncrement, stackSlots;
+  uint32_t stopsOnFault, hasDevices, nanosecondsPerInstruction;
   /* Offsets from the start of the job. Each text ends with a zero, and the heap lies past them all. */
   uint32_t kernelAt, firmwareAt, inputAt, heapAt;
+  /* The modules that the host supplies: a name and a source for each. */
+  uint32_t suppliedAt, suppliedCount;
   uint32_t edgeCount;
   /* In order of time. */
   ScriptedEdge edges[];
@@ -26,21 +29,42 @@ extern Job job;
 
 /* frames.c. hosts/emulator/frames.ts reads these. The first three are xsRtosBoardPrint's kinds. */
 
-enum { FRAME_LOG, FRAME_WARNING, FRAME_FAULT, FRAME_DATA, FRAME_BOOTED, FRAME_END };
+enum { FRAME_HEADER_BYTES = 5 };
+enum { FRAME_LOG, FRAME_WARNING, FRAME_FAULT, FRAME_DATA, FRAME_BOOTED, FRAME_END, FRAME_REQUEST };
 typedef enum { END_NONE, END_EXIT, END_TIME, END_IDLE, END_FAULT, END_HEAP, END_STACK, END_CRASH } EndReason;
 
 void sendFrame(uint8_t kind, const void *bytes, uint32_t size);
+/* In one write. `size` includes the header, for which the frame starts with room. Called masked. */
+void sendFrameInPlace(uint8_t kind, uint8_t *frame, uint32_t size);
 void endRun(EndReason reason, int32_t code, const char *detail) __attribute__((noreturn));
 
 /* board.c */
 
-typedef enum { MESSAGE_NONE, MESSAGE_WAKE, MESSAGE_PROMISE_JOBS } Message;
+typedef enum { MESSAGE_NONE, MESSAGE_WAKE = 1, MESSAGE_PROMISE_JOBS = 2, MESSAGE_DEVICES = 4 } Message;
+enum { MESSAGE_BITS = 3 };
+
+typedef struct {
+  /* The firmware's clock. */
+  uint64_t time, steps;
+  uint32_t ticks, mask;
+} BoardPause;
 
 void boardBoot(void);
 void boardPost(Message message);
 bool boardHolds(Message message);
 /* Sleeps until there is a message. MESSAGE_NONE if the run is stopping, or if none can ever come. */
 Message boardReceive(void);
+/* Returns after an interrupt. Called masked. */
+void boardSleep(void);
+/* Has the timer's ISR call channelTimerFired at this time of the firmware's. Called masked. */
+void boardPlanDevices(uint64_t time);
+/* Masks. What runs until boardResume takes no time, counts as no instructions, and must not read the clock. */
+void boardPause(BoardPause *pause);
+/* The caller unmasks. */
+void boardResume(const BoardPause *pause);
+void boardSkip(uint64_t microseconds);
+/* Stops the run, if the job says so. Called masked. */
+void boardNoteFault(void);
 /* Why the run must end at the next return to the event loop, or END_NONE. */
 EndReason boardStopReason(void);
 /* The firmware is running on past that point, so what it prints or suffers comes too late to show. */
@@ -60,6 +84,8 @@ void heapUseJobRegion(void);
 typedef enum { MODULE_KERNEL, MODULE_FIRMWARE, MODULE_COUNT } ModuleIndex;
 
 void compileModules(txMachine *the);
+/* Evaluates the modules that the host supplies, in the job's order. */
+void importSuppliedModules(txMachine *the);
 void importModule(txMachine *the, ModuleIndex index);
 txSize bytecodeSize(ModuleIndex index);
 /* The line, and the name of the module, of the instruction that ends at or after `next`. 0 if there is none. */

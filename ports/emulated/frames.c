@@ -11,9 +11,23 @@ static void sendBytes(const void *bytes, uint32_t size) {
   }
 }
 
+static inline __attribute__((always_inline)) void fillHeader(uint8_t *header, uint8_t kind, uint32_t size) {
+  header[0] = kind;
+  header[1] = size;
+  header[2] = size >> 8;
+  header[3] = size >> 16;
+  header[4] = size >> 24;
+}
+
 static void sendHeader(uint8_t kind, uint32_t size) {
-  uint8_t header[] = { kind, size, size >> 8, size >> 16, size >> 24 };
+  uint8_t header[FRAME_HEADER_BYTES];
+  fillHeader(header, kind, size);
   sendBytes(header, sizeof header);
+}
+
+void sendFrameInPlace(uint8_t kind, uint8_t *frame, uint32_t size) {
+  fillHeader(frame, kind, size - FRAME_HEADER_BYTES);
+  sendBytes(frame, size);
 }
 
 void sendFrame(uint8_t kind, const void *bytes, uint32_t size) {

@@ -1,4 +1,5 @@
 /* The natives of harness.ts, and the `native` function that Moddable's compiler would provide. */
+#include "channel/channel.h"
 #include "emulator.h"
 #include "offstage.h"
 #include "xs_rtos_bindings.h"
@@ -73,13 +74,21 @@ static void xs_emulator_on_end(txMachine *the) {
   setHook(the, HOOK_END);
 }
 
+static void attachKernel(txMachine *the) {
+  xs_rtos_attach(the);
+  if (job.hasDevices) channelStart();
+}
+
 #define NATIVE(name) { #name, name },
 
 static const struct {
   const char *name;
   txCallback callback;
 } natives[] = {
+  /* The first of a name is the one that is found. */
+  { "xs_rtos_attach", attachKernel },
   XS_RTOS_NATIVES(NATIVE)
+  CHANNEL_NATIVES(NATIVE)
   OFFSTAGE_NATIVES(NATIVE)
   NATIVE(xs_emulator_exit) NATIVE(xs_emulator_write_data) NATIVE(xs_emulator_read_input)
   NATIVE(xs_emulator_instructions) NATIVE(xs_emulator_collect) NATIVE(xs_emulator_enable_collection)

@@ -26,6 +26,11 @@ export const chunkBytes = native<() => number>("xs_emulator_chunk_bytes");
 /** The size of the module's release bytecode, without its table of names. */
 export const bytecodeBytes = native<(module: "kernel" | "firmware") => number>("xs_emulator_bytecode_bytes");
 
+/** Whether the devices' event loop holds a callback, now or later: a `Timer`'s, for one. */
+export const devicesHaveCallbacks = native<() => boolean>("xs_channel_has_callbacks");
+/** Whether a device is open through which the outside could call the firmware. */
+export const devicesHaveOpenInputs = native<() => boolean>("xs_channel_has_open_inputs");
+
 /** Called after boot, each turn of the kernel and each batch of promise jobs, unless promise jobs are left. */
 export const onSettled = native<SetHook>("xs_emulator_on_settled");
 /** Called when no timer, edge or message is left to wake the board. The run ends unless the callback makes one. */

@@ -1,4 +1,5 @@
 /* Boots a machine as a Moddable host does, from a preloaded one, and runs its event loop. */
+#include "channel/channel.h"
 #include "emulator.h"
 #include "xs.h"
 #include "xs_rtos_board.h"
@@ -17,6 +18,7 @@ static void preload(txMachine *the, int unused) {
   (void)unused;
   defineNativeGlobal(the);
   compileModules(the);
+  importSuppliedModules(the);
   importModule(the, MODULE_KERNEL);
   txStringCStream stream = { .buffer = freezeBuiltIns, .size = sizeof freezeBuiltIns - 1 };
   txSlot *realm = mxModuleInstanceInternal(mxProgram.value.reference)->value.module.realm;
@@ -56,11 +58,10 @@ static txMachine *createMachine(void) {
   markAsFlash(flash->stack, flash->stackTop);
   for (txSlot *heap = flash->firstHeap; heap; heap = heap->next) markAsFlash(heap + 1, heap->value.reference);
 
-  /* The rest is the ESP8266's manifest, with the changes of ports/esp8266/manifest.json. */
-  creation.initialChunkSize = 4096;
-  creation.incrementalChunkSize = 512;
+  creation.initialChunkSize = job.initialChunkBytes;
+  creation.incrementalChunkSize = job.chunkIncrement;
   creation.initialHeapCount = job.initialSlots;
-  creation.incrementalHeapCount = 64;
+  creation.incrementalHeapCount = job.slotIncrement;
   creation.stackCount = job.stackSlots;
   creation.initialKeyCount = creation.incrementalKeyCount = 32;
   heapUseJobRegion();
@@ -99,6 +100,7 @@ static EndReason runEventLoop(txMachine *the) {
     }
     if (message == MESSAGE_WAKE) xsRtosWoken();
     else if (message == MESSAGE_PROMISE_JOBS) enterMachine(the, runPromiseJobs, 0);
+    else if (message == MESSAGE_DEVICES) enterMachine(the, channelServe, 0);
     else return boardStopReason() ? boardStopReason() : END_IDLE;
   }
 }

@@ -1,4 +1,4 @@
-/* Does the work of Moddable's compiler and linker: the job's two modules become bytecode that runs in place. */
+/* Does the work of Moddable's compiler and linker: the job's modules become bytecode that runs in place. */
 #include "emulator.h"
 #include "xsScript.h"
 
@@ -11,6 +11,8 @@ static struct Module {
   txScript *script;
   LineTable lines;
 } modules[MODULE_COUNT] = { { .name = "kernel" }, { .name = "firmware" } };
+/* Those that the host supplies. They have no lines, and show in a stack trace as native code does. */
+static struct Module *supplied;
 
 static txScript *compile(txMachine *the, struct Module *module, char *source, txUnsigned flags) {
   txStringCStream stream = { .buffer = source, .size = strlen(source) };
@@ -61,6 +63,19 @@ static void keepInPlace(txScript *script) {
   }
 }
 
+static void compileSuppliedModules(txMachine *the) {
+  supplied = calloc(job.suppliedCount, sizeof *supplied);
+  char *text = JOB_TEXT(job.suppliedAt);
+  for (struct Module *module = supplied; module < supplied + job.suppliedCount; module++) {
+    module->id = fxNewNameX(the, module->name = text);
+    text += strlen(text) + 1;
+    module->script = compile(the, module, text, 0);
+    text += strlen(text) + 1;
+    bindNames(the, module->script);
+    keepInPlace(module->script);
+  }
+}
+
 void compileModules(txMachine *the) {
   for (int index = 0; index < MODULE_COUNT; index++) {
     struct Module *module = &modules[index];
@@ -73,12 +88,21 @@ void compileModules(txMachine *the) {
     bindNames(the, module->script);
     keepInPlace(module->script);
   }
+  compileSuppliedModules(the);
+}
+
+static void import(txMachine *the, const struct Module *module) {
+  mxPushStringX(module->name);
+  fxAwaitImport(the, XS_IMPORT_NAMESPACE);
+  mxPop();
+}
+
+void importSuppliedModules(txMachine *the) {
+  for (uint32_t index = 0; index < job.suppliedCount; index++) import(the, &supplied[index]);
 }
 
 void importModule(txMachine *the, ModuleIndex index) {
-  mxPushStringX(modules[index].name);
-  fxAwaitImport(the, XS_IMPORT_NAMESPACE);
-  mxPop();
+  import(the, &modules[index]);
 }
 
 txSize bytecodeSize(ModuleIndex index) {
@@ -101,11 +125,15 @@ txID fxFindModule(txMachine *the, txSlot *realm, txID importer, txSlot *specifie
   if (!strcmp(name, "./kernel.js")) return modules[MODULE_KERNEL].id;
   for (int index = 0; index < MODULE_COUNT; index++)
     if (!strcmp(name, modules[index].name)) return modules[index].id;
-  mxReferenceError("an emulated board has no module \"%.48s\": use a simulated device in its place", name);
+  for (uint32_t index = 0; index < job.suppliedCount; index++)
+    if (!strcmp(name, supplied[index].name)) return supplied[index].id;
+  mxReferenceError("an emulated board has no module \"%.48s\": import it by a constant name", name);
   return XS_NO_ID;
 }
 
 void fxLoadModule(txMachine *the, txSlot *module, txID id) {
   for (int index = 0; index < MODULE_COUNT; index++)
     if (modules[index].id == id) fxResolveModule(the, module, id, modules[index].script, NULL, NULL);
+  for (uint32_t index = 0; index < job.suppliedCount; index++)
+    if (supplied[index].id == id) fxResolveModule(the, module, id, supplied[index].script, NULL, NULL);
 }

@@ -7,7 +7,7 @@ import { start } from "../../src/core/start.js";
 import { describeMutexCycles, judgeStandstill, watchInputs } from "../common/deadlock.js";
 import { nativePort } from "../common/native-port.js";
 import { allTasksEnded } from "../common/run-end.js";
-import { exit, onEnd, onIdleForever, onSettled } from "./harness.js";
+import { devicesHaveCallbacks, devicesHaveOpenInputs, exit, onEnd, onIdleForever, onSettled } from "./harness.js";
 import { recordOnBoard } from "./recorder.js";
 
 let hasTimeLimit = false;
@@ -25,7 +25,7 @@ const port = Object.freeze<Port>({
 });
 
 function exitIfTasksEnded(): void {
-  if (allTasksEnded(hasTimeLimit)) exit(0);
+  if (allTasksEnded(hasTimeLimit) && !(hasTimeLimit && devicesHaveCallbacks())) exit(0);
 }
 
 function noteIdleForever(): void {
@@ -34,7 +34,7 @@ function noteIdleForever(): void {
 
 function reportDeadlock(): void {
   if (hasFaulted) return;
-  const standstill = isIdleForever ? judgeStandstill(inputs.areOpen()) : undefined;
+  const standstill = isIdleForever ? judgeStandstill(inputs.areOpen() || devicesHaveOpenInputs()) : undefined;
   const deadlock = standstill?.isDeadlock ? standstill.text : describeMutexCycles();
   const report = deadlock ?? standstill?.text;
   if (report) port.warn(report);

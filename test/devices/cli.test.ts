@@ -41,8 +41,6 @@ test.each([
   ["run firmware.ts --devices bad-world.js", /the pin must be[^]*bad-world\.js:2/],
   ["run firmware.ts --devices no-default.js", /no-default\.js.*export default function \(devices\)/],
   ["run spi.js", /imports "embedded:io\/spi", which is neither installed nor simulated/],
-  ["run firmware.ts --on rv32", /imports "embedded:io\/digital", "time", "timer".*--on node/],
-  ["run firmware.ts --on rv32 --devices world.ts", /--devices needs the simulator/],
 ])("%s says what to do", (line, message) => {
   expect(xsRtos(line)).toMatchObject({ status: 1, stdout: "", stderr: expect.stringMatching(message) });
 });

@@ -7,7 +7,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { afterEach, beforeEach, describe, expect, test } from "@jest/globals";
 import { cached, cacheFolder } from "../../hosts/emulator/cache.js";
 import { engineSource } from "../../hosts/emulator/engine-source.js";
-import { readFrames } from "../../hosts/emulator/frames.js";
+import { FrameReader } from "../../hosts/emulator/frames.js";
 import { runOnBoard } from "../../hosts/emulator/index.js";
 import { describeEachBoard } from "./each-board.js";
 
@@ -74,12 +74,13 @@ test.each([
   expect(readdirSync(join(folder, "cache"))).toEqual([]);
 });
 
-test("frames are read however the bytes are split", async () => {
-  async function* bytewise() {
-    for (const byte of [0, 2, 0, 0, 0, 104, 105, 3, 0, 0, 0, 0]) yield Buffer.of(byte);
-  }
-  const frames: string[] = [];
-  for await (const { kind, bytes } of readFrames(bytewise())) frames.push(`${kind}:${bytes}`);
+test("frames are read however the bytes are split", () => {
+  const reader = new FrameReader();
+  const frames = [0, 2, 0, 0, 0, 104, 105, 3, 0, 0, 0, 0].flatMap((byte) => {
+    reader.add(Buffer.of(byte));
+    const frame = reader.take();
+    return frame ? `${frame.kind}:${frame.bytes}` : [];
+  });
   expect(frames).toEqual(["log:hi", "data:"]);
 });
 

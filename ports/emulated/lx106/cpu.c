@@ -1,7 +1,8 @@
 /* The ESP8266's core on QEMU's `sim` machine, whose CCOUNT runs at 40 MHz. */
 #include "cpu.h"
 
-enum { TIMER_INTERRUPT = 6, SIMCALL_EXIT = 1, SIMCALL_WRITE = 4, STANDARD_OUTPUT = 1 };
+enum { TIMER_INTERRUPT = 6, SIMCALL_EXIT = 1, SIMCALL_READ = 3, SIMCALL_WRITE = 4 };
+enum { STANDARD_INPUT, STANDARD_OUTPUT };
 
 /* CCOMPARE0 matches only on equality, so it must not be set to a count that passes while it is being written. */
 #define SHORTEST_WAIT 8
@@ -76,6 +77,10 @@ static int simcall(int request, int first, const void *second, size_t third) {
 
 int cpuWrite(const void *bytes, size_t size) {
   return simcall(SIMCALL_WRITE, STANDARD_OUTPUT, bytes, size);
+}
+
+int cpuRead(void *bytes, size_t size) {
+  return simcall(SIMCALL_READ, STANDARD_INPUT, bytes, size);
 }
 
 void cpuPowerOff(void) {

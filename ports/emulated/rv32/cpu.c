@@ -6,7 +6,7 @@
 #define POWER (*(volatile uint32_t *)0x00100000)
 
 enum { POWER_OFF = 0x5555, INTERRUPTS_ENABLED = 1 << 3, TIMER_ENABLED = 1 << 7 };
-enum { SEMIHOST_OPEN = 1, SEMIHOST_WRITE = 5, OPEN_FOR_WRITING = 4 };
+enum { SEMIHOST_OPEN = 1, SEMIHOST_WRITE = 5, SEMIHOST_READ = 6, OPEN_FOR_READING = 0, OPEN_FOR_WRITING = 4 };
 
 int semihost(int request, const uintptr_t *arguments);
 
@@ -70,6 +70,13 @@ int cpuWrite(const void *bytes, size_t size) {
   static int console = -1;
   if (console < 0) console = semihost(SEMIHOST_OPEN, (uintptr_t[]){ (uintptr_t)":tt", OPEN_FOR_WRITING, 3 });
   int left = semihost(SEMIHOST_WRITE, (uintptr_t[]){ console, (uintptr_t)bytes, size });
+  return left < 0 ? 0 : (int)size - left;
+}
+
+int cpuRead(void *bytes, size_t size) {
+  static int console = -1;
+  if (console < 0) console = semihost(SEMIHOST_OPEN, (uintptr_t[]){ (uintptr_t)":tt", OPEN_FOR_READING, 3 });
+  int left = semihost(SEMIHOST_READ, (uintptr_t[]){ console, (uintptr_t)bytes, size });
   return left < 0 ? 0 : (int)size - left;
 }
 

@@ -1,0 +1,246 @@
+/** The host's end of the channel for one boot: it answers the board's requests from the simulated devices. */
+import type { Edge, Pull } from "../../../src/core/port.js";
+import type { SimulatedDevices } from "../../simulator/devices/devices.js";
+import { setCurrentDevices } from "../../simulator/devices/modules/current.js";
+import { FirmwareFault } from "../../simulator/firmware-fault.js";
+import type { StackMapper } from "../../simulator/stacks.js";
+import type { Cpu, FollowingBoard } from "./following-board.js";
+import { isObject } from "./kinds.js";
+import { type CallFirmware, Values } from "./values.js";
+import { Action, NO_ID, Reader, Request, Step, Writer } from "./wire.js";
+
+// These mirror xs_rtos_board.h and link.c.
+const EDGES: readonly Edge[] = ["rising", "falling", "both"];
+const PULLS: readonly Pull[] = ["none", "up", "down"];
+const MAX_EDGES = 64;
+const [HAS_DUE_CALLBACK, HAS_CALLBACKS, HAS_OPEN_INPUTS, HAS_FAULTED] = [1, 2, 4, 8];
+
+const NO_BODY = Buffer.alloc(0);
+const RUN_ENDED = new Error("The run has ended.");
+
+export interface ChannelOptions {
+  readonly board: FollowingBoard;
+  readonly devices: SimulatedDevices;
+  /** The exports of each module that the board may import. */
+  readonly modules: ReadonlyMap<string, object>;
+  readonly mapScriptStack: StackMapper | undefined;
+  /** Blocks until the board's next request. Undefined once the run has ended. */
+  nextRequest(): Buffer | undefined;
+  reply(bytes: Buffer): void;
+  log(line: string): void;
+  warn(text: string): void;
+  fault(text: string): void;
+}
+
+export class Channel implements Cpu {
+  private readonly board: FollowingBoard;
+  private readonly values = new Values((action, self, args) => this.callFirmware(action, self, args));
+  /** The devices' time at which the firmware's clock reads 0. */
+  private readonly bootTime: number;
+  /** As a reply's header has them. */
+  private readonly edges: number[] = [];
+  /** Until the kernel starts, only the devices move their clock, as in Node. */
+  private hasStarted = false;
+  /** The board can run the firmware's code only while it waits for the answer to a call. */
+  private canCallFirmware = false;
+  /** The firmware is running on past the end of the run, and the world stands still. */
+  private isOverdue = false;
+  private hasFaulted = false;
+  private hasEnded = false;
+
+  constructor(private readonly options: ChannelOptions) {
+    this.board = options.board;
+    this.board.cpu = this;
+    this.bootTime = this.board.time;
+  }
+
+  /** Replies to a request that is not the answer to a call of the host's. */
+  answer(bytes: Buffer): void {
+    const from = new Reader(bytes);
+    try {
+      this.dispatch(this.begin(from), from);
+    } catch (error) {
+      if (error !== RUN_ENDED) throw error;
+    }
+  }
+
+  spendUntil(time: number): void {
+    if (!this.hasStarted || !this.canCallFirmware) return this.board.follow(time);
+    this.ask(new Writer().byte(Action.spend).time(time - this.bootTime));
+  }
+
+  interrupt(source: number, level: number): void {
+    this.edges.push(2 * source + level);
+  }
+
+  release(owner: object): void {
+    this.values.holds.release(owner);
+  }
+
+  log(line: string): void {
+    if (!this.isSilent) this.options.log(line);
+  }
+
+  warn(text: string): void {
+    if (!this.isSilent) this.options.warn(text);
+  }
+
+  fault(error: unknown, origin: string): void {
+    if (this.isSilent || this.hasEnded) return;
+    const isFirmwares = isObject(error) && this.values.loans.isLoan(error);
+    const text = isFirmwares
+      ? `${origin} failed: ${describeLoan(error)}`
+      : new FirmwareFault(error, origin, this.options.mapScriptStack).stack!;
+    this.hasFaulted = true;
+    this.options.fault(text);
+  }
+
+  private get isSilent(): boolean {
+    return this.isOverdue || this.hasFaulted;
+  }
+
+  /** Brings the devices up to the request's time. */
+  private begin(from: Reader): Request {
+    setCurrentDevices(this.options.devices);
+    const time = from.time();
+    this.hasStarted = time !== Infinity;
+    this.isOverdue = from.byte() !== 0;
+    const request: Request = from.byte();
+    if (request >= Request.import) for (let id; (id = from.word()) !== NO_ID;) this.values.standIns.noteCollected(id);
+    if (this.hasStarted) this.allowingCalls(false, () => this.follow(this.bootTime + time));
+    return request;
+  }
+
+  private follow(time: number): void {
+    if (this.isOverdue) this.board.time = Math.max(this.board.time, time);
+    else this.board.follow(time);
+  }
+
+  private dispatch(request: Request, from: Reader): void {
+    if (request >= Request.import) return this.answerCall(request, from);
+    if (request === Request.detachPin) this.board.port.interrupts.close(from.byte());
+    this.send(request === Request.attachPin ? this.attachPin(from) : NO_BODY);
+  }
+
+  private attachPin(from: Reader): Buffer {
+    try {
+      this.board.attachPin(from.byte(), from.byte(), EDGES[from.byte() - 1], PULLS[from.byte()]);
+      return NO_BODY;
+    } catch (error) {
+      return new Writer().text((error as Error).message).written;
+    }
+  }
+
+  private answerCall(request: Request, from: Reader): void {
+    const { values } = this;
+    const answerWith = (action: Action, value: unknown): Writer => {
+      const out = new Writer().byte(action);
+      values.write(out, value);
+      return out;
+    };
+    values.holds.enter();
+    let answer: Writer;
+    try {
+      const result = this.allowingCalls(true, () => this.perform(request, from));
+      answer = answerWith(Action.return, result);
+    } catch (error) {
+      answer = answerWith(Action.throw, error);
+    }
+    if (this.hasEnded) throw RUN_ENDED;
+    values.holds.leave();
+    this.sendAction(answer);
+  }
+
+  private perform(request: Request, from: Reader): unknown {
+    const { values } = this;
+    if (request === Request.serve) return this.board.runCallback();
+    if (request === Request.import) {
+      const exports = { ...this.options.modules.get(from.text()) };
+      return values.flash.objectOf(values.flash.idOf(exports));
+    }
+    const action = values.read(from) as () => unknown;
+    const self = request === Request.new ? undefined : values.read(from);
+    const args = from.list(() => values.read(from));
+    const result: unknown =
+      request === Request.new ? Reflect.construct(action, args) : Reflect.apply(action, self, args);
+    if (action.name === "close") values.holds.noteClosed(self);
+    const made = result !== self && values.isHostObject(result) ? result : undefined;
+    values.holds.holdFor({ self, args, made, isSetter: values.flash.isSetter(action) });
+    return result;
+  }
+
+  private callFirmware(...[action, self, args]: Parameters<CallFirmware>): unknown {
+    const { values } = this;
+    if (!this.canCallFirmware)
+      throw new Error("A simulated module used one of the firmware's objects outside the event loop.");
+    const used = typeof action === "string" ? (args[0] as object) : action;
+    if (values.loans.idOf(used) === undefined)
+      throw new Error("A simulated module used one of the firmware's objects after it had released it.");
+    const out = new Writer().byte(Action.call);
+    values.write(out, self);
+    if (typeof action === "string") out.builtIn("Reflect", action);
+    else values.write(out, action);
+    values.writeList(out, args);
+    if (typeof action !== "string") values.holds.noteCalled(action);
+    return this.ask(out);
+  }
+
+  /** Has the board act, and answers its requests until it has. Returns its result, or throws what it threw. */
+  private ask(action: Writer): unknown {
+    if (!this.hasEnded) this.sendAction(action);
+    for (let bytes; !this.hasEnded && (bytes = this.options.nextRequest());) {
+      const from = new Reader(bytes);
+      const request = this.begin(from);
+      if (request === Request.return) return this.values.read(from);
+      if (request === Request.throw) throw this.values.read(from);
+      this.dispatch(request, from);
+    }
+    // The device's code must unwind, and may catch this on the way.
+    this.hasEnded = true;
+    throw RUN_ENDED;
+  }
+
+  private allowingCalls<T>(isAllowed: boolean, action: () => T): T {
+    const wasAllowed = this.canCallFirmware;
+    this.canCallFirmware = isAllowed;
+    try {
+      return action();
+    } finally {
+      this.canCallFirmware = wasAllowed;
+    }
+  }
+
+  private sendAction(action: Writer): void {
+    const { flash, loans, standIns } = this.values;
+    const body = new Writer().bytes(flash.takeSteps()).byte(Step.end).bytes(action.written);
+    standIns.writeSteps(body);
+    loans.writeSteps(body);
+    this.send(body.byte(Step.end).written);
+  }
+
+  private send(body: Buffer): void {
+    const { board, bootTime } = this;
+    const { zone } = this.options.devices;
+    const edges = this.edges.splice(0, MAX_EDGES);
+    const nextTime = this.isOverdue ? Infinity : this.edges.length > 0 ? bootTime : board.nextTime;
+    const flags =
+      (board.hasDueCallback ? HAS_DUE_CALLBACK : 0) |
+      (board.hasCallbacks ? HAS_CALLBACKS : 0) |
+      (board.openInputs.size > 0 ? HAS_OPEN_INPUTS : 0) |
+      (this.hasFaulted ? HAS_FAULTED : 0);
+    const out = new Writer().word(body.length).word(flags);
+    out.time(board.time - bootTime).time(Math.max(0, nextTime - bootTime));
+    out.time(bootTime).word(zone.timezone + zone.dst);
+    out.word(edges.length).bytes(Buffer.concat([Buffer.from(edges)], MAX_EDGES));
+    this.options.reply(out.bytes(body).written);
+  }
+}
+
+/** As the board's own port describes an error. */
+function describeLoan(error: object): string {
+  try {
+    return String((error as Error).stack || error);
+  } catch {
+    return "a value that cannot be printed";
+  }
+}

@@ -1,0 +1,33 @@
+/** The modules that a board preloads so that its firmware finds the simulated ones under their own names. */
+import { readFileSync } from "node:fs";
+import { builtFile } from "../../package-files.js";
+
+export interface SimulatedExports {
+  /** Each module's exports, by the name that firmware imports. */
+  readonly modules: Readonly<Record<string, object>>;
+  readonly globals: Readonly<Record<string, unknown>>;
+}
+
+const GLOBALS = "xs-rtos:globals";
+
+const importOf = (name: string): string => `const exports = native("xs_channel_import")(${JSON.stringify(name)});`;
+
+function moduleSource(name: string, exports: object): string {
+  const lines = Object.keys(exports).map(
+    (key, index) => `const _${index} = exports.${key}; export { _${index} as ${key} };`,
+  );
+  return [importOf(name), ...lines].join("\n");
+}
+
+/** What the host answers to each name, and the board's source for it, in the order of evaluating. */
+export function supplyModules({ modules, globals }: SimulatedExports): {
+  exports: Map<string, object>;
+  sources: Map<string, string>;
+} {
+  const sources = new Map([
+    ["xs-rtos:built-ins", readFileSync(builtFile("ports/emulated/newer-built-ins"), "utf8")],
+    [GLOBALS, `${importOf(GLOBALS)} Object.assign(globalThis, exports);`],
+    ...Object.entries(modules).map(([name, exports]) => [name, moduleSource(name, exports)] as const),
+  ]);
+  return { exports: new Map([[GLOBALS, globals], ...Object.entries(modules)]), sources };
+}

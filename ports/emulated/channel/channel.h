@@ -1,0 +1,33 @@
+/*
+ * The channel to the host's simulated devices, as the rest of the board sees it. The board asks and waits for the
+ * answer with its clock stopped, so how long the host takes changes nothing. hosts/emulator/channel is the other end.
+ */
+#ifndef CHANNEL_H
+#define CHANNEL_H
+
+#include "emulator.h"
+
+#define CHANNEL_NATIVES(X) X(xs_channel_import) X(xs_channel_has_callbacks) X(xs_channel_has_open_inputs)
+
+#define CHANNEL_DECLARE_NATIVE(name) void name(txMachine *the);
+CHANNEL_NATIVES(CHANNEL_DECLARE_NATIVE)
+
+/* link.c */
+
+/* The kernel has started. From now on the devices' clock follows the board's. */
+void channelStart(void);
+/* From the timer's ISR, at the time that boardSetDevicesTime was given. */
+void channelTimerFired(void);
+/* NULL, or why the host refuses. */
+const char *channelAttachPin(uint8_t source, int pin, int edge, int pull);
+void channelDetachPin(uint8_t source);
+/* What `Date` reads, and how far local time is ahead of it. */
+int64_t channelDateMilliseconds(void);
+int32_t channelZoneSeconds(void);
+
+/* calls.c */
+
+/* Has the host run one callback of its event loop. */
+void channelServe(txMachine *the, int unused);
+
+#endif
