@@ -10,7 +10,8 @@ const PROGRESS_EVERY = process.stderr.isTTY ? 100 : 2000;
 
 /** Returns the exit code. */
 export async function exploreFile(file: string, options: ExploreCommandOptions): Promise<number> {
-  const firmware = await loadFirmware({ file, devices: options.devices, typeCheck: options.typeCheck });
+  const choice = { target: options.target, config: options.config };
+  const firmware = await loadFirmware({ ...choice, file, devices: options.devices, typeCheck: options.typeCheck });
   const { runs, firstSeed } = options;
   // A token holds whole µs.
   const duration = Math.round(options.for * 1000) / 1000;
@@ -18,15 +19,22 @@ export async function exploreFile(file: string, options: ExploreCommandOptions):
   printNote(`Exploring seeds ${firstSeed} to ${firstSeed + runs - 1}, for up to ${duration} ms each.`);
   try {
     const onProgress = progressPrinter(runs);
-    const finding = await search(firmwareScenario(firmware, duration), { ...options, duration, onProgress }).finally(
-      clearProgress,
-    );
+    const finding = await search(firmwareScenario(firmware, duration, choice), {
+      ...options,
+      duration,
+      onProgress,
+    }).finally(clearProgress);
     if (!finding) {
       printNote(`No failure in ${runs} ${runs === 1 ? "run" : "runs"}.`);
       return 0;
     }
     const { failure, frames, details, token } = finding;
-    const same = options.devices === undefined ? "file" : "file, the same --devices,";
+    const others = [
+      ...(options.devices === undefined ? [] : ["--devices"]),
+      ...(options.target ? ["target"] : []),
+      ...(Object.keys(options.config).length > 0 ? ["settings"] : []),
+    ];
+    const same = others.length === 0 ? "file" : `${["file", ...others].join(", the same ")},`;
     const last = token ? [`To repeat it, give xs-rtos run the same ${same} and:\n--replay ${token}`] : [];
     printNote([headline(finding, options), [failure.message, ...frames].join("\n"), ...details, ...last].join("\n\n"));
     return 1;

@@ -1,8 +1,15 @@
 import type { Command } from "commander";
 import { BOUNDS, type Bounds, DEFAULT_RUNS, MAX_SEED } from "../explorer/variation.js";
 import { milliseconds, numberFrom } from "./arguments.js";
+import {
+  type BoardChoice,
+  chooseBoard,
+  settingsArgument,
+  simulatedTargetOption,
+  type Unchosen,
+} from "./board-choice.js";
 
-export interface ExploreCommandOptions extends Bounds {
+export interface ExploreCommandOptions extends Bounds, BoardChoice {
   runs: number;
   for: number;
   firstSeed: number;
@@ -21,6 +28,8 @@ export function addExploreCommand(program: Command): void {
     .command("explore")
     .description("look for races: run a firmware many times, with the timing that varies on a real chip")
     .argument("<file>", "the firmware: a .ts or .js file whose default export is main")
+    .addArgument(settingsArgument())
+    .addOption(simulatedTargetOption())
     .option("--runs <count>", "how many seeds to try", numberFrom(1, MAX_SEED, "whole number"), DEFAULT_RUNS)
     .option("--for <ms>", "stop each run after this much of the firmware's time", milliseconds, DEFAULT_DURATION)
     .option("--devices <file>", "a script for the simulated devices, as for xs-rtos run")
@@ -38,7 +47,8 @@ export function addExploreCommand(program: Command): void {
       ...bound("maxSlowdown"),
     )
     .option("--no-type-check", "run despite type errors")
-    .action(async (file: string, options: ExploreCommandOptions) => {
+    .action(async (file: string, settings: string[], given: Unchosen<ExploreCommandOptions>) => {
+      const options = { ...given, ...chooseBoard(file, given.target, settings) };
       // Imported late, so that --help does not wait for TypeScript to load.
       process.exitCode = await (await import("./explore-in-node.js")).exploreFile(file, options);
     });

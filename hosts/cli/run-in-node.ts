@@ -12,7 +12,8 @@ import type { RunOptions } from "./run.js";
 /** Returns the exit code. */
 export async function runInNode(file: string, options: RunOptions): Promise<number> {
   const runReport = new RunReport(file, options);
-  const firmware = await loadFirmware({ file, devices: options.devices, typeCheck: options.typeCheck });
+  const choice = { target: options.target, config: options.config };
+  const firmware = await loadFirmware({ ...choice, file, devices: options.devices, typeCheck: options.typeCheck });
   Error.stackTraceLimit = 50;
   await exitOnCtrlC();
   const { replay } = options;
@@ -27,6 +28,7 @@ export async function runInNode(file: string, options: RunOptions): Promise<numb
       onLog: printLog,
       warn: printNote,
       prepare,
+      ...{ devices: choice },
     });
     const deadlock = simulation.deadlock;
     const report = deadlock ?? simulation.standstill()?.text;

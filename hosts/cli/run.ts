@@ -3,8 +3,15 @@ import { BOARD_NAMES, type BoardName } from "../emulator/index.js";
 import { decodeToken, type Replay } from "../explorer/token.js";
 import { UserError } from "../user-error.js";
 import { generatorsOption, milliseconds, numberFrom } from "./arguments.js";
+import {
+  type BoardChoice,
+  chooseBoard,
+  settingsArgument,
+  simulatedTargetOption,
+  type Unchosen,
+} from "./board-choice.js";
 
-export interface RunOptions {
+export interface RunOptions extends BoardChoice {
   on: "node" | BoardName;
   for?: number;
   devices?: string;
@@ -21,11 +28,13 @@ export function addRunCommand(program: Command): void {
     .command("run")
     .description("compile a firmware and run it; standard output carries only its log")
     .argument("<file>", "the firmware: a .ts or .js file whose default export is main")
+    .addArgument(settingsArgument())
     .addOption(
       new Option("--on <host>", "the simulator, or an emulated board")
         .choices(["node", ...BOARD_NAMES])
         .default("node"),
     )
+    .addOption(simulatedTargetOption())
     .option("--for <ms>", "stop after this much of the firmware's time", milliseconds)
     .option("--trace <file>", "write a timeline: a page if the name ends in .html, or .json for Perfetto")
     .option("--devices <file>", "a script for the simulated devices: its default export is given them before main runs")
@@ -46,7 +55,8 @@ export function addRunCommand(program: Command): void {
     )
     .addOption(generatorsOption())
     .option("--no-type-check", "run despite type errors")
-    .action(async (file: string, options: RunOptions) => {
+    .action(async (file: string, settings: string[], given: Unchosen<RunOptions>) => {
+      const options = { ...given, ...chooseBoard(file, given.target, settings) };
       // Imported late, so that --help does not wait for TypeScript to load.
       if (options.on === "node") {
         if (options.heap ?? options.stack)

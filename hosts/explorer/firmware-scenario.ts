@@ -1,3 +1,4 @@
+import type { DevicesSetup } from "../simulator/devices/devices.js";
 import type { Firmware } from "../simulator/firmware.js";
 import { runFirmware } from "../simulator/run-firmware.js";
 import { captureStack, siteIn } from "../simulator/stacks.js";
@@ -7,12 +8,12 @@ import type { Scenario } from "./trial.js";
  * Runs a firmware file as `xs-rtos run --for` does, but silently. Only here can the report give a stall's
  * source line.
  */
-export function firmwareScenario(firmware: Firmware, duration: number): Scenario {
+export function firmwareScenario(firmware: Firmware, duration: number, devices: DevicesSetup = {}): Scenario {
   return (trial) => {
     const { story } = trial.options;
     const onSwitch = (): void => {
       if (trial.timing?.willStall) story!.site = siteIn(captureStack(), firmware.mapStack);
     };
-    return runFirmware(firmware, { limit: duration, onLog: () => {}, onSwitch: story && onSwitch });
+    return runFirmware(firmware, { limit: duration, onLog: () => {}, onSwitch: story && onSwitch, ...{ devices } });
   };
 }

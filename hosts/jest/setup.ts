@@ -3,6 +3,8 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { afterAll, afterEach, beforeEach, expect } from "@jest/globals";
 import type { Simulation } from "../simulator/simulation.js";
 import { setTestRunner } from "../simulator/test-runner.js";
+import { chooseTarget } from "../targets/choose.js";
+import type { TargetDescription } from "../targets/index.js";
 import { createMatchers } from "./matchers.js";
 
 /** The real ms that a run which nobody awaited is given to finish or fault. */
@@ -16,7 +18,10 @@ let abandonExploration: (() => void) | undefined;
 /** Faults of simulations that a later one has replaced. */
 const unreported: Error[] = [];
 
+let project: { target: TargetDescription | undefined } | undefined;
+
 setTestRunner({
+  defaultTarget: () => (project ??= { target: chooseTarget(undefined, expect.getState().testPath!) }).target,
   started(simulation) {
     unreported.push(...(latest?.faults.splice(0) ?? []));
     latest = simulation;

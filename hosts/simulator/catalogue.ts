@@ -51,10 +51,20 @@ export const NETWORK_MANIFESTS: Readonly<Record<string, string>> = {
 export const SIMULATED_MODULES: readonly Simulated[] = [
   io("analog"),
   io("digital"),
+  io("digitalbank", "digital"),
   io("i2c"),
+  io("pulsecount"),
+  io("pulsewidth"),
+  io("pwm"),
   io("serial"),
   io("smbus", "i2c"),
+  io("spi"),
   device("embedded:provider/builtin", "builtin", IO),
+  device("embedded:storage/key-value", "key-value", "modules/io/storage/manifest.json"),
+  device("crc", "crc", "modules/data/crc/manifest.json"),
+  device("microseconds", "empty", "modules/base/microseconds/manifest.json"),
+  device("preference", "preference", "modules/files/preference/manifest.json"),
+  device("system", "empty", IO),
   device("time", "time", BASE),
   device("timer", "timer", BASE),
   network("embedded:network/interface/wifi", "wifi", IO, NET, "modules/io/wifi/manifest.json"),
@@ -68,4 +78,19 @@ export const SIMULATED_MODULES: readonly Simulated[] = [
 ];
 
 /** One without a manifest is in every host. */
-export const SIMULATED_GLOBALS: readonly Simulated[] = [device("device", "builtin", IO), device("trace", "trace")];
+export const SIMULATED_GLOBALS: readonly Simulated[] = [
+  device("device", "builtin", IO),
+  device("System", "system", IO),
+  device("trace", "trace"),
+];
+
+/** The C functions of the SDK's drivers that have stand-ins, as exports of these names in `NATIVES_FILE`. */
+export const SIMULATED_NATIVES: readonly string[] = [
+  "xs_bmp280_host_object_constructor",
+  "xs_bmp280_host_object_destructor",
+  "xs_bmp280_setCalibration",
+  "xs_bmp280_calculate",
+  "xs_bmp280_close",
+];
+
+export const NATIVES_FILE = "hosts/simulator/devices/natives";

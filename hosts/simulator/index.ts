@@ -3,6 +3,7 @@ export { assignPriorities, type TaskTiming } from "../analysis/task-timing.js";
 export { record, type Recording, type RecordOptions, type TaskStatistics } from "../timeline/recording.js";
 export type { SimulatedDevices } from "./devices/devices.js";
 export type { I2CChip } from "./devices/i2c-target.js";
+export type { SPIChip } from "./devices/spi-target.js";
 export type { SimulatedAccessPoint } from "./network/access-point.js";
 export type { BrokerMessage, SimulatedBroker } from "./network/broker.js";
 export type { SimulatedConnection } from "./network/connection.js";

@@ -7,14 +7,15 @@ import {
   watchInputs,
 } from "../../ports/common/deadlock.js";
 import { VirtualBoard } from "../../ports/virtual/virtual-board.js";
-import { checkFunction, checkInteger, checkOptions, checkRange } from "../../src/core/checks.js";
+import { checkFunction, checkInteger, checkOptions, checkRange, refuse } from "../../src/core/checks.js";
 import { isInCycle } from "../../src/core/inheritance.js";
 import { observe } from "../../src/core/observer.js";
 import { USER_CHANNELS } from "../../src/core/port.js";
 import type { Warning } from "../../src/core/reports.js";
 import { start, stop } from "../../src/core/start.js";
 import { type Task, tasks } from "../../src/core/task.js";
-import { SimulatedDevices } from "./devices/devices.js";
+import { chooseTarget } from "../targets/choose.js";
+import { type DevicesSetup, SimulatedDevices } from "./devices/devices.js";
 import { FirmwareFault } from "./firmware-fault.js";
 import { History } from "./history.js";
 import { stepWithPromiseJobs } from "./promise-jobs.js";
@@ -36,10 +37,19 @@ export interface SimulationOptions {
   onLog?: (line: string) => void;
   /** Scripts the simulated devices, before `main` is called. */
   devices?: (devices: SimulatedDevices) => void;
+  /**
+   * The chip or board whose pins and limits the devices have, as for `--target`. Default: the project's, from its
+   * package.json. With "none" they accept what any chip would.
+   */
+  target?: string;
+  /** Values for "mc/config", which override the manifests'. */
+  config?: Readonly<Record<string, unknown>>;
 }
 
 /** @internal What the CLI adds. */
 export interface SimulationSetup {
+  /** In place of the options `target` and `config`. */
+  devices?: DevicesSetup;
   warn?: (line: string) => void;
   /** Called before the kernel starts. Observers added here see `main`. */
   prepare?: (board: VirtualBoard) => void;
@@ -91,13 +101,14 @@ export class Simulation {
 
   /** @internal */
   constructor(main: (() => unknown) | undefined, options: SimulationOptions, setup: SimulationSetup = {}) {
-    checkOptions("simulate()", options, "pointCost ringSize clockStart onLog devices");
+    checkOptions("simulate()", options, "pointCost ringSize clockStart onLog devices target config");
     const { pointCost, ringSize, clockStart = 0, onLog = (line): void => this.history.log(line) } = options;
     if (pointCost !== undefined) checkRange("simulate()", "pointCost", pointCost, 0, 1000);
     if (ringSize !== undefined) checkInteger("simulate()", "ringSize", ringSize, 1, 0xffff);
     checkRange("simulate()", "clockStart", clockStart, 0, 2 ** 42);
     checkFunction("simulate()", "onLog", onLog);
     if (options.devices !== undefined) checkFunction("simulate()", "devices", options.devices);
+    const devicesSetup = setup.devices ?? devicesSetupOf(options);
     if (current?.isRunning) throw new Error("The last simulation is still running. Await its runFor() or runUntil().");
     current?.dispose();
     // eslint-disable-next-line @typescript-eslint/no-this-alias
@@ -115,15 +126,22 @@ export class Simulation {
         this.faults.push(new FirmwareFault(error, origin, setup.mapStack, this.detailOf(error))),
     }));
     board.clockStart = clockStart;
-    this.devices = new SimulatedDevices(board);
+    this.devices = new SimulatedDevices(board, devicesSetup);
     this.sites = new WaitSites(!setup.exactSites && !interceptor, setup.mapStack);
     observe(this.history.observer);
     if (interceptor?.wantsSites ?? true) observe(this.sites.observer);
     const inputs = (this.inputs = watchInputs(board.port.interrupts));
     (interceptor ?? testRunner())?.started(this);
     setup.prepare?.(board);
-    options.devices?.(this.devices);
-    start({ ...board.port, interrupts: inputs.interrupts }, setup.load ? setup.load() : main!);
+    this.devices.isInControl = true;
+    try {
+      options.devices?.(this.devices);
+      const loaded = setup.load ? setup.load() : main!;
+      this.devices.powerOn();
+      start({ ...board.port, interrupts: inputs.interrupts }, loaded);
+    } finally {
+      this.devices.isInControl = false;
+    }
   }
 
   /** The virtual clock, in ms. */
@@ -274,12 +292,12 @@ export class Simulation {
       }
       return isMet || conditionError !== undefined || this.faults.length > 0;
     };
-    this.isRunning = true;
+    this.isRunning = this.devices.isInControl = true;
     this.board.shouldPause = mustStop;
     try {
       await stepWithPromiseJobs(() => current === this && !mustStop() && this.board.step(limit));
     } finally {
-      this.isRunning = false;
+      this.isRunning = this.devices.isInControl = false;
       this.devices.flushTrace();
     }
     mustStop();
@@ -316,6 +334,13 @@ export class Simulation {
     if (current === this) return;
     throw new Error("This simulation has ended: it was disposed of, or another was started. Only one runs at a time.");
   }
+}
+
+function devicesSetupOf({ target, config = {} }: SimulationOptions): DevicesSetup {
+  if (target !== undefined && typeof target !== "string") refuse("simulate()", "target", "a string", target);
+  if (typeof config !== "object" || config === null) refuse("simulate()", "config", "an object", config);
+  const runner = target === undefined ? testRunner() : undefined;
+  return { target: runner ? runner.defaultTarget() : chooseTarget(target, "package.json"), config: { ...config } };
 }
 
 /** Calls the firmware's `main` at time 0. Its tasks run when the simulation does. Ends any earlier simulation. */

@@ -2,9 +2,12 @@
  * How simulations and the jest set-up find each other. It is a global, because `jest.resetModules()` gives a test
  * its own copy of every module, and so that tests which simulate nothing do not load the kernel.
  */
+import type { TargetDescription } from "../targets/index.js";
 import type { Simulation } from "./simulation.js";
 
 export interface TestRunner {
+  /** That of the project which the test file is in. */
+  defaultTarget(): TargetDescription | undefined;
   /** Told of each simulation before its `main` runs. */
   started(simulation: Simulation): void;
   /**

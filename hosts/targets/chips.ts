@@ -16,6 +16,8 @@ export interface Chip {
   readonly inputOnlyPins: readonly number[];
   /** Those of `pins` that the flash needs in every mode. */
   readonly flashPins: readonly number[];
+  /** Those that the flash needs in its quad modes alone. ESP-IDF reserves them all the same. */
+  readonly quadFlashPins: readonly number[];
   /** Empty on the ESP8266, whose one ADC has a pin of its own. */
   readonly analogPins: readonly number[];
   readonly analogBits: number;
@@ -50,6 +52,7 @@ const ESP32: Chip = {
   pins: [...span(0, 23), ...span(25, 27), ...span(32, 39)],
   inputOnlyPins: span(34, 39),
   flashPins: [6, 7, 8, 11],
+  quadFlashPins: [9, 10],
   analogPins: [0, 2, 4, ...span(12, 15), ...span(25, 27), ...span(32, 39)],
   analogBits: 12,
   serialPorts: 3,
@@ -67,6 +70,7 @@ const ESP32S3: Chip = {
   pins: [...span(0, 21), ...span(26, 48)],
   inputOnlyPins: [],
   flashPins: span(29, 32),
+  quadFlashPins: [27, 28],
   analogPins: span(1, 20),
   pwm: { ...PWM, maxBits: 14, minHz: [68, 34, 17, 9, 5, 3, 2] },
   pulseCounters: 4,
@@ -79,6 +83,7 @@ const ESP32C6: Chip = {
   pins: span(0, 30),
   inputOnlyPins: [],
   flashPins: [24, 25, 29, 30],
+  quadFlashPins: [26, 28],
   analogPins: span(0, 6),
   serialPorts: 2,
   i2cBuses: 1,
@@ -106,6 +111,7 @@ export const CHIPS: Readonly<Record<ChipName, Chip>> = {
     name: "esp32c3",
     pins: span(0, 21),
     flashPins: span(14, 17),
+    quadFlashPins: [12, 13],
     analogPins: span(0, 4),
     pwm: { ...PWM, channels: [4, 5], maxBits: 14, minHz: [71, 36, 18, 9, 5, 3, 2] },
     pulseCounters: 0,
@@ -118,6 +124,7 @@ export const CHIPS: Readonly<Record<ChipName, Chip>> = {
     hasWiFi: false,
     pins: span(0, 27),
     flashPins: [15, 16, 19, 20],
+    quadFlashPins: [17, 18],
     // The chip's are 1 to 5. The SDK takes a pin's number for its channel's, and so reads the next pin up.
     analogPins: span(0, 4),
     i2cBuses: 2,
@@ -131,6 +138,7 @@ export const CHIPS: Readonly<Record<ChipName, Chip>> = {
     pins: [...span(0, 5), ...span(12, 16)],
     inputOnlyPins: [],
     flashPins: [],
+    quadFlashPins: [],
     analogPins: [],
     analogBits: 10,
     serialPorts: 1,

@@ -13,6 +13,8 @@ export class VirtualInterrupts {
   readonly open = new Set<number>();
   /** The pins that simulated devices have, and who has each. */
   readonly devicePins = new Map<number, string>();
+  /** Why the chip cannot interrupt on a pin, if it cannot. */
+  refusalOf: ((pin: number, pull: Pull) => string | undefined) | undefined;
   private readonly ring: EventRing;
   private readonly levels = new Map<number, number | undefined>();
   private readonly pins = new Map<number, { source: number; edge: Edge; pull: Pull }>();
@@ -34,6 +36,8 @@ export class VirtualInterrupts {
         this.open.add(source);
       },
       attachPin: (source, pin, edge, pull) => {
+        const refusal = this.refusalOf?.(pin, pull);
+        if (refusal) throw new Error(refusal);
         if (this.pins.has(pin)) throw new Error(`pin ${pin} is in use by another interrupt. Close that one first.`);
         if (this.devicePins.has(pin))
           throw new Error(`pin ${pin} is in use by ${this.ownerOf(pin)}. Close that first.`);

@@ -9,11 +9,10 @@ import { explore, simulate } from "xs-rtos/simulator";
 
 const openI2C = () => new device.io.I2C({ ...device.I2C.default, hz: 400_000, address: 0x48 });
 
-test("the device global is the provider's, and names what is not simulated", () => {
+test("the device global is the provider's", () => {
   simulate(() => {});
   expect(device).toBe(provided);
   expect(device.I2C.default.io).toBe(I2C);
-  expect(() => new device.io.SPI({})).toThrow("SPI is not simulated");
 });
 
 test("trace writes whole lines to the log, and the rest when the run pauses", async () => {

@@ -2,6 +2,9 @@
 import type { Appointment } from "../../../ports/virtual/agenda.js";
 import type { VirtualBoard } from "../../../ports/virtual/virtual-board.js";
 
+/** What firmware holds of a timer. */
+class TimerId {}
+
 interface Entry {
   readonly callback: (id: object) => void;
   /** In ticks. Infinity while unscheduled. */
@@ -25,7 +28,7 @@ export class HostTimers {
   }
 
   add(callback: Entry["callback"], interval: number, repeat: number): object {
-    const id = {};
+    const id = new TimerId();
     this.entries.set(id, { callback, due: Infinity, repeat });
     this.schedule(id, interval, repeat);
     return id;
@@ -41,7 +44,13 @@ export class HostTimers {
   }
 
   clear(id: object): void {
-    if (this.entries.delete(id)) this.arm();
+    if (this.forget(id)) this.arm();
+  }
+
+  private forget(id: object): boolean {
+    if (!this.entries.delete(id)) return false;
+    this.board.release(id);
+    return true;
   }
 
   private arm(): void {
@@ -60,11 +69,12 @@ export class HostTimers {
       if (!this.entries.has(id) || entry.due === Infinity) continue;
       entry.due += entry.repeat;
       try {
+        if (typeof entry.callback !== "function") throw new TypeError(`${String(entry.callback)} is not a function.`);
         entry.callback.call(globalThis, id);
       } catch (error) {
         this.board.port.fault(error, "a Timer callback");
       }
-      if (entry.repeat === 0) this.entries.delete(id);
+      if (entry.repeat === 0) this.forget(id);
     }
     this.arm();
   }

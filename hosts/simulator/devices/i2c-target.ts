@@ -17,6 +17,13 @@ export interface I2CTransfer {
   readonly outcome: "ok" | "nack" | "timeout";
 }
 
+/** @internal */
+export interface BusyTransfer {
+  readonly duration: number;
+  /** Returns why it failed, if it did. */
+  finish(): string | undefined;
+}
+
 /** Eight bits and the acknowledgement. */
 const CLOCKS_PER_BYTE = 9;
 const START_AND_STOP_CLOCKS = 2;
@@ -77,15 +84,14 @@ export class SimulatedI2C {
     this.stallTime = ms;
   }
 
-  /** @internal Writes, then reads, keeping the CPU meanwhile. Returns why it failed, if it did. */
-  transfer(hz: number, timeout: number, written: number[], into: Uint8Array): string | undefined {
+  /** @internal Starts to write and then read. The caller lets its time pass, and then finishes it. */
+  begin(hz: number, timeout: number, written: number[], into: Uint8Array): BusyTransfer {
     const { wiring, chip } = this;
     const time = wiring.board.time;
     const timeFor = (bytes: number): number => ((START_AND_STOP_CLOCKS + bytes * CLOCKS_PER_BYTE) * 1000) / hz;
-    const fail = (outcome: "nack" | "timeout", duration: number, reason: string): string => {
+    const fail = (outcome: "nack" | "timeout", duration: number, reason: string): BusyTransfer => {
       keep(this.transfers, { time, written, read: [], outcome });
-      wiring.spend(duration);
-      return reason;
+      return { duration, finish: () => reason };
     };
 
     if (!chip) {
@@ -111,15 +117,16 @@ export class SimulatedI2C {
       return fail("timeout", 0, `${this.name} stalls for ever.`);
     }
 
-    wiring.spend(duration);
-    wiring.runScript(() => {
-      if (written.length > 0) chip.write?.([...written]);
-      if (into.length === 0) return;
-      const answer = checkedBytes(this.name, "what read() returns", chip.read ? chip.read(into.length) : []);
-      into.fill(0xff).set(answer.slice(0, into.length));
-    });
-    keep(this.transfers, { time, written, read: [...into], outcome: "ok" });
-    return undefined;
+    const finish = (): undefined => {
+      wiring.runScript(() => {
+        if (written.length > 0) chip.write?.([...written]);
+        if (into.length === 0) return;
+        const answer = checkedBytes(this.name, "what read() returns", chip.read ? chip.read(into.length) : []);
+        into.fill(0xff).set(answer.slice(0, into.length));
+      });
+      keep(this.transfers, { time, written, read: [...into], outcome: "ok" });
+    };
+    return { duration, finish };
   }
 
   private takeStall(): number {

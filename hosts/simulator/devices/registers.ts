@@ -1,8 +1,7 @@
 /**
- * The commonest kind of I2C chip: a write's first byte points at a register, and longer transfers run on into the next.
+ * The commonest kind of chip: a write's first byte points at a register, and longer transfers run on into the next.
  */
 import { checkInteger, refuse } from "../../../src/core/checks.js";
-import type { I2CChip } from "./i2c-target.js";
 import { checkedBytes } from "./wiring.js";
 
 /**
@@ -11,8 +10,13 @@ import { checkedBytes } from "./wiring.js";
  */
 export type Registers = Record<number, ArrayLike<number> | ((time: number) => ArrayLike<number>)>;
 
+export interface RegisterChip {
+  write(bytes: number[]): void;
+  read(length: number): number[];
+}
+
 /** A register that is not listed is one byte wide, and 0 until written. */
-export function registerChip(subject: string, registers: Registers, now: () => number): I2CChip {
+export function registerChip(subject: string, registers: Registers, now: () => number): RegisterChip {
   if (typeof registers !== "object" || registers === null) refuse(subject, "the registers", "an object", registers);
   function bytesOf(register: number): number[] {
     const value = registers[register] ?? [0];

@@ -1,6 +1,7 @@
 /** What every simulated device needs of the board. */
 import type { VirtualBoard } from "../../../ports/virtual/virtual-board.js";
 import { refuse } from "../../../src/core/checks.js";
+import type { TargetDescription } from "../../targets/index.js";
 
 export const HOW_TO_SCRIPT = "Script it with simulate()'s devices option, or with --devices FILE.";
 
@@ -11,7 +12,11 @@ export class Wiring {
   hasEnded = false;
   readonly noted = new Set<string>();
 
-  constructor(readonly board: VirtualBoard) {}
+  constructor(
+    readonly board: VirtualBoard,
+    /** Without one, the devices accept what any chip would. */
+    readonly target: TargetDescription | undefined,
+  ) {}
 
   checkAlive(): void {
     if (this.hasEnded) throw new Error("This device belongs to a simulation that has ended. Make it anew in each one.");

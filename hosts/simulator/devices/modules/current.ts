@@ -2,6 +2,8 @@
  * The devices of the simulation that is alive. They hang on the global object because jest can load these
  * modules twice, and the `device` global of the first copy must still find the second's simulation.
  */
+import type { Chip, TargetDescription } from "../../../targets/index.js";
+import { testRunner } from "../../test-runner.js";
 import type { SimulatedDevices } from "../devices.js";
 
 const KEY = Symbol.for("xs-rtos.devices");
@@ -21,4 +23,14 @@ export function requireDevices(call: string): SimulatedDevices {
   throw new Error(
     `${call} was called while no simulation is running. Call it from main() or later, not as its module loads.`,
   );
+}
+
+/** Between simulations, as when jest loads a firmware's modules, it is the project's default. */
+export function currentTarget(): TargetDescription | undefined {
+  const devices = holder[KEY];
+  return devices ? devices.wiring.target : testRunner()?.defaultTarget();
+}
+
+export function currentChip(): Chip | undefined {
+  return currentTarget()?.chip;
 }

@@ -1,93 +1,49 @@
-/** "embedded:io/digital" */
-import type { Level } from "../pin.js";
-import { HOW_TO_SCRIPT } from "../wiring.js";
-import { Handle, type IOOptions } from "./handle.js";
+/** "embedded:io/digital": a bank of one pin. */
+import { bitOf } from "./arguments.js";
+import { currentChip } from "./current.js";
+import DigitalBank, { type DigitalBankOptions } from "./digitalbank.js";
 
-interface DigitalOptions extends IOOptions {
-  pin: number;
-  mode: number;
+interface DigitalOptions extends Omit<DigitalBankOptions, "pins" | "bank" | "rises" | "falls"> {
+  /** Some platforms name a port too. */
+  pin: number | { port: unknown; pin: number };
   edge?: number;
-  activeLow?: boolean;
-  initialValue?: number;
-  onReadable?: (this: Digital, triggered: number) => void;
 }
 
-const FORMATS = ["number"];
-
-export default class Digital {
-  static readonly Input = 0;
-  static readonly InputPullUp = 1;
-  static readonly InputPullDown = 2;
-  static readonly InputPullUpDown = 3;
-  static readonly Output = 8;
-  static readonly OutputOpenDrain = 9;
+export default class Digital extends DigitalBank {
   static readonly Rising = 1;
   static readonly Falling = 2;
 
-  readonly #handle: Handle;
-  readonly #pin: number;
-  readonly #mode: number;
-  readonly #inversion: Level;
-
   constructor(options: DigitalOptions) {
-    const handle = (this.#handle = new Handle("Digital", this, options, FORMATS));
-    const { mode, edge = 0, onReadable } = options;
-    const pin = (this.#pin = handle.integer("pin", options.pin, 0, 255, Error));
-    const isOutput = mode === Digital.Output || mode === Digital.OutputOpenDrain;
-    if (!isOutput) handle.integer("mode", mode, Digital.Input, Digital.InputPullUpDown);
-    if (!isOutput) handle.checkCallback("onReadable", onReadable);
-    const notify = !isOutput && onReadable ? handle.deferred(() => onReadable.call(this, (1 << pin) >>> 0)) : undefined;
-    if (notify && !(edge & (Digital.Rising | Digital.Falling))) {
-      throw new RangeError("invalid edges: with onReadable, give edge as Digital.Rising, Digital.Falling or both.");
-    }
-    this.#mode = mode;
-    this.#inversion = options.activeLow ? 1 : 0;
-
-    const free = handle.claim([pin], Error);
-    const wire = handle.devices.pin(pin);
-    handle.opened(Boolean(notify), () => {
-      free();
-      wire.use({});
-    });
-    if (isOutput) this.#drive(options.initialValue);
-    else {
-      wire.use({
-        pull: mode === Digital.InputPullUp ? 1 : mode === Digital.InputPullDown ? 0 : undefined,
-        onEdge: (level) => void (edge & (level ^ this.#inversion ? Digital.Rising : Digital.Falling) && notify?.()),
-      });
-    }
+    super(asBank(options), "Digital");
   }
 
-  read(): number {
-    const { devices } = this.#handle;
-    if (this.#mode >= Digital.Output) throw new Error(`can't read output: pin ${this.#pin} is one.`);
-    const { level } = devices.pin(this.#pin);
-    if (level === undefined) devices.wiring.note(`Pin ${this.#pin} floats, and is taken as low. ${HOW_TO_SCRIPT}`);
-    return (level ?? 0) ^ this.#inversion;
+  override read(): number {
+    return super.read() ? 1 : 0;
   }
 
-  write(value: number): void {
-    if (this.#mode < Digital.Output) throw new Error(`can't write input: pin ${this.#pin} is one.`);
-    this.#drive(value);
+  override write(value: number): void {
+    super.write(Number(value) ? ~0 : 0);
   }
+}
 
-  close(): void {
-    this.#handle.close();
-  }
-
-  get format(): string {
-    return FORMATS[0];
-  }
-
-  set format(format: string) {
-    this.#handle.checkFormat(format, FORMATS);
-  }
-
-  #drive(value: unknown): void {
-    const output = ((Number(value) ? 1 : 0) ^ this.#inversion) as Level;
-    // An open drain only ever pulls down. The board is taken to have a resistor that pulls up.
-    this.#handle.devices
-      .pin(this.#pin)
-      .use(output && this.#mode === Digital.OutputOpenDrain ? { pull: 1 } : { output });
-  }
+function asBank(options: DigitalOptions): DigitalBankOptions {
+  if (typeof options !== "object" || options === null) throw new TypeError("new Digital() needs its options.");
+  const { mode, edge = 0, activeLow, initialValue, onReadable, format } = options;
+  const given = typeof options.pin === "object" && options.pin?.port !== undefined ? options.pin.pin : options.pin;
+  const pin = Math.trunc(Number(given)) || (currentChip() ? 0 : Number(given));
+  if (given === undefined || !(pin > -1 && pin <= 255))
+    throw new Error(`invalid pin: Digital needs 0 to 255, not ${String(given)}.`);
+  const pins = bitOf(pin);
+  return {
+    pins,
+    bank: pin >> 5,
+    mode,
+    activeLow,
+    onReadable,
+    format,
+    ...("target" in options && { target: options.target }),
+    rises: edge & Digital.Rising ? pins : 0,
+    falls: edge & Digital.Falling ? pins : 0,
+    initialValue: Number(initialValue) ? pins : 0,
+  };
 }

@@ -1,5 +1,16 @@
-/** Importing this defines the globals that Moddable's hosts give firmware. */
+/** Importing this gives the realm what XS and Moddable's hosts give firmware. */
+import { addVirtualDate } from "../xs/date.js";
+import { addExtensions } from "../xs/extensions.js";
 import device from "./builtin.js";
+import System from "./system.js";
 import trace from "./trace.js";
 
-Object.assign(globalThis, { device, trace });
+/** Jest can load this file twice in one realm. */
+const IS_EXTENDED = Symbol.for("xs-rtos.extended");
+
+if (!(IS_EXTENDED in globalThis)) {
+  Object.defineProperty(globalThis, IS_EXTENDED, { value: true });
+  addExtensions();
+  addVirtualDate();
+}
+Object.assign(globalThis, { device, System, trace });

@@ -2,10 +2,13 @@
  * What the IO classes share. Each error is of the SDK's class and begins with the SDK's words; the reason after them is
  * ours.
  */
+import type { Chip } from "../../../targets/index.js";
+import { describeMissingPin } from "../../../targets/pins.js";
 import type { SimulatedDevices } from "../devices.js";
+import { toInteger } from "./arguments.js";
 import { requireDevices } from "./current.js";
 
-export type ByteBuffer = ArrayBufferLike | ArrayBufferView;
+export { type ByteBuffer, bytesOf } from "./arguments.js";
 
 export interface IOOptions {
   format?: string;
@@ -14,6 +17,8 @@ export interface IOOptions {
 
 /** An instance's hold on its simulation, from `new` to `close()`. */
 export class Handle {
+  /** Undefined without a target. */
+  readonly chip: Chip | undefined;
   private readonly own: SimulatedDevices;
   private onClose: (() => void) | undefined;
   private isClosed = false;
@@ -22,41 +27,81 @@ export class Handle {
     readonly name: string,
     instance: object,
     options: IOOptions,
-    formats: readonly string[],
+    private readonly formats: readonly string[],
   ) {
     this.own = requireDevices(`new ${name}()`);
+    this.chip = this.own.wiring.target?.chip;
     if (typeof options !== "object" || options === null) throw new TypeError(`new ${name}() needs its options.`);
-    if (options.format) this.checkFormat(options.format, formats);
+    if (options.format) this.checkFormat(options.format);
     if ("target" in options) Object.assign(instance, { target: options.target });
   }
 
   get devices(): SimulatedDevices {
-    this.own.wiring.checkAlive();
-    if (this.isClosed) throw new SyntaxError(`This ${this.name} is closed. Open another.`);
+    this.checkOpen();
     return this.own;
   }
 
-  checkFormat(format: string, formats: readonly string[]): void {
+  get isOpen(): boolean {
+    return !this.isClosed;
+  }
+
+  checkOpen(): void {
+    this.own.wiring.checkAlive();
+    if (this.isClosed) throw new SyntaxError(`This ${this.name} is closed. Open another.`);
+  }
+
+  checkFormat(format: string, formats = this.formats): void {
     if (!formats.includes(format))
       throw new RangeError(`invalid format: ${this.name} has ${formats.join(" and ")}, not ${format}.`);
   }
 
-  /** The option as the SDK reads it, without its fraction. */
+  /** The option as the SDK reads it, without its fraction. A board takes what is not a number as 0. */
   integer(option: string, value: unknown, min: number, max: number, Failure: ErrorConstructor = RangeError): number {
-    const integer = Math.trunc(Number(value));
+    const integer = this.chip ? toInteger(value) : Math.trunc(Number(value));
     if (integer >= min && integer <= max) return integer;
     throw new Failure(`invalid ${option}: ${this.name} needs ${min} to ${max}, not ${String(value)}.`);
   }
 
+  /** A pin or an address, which must be given. `TooHigh` is for a number that no chip has. */
+  unsigned(option: string, value: unknown, max = 255, TooHigh: ErrorConstructor = RangeError): number {
+    if (value === undefined) throw new Error(`invalid ${option}: ${this.name} needs one.`);
+    return this.integer(option, value, 0, max, Number(value) < 0 ? RangeError : TooHigh);
+  }
+
+  /** The SDK's words for a pin that the chip lacks are the same as for one that is taken. */
+  checkFree(pins: readonly number[], Failure: ErrorConstructor, words = "in use"): void {
+    for (const pin of pins) {
+      if (this.chip && !this.chip.pins.includes(pin))
+        throw new Failure(`${words}: ${describeMissingPin(this.chip, pin)}`);
+      const owner = this.devices.wiring.board.interrupts.ownerOf(pin);
+      if (owner) throw new Failure(`${words}: ${owner} has pin ${pin}. Close it, or use another pin.`);
+    }
+  }
+
+  checkOutputs(pins: readonly number[], Failure: ErrorConstructor, words: string): void {
+    const pin = pins.find((each) => this.chip?.inputOnlyPins.includes(each));
+    if (pin !== undefined) throw new Failure(`${words}: pin ${pin} of the ${this.chip!.name} is only an input.`);
+  }
+
   /** Takes all of the pins or none, and returns what frees them. */
   claim(pins: readonly number[], Failure: ErrorConstructor, words = "in use"): () => void {
-    const { interrupts } = this.devices.wiring.board;
-    for (const pin of pins) {
-      const owner = interrupts.ownerOf(pin);
-      if (owner) throw new Failure(`${words}: ${owner} has pin ${pin}. Close it, or use another pin.`);
+    this.checkFree(pins, Failure, words);
+    const { interrupts, port } = this.devices.wiring.board;
+    const flashPin = pins.find((pin) => this.chip?.flashPins.includes(pin));
+    if (flashPin !== undefined) {
+      const problem = `Pin ${flashPin} is wired to the ${this.chip!.name}'s flash, so a board would crash. Use another.`;
+      port.fault(new Error(problem), `new ${this.name}()`);
     }
     for (const pin of pins) interrupts.devicePins.set(pin, `an open ${this.name}`);
     return () => pins.forEach((pin) => interrupts.devicePins.delete(pin));
+  }
+
+  /** Throws unless fewer than `count` of this class are open. */
+  checkUnits(count: number, words: string): void {
+    if (this.devices.boot.countOpen(this.name) < count) return;
+    const chip = this.chip!.name;
+    if (count === 0) throw new Error(`no hardware: the ${chip} has no ${this.name}.`);
+    throw new Error(`${words}: the ${chip} can have ${count} ${this.name} open at a time. Close one first.`);
   }
 
   checkCallback(option: string, callback: unknown): void {
@@ -64,15 +109,19 @@ export class Handle {
     throw new Error(`not a function: ${this.name}'s ${option} is ${String(callback)}.`);
   }
 
-  /** Returns what the ISR calls. Calls that come before the event loop has run `callback` merge into one. */
-  deferred(callback: () => void): () => void {
+  note(text: string): void {
+    this.own.wiring.note(text);
+  }
+
+  /** Returns what the ISR calls. Calls that come while `depth` of them wait for the event loop merge into those. */
+  deferred(callback: () => void, depth = 1): () => void {
     const { board } = this.own.wiring;
-    let isPosted = false;
+    let posted = 0;
     return () => {
-      if (isPosted) return;
-      isPosted = true;
+      if (posted === depth) return;
+      posted++;
       board.inEventLoop(board.time, () => {
-        isPosted = false;
+        posted--;
         if (!this.isClosed) callback();
       });
     };
@@ -81,6 +130,7 @@ export class Handle {
   /** `isInput` says that the outside can make it call the firmware, so that waiting tasks are not deadlocked. */
   opened(isInput: boolean, onClose: () => void): void {
     if (isInput) this.own.wiring.board.openInputs.add(this);
+    this.own.boot.handles.add(this);
     this.onClose = onClose;
   }
 
@@ -88,17 +138,9 @@ export class Handle {
     if (this.isClosed || this.own.wiring.hasEnded) return;
     this.isClosed = true;
     this.own.wiring.board.openInputs.delete(this);
+    this.own.boot.handles.delete(this);
     this.onClose?.();
   }
-}
-
-/** A view of the same memory. */
-export function bytesOf(buffer: ByteBuffer): Uint8Array {
-  const isWide = ((buffer as Uint8Array | undefined)?.BYTES_PER_ELEMENT ?? 1) > 1;
-  if (ArrayBuffer.isView(buffer) && !isWide) return new Uint8Array(buffer.buffer, buffer.byteOffset, buffer.byteLength);
-  // Not `instanceof`: under jest, buffers come from more than one realm.
-  if (/ArrayBuffer]$/.test(Object.prototype.toString.call(buffer))) return new Uint8Array(buffer as ArrayBuffer);
-  throw new TypeError("invalid buffer: give an ArrayBuffer, a Uint8Array or a DataView.");
 }
 
 /** Stands in for a class of the SDK's, so that firmware may name it and is told if it uses it. */

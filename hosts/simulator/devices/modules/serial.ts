@@ -1,6 +1,8 @@
 /** "embedded:io/serial" */
 import type { SimulatedSerial } from "../serial-peer.js";
-import { type ByteBuffer, bytesOf, Handle, type IOOptions } from "./handle.js";
+import { type ByteBuffer, bytesOf } from "./arguments.js";
+import type { Handle, IOOptions } from "./handle.js";
+import { handleOf, IO } from "./io.js";
 
 interface SerialOptions extends IOOptions {
   baud: number;
@@ -11,29 +13,34 @@ interface SerialOptions extends IOOptions {
   onWritable?: (this: Serial, space: number) => void;
 }
 
-const FORMATS = ["buffer", "number"];
+interface Connection {
+  readonly port: number;
+  readonly receive?: number;
+  readonly transmit?: number;
+}
 
-export default class Serial {
-  readonly #handle: Handle;
+const ESP8266_CONNECTION: Connection = { port: 0, receive: 3, transmit: 1 };
+
+export default class Serial extends IO {
   readonly #port: number;
-  #format: string;
 
   constructor(options: SerialOptions) {
-    const handle = (this.#handle = new Handle("Serial", this, options, FORMATS));
-    const { receive, transmit, onReadable, onWritable } = options;
-    this.#format = options.format || FORMATS[0];
-    this.#port = handle.integer("port", options.port ?? 0, 0, 2);
+    super("Serial", options, ["buffer", "number"]);
+    const handle = handleOf(this);
+    const { onReadable, onWritable } = options;
+    const { port, receive, transmit } = connectionOf(handle, options);
+    const pins = [receive, transmit].filter((pin) => pin !== undefined);
+    this.#port = port;
     const baud = handle.integer("baud", options.baud, 1, 20_000_000);
     handle.checkCallback("onReadable", onReadable);
     handle.checkCallback("onWritable", onWritable);
-    const pins = [receive, transmit]
-      .filter((pin) => pin !== undefined)
-      .map((pin) => handle.integer("pin", pin, 0, 255));
     const uart = this.#uart;
-    if (uart.user) throw new RangeError(`port in use: another Serial has port ${this.#port}. Close it first.`);
+    if (handle.chip) handle.checkFree(pins, Error);
+    if (uart.user) throw new RangeError(`port in use: another Serial has port ${port}. Close it first.`);
+    if (transmit !== undefined) handle.checkOutputs([transmit], Error, "uart failed");
     const free = handle.claim(pins, Error);
 
-    // An ESP8266's pins are fixed, so its firmware names neither and has both.
+    // Firmware for an ESP8266, whose pins are fixed, names neither and has both.
     const receives = receive !== undefined || pins.length === 0;
     const transmits = transmit !== undefined || pins.length === 0;
     const deferred = (callback: SerialOptions["onReadable"], count: () => number): (() => void) | undefined =>
@@ -54,18 +61,24 @@ export default class Serial {
   read(into?: number | ByteBuffer): ArrayBuffer | number | undefined {
     const { input } = this.#uart;
     if (input.length === 0) return undefined;
-    if (this.#format === "number") return input.shift();
+    if (super.format === "number") return input.shift();
     const given = typeof into === "object" ? bytesOf(into) : undefined;
     const wanted = given?.length ?? (into === undefined ? input.length : Math.trunc(into as number));
     if (!(wanted > 0)) throw new Error(`invalid: Serial cannot read ${wanted} bytes.`);
     const bytes = input.splice(0, wanted);
     given?.set(bytes);
-    return given ? bytes.length : Uint8Array.from(bytes).buffer;
+    if (given) return bytes.length;
+    const handle = handleOf(this);
+    if (handle.chip && bytes.length < wanted)
+      handle.note("Serial's read(count) asked for more than had arrived. A board makes up the rest; here it is 0.");
+    const result = new Uint8Array(handle.chip ? wanted : bytes.length);
+    result.set(bytes);
+    return result.buffer;
   }
 
   write(value: number | ByteBuffer): void {
     const uart = this.#uart;
-    const bytes = this.#format === "number" ? Uint8Array.of(value as number) : bytesOf(value as ByteBuffer);
+    const bytes = super.format === "number" ? Uint8Array.of(value as number) : bytesOf(value as ByteBuffer);
     if (bytes.length > uart.space) {
       throw new Error(
         `output full: Serial has room for ${uart.space} bytes, not ${bytes.length}. Wait for onWritable.`,
@@ -74,20 +87,20 @@ export default class Serial {
     uart.transmit(bytes);
   }
 
-  close(): void {
-    this.#handle.close();
-  }
-
-  get format(): string {
-    return this.#format;
-  }
-
-  set format(format: string) {
-    this.#handle.checkFormat(format, FORMATS);
-    this.#format = format;
-  }
-
   get #uart(): SimulatedSerial {
-    return this.#handle.devices.uart(this.#port);
+    return handleOf(this).devices.uart(this.#port);
   }
+}
+
+function connectionOf(handle: Handle, options: SerialOptions): Connection {
+  const { chip } = handle;
+  if (chip?.family === "esp8266") return ESP8266_CONNECTION;
+  const isGiven = (option: keyof Connection): boolean => (chip ? option in options : options[option] !== undefined);
+  const [receive, transmit] = (["receive", "transmit"] as const).map((option) =>
+    isGiven(option) ? handle.unsigned("pin", options[option]) : undefined,
+  );
+  if (chip && receive === undefined && transmit === undefined)
+    throw new Error(`invalid: on the ${chip.name}, Serial needs a receive pin, a transmit pin or both.`);
+  const port = isGiven("port") ? handle.unsigned("port", options.port, (chip?.serialPorts ?? 3) - 1) : 0;
+  return { port, receive, transmit };
 }

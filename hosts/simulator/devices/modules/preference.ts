@@ -1,0 +1,45 @@
+/** "preference". It shares the flash with the key-value store, and on an ESP32 its values too. */
+import type { Entry } from "../storage.js";
+import { isArrayBuffer } from "./arguments.js";
+import { requireDevices } from "./current.js";
+
+type Value = boolean | number | string | ArrayBufferLike;
+
+export default class Preference {
+  static set(domain: string, name: string, value: Value): void {
+    const { storage, wiring } = requireDevices("Preference.set()");
+    const isESP8266 = wiring.target?.chip.family === "esp8266";
+    const longDomain = storage.refusalOfName(`${domain}`);
+    const longName = longDomain ?? storage.refusalOfName(`${name}`);
+    if (isESP8266 && longName) throw new Error(`too long: ${longName}`);
+    if (longDomain) throw new Error(`nvs_open fail: ${longDomain}`);
+    const failure = storage.write(`${domain}`, `${name}`, entryOf(value));
+    if (failure) throw new Error(`${isESP8266 ? "can't save prefs" : "nvs set fail"}: ${failure}`);
+  }
+
+  /** Undefined also for what the key-value store wrote in a format that preferences lack. */
+  static get(domain: string, name: string): Value | undefined {
+    const entry = requireDevices("Preference.get()").storage.find(`${domain}`, `${name}`);
+    if (entry?.format === "uint8") return entry.value !== 0;
+    if (entry?.format === "buffer") return Uint8Array.from(entry.value as number[]).buffer;
+    return entry?.format === "int32" || entry?.format === "string" ? (entry.value as number | string) : undefined;
+  }
+
+  static delete(domain: string, name: string): void {
+    requireDevices("Preference.delete()").storage.erase(`${domain}`, `${name}`);
+  }
+
+  static keys(domain: string): string[] {
+    return requireDevices("Preference.keys()").storage.keys(`${domain}`);
+  }
+}
+
+function entryOf(value: unknown): Entry {
+  if (typeof value === "boolean") return { format: "uint8", value: Number(value) };
+  if (typeof value === "string") return { format: "string", value };
+  if (isArrayBuffer(value)) return { format: "buffer", value: [...new Uint8Array(value)] };
+  if (typeof value !== "number")
+    throw new Error("unsupported type: a preference is a boolean, a whole number, a string or an ArrayBuffer.");
+  if (value !== (value | 0)) throw new Error(`float unsupported: ${value} is not a 32-bit integer. Store it as text.`);
+  return { format: "int32", value: value | 0 };
+}
