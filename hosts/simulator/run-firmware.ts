@@ -8,6 +8,7 @@ import { UserError } from "../user-error.js";
 import { FirmwareFault } from "./firmware-fault.js";
 import type { Firmware } from "./firmware.js";
 import { Simulation, type SimulationSetup } from "./simulation.js";
+import { UnhandledRejections } from "./unhandled-rejections.js";
 
 export interface FirmwareRun extends Pick<SimulationSetup, "warn" | "prepare"> {
   /** In ms. Without it the run goes on while anything can happen. */
@@ -33,14 +34,22 @@ export async function runFirmware(
     }
   };
   const simulation = new Simulation(undefined, { onLog }, { ...setup, load, mapStack, exactSites: true });
-  const onRejection = (error: unknown): void => simulation.board.port.fault(error, "a promise");
+  const rejections = new UnhandledRejections(simulation.board);
   const onException = (error: unknown): void => simulation.board.port.fault(error, "a callback");
-  process.on("unhandledRejection", onRejection).on("uncaughtException", onException);
+  process.on("uncaughtException", onException);
   try {
-    await runToEnd(simulation, limit);
+    await runToEnd(simulation, limit, rejections);
+    await rejections.reportAtEnd();
+  } catch (error) {
+    // A rejection that was lost came before this fault, and may be its cause.
+    simulation.faults.length = 0;
+    await rejections.reportLost();
+    throw simulation.faults.shift() ?? error;
   } finally {
-    process.off("unhandledRejection", onRejection).off("uncaughtException", onException);
+    rejections.close();
+    process.off("uncaughtException", onException);
   }
+  if (simulation.faults.length > 0) throw simulation.faults.shift();
   return simulation;
 }
 
@@ -50,11 +59,12 @@ export function hasRealWork(): boolean {
 }
 
 /** Idle time is skipped, unless there is real work to wait for: then it passes at the speed of real time. */
-async function runToEnd(simulation: Simulation, limit: number): Promise<void> {
+async function runToEnd(simulation: Simulation, limit: number, rejections: UnhandledRejections): Promise<void> {
   const { board } = simulation;
   const hasEnded = (): boolean => allTasksEnded(limit !== Infinity) && !(limit !== Infinity && board.hasCallbacks);
   const mustWait = (): boolean => board.isIdle && board.time < limit && hasRealWork();
-  while ((await simulation.run(limit, () => hasEnded() || mustWait())) && !hasEnded()) {
+  while ((await simulation.run(limit, () => hasEnded() || mustWait() || rejections.areDue)) && !hasEnded()) {
+    if (rejections.areDue) await rejections.reportLost();
     // A promise job may have spawned a task after the last one ended.
     if (!mustWait()) continue;
     const began = performance.now();

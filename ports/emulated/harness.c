@@ -8,7 +8,11 @@ static txSlot hooks[HOOK_COUNT];
 static txInteger collections;
 
 static void xs_emulator_exit(txMachine *the) {
-  endRun(END_EXIT, xsRtosIntegerArgument(the, 0, "an exit code", 0, 255), "");
+  txInteger code = xsRtosIntegerArgument(the, 0, "an exit code", 0, 255);
+  /* As at any other end: XS reports an unhandled rejection only once its promise has been collected. */
+  fxCollectGarbage(the);
+  fxCheckUnhandledRejections(the, 0);
+  endRun(END_EXIT, code, "");
 }
 
 static void xs_emulator_write_data(txMachine *the) {

@@ -46,6 +46,19 @@ const folder = folderWith({
     export function check(reading: Reading) {
       if (!reading) throw new RangeError("no reading");
     }`,
+  "rejections.js": `
+    import { delay, heapUsage, log, spawn, waitFor } from "xs-rtos";
+    async function refuse(reason) { throw new Error(reason); }
+    export default function main() {
+      spawn({}, function* () {
+        const reply = refuse("caught later");
+        heapUsage();
+        yield* delay(5000);
+        try { yield* waitFor(reply); } catch (error) { log(error.message); }
+        refuse("never caught");
+        yield* delay(1);
+      });
+    }`,
   "forgot.ts":
     'import { delay, spawn } from "xs-rtos";\nexport default () => spawn({}, function* () {\n  delay(1);\n});',
   "mistyped.ts": 'import { log } from "xs-rtos";\nconst count: number = "many";\nexport default () => log(count);',
@@ -77,6 +90,13 @@ for (const host of ["node", ...BOARD_NAMES] as const) {
       expect([status, missed]).toEqual([0, 0]);
       expect(worstLateness).toBeLessThan(5);
       expect(share).toBeCloseTo(1, 0);
+    });
+
+    testOnHost("a rejection fails the run only if it can never be caught", () => {
+      const { status, stdout, stderr } = run("rejections.js", "--on", host);
+      expect([status, stdout]).toEqual([1, "caught later\n"]);
+      expect(stderr).toMatch(/promise.*never caught/);
+      expect(stderr).not.toMatch(/caught later|warning/i);
     });
 
     testOnHost("a fault fails the run, with the user's files and lines", () => {
