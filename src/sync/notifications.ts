@@ -5,17 +5,17 @@
 import { Call } from "../core/call.js";
 import { checkInteger, refuse } from "../core/checks.js";
 import { SWITCH, type Timeout, type Wait } from "../core/op.js";
-import { HOST, running, wakeFirst } from "../core/scheduler.js";
+import { caller, callerIsTask, wakeFirst } from "../core/waker.js";
 import { Task } from "../core/task.js";
 import { checkMayWait, wait, Waitable } from "../core/waitable.js";
 
 const MAX_VALUE = 0xffffffff;
 
 /** A waiter's argument. With none, it takes one from the count. */
-const TAKE_ALL = 1;
-const RECEIVE = 2;
+export const TAKE_ALL = 1;
+export const RECEIVE = 2;
 
-class Mailbox extends Waitable {
+export class Mailbox extends Waitable {
   value = 0;
   /** Notified since the task last took anything, even if with a value of 0. */
   unread = false;
@@ -28,10 +28,30 @@ class Mailbox extends Waitable {
     return value;
   }
 
-  post(value: number): void {
+  increment(): boolean {
+    if (this.value === MAX_VALUE) return false;
+    this.value++;
+    this.unread = true;
+    if (this.first) wakeFirst(this);
+    return true;
+  }
+
+  setBits(owner: Task, bits: number): void {
+    if (bits >>> 0 !== bits) checkInteger(owner.describe(), "notification bits", bits, -0x80000000, MAX_VALUE);
+    this.overwrite(owner, (this.value | bits) >>> 0);
+  }
+
+  overwrite(owner: Task, value: number): void {
+    if (value >>> 0 !== value) checkInteger(owner.describe(), "a notification value", value, 0, MAX_VALUE);
     this.value = value;
     this.unread = true;
     if (this.first) wakeFirst(this);
+  }
+
+  tryWrite(owner: Task, value: number): boolean {
+    if (this.unread) return false;
+    this.overwrite(owner, value);
+    return true;
   }
 
   available(how: unknown): boolean {
@@ -45,15 +65,23 @@ class Mailbox extends Waitable {
 
 type Notified = Task & { mailbox?: Mailbox };
 
-function mailboxOf(task: Notified): Mailbox {
+export function mailboxOf(task: Notified): Mailbox {
   if (task?.mailbox) return task.mailbox;
+  checkTarget(task);
+  return (task.mailbox = new Mailbox());
+}
+
+export function checkTarget(task: Task): void {
   if (!(task instanceof Task)) refuse("A notification", "its target", "a task from spawn()", task);
-  return ((task as Notified).mailbox = new Mailbox());
+}
+
+export function waitingTask(): Task {
+  if (!callerIsTask()) checkMayWait(new Mailbox(), undefined);
+  return caller();
 }
 
 function ownMailbox(): Mailbox {
-  if (running === HOST) checkMayWait(new Mailbox(), undefined);
-  return mailboxOf(running);
+  return (caller() as Notified).mailbox ?? mailboxOf(waitingTask());
 }
 
 /**
@@ -61,10 +89,7 @@ function ownMailbox(): Mailbox {
  * @readies
  */
 export function notify(task: Task): boolean {
-  const mailbox = mailboxOf(task);
-  if (mailbox.value === MAX_VALUE) return false;
-  mailbox.post(mailbox.value + 1);
-  return true;
+  return mailboxOf(task).increment();
 }
 
 /**
@@ -72,9 +97,7 @@ export function notify(task: Task): boolean {
  * @readies
  */
 export function notifyBits(task: Task, bits: number): void {
-  const mailbox = mailboxOf(task);
-  if (bits >>> 0 !== bits) checkInteger(task.describe(), "notification bits", bits, -0x80000000, MAX_VALUE);
-  mailbox.post((mailbox.value | bits) >>> 0);
+  mailboxOf(task).setBits(task, bits);
 }
 
 /**
@@ -82,9 +105,7 @@ export function notifyBits(task: Task, bits: number): void {
  * @readies
  */
 export function notifyValue(task: Task, value: number): void {
-  const mailbox = mailboxOf(task);
-  if (value >>> 0 !== value) checkInteger(task.describe(), "a notification value", value, 0, MAX_VALUE);
-  mailbox.post(value);
+  mailboxOf(task).overwrite(task, value);
 }
 
 /**
@@ -92,9 +113,7 @@ export function notifyValue(task: Task, value: number): void {
  * @readies
  */
 export function tryNotifyValue(task: Task, value: number): boolean {
-  if (mailboxOf(task).unread) return false;
-  notifyValue(task, value);
-  return true;
+  return mailboxOf(task).tryWrite(task, value);
 }
 
 /**
