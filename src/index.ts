@@ -5,6 +5,15 @@ export { delay, delayUntil, yieldNow } from "./core/delay.js";
 export { type EventCondition, EventGroup } from "./sync/event-group.js";
 export { type HeapUsage, heapUsage } from "./diagnostics/heap.js";
 export { log, now } from "./core/host.js";
+export {
+  notifyBitsIndexed,
+  notifyIndexed,
+  notifyValueIndexed,
+  receiveNotificationIndexed,
+  takeAllNotificationsIndexed,
+  takeNotificationIndexed,
+  tryNotifyValueIndexed,
+} from "./sync/indexed-notifications.js";
 export { Interrupt, type InterruptHandler, type InterruptOptions } from "./io/interrupt.js";
 export { abortWait, listTasks, type TaskInfo } from "./diagnostics/introspection.js";
 export { MessageBuffer, type MessageBufferOptions } from "./bytes/message-buffer.js";
@@ -30,6 +39,7 @@ export { Semaphore, type SemaphoreOptions } from "./sync/semaphore.js";
 export type { SchedulerMode, Settings } from "./core/settings.js";
 export { spend } from "./core/spend.js";
 export { configure } from "./core/start.js";
+export { measureStacks, type StackUsage, stackUsage } from "./diagnostics/stack.js";
 export { watchStarvation } from "./diagnostics/starvation.js";
 export { StreamBuffer, type StreamBufferOptions } from "./bytes/stream-buffer.js";
 export { currentTask, spawn, type Task, type TaskOptions, type TaskState } from "./core/task.js";

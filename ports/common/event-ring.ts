@@ -9,6 +9,7 @@ interface Source {
   raised: number;
   delivered: number;
   dropped: number;
+  lastValue: number;
 }
 
 interface RingEvent {
@@ -29,9 +30,10 @@ export function createEventRing(size: number, now: () => number, signal: () => v
   let queued: RingEvent[] = [];
   let unfinished: number | null = null;
   let dropsUnreported = false;
+  let resultListener: ((result: object) => void) | undefined;
 
   const sourceOf = (source: number): Source =>
-    (sources[source] ??= { priority: 0, raised: 0, delivered: 0, dropped: 0 });
+    (sources[source] ??= { priority: 0, raised: 0, delivered: 0, dropped: 0, lastValue: 0 });
 
   function miss(source: number, count: number): void {
     sourceOf(source).raised += count;
@@ -44,7 +46,7 @@ export function createEventRing(size: number, now: () => number, signal: () => v
     miss,
     hasEvents: () => queued.length > 0,
     open(source, priority) {
-      sources[source] = { priority, raised: 0, delivered: 0, dropped: 0 };
+      sources[source] = { priority, raised: 0, delivered: 0, dropped: 0, lastValue: 0 };
     },
     close(source) {
       const kept = queued.filter((event) => event.source !== source);
@@ -54,6 +56,7 @@ export function createEventRing(size: number, now: () => number, signal: () => v
     },
     post(source, value) {
       const { priority } = sourceOf(source);
+      sources[source].lastValue = value;
       if (!priority || queued.length === size) {
         miss(source, 1);
         return false;
@@ -74,11 +77,14 @@ export function createEventRing(size: number, now: () => number, signal: () => v
       // Also when it was the last: nothing else would make the kernel notice that the handler had overrun.
       signal();
       const handler = handlers[(unfinished = source)]!;
-      handler(value, time);
+      const result: unknown = handler(value, time);
+      if (typeof result === "object" && result !== null) resultListener?.(result);
       unfinished = null;
       return source;
     },
     unfinished: () => unfinished,
+    onResult: (listener) => void (resultListener = listener),
+    lastValue: (source) => sourceOf(source).lastValue,
     delivered: (source) => sourceOf(source).delivered,
     raised: (source) => sourceOf(source).raised,
     dropped: (source) => sourceOf(source).dropped,

@@ -19,6 +19,7 @@ export const nativePort: Port = Object.freeze<Port>({
   warn: (line) => natives.print(PRINT_WARNING, line),
   fault: (error, origin) => natives.print(PRINT_FAULT, `${origin} failed: ${describeError(error)}`),
   heap: () => ({ free: natives.heapFree(), total: natives.heapTotal() }),
+  stack: () => ({ total: natives.stackTotal(), deepest: natives.stackDeepest() }),
   interrupts: Object.freeze<InterruptPort>({
     open: natives.open,
     attachPin: (source, pin, edge, pull) => natives.attachPin(source, pin, EDGES[edge], PULLS[pull]),
@@ -27,6 +28,8 @@ export const nativePort: Port = Object.freeze<Port>({
     post: natives.post,
     deliver: natives.deliver,
     unfinished: natives.unfinished,
+    onResult: natives.onResult,
+    lastValue: natives.lastValue,
     delivered: natives.delivered,
     raised: natives.raised,
     dropped: natives.dropped,

@@ -14,6 +14,9 @@ export const print = native<(kind: number, text: string) => void>("xs_rtos_print
 export const heapTotal = native<() => number>("xs_rtos_heap_total");
 /** Collects garbage first. */
 export const heapFree = native<() => number>("xs_rtos_heap_free");
+export const stackTotal = native<() => number>("xs_rtos_stack_total");
+/** Since the last call. */
+export const stackDeepest = native<() => number>("xs_rtos_stack_deepest");
 
 export const open = native<InterruptPort["open"]>("xs_rtos_open");
 export const attachPin =
@@ -23,6 +26,8 @@ export const close = native<InterruptPort["close"]>("xs_rtos_close");
 export const post = native<InterruptPort["post"]>("xs_rtos_post");
 export const deliver = native<InterruptPort["deliver"]>("xs_rtos_deliver");
 export const unfinished = native<InterruptPort["unfinished"]>("xs_rtos_unfinished");
+export const onResult = native<InterruptPort["onResult"]>("xs_rtos_on_result");
+export const lastValue = native<InterruptPort["lastValue"]>("xs_rtos_last_value");
 export const delivered = native<InterruptPort["delivered"]>("xs_rtos_delivered");
 export const raised = native<InterruptPort["raised"]>("xs_rtos_raised");
 export const dropped = native<InterruptPort["dropped"]>("xs_rtos_dropped");

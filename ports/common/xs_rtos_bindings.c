@@ -19,6 +19,8 @@
 static txMachine *machine;
 /* Roots: the kernel's `run`, and an object whose destructor stops the ISRs before the machine's memory goes. */
 static txSlot run, lifeline;
+/* A root too, once it is a reference. */
+static txSlot resultListener;
 /* The source whose handler has not returned. */
 static int unfinished = XS_RTOS_NO_EVENT;
 static uint64_t delivered[XS_RTOS_SOURCE_COUNT];
@@ -57,6 +59,14 @@ static void detach(void *owner) {
   if (!owner) return;
   xsRtosStop();
   machine = NULL;
+  resultListener.kind = XS_UNDEFINED_KIND;
+}
+
+/* XS never reads below its stack pointer, and gives each slot that it pushes a kind. This is none of its own. */
+#define UNTOUCHED_KIND 127
+
+static void markUntouched(txMachine *the, txSlot *from) {
+  for (; from < the->stack; from++) from->kind = UNTOUCHED_KIND;
 }
 
 /* (run, readPending, readDue) */
@@ -72,6 +82,7 @@ void xs_rtos_attach(txMachine *the) {
   fxRemember(the, &lifeline);
   fxRemember(the, &run);
   machine = the;
+  markUntouched(the, the->stackBottom);
 }
 
 void xsRtosWoken(void) {
@@ -140,6 +151,27 @@ static void returnSource(txMachine *the, int source) {
   mxResult->value.integer = source;
 }
 
+/* A handler's result is on top of the stack, and stays there. */
+static void passOnResult(txMachine *the) {
+  if (resultListener.kind != XS_REFERENCE_KIND) return;
+  txSlot *result = the->stack;
+  mxPushUndefined();
+  mxPush(resultListener);
+  mxCall();
+  mxPushSlot(result);
+  mxRunCount(1);
+  mxPop();
+}
+
+/* (listener) */
+void xs_rtos_on_result(txMachine *the) {
+  requireAttached(the);
+  txSlot *listener = xsRtosArgument(the, 0);
+  if (resultListener.kind == XS_REFERENCE_KIND) fxForget(the, &resultListener);
+  resultListener = *listener;
+  if (resultListener.kind == XS_REFERENCE_KIND) fxRemember(the, &resultListener);
+}
+
 /* (handlers) */
 void xs_rtos_deliver(txMachine *the) {
   XsRtosEvent event = { 0, 0 };
@@ -155,6 +187,7 @@ void xs_rtos_deliver(txMachine *the) {
     mxPushInteger(event.value);
     mxPushNumber(xsRtosToMilliseconds(event.time));
     mxRunCount(2);
+    if (the->stack->kind == XS_REFERENCE_KIND) passOnResult(the);
     mxPop();
     unfinished = XS_RTOS_NO_EVENT;
   }
@@ -163,6 +196,10 @@ void xs_rtos_deliver(txMachine *the) {
 
 void xs_rtos_unfinished(txMachine *the) {
   returnSource(the, unfinished);
+}
+
+void xs_rtos_last_value(txMachine *the) {
+  fxInteger(the, mxResult, xsRtosRingLastValue(sourceArgument(the)));
 }
 
 void xs_rtos_delivered(txMachine *the) {
@@ -190,4 +227,16 @@ void xs_rtos_heap_free(txMachine *the) {
   fxCollectGarbage(the);
   txSize freeSlots = the->maximumHeapCount - the->currentHeapCount;
   fxInteger(the, mxResult, heapBytes(the, freeSlots, the->maximumChunksSize - the->currentChunksSize));
+}
+
+void xs_rtos_stack_total(txMachine *the) {
+  fxInteger(the, mxResult, (txInteger)(the->stackTop - the->stackBottom));
+}
+
+void xs_rtos_stack_deepest(txMachine *the) {
+  requireAttached(the);
+  txSlot *deepest = the->stackBottom;
+  while (deepest < the->stack && deepest->kind == UNTOUCHED_KIND) deepest++;
+  markUntouched(the, deepest);
+  fxInteger(the, mxResult, (txInteger)(the->stackTop - deepest));
 }

@@ -22,6 +22,7 @@ static struct {
   /* 0 while the source is closed. */
   uint8_t priorities[XS_RTOS_SOURCE_COUNT];
   XsRtosCounts counts[XS_RTOS_SOURCE_COUNT];
+  int32_t lastValues[XS_RTOS_SOURCE_COUNT];
   Cell cells[XS_RTOS_RING_SIZE];
 } ring;
 
@@ -70,6 +71,7 @@ XS_RTOS_ISR_CODE void xsRtosRingMiss(uint8_t source, uint64_t count) {
 XS_RTOS_ISR_CODE bool xsRtosRingPut(uint8_t source, int32_t value, uint64_t time) {
   uint8_t priority = ring.priorities[source];
   Link link = ring.released;
+  ring.lastValues[source] = value;
   if (!priority || (!link && ring.used == XS_RTOS_RING_SIZE)) {
     xsRtosRingMiss(source, 1);
     return false;
@@ -112,4 +114,8 @@ bool xsRtosRingHasMore(void) {
 
 const XsRtosCounts *xsRtosRingCounts(uint8_t source) {
   return &ring.counts[source];
+}
+
+int32_t xsRtosRingLastValue(uint8_t source) {
+  return ring.lastValues[source];
 }

@@ -41,5 +41,7 @@ int xsRtosRingTake(XsRtosEvent *event);
 /* Whether the next take would return anything but XS_RTOS_NO_EVENT. */
 bool xsRtosRingHasMore(void);
 const XsRtosCounts *xsRtosRingCounts(uint8_t source);
+/* The value of the last put, dropped or not. It is one word, so this alone needs no mask. */
+int32_t xsRtosRingLastValue(uint8_t source);
 
 #endif

@@ -3,7 +3,7 @@ import { Call } from "../core/call.js";
 import { checkInteger, refuse } from "../core/checks.js";
 import { observer } from "../core/observer.js";
 import { describe, SWITCH, type Timeout, type Wait } from "../core/op.js";
-import { HOST, running } from "../core/scheduler.js";
+import { caller, callerIsTask } from "../core/waker.js";
 import type { Task } from "../core/task.js";
 import { wait, type Waiter } from "../core/waitable.js";
 import { Line, wasWoken } from "./line.js";
@@ -49,7 +49,7 @@ export abstract class ByteRing extends Line {
   /** @internal All of it or nothing. Handlers and callbacks come before every task, so none holds them back. */
   write(bytes: Uint8Array): boolean {
     if (!this.fits(bytes)) return false;
-    if ((this.writers.first || this.writers.woken) && running !== HOST && this.writers.mustWait(bytes)) return false;
+    if ((this.writers.first || this.writers.woken) && callerIsTask() && this.writers.mustWait(bytes)) return false;
     this.store(bytes);
     if (this.used > this.mostUsed) this.mostUsed = this.used;
     this.changed(this);
@@ -208,7 +208,7 @@ export class Writers extends Line {
   }
 
   attempt(bytes?: unknown): unknown {
-    if (this.woken && (this.woken.task ?? this.woken) === running) this.woken = null;
+    if (this.woken && (this.woken.task ?? this.woken) === caller()) this.woken = null;
     return this.ring.write(bytes as Uint8Array) ? undefined : SWITCH;
   }
 
@@ -219,7 +219,7 @@ export class Writers extends Line {
     if (!woken || wasWoken()) return false;
     // The room that a longer message has waited for is kept until its sender has run.
     const task = woken.task ?? (woken as Task);
-    if (task.halt || task.priority < running.priority) return false;
+    if (task.halt || task.priority < caller().priority) return false;
     const longer = woken.argument as Uint8Array;
     return longer.length > bytes.length && !this.ring.fits(bytes, this.ring.footprint(longer));
   }

@@ -5,7 +5,7 @@
 import { defer, type Deferred } from "../core/handlers.js";
 import { port } from "../core/host.js";
 import type { Port } from "../core/port.js";
-import { running } from "../core/scheduler.js";
+import { caller } from "../core/waker.js";
 import type { Task } from "../core/task.js";
 import { PASSED, Waitable, type Waiter } from "../core/waitable.js";
 
@@ -21,7 +21,7 @@ export abstract class Line extends Waitable {
   /** @internal Whether the running task must leave what there is to a blocked one. */
   isHeldBack(): boolean {
     // A task that was woken has had its place ahead of the equals that are still here.
-    const least = wasWoken() ? running.priority + 1 : running.priority;
+    const least = wasWoken() ? caller().priority + 1 : caller().priority;
     for (let waiter = this.first; waiter && waiter.priority >= least; waiter = waiter.next) {
       if (!this.available(waiter.argument)) return true;
     }
@@ -89,7 +89,7 @@ export abstract class Line extends Waitable {
 
 /** Whether the running task is trying again because its turn came, and not for the first time or at its timeout. */
 export function wasWoken(): boolean {
-  return running.wait !== null && running.until !== PASSED;
+  return caller().wait !== null && caller().until !== PASSED;
 }
 
 export function isSameTask(one: Waiter, other: Waiter): boolean {

@@ -4,7 +4,7 @@ import { Call } from "../core/call.js";
 import { checkInteger, checkOptions } from "../core/checks.js";
 import { observer } from "../core/observer.js";
 import { describe, SWITCH, type Timeout, type Wait } from "../core/op.js";
-import { running, wakeFirst } from "../core/scheduler.js";
+import { caller, wakeFirst } from "../core/waker.js";
 import { wait, Waitable } from "../core/waitable.js";
 
 export interface PoolOptions {
@@ -78,7 +78,7 @@ export class Pool extends Waitable {
       const reason = isOurs
         ? "it is free already. Release it once"
         : "it is not one of the pool's. Release the array that acquire() gave";
-      throw new Error(`${running.describe()} cannot release a block to ${this.describe()}: ${reason}.`);
+      throw new Error(`${caller().describe()} cannot release a block to ${this.describe()}: ${reason}.`);
     }
     this.isAcquired[number] = 0;
     this.freeNumbers[(this as { free: number }).free++] = number;

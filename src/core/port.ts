@@ -23,6 +23,8 @@ export interface Port {
   fault(error: unknown, origin: string): void;
   /** Collects garbage, then measures the XS heap in bytes. Absent where there is no such heap. */
   heap?(): { total: number; free: number };
+  /** Measures the XS stack in slots. `deepest` is the most in use since the last call. Absent where there is none. */
+  stack?(): { total: number; deepest: number };
   readonly interrupts: InterruptPort;
 }
 
@@ -82,6 +84,10 @@ export interface InterruptPort {
    * The source whose handler was called and has not returned, because it is running or it threw, in the last `deliver`.
    */
   unfinished(): number | null;
+  /** From now on `deliver` passes `listener` any object that a handler returns, while its source is still `unfinished`. */
+  onResult(listener: (result: object) => void): void;
+  /** The value of the newest event that was raised, dropped or not. Means nothing before the first. */
+  lastValue(source: number): number;
   /** No count wraps. */
   delivered(source: number): number;
   raised(source: number): number;

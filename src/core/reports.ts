@@ -1,4 +1,5 @@
 /** Faults and warnings: how each reaches the user's hook, or the console when there is none. */
+import { kindOf } from "./checks.js";
 import { port } from "./host.js";
 import { observer } from "./observer.js";
 import type { Described } from "./op.js";
@@ -26,19 +27,41 @@ export interface Warned extends Described {
 /** Whether the fault hook is running. A fault that it causes goes to the port, so that the two cannot loop. */
 let inFaultHook = false;
 let otherWarningCount = 0;
+/** Whether a task has waited for the promise, and so takes its rejection. Null until `waitFor` is used. */
+let isWaitedFor: ((promise: object) => boolean) | null = null;
 
 export function fault(error: unknown, origin: Described, task?: Task): void {
   observer?.faulted?.(error, origin);
   const hook = onFault;
   if (!hook || inFaultHook) return port!.fault(error, origin.describe());
-  inFaultHook = true;
-  try {
-    outsideTasks(() => hook(error, task));
-  } catch (hookError) {
+  const hookFailed = (hookError: unknown): void => {
     port!.fault(error, origin.describe());
     port!.fault(hookError, "the fault hook");
+  };
+  inFaultHook = true;
+  try {
+    outsideTasks(() => onRejection(hook(error, task), hookFailed));
+  } catch (hookError) {
+    hookFailed(hookError);
   }
   inFaultHook = false;
+}
+
+/** Takes what a callback returned. If that is a promise, its rejection is a fault, as a throw would have been. */
+export function watchResult(result: unknown, origin: Described): void {
+  onRejection(result, (error) => fault(error, origin));
+}
+
+function onRejection(result: unknown, report: (error: unknown) => void): void {
+  if (kindOf(result) !== "Promise") return;
+  const firmware = port;
+  (result as Promise<unknown>).catch((error: unknown) => {
+    if (port === firmware && !isWaitedFor?.(result as object)) report(error);
+  });
+}
+
+export function recogniseWaitsWith(test: (promise: object) => boolean): void {
+  isWaitedFor = test;
 }
 
 /**
@@ -53,9 +76,11 @@ export function warn(subject: Warned | null, warning: Warning): void {
   if ((count & (count - 1)) === 0) port!.warn(count > 1 ? `${warning.message} (warning ${count})` : warning.message);
 }
 
-export function callHook(name: string, hook: () => void): void {
+export function callHook(name: string, hook: () => unknown): void {
+  let result: unknown;
   try {
-    outsideTasks(hook);
+    outsideTasks(() => (result = hook()));
+    if (result !== undefined) watchResult(result, { describe: () => name });
   } catch (error) {
     fault(error, { describe: () => name });
   }

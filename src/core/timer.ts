@@ -6,7 +6,7 @@ import { now, port, requirePort } from "./host.js";
 import { observer } from "./observer.js";
 import { describe } from "./op.js";
 import type { Port } from "./port.js";
-import { fault, warn } from "./reports.js";
+import { fault, warn, watchResult } from "./reports.js";
 
 export interface TimerOptions {
   name?: string;
@@ -119,7 +119,8 @@ export class Timer extends Alarm {
     observer?.running?.(this);
     if (skipped) this.skip(skipped);
     try {
-      callback(this);
+      const result: unknown = callback(this);
+      if (result !== undefined) watchResult(result, this);
     } catch (error) {
       fault(error, this);
     }

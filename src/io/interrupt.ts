@@ -8,7 +8,7 @@ import { requirePort } from "../core/host.js";
 import { onStop } from "../core/lifetime.js";
 import { describe } from "../core/op.js";
 import { type Edge, type InterruptPort, type Pull, SOURCE_COUNT, USER_CHANNELS } from "../core/port.js";
-import { warn } from "../core/reports.js";
+import { warn, watchResult } from "../core/reports.js";
 
 /** Give at most one of `pin`, `period` and `channel`. With none, only `raise` posts events. */
 export interface InterruptOptions {
@@ -30,7 +30,9 @@ export interface InterruptOptions {
 /** `time` is when the ISR ran, on the clock of `now()`. */
 export type InterruptHandler = (value: number, time: number) => void;
 
-type Counts = Record<"raised" | "delivered" | "dropped", number>;
+type Counts = Pick<Interrupt, "raised" | "delivered" | "dropped" | "lastValue">;
+
+const CLOSED = /* @__PURE__ */ Object.freeze({ describe: () => "an interrupt that has been closed" });
 
 let ring: InterruptPort | null = null;
 
@@ -97,6 +99,15 @@ export class Interrupt {
     return this.final ? this.final.dropped : ring!.dropped(this.source);
   }
 
+  /**
+   * The value of the newest event, whether it was delivered, is queued or was dropped: a pin's level after its last edge.
+   * Undefined before the first.
+   */
+  get lastValue(): number | undefined {
+    if (this.final) return this.final.lastValue;
+    return this.raised ? ring!.lastValue(this.source) : undefined;
+  }
+
   /** @internal */
   reportDrops(): void {
     const count = this.dropped - this.reportedDrops;
@@ -111,7 +122,7 @@ export class Interrupt {
   /** @internal Closes without a report. */
   discard(): void {
     ring!.close(this.source);
-    this.final = { raised: this.raised, delivered: this.delivered, dropped: this.dropped };
+    this.final = { raised: this.raised, delivered: this.delivered, dropped: this.dropped, lastValue: this.lastValue };
     sources![this.source] = handlers![this.source] = undefined;
   }
 
@@ -148,6 +159,7 @@ function startServing(interrupts: InterruptPort): void {
     sources!.forEach((each) => each && action(each as Interrupt));
   ring = interrupts;
   startDelivering(() => forEach((interrupt) => interrupt.reportDrops()));
+  interrupts.onResult((result) => watchResult(result, sources![interrupts.unfinished()!] ?? CLOSED));
   onStop(() => {
     forEach((interrupt) => interrupt.discard());
     ring = null;

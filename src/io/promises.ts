@@ -4,18 +4,26 @@ import { MAX_PRIORITY, refuse } from "../core/checks.js";
 import { onStop } from "../core/lifetime.js";
 import { port, show } from "../core/host.js";
 import { type Op, SWITCH, type Timeout, type Wait } from "../core/op.js";
-import { warn } from "../core/reports.js";
-import { running } from "../core/scheduler.js";
+import { recogniseWaitsWith, warn } from "../core/reports.js";
+import { caller } from "../core/waker.js";
 import { endingOf } from "../core/ending.js";
-import { spawn, type TaskOptions } from "../core/task.js";
+import { spawn, type Task, type TaskOptions } from "../core/task.js";
+import { Timer } from "../core/timer.js";
 import { Waitable } from "../core/waitable.js";
 
 /** One reaction per promise: a `then` for each wait that timed out would pile up on one that stays pending. */
 let settlements: WeakMap<object, Settlement> | null = null;
 
+/** The ms that a task has to come back for a rejection, as one does that polls a promise between other work. */
+const GRACE = 1000;
+
 class Settlement extends Waitable {
+  /** The last task to wait, while the promise is pending. */
+  private taker: Task | null = null;
   private outcome: "fulfilled" | "rejected" | undefined;
   private value: unknown;
+  /** Calls off the warning about a rejection that no task has taken. */
+  declare private callOffWarning?: () => void;
 
   constructor(promise: PromiseLike<unknown>) {
     super();
@@ -23,18 +31,20 @@ class Settlement extends Waitable {
     Promise.resolve(promise).then(
       (value) => this.settle("fulfilled", value),
       (error: unknown) => {
-        if (!this.first && port === firmware) {
-          const message = `A promise was rejected after its task had stopped waiting for it: ${show(error)}`;
-          warn(null, { kind: "ignored-rejection", message });
-        }
+        if (!this.first && port === firmware) this.warnUnlessTaken(this.taker, error);
         this.settle("rejected", error);
       },
     );
   }
 
   attempt(): unknown {
-    if (this.outcome === "rejected") throw this.value;
-    return this.outcome ? this.value : SWITCH;
+    if (this.outcome === "fulfilled") return this.value;
+    if (this.outcome) {
+      this.callOffWarning?.();
+      throw this.value;
+    }
+    this.taker = caller();
+    return SWITCH;
   }
 
   available(): boolean {
@@ -52,7 +62,26 @@ class Settlement extends Waitable {
   private settle(outcome: "fulfilled" | "rejected", value: unknown): void {
     this.outcome = outcome;
     this.value = value;
+    this.taker = null;
     this.wakeEach(() => true);
+  }
+
+  /** Warns when the task ends or the grace does, whichever is first. One that is suspended in its wait has for ever. */
+  private warnUnlessTaken(task: Task | null, error: unknown): void {
+    const report = (): void => {
+      this.callOffWarning?.();
+      const message = `A promise was rejected after its task had stopped waiting for it: ${show(error)}`;
+      warn(null, { kind: "ignored-rejection", message });
+    };
+    if (task?.halt === "ended") return report();
+    const grace = new Timer({ name: "ignored rejection", period: GRACE }, report);
+    const forgetTask = task && endingOf(task).listen(report);
+    this.callOffWarning = () => {
+      grace.stop();
+      forgetTask?.();
+      this.callOffWarning = undefined;
+    };
+    if (!(task?.halt === "suspended" && task.wait?.isExternal())) grace.start();
   }
 }
 
@@ -60,9 +89,10 @@ class Settlement extends Waitable {
 export function waitFor<T>(promise: PromiseLike<T>): Wait<T>;
 export function waitFor<T>(promise: PromiseLike<T>, timeout: number | undefined): Wait<T | Timeout>;
 export function waitFor(promise: PromiseLike<unknown>, timeout?: number): Wait<unknown> {
-  if (typeof promise?.then !== "function") refuse(running.describe(), "waitFor()'s argument", "a promise", promise);
+  if (typeof promise?.then !== "function") refuse(caller().describe(), "waitFor()'s argument", "a promise", promise);
   if (!settlements) {
     settlements = new WeakMap();
+    recogniseWaitsWith((each) => settlements?.has(each) ?? false);
     onStop(() => (settlements = null));
   }
   let settlement = settlements.get(promise);

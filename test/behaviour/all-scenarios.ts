@@ -1,4 +1,5 @@
 import { play, type Scenario } from "./scenario.js";
+import asyncErrors from "./scenarios/async-errors.js";
 import buffers from "./scenarios/buffers.js";
 import calls from "./scenarios/calls.js";
 import deletion from "./scenarios/deletion.js";
@@ -30,6 +31,7 @@ const groups = {
   ...{ tasks, time, scheduler, faults, misuse, waits, queues, semaphores, mutexes, interrupts, promises },
   ...{ calls, deletion, ending, "hand-over": handOver, language, lowering, "preemption points": preemptionPoints },
   ...{ timers, notifications, "event groups": eventGroups, select, buffers, fairness, memory, introspection },
+  "async errors": asyncErrors,
 };
 
 export function scenariosFor(isCompiled: boolean): Scenario[] {

@@ -50,6 +50,23 @@ describeEachBoard("firmware", (board) => {
     expect([delivered + dropped, handled, reported, exitCode]).toEqual([raised, delivered, dropped, 0]);
   });
 
+  test("the native ring keeps a dropped event's value, and passes on an async handler's rejection", async () => {
+    expect((await run("async-handler")).rows).toEqual([
+      ["fault", "broken"],
+      [8, -7],
+    ]);
+  });
+
+  test("the stack's marks follow each task's depth, and reach 0 as it overflows", async () => {
+    const { rows, reason } = await run("stack-marks", { stackSlots: 400 });
+    expect(reason).toBe("stack");
+    const [[deep, shallow, middling], [total, highWater, lowWater], ...rest] = rows;
+    const perLevel = (deep - middling) / 4;
+    expect(perLevel).toBeGreaterThan(5);
+    expect([middling - shallow, total, highWater, lowWater]).toEqual([4 * perLevel, 400, deep, 400 - deep]);
+    expect(rest.at(-1)![0]).toBeLessThan(2 * perLevel);
+  });
+
   test("100 edges into a full ring are counted and reported, and a later edge still arrives", async () => {
     const burst = Array.from({ length: 100 }, (_, index) => ({ time: 20, pin: 4, level: index % 2 }));
     const edges = [{ time: 100, pin: 4, level: 1 }, { time: 90, pin: 5, level: 1 }, ...burst];

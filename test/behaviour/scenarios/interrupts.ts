@@ -106,4 +106,26 @@ export default [
       refused(open);
     },
   ),
+  scenario(
+    "lastValue is that of the newest event, dropped or not, also once closed",
+    ["0 undefined", "0 -20 12", "0 warning: …dropped 20 events before it was closed.", "0 -20 undefined"],
+    () => {
+      const noisy = new Interrupt({}, () => {});
+      log(noisy.lastValue);
+      for (let value = -1; value >= -20; value--) noisy.raise(value);
+      log(noisy.lastValue, noisy.dropped);
+      noisy.close();
+      log(noisy.lastValue, new Interrupt({}, () => {}).lastValue);
+    },
+  ),
+  scenario(
+    "lastValue is a pin's level after a burst that overflowed the ring",
+    ["1 warning: …dropped 1 events…", "2 1 0"],
+    (board) => {
+      let handled = 0;
+      const button = new Interrupt({ pin: 4, pull: "up" }, (level) => (handled = level));
+      board.inHardware(1, () => [0, 1, 0, 1, 0, 1, 0, 1, 0].forEach((level) => board.interrupts.setPin(4, level)));
+      board.inEventLoop(2, () => log(handled, button.lastValue));
+    },
+  ),
 ];

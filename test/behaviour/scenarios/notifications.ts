@@ -1,12 +1,21 @@
 import {
+  listTasks,
   log,
   notify,
   notifyBits,
+  notifyBitsIndexed,
+  notifyIndexed,
   notifyValue,
+  notifyValueIndexed,
   receiveNotification,
+  receiveNotificationIndexed,
+  select,
   takeAllNotifications,
+  takeAllNotificationsIndexed,
   takeNotification,
+  takeNotificationIndexed,
   tryNotifyValue,
+  tryNotifyValueIndexed,
 } from "xs-rtos";
 import { compiled, refused, scenario, task, untyped, waiter } from "../scenario.js";
 
@@ -77,6 +86,68 @@ export default [
         () => notify(untyped(undefined)),
         () => notifyValue(target, -1),
         () => untyped(takeNotification)(),
+      );
+    },
+  ),
+  scenario(
+    "each index has its own value, and wakes only its own wait",
+    ["1 take a notification at index 2", "2 1", "2 2", "2 5", "2 1", "2 TIMEOUT"],
+    (board) => {
+      const target = task("target", 1, function* () {
+        log(yield* takeNotificationIndexed(2));
+        log(yield* takeAllNotificationsIndexed(1, 5));
+        log(yield* receiveNotificationIndexed(31));
+        log(yield* takeNotification());
+        log(yield* takeNotificationIndexed(1, 0));
+      });
+      board.inEventLoop(1, () => {
+        for (const index of [0, 1, 1]) notifyIndexed(target, index);
+        for (const bits of [1, 4]) notifyBitsIndexed(target, 31, bits);
+        log(listTasks()[0].waitsTo);
+      });
+      board.inEventLoop(2, () => notifyIndexed(target, 2));
+    },
+  ),
+  scenario("an indexed value overwrites, unless it is only tried", ["0 true false true", "0 target 3"], () => {
+    const target = waiter("target", 1, () => receiveNotificationIndexed(1));
+    const first = tryNotifyValueIndexed(target, 1, 1);
+    notifyValueIndexed(target, 1, 3);
+    log(first, tryNotifyValueIndexed(target, 1, 4), tryNotifyValue(target, 4));
+  }),
+  scenario("a task selects among its indexes", ['1 target {"key":"driver","value":7}'], (board) => {
+    const target = waiter("target", 1, () =>
+      select({ own: takeNotification(), driver: receiveNotificationIndexed(1) }),
+    );
+    board.inEventLoop(1, () => notifyValueIndexed(target, 1, 7));
+  }),
+  compiled("a more urgent target of an index runs at once", ["0 target 1", "0 sender"], () => {
+    const target = waiter("target", 2, () => takeNotificationIndexed(1));
+    waiter("sender", 1, function* () {
+      notifyIndexed(target, 1);
+    });
+  }),
+  scenario("a plain call takes no index, as from forEach", ["0 a 1", "0 b 1"], () => {
+    ["a", "b"].map((name) => waiter(name, 1, () => takeNotification())).forEach(notify);
+  }),
+  scenario(
+    "a bad index is refused",
+    [
+      '0 task "a": a notification\'s index must be a whole number from 0 to 31, not 32.',
+      '0 …index must be…not "length".',
+      "0 …target must be a task…",
+      "0 Cannot wait to take…",
+      "0 a caught…index must be…not -1.",
+    ],
+    () => {
+      const target = waiter("a", 1, function* () {
+        yield* takeNotificationIndexed(-1);
+      });
+      notifyIndexed(target, 1);
+      refused(
+        () => notifyIndexed(target, 32),
+        () => notifyIndexed(target, untyped("length")),
+        () => notifyIndexed(untyped(undefined), 1),
+        () => untyped(takeNotificationIndexed)(1),
       );
     },
   ),

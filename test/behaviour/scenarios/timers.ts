@@ -91,8 +91,9 @@ export default [
     ['21 warning: timer "t" skipped 1 expiries…', "21 task", "30 1"],
     () => {
       new Timer({ name: "t", period: 10, repeat: true }, (timer) => {
-        if (timer.missed) [log(timer.missed), timer.stop()];
-        else spend(11);
+        if (!timer.missed) return spend(11);
+        log(timer.missed);
+        timer.stop();
       }).start();
       waiter("task", 1, () => delay(15));
     },

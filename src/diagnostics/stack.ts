@@ -1,0 +1,65 @@
+/**
+ * How deep the XS stack has been. Tasks, handlers and the host's callbacks all run on that one stack. The port finds the
+ * depth from marks that use wipes out, so a switch pays nothing unless `measureStacks()` asks whose depth it was.
+ */
+import { refuse } from "../core/checks.js";
+import { port, requirePort } from "../core/host.js";
+import { onStop } from "../core/lifetime.js";
+import { observe } from "../core/observer.js";
+import type { Described } from "../core/op.js";
+import { running } from "../core/scheduler.js";
+import { Task } from "../core/task.js";
+
+/** In slots, the unit of the manifest's `creation.stack`. */
+export interface StackUsage {
+  total: number;
+  /** The most that have been in use at once. */
+  highWater: number;
+  /** The fewest that have been free, which is what FreeRTOS calls the high-water mark. */
+  lowWater: number;
+}
+
+type Measured = Task & { stackHighWater?: number };
+
+let highWater = 0;
+/** Whose code has run since the last measurement. Undefined until `measureStacks()`. */
+let user: Described | null | undefined;
+
+/** Starts to keep each task's own mark, for `stackUsage(task)`. Later calls do nothing. */
+export function measureStacks(): void {
+  const { stack } = requirePort("measureStacks()");
+  if (user !== undefined) return;
+  if (stack) measure();
+  user = running;
+  if (stack) observe({ running: switchTo });
+  onStop(() => (user = undefined));
+}
+
+/** Since the firmware started or, with a task, while that ran. Undefined where there is no XS stack, as in Node. */
+export function stackUsage(task?: Task): StackUsage | undefined {
+  const { stack } = requirePort("stackUsage()");
+  if (task !== undefined) {
+    if (!(task instanceof Task)) refuse("stackUsage()", "its argument", "a task from spawn()", task);
+    if (user === undefined) {
+      throw new Error(`stackUsage() has no mark for ${task.describe()}. Call measureStacks() first, in main().`);
+    }
+  }
+  if (!stack) return undefined;
+  const total = measure();
+  const most = task ? ((task as Measured).stackHighWater ?? 0) : highWater;
+  return { total, highWater: most, lowWater: total - most };
+}
+
+function switchTo(next: Described | null): void {
+  measure();
+  user = next;
+}
+
+/** Returns the stack's size. */
+function measure(): number {
+  const { total, deepest } = port!.stack!();
+  if (deepest > highWater) highWater = deepest;
+  if (user instanceof Task && deepest > ((user as Measured).stackHighWater ?? 0))
+    (user as Measured).stackHighWater = deepest;
+  return total;
+}
