@@ -6,6 +6,9 @@ import { builtFile } from "../dist/hosts/package-files.js";
 
 export const LARGE_HEAP = { heapBytes: 4 << 20, initialSlots: 16_000, stackSlots: 1024 };
 
+/** Their timeouts take the board's one alarm. */
+const WITHOUT_KERNEL = ["mixed-async.ts", "promises.ts"];
+
 const pathOf = (file) => fileURLToPath(new URL(`workloads/${file}`, import.meta.url));
 const programs = new Map();
 
@@ -15,7 +18,7 @@ function programFor(workload, { preemption, fibers, wholeApi }) {
     import { ${name} as main } from "firmware";
     import { start } from ${JSON.stringify(builtFile("src/core/start"))};
     import { nativePort } from ${JSON.stringify(builtFile("ports/common/native-port"))};
-    Promise.resolve().then(() => start(nativePort, main));
+    Promise.resolve().then(${WITHOUT_KERNEL.includes(file) ? "main" : "() => start(nativePort, main)"});
     ${wholeApi ? `export { wholeApi } from ${JSON.stringify(pathOf("whole-api.ts"))};` : ""}`;
   const key = JSON.stringify([workload, preemption, fibers, wholeApi]);
   if (!programs.has(key)) programs.set(key, bundle({ file: pathOf(file), entry, preemption, fibers }));

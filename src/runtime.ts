@@ -6,7 +6,7 @@ export { $receiveNotification, $takeAllNotifications, $takeNotification } from "
 export { SWITCH, TIMEOUT } from "./core/op.js";
 export { $waitForBits, $waitForEvent } from "./sync/event-group.js";
 export { $lock, $withLock } from "./sync/mutex.js";
-export { $callCase, $case, $select } from "./sync/select.js";
+export { $callCase, $case, $select, $tryCase } from "./sync/select.js";
 export { isOp as $isOp } from "./core/task.js";
 export { $receive, $send } from "./core/hand-over.js";
 export { due } from "./core/scheduler.js";

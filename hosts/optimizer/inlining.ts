@@ -2,7 +2,7 @@
  * Replaces calls of marked helpers by their bodies: on XS a call costs 700 to 1,500 instructions.
  *
  * A helper that only returns an expression can stand anywhere. Any other must be all of a statement, of what a
- * statement returns, assigns to a variable or declares one as, or of an `if`'s test. Other calls stay calls.
+ * statement returns, assigns or declares a variable as, or of an `if`'s test. Other calls stay calls.
  * An argument such as `this.first` may be read more than once, so it must not be a getter that does anything.
  */
 import type { CallExpression, Expression, FunctionDeclaration, Identifier, Node, ReturnStatement } from "estree";
@@ -171,8 +171,10 @@ export function inlineCalls(source: Source, module: Module): string {
       if ((expansion = expandStatement(expression))) return block(expansion, (value) => (value ? `${value};` : ""));
       if (expression.type !== "AssignmentExpression" || expression.operator !== "=") return;
       const target = expression.left;
-      if (target.type !== "Identifier" || !(expansion = expandStatement(expression.right))) return;
-      return block(expansion, (value) => `${target.name} = ${value};`);
+      const isFixed =
+        target.type === "MemberExpression" ? !target.computed && isConstant(target.object) : isPath(target);
+      if (!isFixed || !(expansion = expandStatement(expression.right))) return;
+      return block(expansion, (value) => `${source.printOnOneLine(target)} = ${value};`);
     }
     if (node.type === "VariableDeclaration" && statementsOfBlocks.has(node) && node.kind !== "var") {
       const [{ id, init }, second] = node.declarations;

@@ -49,7 +49,7 @@ export function forgetArming(): void {
 export function schedule(alarm: Alarm, time: number, order = ++scheduledCount): void {
   alarm.time = time;
   alarm.order = order;
-  setRoot(earliest ? meld(earliest, alarm) : alarm);
+  add(alarm);
   if (time < armedAt) arm(time);
 }
 
@@ -65,33 +65,33 @@ export function scheduleLazily(alarm: Alarm, time: number): number {
   return scheduledCount;
 }
 
-/** So that an idle system sleeps until a real deadline. */
+/** @inline So that an idle system sleeps until a real deadline. */
 export function dropStaleAlarms(): void {
-  for (let alarm = earliest; alarm?.isStale(); alarm = earliest) {
-    cancel(alarm);
-    alarm.expire(alarm.time);
-  }
+  while (earliest && earliest.isStale()) expireEarliest(earliest.time);
+}
+
+/** @inline */
+export function isAnyAlarmDue(time: number): unknown {
+  return earliest && earliest.time <= time;
+}
+
+/** @inline */
+export function expireEarliest(time: number): void {
+  const alarm = earliest!;
+  removeRoot(alarm);
+  alarm.expire(time);
 }
 
 export function cancel(alarm: Alarm): void {
   const before = alarm.before;
   if (!before) return;
-  const child = alarm.child;
-  const sibling = alarm.sibling;
+  if (before === alarm) return removeRoot(alarm);
+  const { child, sibling } = alarm;
   alarm.before = alarm.child = alarm.sibling = null;
-  const orphans = child && meldSiblings(child);
-  if (before === alarm) return setRoot(orphans);
   if (before.child === alarm) before.child = sibling;
   else before.sibling = sibling;
   if (sibling) sibling.before = before;
-  if (orphans) setRoot(meld(earliest!, orphans));
-}
-
-export function expireAlarms(time: number): void {
-  for (let alarm = earliest; alarm && alarm.time <= time; alarm = earliest) {
-    cancel(alarm);
-    alarm.expire(time);
-  }
+  if (child) add(meldSiblings(child));
 }
 
 export function resetAlarms(): void {
@@ -99,19 +99,33 @@ export function resetAlarms(): void {
   armedAt = NEVER;
 }
 
-/** @inline */
-function setRoot(root: Alarm | null): void {
-  earliest = root;
-  if (root) root.before = root;
+/** @inline Adds a heap whose root has no sibling. */
+function add(heap: Alarm): void {
+  if (earliest) earliest = meld(earliest, heap);
+  else earliest = heap;
+  earliest.before = earliest;
 }
 
-/** Makes the later of two sibling-less heaps the first child of the earlier, and returns the earlier. */
+/** @inline */
+function removeRoot(root: Alarm): void {
+  earliest = root.child;
+  root.before = root.child = null;
+  if (!earliest) return;
+  if (earliest.sibling) earliest = meldSiblings(earliest);
+  earliest.before = earliest;
+}
+
+/** @inline Makes the later of two sibling-less heaps the first child of the earlier, and returns the earlier. */
 function meld(first: Alarm, second: Alarm): Alarm {
-  const lead = first.time - second.time || first.order - second.order;
-  const parent = lead < 0 ? first : second;
-  const child = lead < 0 ? second : first;
-  const sibling = (child.sibling = parent.child);
-  if (sibling) sibling.before = child;
+  if (first.time < second.time || (first.time === second.time && first.order < second.order))
+    return adopt(first, second);
+  return adopt(second, first);
+}
+
+/** @inline */
+function adopt(parent: Alarm, child: Alarm): Alarm {
+  child.sibling = parent.child;
+  if (child.sibling) child.sibling.before = child;
   child.before = parent;
   parent.child = child;
   return parent;

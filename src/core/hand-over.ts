@@ -21,6 +21,7 @@ import { SWITCH } from "./op.js";
 import { guarded, raiseDue, ready, requestRescheduleFor, running, setRunning } from "./scheduler.js";
 import type { Task } from "./task.js";
 import { renewDeadline, wait } from "./waitable.js";
+import { completed } from "./waker.js";
 
 /** A ready task that comes before all of `ready`. It is still parked, and `handedItem` is for it. */
 export let handed: Task | null = null;
@@ -65,6 +66,11 @@ export function parkOrEnlist(channel: Channel, task: Task): void {
   else channel.parked = task;
 }
 
+/** @inline The channel has been emptied on the general path, and nobody waits on it. */
+export function allowParking(channel: Channel): void {
+  channel.parked = null;
+}
+
 /** @inline Whether the task is parked, and has not been handed anything. */
 export function isParked(task: Task): boolean {
   return (task.wait as Channel | null)?.parked === task && handed !== task;
@@ -74,7 +80,8 @@ export function isParked(task: Task): boolean {
 
 /** `yield* queue.send(item)`, without a timeout. */
 export function $send(queue: Channel & { $send(item: unknown): unknown }, item: unknown): unknown {
-  if (guarded || !canHandOver(queue)) return queue.$send(item);
+  if (guarded) return queue.$send(item);
+  if (!canHandOver(queue)) return queue.put(item) ? completed(undefined) : queue.$send(item);
   handOver(queue, item);
   if (handed!.priority > running.priority) {
     raiseDue();
@@ -110,17 +117,18 @@ export function isHandingOver(channel: Channel): boolean {
   return handed !== null && handed === channel.parked;
 }
 
+/** @inline Whether the channel stores no item, and none can be on its way. */
+export function isPlainlyEmpty(channel: Channel): boolean {
+  return !channel.stored && !handed;
+}
+
 /** @inline The handed task gets the CPU and its wait ends. It must be resumed with `handedItem`. */
 export function runHanded(): void {
   setRunning(handed!);
   handed = null;
-  const channel = running.wait as Channel;
-  channel.parked = running.wait = null;
+  observer?.countChanged?.(running.wait as Channel, 0);
+  (running.wait as Channel).parked = running.wait = null;
   running.until = 0;
-  if (observer) {
-    observer.countChanged?.(channel, 0);
-    observer.running?.(running);
-  }
 }
 
 /** @inline So that the last item can be collected. */
@@ -130,10 +138,15 @@ export function forgetHandedItem(): void {
 
 // Going back to the general path.
 
+/** @inline */
 export function unpark(channel: Channel): void {
-  const task = channel.parked;
+  if (channel.parked) enlistParked(channel);
+  else channel.parked = false;
+}
+
+function enlistParked(channel: Channel): void {
+  const task = channel.parked as Task;
   channel.parked = false;
-  if (!task) return;
   channel.first = task;
   task.listed = true;
   if (task !== handed) return;
@@ -143,12 +156,12 @@ export function unpark(channel: Channel): void {
 
 /** @inline Call before acting on a task that may be waiting. */
 export function unparkTask(task: Task): void {
-  if (task.wait && (task.wait as Channel).parked === task) unpark(task.wait as Channel);
+  if (task.wait && (task.wait as Channel).parked === task) enlistParked(task.wait as Channel);
 }
 
 /** @inline Call before changing the order of the ready tasks. */
 export function takeBackHandedItem(): void {
-  if (handed) unpark(handed.wait as Channel);
+  if (handed) enlistParked(handed.wait as Channel);
 }
 
 export function resetHandOver(): void {

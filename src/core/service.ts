@@ -5,7 +5,16 @@
  * its turn and, once any two tasks have shared a priority, for each slice boundary. Asking at every
  * wake-up whether equals now compete would cost more than those ticks do.
  */
-import { arm, armedAt, dropStaleAlarms, earliest, expireAlarms, forgetArming, NEVER } from "./alarms.js";
+import {
+  arm,
+  armedAt,
+  dropStaleAlarms,
+  earliest,
+  expireEarliest,
+  forgetArming,
+  isAnyAlarmDue,
+  NEVER,
+} from "./alarms.js";
 import { checkBalancedOutsideTasks, hostDepth } from "./critical.js";
 import { requestRotation } from "./dispatch.js";
 import { type Served, whoIs } from "./handlers.js";
@@ -47,8 +56,9 @@ export function service(last: Served): void {
   if (hostDepth) checkBalancedOutsideTasks();
   if (time < armedAt) return;
 
-  if (earliest && earliest.time <= time) {
-    expireAlarms(time);
+  if (isAnyAlarmDue(time)) {
+    do expireEarliest(time);
+    while (isAnyAlarmDue(time));
     if (time >= turnStart + turnLength) turnIsOver = true;
   } else if (time - turnStart >= halfTurn) {
     // A tick that wakes no task is the best moment for the host's turn, and taking it early saves another tick.
@@ -101,6 +111,7 @@ export function runIdleHook(hook: (maySleep: number) => void): void {
   servicedAt = readClock!();
 }
 
+/** @inline */
 export function goIdle(): void {
   dropStaleAlarms();
   arm(earliest ? earliest.time : NEVER);

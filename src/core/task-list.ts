@@ -18,19 +18,26 @@ export interface Linked<T> {
 
 /** @inline */
 export function insert<T extends Linked<T>>(first: T | null, entry: T): T {
-  return first ? insertAmongOthers(first, entry) : entry;
+  if (!first) return entry;
+  if (first.priority >= entry.priority) return insertBehind(first, entry);
+  link(entry, first);
+  return entry;
 }
 
 /** @inline */
 export function removeFirst<T extends Linked<T>>(first: T): T | null {
-  return first.next ? removeFirstOfSeveral(first) : null;
+  const next = first.next;
+  if (next) {
+    if (first.otherEnd !== first) {
+      joinEnds(next, first.otherEnd);
+      first.otherEnd = first;
+    }
+    first.next = next.previous = null;
+  }
+  return next;
 }
 
-function insertAmongOthers<T extends Linked<T>>(first: T, entry: T): T {
-  if (first.priority < entry.priority) {
-    link(entry, first);
-    return entry;
-  }
+function insertBehind<T extends Linked<T>>(first: T, entry: T): T {
   let run = first;
   let before = first.otherEnd;
   let after = before.next;
@@ -46,16 +53,6 @@ function insertAmongOthers<T extends Linked<T>>(first: T, entry: T): T {
   if (after) link(entry, after);
   link(before, entry);
   return first;
-}
-
-function removeFirstOfSeveral<T extends Linked<T>>(first: T): T {
-  const next = first.next!;
-  if (first.otherEnd !== first) {
-    joinEnds(next, first.otherEnd);
-    first.otherEnd = first;
-  }
-  first.next = next.previous = null;
-  return next;
 }
 
 export function remove<T extends Linked<T>>(first: T, entry: T): T | null {

@@ -149,8 +149,7 @@ export class Deadline extends Alarm {
 export function renewDeadline(task: Task, time: number): void {
   const deadline = task.deadline!;
   task.until = time;
-  const order = scheduleLazily(deadline, time);
-  deadline.began = order;
+  deadline.began = scheduleLazily(deadline, time);
 }
 
 /** @inline Readies a listed task that nothing has woken. */
@@ -201,7 +200,7 @@ export function clearWait(task: Task): void {
 }
 
 /** @inline */
-function isTimeout(timeout: unknown): boolean {
+export function isTimeout(timeout: unknown): boolean {
   return timeout === undefined || (typeof timeout === "number" && timeout >= 0);
 }
 

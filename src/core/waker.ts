@@ -2,7 +2,7 @@
 import { due, guarded, HOST, isNested, running } from "./scheduler.js";
 import type { Task } from "./task.js";
 
-export { offer, unpark } from "./hand-over.js";
+export { allowParking, isPlainlyEmpty, offer, unpark } from "./hand-over.js";
 export { makeReady, resolveWaitersWith, wakeFirst } from "./scheduler.js";
 
 /** @inline Whose call this is. Outside tasks, a stand-in that can only describe itself. */

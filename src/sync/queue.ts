@@ -6,7 +6,7 @@ import { observer } from "../core/observer.js";
 import { describe, SWITCH, type Timeout, type Wait } from "../core/op.js";
 import type { Task } from "../core/task.js";
 import { wait, Waitable } from "../core/waitable.js";
-import { callerMayBlock, completed, offer, unpark, wakeFirst } from "../core/waker.js";
+import { allowParking, offer, unpark, wakeFirst } from "../core/waker.js";
 
 const MAX_QUEUE_LENGTH = 65535;
 
@@ -56,12 +56,13 @@ export class Queue<T> extends Channel {
     if (--this.stored) this.head = (this.head + 1) % this.length;
     observer?.countChanged?.(this, this.stored);
     if (this.senders && this.senders.first) wakeFirst(this.senders);
+    else if (!this.stored && !this.first) allowParking(this);
     return item;
   }
 
   /** @internal */
   put(item: unknown): boolean {
-    if (this.parked !== false) unpark(this);
+    unpark(this);
     const count = this.stored;
     // Below the high-water mark there is room, so keeping the mark costs the usual case nothing.
     if (count === this.mostStored && !this.raiseHighWater()) return false;
@@ -74,7 +75,6 @@ export class Queue<T> extends Channel {
 
   /** @internal */
   $send(item: T, timeout?: number): unknown {
-    if (callerMayBlock() && timeout === undefined && this.put(item)) return completed(undefined);
     return wait(this.sendersList(), timeout, item);
   }
 

@@ -5,10 +5,11 @@
  * Compiled code builds its cases one call at a time, in stand-ins that the task keeps for its next select.
  */
 import { Call, claim, MAX_UNSTARTED_CALLS } from "../core/call.js";
+import type { Channel } from "../core/channel.js";
 import { type Op, SWITCH, type Timeout, type Wait } from "../core/op.js";
 import type { Task } from "../core/task.js";
-import { checkMayWait, wait, Waitable, type Waiter } from "../core/waitable.js";
-import { caller, callerIsTask, resolveWaitersWith } from "../core/waker.js";
+import { checkMayWait, isTimeout, wait, Waitable, type Waiter } from "../core/waitable.js";
+import { caller, callerIsTask, callerMayBlock, completed, isPlainlyEmpty, resolveWaitersWith } from "../core/waker.js";
 
 /** Which case happened, and its result. */
 export type Selected<Cases> = {
@@ -204,6 +205,19 @@ function fill(each: StandIn, key: string, waitable: Waitable, argument: unknown)
   each.key = key;
 }
 
+/**
+ * Compiled code first tries each `receive()` or `take()` with this, which needs no stand-in. Undefined means that the
+ * select must go on to its next case, and at last to `$select`.
+ */
+export function $tryCase(key: string, channel: Channel, timeout: number | undefined, result: Result): unknown {
+  if (isPlainlyEmpty(channel) || !callerMayBlock() || !isTimeout(timeout)) return undefined;
+  const value = channel.attempt();
+  if (value === SWITCH) return undefined;
+  result.key = key;
+  result.value = value;
+  return completed(result);
+}
+
 /** A case of a compiled select, after `previous` unless it is the first. */
 export function $case(previous: StandIn | null, key: string, waitable: Waitable): StandIn {
   const each = previous
@@ -229,7 +243,7 @@ export function $callCase(previous: StandIn | null, key: string, call: Call<unkn
 }
 
 /** `yield* select(…)`, once its cases are made. */
-export function $select(lastCase: StandIn, timeout: number | undefined, result?: Result): unknown {
+export function $select(lastCase: StandIn, timeout: number | undefined, result: Result): unknown {
   const selection = caller().selection as Selection;
   selection.woken = null;
   selection.lastCase = lastCase;

@@ -54,7 +54,7 @@ export class Semaphore extends Channel {
 
   /** @internal */
   put(): boolean {
-    if (this.parked !== false) unpark(this);
+    unpark(this);
     if (this.stored === this.max) return false;
     this.stored++;
     observer?.countChanged?.(this, this.stored);

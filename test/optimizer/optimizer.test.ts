@@ -68,6 +68,7 @@ describe("a helper is inlined", () => {
     ["in an expression", "helper(a) { return a + 1; }", "return 2 * helper(n);"],
     ["as a statement", "helper(a) { if (a > 3) return; note(a); }", "helper(n); note('after');"],
     ["in an assignment", "helper(a) { if (a > 3) return 1; note(a); }", "let x = 9; x = helper(n); return x;"],
+    ["in a property", "helper(a) { if (a > 3) return 1; note(a); }", "const o = {}; o.x = helper(n); return o;"],
     ["in a declaration", "helper(a) { if (a > 3) return 1; else return 2; }", "const x = helper(n); return x;"],
     ["in a return", "helper(a) { for (;;) if (a++ > 5) return a; }", "if (n) return helper(n); return n;"],
     ["with arguments that act", "helper(a, b) { note(b); note(a); note(a); }", "helper(note(n), note(-n));"],

@@ -7,6 +7,8 @@ export interface WithLockForm {
   readonly kind: "withLock";
   /** The body is written in the call, and can run in the caller's own frame. */
   readonly isInline: boolean;
+  /** Whether the mutex, and a body that is not inline, are named by something that can only ever be what it is now. */
+  readonly isFixed: { readonly mutex: boolean; readonly body: boolean };
   /** Whether what the body returns is still to be run. An inline generator returns its result. */
   readonly returnsOp: "always" | "never" | "perhaps";
 }
@@ -15,6 +17,8 @@ export interface SelectForm {
   readonly kind: "select";
   /** For each case, whether it is a plain `receive()` or `take()`, whose object is all that the kernel needs. */
   readonly isDirect: readonly boolean[];
+  /** Every case is direct, and its object and the timeout can be read twice. */
+  readonly triesFirst: boolean;
   /** Nothing can see the result once the call is made again, so one object can serve every time. */
   readonly reusesResult: boolean;
 }
@@ -83,7 +87,25 @@ function selectForm(
     const wait = unwrap(value);
     return ts.isCallExpression(wait) && wait.arguments.length === 0 && types.twinOf(wait)?.name === "$receive";
   });
-  return { kind: "select", isDirect, reusesResult: staysLocal(node, uses) };
+  const triesFirst =
+    isDirect.every(Boolean) &&
+    [...cases.map(([, wait]) => receiverOf(unwrap(wait) as ts.CallExpression)), ...call.arguments.slice(1)].every(
+      (each) => isOnlyAName(each, types),
+    );
+  return { kind: "select", isDirect, triesFirst, reusesResult: staysLocal(node, uses) };
+}
+
+export function receiverOf(call: ts.CallExpression): ts.Expression {
+  return (call.expression as ts.PropertyAccessExpression).expression;
+}
+
+/** Whether working it out runs no code. */
+function isOnlyAName(node: ts.Expression, types: KernelTypes): boolean {
+  if (!ts.isPropertyAccessExpression(node)) {
+    return ts.isIdentifier(node) || ts.isNumericLiteral(node) || node.kind === ts.SyntaxKind.ThisKeyword;
+  }
+  const flags = types.symbolOf(node)?.flags ?? 0;
+  return (flags & (ts.SymbolFlags.Property | ts.SymbolFlags.Variable)) !== 0 && isOnlyAName(node.expression, types);
 }
 
 function outermost(node: ts.Node): ts.Node {
@@ -124,9 +146,17 @@ function withLockForm(call: ts.CallExpression, types: KernelTypes): WithLockForm
   if (!isInline && results.some(mayBeAsync)) return undefined;
   // A function that is said to return void may return anything.
   const isPlain = ({ flags }: ts.Type): boolean => (flags & PRIMITIVE) !== 0 || (isInline && (flags & NOTHING) !== 0);
-  if ((isInline && isGenerator(body)) || results.every(isPlain))
-    return { kind: "withLock", isInline, returnsOp: "never" };
-  return { kind: "withLock", isInline, returnsOp: results.every((each) => types.isOp(each)) ? "always" : "perhaps" };
+  const returnsNoOp = (isInline && isGenerator(body)) || results.every(isPlain);
+  const returnsOp = returnsNoOp ? "never" : results.every((each) => types.isOp(each)) ? "always" : "perhaps";
+  const declared = (node: ts.Node): ts.Declaration | undefined =>
+    ts.isIdentifier(node) ? types.symbolOf(node)?.valueDeclaration : undefined;
+  const [mutex, named] = [declared(receiverOf(call)), declared(body)];
+  // An inline body could declare the same name, but its block ends before the mutex is named again.
+  const isFixed = {
+    mutex: !!mutex && ts.isVariableDeclaration(mutex) && (ts.getCombinedNodeFlags(mutex) & ts.NodeFlags.Const) !== 0,
+    body: !!named && ts.isFunctionDeclaration(named),
+  };
+  return { kind: "withLock", isInline, isFixed, returnsOp };
 }
 
 /** Whether the function's statements would mean the same in the function around it. */

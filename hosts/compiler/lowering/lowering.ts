@@ -4,12 +4,13 @@
  *
  *     events.wait({ any: 1, clear: true }, 5)      $waitForBits(events, 1, false, true, 5)
  *     select({ a: queue.receive(), b: other }, 5)  $select($callCase($case(null, "a", queue), "b", other), 5, result)
+ *     select({ a: queue.receive() }, 5)            $tryCase("a", queue, 5, result) || $select($case(…), 5, result)
  */
 import ts from "typescript";
 import { isGenerator, unwrap } from "../kernel-types.js";
 import { keyOf, type Plan } from "../plan.js";
 import { declareVariable, type RuntimeImports } from "../runtime-imports.js";
-import { type EventForm, fieldsOf, type Form, type SelectForm } from "./forms.js";
+import { type EventForm, fieldsOf, type Form, receiverOf, type SelectForm } from "./forms.js";
 import { lowerWithLock, delegationIn } from "./with-lock.js";
 
 const { factory: make } = ts;
@@ -63,23 +64,25 @@ export function lowerForms(
     return runtime.call("$waitForBits", receiverOf(call), bits, all, clear, ...timeout);
   }
 
-  function select(call: ts.CallExpression, { isDirect, reusesResult }: SelectForm): ts.Expression {
-    const [cases, timeout = make.createVoidZero()] = call.arguments;
-    const last = fieldsOf(unwrap(cases))!.reduce<ts.Expression>((previous, [key, wait], index) => {
-      const name = make.createStringLiteral(key);
-      if (!isDirect[index]) return runtime.call("$callCase", previous, name, wait);
-      return runtime.call("$case", previous, name, receiverOf(unwrap(wait) as ts.CallExpression));
-    }, make.createNull());
-    if (!reusesResult) return runtime.call("$select", last, timeout);
+  function select(call: ts.CallExpression, { isDirect, triesFirst, reusesResult }: SelectForm): ts.Expression {
+    const [given, timeout = make.createVoidZero()] = call.arguments;
+    const cases = fieldsOf(unwrap(given))!.map(([key, wait], index) => [
+      make.createStringLiteral(key),
+      isDirect[index] ? receiverOf(unwrap(wait) as ts.CallExpression) : wait,
+    ]);
     const result = make.createUniqueName("$selected");
     results.push(result);
     const made = make.createAssignment(result, make.createObjectLiteralExpression());
-    return runtime.call("$select", last, timeout, make.createLogicalOr(result, made));
+    const last = cases.reduce<ts.Expression>(
+      (previous, each, index) => runtime.call(isDirect[index] ? "$case" : "$callCase", previous, ...each),
+      make.createNull(),
+    );
+    const tries = triesFirst ? cases.map((each) => runtime.call("$tryCase", ...each, timeout, result)) : [];
+    const outcome = [...tries, runtime.call("$select", last, timeout, result)].reduce((first, next) =>
+      make.createLogicalOr(first, next),
+    );
+    return make.createComma(reusesResult ? make.createLogicalOr(result, made) : made, outcome);
   }
 
   return plan.forms.size > 0 ? ts.visitEachChild(file, visit, context) : file;
-}
-
-function receiverOf(call: ts.CallExpression): ts.Expression {
-  return (call.expression as ts.PropertyAccessExpression).expression;
 }

@@ -11,7 +11,7 @@
 import ts from "typescript";
 import { unwrap } from "../kernel-types.js";
 import type { RuntimeImports } from "../runtime-imports.js";
-import type { WithLockForm } from "./forms.js";
+import { receiverOf, type WithLockForm } from "./forms.js";
 
 const { factory: make } = ts;
 
@@ -57,14 +57,16 @@ function isFixedPlace(node: ts.Expression): boolean {
 
 export function lowerWithLock(
   { statement, call, withResult }: Delegating,
-  { isInline, returnsOp }: WithLockForm,
+  { isInline, isFixed, returnsOp }: WithLockForm,
   runtime: RuntimeImports,
   context: ts.TransformationContext,
 ): ts.Statement[] {
-  const [mutex, body, timeout, result, finished, end] = "mutex body timeout result finished end"
-    .split(" ")
-    .map((name) => make.createUniqueName(`$${name}`));
+  const variable = (name: string): ts.Identifier => make.createUniqueName(`$${name}`);
+  const [timeout, result, finished, end] = ["timeout", "result", "finished", "end"].map(variable);
   const [givenBody, givenTimeout] = call.arguments;
+  const givenMutex = receiverOf(call);
+  const mutex = isFixed.mutex ? (givenMutex as ts.Identifier) : variable("mutex");
+  const body = isFixed.body ? (unwrap(givenBody) as ts.Identifier) : variable("body");
   const timeouts = givenTimeout ? [timeout] : [];
   const needsResult = !!withResult || !!givenTimeout || returnsOp === "perhaps" || (isInline && returnsOp === "always");
 
@@ -139,13 +141,12 @@ export function lowerWithLock(
     make.createTypeOfExpression(body),
     make.createStringLiteral("function"),
   );
+  const checked = isFixed.body ? whole : when(isNoFunction, run(invoke("withLock", body)), whole);
   const steps = block(
-    declare(mutex, (call.expression as ts.PropertyAccessExpression).expression),
-    ...(isInline ? [] : [declare(body, givenBody)]),
+    ...(isFixed.mutex ? [] : [declare(mutex, givenMutex)]),
+    ...(isInline || isFixed.body ? [] : [declare(body, givenBody)]),
     ...(givenTimeout ? [declare(timeout, givenTimeout)] : []),
-    isInline
-      ? when(isOverridden, run(invoke("$refuseOverride")), whole)
-      : when(isOverridden, asWritten(), when(isNoFunction, run(invoke("withLock", body)), whole)),
+    isInline ? when(isOverridden, run(invoke("$refuseOverride")), whole) : when(isOverridden, asWritten(), checked),
   );
   return [...(needsResult ? [declare(result)] : []), steps, ...(withResult ? [withResult(result)] : [])];
 }
