@@ -1,7 +1,9 @@
 import type { VirtualBoard } from "../../ports/virtual/virtual-board.js";
 import { VariedTiming } from "../explorer/varied-timing.js";
+import { requireDevices } from "../simulator/devices/modules/current.js";
 import { FirmwareFault } from "../simulator/firmware-fault.js";
 import { loadFirmware } from "../simulator/firmware.js";
+import { connectSimulator } from "../simulator/network/real-internet.js";
 import { hasRealWork, runFirmware } from "../simulator/run-firmware.js";
 import { listen } from "../timeline/recording.js";
 import { exitOnCtrlC } from "./ctrl-c.js";
@@ -19,6 +21,7 @@ export async function runInNode(file: string, options: RunOptions): Promise<numb
   const { replay } = options;
   const prepare = (board: VirtualBoard): void => {
     if (replay) new VariedTiming(board, replay.variation);
+    if (options.realNetwork) connectSimulator(requireDevices("--real-network"));
     listen(board, runReport.add);
     runReport.reportAtExit(() => board.time);
   };

@@ -3,6 +3,7 @@ import { loadBoardDevices } from "../emulator/board-devices.js";
 import { type BoardName, runOnBoard } from "../emulator/index.js";
 import { chooseMachine } from "../emulator/machine.js";
 import { builtFile } from "../package-files.js";
+import { connectBoard } from "../simulator/network/real-internet.js";
 import { decodeEvent } from "../timeline/board-events.js";
 import { exitOnCtrlC } from "./ctrl-c.js";
 import { printLog, printNote } from "./output.js";
@@ -34,7 +35,7 @@ export async function runOnEmulator(file: string, board: BoardName, options: Run
     board,
     program,
     forMs: options.for,
-    devices,
+    devices: { ...devices, connect: options.realNetwork ? connectBoard : undefined },
     ...chooseMachine({ board, heap: options.heap, stack: options.stack }),
     spareStackSlots: RECORDER_STACK_SLOTS,
     onLog: printLog,

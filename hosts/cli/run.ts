@@ -15,6 +15,7 @@ export interface RunOptions extends BoardChoice {
   on: "node" | BoardName;
   for?: number;
   devices?: string;
+  realNetwork?: boolean;
   replay?: Replay;
   heap?: number;
   stack?: number;
@@ -38,6 +39,12 @@ export function addRunCommand(program: Command): void {
     .option("--for <ms>", "stop after this much of the firmware's time", milliseconds)
     .option("--trace <file>", "write a timeline: a page if the name ends in .html, or .json for Perfetto")
     .option("--devices <file>", "a script for the simulated devices: its default export is given them before main runs")
+    .addOption(
+      new Option(
+        "--real-network",
+        "connect the firmware to real servers, in real time, in place of scripted ones",
+      ).conflicts("replay"),
+    )
     .option(
       "--replay <token>",
       "repeat a run that xs-rtos explore reported, with its timing and its length",

@@ -14,6 +14,8 @@ export interface BoardDevices extends SimulatedExports {
   /** Called before the board boots. Its error is a fault. */
   readonly script?: (devices: SimulatedDevices) => void;
   readonly mapScriptStack?: StackMapper;
+  /** Ties the devices to the real world. The board waits for the function that it returns before each answer. */
+  readonly connect?: (devices: SimulatedDevices) => () => Promise<void>;
 }
 
 export interface BoardOptions extends JobOptions {
@@ -99,9 +101,15 @@ function nextRequest(emulation: Emulation, output: Output): Buffer | undefined {
   return request;
 }
 
-async function attend(emulation: Emulation, output: Output, channel?: Channel): Promise<Ending> {
+async function attend(
+  emulation: Emulation,
+  output: Output,
+  channel?: Channel,
+  pace?: () => Promise<void>,
+): Promise<Ending> {
   while (!output.ending) {
     const request = output.take(await emulation.nextFrame());
+    if (request && pace) await pace();
     if (request) channel!.answer(request);
   }
   return output.ending;
@@ -136,7 +144,7 @@ export async function runOnBoard(options: BoardOptions & { readonly program: Pro
     });
     try {
       devices.wiring.runScript(() => script?.(devices));
-      return await attend(emulation, output, channel);
+      return await attend(emulation, output, channel, options.devices!.connect?.(devices));
     } finally {
       devices.flushTrace();
       devices.end();

@@ -1,15 +1,44 @@
 /** The computer's own network, for `xs-rtos run --real-network`. Nothing else may import this. */
 import { lookup } from "node:dns";
 import { connect, isIP, type Socket } from "node:net";
+import { setTimeout as sleep } from "node:timers/promises";
 import { connect as connectTls } from "node:tls";
+import type { SimulatedDevices } from "../devices/devices.js";
 import type { Wiring } from "../devices/wiring.js";
 import { type Destination, type Internet, RECEIVE_WINDOW, type Wire, type WireEvents } from "./internet.js";
 import type { SimulatedNetwork } from "./network.js";
 
+/** The ms of its own time that an emulated board may go without hearing from the real network. */
+const POLL_INTERVAL = 5;
+
 /** Any Wi-Fi network can be joined, and names and connections are the computer's. */
-export function useRealNetwork(network: SimulatedNetwork, wiring: Wiring): void {
+function replaceInternet({ network, wiring }: SimulatedDevices): void {
   network.internet = new RealInternet(network, wiring);
   network.acceptsAnyone = true;
+}
+
+export function connectSimulator(devices: SimulatedDevices): void {
+  replaceInternet(devices);
+  // The simulator skips idle time unless Node has work under way, and real servers must be spared a skipped back-off.
+  setInterval(() => {}, 2 ** 30);
+}
+
+/**
+ * An emulated board would skip idle time too. It is made to report at short intervals, and each time waits for the
+ * returned function, which holds its clock to real time.
+ */
+export function connectBoard(devices: SimulatedDevices): () => Promise<void> {
+  const { board } = devices.wiring;
+  replaceInternet(devices);
+  const poll = (): void => void board.inHardware(board.time + POLL_INTERVAL, poll);
+  poll();
+  let start = performance.now() - board.time;
+  return async () => {
+    const ahead = start + board.time - performance.now();
+    if (ahead >= 1) await sleep(ahead);
+    // A board that has fallen behind does not hurry to catch up, or its timeouts would be short.
+    else if (ahead < -POLL_INTERVAL) start -= ahead;
+  };
 }
 
 class RealInternet implements Internet {
@@ -36,7 +65,8 @@ class RealInternet implements Internet {
     let heard: WireEvents | undefined = events;
     let unread = 0;
     const listening = (): WireEvents | undefined => (this.sockets.has(socket) ? heard : undefined);
-    this.sockets.add(socket);
+    // One that the firmware leaves open must not keep the command alive.
+    this.sockets.add(socket.unref());
     socket
       .on(tlsName === undefined ? "connect" : "secureConnect", () => listening()?.connected())
       .on("data", (bytes: Buffer) => {

@@ -42,6 +42,7 @@ export default class MQTTClient {
   #unoffered = 0;
   #offered = 0;
   #isParsing = false;
+  #hasSaidGoodbye = false;
   #pingedAt = 0;
   #answeredAt = 0;
 
@@ -99,6 +100,7 @@ export default class MQTTClient {
       if (bytes.length > this.#room)
         throw new Error(`overflow: there is room for ${this.#room} bytes, not ${bytes.length}.`);
       if (options.operation === TYPES.PINGREQ) this.#pingedAt = this.#devices.timers.ticks;
+      if (options.operation === TYPES.DISCONNECT) this.#hasSaidGoodbye = true;
       this.#room = this.#socket!.write(bytes);
       this.#toFollow = toFollow;
     }
@@ -216,9 +218,9 @@ export default class MQTTClient {
     if (operation === TYPES.CONNACK) this.#offerRoom();
   }
 
-  /** The SDK's traces this line too. */
+  /** The SDK's traces this line too, even when the broker closes because it was asked to. */
   #fail(reason = "unknown"): void {
-    this.#devices.trace(`mqttClient error: ${reason}\n`);
+    if (!this.#hasSaidGoodbye) this.#devices.trace(`mqttClient error: ${reason}\n`);
     this.#options.onError?.call(this);
     this.close();
     this.#devices.wiring.board.release(this);
