@@ -162,6 +162,7 @@ class Connection {
     this.socket?.close();
     Timer.clear(this.timer);
     this.socket = this.timer = undefined;
+    for (const { request } of this.jobs) this.wiring.board.release(request);
     this.jobs = [];
     this.isConnected = false;
     this.isClosed = true;
@@ -217,7 +218,10 @@ class Connection {
     if (this.jobs[0]?.response.stage === "done") this.finish();
     this.isConnected = false;
     try {
-      for (let job; (job = this.jobs.shift());) job.options.onDone?.call(job.request, new Error());
+      for (let job; (job = this.jobs.shift());) {
+        this.wiring.board.release(job.request);
+        job.options.onDone?.call(job.request, new Error());
+      }
       if (!this.isClosed) this.onError?.call(this.client, cause);
     } catch (error) {
       this.wiring.note(`An HTTP client's onDone or onError threw, which the SDK ignores: ${error}`);
