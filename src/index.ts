@@ -31,6 +31,7 @@ export { type Op, TIMEOUT, type Wait } from "./core/op.js";
 export { Period, type PeriodOptions } from "./core/period.js";
 export { Pool, type PoolOptions } from "./bytes/pool.js";
 export { toPromise, waitFor } from "./io/promises.js";
+export { preemptible } from "./preemptible/preemptible.js";
 export { Queue } from "./sync/queue.js";
 export { RecordQueue, type RecordQueueOptions } from "./bytes/record-queue.js";
 export type { Warning } from "./core/reports.js";

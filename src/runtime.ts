@@ -3,6 +3,8 @@ export { $begin } from "./core/call.js";
 export { $delay, $delayUntil, $yieldNow } from "./core/delay.js";
 export { $awaitsDeletions } from "./core/deletion.js";
 export { $receiveNotification, $takeAllNotifications, $takeNotification } from "./sync/notifications.js";
+export { $atomicTimer, $obstruct, $resumed } from "./preemptible/region.js";
+export * from "./preemptible/twins.js";
 export { SWITCH, TIMEOUT } from "./core/op.js";
 export { $waitForBits, $waitForEvent } from "./sync/event-group.js";
 export { $lock, $withLock } from "./sync/mutex.js";

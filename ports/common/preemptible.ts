@@ -1,0 +1,107 @@
+/** `preemptible` on fibers, and what hosts/compiler/preemptible/for-fibers.ts has plain code call. */
+import { SWITCH } from "../../src/core/op.js";
+import { due, isNested } from "../../src/core/scheduler.js";
+import { $cleanUpThrew, $enterCleanUp, $isCutOff, $leaveCleanUp } from "../../src/core/unwinding.js";
+import {
+  $atomicTimer,
+  $beginAtomic,
+  $endAtomic,
+  $obstruct,
+  $resumed,
+  beginSleep,
+  checkAction,
+  enterRegion,
+  isInRegion,
+  isOpen,
+  isTimer,
+  leaveRegion,
+} from "../../src/preemptible/region.js";
+import { $canPause, $enter, $passReturn, $pause } from "./fibers.js";
+
+export { $atomicTimer, $beginAtomic, $endAtomic, $obstruct, due };
+
+const SLEEPER = Object.freeze({
+  delay(time: unknown): void {
+    if (due) $pause();
+    if (beginSleep(time) === SWITCH) $pause();
+    $resumed();
+  },
+});
+
+const NO_TRAPS = Object.freeze({});
+
+export function preemptible(action: () => unknown): unknown {
+  const fiber = $enter();
+  if (fiber) return fiber;
+  checkAction(action);
+  if (due && !isNested()) $pause();
+  enterRegion();
+  try {
+    const result = action();
+    if (due && !isNested()) $pause();
+    return result;
+  } finally {
+    leaveRegion();
+  }
+}
+
+function mayPause(): boolean {
+  return isOpen() && $canPause();
+}
+
+export function $point(): void {
+  if (isOpen() && $canPause()) {
+    $pause();
+    $resumed();
+  } else $obstruct();
+}
+
+/** The object of a call of `delay`. */
+export function $timer(value: unknown): unknown {
+  return mayPause() && isTimer(value) ? SLEEPER : $atomicTimer(value);
+}
+
+export function $atomically(value: () => unknown): unknown {
+  if (!isInRegion()) return value();
+  $beginAtomic();
+  try {
+    return value();
+  } finally {
+    $endAtomic();
+  }
+}
+
+/** A proxy is a native frame on every version of XS, and is otherwise the function itself. */
+function behindNativeFrame(value: unknown, method: "call" | "apply" | "bind"): unknown {
+  return typeof value === "function" && value[method] === behindNativeFrame[method]
+    ? new Proxy(value, NO_TRAPS)
+    : value;
+}
+
+/** The object of a call of `call` or `apply`. */
+export function $toCall(value: unknown, method: "call" | "apply"): unknown {
+  return isOpen() ? behindNativeFrame(value, method) : value;
+}
+
+/** The object of a call of `bind`, whose result can be called anywhere. */
+export function $toBind(value: unknown): unknown {
+  return behindNativeFrame(value, "bind");
+}
+
+export function $guardCatch(error: unknown): void {
+  $passReturn(error);
+  if (mayPause() && $isCutOff(error)) $pause();
+}
+
+export function $beginFinally(): void {
+  if (mayPause()) $enterCleanUp();
+}
+
+export function $finallyThrew(error: unknown): void {
+  $passReturn(error);
+  if (mayPause()) $cleanUpThrew(error);
+}
+
+export function $endFinally(): void {
+  if (mayPause() && $leaveCleanUp()) $pause();
+}

@@ -1,0 +1,92 @@
+/** A task's state inside `preemptible`, and the rules that twins and fibers share. */
+import { checkFunction, kindOf } from "../core/checks.js";
+import { pinned } from "../core/critical.js";
+import { $delay } from "../core/delay.js";
+import { running } from "../core/scheduler.js";
+import { spend } from "../core/spend.js";
+import type { Task } from "../core/task.js";
+
+interface Region {
+  /** How many frames that must stay atomic are under way. Undefined outside `preemptible`. */
+  atomicDepth?: number;
+  /** Since it last paused, the task has passed a point or a `Timer.delay` at which it could not. */
+  isObstructed?: boolean;
+}
+
+/** The running task. Outside tasks it is frozen, and in no region. */
+const region = (): Region => running as Region;
+
+export function checkAction(action: unknown): void {
+  const kind = kindOf(action);
+  if (kind === "GeneratorFunction") {
+    throw new TypeError("preemptible(): the action must be a plain function. Call a generator function with yield*.");
+  }
+  if (kind === "AsyncFunction") {
+    throw new TypeError("preemptible(): the action cannot be async. Wait for its promise with yield* waitFor(…).");
+  }
+  checkFunction("preemptible()", "the action", action);
+}
+
+export function enterRegion(): void {
+  region().atomicDepth = 0;
+  region().isObstructed = false;
+}
+
+export function leaveRegion(): void {
+  region().atomicDepth = undefined;
+}
+
+export function isInRegion(): boolean {
+  return (running as Region).atomicDepth !== undefined;
+}
+
+/** Whether the task is inside `preemptible`, and beneath nothing that the compiler has made atomic. */
+export function isOpen(): boolean {
+  return (running as Region).atomicDepth === 0;
+}
+
+export function $beginAtomic(): void {
+  if (isInRegion()) region().atomicDepth!++;
+}
+
+export function $endAtomic(): void {
+  if (isInRegion()) region().atomicDepth!--;
+}
+
+/** A preemption point in a frame that cannot pause. */
+export function $obstruct(): void {
+  if ((running as Region).atomicDepth !== undefined) (running as Region).isObstructed = true;
+}
+
+/** Follows each pause. */
+export function $resumed(): void {
+  if ((running as Region).atomicDepth === 0) (running as Region).isObstructed = false;
+}
+
+/** Moddable's `Timer`, by its shape: the kernel cannot import it, and code can come by it in many ways. */
+export function isTimer(value: unknown): boolean {
+  const { schedule, repeat, clear } = (value ?? {}) as Record<string, unknown>;
+  return typeof schedule === "function" && typeof repeat === "function" && typeof clear === "function";
+}
+
+/** The object of a call of `delay`, in a frame that cannot pause. */
+export function $atomicTimer(value: unknown): unknown {
+  if (isInRegion() && isTimer(value)) $obstruct();
+  return value;
+}
+
+/** `Timer.delay`. Returns `SWITCH` if the task must stop. Where it may not block it spins, as that call expects to. */
+export function beginSleep(time: unknown): unknown {
+  const ms = (time as number) >>> 0;
+  return ms === 0 || pinned === running || running.halt === "deleting" ? spend(ms) : $delay(ms);
+}
+
+export function explainOverrun(task: Task): string | undefined {
+  const { atomicDepth, isObstructed } = task as Region;
+  if (atomicDepth === undefined) return undefined;
+  return isObstructed
+    ? "It was inside preemptible(), but a native frame stood in the way, such as that of forEach, call or a getter. " +
+        "Use a loop or a direct call there, or raise overrunBudget."
+    : "It was inside preemptible(), which pauses only at loops and Timer.delay, and not in or beneath a native call. " +
+        "Split the work, or raise overrunBudget.";
+}
