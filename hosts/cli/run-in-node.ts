@@ -31,7 +31,7 @@ export async function runInNode(file: string, options: RunOptions): Promise<numb
       onLog: printLog,
       warn: printNote,
       prepare,
-      ...{ devices: choice },
+      devices: choice,
     });
     const deadlock = simulation.deadlock;
     const report = deadlock ?? simulation.standstill()?.text;

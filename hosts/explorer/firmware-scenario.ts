@@ -14,6 +14,6 @@ export function firmwareScenario(firmware: Firmware, duration: number, devices: 
     const onSwitch = (): void => {
       if (trial.timing?.willStall) story!.site = siteIn(captureStack(), firmware.mapStack);
     };
-    return runFirmware(firmware, { limit: duration, onLog: () => {}, onSwitch: story && onSwitch, ...{ devices } });
+    return runFirmware(firmware, { limit: duration, onLog: () => {}, onSwitch: story && onSwitch, devices });
   };
 }

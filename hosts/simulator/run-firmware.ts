@@ -10,7 +10,7 @@ import type { Firmware } from "./firmware.js";
 import { Simulation, type SimulationSetup } from "./simulation.js";
 import { UnhandledRejections } from "./unhandled-rejections.js";
 
-export interface FirmwareRun extends Pick<SimulationSetup, "warn" | "prepare"> {
+export interface FirmwareRun extends Pick<SimulationSetup, "warn" | "prepare" | "devices"> {
   /** In ms. Without it the run goes on while anything can happen. */
   limit?: number;
   onLog(line: string): void;

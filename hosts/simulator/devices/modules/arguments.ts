@@ -13,12 +13,16 @@ export function bitOf(pin: number): number {
   return 1 << (pin & 31);
 }
 
-/** A board throws when a native lacks an argument. Without a target it is only noted, and taken as undefined. */
+/** A native throws when it lacks an argument, though not when one is undefined. */
 export function requireArguments(call: string, needed: string, isGiven: boolean): void {
-  if (isGiven) return;
+  if (!isGiven) throw new SyntaxError(`invalid index: ${call} needs ${needed}.`);
+}
+
+/** As `requireArguments` with a target. Without one, the lack is only noted. */
+export function expectArguments(call: string, needed: string, isGiven: boolean): void {
   const wiring = currentDevices()?.wiring;
-  if (wiring?.target) throw new SyntaxError(`invalid index: ${call} needs ${needed}.`);
-  wiring?.note(`${call} needs ${needed}. A board throws without it.`);
+  if (wiring?.target) requireArguments(call, needed, isGiven);
+  else if (!isGiven) wiring?.note(`${call} needs ${needed}. A board throws without it.`);
 }
 
 /** Not `instanceof`: under jest, buffers come from more than one realm. */

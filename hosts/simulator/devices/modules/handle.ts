@@ -5,7 +5,7 @@
 import type { Chip } from "../../../targets/index.js";
 import { describeMissingPin } from "../../../targets/pins.js";
 import type { SimulatedDevices } from "../devices.js";
-import { toInteger } from "./arguments.js";
+import { requireArguments, toInteger } from "./arguments.js";
 import { requireDevices } from "./current.js";
 
 export { type ByteBuffer, bytesOf } from "./arguments.js";
@@ -31,7 +31,9 @@ export class Handle {
   ) {
     this.own = requireDevices(`new ${name}()`);
     this.chip = this.own.wiring.target?.chip;
-    if (typeof options !== "object" || options === null) throw new TypeError(`new ${name}() needs its options.`);
+    requireArguments(`new ${name}()`, "its options", options !== undefined);
+    if (options === null) throw new TypeError(`new ${name}() needs its options.`);
+    if (typeof options !== "object") throw new Error(`invalid: new ${name}() takes an object of options.`);
     if (options.format) this.checkFormat(options.format);
     if ("target" in options) Object.assign(instance, { target: options.target });
   }

@@ -69,6 +69,16 @@ class Storage extends IO {
     storage.erase(this.#domain, `${given[0]}`);
   }
 
+  override get format(): string {
+    handleOf(this).checkOpen();
+    return super.format;
+  }
+
+  override set format(format: string) {
+    handleOf(this).checkOpen();
+    super.format = format;
+  }
+
   [Symbol.iterator](): Iterator<string> {
     return each(handleOf(this).devices.storage.keys(this.#domain));
   }
@@ -88,4 +98,9 @@ function converted(value: unknown, format: StorageFormat): StoredValue {
   return wrapped(format.endsWith("64") ? BigInt.asIntN(64, value as bigint) : BigInt(toInteger(value)), format);
 }
 
-export default Object.freeze({ open: (options: StorageOptions): object => new Storage(options) });
+function open(options: StorageOptions): object {
+  if (options === undefined) throw new TypeError("The key-value store's open() needs its options.");
+  return new Storage(options);
+}
+
+export default Object.freeze({ open });

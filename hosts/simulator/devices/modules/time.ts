@@ -1,5 +1,5 @@
 /** "time" */
-import { requireArguments, toInteger } from "./arguments.js";
+import { expectArguments, toInteger } from "./arguments.js";
 import { currentDevices, requireDevices } from "./current.js";
 
 export default class Time {
@@ -9,7 +9,7 @@ export default class Time {
   }
 
   static delta(...times: [start: number, end?: number]): number {
-    requireArguments("Time.delta()", "a start", times.length > 0);
+    expectArguments("Time.delta()", "a start", times.length > 0);
     const [start, end = Time.ticks] = times;
     return (end - start) | 0;
   }
@@ -26,7 +26,7 @@ export default class Time {
   /** In whole seconds since 1970. */
   static set(...given: [seconds: number]): void {
     const { clock, wiring } = requireDevices("Time.set()");
-    requireArguments("Time.set()", "the seconds", given.length > 0);
+    expectArguments("Time.set()", "the seconds", given.length > 0);
     if (given[0] >= 2 ** 32) wiring.note(`Time.set() takes seconds, and ${given[0]} does not fit. Divide ms by 1000.`);
     clock.set(1000 * (toInteger(given[0]) >>> 0));
   }

@@ -1,5 +1,5 @@
 /** "timer". Intervals lose their fractions, as they do in the SDK. */
-import { requireArguments, toInteger } from "./arguments.js";
+import { expectArguments, requireArguments, toInteger } from "./arguments.js";
 import { currentDevices, requireDevices } from "./current.js";
 
 type Callback = (timer: object) => void;
@@ -8,14 +8,14 @@ export default class Timer {
   /** As on a board, a callback that is not a function fails only when it is due. */
   static set(...given: [callback: Callback, interval?: number, repeat?: number]): object {
     const { timers } = requireDevices("Timer.set()").boot;
-    if (given.length < 1) throw new SyntaxError("invalid index: Timer.set() needs a callback.");
+    requireArguments("Timer.set()", "a callback", given.length > 0);
     const [callback, interval, repeat] = given;
     return timers.add(callback, toInteger(interval), toInteger(repeat));
   }
 
   static repeat(...given: [callback: Callback, interval: number]): object {
     requireDevices("Timer.repeat()");
-    requireArguments("Timer.repeat()", "a callback and an interval", given.length > 1);
+    expectArguments("Timer.repeat()", "a callback and an interval", given.length > 1);
     const [callback, interval] = given;
     return Timer.set(callback, interval, interval);
   }
@@ -40,7 +40,7 @@ export default class Timer {
   /** Keeps the CPU: no task runs meanwhile. A negative time is unsigned to the SDK, and so lasts for weeks. */
   static delay(...given: [ms: number]): void {
     const { wiring } = requireDevices("Timer.delay()");
-    requireArguments("Timer.delay()", "the ms", given.length > 0);
+    expectArguments("Timer.delay()", "the ms", given.length > 0);
     wiring.spend(toInteger(given[0]) >>> 0);
   }
 }
