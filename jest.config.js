@@ -5,13 +5,14 @@ export default {
   roots: ["test", "examples"],
   // Tests import both the package and its sources, and must get one kernel.
   moduleNameMapper: {
-    ...preset.moduleNameMapper,
     "^xs-rtos$": "<rootDir>/src/index.ts",
     "^xs-rtos/net$": "<rootDir>/src/net/index.ts",
     "^xs-rtos/serial$": "<rootDir>/src/io/serial.ts",
     "^xs-rtos/runtime$": "<rootDir>/src/runtime.ts",
     "^xs-rtos/simulator$": "<rootDir>/hosts/simulator/index.ts",
   },
+  // These are large, and need no transform.
+  transformIgnorePatterns: ["/node_modules/(typescript|playwright-core|rollup)/"],
   reporters: ["default", "<rootDir>/test/support/skip-reporter.js"],
   // Jest's default leaves a core idle, which on two cores is half of them.
   maxWorkers: "100%",

@@ -3,13 +3,16 @@ import { type Command, InvalidArgumentError, Option } from "commander";
 import type { BuildOptions } from "../moddable/build-firmware.js";
 import { explainFileError } from "../moddable/output-folder.js";
 import { parseTarget, type Target, TARGET_CHOICES } from "../moddable/target.js";
+import { projectTarget } from "../targets/project-target.js";
+import { UserError } from "../user-error.js";
 import { generatorsOption } from "./arguments.js";
 import { printNote } from "./output.js";
 
 export const FIRMWARE_ARGUMENT = "the firmware: a .ts or .js file whose default export is main";
 
 export function targetOption(): Option {
-  return new Option("--target <target>", TARGET_CHOICES).makeOptionMandatory().argParser((text) => {
+  const description = `${TARGET_CHOICES} (default: the project's, from its package.json)`;
+  return new Option("--target <target>", description).argParser((text) => {
     try {
       return parseTarget(text);
     } catch (error) {
@@ -18,22 +21,40 @@ export function targetOption(): Option {
   });
 }
 
+export const typeCheckOption = (): Option => new Option("--no-type-check", "build despite type errors");
+
+export function defaultTarget(firmware: string): Target {
+  const recorded = projectTarget(firmware);
+  if (!recorded || recorded.name === "none") {
+    const remedy = 'Give --target, or put "xs-rtos": { "target": "esp32/esp32c3" } in package.json.';
+    throw new UserError(`There is no target to build for. ${remedy} The choices are ${TARGET_CHOICES}.`);
+  }
+  try {
+    return parseTarget(recorded.name);
+  } catch (error) {
+    throw new UserError(
+      `${recorded.file}: there is no target ${JSON.stringify(recorded.name)}. ${(error as Error).message}`,
+    );
+  }
+}
+
+/** Returns false if the board is certain to lack a module, and so could not start the firmware. */
 export async function buildAndReport(
   file: string,
   target: Target,
   folder: string,
   options: BuildOptions,
-): Promise<void> {
+): Promise<boolean> {
   const { buildFirmware } = await import("../moddable/build-firmware.js");
-  const { userManifest, needed } = await buildFirmware(file, target, folder, options).catch(explainFileError);
+  const { describeMissing } = await import("../compiler/imports-plugin.js");
+  const { userManifest, missing, warnings } = await buildFirmware(file, target, folder, options).catch(
+    explainFileError,
+  );
   if (userManifest) printNote(`Using the settings in ${userManifest}`);
-  else if (needed.length) {
-    const modules = needed.map((name) => JSON.stringify(name)).join(", ");
-    printNote(
-      `warning: the board will not find ${modules}. ` +
-        `Add a manifest.json beside ${file} that includes Moddable's for each.`,
-    );
-  }
+  for (const warning of [...warnings, ...missing.map((each) => describeMissing(each, "warning"))]) printNote(warning);
+  const canStart = !missing.some(({ isCertain }) => isCertain);
+  if (!canStart) printNote("The board will not find what is missing, so this firmware cannot start.");
+  return canStart;
 }
 
 export function addBuildCommand(program: Command): void {
@@ -45,15 +66,21 @@ export function addBuildCommand(program: Command): void {
     .addOption(targetOption())
     .option("--out <folder>", "where to write", "build")
     .addOption(generatorsOption())
-    .action(async (file: string, { target, out, ...options }: BuildOptions & { target: Target; out: string }) => {
-      const folder = resolve(out);
-      await buildAndReport(file, target, folder, options);
-      printNote(`Wrote ${folder}. To flash it, run there: mcconfig -m -p ${target.platform}`);
-      const { makeCanRead } = await import("../moddable/user-manifest.js");
-      if (!makeCanRead(folder)) {
-        printNote(
-          "The SDK's makefiles cannot read that path, so first copy the folder to a plainer one, or use xs-rtos flash.",
-        );
-      }
-    });
+    .addOption(typeCheckOption())
+    .action(
+      async (
+        file: string,
+        { target = defaultTarget(file), out, ...options }: BuildOptions & { target?: Target; out: string },
+      ) => {
+        const folder = resolve(out);
+        await buildAndReport(file, target, folder, options);
+        printNote(`Wrote ${folder}. To flash it, run there: mcconfig -m -p ${target.platform}`);
+        const { makeCanRead } = await import("../moddable/user-manifest.js");
+        if (!makeCanRead(folder)) {
+          printNote(
+            "The SDK's makefiles cannot read that path, so first copy the folder to a plainer one, or use xs-rtos flash.",
+          );
+        }
+      },
+    );
 }

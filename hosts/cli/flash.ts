@@ -4,8 +4,9 @@ import { type Command, InvalidArgumentError } from "commander";
 import type { BuildOptions } from "../moddable/build-firmware.js";
 import { requireSdk, requireToolchain, runMcconfig } from "../moddable/sdk.js";
 import type { Target } from "../moddable/target.js";
+import { UserError } from "../user-error.js";
 import { generatorsOption } from "./arguments.js";
-import { buildAndReport, FIRMWARE_ARGUMENT, targetOption } from "./build.js";
+import { buildAndReport, defaultTarget, FIRMWARE_ARGUMENT, targetOption, typeCheckOption } from "./build.js";
 import { printNote } from "./output.js";
 
 /** The SDK's makefiles put the port into shell commands unquoted. */
@@ -36,16 +37,17 @@ export function addFlashCommand(program: Command): void {
     .option("--port <port>", "the board's serial port (default: the SDK's choice)", serialPort)
     .option("--debug", "flash a debug build, and show its log in xsbug")
     .addOption(generatorsOption())
+    .addOption(typeCheckOption())
     .action(
       async (
         file: string,
         settings: string[],
-        options: BuildOptions & { target: Target; port?: string; debug?: boolean },
+        options: BuildOptions & { target?: Target; port?: string; debug?: boolean },
       ) => {
-        const { target, port, debug } = options;
+        const { target = defaultTarget(file), port, debug } = options;
         const folder = workFolder(file);
         requireToolchain(target);
-        await buildAndReport(file, target, folder, options);
+        if (!(await buildAndReport(file, target, folder, options))) throw new UserError("Nothing was flashed.");
         if (!debug && target.chip === "esp32")
           printNote("A release build for the ESP32 has no console. Add --debug to see the log.");
         process.exitCode = runMcconfig(

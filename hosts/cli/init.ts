@@ -1,19 +1,38 @@
-import type { Command } from "commander";
+import { type Command, InvalidArgumentError } from "commander";
 import { explainFileError } from "../moddable/output-folder.js";
+import { parseTarget, TARGET_CHOICES } from "../moddable/target.js";
 import { printNote } from "./output.js";
+
+/** The SDK's board for the common ESP32 development kits. Unlike plain esp32, it has default buses. */
+const DEFAULT_TARGET = "esp32/nodemcu";
+
+function checkedTarget(text: string): string {
+  try {
+    parseTarget(text);
+    return text.toLowerCase();
+  } catch (error) {
+    throw new InvalidArgumentError((error as Error).message);
+  }
+}
 
 export function addInitCommand(program: Command): void {
   program
     .command("init")
     .description("start a project: a small firmware, a jest test and their configuration")
     .argument("<folder>", "where to write it; no file is replaced")
-    .action(async (folder: string) => {
-      await (await import("../moddable/new-project.js")).createProject(folder).catch(explainFileError);
-      printNote(`Wrote a project in ${folder}. In that folder, run:
+    .option(
+      "--target <target>",
+      `the board that every command takes by default: ${TARGET_CHOICES}`,
+      checkedTarget,
+      DEFAULT_TARGET,
+    )
+    .action(async (folder: string, { target }: { target: string }) => {
+      await (await import("../moddable/new-project.js")).createProject(folder, target).catch(explainFileError);
+      printNote(`Wrote a project for ${target} in ${folder}. In that folder, run:
 
   npm install
   npm start
   npm test
-  npx xs-rtos flash main.ts --target esp32 --debug`);
+  npx xs-rtos flash main.ts`);
     });
 }

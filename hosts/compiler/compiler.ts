@@ -1,10 +1,12 @@
 /** Compiles one file at a time. The rollup plugin, the CLI and the jest transform all come through here. */
-import { statSync } from "node:fs";
+import { existsSync, statSync } from "node:fs";
 import ts from "typescript";
 import { partOf } from "../package-files.js";
+import { hasNativeCode, type Resolver } from "../resolver/resolver.js";
+import { isDependency, isSdkLibrary } from "../resolver/sdk-files.js";
 import { CompileError, formatDiagnostics } from "./diagnostics.js";
 import { fiberTransformer } from "./fibers.js";
-import { findConfig, loadProject, type Project } from "./options.js";
+import { ambientFilesFor, findConfig, loadProject, type Project } from "./options.js";
 import { type Plan, planFile } from "./plan.js";
 import { preloadErrors } from "./preload.js";
 import { readSourceText } from "./source-text.js";
@@ -55,7 +57,7 @@ function isFresh(source: ts.SourceFile): boolean {
 /** Whether the file could be task code or call it. A dependency could only if it names xs-rtos. */
 export function needsPlan(file: string, text: string): boolean {
   if (partOf(file) || isCompiled(text)) return false;
-  return !isDependency(file) || text.includes("xs-rtos");
+  return !(isDependency(file) || isSdkLibrary(file)) || text.includes("xs-rtos");
 }
 
 function isCompiled(text: string): boolean {
@@ -63,14 +65,14 @@ function isCompiled(text: string): boolean {
   return ts.preProcessFile(text, true, true).importedFiles.some(({ fileName }) => fileName === RUNTIME);
 }
 
-export function isDependency(file: string): boolean {
-  return /[\\/]node_modules[\\/]/.test(file);
-}
-
 export class Compiler {
   private readonly projects = new Map<string | undefined, Project>();
   private program: ts.Program | undefined;
   private programProject: Project | undefined;
+  private programResolver: Resolver | undefined;
+
+  /** `resolverOf` gives the manifest that a file's imports are read by. */
+  constructor(private readonly resolverOf?: (file: string) => Resolver) {}
 
   compile(file: string, text: string, options: CompileOptions = {}): Compiled {
     const { format = "esm", typeCheck = true, preemption = true, fibers = false, transformers } = options;
@@ -104,8 +106,8 @@ export class Compiler {
 
   /** The file that an import means to TypeScript, which knows the project's `paths` and that "./a.js" can be a.ts. */
   resolve(specifier: string, importer: string): string | undefined {
-    const { resolvedModule } = ts.resolveModuleName(specifier, importer, this.projectOf(importer).options, ts.sys);
-    return resolvedModule?.resolvedFileName;
+    return resolveTypes(specifier, importer, this.projectOf(importer).options, this.resolverOf?.(importer))
+      ?.resolvedFileName;
   }
 
   projectOf(file: string): Project {
@@ -132,7 +134,8 @@ export class Compiler {
   }
 
   private programWith(file: string, text: string, project: Project): ts.Program {
-    const old = this.programProject === project ? this.program : undefined;
+    const resolver = this.resolverOf?.(file);
+    const old = this.programProject === project && this.programResolver === resolver ? this.program : undefined;
     if (old?.getSourceFile(file)?.text === text && old.getSourceFiles().every(isFresh)) return old;
 
     const host = ts.createCompilerHost(project.options);
@@ -146,10 +149,40 @@ export class Compiler {
       parsed.set(name, { file: source, modified });
       return source;
     };
+    const cache = ts.createModuleResolutionCache(
+      host.getCurrentDirectory(),
+      host.getCanonicalFileName,
+      project.options,
+    );
+    host.resolveModuleNameLiterals = (literals, importer) =>
+      literals.map(({ text }) => ({ resolvedModule: resolveTypes(text, importer, project.options, resolver, cache) }));
     this.programProject = project;
-    return (this.program = ts.createProgram([file, ...project.ambientFiles], project.options, host));
+    this.programResolver = resolver;
+    return (this.program = ts.createProgram(
+      [file, ...ambientFilesFor(file, project, resolver)],
+      project.options,
+      host,
+    ));
   }
 }
+
+/** The manifest comes first. The SDK's JavaScript is left untyped, since what TypeScript infers of it is often wrong. */
+function resolveTypes(
+  specifier: string,
+  importer: string,
+  options: ts.CompilerOptions,
+  resolver: Resolver | undefined,
+  cache?: ts.ModuleResolutionCache,
+): ts.ResolvedModuleFull | undefined {
+  const listed = resolver?.listed(specifier, importer);
+  if (listed && (listed.kind !== "file" || resolver!.isInSdk(listed.file) || !isTypeable(listed.file)))
+    return undefined;
+  const path = listed ? listed.file.replace(/\.ts$/, ".js") : specifier;
+  return ts.resolveModuleName(path, importer, options, ts.sys, cache).resolvedModule;
+}
+
+const isTypeable = (file: string): boolean =>
+  !file.endsWith("js") || !hasNativeCode(file) || existsSync(file.replace(/\.m?js$/, ".d.ts"));
 
 function isUntypedModule({ code, file, start }: ts.Diagnostic): boolean {
   return UNTYPED_MODULE.has(code) && !/^["'][./]/.test(file!.text.slice(start, start! + 2));

@@ -1,9 +1,10 @@
 /** TypeScript's options for firmware: the user's nearest tsconfig.json, less what the build must decide itself. */
-import { readdirSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
 import ts from "typescript";
-import { builtFile, DEVICE_ENTRIES } from "../package-files.js";
+import { builtFile, DEVICE_ENTRIES, PACKAGE_ROOT } from "../package-files.js";
+import type { Resolver } from "../resolver/resolver.js";
 import { CompileError, formatDiagnostics } from "./diagnostics.js";
 import { readSourceText } from "./source-text.js";
 
@@ -12,6 +13,9 @@ export interface Project {
   /** Declarations that no import leads to: Moddable's, and the user's own. */
   readonly ambientFiles: readonly string[];
 }
+
+/** It comes last, so that Node's declarations win where a project has them. */
+const GLOBALS = join(PACKAGE_ROOT, "ports/globals/firmware.d.ts");
 
 const WITHOUT_CONFIG: ts.CompilerOptions = { strict: true, noImplicitAny: false };
 
@@ -61,7 +65,11 @@ export function loadProject(configFile: string | undefined): Project {
       ...FIXED,
       paths: { ...given.paths, ...Object.fromEntries(ownPaths) },
     },
-    ambientFiles: [...moddableTypings(), ...(config?.fileNames.filter((name) => name.endsWith(".d.ts")) ?? [])],
+    ambientFiles: [
+      ...moddableTypings().keys(),
+      ...(config?.fileNames.filter((name) => name.endsWith(".d.ts")) ?? []),
+      GLOBALS,
+    ],
   };
 }
 
@@ -73,8 +81,27 @@ function readConfig(configFile: string): ts.ParsedCommandLine {
   return config;
 }
 
-function moddableTypings(): string[] {
+/** The files of Moddable's typings, each with the modules that it declares. */
+let typings: Map<string, string[]> | undefined;
+
+function moddableTypings(): Map<string, string[]> {
+  if (typings) return typings;
   const folder = dirname(createRequire(import.meta.url).resolve("@moddable/typings/package.json"));
-  const names = readdirSync(folder, { recursive: true, encoding: "utf8" });
-  return names.filter((name) => name.endsWith(".d.ts")).map((name) => join(folder, name));
+  // The globals of mcpack.d.ts are declared in full by ports/globals/.
+  const names = readdirSync(folder, { recursive: true, encoding: "utf8" }).filter((name) => name !== "mcpack.d.ts");
+  const files = names.filter((name) => name.endsWith(".d.ts")).map((name) => join(folder, name));
+  const declared = (file: string): string[] =>
+    [...readFileSync(file, "utf8").matchAll(/^declare module ["'](.+?)["']/gm)].map(([, name]) => name);
+  return (typings = new Map(files.map((file) => [file, declared(file)])));
+}
+
+/** To TypeScript a declared module hides every other of its name, so those that the manifest does not mean must go. */
+export function ambientFilesFor(file: string, { ambientFiles, options }: Project, resolver?: Resolver): string[] {
+  const isHidden = (name: string): boolean => {
+    const listed = resolver!.listed(name, file);
+    if (listed) return listed.kind === "file" && !resolver!.isInSdk(listed.file);
+    return !/[:/]/.test(name) && ts.resolveModuleName(name, file, options, ts.sys).resolvedModule !== undefined;
+  };
+  const kept = ambientFiles.filter((each) => !resolver || !moddableTypings().get(each)?.some(isHidden));
+  return [...kept, ...(resolver?.manifest.typings ?? [])];
 }

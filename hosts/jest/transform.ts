@@ -3,24 +3,32 @@ import { createHash } from "node:crypto";
 import { readdirSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import ts from "typescript";
-import { Compiler, isDependency, needsPlan } from "../compiler/compiler.js";
+import { Compiler, needsPlan } from "../compiler/compiler.js";
+import { withoutNativeSyntax } from "../compiler/native-syntax.js";
 import { readSourceText } from "../compiler/source-text.js";
 import { PACKAGE_ROOT, partOf } from "../package-files.js";
+import { projects } from "../resolver/projects.js";
+import { isDependency } from "../resolver/sdk-files.js";
 import { commonJsTransformers } from "./common-js.js";
+import { isEsModule, isTestFile, withLoadingInMain, withModdableNames } from "./firmware-modules.js";
 
 interface JestOptions {
+  readonly config?: { readonly rootDir: string };
   readonly configString: string;
   readonly instrument: boolean;
   readonly supportsStaticESM: boolean;
 }
 
-const compiler = new Compiler();
+let root = process.cwd();
+const compiler = new Compiler((file) => projects.resolverOf(file, root));
 let ownVersion: string | undefined;
 
 /** Changes whenever the compiler or the kernel's declarations do. */
 function versionOfXsRtos(): string {
   const hash = createHash("sha256").update(ts.version);
-  for (const folder of ["dist/hosts/compiler", "dist/hosts/jest", "dist/src"].map((each) => join(PACKAGE_ROOT, each))) {
+  for (const folder of ["dist/hosts/compiler", "dist/hosts/jest", "dist/hosts/resolver", "dist/src"].map((each) =>
+    join(PACKAGE_ROOT, each),
+  )) {
     for (const name of readdirSync(folder, { recursive: true, encoding: "utf8" }).sort()) {
       if (/\.[cm]?[jt]s$/.test(name)) hash.update(readFileSync(join(folder, name)));
     }
@@ -40,8 +48,16 @@ function withImports(file: string, found = new Set<string>()): Set<string> {
   return found;
 }
 
+const isPackage = (file: string): boolean =>
+  isDependency(file) && !partOf(file) && !projects.resolverOf(file, root).nameOf(file);
+
 export default {
-  getCacheKey(text: string, file: string, { configString, instrument, supportsStaticESM }: JestOptions): string {
+  getCacheKey(
+    text: string,
+    file: string,
+    { config, configString, instrument, supportsStaticESM }: JestOptions,
+  ): string {
+    root = config?.rootDir ?? root;
     const { options, ambientFiles } = compiler.projectOf(file);
     const typeSources = needsPlan(file, text)
       ? [...withImports(file), ...ambientFiles.filter((each) => !isDependency(each))]
@@ -52,6 +68,7 @@ export default {
       file,
       text,
       inputs,
+      isPackage(file) || partOf(file) ? [] : [...projects.resolverOf(file, root).manifest.modules.keys()],
       options,
       configString,
       instrument,
@@ -60,10 +77,18 @@ export default {
     return createHash("sha256").update(JSON.stringify(key)).digest("hex");
   },
 
-  process(_text: string, file: string, { supportsStaticESM }: JestOptions): { code: string; map: string } {
-    // Jest reads every file as UTF-8.
-    const text = readSourceText(file);
-    if (supportsStaticESM) return compiler.compile(file, text, { typeCheck: false });
-    return compiler.compile(file, text, { typeCheck: false, format: "cjs", transformers: commonJsTransformers(file) });
+  process(asUtf8: string, file: string, { config, supportsStaticESM }: JestOptions): { code: string; map?: string } {
+    root = config?.rootDir ?? root;
+    const runsAsItIs =
+      isDependency(file) &&
+      !needsPlan(file, asUtf8) &&
+      (supportsStaticESM ? file.endsWith("js") : !isEsModule(file, asUtf8));
+    if (runsAsItIs) return { code: asUtf8 };
+    const text = isTestFile(file) ? readSourceText(file) : withoutNativeSyntax(readSourceText(file));
+    const commonJs = supportsStaticESM ? {} : ({ format: "cjs", transformers: commonJsTransformers(file) } as const);
+    const { code, map } = compiler.compile(file, text, { typeCheck: false, ...commonJs });
+    if (isPackage(file) || partOf(file) || isTestFile(file)) return { code, map };
+    const renamed = withModdableNames(code, file, projects.resolverOf(file, root));
+    return { code: supportsStaticESM ? renamed : withLoadingInMain(renamed, file, text), map };
   },
 };

@@ -1,34 +1,38 @@
 /** Turns a firmware into a folder that mcconfig builds with no help from xs-rtos, on this computer or another. */
-import { readdirSync, readFileSync, realpathSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import { join, relative } from "node:path";
-import { parseAst } from "rollup/parseAst";
 import { bundle } from "../compiler/bundle.js";
+import type { MissingImport } from "../compiler/imports-plugin.js";
+import { installersFor } from "../compiler/xs-plugin.js";
 import { builtFile, PACKAGE_ROOT } from "../package-files.js";
-import { UserError } from "../user-error.js";
+import type { Manifest } from "../resolver/manifest-file.js";
+import { BASE_MANIFEST } from "../resolver/sdk-files.js";
+import { SDK_MODULES } from "../resolver/sdk-modules.js";
+import { findTarget } from "../targets/index.js";
+import { certainIncludes } from "./includes.js";
 import { type Files, writeOutput } from "./output-folder.js";
+import { ownModules } from "./own-modules.js";
 import { sealKernel, unsealFirmware } from "./seal.js";
 import type { Chip, Target } from "./target.js";
-import { findUserManifest, type Manifest, relocateManifest } from "./user-manifest.js";
+import { relocateManifest } from "./user-manifest.js";
 
-const BASE_MANIFEST = "$(MODDABLE)/examples/manifest_base.json";
-const IO_MANIFEST = "$(MODDABLE)/modules/io/manifest.json";
 /** The SDK's IO manifest needs these C files, but leaves them to a board's, so without a board it does not compile. */
 const ESP8266_GPIO = "$(MODDABLE)/modules/pins/digital/esp/modGPIO";
-const BASE_MODULES = ["timer", "time", "mc/config"];
-const IO_MODULE =
-  /^embedded:(io\/(analog|digital|digitalbank|i2c|smbus|pwm|serial|spi|socket\/\w+)|provider\/builtin)$/;
 const MAIN = "xs-rtos/main";
 const KERNEL = "xs-rtos/kernel";
 
 export interface BuildOptions {
   /** Leaves task code as generators on a chip that could run it on fibers. */
   readonly generators?: boolean;
+  /** Whether type errors stop the build. Default true. */
+  readonly typeCheck?: boolean;
 }
 
 export interface Built {
   readonly userManifest?: string;
-  /** Moddable's modules that the firmware imports, and that only the user's manifest can supply. */
-  readonly needed: readonly string[];
+  /** The imports that the board will not find. */
+  readonly missing: readonly MissingImport[];
+  readonly warnings: readonly string[];
 }
 
 /** The quoted path of the module whose `start` suits the target. */
@@ -36,6 +40,7 @@ export function startModule(isNative: boolean): string {
   return JSON.stringify(builtFile(`ports/moddable/${isNative ? "native" : "timer"}-start`));
 }
 
+const inSdk = (path: string): string => `$(MODDABLE)/${path}`;
 const json = (value: unknown): string => `${JSON.stringify(value, null, 2)}\n`;
 
 /** xsc takes every source's path as relative to the map. */
@@ -46,13 +51,6 @@ function mapForXsc(text: string, folder: string): string {
     sources: map.sources.map((source) => relative(folder, source)),
     sourcesContent: undefined,
   });
-}
-
-function awaitsOutsideFunctions(node: unknown): boolean {
-  if (typeof node !== "object" || node === null) return false;
-  const { type = "", await: isForAwait } = node as { type?: string; await?: boolean };
-  if (type.includes("Function")) return false;
-  return type === "AwaitExpression" || isForAwait === true || Object.values(node).some(awaitsOutsideFunctions);
 }
 
 function addNativePort(files: Files, chip: Chip): Manifest {
@@ -72,6 +70,7 @@ function kernelManifest(files: Files, { chip, platform }: Target): Manifest {
   return {
     modules: { [KERNEL]: "./kernel.js" },
     preload: [KERNEL],
+    creation: findTarget(platform)?.creation,
     platforms: chip && { [platform.split("/")[0]]: addNativePort(files, chip), "...": wrongPlatform },
   };
 }
@@ -87,24 +86,21 @@ export async function buildFirmware(
     import { due } from "xs-rtos/runtime";
     import { start } from ${startModule(target.chip !== undefined)};
     export default () => start(main, () => due);`;
-  const {
-    kernel,
-    firmware,
-    files: bundled,
-    externals,
-  } = await bundle({ file, entry, fibers: target.chip !== undefined && !options.generators });
-  // The SDK would build it, and the board would fail at boot.
-  if (awaitsOutsideFunctions(parseAst(firmware.code))) {
-    throw new UserError(
-      `${file}, or a file that it imports, has a top-level await. Move it into main, or use waitFor in a task.`,
-    );
-  }
+  const fibers = target.chip !== undefined && !options.generators;
+  const bundleWith = (imports: string) =>
+    bundle({ file, entry: imports + entry, fibers, typeCheck: options.typeCheck, target, isForBoard: true });
+  const contents = await bundleWith("");
+  const own = ownModules(contents);
+  const installers = installersFor(own.loaded);
+  const { kernel, firmware } = installers ? await bundleWith(installers) : contents;
 
-  const userManifest = findUserManifest(realpathSync(file));
+  const userManifest = contents.resolver.manifestFile;
   const { manifest, files }: { manifest: Manifest; files: Files } = userManifest
-    ? relocateManifest(userManifest, bundled)
+    ? relocateManifest(userManifest, own.onlyBundled, target.platform)
     : { manifest: {}, files: new Map() };
-  const io = externals.some((name) => IO_MODULE.test(name)) ? [IO_MANIFEST] : [];
+  const added = certainIncludes(contents, own);
+  const supplied = added.flatMap((each) => SDK_MODULES.get(each) ?? []);
+  const missing = [...contents.missing, ...own.missing].filter(({ name }) => !supplied.includes(name));
 
   files.set("xs-rtos/kernel.js", `${sealKernel(kernel.code).code}//# sourceMappingURL=kernel.js.map\n`);
   files.set("xs-rtos/kernel.js.map", mapForXsc(kernel.map, join(folder, "xs-rtos")));
@@ -116,11 +112,18 @@ export async function buildFirmware(
     "manifest.json",
     json({
       ...manifest,
-      include: [...new Set([BASE_MANIFEST, "./xs-rtos/manifest.json", ...io, ...[manifest.include ?? []].flat()])],
+      include: [
+        ...new Set([
+          inSdk(BASE_MANIFEST),
+          "./xs-rtos/manifest.json",
+          ...added.map(inSdk),
+          ...[manifest.include ?? []].flat(),
+        ]),
+      ],
       modules: { ...(manifest.modules as object), [MAIN]: "./main.js" },
       creation: { ...(manifest.creation as object), main: MAIN },
     }),
   );
   writeOutput(folder, files);
-  return { userManifest, needed: externals.filter((name) => !BASE_MODULES.includes(name) && !IO_MODULE.test(name)) };
+  return { userManifest, missing, warnings: contents.warnings };
 }

@@ -26,7 +26,7 @@ function installedAs(): string | undefined {
   return specifier?.includes("file:") ? undefined : specifier;
 }
 
-export async function createProject(folder: string): Promise<void> {
+export async function createProject(folder: string, target: string): Promise<void> {
   const own = readPackage(PACKAGE_ROOT);
   const specifier = installedAs();
   const tarball = `xs-rtos-${own.version}.tgz`;
@@ -42,6 +42,7 @@ export async function createProject(folder: string): Promise<void> {
     private: true,
     type: "module",
     scripts: { start: "xs-rtos run main.ts --for 5000", test: "jest" },
+    "xs-rtos": { target },
     jest: { preset: "xs-rtos" },
     dependencies: { "xs-rtos": specifier ?? `file:${tarball}` },
     devDependencies: { "@jest/globals": own.devDependencies?.["@jest/globals"], jest: own.devDependencies?.jest },

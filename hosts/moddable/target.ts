@@ -1,7 +1,8 @@
 /** What `--target` names: one of mcconfig's platforms, and perhaps a board. */
 import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
-import { ESP32_BOARDS, ESP8266_BOARDS } from "./boards.js";
+import { ESP32_BOARDS, ESP8266_BOARDS } from "../targets/boards.js";
+import { findTarget } from "../targets/index.js";
 
 export type Chip = "esp32" | "esp8266";
 
@@ -16,9 +17,9 @@ interface Family extends Target {
   readonly boards?: readonly string[];
 }
 
-const ESP8266: Family = { platform: "esp", chip: "esp8266", boards: ESP8266_BOARDS };
+const ESP8266: Family = { platform: "esp", chip: "esp8266", boards: [...ESP8266_BOARDS.keys()] };
 const FAMILIES = new Map<string, Family>([
-  ["esp32", { platform: "esp32", chip: "esp32", boards: ESP32_BOARDS }],
+  ["esp32", { platform: "esp32", chip: "esp32", boards: [...ESP32_BOARDS.keys()] }],
   ["esp8266", ESP8266],
   ["esp", ESP8266],
   ...["sim", "lin", "mac", "win", "pico", "nrf52", "zephyr"].map((platform) => [platform, { platform }] as const),
@@ -38,6 +39,8 @@ export function parseTarget(text: string): Target {
   const family = FAMILIES.get(name);
   if (!family) throw new Error(`The choices are ${TARGET_CHOICES}.`);
   if (!board) return family;
+  const described = findTarget(text);
+  if (described) return { platform: described.platform, chip: family.chip };
 
   const boards = new Set([...(family.boards ?? []), ...installedBoards(family.platform)]);
   if (boards.size && !boards.has(board)) throw new Error(`The boards of ${name} are ${[...boards].sort().join(", ")}.`);

@@ -2,96 +2,91 @@
  * Carries a user's manifest into a build. The local files that it names are copied, and its paths
  * changed to match, because the SDK's makefiles cannot read from a folder with a space in its name.
  */
-import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { basename, dirname, isAbsolute, join, posix, relative, resolve, sep } from "node:path";
 import { readSourceText } from "../compiler/source-text.js";
-import { PACKAGE_ROOT } from "../package-files.js";
+import {
+  isObject,
+  isOurManifest,
+  type Manifest,
+  objectAt,
+  readManifest,
+  sectionFor,
+} from "../resolver/manifest-file.js";
+import { compilerOptionsOf } from "../resolver/merged-manifest.js";
+import { isFolder, matchesOf } from "../resolver/module-table.js";
 import { UserError } from "../user-error.js";
 import { type Files, isOutputFolder, PROJECT_FOLDER } from "./output-folder.js";
-
-export type Manifest = Record<string, unknown>;
 
 /** What make and the shell take as part of a path, and the `*` and `$(NAME)` of mcconfig. */
 const SAFE = /\$\(\w+\)|[\p{L}\p{N}_.@+*-]/gu;
 const C_SOURCE = /\.(c|cc|cpp|m|h|hpp)$/;
 const MODULE = /\.(m?js|ts|json|c|cc|cpp|m|h|java|pio)$/;
+/** The variables that the SDK's own makefiles read as paths. */
+const SDK_VARIABLES = /^(SDKCONFIGPATH|PARTITIONS_FILE|PARTITIONS_FILE_FOR_TARGET|BOOTLOADERPATH)\b/;
 const FILE_LISTS = ["modules", "resources", "data", "ble"];
 
 export const makeCanRead = (path: string): boolean => /^[\\/:]*$/.test(path.replace(SAFE, ""));
 
-const isObject = (value: unknown): value is Manifest =>
-  typeof value === "object" && value !== null && !Array.isArray(value);
-const isFolder = (path: string): boolean => statSync(path, { throwIfNoEntry: false })?.isDirectory() ?? false;
-const isOurManifest = (file: string): boolean =>
-  file === join(PACKAGE_ROOT, "manifest.json") || file.endsWith(join(sep, "node_modules/xs-rtos/manifest.json"));
-
-/** The manifest.json beside the firmware, or above it in the same package. */
-export function findUserManifest(firmware: string): string | undefined {
-  let nearest: string | undefined;
-  for (let folder = dirname(firmware); ; folder = dirname(folder)) {
-    const file = join(folder, "manifest.json");
-    if (!nearest && existsSync(file) && !isOurManifest(file)) nearest = file;
-    if (existsSync(join(folder, "package.json"))) return nearest;
-    if (folder === dirname(folder)) return nearest === join(dirname(firmware), "manifest.json") ? nearest : undefined;
-  }
-}
-
-function readManifest(file: string): Manifest {
-  const text = readSourceText(file);
-  try {
-    const manifest: unknown = JSON.parse(text);
-    if (isObject(manifest)) return manifest;
-  } catch (error) {
-    const position = /position (\d+)/.exec(String(error));
-    const line = position ? `:${text.slice(0, Number(position[1])).split("\n").length}` : "";
-    throw new UserError(`${file}${line}: this is not valid JSON. ${(error as Error).message.replace(/\s+/g, " ")}`);
-  }
-  throw new UserError(`${file} is not a manifest: it must hold one JSON object.`);
-}
-
-/** The entries of a folder that mcconfig would take for a pattern: a name with any extension, or a prefix and `*`. */
-function matchesOf(pattern: string): string[] {
-  const [folder, name] = [dirname(pattern), basename(pattern)];
-  const star = name.lastIndexOf("*");
-  const matches = (entry: string): boolean =>
-    star >= 0 ? entry.startsWith(name.slice(0, star)) : entry === name || entry.replace(/(\.d)?\.\w+$/, "") === name;
-  const entries = isFolder(folder) ? readdirSync(folder) : [];
-  return entries.filter((entry) => !entry.startsWith(".") && matches(entry)).map((entry) => join(folder, entry));
-}
-
 class Relocation {
   readonly files: Files = new Map();
+  private readonly included = new Set<string>();
+  /** The `build` variables that hold local paths. They are put in where they are used, since those paths move. */
+  private readonly variables = new Map<string, string>();
 
   constructor(
     private readonly root: string,
     private readonly bundled: readonly string[],
+    private readonly platform: string,
   ) {}
 
   /** `place` is where the manifest will be within the build. */
   manifest(file: string, place: string): Manifest {
     const manifest = readManifest(file);
-    this.object(manifest, "creation", file);
+    objectAt(manifest, "creation", file);
+    for (const section of [manifest, sectionFor(manifest, this.platform, file)]) this.define(section, file);
     this.section(manifest, file, place);
-    for (const platform of Object.values(this.object(manifest, "platforms", file))) {
+    for (const platform of Object.values(objectAt(manifest, "platforms", file))) {
       if (isObject(platform)) this.section(platform, file, place);
     }
     return manifest;
   }
 
+  private define(section: Manifest, file: string): void {
+    for (const [key, written] of Object.entries(objectAt(section, "build", file))) {
+      const name = key.replace(/ \?=$/, "");
+      const value = (name !== key && process.env[name]) || this.expand(String(written));
+      if (value.startsWith("$(")) this.variables.delete(name);
+      else this.variables.set(name, value.startsWith("./") ? dirname(file) + value.slice(1) : value);
+    }
+  }
+
+  private expand(text: string): string {
+    return text.replace(/\$\((\w+)\)/g, (whole, name: string) => this.variables.get(name) ?? whole);
+  }
+
   private section(section: Manifest, file: string, place: string): void {
     /** Keeps each path of a list that `carry` accepts. Absolute paths and those from a variable stay as they are. */
     const relocate = (list: unknown, key: string, carry: (path: string, written: string) => boolean): unknown[] =>
-      [list].flat().flatMap((item): unknown[] => {
-        if (isObject(item))
-          return "source" in item ? relocate(item.source, key, carry).map((source) => ({ ...item, source })) : [item];
-        if (typeof item !== "string")
-          throw new UserError(`${file}: "${key}" must hold paths, not ${JSON.stringify(item)}.`);
-        if (item.startsWith("$(") || (isAbsolute(item) && makeCanRead(item))) return [item];
+      [list].flat().flatMap((written): unknown[] => {
+        if (isObject(written)) {
+          if (written.characterFiles) written.characterFiles = this.characterFiles(written, file);
+          return "source" in written
+            ? relocate(written.source, key, carry).map((source) => ({ ...written, source }))
+            : [written];
+        }
+        if (typeof written !== "string")
+          throw new UserError(`${file}: "${key}" must hold paths, not ${JSON.stringify(written)}.`);
+        if (
+          written.startsWith("$(") ? this.expand(written).startsWith("$(") : isAbsolute(written) && makeCanRead(written)
+        )
+          return [written];
+        const item = this.expand(written);
         const path = resolve(dirname(file), item);
         const variable = path.indexOf("$(");
         if (variable >= 0 || item.endsWith("/"))
           this.copy(variable >= 0 ? dirname(path.slice(0, variable + 1)) : path, file);
-        else if (!carry(path, item)) return [];
+        else if (!carry(path, written)) return [];
         return [`./${posix.relative(posix.dirname(place), this.placeOf(path))}${item.endsWith("/") ? "/" : ""}`];
       });
     const rewrite = (owner: Manifest, name: string, key: string, carry: Parameters<typeof relocate>[2]): void => {
@@ -102,21 +97,35 @@ class Relocation {
 
     rewrite(section, "include", "include", (path) => this.include(path, file));
     for (const key of FILE_LISTS) {
-      const lists = this.object(section, key, file);
+      const lists = objectAt(section, key, file);
       for (const name in lists)
         rewrite(lists, name, key, (path, written) => this.copyMatches(path, written, key, name, file));
     }
     const whole = (path: string): boolean => (this.copy(path, file), true);
-    rewrite(this.object(section, "ffi", file), "sources", "ffi", whole);
-    const variables = this.object(section, "build", file);
-    for (const name in variables)
-      if (String(variables[name]).startsWith("./")) rewrite(variables, name, "build", whole);
+    rewrite(objectAt(section, "ffi", file), "sources", "ffi", whole);
+    const variables = objectAt(section, "build", file);
+    for (const name in variables) {
+      const value = String(variables[name]);
+      const isLocal = SDK_VARIABLES.test(name) ? !this.expand(value).startsWith("$(") : value.startsWith("./");
+      if (isLocal) rewrite(variables, name, "build", whole);
+    }
+    rewrite(compilerOptionsOf(section, file), "types", "types", (path, written) => this.typings(path, written, file));
   }
 
-  private object(section: Manifest, key: string, file: string): Manifest {
-    const value = section[key] ?? {};
-    if (isObject(value)) return value;
-    throw new UserError(`${file}: "${key}" must be an object, not ${JSON.stringify(value)}.`);
+  private typings(path: string, written: string, from: string): boolean {
+    const found = [`${path}.d.ts`, path].find((each) => existsSync(each));
+    if (!found) throw new UserError(`${from}: no file matches "${written}" in "types".`);
+    this.copy(found, from, true);
+    return true;
+  }
+
+  /** mcconfig takes these from the folder of the first manifest, whichever one names them. */
+  private characterFiles(font: Manifest, from: string): string[] {
+    return [font.characterFiles].flat().map((written) => {
+      const path = resolve(this.root, String(written));
+      this.copy(path, from);
+      return `./${this.placeOf(path)}`;
+    });
   }
 
   private placeOf(path: string): string {
@@ -134,9 +143,8 @@ class Relocation {
     if (isOurManifest(path)) return false;
     if (!existsSync(path)) throw new UserError(`${from} includes ${path}, which is not there.`);
     const place = this.placeOf(path);
-    if (!this.files.has(place)) {
-      // Set first, so that manifests may include one another.
-      this.files.set(place, "");
+    if (!this.included.has(place)) {
+      this.included.add(place);
       this.files.set(place, JSON.stringify(this.manifest(path, place), null, 2));
     }
     return true;
@@ -145,7 +153,9 @@ class Relocation {
   private copyMatches(pattern: string, written: string, key: string, target: string, from: string): boolean {
     const isModule = (path: string): boolean =>
       MODULE.test(path) && !/^manifest.*\.json$/.test(basename(path)) && !isFolder(path);
-    const matches = matchesOf(pattern).filter((path) => key !== "modules" || isModule(path));
+    const matches = matchesOf(pattern)
+      .map(({ file }) => file)
+      .filter((path) => key !== "modules" || isModule(path));
     // mcconfig would only warn, and the firmware would fail on the board.
     if (!matches.length && target !== "~") throw new UserError(`${from}: no file matches "${written}" in "${key}".`);
     const needed = matches.filter((path) => key !== "modules" || !this.bundled.includes(path));
@@ -194,7 +204,11 @@ class Relocation {
 }
 
 /** The manifest as it must read at the top of a build, and the files to go with it, less those in the bundle. */
-export function relocateManifest(file: string, bundled: readonly string[]): { manifest: Manifest; files: Files } {
-  const relocation = new Relocation(dirname(file), bundled);
+export function relocateManifest(
+  file: string,
+  bundled: readonly string[],
+  platform = "esp32",
+): { manifest: Manifest; files: Files } {
+  const relocation = new Relocation(dirname(file), bundled, platform);
   return { manifest: relocation.manifest(file, "manifest.json"), files: relocation.files };
 }

@@ -1,5 +1,6 @@
 /** Loads a firmware file to run in Node, on this process's kernel. */
 import { realpathSync } from "node:fs";
+import { pathToFileURL } from "node:url";
 import { compileFunction } from "node:vm";
 import { originalPositionFor, TraceMap } from "@jridgewell/trace-mapping";
 import * as kernel from "../../src/index.js";
@@ -7,9 +8,15 @@ import * as serial from "../../src/io/serial.js";
 import * as net from "../../src/net/index.js";
 import * as runtime from "../../src/runtime.js";
 import { bundleForNode, type BundleOptions, noMainError } from "../compiler/bundle.js";
+import { builtFile } from "../package-files.js";
+import { CONFIG_MODULE } from "../resolver/resolver.js";
 import { UserError } from "../user-error.js";
+import { SIMULATED_MODULES } from "./catalogue.js";
+import type { SimulatedDevices } from "./devices/devices.js";
+import { liveConfig } from "./devices/modules/config.js";
 import { requireDevices } from "./devices/modules/current.js";
-import { SIMULATED_MODULES } from "./devices/modules/index.js";
+import "./devices/modules/globals.js";
+import { firmwareScope } from "./firmware-scope.js";
 
 export interface Firmware {
   /**
@@ -29,6 +36,11 @@ export interface FirmwareOptions extends BundleOptions {
   readonly devices?: string;
 }
 
+export interface DeviceScript extends Pick<Firmware, "mapStack">, Pick<Loaded, "mapFrame"> {
+  /** Evaluates the script afresh, and hands it the devices. */
+  run(devices: SimulatedDevices): void;
+}
+
 interface Loaded {
   /** Returns the default export. */
   evaluate(onSwitch?: () => void): unknown;
@@ -43,56 +55,71 @@ const MODULES: Readonly<Record<string, unknown>> = {
   "xs-rtos/net": net,
   "xs-rtos/serial": serial,
   "xs-rtos/runtime": runtime,
-  ...Object.fromEntries(
-    Object.entries(SIMULATED_MODULES).map(([name, value]) => [name, { __esModule: true, default: value }]),
-  ),
 };
 
 export async function loadFirmware({ devices, ...options }: FirmwareOptions): Promise<Firmware> {
-  const firmware = await load(options, "xs-rtos:firmware");
-  const script =
-    devices === undefined ? undefined : await load({ file: devices, typeCheck: options.typeCheck }, "xs-rtos:devices");
-
-  function mapLine(line: string): string[] {
-    const frame = FRAME.exec(line);
-    return frame ? [...firmware.mapFrame(frame), ...(script?.mapFrame(frame) ?? [])] : [line];
-  }
+  const firmware = await load(options, "firmware");
+  const { typeCheck, config } = options;
+  const script = devices === undefined ? undefined : await loadDeviceScript({ file: devices, typeCheck, config });
 
   return {
     instantiate(onSwitch) {
-      if (script) {
-        const run = script.evaluate();
-        if (typeof run !== "function") {
-          throw new UserError(`${devices} is not a device script. Add: export default function (devices) { … }`);
-        }
-        run(requireDevices("A device script"));
-      }
+      script?.run(requireDevices("A device script"));
       const main = firmware.evaluate(onSwitch);
       if (main === undefined) throw noMainError(realpathSync(options.file));
       return main as () => unknown;
     },
-    mapStack: (text) => text.split("\n").flatMap(mapLine).join("\n"),
+    mapStack: stackMapper(script ? [firmware, script] : [firmware]),
   };
 }
 
-async function load(options: BundleOptions, filename: string): Promise<Loaded> {
-  const { code, map, externals } = await bundleForNode(options);
-  const missing = externals.filter((name) => !Object.hasOwn(MODULES, name));
-  if (missing.length > 0) {
-    const names = missing.map((name) => `"${name}"`).join(", ");
-    throw new UserError(
-      `${options.file} imports ${names}, which is neither installed nor simulated. ` +
-        "Install it, or pass the firmware a stand-in.",
-    );
-  }
-  const evaluate = compileFunction(code, ["exports", "require"], { filename });
+/** A device script runs on this computer, so it keeps Node's own globals. */
+export async function loadDeviceScript(options: BundleOptions): Promise<DeviceScript> {
+  const script = await load(options, "devices");
+  return {
+    run(devices) {
+      const run = script.evaluate();
+      if (typeof run !== "function")
+        throw new UserError(`${options.file} is not a device script. Add: export default function (devices) { … }`);
+      run(devices);
+    },
+    mapFrame: script.mapFrame,
+    mapStack: stackMapper([script]),
+  };
+}
+
+function stackMapper(files: readonly Pick<Loaded, "mapFrame">[]): (text: string) => string {
+  const mapLine = (line: string): string[] => {
+    const frame = FRAME.exec(line);
+    return frame ? files.flatMap((file) => file.mapFrame(frame)) : [line];
+  };
+  return (text) => text.split("\n").flatMap(mapLine).join("\n");
+}
+
+async function load(options: BundleOptions, role: "firmware" | "devices"): Promise<Loaded> {
+  const filename = `xs-rtos:${role}`;
+  const { code, map, externals, globals, resolver } = await bundleForNode({
+    ...options,
+    needsMain: role === "devices",
+  });
+  const modules = new Map(Object.entries(MODULES));
+  modules.set(CONFIG_MODULE, { __esModule: true, default: liveConfig(resolver.config) });
+  for (const { name, file } of SIMULATED_MODULES.filter(({ name }) => externals.includes(name)))
+    modules.set(name, { __esModule: true, ...(await import(pathToFileURL(builtFile(file)).href)) });
+  const scope = role === "firmware" ? firmwareScope(globals, options.target !== undefined) : undefined;
+  const evaluate = compileFunction(code, ["exports", "require"], {
+    filename,
+    contextExtensions: scope ? [scope.variables] : [],
+  });
   const traceMap = new TraceMap(map);
   return {
     evaluate(onSwitch) {
       const exports: { default?: unknown } = {};
-      evaluate(exports, (name: string) =>
-        onSwitch && MODULES[name] === runtime ? watchedRuntime(onSwitch) : MODULES[name],
-      );
+      scope?.reset();
+      evaluate(exports, (name: string) => {
+        if (!modules.has(name)) throw new ReferenceError(`There is no module ${JSON.stringify(name)}.`);
+        return onSwitch && modules.get(name) === runtime ? watchedRuntime(onSwitch) : modules.get(name);
+      });
       return exports.default;
     },
     mapFrame([, name, file, row, column]) {

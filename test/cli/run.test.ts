@@ -63,7 +63,6 @@ const folder = folderWith({
     'import { delay, spawn } from "xs-rtos";\nexport default () => spawn({}, function* () {\n  delay(1);\n});',
   "mistyped.ts": 'import { log } from "xs-rtos";\nconst count: number = "many";\nexport default () => log(count);',
   "no-main.ts": "export const main = () => {};",
-  "awaits.ts": "await null;\nexport default () => {};",
   "lazy.ts": `import { log } from "xs-rtos";
     export default async () => log((await import("./sub folder/unit.js")).unit);`,
   "notes.txt": "",
@@ -111,7 +110,6 @@ test.each([
   ["a forgotten yield*", ["forgot.ts"], /forgot\.ts:3:3: error: delay\(\) does nothing without yield\*/],
   ["a type error", ["mistyped.ts"], /mistyped\.ts:2:7: error TS2322/],
   ["a file with no main", ["no-main.ts"], /no-main\.ts.*export default function main/],
-  ["a top-level await", ["awaits.ts"], /awaits\.ts.*async main/],
   ["a missing file", ["absent.ts"], /absent\.ts is not there/],
   ["a folder", ["sub folder"], /sub folder is not a file/],
   ["another kind of file", ["notes.txt"], /give a \.ts or \.js file/],

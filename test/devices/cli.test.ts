@@ -20,7 +20,6 @@ const folder = folderWith({
     }`,
   "bad-world.js": "export default (devices) => {\n  devices.pin(-1);\n};",
   "no-default.js": "export const world = () => {};",
-  "spi.js": 'import SPI from "embedded:io/spi"; export default () => new SPI({});',
 });
 
 const xsRtos = (line) => xsRtosIn(folder, ...line.split(" "));
@@ -40,7 +39,6 @@ test.each([
   ["run firmware.ts --for 250", /Nothing is connected at i2c\(0x48\).*--devices FILE[^]*firmware\.ts:8/],
   ["run firmware.ts --devices bad-world.js", /the pin must be[^]*bad-world\.js:2/],
   ["run firmware.ts --devices no-default.js", /no-default\.js.*export default function \(devices\)/],
-  ["run spi.js", /imports "embedded:io\/spi", which is neither installed nor simulated/],
 ])("%s says what to do", (line, message) => {
   expect(xsRtos(line)).toMatchObject({ status: 1, stdout: "", stderr: expect.stringMatching(message) });
 });

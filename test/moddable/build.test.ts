@@ -93,16 +93,16 @@ test.each([
 });
 
 test("without a manifest, Moddable's IO is included, and other imports are warned of", async () => {
-  const main = `import "embedded:io/digital"; import "sntp"; import "timer"; export default function () {}`;
+  const main = `import "embedded:io/digital"; import "sntp"; import "text/decoder"; import "timer"; export default function () {}`;
   const project = folderWith({ "main.js": main });
   const { stderr } = await cli(project, ["build", "main.js", "--target", "esp32"]);
-  expect(stderr).toContain('the board will not find "sntp". Add a manifest.json');
+  expect(stderr).toMatch(/main\.js:1: warning: "text\/decoder" .* Add "\$\(MODDABLE\)\/modules\/data\/text\/decoder\//);
+  expect(stderr).not.toContain("sntp");
   expect(readJson(project, "build/manifest.json").include).toContain("$(MODDABLE)/modules/io/manifest.json");
 });
 
 test.each([
   ["a compile error", BUSY_FIRMWARE.replace("yield* delay", "delay"), "build", /main\.ts:6/],
-  ["a top-level await", "await 1; export default async function () { await 2; }", "build", /top-level await/],
   [
     "an output path through a file",
     "export default async function () { await 2; }",

@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import { describe, expect, test } from "@jest/globals";
-import { findUserManifest, relocateManifest } from "../../hosts/moddable/user-manifest.js";
+import { relocateManifest } from "../../hosts/moddable/user-manifest.js";
+import { findUserManifest } from "../../hosts/resolver/manifest-file.js";
 import { folderWith } from "../support/folders.js";
 
 function relocate(files, manifest = "manifest.json", bundled = []) {

@@ -1,0 +1,35 @@
+/** Where the Moddable SDK is, and which files are its own. */
+import { existsSync, realpathSync } from "node:fs";
+import { isAbsolute, relative, sep } from "node:path";
+
+export const BASE_MANIFEST = "examples/manifest_base.json";
+export const IO_MANIFEST = "modules/io/manifest.json";
+
+export function installedSdk(): string | undefined {
+  const folder = process.env.MODDABLE;
+  return folder && existsSync(folder) ? realpathSync(folder) : undefined;
+}
+
+/** The path from `folder` to a file inside it, with forward slashes. */
+export function pathWithin(folder: string, file: string): string | undefined {
+  const path = relative(folder, file);
+  return isAbsolute(path) || path.split(sep)[0] === ".." ? undefined : path.replaceAll(sep, "/");
+}
+
+export function isDependency(file: string): boolean {
+  return /[\\/]node_modules[\\/]/.test(file);
+}
+
+/** Whether a file is one of the SDK's libraries. Its examples are projects like any other. */
+export function isSdkLibrary(file: string, sdk = installedSdk()): boolean {
+  return sdk !== undefined && /^(modules|build\/(devices|simulators))\//.test(pathWithin(sdk, file) ?? "");
+}
+
+export function howToGetSdk(): string {
+  const { MODDABLE } = process.env;
+  const problem = MODDABLE ? `MODDABLE is ${MODDABLE}, which does not hold it` : "MODDABLE is not set";
+  return (
+    `${problem}. Get the Moddable SDK with \`npx xs-dev setup\`, or set MODDABLE to a clone of ` +
+    "https://github.com/Moddable-OpenSource/moddable, which needs no building for this."
+  );
+}

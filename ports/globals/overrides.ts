@@ -1,0 +1,54 @@
+/**
+ * Moddable's linker freezes the built-in prototypes and those of preloaded classes, and JavaScript refuses to assign a
+ * property that an object inherits from a frozen one. These let `this.name = …` and its like work as they do in Node.
+ */
+
+function define(object: object, key: PropertyKey, value: unknown): void {
+  Object.defineProperty(object, key, { value, writable: true, enumerable: true, configurable: true });
+}
+
+/** Before the freeze, turns a property into an accessor whose setter gives the receiver a property of its own. */
+function allowOverride(prototype: object, name: string): void {
+  // A preloaded function may hold only constants.
+  const key = name;
+  const { value, get, set } = Object.getOwnPropertyDescriptor(prototype, key) ?? { set: define };
+  if (set) return;
+  Object.defineProperty(prototype, key, {
+    get: get ?? (() => value),
+    set(this: object, next: unknown) {
+      define(this, key, next);
+    },
+  });
+}
+
+export function allowErrorOverrides(): void {
+  // By name, so that the linker keeps only the classes that the firmware itself names.
+  for (const kind of ["", "Aggregate", "Eval", "Range", "Reference", "Syntax", "Type", "URI"]) {
+    const { prototype } = (globalThis as unknown as Record<string, ErrorConstructor>)[`${kind}Error`];
+    for (const name of ["name", "message", "stack"]) allowOverride(prototype, name);
+  }
+}
+
+export function allowObjectOverrides(): void {
+  const names = "constructor toString toLocaleString valueOf hasOwnProperty isPrototypeOf propertyIsEnumerable";
+  for (const name of names.split(" ")) allowOverride(Object.prototype, name);
+}
+
+/** `object[key] = value`, where what the object inherits under that key may be frozen. */
+export function assign<T>(object: object, key: PropertyKey, value: T): T {
+  let owner: object | null = object;
+  while (owner && !Object.hasOwn(owner, key)) owner = Object.getPrototypeOf(owner);
+  if (owner && owner !== object && Object.getOwnPropertyDescriptor(owner, key)!.writable === false)
+    define(object, key, value);
+  else (object as Record<PropertyKey, T>)[key] = value;
+  return value;
+}
+
+/** `Object.assign`, likewise. */
+export function assignAll(object: object, ...sources: unknown[]): object {
+  for (const source of sources) {
+    const fields: Record<PropertyKey, unknown> = { ...(source as object) };
+    for (const key of Reflect.ownKeys(fields)) assign(object, key, fields[key]);
+  }
+  return object;
+}
