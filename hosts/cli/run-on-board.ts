@@ -29,6 +29,7 @@ export async function runOnEmulator(file: string, board: BoardName, options: Run
     if (end === undefined) report.reportAtExit(() => end!);
     end = Math.min(time, limit);
   }
+  Error.stackTraceLimit = 50;
   await exitOnCtrlC();
 
   const { exitCode, reason, timeMs } = await runOnBoard({
@@ -36,7 +37,7 @@ export async function runOnEmulator(file: string, board: BoardName, options: Run
     program,
     forMs: options.for,
     devices: { ...devices, connect: options.realNetwork ? connectBoard : undefined },
-    ...chooseMachine({ board, heap: options.heap, stack: options.stack }),
+    ...chooseMachine({ board, target: options.target?.creation, heap: options.heap, stack: options.stack }),
     spareStackSlots: RECORDER_STACK_SLOTS,
     onLog: printLog,
     onWarn: printNote,

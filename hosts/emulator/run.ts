@@ -1,22 +1,11 @@
-import { SimulatedDevices } from "../simulator/devices/devices.js";
-import type { StackMapper } from "../simulator/stacks.js";
 import { type BoardName, boardNamed } from "./boards.js";
 import { buildBoard, type Progress } from "./build.js";
-import { Channel } from "./channel/channel.js";
-import { FollowingBoard } from "./channel/following-board.js";
-import { type SimulatedExports, supplyModules } from "./channel/supplied-modules.js";
+import { suppliedSources } from "./channel/supplied-modules.js";
+import { type Answer, type BoardDevices, World } from "./channel/world.js";
 import { decodeEnding, decodeText, type Ending, type Frame } from "./frames.js";
 import { DEFAULT_HEAP_BYTES, DEFAULT_STACK_SLOTS, encodeJob, type JobOptions } from "./job.js";
 import { type Program, stackMapper } from "./program.js";
 import { emulate, type Emulation } from "./qemu.js";
-
-export interface BoardDevices extends SimulatedExports {
-  /** Called before the board boots. Its error is a fault. */
-  readonly script?: (devices: SimulatedDevices) => void;
-  readonly mapScriptStack?: StackMapper;
-  /** Ties the devices to the real world. The board waits for the function that it returns before each answer. */
-  readonly connect?: (devices: SimulatedDevices) => () => Promise<void>;
-}
 
 export interface BoardOptions extends JobOptions {
   readonly board: BoardName;
@@ -101,16 +90,10 @@ function nextRequest(emulation: Emulation, output: Output): Buffer | undefined {
   return request;
 }
 
-async function attend(
-  emulation: Emulation,
-  output: Output,
-  channel?: Channel,
-  pace?: () => Promise<void>,
-): Promise<Ending> {
+async function attend(emulation: Emulation, output: Output, answer?: Answer): Promise<Ending> {
   while (!output.ending) {
     const request = output.take(await emulation.nextFrame());
-    if (request && pace) await pace();
-    if (request) channel!.answer(request);
+    if (request) await answer!(request);
   }
   return output.ending;
 }
@@ -120,36 +103,16 @@ async function attend(
  */
 export async function runOnBoard(options: BoardOptions & { readonly program: Program }): Promise<BoardResult> {
   const board = boardNamed(options.board);
-  const supplied = options.devices && supplyModules(options.devices);
-  const job = encodeJob(board, options.program, options, supplied?.sources);
+  const job = encodeJob(board, options.program, options, options.devices && suppliedSources(options.devices));
   const image = await buildBoard(options.board, options.onProgress);
   const output = new Output(options);
 
-  const ending = await emulate({ board, image, job, signal: options.signal }, async (emulation) => {
-    if (!supplied) return attend(emulation, output);
-    const { script, mapScriptStack } = options.devices!;
-    const follower = new FollowingBoard();
-    follower.clockStart = options.clockStartMs ?? 0;
-    const devices = new SimulatedDevices(follower);
-    const channel = new Channel({
-      board: follower,
-      devices,
-      modules: supplied.exports,
-      mapScriptStack,
-      nextRequest: () => nextRequest(emulation, output),
-      reply: emulation.reply,
-      log: output.log,
-      warn: output.warn,
-      fault: output.fault,
-    });
-    try {
-      devices.wiring.runScript(() => script?.(devices));
-      return await attend(emulation, output, channel, options.devices!.connect?.(devices));
-    } finally {
-      devices.flushTrace();
-      devices.end();
-    }
-  });
+  const world = options.devices && new World(options.devices, options.clockStartMs);
+  const ending = await emulate({ board, image, job, signal: options.signal }, (emulation) => {
+    const { log, warn, fault } = output;
+    const link = { log, warn, fault, reply: emulation.reply, nextRequest: () => nextRequest(emulation, output) };
+    return attend(emulation, output, world?.boot(link));
+  }).finally(() => world?.end());
   const failure = explain(ending, options);
   if (failure) output.fault(failure);
   const { reason, code, timeMs, instructions } = ending;

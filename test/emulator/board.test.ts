@@ -1,32 +1,11 @@
 // The boards and the bridge alone, under a kernel that does no more than lower its flags.
 import { expect, test } from "@jest/globals";
 import { BOARDS } from "../../hosts/emulator/boards.js";
-import { runOnBoard } from "../../hosts/emulator/index.js";
+import { runBare } from "./bare-kernel.js";
 import { describeEachBoard } from "./each-board.js";
 
-const kernel = `
-  let pending = false;
-  export let due = false;
-  export const bridge = (name) => native("xs_rtos_" + name);
-  export const harness = (name) => native("xs_emulator_" + name);
-  export const now = bridge("now");
-  export const setAlarm = bridge("set_alarm");
-  const print = bridge("print");
-  export const log = (...values) => print(0, values.join(" "));
-  export const preloaded = { text: "built at " + "preload" };
-  export function start(turn, assign = true) {
-    if (assign) pending = due = false;
-    bridge("attach")(() => { due = pending = false; turn(); }, () => pending, () => due);
-  }`;
-const imports = `import { bridge, due, harness, log, now, preloaded, setAlarm, start } from "./kernel.js";`;
-
 describeEachBoard("a script", (board) => {
-  async function run(code, options = {}) {
-    const lines: string[] = [];
-    const program = { kernel: { code: kernel }, firmware: { code: imports + code } };
-    const result = await runOnBoard({ board, program, onLog: (line) => lines.push(line), ...options });
-    return { ...result, lines, numbers: lines.map(Number) };
-  }
+  const run = (code, options = {}) => runBare(board, code, options);
 
   test("computes what Node computes", async () => {
     const values = `[0.1 + 0.2, 1 / 3, 2 ** -1074, Math.sqrt(2), 1e21 % 7, -7 / 2 | 0, 2 ** 32 + 5 >>> 0, 10n ** 30n / 7n,

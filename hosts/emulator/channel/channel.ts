@@ -1,11 +1,11 @@
 /** The host's end of the channel for one boot: it answers the board's requests from the simulated devices. */
 import type { Edge, Pull } from "../../../src/core/port.js";
 import type { SimulatedDevices } from "../../simulator/devices/devices.js";
-import { setCurrentDevices } from "../../simulator/devices/modules/current.js";
 import { FirmwareFault } from "../../simulator/firmware-fault.js";
 import type { StackMapper } from "../../simulator/stacks.js";
 import type { Cpu, FollowingBoard } from "./following-board.js";
 import { isObject } from "./kinds.js";
+import { type SimulatedExports, suppliedExports } from "./supplied-modules.js";
 import { type CallFirmware, Values } from "./values.js";
 import { Action, NO_ID, Reader, Request, Step, Writer } from "./wire.js";
 
@@ -18,18 +18,20 @@ const [HAS_DUE_CALLBACK, HAS_CALLBACKS, HAS_OPEN_INPUTS, HAS_FAULTED] = [1, 2, 4
 const NO_BODY = Buffer.alloc(0);
 const RUN_ENDED = new Error("The run has ended.");
 
-export interface ChannelOptions {
-  readonly board: FollowingBoard;
-  readonly devices: SimulatedDevices;
-  /** The exports of each module that the board may import. */
-  readonly modules: ReadonlyMap<string, object>;
-  readonly mapScriptStack: StackMapper | undefined;
+/** The running board, and where its output goes. */
+export interface Link {
   /** Blocks until the board's next request. Undefined once the run has ended. */
   nextRequest(): Buffer | undefined;
   reply(bytes: Buffer): void;
   log(line: string): void;
   warn(text: string): void;
   fault(text: string): void;
+}
+
+export interface ChannelOptions extends Link, SimulatedExports {
+  readonly board: FollowingBoard;
+  readonly devices: SimulatedDevices;
+  readonly mapScriptStack?: StackMapper;
 }
 
 export class Channel implements Cpu {
@@ -101,7 +103,6 @@ export class Channel implements Cpu {
 
   /** Brings the devices up to the request's time. */
   private begin(from: Reader): Request {
-    setCurrentDevices(this.options.devices);
     const time = from.time();
     this.hasStarted = time !== Infinity;
     this.isOverdue = from.byte() !== 0;
@@ -155,7 +156,7 @@ export class Channel implements Cpu {
     const { values } = this;
     if (request === Request.serve) return this.board.runCallback();
     if (request === Request.import) {
-      const exports = { ...this.options.modules.get(from.text()) };
+      const exports = suppliedExports(this.options, from.text());
       return values.flash.objectOf(values.flash.idOf(exports));
     }
     const action = values.read(from) as () => unknown;
@@ -176,7 +177,8 @@ export class Channel implements Cpu {
     const used = typeof action === "string" ? (args[0] as object) : action;
     if (values.loans.idOf(used) === undefined)
       throw new Error("A simulated module used one of the firmware's objects after it had released it.");
-    const out = new Writer().byte(Action.call);
+    // The option that ECMA-419 hands back to the firmware must not be copied.
+    const out = new Writer().byte(Action.call).byte(action === "get" && args[1] === "target");
     values.write(out, self);
     if (typeof action === "string") out.builtIn("Reflect", action);
     else values.write(out, action);
@@ -220,7 +222,7 @@ export class Channel implements Cpu {
 
   private send(body: Buffer): void {
     const { board, bootTime } = this;
-    const { zone } = this.options.devices;
+    const { clock, boot } = this.options.devices;
     const edges = this.edges.splice(0, MAX_EDGES);
     const nextTime = this.isOverdue ? Infinity : this.edges.length > 0 ? bootTime : board.nextTime;
     const flags =
@@ -230,7 +232,7 @@ export class Channel implements Cpu {
       (this.hasFaulted ? HAS_FAULTED : 0);
     const out = new Writer().word(body.length).word(flags);
     out.time(board.time - bootTime).time(Math.max(0, nextTime - bootTime));
-    out.time(bootTime).word(zone.timezone + zone.dst);
+    out.time(clock.origin + bootTime).word(boot.zone.timezone + boot.zone.dst);
     out.word(edges.length).bytes(Buffer.concat([Buffer.from(edges)], MAX_EDGES));
     this.options.reply(out.bytes(body).written);
   }

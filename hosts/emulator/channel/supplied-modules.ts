@@ -19,15 +19,16 @@ function moduleSource(name: string, exports: object): string {
   return [importOf(name), ...lines].join("\n");
 }
 
-/** What the host answers to each name, and the board's source for it, in the order of evaluating. */
-export function supplyModules({ modules, globals }: SimulatedExports): {
-  exports: Map<string, object>;
-  sources: Map<string, string>;
-} {
-  const sources = new Map([
+/** The name and source of each, in the order of evaluating. */
+export function suppliedSources({ modules }: SimulatedExports): Map<string, string> {
+  return new Map([
     ["xs-rtos:built-ins", readFileSync(builtFile("ports/emulated/newer-built-ins"), "utf8")],
     [GLOBALS, `${importOf(GLOBALS)} Object.assign(globalThis, exports);`],
     ...Object.entries(modules).map(([name, exports]) => [name, moduleSource(name, exports)] as const),
   ]);
-  return { exports: new Map([[GLOBALS, globals], ...Object.entries(modules)]), sources };
+}
+
+/** What one of those sources asks the host for. */
+export function suppliedExports({ modules, globals }: SimulatedExports, name: string): object {
+  return { ...(name === GLOBALS ? globals : modules[name]) };
 }

@@ -14,6 +14,8 @@ export type CallFirmware = (action: object | keyof typeof Reflect, self: unknown
 type ViewClass = new (buffer: ArrayBuffer) => ArrayBufferView;
 
 const ERROR_CLASSES = ["Error", "RangeError", "TypeError", "SyntaxError", "ReferenceError", "EvalError", "URIError"];
+/** The host's own serve, so that `callback.call(…)` is one call of the callback. */
+const CALLING_METHODS: readonly PropertyKey[] = ["call", "apply", "bind"];
 /** Deeper data would overflow the board's XS stack, and circular data has no end. */
 const MAX_DEPTH = 32;
 
@@ -111,7 +113,10 @@ export class Values {
     const proxy: object = new Proxy(isFunction ? function () {}.bind(undefined) : {}, {
       apply: (_target, self, args) => this.callFirmware(proxy, self, args),
       construct: (_target, args) => reflect("construct", args) as object,
-      get: (_target, key) => (isNameable(key) ? reflect("get", key) : undefined),
+      get(target, key) {
+        if (isFunction && CALLING_METHODS.includes(key)) return Reflect.get(target, key) as unknown;
+        return isNameable(key) ? reflect("get", key) : undefined;
+      },
       set: (_target, key, value) => reflect("set", key, value) as boolean,
       has: (_target, key) => isNameable(key) && (reflect("has", key) as boolean),
       ownKeys: () => (reflect("ownKeys") as unknown[]).filter((key) => typeof key === "string"),

@@ -9,6 +9,7 @@ static void beginCall(uint8_t request) {
 
 static void callFirmware(txMachine *the) {
   volatile bool hasThrown = false;
+  volatile bool wantsReference = takeByte();
   mxTry(the) {
     pushValue(the);
     pushValue(the);
@@ -25,7 +26,7 @@ static void callFirmware(txMachine *the) {
     putReference(the, &mxException);
     mxException = mxUndefined;
   } else {
-    putValue(the, the->stack);
+    (wantsReference ? putReference : putValue)(the, the->stack);
     mxPop();
   }
 }
