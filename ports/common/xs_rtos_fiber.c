@@ -28,8 +28,10 @@ static State *stateOf(txSlot *fiber) {
 /*
  * A buffer holds, in fxRunID's order: the innermost function; a count of open `try` blocks, and the stack, frame, scope
  * and code of each; the innermost frame, its scope and its code; then the stack, from the slot for the pause's result.
- * Until it gets one, that slot holds its own place. Places are counted back from the innermost frame's end, and code
- * from the start of that frame's function.
+ * Until it gets one, that slot holds its own place. Places are counted back from the innermost frame's end.
+ *
+ * The collector moves some bytecode, such as that of a closure in a preloaded module, and does not tell a saved frame.
+ * So a place in code is counted from the start of its own function.
  */
 enum { HEAD_SLOTS = 2, TRY_SLOTS = 4, PLACE_SLOTS = 3 };
 
@@ -48,6 +50,10 @@ static void setReference(txSlot *slot, txSlot *instance) {
 
 static txByte *codeOf(txSlot *function) {
   return mxFunctionInstanceCode(function)->value.code.address;
+}
+
+static txByte *codeOfFrame(txMachine *the, txSlot *frame) {
+  return codeOf(xsRtosFrameFunction(the, frame)->value.reference);
 }
 
 static txSlot *asFiber(txSlot *value) {
@@ -81,7 +87,10 @@ static txSlot *reserve(txMachine *the, txSlot *fiber, txInteger length) {
   return buffer->value.stack.address;
 }
 
-/* Saves the frames from the running native's caller out to `outermost`, and closes their `try` blocks. */
+/*
+ * Saves the frames from the running native's caller out to `outermost`, and closes their `try` blocks. If there are
+ * several, those on the stack cannot run on.
+ */
 static void save(txMachine *the, txSlot *fiber, txSlot *outermost) {
   txSlot *own = the->frame, *innermost = own->next, *top = mxThis;
   txSlot *origin = xsRtosFrameEnd(innermost), *end = xsRtosFrameEnd(outermost);
@@ -89,9 +98,7 @@ static void save(txMachine *the, txSlot *fiber, txSlot *outermost) {
   for (txJump *jump = the->firstJump; jump->flag && jump->frame <= outermost; jump = jump->nextJump) tries++;
 
   txSlot *head = reserve(the, fiber, HEAD_SLOTS + tries * TRY_SLOTS + PLACE_SLOTS + (end - top));
-  txSlot *function = xsRtosFrameFunction(the, innermost)->value.reference;
-  txByte *code = codeOf(function);
-  setReference(head, function);
+  setReference(head, xsRtosFrameFunction(the, innermost)->value.reference);
   setInteger(head + 1, tries);
   txSlot *place = head + HEAD_SLOTS + tries * TRY_SLOTS;
   for (txSlot *entry = place; tries--;) {
@@ -100,13 +107,15 @@ static void save(txMachine *the, txSlot *fiber, txSlot *outermost) {
     setInteger(entry, origin - jump->stack);
     setInteger(entry + 1, origin - jump->frame);
     setInteger(entry + 2, origin - jump->scope);
-    setInteger(entry + 3, jump->code - code);
+    setInteger(entry + 3, jump->code - codeOfFrame(the, jump->frame));
     the->firstJump = jump->nextJump;
     c_free(jump);
   }
   setInteger(place, origin - innermost);
   setInteger(place + 1, origin - own->value.frame.scope);
-  setInteger(place + 2, own->value.frame.code - code);
+  setInteger(place + 2, own->value.frame.code - codeOfFrame(the, innermost));
+  for (txSlot *frame = innermost; frame != outermost; frame = frame->next)
+    frame->value.frame.code -= (uintptr_t)codeOfFrame(the, frame->next);
   c_memcpy(place + PLACE_SLOTS, top, (end - top) * sizeof(txSlot));
   setInteger(place + PLACE_SLOTS, origin - top);
   stateOf(fiber)->depth = the->stackTop - end;
@@ -167,14 +176,8 @@ void xs_rtos_fiber_pause(txMachine *the) {
 
 void xs_rtos_fiber_can_pause(txMachine *the) {
   txSlot *frame = the->frame->next;
-  /* The collector moves the bytecode of `eval`, and would not tell a saved frame. */
-  while (frame && !(frame->flag & XS_C_FLAG)) {
-    txSlot *function = xsRtosFrameFunction(the, frame);
-    if (function->kind != XS_REFERENCE_KIND) break;
-    if (mxFunctionInstanceCode(function->value.reference)->kind != XS_CODE_X_KIND) break;
-    frame = frame->next;
-  }
-  fxBoolean(the, mxResult, frame && frame->flag & XS_C_FLAG && fiberResumedBy(the, frame));
+  while (frame && !(frame->flag & XS_C_FLAG)) frame = frame->next;
+  fxBoolean(the, mxResult, frame && fiberResumedBy(the, frame));
 }
 
 /* Coming back */
@@ -188,6 +191,13 @@ static txSlot *placeIn(txSlot *head) {
 
 static void requireStack(txMachine *the, txInteger slots) {
   if (the->stack - the->stackBottom < slots) fxOverflow(the, -slots, NULL, 0);
+}
+
+/* fxRunID counts the code of every `try` block from the innermost function's. */
+static void aimTries(txMachine *the, txSlot *head, txSlot *place) {
+  txSlot *top = place + PLACE_SLOTS, *origin = top + top->value.integer;
+  for (txSlot *entry = head + HEAD_SLOTS; entry < place; entry += TRY_SLOTS)
+    entry[3].value.integer += codeOfFrame(the, origin - entry[1].value.integer) - codeOf(head->value.reference);
 }
 
 /*
@@ -209,19 +219,21 @@ static void pushOuterFrames(txMachine *the, txSlot *fiber, txSlot *place) {
   for (; frame->next + shift < end; frame = frame->next) {
     frame->next += shift;
     frame->value.frame.scope += shift;
+    frame->value.frame.code += (uintptr_t)codeOfFrame(the, frame->next);
   }
   frame->next = own;
   frame->value.frame.scope = the->scope;
   frame->value.frame.code = the->code;
   the->frame = innermost->next + shift;
   the->scope = innermost->value.frame.scope + shift;
-  the->code = innermost->value.frame.code;
+  the->code = innermost->value.frame.code + (uintptr_t)codeOfFrame(the, the->frame);
 }
 
 /* Runs the fiber until it pauses or ends, and returns its step. The pause returns `value`, or with none throws. */
 static void run(txMachine *the, txSlot *fiber, txSlot *value) {
   txSlot *buffer = fiber->next, *head = buffer->value.stack.address, *place = placeIn(head), *stack = the->stack;
   requireStack(the, buffer->value.stack.length);
+  aimTries(the, head, place);
   pushOuterFrames(the, fiber, place);
   if (value) the->scratch = *value;
   else place[2].value.integer = (const txByte *)rethrow - codeOf(head->value.reference);

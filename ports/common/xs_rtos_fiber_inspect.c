@@ -4,6 +4,11 @@
 /* hosts/compiler/fibers.ts puts this number in each function that it compiles, before the function's first return. */
 #define FIBER_FUNCTION 0x52424946
 
+static bool hasBytecode(txSlot *value) {
+  txSlot *body = value->kind == XS_REFERENCE_KIND ? mxFunctionInstanceCode(value->value.reference) : NULL;
+  return body && (body->kind == XS_CODE_KIND || body->kind == XS_CODE_X_KIND);
+}
+
 /*
  * (caller, value) Whether frames are laid out as the switch assumes, told by reading alone. `caller` is the function
  * that makes this call, and it was itself called with `value` pending on the stack.
@@ -15,8 +20,7 @@ void xs_rtos_fiber_check_layout(txMachine *the) {
     own->kind == XS_FRAME_KIND && own->flag & XS_C_FLAG && xsRtosFrameEnd(own) == mxThis + 1 && !the->code &&
     caller > own && caller->kind == XS_FRAME_KIND && !(caller->flag & XS_C_FLAG) &&
     own->value.frame.scope > mxThis && own->value.frame.scope < caller &&
-    function->kind == XS_REFERENCE_KIND && function->value.reference == mxArgv(0)->value.reference &&
-    mxFunctionInstanceCode(function->value.reference)->kind == XS_CODE_X_KIND &&
+    hasBytecode(function) && function->value.reference == mxArgv(0)->value.reference &&
     pending->kind == XS_REFERENCE_KIND && pending->value.reference == mxArgv(1)->value.reference);
 }
 
@@ -39,10 +43,9 @@ static txSize instructionSize(const txByte *code) {
 /* (value) Whether it was a generator function before it was compiled for fibers. */
 void xs_rtos_fiber_is_function(txMachine *the) {
   fxBoolean(the, mxResult, 0);
-  if (mxArgv(0)->kind != XS_REFERENCE_KIND) return;
-  txSlot *body = mxArgv(0)->value.reference->next;
-  if (!body || body->kind != XS_CODE_X_KIND) return;
-  for (const txByte *code = body->value.code.address;; code += instructionSize(code)) {
+  if (!hasBytecode(mxArgv(0))) return;
+  const txByte *code = mxFunctionInstanceCode(mxArgv(0)->value.reference)->value.code.address;
+  for (;; code += instructionSize(code)) {
     txU1 opcode = c_read8(code);
     if (opcode >= XS_CODE_END && opcode <= XS_CODE_END_DERIVED) return;
     if (opcode == XS_CODE_INTEGER_4 && readOperand(code, 4) == FIBER_FUNCTION) break;
