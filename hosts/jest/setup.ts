@@ -2,6 +2,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { afterAll, afterEach, beforeEach, expect } from "@jest/globals";
 import type { Simulation } from "../simulator/simulation.js";
+import { shareGlobalsWithFirmware } from "../simulator/test-globals.js";
 import { setTestRunner } from "../simulator/test-runner.js";
 import { chooseTarget } from "../targets/choose.js";
 import type { TargetDescription } from "../targets/index.js";
@@ -33,6 +34,7 @@ setTestRunner({
   },
 });
 
+shareGlobalsWithFirmware();
 expect.extend(createMatchers((task) => latest?.describeTask(task) ?? task.describe()));
 
 // Not in `afterEach`: the file's own come after this one, and may still look at the simulation.

@@ -119,7 +119,14 @@ export class Simulation {
       ringSize,
       log: (line) => {
         this.interceptor?.logged?.(line);
-        onLog(line);
+        // It is the test's code, so its `console.log` must not come back here.
+        const { isInControl } = this.devices;
+        this.devices.isInControl = false;
+        try {
+          onLog(line);
+        } finally {
+          this.devices.isInControl = isInControl;
+        }
       },
       warn: setup.warn ?? ((): void => {}),
       fault: (error, origin) =>
