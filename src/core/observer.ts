@@ -34,6 +34,13 @@ export function observe(added: Observer): () => void {
   return () => combine((observers ?? []).filter((each) => each !== added));
 }
 
+/** Silences every observer, through a stop of the kernel too, until the returned function is called. */
+export function suspendObservers(): () => void {
+  const all = observers ?? [];
+  resetObservers();
+  return () => combine([...all, ...(observers ?? [])]);
+}
+
 export function resetObservers(): void {
   observer = observers = null;
 }

@@ -9,7 +9,13 @@ import type { Task } from "./task.js";
 
 export interface Warning {
   readonly kind:
-    "overrun" | "missed-deadline" | "dropped-interrupts" | "dropped-bytes" | "starvation" | "ignored-rejection";
+    | "overrun"
+    | "missed-deadline"
+    | "dropped-interrupts"
+    | "dropped-bytes"
+    | "starvation"
+    | "ignored-rejection"
+    | "retained";
   readonly message: string;
   /** The task concerned, if it is about one. */
   readonly task?: Task;

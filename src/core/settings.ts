@@ -1,4 +1,5 @@
-import { checkChoice, checkFunction, checkOptions, checkRange } from "./checks.js";
+import { checkChoice, checkFunction, checkOptions, checkRange, refuse } from "./checks.js";
+import { requirePower } from "./power-port.js";
 import type { Warning } from "./reports.js";
 import type { Task } from "./task.js";
 
@@ -23,8 +24,11 @@ export interface Settings {
   onWarning?: (warning: Warning) => void;
   /** Called when no task is ready, with the ms until the next deadline, or `Infinity` if there is none. */
   onIdle?: (maySleep: number) => void;
+  /** Whether the chip may sleep while no task is ready. The ESP32 family only. Default false. */
+  lightSleep?: boolean;
 }
 
+let lightSleep = false;
 export let preemptive = true;
 export let hybrid = false;
 export let timeSlice = 10;
@@ -40,9 +44,9 @@ export let onIdle: Settings["onIdle"];
 /** Changes the given settings, or none of them if one is bad. */
 export function applySettings(settings: Settings): void {
   const call = "configure()";
-  checkOptions(call, settings, "mode timeSlice hostBudget overrunBudget onFault onWarning onIdle");
+  checkOptions(call, settings, "mode timeSlice hostBudget overrunBudget onFault onWarning onIdle lightSleep");
   const mode = preemptive ? "preemptive" : hybrid ? "hybrid" : "cooperative";
-  const next = { mode, timeSlice, hostBudget, overrunBudget, onFault, onWarning, onIdle, ...settings };
+  const next = { mode, timeSlice, hostBudget, overrunBudget, onFault, onWarning, onIdle, lightSleep, ...settings };
   checkChoice(call, "mode", next.mode, "preemptive cooperative hybrid");
   checkRange(call, "timeSlice", next.timeSlice, 1, Infinity);
   checkRange(call, "hostBudget", next.hostBudget, 1, 1000);
@@ -50,6 +54,10 @@ export function applySettings(settings: Settings): void {
   for (const hook of ["onFault", "onWarning", "onIdle"] as const) {
     if (next[hook] !== undefined) checkFunction(call, hook, next[hook]);
   }
+  if (typeof next.lightSleep !== "boolean") refuse(call, "lightSleep", "true or false", next.lightSleep);
+  // Last of the checks, because it takes effect unless the chip refuses.
+  if (next.lightSleep !== lightSleep) requirePower("configure()'s lightSleep").setLightSleep(next.lightSleep);
+  lightSleep = next.lightSleep;
   preemptive = next.mode === "preemptive";
   hybrid = next.mode === "hybrid";
   ({ timeSlice, hostBudget, overrunBudget, onFault, onWarning, onIdle } = next);
@@ -59,7 +67,7 @@ export function applySettings(settings: Settings): void {
 
 export function resetSettings(): void {
   preemptive = true;
-  hybrid = false;
+  hybrid = lightSleep = false;
   timeSlice = 10;
   hostBudget = turnLength = 10;
   halfTurn = 5;

@@ -1,0 +1,33 @@
+/** What the kernel knows of the chip's power. It is apart from `Port` because modules use it as they load. */
+
+export type BootCause = "power-on" | "timer" | "pin" | "reset" | "watchdog" | "fault" | "brownout";
+
+/** A function that cannot do its job throws an Error that says why, and changes nothing. None may use `this`. */
+export interface PowerPort {
+  /** Whether the chip may sleep while it is idle and nothing holds it awake. Alarms and pin interrupts end the sleep. */
+  setLightSleep(isAllowed: boolean): void;
+  /** Holds are counted, and each is released once. `reason` is for reports. */
+  holdAwake(isHeld: boolean, reason: string): void;
+  /** Throws if the chip could not sleep so. `ms` is Infinity, and `pin` -1, if that is not to wake it. */
+  checkDeepSleep(ms: number, pin: number, level: number): void;
+  /** Follows `checkDeepSleep`. The log is sent and the calendar clock kept. */
+  deepSleep(ms: number, pin: number, level: number): never;
+  bootCause(): BootCause;
+  /** The size of the memory that outlasts deep sleep and resets: a multiple of 4, under 65,536. */
+  retainedSize(): number;
+  /** Fills `bytes` from the start of that memory, which is all zero after power-on. Its length is a multiple of 4. */
+  readRetained(bytes: ArrayBuffer): void;
+  writeRetained(bytes: ArrayBuffer): void;
+}
+
+/** Null on a port that cannot sleep, and under jest until a simulation starts. */
+export let power: PowerPort | null = null;
+
+export function setPower(next: PowerPort | null): void {
+  power = next;
+}
+
+export function requirePower(call: string): PowerPort {
+  if (power) return power;
+  throw new Error(`${call} needs a running firmware on an ESP32 or an ESP8266, or a simulation of one.`);
+}

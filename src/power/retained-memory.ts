@@ -1,0 +1,69 @@
+/** The layout of retained memory: a header, then named entries. docs/power.md gives the format. */
+import type { PowerPort } from "../core/power-port.js";
+import { Reader, type Writer } from "./retained-values.js";
+
+/** The checksum's 4 bytes, the mark, the version, and 2 bytes for the length of it all. */
+export const HEADER_BYTES = 8;
+const MARK = 0x78;
+const VERSION = 1;
+
+export interface StoredEntry {
+  readonly name: string;
+  /** The hash of the shape of its initial value. */
+  readonly shape: number;
+  readonly value: Uint8Array;
+}
+
+/** By words, since a byte costs XS as much. Each step can be undone, so no change to a single word goes unseen. */
+export function hash(words: ArrayLike<number>, start = 0, end = words.length): number {
+  let sum = 0x1b873593;
+  for (let index = start; index < end; index++) {
+    sum = Math.imul(sum ^ words[index], 0x2c1b3c6d);
+    sum ^= sum >>> 15;
+  }
+  return sum;
+}
+
+const wholeWords = (length: number): number => (length + 3) & ~3;
+
+/** The entries, or the rest of a sentence that says why the memory cannot be read. */
+export function readEntries(power: PowerPort): StoredEntry[] | string {
+  const header = new Uint8Array(HEADER_BYTES);
+  power.readRetained(header.buffer);
+  if (header.every((byte) => byte === 0)) return [];
+  const length = header[6] | (header[7] << 8);
+  if (header[4] !== MARK || length < HEADER_BYTES || length > power.retainedSize()) return "is corrupt";
+
+  const bytes = new Uint8Array(wholeWords(length));
+  power.readRetained(bytes.buffer);
+  const words = new Int32Array(bytes.buffer);
+  if (words[0] !== hash(words, 1)) return "is corrupt";
+  if (header[5] !== VERSION) return `is in format ${header[5]}, from a later release of xs-rtos`;
+
+  const entries = [];
+  for (const reader = new Reader(bytes, HEADER_BYTES); reader.offset < length;) {
+    const name = reader.text();
+    const shape = new Int32Array(reader.raw(4).buffer)[0];
+    entries.push({ name, shape, value: reader.raw(new Uint16Array(reader.raw(2).buffer)[0]) });
+  }
+  return entries;
+}
+
+export function writeEntry(writer: Writer, name: string, shape: number, writeValue: () => void): void {
+  writer.text(name);
+  writer.raw(Int32Array.of(shape));
+  const start = (writer.length += 2);
+  writeValue();
+  const length = writer.length - start;
+  writer.bytes[start - 2] = length;
+  writer.bytes[start - 1] = length >> 8;
+}
+
+/** `writer` has left room for the header, and its entries fit. */
+export function store(power: PowerPort, { bytes, length }: Writer): void {
+  const used = bytes.slice(0, wholeWords(length)).fill(0, length);
+  used.set([MARK, VERSION, length, length >> 8], 4);
+  const words = new Int32Array(used.buffer);
+  words[0] = hash(words, 1);
+  power.writeRetained(used.buffer);
+}

@@ -1,0 +1,220 @@
+/** Values as bytes, in format 1 of retained memory. docs/power.md gives the format. */
+
+const UNDEFINED = 0;
+const NULL = 1;
+const FALSE = 2;
+const TRUE = 3;
+const NATURAL = 4;
+const NEGATIVE = 5;
+const FLOAT32 = 6;
+const FLOAT64 = 7;
+const STRING = 8;
+const ARRAY = 9;
+const OBJECT = 10;
+/** Tags from here stand for a typed array, by its place in `TYPED_ARRAYS`. */
+const TYPED = 11;
+/** Tags from here stand for the whole numbers from 0. */
+const SMALL = 32;
+
+const TYPED_ARRAYS = "Uint8 Int8 Uint16 Int16 Uint32 Int32 Float32 Float64";
+
+/** They are named one by one, or Moddable's linker would strip those that the firmware does not name. */
+function typedArrayKinds() {
+  return [Uint8Array, Int8Array, Uint16Array, Int16Array, Uint32Array, Int32Array, Float32Array, Float64Array];
+}
+
+/** XS's stack is small, and a value that holds itself has no end. */
+const MAX_DEPTH = 6;
+
+export type Fields = Record<string, unknown>;
+
+export function isPlainObject(value: unknown): value is Fields {
+  if (typeof value !== "object" || value === null) return false;
+  const prototype: unknown = Object.getPrototypeOf(value);
+  // By depth, not by identity: under jest, JSON.parse and structuredClone can give another realm's objects.
+  return prototype === null || Object.getPrototypeOf(prototype) === null;
+}
+
+function typedArrayIndex(value: unknown): number {
+  if (!ArrayBuffer.isView(value)) return -1;
+  return TYPED_ARRAYS.split(" ").indexOf((value as Uint8Array)[Symbol.toStringTag]?.slice(0, -"Array".length));
+}
+
+/** The keys and types of a value that can be written, as text that does not depend on the order of the keys. */
+export function shapeOf(value: unknown): string {
+  if (Array.isArray(value)) return `[${value.map(shapeOf).join()}]`;
+  if (ArrayBuffer.isView(value)) return `${typedArrayIndex(value)}:${value.byteLength}`;
+  if (!isPlainObject(value)) return typeof value;
+  const keys = Object.keys(value).sort();
+  return `{${keys.map((key) => `${JSON.stringify(key)}:${shapeOf(value[key])}`).join()}}`;
+}
+
+/** Counts on past the end of its bytes, so that a refusal can say how many were needed. */
+export class Writer {
+  length = 0;
+  private keys: string[] = [];
+
+  constructor(readonly bytes: Uint8Array) {}
+
+  byte(value: number): void {
+    this.bytes[this.length++] = value;
+  }
+
+  /** Seven bits a byte, lowest first. */
+  natural(value: number): void {
+    for (; value > 127; value >>>= 7) this.byte(value | 128);
+    this.byte(value);
+  }
+
+  text(value: string): void {
+    this.natural(value.length);
+    for (let index = 0; index < value.length; index++) this.natural(value.charCodeAt(index));
+  }
+
+  raw(view: ArrayBufferView): void {
+    const fits = this.length + view.byteLength <= this.bytes.length;
+    if (fits) this.bytes.set(new Uint8Array(view.buffer, view.byteOffset, view.byteLength), this.length);
+    this.length += view.byteLength;
+  }
+
+  /** Throws the rest of a sentence about `value`, if it cannot be written. */
+  root(value: Fields): void {
+    this.keys = [];
+    this.value(value, "", 0);
+  }
+
+  /** `key` is the nearest, for errors. */
+  private value(value: unknown, key: string, depth: number): void {
+    if (typeof value === "number") return this.number(value);
+    if (value === undefined || value === null) return this.byte(value === null ? NULL : UNDEFINED);
+    if (typeof value === "boolean") return this.byte(value ? TRUE : FALSE);
+    if (typeof value === "string") {
+      this.byte(STRING);
+      return this.text(value);
+    }
+    if (depth === MAX_DEPTH) throw `is nested more than ${MAX_DEPTH} deep at "${key}". Flatten it`;
+    if (Array.isArray(value)) {
+      this.byte(ARRAY);
+      this.natural(value.length);
+      for (let index = 0; index < value.length; index++) this.value(value[index], key, depth + 1);
+    } else if (isPlainObject(value)) {
+      const keys = Object.keys(value);
+      this.byte(OBJECT);
+      this.natural(keys.length);
+      for (let index = 0; index < keys.length; index++) {
+        this.key(keys[index]);
+        this.value(value[keys[index]], keys[index], depth + 1);
+      }
+    } else {
+      const index = typedArrayIndex(value);
+      if (index < 0) {
+        throw (
+          `has a value at "${key}" that cannot be kept. ` +
+          "Use numbers, strings, booleans, null, arrays, typed arrays and plain objects"
+        );
+      }
+      this.byte(TYPED + index);
+      this.natural((value as Uint8Array).length);
+      this.raw(value as Uint8Array);
+    }
+  }
+
+  /** A key is spelt out once, after a 0, and from then on goes by its number. */
+  private key(key: string): void {
+    const number = this.keys.indexOf(key) + 1;
+    this.natural(number);
+    if (number > 0) return;
+    this.keys.push(key);
+    this.text(key);
+  }
+
+  private number(value: number): void {
+    if (value === value >>> 0 && !Object.is(value, -0)) {
+      if (value < 256 - SMALL) return this.byte(SMALL + value);
+      this.byte(NATURAL);
+      this.natural(value);
+    } else if (value < 0 && -value === -value >>> 0) {
+      this.byte(NEGATIVE);
+      this.natural(-value);
+    } else {
+      const isShort = Math.fround(value) === value;
+      this.byte(isShort ? FLOAT32 : FLOAT64);
+      this.raw(isShort ? Float32Array.of(value) : Float64Array.of(value));
+    }
+  }
+}
+
+/** Reads what a `Writer` wrote, and the checksum has vouched for. */
+export class Reader {
+  private keys: string[] = [];
+
+  constructor(
+    private readonly bytes: Uint8Array,
+    public offset = 0,
+  ) {}
+
+  natural(): number {
+    let value = 0;
+    for (let scale = 1; ; scale *= 128) {
+      const byte = this.bytes[this.offset++];
+      value += (byte & 127) * scale;
+      if (!(byte > 127)) return value;
+    }
+  }
+
+  text(): string {
+    let text = "";
+    for (let left = this.natural(); left > 0; left--) text += String.fromCharCode(this.natural());
+    return text;
+  }
+
+  /** A copy, which is aligned. */
+  raw(length: number): Uint8Array<ArrayBuffer> {
+    return this.bytes.slice(this.offset, (this.offset += length));
+  }
+
+  value(): unknown {
+    const tag = this.bytes[this.offset++];
+    if (tag >= SMALL) return tag - SMALL;
+    switch (tag) {
+      case UNDEFINED:
+        return undefined;
+      case NULL:
+        return null;
+      case FALSE:
+      case TRUE:
+        return tag === TRUE;
+      case NATURAL:
+        return this.natural();
+      case NEGATIVE:
+        return -this.natural();
+      case FLOAT32:
+        return new Float32Array(this.raw(4).buffer)[0];
+      case FLOAT64:
+        return new Float64Array(this.raw(8).buffer)[0];
+      case STRING:
+        return this.text();
+      case ARRAY: {
+        const items = [];
+        for (let left = this.natural(); left > 0; left--) items.push(this.value());
+        return items;
+      }
+      case OBJECT:
+        return this.fields();
+      default: {
+        const kind = typedArrayKinds()[tag - TYPED];
+        return new kind(this.raw(this.natural() * kind.BYTES_PER_ELEMENT).buffer);
+      }
+    }
+  }
+
+  private fields(): Fields {
+    const entries: [string, unknown][] = [];
+    for (let left = this.natural(); left > 0; left--) {
+      const number = this.natural() || this.keys.push(this.text());
+      entries.push([this.keys[number - 1], this.value()]);
+    }
+    // Unlike an assignment, this takes "__proto__" and "toString" for keys like any other.
+    return Object.fromEntries(entries);
+  }
+}

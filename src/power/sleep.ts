@@ -1,0 +1,55 @@
+/** Light sleep's holds, deep sleep, and why the chip has started. */
+import { checkInteger, checkOptions, checkRange, refuse } from "../core/checks.js";
+import { type BootCause, power, requirePower } from "../core/power-port.js";
+import { currentTask } from "../core/task.js";
+import { beforeDeepSleep, noteUseWithoutPower } from "./boot.js";
+
+export interface DeepSleepOptions {
+  /** The chip boots again after this long. */
+  ms?: number;
+  /** It also boots when this pin has `level`, at once if it has already. */
+  pin?: number;
+  /** Needed with `pin`. */
+  level?: 0 | 1;
+}
+
+const NO_PIN = -1;
+
+/**
+ * Holds off light sleep until the function that it returns is called. `reason` names the hold in the estimate of
+ * battery life, and is by default the calling task.
+ */
+export function keepAwake(reason?: string): () => void {
+  if (reason !== undefined && typeof reason !== "string") refuse("keepAwake()", "the reason", "a string", reason);
+  const name = reason ?? currentTask()?.describe() ?? "keepAwake()";
+  let holding = power;
+  holding?.holdAwake(true, name);
+  return () => {
+    holding?.holdAwake(false, name);
+    holding = null;
+  };
+}
+
+/** Saves what is `retained`, and turns the chip off until it boots again. No `finally` block runs. */
+export function deepSleep(options: DeepSleepOptions): never {
+  const call = "deepSleep()";
+  checkOptions(call, options, "ms pin level");
+  const { ms = Infinity, pin, level } = options;
+  checkRange(call, "ms", ms, 0, Infinity);
+  if (pin !== undefined || level !== undefined) {
+    checkInteger(call, "pin", pin!, 0, 255);
+    checkInteger(call, "level", level!, 0, 1);
+  } else if (options.ms === undefined) {
+    throw new TypeError(`${call}: nothing would wake the chip. Give ms or a pin, or ms: Infinity to wait for a reset.`);
+  }
+  const port = requirePower(call);
+  port.checkDeepSleep(ms, pin ?? NO_PIN, level ?? 0);
+  beforeDeepSleep?.();
+  return port.deepSleep(ms, pin ?? NO_PIN, level ?? 0);
+}
+
+export function bootCause(): BootCause {
+  if (power) return power.bootCause();
+  noteUseWithoutPower();
+  return "power-on";
+}
