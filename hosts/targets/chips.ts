@@ -20,6 +20,8 @@ export interface Chip {
   readonly quadFlashPins: readonly number[];
   /** Empty on the ESP8266, whose one ADC has a pin of its own. */
   readonly analogPins: readonly number[];
+  /** Those of `analogPins` on the second ADC, which Wi-Fi takes. */
+  readonly radioAnalogPins: readonly number[];
   readonly analogBits: number;
   readonly serialPorts: number;
   readonly i2cBuses: number;
@@ -54,6 +56,7 @@ const ESP32: Chip = {
   flashPins: [6, 7, 8, 11],
   quadFlashPins: [9, 10],
   analogPins: [0, 2, 4, ...span(12, 15), ...span(25, 27), ...span(32, 39)],
+  radioAnalogPins: [0, 2, 4, ...span(12, 15), ...span(25, 27)],
   analogBits: 12,
   serialPorts: 3,
   i2cBuses: 2,
@@ -72,6 +75,7 @@ const ESP32S3: Chip = {
   flashPins: span(29, 32),
   quadFlashPins: [27, 28],
   analogPins: span(1, 20),
+  radioAnalogPins: span(11, 20),
   pwm: { ...PWM, maxBits: 14, minHz: [68, 34, 17, 9, 5, 3, 2] },
   pulseCounters: 4,
 };
@@ -85,6 +89,7 @@ const ESP32C6: Chip = {
   flashPins: [24, 25, 29, 30],
   quadFlashPins: [26, 28],
   analogPins: span(0, 6),
+  radioAnalogPins: [],
   serialPorts: 2,
   i2cBuses: 1,
   spiPorts: [0, 1],
@@ -140,6 +145,7 @@ export const CHIPS: Readonly<Record<ChipName, Chip>> = {
     flashPins: [],
     quadFlashPins: [],
     analogPins: [],
+    radioAnalogPins: [],
     analogBits: 10,
     serialPorts: 1,
     i2cBuses: Infinity,

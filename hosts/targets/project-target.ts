@@ -1,6 +1,7 @@
 /** A project's default target: `"xs-rtos": { "target": "esp32/esp32c3" }` in its package.json. */
-import { readFileSync, statSync } from "node:fs";
+import { statSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
+import { readSourceText } from "../compiler/source-text.js";
 import { UserError } from "../user-error.js";
 
 /** From the package.json nearest to `file`. The name is not checked, since `build` knows more than are simulated. */
@@ -22,7 +23,7 @@ function isFile(path: string): boolean {
 function targetIn(file: string): { name: string; file: string } | undefined {
   let settings: unknown;
   try {
-    settings = JSON.parse(readFileSync(file, "utf8").replace(/^\uFEFF/, ""))?.["xs-rtos"];
+    settings = JSON.parse(readSourceText(file))?.["xs-rtos"];
   } catch (error) {
     throw new UserError(`${file} cannot be read: ${(error as Error).message}`);
   }

@@ -134,6 +134,17 @@ test("a script's counts are scaled to the target's ADC, and any pin names an ESP
   expect(new Analog({}).read()).toBe(512);
 });
 
+test("Wi-Fi takes an ESP32's second ADC", () => {
+  const readings = [{}, { ssid: "Home" }].map((config) => {
+    simulate(() => {}, { target: "esp32", config, devices: (devices) => devices.network.accessPoint("Home") });
+    return [new Analog({ pin: 4 }).read(), new Analog({ pin: 32 }).read()];
+  });
+  expect(readings).toEqual([
+    [0, 0],
+    [undefined, 0],
+  ]);
+});
+
 test("with a target, Serial's read(count) returns that many, as a board does, and says so", async () => {
   const simulation = emptyBoard("esp8266");
   const serial = new Serial({ baud: 9600 });

@@ -32,11 +32,20 @@ export default class Analog extends IO {
       throw new RangeError(`bad attenuation: Analog takes ${ATTENUATIONS.join(", ")}, not ${attenuation}.`);
     if (chip && !chip.analogPins.includes(pin))
       throw new RangeError(`not analog pin: the ${chip.name} reads pins ${listPins(chip.analogPins)}, not ${pin}.`);
+    if (chip?.name === "esp32h2") handle.note(`On an esp32h2, Moddable's Analog for pin ${pin} reads pin ${pin + 1}.`);
     handle.opened(false, handle.claim([pin], RangeError));
   }
 
-  read(): number {
-    return handleOf(this).devices.analog(this.#pin).convert();
+  /** Undefined while Wi-Fi has the ADC. The chips after the first ESP32 share it, and fail only now and then. */
+  read(): number | undefined {
+    const { chip, devices } = handleOf(this);
+    const pin = this.#pin;
+    if (chip?.radioAnalogPins.includes(pin) && devices.network.radio.state !== "off") {
+      const others = listPins(chip.analogPins.filter((each) => !chip.radioAnalogPins.includes(each)));
+      devices.wiring.note(`Wi-Fi uses the ADC of pin ${pin}, so a read can give undefined. Use one of ${others}.`);
+      if (chip.name === "esp32") return undefined;
+    }
+    return devices.analog(pin).convert();
   }
 
   get resolution(): number {

@@ -44,7 +44,7 @@ export class Handle {
   }
 
   get isOpen(): boolean {
-    return !this.isClosed;
+    return !this.isClosed && !this.own.wiring.hasEnded;
   }
 
   checkOpen(): void {
@@ -137,7 +137,7 @@ export class Handle {
   }
 
   close(): void {
-    if (this.isClosed || this.own.wiring.hasEnded) return;
+    if (!this.isOpen) return;
     this.isClosed = true;
     this.own.wiring.board.openInputs.delete(this);
     this.own.boot.handles.delete(this);
