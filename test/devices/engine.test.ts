@@ -1,10 +1,10 @@
 import { describe, expect, jest, test } from "@jest/globals";
-import CRC8, { CRC16 } from "crc";
 import Time from "time";
 import { delay, log, spawn } from "xs-rtos";
 import { simulate } from "xs-rtos/simulator";
 import { nativeMarksIn, withoutNativeSyntax } from "../../hosts/compiler/native-syntax.js";
 import { liveConfig } from "../../hosts/simulator/devices/modules/config.js";
+import CRC8, { CRC16 } from "../../hosts/simulator/devices/modules/crc.js";
 import * as natives from "../../hosts/simulator/devices/natives.js";
 import { bytes, emptyBoard } from "./set-up.js";
 
@@ -111,6 +111,30 @@ describe("XS's extensions", () => {
     expect(JSON.parse('{"a":[{"a":1,"b":2}],"b":3}', ["a"])).toEqual({ a: [{ a: 1 }] });
     expect(JSON.parse("[1]", (_key, value) => (value === 1 ? 2 : value))).toEqual([2]);
   });
+});
+
+test("the standard built-ins that XS has and Node 20 lacks", async () => {
+  const odd = (value) => value % 2;
+  expect([Uint8Array.fromHex("cafe").toBase64(), Uint8Array.fromBase64("yv4=").toHex()]).toEqual(["yv4=", "cafe"]);
+  expect([
+    ...new Set([1, 2])
+      .union(new Set([3]))
+      .values()
+      .filter(odd),
+  ]).toEqual([1, 3]);
+  expect(Iterator.from([1, 2, 3]).drop(1).toArray()).toEqual([2, 3]);
+  expect([Object.groupBy([1, 2, 3], odd)[1], new Map().getOrInsert("a", 4)]).toEqual([[1, 3], 4]);
+  const buffer = new ArrayBuffer(2);
+  expect([buffer.transfer(3).byteLength, buffer.detached]).toEqual([3, true]);
+  const { promise, resolve } = Promise.withResolvers();
+  resolve(5);
+  expect(await Array.fromAsync([promise])).toEqual([5]);
+  const owners = [Array, DataView.prototype, Error, Map, Map.prototype, Math, Promise, RegExp, Set.prototype];
+  for (const owner of [...owners, Uint8Array.prototype, WeakMap.prototype, Iterator.prototype]) {
+    const lazy = Object.entries(Object.getOwnPropertyDescriptors(owner)).filter(([, { get, set }]) => get && set);
+    for (const [name] of lazy.filter(([each]) => !/^[$a-z]*[$]|^(input|last|left|right)/.test(each)))
+      expect([name, typeof owner[name]]).toEqual([name, "function"]);
+  }
 });
 
 test("crc gives the check values of the catalogue of CRCs, also in pieces", () => {

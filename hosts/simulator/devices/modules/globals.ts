@@ -1,6 +1,7 @@
 /** Importing this gives the realm what XS and Moddable's hosts give firmware. */
 import { addVirtualDate } from "../xs/date.js";
 import { addExtensions } from "../xs/extensions.js";
+import { addStandards } from "../xs/standards.js";
 import device from "./builtin.js";
 import System from "./system.js";
 import trace from "./trace.js";
@@ -11,6 +12,7 @@ const IS_EXTENDED = Symbol.for("xs-rtos.extended");
 if (!(IS_EXTENDED in globalThis)) {
   Object.defineProperty(globalThis, IS_EXTENDED, { value: true });
   addExtensions();
+  addStandards();
   addVirtualDate();
 }
 Object.assign(globalThis, { device, System, trace });
