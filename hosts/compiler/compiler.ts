@@ -34,6 +34,9 @@ export interface Compiled {
 /** "Cannot find module" and "could not find a declaration file": Moddable's manifests supply untyped modules. */
 const UNTYPED_MODULE = new Set([2307, 7016]);
 
+/** An expected error that does not come: firmware expects them for what Moddable's typings lack, and ours may supply. */
+const NO_ERROR_AS_EXPECTED = 2578;
+
 const RUNTIME = "xs-rtos/runtime";
 
 interface Parsed {
@@ -129,7 +132,7 @@ export class Compiler {
     const plan = preemption ? planFile(source, program.getTypeChecker()) : undefined;
     // The kernel's own messages come alone: they say plainly what the type errors that follow from them do not.
     throwIfAny([...(plan?.errors ?? []), ...preloadErrors(source, program.getTypeChecker())]);
-    if (typeCheck) throwIfAny(program.getSemanticDiagnostics(source).filter((each) => !isUntypedModule(each)));
+    if (typeCheck) throwIfAny(program.getSemanticDiagnostics(source).filter((each) => !isExcused(each)));
     return plan;
   }
 
@@ -184,7 +187,8 @@ function resolveTypes(
 const isTypeable = (file: string): boolean =>
   !file.endsWith("js") || !hasNativeCode(file) || existsSync(file.replace(/\.m?js$/, ".d.ts"));
 
-function isUntypedModule({ code, file, start }: ts.Diagnostic): boolean {
+function isExcused({ code, file, start }: ts.Diagnostic): boolean {
+  if (code === NO_ERROR_AS_EXPECTED) return true;
   return UNTYPED_MODULE.has(code) && !/^["'][./]/.test(file!.text.slice(start, start! + 2));
 }
 

@@ -17,6 +17,9 @@ export interface Project {
 /** It comes last, so that Node's declarations win where a project has them. */
 const GLOBALS = join(PACKAGE_ROOT, "ports/globals/firmware.d.ts");
 
+/** It comes first, so that its `device` wins over Moddable's. */
+const NETWORK = join(PACKAGE_ROOT, "ports/globals/network.d.ts");
+
 const WITHOUT_CONFIG: ts.CompilerOptions = { strict: true, noImplicitAny: false };
 
 const FIXED: ts.CompilerOptions = {
@@ -66,6 +69,7 @@ export function loadProject(configFile: string | undefined): Project {
       paths: { ...given.paths, ...Object.fromEntries(ownPaths) },
     },
     ambientFiles: [
+      NETWORK,
       ...moddableTypings().keys(),
       ...(config?.fileNames.filter((name) => name.endsWith(".d.ts")) ?? []),
       GLOBALS,

@@ -13,8 +13,9 @@ export interface SocketOptions extends IOOptions {
 }
 
 const FORMATS = ["buffer", "number"];
-/** The ESP32's, in the SDK's settings and ESP-IDF's. */
-const SEND_BUFFER = 5744;
+/** lwIP's, in the SDK's settings and in the ESP8266 core's. */
+const SEND_BUFFER = { esp32: 5744, esp8266: 2920 };
+/** ESP-IDF's default. */
 const MAX_SOCKETS = 16;
 
 export class Socket {
@@ -27,7 +28,7 @@ export class Socket {
   #available = 0;
   /** Writes are gathered until the event loop's next turn. */
   #output: Uint8Array[] = [];
-  #room = SEND_BUFFER;
+  #room: number;
   #state: "connecting" | "ready" | "ended" | "reported" | "closed" = "connecting";
   #hasEnded = false;
   #owesReadable = false;
@@ -45,6 +46,7 @@ export class Socket {
     this.#format = options.format || FORMATS[0];
     const { network, wiring } = handle.devices;
     const { station } = network;
+    this.#room = SEND_BUFFER[wiring.target?.chip.family ?? "esp32"];
     if (!station.checkJoined()) throw new Error("connect error: the chip has no address. Join Wi-Fi first.");
     if (station.sockets.size === MAX_SOCKETS) {
       const reason = `the firmware has ${MAX_SOCKETS} sockets open. Close each when it is done`;
