@@ -1,6 +1,6 @@
 /** Turns a firmware into a folder that mcconfig builds with no help from xs-rtos, on this computer or another. */
 import { readdirSync, readFileSync } from "node:fs";
-import { join, relative } from "node:path";
+import { join } from "node:path";
 import { bundle } from "../compiler/bundle.js";
 import type { MissingImport } from "../compiler/imports-plugin.js";
 import { installersFor } from "../compiler/xs-plugin.js";
@@ -10,6 +10,7 @@ import { BASE_MANIFEST } from "../resolver/sdk-files.js";
 import { SDK_MODULES } from "../resolver/sdk-modules.js";
 import { findTarget } from "../targets/index.js";
 import { certainIncludes } from "./includes.js";
+import { withLineDirectives } from "./line-directives.js";
 import { type Files, writeOutput } from "./output-folder.js";
 import { ownModules } from "./own-modules.js";
 import { sealKernel, unsealFirmware } from "./seal.js";
@@ -43,21 +44,11 @@ export function startModule(isNative: boolean): string {
 const inSdk = (path: string): string => `$(MODDABLE)/${path}`;
 const json = (value: unknown): string => `${JSON.stringify(value, null, 2)}\n`;
 
-/** xsc takes every source's path as relative to the map. */
-function mapForXsc(text: string, folder: string): string {
-  const map = JSON.parse(text) as { sources: string[] };
-  return JSON.stringify({
-    ...map,
-    sources: map.sources.map((source) => relative(folder, source)),
-    sourcesContent: undefined,
-  });
-}
-
 function addNativePort(files: Files, chip: Chip): Manifest {
   for (const folder of [chip, "common", "moddable"]) {
     const source = join(PACKAGE_ROOT, "ports", folder);
     for (const name of readdirSync(source).filter(
-      (each) => /\.[ch]$/.test(each) || (folder === chip && each === "manifest.json"),
+      (each) => /\.([ch]|js)$/.test(each) || (folder === chip && each === "manifest.json"),
     )) {
       files.set(`xs-rtos/${folder}/${name}`, readFileSync(join(source, name)));
     }
@@ -102,12 +93,9 @@ export async function buildFirmware(
   const supplied = added.flatMap((each) => SDK_MODULES.get(each) ?? []);
   const missing = [...contents.missing, ...own.missing].filter(({ name }) => !supplied.includes(name));
 
-  files.set("xs-rtos/kernel.js", `${sealKernel(kernel.code).code}//# sourceMappingURL=kernel.js.map\n`);
-  files.set("xs-rtos/kernel.js.map", mapForXsc(kernel.map, join(folder, "xs-rtos")));
+  files.set("xs-rtos/kernel.js", withLineDirectives(sealKernel(kernel.code).code, kernel.map));
   files.set("xs-rtos/manifest.json", json(kernelManifest(files, target)));
-  // With the maps, xsbug and stack traces show the user's own lines.
-  files.set("main.js", `${unsealFirmware(firmware.code, KERNEL)}//# sourceMappingURL=main.js.map\n`);
-  files.set("main.js.map", mapForXsc(firmware.map, folder));
+  files.set("main.js", withLineDirectives(unsealFirmware(firmware.code, KERNEL), firmware.map));
   files.set(
     "manifest.json",
     json({

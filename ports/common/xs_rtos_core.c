@@ -195,6 +195,14 @@ void xsRtosEndTurn(void) {
   unmaskAndWake(saved, bridge.turnWanted || *bridge.pending || xsRtosRingHasMore());
 }
 
+bool xsRtosWakeOnSignal(void) {
+  uint32_t saved = xsRtosBoardMask();
+  bool isQuiet = !*bridge.pending && !xsRtosRingHasMore();
+  if (isQuiet) bridge.wakeOutstanding = false;
+  xsRtosBoardUnmask(saved);
+  return isQuiet;
+}
+
 const char *xsRtosOpen(uint8_t source, uint8_t priority) {
   if (xsRtosRingIsOpen(source)) return "the interrupt source is in use: close it first";
   uint32_t saved = xsRtosBoardMask();

@@ -20,6 +20,11 @@ void xsRtosWake(void);
 /* These bracket the kernel's `run`, for each wake message. */
 void xsRtosBeginTurn(void);
 void xsRtosEndTurn(void);
+/*
+ * For a board that holds the machine back between turns. False if a signal awaits the kernel. Otherwise the
+ * next one calls xsRtosBoardWake, even if the last wake message has not been delivered.
+ */
+bool xsRtosWakeOnSignal(void);
 
 const char *xsRtosOpen(uint8_t source, uint8_t priority);
 const char *xsRtosAttachPin(uint8_t source, int pin, int edge, int pull);

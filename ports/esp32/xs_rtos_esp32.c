@@ -1,6 +1,4 @@
 /* The ESP32 family's clock, timer, masking and wake-up, on ESP-IDF 6.0. */
-#include <stdio.h>
-
 #include "xs.h"
 #include "xsHost.h"
 
@@ -9,7 +7,7 @@
 #include "freertos/FreeRTOS.h"
 #include "freertos/task.h"
 
-#include "xs_rtos_board.h"
+#include "xs_rtos_esp32.h"
 
 #if CONFIG_GPTIMER_ISR_CACHE_SAFE && !CONFIG_GPTIMER_CTRL_FUNC_IN_IRAM
 #error "xs-rtos sets its timer from the timer's ISR: add CONFIG_GPTIMER_CTRL_FUNC_IN_IRAM=y to your sdkconfig"
@@ -25,6 +23,8 @@ static xsMachine *machine;
 static gptimer_handle_t timer;
 /* Never deleted, so an ISR on the other core can always notify it. */
 static TaskHandle_t relay;
+/* The wake message is in the machine's queue. A signal during a rest asks for it a second time. */
+static bool isQueued;
 
 /* FreeRTOS's critical section nests by itself, and leaves interrupts above level 3 running. */
 XS_RTOS_ISR_CODE uint32_t xsRtosBoardMask(void) {
@@ -68,7 +68,7 @@ static XS_RTOS_ISR_CODE bool onAlarm(gptimer_handle_t handle, const gptimer_alar
 
 /*
  * Wake-ups go through a task of their own because neither of Moddable's posts can be called here:
- * both are in flash, and the machine's own task would wait for ever on its own full queue.
+ * both are in flash, and the one for ISRs fails when the queue is full.
  */
 XS_RTOS_ISR_CODE bool xsRtosBoardWake(void) {
   if (xPortInIsrContext()) {
@@ -83,13 +83,19 @@ XS_RTOS_ISR_CODE bool xsRtosBoardWake(void) {
 
 static void deliver(void *the, void *refcon, uint8_t *message, uint16_t length) {
   (void)the, (void)refcon, (void)message, (void)length;
+  isQueued = false;
   xsRtosWoken();
+  if (machine) xsRtosRestIfDue();
 }
 
 /* The FromISR post is the one that never blocks, so it can run masked, while the machine is sure to exist. */
 static bool tryPost(void) {
   uint32_t saved = xsRtosBoardMask();
-  bool done = !machine || modMessagePostToMachineFromISR(machine, deliver, NULL) == 0;
+  if (machine && !isQueued) {
+    isQueued = true;
+    if (modMessagePostToMachineFromISR(machine, deliver, NULL) != 0) isQueued = false;
+  }
+  bool done = !machine || isQueued;
   xsRtosBoardUnmask(saved);
   return done;
 }
@@ -98,6 +104,7 @@ static void runRelay(void *unused) {
   (void)unused;
   for (;;) {
     ulTaskNotifyTake(pdTRUE, portMAX_DELAY);
+    xsRtosEndRest();
     while (!tryPost()) vTaskDelay(1);
   }
 }
@@ -106,6 +113,7 @@ static void publish(xsMachine *newMachine, gptimer_handle_t newTimer) {
   uint32_t saved = xsRtosBoardMask();
   machine = newMachine;
   timer = newTimer;
+  isQueued = false;
   xsRtosBoardUnmask(saved);
 }
 
@@ -114,6 +122,7 @@ const char *xsRtosBoardStart(void *the) {
   UBaseType_t priority = uxTaskPriorityGet(NULL) + 1;
   if (!relay && xTaskCreate(runRelay, "xs-rtos", RELAY_STACK_BYTES, NULL, priority, &relay) != pdPASS)
     return "no memory for the wake-up task: lower creation.static in the manifest";
+  if (!xsRtosPrepareRests()) return "ESP-IDF has no room for another idle hook: remove one";
 
   const gptimer_config_t config = {
     .clk_src = GPTIMER_CLK_SRC_DEFAULT,
@@ -143,14 +152,4 @@ void xsRtosBoardStop(void) {
   gptimer_stop(stopped);
   gptimer_disable(stopped);
   gptimer_del_timer(stopped);
-}
-
-/* Moddable's release builds have a console only if their sdkconfig asks for one. */
-void xsRtosBoardPrint(int kind, const char *text) {
-  (void)kind;
-#ifdef mxInstrument
-  modLog_transmit(text);
-#else
-  puts(text);
-#endif
 }

@@ -92,6 +92,7 @@ XS_RTOS_ISR_CODE bool xsRtosBoardWake(void) {
 static void deliver(void *the, void *refcon, uint8_t *message, uint16_t length) {
   (void)the, (void)refcon, (void)message, (void)length;
   xsRtosWoken();
+  xsRtosRestorePins();
 }
 
 static void postUntilAccepted(void *unused) {
@@ -121,7 +122,7 @@ const char *xsRtosBoardStart(void *the) {
 
 void xsRtosGuardTimer(void) {
   if (!machine) return;
-  modLog_transmit(TIMER_IN_USE);
+  xsRtosBoardPrint(XS_RTOS_PRINT_FAULT, TIMER_IN_USE);
   abort();
 }
 
@@ -130,9 +131,4 @@ void xsRtosBoardStop(void) {
   ETS_CCOMPARE0_DISABLE();
   os_timer_disarm(&retryTimer);
   machine = NULL;
-}
-
-void xsRtosBoardPrint(int kind, const char *text) {
-  (void)kind;
-  modLog_transmit(text);
 }

@@ -6,4 +6,7 @@
 /* Called before timer0 changes hands. If the kernel has it, aborts with a message: no wait would ever end. */
 void xsRtosGuardTimer(void);
 
+/* Undoes what other pin drivers have done to our pins' interrupts. Called from the event loop. */
+void xsRtosRestorePins(void);
+
 #endif

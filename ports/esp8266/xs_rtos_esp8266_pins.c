@@ -23,6 +23,8 @@
 
 /* A bit for each of our pins, by the edges that it reports. */
 static uint32_t rising, falling;
+/* Set if other code has masked the vector alone since the last xsRtosRestorePins. */
+static volatile bool mayBeMasked;
 static uint8_t sources[PIN_COUNT];
 /* What the rest of the firmware last attached to the vector. */
 static int_handler_t otherHandler;
@@ -75,6 +77,7 @@ static XS_RTOS_ISR_CODE bool othersWatchPins(void) {
 XS_RTOS_ISR_CODE void ets_isr_mask(int vectors) {
   /* With no pin of its own left, the caller is leaving the vector, and would never unmask it. */
   if (vectors == GPIO_VECTOR && (rising | falling) && !othersWatchPins()) return;
+  if (vectors == GPIO_VECTOR) mayBeMasked = true;
   romMask(vectors);
 }
 
@@ -87,6 +90,17 @@ static void watch(int pin, uint32_t edge) {
   rising = edge & XS_RTOS_EDGE_RISING ? rising | bit : rising & ~bit;
   falling = edge & XS_RTOS_EDGE_FALLING ? falling | bit : falling & ~bit;
   xsRtosBoardUnmask(saved);
+}
+
+void xsRtosRestorePins(void) {
+  /* A Digital with an onReadable turns off the edges of "pin 17" when it opens, and that register is pin 1's. */
+  uint32_t edge = (rising >> 1 & 1) * XS_RTOS_EDGE_RISING | (falling >> 1 & 1) * XS_RTOS_EDGE_FALLING;
+  if (edge && !(GPC(1) & EDGE_BITS)) watch(1, edge);
+
+  /* A driver that masks the vector for a moment has unmasked it by now. One that was closed never will. */
+  if (!mayBeMasked) return;
+  mayBeMasked = false;
+  if (rising | falling) ETS_GPIO_INTR_ENABLE();
 }
 
 const char *xsRtosBoardAttachPin(uint8_t source, int pin, int edge, int pull) {

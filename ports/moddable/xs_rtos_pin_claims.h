@@ -12,6 +12,11 @@
 
 extern uint8_t builtinUsePins(uint32_t bank, uint32_t pins) __attribute__((weak));
 extern void builtinFreePins(uint32_t bank, uint32_t pins) __attribute__((weak));
+extern uint8_t builtinArePinsFree(uint32_t bank, uint32_t pins) __attribute__((weak));
+
+static inline bool xsRtosIsPinClaimed(int pin) {
+  return builtinArePinsFree && !builtinArePinsFree(pin / 32, 1u << (pin % 32));
+}
 
 static inline bool xsRtosClaimPin(int pin) {
   return !builtinUsePins || builtinUsePins(pin / 32, 1u << (pin % 32));

@@ -43,8 +43,8 @@ test("a build from UTF-16 with CRLF, in a path with spaces, runs and preempts on
   const { status, stderr } = await cli(project, ["build", "my main.ts", "--target", "sim", "--out", "my build"]);
   expect([status, stderr]).toEqual([0, expect.stringContaining("cannot read that path")]);
   const out = join(project, "my build");
-  expect(readdirSync(join(out, "xs-rtos"))).toEqual(["kernel.js", "kernel.js.map", "manifest.json"]);
-  expect(readJson(out, "main.js.map").sources).toEqual(["../my main.ts"]);
+  expect(readdirSync(join(out, "xs-rtos"))).toEqual(["kernel.js", "manifest.json"]);
+  expect(readText(out, "main.js")).toMatch(/^\/\/@line \d+ ".*my main\.ts"$/m);
   const kernel = {
     "node_modules/xs-rtos/kernel.js": readText(out, "xs-rtos/kernel.js"),
     "node_modules/xs-rtos/package.json": { type: "module", exports: { "./kernel": "./kernel.js" } },
@@ -87,6 +87,9 @@ test.each([
   const { preload, platforms } = readJson(out, "xs-rtos/manifest.json");
   expect([preload, Object.keys(platforms)]).toEqual([["xs-rtos/kernel"], [platform, "..."]]);
   expect(readdirSync(join(out, "xs-rtos", platforms[platform].include, ".."))).toContain(port);
+  const portFolder = join(out, "xs-rtos", platforms[platform].include, "..");
+  const setup = readJson(portFolder, "manifest.json").modules["setup/xs-rtos"];
+  expect(readText(portFolder, `${setup}.js`)).toContain("xs_rtos_boot");
   expect(readText(out, "main.js")).toMatch(/^import HTTPClient from .embedded:network\/http\/client/m);
   const kernel = readText(out, "xs-rtos/kernel.js");
   expect([/class Mutex/.test(kernel), /class (EventGroup|StreamBuffer|Pool)/.test(kernel)]).toEqual([true, false]);

@@ -35,6 +35,8 @@ async function link(project, platform) {
     isStripped: rules.includes('-s "*"'),
     port: /xs_rtos_(esp\d+)\.c\.o/.exec(rules)?.[1] ?? "timer",
     callsNativePort: readText(linked).includes("xs_rtos_attach"),
+    boots: readText(linked).includes("xs_rtos_boot"),
+    hasRainbow: /"rainbow":\s*true/.test(readText(dirname(makefile), "mc.config.js")),
   };
 }
 
@@ -44,7 +46,15 @@ describe.each([
   ["esp32/esp32c3", "esp32"],
   [process.platform === "darwin" ? "mac" : "lin", "timer"],
 ])("for %s", (platform, port) => {
-  const expected = { warnings: [], isPreloaded: true, isStripped: true, port, callsNativePort: port !== "timer" };
+  const expected = {
+    warnings: [],
+    isPreloaded: true,
+    isStripped: true,
+    port,
+    callsNativePort: port !== "timer",
+    boots: port !== "timer",
+    hasRainbow: false,
+  };
 
   test("a project that includes the root manifest links without a warning", async () => {
     const project = folderWith({}, "included");
@@ -61,4 +71,23 @@ describe.each([
     await succeed(PACKAGE_ROOT, process.execPath, [CLI, "build", firmware, "--target", platform, "--out", built]);
     expect(await link(built, platform)).toEqual(expected);
   });
+});
+
+test("a manifest that asks for the LED's rainbow gets it", async () => {
+  const project = folderWith({
+    "main.js": "export default function () {}",
+    "manifest.json": { config: { led: { rainbow: true } } },
+  });
+  await succeed(project, process.execPath, [CLI, "build", "main.js", "--target", "esp32/esp32c3"]);
+  expect(await link(join(project, "build"), "esp32/esp32c3")).toMatchObject({ hasRainbow: true });
+});
+
+test.each([
+  ["xsPlatform.c", "esp_wifi.h", "c_exit(status)"],
+  ["xsPlatform.c", "tinyprintf.h", "c_exit(status)"],
+  ["xsHost.c", "xsScript.h", "xQueueSendToBack(the->msgQueue, &msg, MODDEF_TASK_QUEUEWAIT)"],
+  ["xsHost.c", "xsScript.h", "xQueueReceive(the->msgQueue"],
+])("the SDK's %s includes %s, by which a port redirects its %s", (file, header, call) => {
+  const source = readText(process.env.MODDABLE, "xs/platforms/esp", file);
+  expect(source.split(`#include "${header}"`)[1]).toContain(call);
 });

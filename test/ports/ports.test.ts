@@ -1,6 +1,6 @@
 import { execFileSync, spawnSync } from "node:child_process";
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
-import { dirname, join, resolve } from "node:path";
+import { basename, dirname, join, resolve } from "node:path";
 import { describe, expect, test } from "@jest/globals";
 import { folderWith } from "../support/folders.js";
 
@@ -29,7 +29,8 @@ function compile(chip, folder) {
   const board = filesIn(join(ports, chip)).filter((file) => file.endsWith(".c"));
   cc("-Wextra", "-finstrument-functions", "-c", ...bridge, ...board);
   const objects = filesIn(folder).filter((file) => file.endsWith(".o"));
-  cc(join(fakes, "scenarios.c"), join(fakes, `${chip}.c`), ...objects, "-o", "scenarios");
+  const chipFakes = filesIn(fakes).filter((file) => basename(file).startsWith(chip) && file.endsWith(".c"));
+  cc(join(fakes, "scenarios.c"), ...chipFakes, ...objects, "-o", "scenarios");
   return (...name) => spawnSync(join(folder, "scenarios"), name, { encoding: "utf8", timeout: 60_000 }).stdout.trim();
 }
 

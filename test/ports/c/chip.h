@@ -34,7 +34,20 @@ void chipAdvance(uint64_t microseconds);
 void chipSetPin(int pin, bool level);
 void chipRunIsr(void (*isr)(void));
 bool chipIsMasked(void);
-extern const Scenario chipScenarios[];
+extern const Scenario chipScenarios[], hostScenarios[];
+
+/* The serial console, and xsbug. */
+extern char console[1024];
+extern bool hasDebugger;
+void putToConsole(char byte);
+/* The chip's restart, which ends the call of restartsDuring. */
+void restart(void) __attribute__((noreturn));
+bool restartsDuring(void (*firmware)(void));
+void boot(void);
+/* The event loop turns every 10 ms for this long. */
+void runEventLoop(uint64_t microseconds);
+/* Moddable's timers, on a chip whose port uses one. */
+void runHostTimers(void);
 
 /* Moddable's side: the machine's queue, and ECMA-419's pins. */
 typedef void (*modMessageDeliver)(void *the, void *refcon, uint8_t *message, uint16_t length);
@@ -46,6 +59,7 @@ void serviceMachine(void);
 
 /* The kernel's side. */
 extern volatile int32_t pending, due;
+extern void (*duringTurn)(void);
 const char *tryStart(void);
 void start(void);
 void watchPin(uint8_t source, int pin, int edge);

@@ -58,7 +58,7 @@ void xTaskNotifyGive(TaskHandle_t task) {
 }
 
 /* The task has no stack of its own: it blocks by leaving, and resumes by running from its start. */
-void ulTaskNotifyTake(BaseType_t clear, int ticks) {
+void ulTaskNotifyTake(BaseType_t clear, TickType_t ticks) {
   CHECK(!maskDepth);
   if (delayEnd != UINT64_MAX) delayEnd = UINT64_MAX;
   else if (notified) notified = false;
@@ -67,6 +67,11 @@ void ulTaskNotifyTake(BaseType_t clear, int ticks) {
 
 void vTaskDelay(int ticks) {
   CHECK(!maskDepth && ticks > 0);
+  if (whileDelayed) {
+    chipTime += ticks * MS;
+    whileDelayed();
+    return;
+  }
   delayEnd = chipTime + ticks * MS;
   longjmp(taskBlocked, 1);
 }
@@ -170,10 +175,13 @@ void chipAdvance(uint64_t microseconds) {
     uint64_t timerAt = timerState == COUNTING ? alarmAt : UINT64_MAX;
     uint64_t taskAt = notified && delayEnd == UINT64_MAX ? chipTime : delayEnd;
     uint64_t next = timerAt < taskAt ? timerAt : taskAt;
+    if (espTimerAt < next) next = espTimerAt;
     if (next > end) break;
     if (next > chipTime) chipTime = next;
     if (next == taskAt) {
       runTask();
+    } else if (next == espTimerAt) {
+      runEspTimer();
     } else {
       alarmAt = UINT64_MAX;
       CHECK(++timerInterrupts < 1000000);

@@ -13,11 +13,11 @@
 uint32_t GPI, pinControl[16];
 static uint32_t status, toClear, level, enabled, clockOffset;
 static int_handler_t vectors[16];
-static uint64_t cycles, megahertz = 80, compareAt = UINT64_MAX, retryAt = UINT64_MAX, nmiLength;
-static void (*task)(os_event_t *), (*retry)(void *);
+static uint64_t cycles, megahertz = 80, compareAt = UINT64_MAX, nmiLength;
+static void (*task)(os_event_t *);
+static os_timer_t *osTimers[2];
 static bool taskPosted, inIsr;
 static unsigned refusedTaskPosts;
-static const char *lastLine;
 static jmp_buf aborted;
 
 static void elapse(uint64_t microseconds) {
@@ -40,11 +40,26 @@ uint32_t xthal_get_intenable(void) { return enabled; }
 void ets_isr_unmask(int mask) { enabled |= mask; }
 void rom0x40000f98(int mask) { enabled &= ~mask; }
 void rom0x40000f88(int number, int_handler_t handler, void *argument) { vectors[number] = handler; }
-void modLog_transmit(const char *text) { lastLine = text; }
 void pinMode(uint8_t pin, uint8_t mode) { runFromFlash(); }
-void os_timer_setfn(os_timer_t *timer, void (*callback)(void *), void *argument) { retry = callback; }
-void os_timer_arm(os_timer_t *timer, int milliseconds, int repeat) { retryAt = chipTime + milliseconds * MS; }
-void os_timer_disarm(os_timer_t *timer) { retryAt = UINT64_MAX; }
+void os_timer_disarm(os_timer_t *timer) { timer->at = UINT64_MAX; }
+
+void os_timer_setfn(os_timer_t *timer, void (*callback)(void *), void *argument) {
+  *timer = (os_timer_t){ .at = UINT64_MAX, .callback = callback };
+  osTimers[osTimers[0] && osTimers[0] != timer] = timer;
+}
+
+void os_timer_arm(os_timer_t *timer, int milliseconds, int repeat) {
+  timer->at = chipTime + milliseconds * MS;
+  timer->period = repeat ? milliseconds * MS : 0;
+}
+
+static os_timer_t *nextOsTimer(void) {
+  static os_timer_t never = { .at = UINT64_MAX };
+  os_timer_t *next = &never;
+  for (int index = 0; index < 2; index++)
+    if (osTimers[index] && osTimers[index]->at < next->at) next = osTimers[index];
+  return next;
+}
 
 /* The comparator matches on equality, so a count already passed comes round only after a wrap. */
 void timer0_write(uint32_t count) {
@@ -124,7 +139,9 @@ void chipAdvance(uint64_t microseconds) {
     uint64_t timerAt = UINT64_MAX;
     if (enabled >> ETS_CCOMPARE0_INUM & 1)
       timerAt = chipTime + (compareAt > cycles ? (compareAt - cycles + megahertz - 1) / megahertz : 0);
-    uint64_t next = timerAt < retryAt ? timerAt : retryAt;
+    os_timer_t *osTimer = nextOsTimer();
+    uint64_t osTimerAt = osTimer->at > chipTime ? osTimer->at : chipTime;
+    uint64_t next = timerAt < osTimerAt ? timerAt : osTimerAt;
     elapse((next < end ? next : end) - chipTime);
     if (next > end) return;
     if (next == timerAt) {
@@ -132,8 +149,8 @@ void chipAdvance(uint64_t microseconds) {
       runVector(ETS_CCOMPARE0_INUM);
       CHECK(compareAt > cycles);
     } else {
-      retryAt = UINT64_MAX;
-      retry(NULL);
+      osTimer->at = osTimer->period ? chipTime + osTimer->period : UINT64_MAX;
+      osTimer->callback(NULL);
     }
   }
 }
@@ -154,6 +171,7 @@ static void digitalIsr(void *unused) {
 static void openDigital(void) {
   ets_isr_attach(ETS_GPIO_INUM, digitalIsr, NULL);
   ETS_GPIO_INTR_ENABLE();
+  GPC(17 & 15) = 0;
   GPC(DIGITAL_PIN) = 3 << GPCI;
 }
 
@@ -222,6 +240,29 @@ static void foreignMasks(void) {
   expectEvent(SOURCE, 1);
 }
 
+static void closedBesideAnotherDriver(void) {
+  boot();
+  startWithDigitalSecond();
+  GPC(14) = 3 << GPCI;
+  closeDigital();
+  chipSetPin(OUR_PIN, 1);
+  runEventLoop(SECOND);
+  servicePins();
+  expectEvent(SOURCE, 1);
+}
+
+static void pinOneBesideDigital(void) {
+  start();
+  watchPin(SOURCE, 1, XS_RTOS_EDGE_FALLING);
+  duringTurn = openDigital;
+  xsRtosWake();
+  runEventLoop(MS);
+  chipSetPin(1, 1);
+  chipSetPin(1, 0);
+  expectEvent(SOURCE, 0);
+  expectNoEvent();
+}
+
 static void cpuClockChanges(void) {
   start();
   megahertz = 160;
@@ -281,7 +322,7 @@ static void timerTakenLater(void) {
   start();
   signal(SIGABRT, onAbort);
   if (!setjmp(aborted)) ETS_CCOMPARE0_INTR_ATTACH(digitalIsr, NULL);
-  CHECK(mentions(lastLine, "timer0") && vectors[ETS_CCOMPARE0_INUM] != digitalIsr);
+  CHECK(mentions(console, "timer0") && vectors[ETS_CCOMPARE0_INUM] != digitalIsr);
 }
 
 const Scenario chipScenarios[] = {
@@ -289,6 +330,8 @@ const Scenario chipScenarios[] = {
   { "shares the GPIO vector with a Digital opened later, and outlives it", digitalSecond },
   { "recovers an edge whose status Digital cleared", swallowedEdge },
   { "obeys the masks of other code and of flash writes", foreignMasks },
+  { "unmasks the vector that a closed Digital left masked beside another driver", closedBesideAnotherDriver },
+  { "pin 1 keeps its edge when a task opens a Digital", pinOneBesideDigital },
   { "an alarm is on time when the CPU clock changes", cpuClockChanges },
   { "an NMI while the timer is set does not delay it by a wrap", nmiWhileArming },
   { "a step back of the SDK's clock is not a wrap", clockStepsBack },

@@ -9,7 +9,16 @@
 typedef void xsMachine;
 int modMessagePostToMachine(xsMachine *the, uint8_t *message, uint16_t length, modMessageDeliver callback,
   void *refcon);
-void modLog_transmit(const char *text);
+typedef void *modTimer;
+modTimer modTimerAdd(int first, int repeat, void (*callback)(modTimer, void *, int), void *refcon, int size);
+#define c_read8(address) (*(address))
+#define ESP_putc putToConsole
+
+enum { REASON_DEFAULT_RST, REASON_WDT_RST, REASON_EXCEPTION_RST, REASON_SOFT_WDT_RST, REASON_SOFT_RESTART,
+  REASON_DEEP_SLEEP_AWAKE, REASON_EXT_SYS_RST };
+struct rst_info { uint32_t reason; };
+struct rst_info *system_get_rst_info(void);
+#define system_restart restart
 
 uint32_t xt_rsil(uint32_t level);
 void xt_wsr_ps(uint32_t saved);
@@ -30,7 +39,7 @@ void rom0x40000f88(int number, int_handler_t handler, void *argument);
 void rom0x40000f98(int vectors);
 
 typedef int os_event_t;
-typedef int os_timer_t;
+typedef struct { uint64_t at, period; void (*callback)(void *); } os_timer_t;
 enum { USER_TASK_PRIO_2 = 2 };
 bool system_os_task(void (*task)(os_event_t *), uint8_t priority, os_event_t *queue, uint8_t length);
 bool system_os_post(uint8_t priority, uint32_t signal, uint32_t parameter);

@@ -1,9 +1,11 @@
 /* Runs a port, under the real bridge, on its fake chip. Lists the scenarios, or runs the one that is named. */
+#include <setjmp.h>
 #include <string.h>
 
 #include "chip.h"
 #include "xs_rtos.h"
 #include "xs_rtos_core.h"
+#include "xs_rtos_host.h"
 
 /* Free and able to interrupt on both chips. */
 #define PIN 4
@@ -14,7 +16,11 @@ uint64_t chipTime, claimedPins;
 unsigned timerInterrupts, queuedMessages, turns;
 bool flashIsBusy, queueIsFull;
 volatile int32_t pending, due;
-static modMessageDeliver queuedCallback;
+void (*duringTurn)(void);
+char console[1024];
+bool hasDebugger;
+static modMessageDeliver queuedCallbacks[2];
+static jmp_buf restarted;
 static int machine;
 
 void runFromFlash(void) {
@@ -34,6 +40,10 @@ uint8_t builtinUsePins(uint32_t bank, uint32_t pins) {
   return 1;
 }
 
+uint8_t builtinArePinsFree(uint32_t bank, uint32_t pins) {
+  return !(claimedPins >> 32 * bank & pins);
+}
+
 void builtinFreePins(uint32_t bank, uint32_t pins) {
   claimedPins &= ~((uint64_t)pins << 32 * bank);
 }
@@ -41,19 +51,62 @@ void builtinFreePins(uint32_t bank, uint32_t pins) {
 int enqueue(modMessageDeliver callback) {
   runFromFlash();
   if (queueIsFull) return -1;
-  queuedCallback = callback;
-  queuedMessages++;
+  /* The wake-up, and the watchdog's probe. */
+  CHECK(queuedMessages < 2);
+  queuedCallbacks[queuedMessages++] = callback;
   return 0;
 }
 
 void serviceMachine(void) {
-  for (; queuedMessages; queuedMessages--) queuedCallback(&machine, NULL, NULL, 0);
+  for (unsigned count = queuedMessages; count; count--) {
+    modMessageDeliver callback = queuedCallbacks[0];
+    queuedCallbacks[0] = queuedCallbacks[1];
+    queuedMessages--;
+    callback(&machine, NULL, NULL, 0);
+  }
+}
+
+void runEventLoop(uint64_t microseconds) {
+  for (uint64_t end = chipTime + microseconds; chipTime < end;) {
+    chipAdvance(10 * MS);
+    runHostTimers();
+    serviceMachine();
+  }
+}
+
+void putToConsole(char byte) {
+  size_t length = strlen(console);
+  if (length == sizeof console - 1) memmove(console, console + 1, length--);
+  console[length] = byte;
+}
+
+bool xsRtosHasDebugger(void) {
+  return hasDebugger;
+}
+
+void xsRtosBoardPrint(int kind, const char *text) {
+  xsRtosChipPrint(text);
+}
+
+void restart(void) {
+  longjmp(restarted, 1);
+}
+
+bool restartsDuring(void (*firmware)(void)) {
+  if (setjmp(restarted)) return true;
+  firmware();
+  return false;
+}
+
+void boot(void) {
+  xsRtosChipBoot(&machine);
 }
 
 void xsRtosWoken(void) {
   xsRtosBeginTurn();
   turns++;
   pending = due = 0;
+  if (duringTurn) duringTurn();
   xsRtosEndTurn();
 }
 
@@ -248,7 +301,51 @@ static void stopAndRestart(void) {
   expectAlarmAfter(MS);
 }
 
+static void printsLines(void) {
+  xsRtosChipPrint("before\nboot");
+  boot();
+  xsRtosChipPrint("");
+  CHECK(!strcmp(console, "before\r\nboot\r\n\r\n"));
+}
+
+static void stallFor20Seconds(void) {
+  chipAdvance(20 * SECOND);
+}
+
+static void stuckEventLoop(void) {
+  boot();
+  runEventLoop(2500 * MS);
+  uint64_t stuckAt = chipTime;
+  CHECK(restartsDuring(stallFor20Seconds) && mentions(console, "restarting: watchdog"));
+  CHECK(chipTime - stuckAt >= 5 * SECOND && chipTime - stuckAt <= 7500 * MS);
+}
+
+static void workWithLongStalls(void) {
+  for (int round = 0; round < 20; round++) {
+    runEventLoop(1100 * MS + round * 70 * MS);
+    chipAdvance(4500 * MS);
+  }
+}
+
+static void busyKernel(void) {
+  boot();
+  start();
+  duringTurn = xsRtosWake;
+  xsRtosWake();
+  CHECK(!restartsDuring(workWithLongStalls) && turns > 2000 && !*console);
+}
+
+static void stoppedInDebugger(void) {
+  boot();
+  hasDebugger = true;
+  CHECK(!restartsDuring(stallFor20Seconds));
+}
+
 static const Scenario scenarios[] = {
+  { "the console ends every line, and works before boot", printsLines },
+  { "the watchdog restarts a stuck event loop, and says so", stuckEventLoop },
+  { "busy tasks, and stalls of under 5 s, survive the watchdog", busyKernel },
+  { "the watchdog waits for xsbug", stoppedInDebugger },
   { "an alarm is on time across the 31- and 32-bit wraps of the clock", wrapsUnderAlarm },
   { "100 idle hours are counted, and never wake the machine", wrapsWhileIdle },
   { "a wait of 60 days ends on time", longWait },
@@ -266,8 +363,8 @@ static const Scenario scenarios[] = {
 };
 
 int main(int argc, char **argv) {
-  const Scenario *lists[] = { scenarios, chipScenarios };
-  for (int list = 0; list < 2; list++) {
+  const Scenario *lists[] = { scenarios, chipScenarios, hostScenarios };
+  for (int list = 0; list < 3; list++) {
     for (const Scenario *scenario = lists[list]; scenario->name; scenario++) {
       if (argc < 2) {
         puts(scenario->name);

@@ -1,0 +1,22 @@
+/*
+ * The SDK's xsHost.c finds this in place of XS's header. It hands the machines' queues to xs_rtos_esp32_messages.c,
+ * which the SDK has no setting for.
+ */
+#include_next "xsScript.h"
+
+#include "mc.defines.h"
+#include "xs_rtos_esp32_messages.h"
+
+#undef xQueueSendToBack
+#define xQueueSendToBack(queue, item, wait) xsRtosSendMessage(the->task, queue, item, sizeof *(item), wait)
+#define xQueueReceive xsRtosReceiveMessage
+
+/* Twelve places for tasks and four for ISRs. */
+#ifndef MODDEF_TASK_QUEUELENGTH
+#define MODDEF_TASK_QUEUELENGTH 16
+#endif
+
+/* A debug build would give up after 20 ms, and lose the message. */
+#ifndef MODDEF_TASK_QUEUEWAIT
+#define MODDEF_TASK_QUEUEWAIT portMAX_DELAY
+#endif

@@ -1,0 +1,99 @@
+/*
+ * The console, restarts, and a watchdog on Moddable's event loop. The chip's own watchdog ends a loop after about 3 s,
+ * unless the loop prints or calls Timer.delay: both feed it. Those two are also the only times that ours can check.
+ */
+#include <stdlib.h>
+
+#include "xs.h"
+#include "xsHost.h"
+#include "modTimer.h"
+
+#include "Arduino.h"
+#include "osapi.h"
+#include "user_interface.h"
+
+#include "xs_rtos_esp8266.h"
+#include "xs_rtos_host.h"
+
+#define CHECK_US (XS_RTOS_WATCHDOG_CHECK_MS * 1000u)
+#define HEARTBEAT_MS (XS_RTOS_WATCHDOG_MS && XS_RTOS_WATCHDOG_CHECK_MS < 1000 ? XS_RTOS_WATCHDOG_CHECK_MS : 1000)
+
+extern void esp_yield(void);
+
+static os_timer_t checkTimer;
+static uint32_t checkedAt;
+/* Since the last heartbeat. A long flash operation counts as one, however long it takes. */
+static int checks;
+
+static void putLine(const char *text) {
+  for (char byte; (byte = c_read8(text)); text++) {
+    if (byte == '\n') ESP_putc('\r');
+    ESP_putc(byte);
+  }
+  ESP_putc('\r');
+  ESP_putc('\n');
+}
+
+/* The SDK restarts once it has the CPU again. */
+void xsRtosChipRestart(void) {
+  system_restart();
+  for (;;) esp_yield();
+}
+
+/* Says so if it is true. */
+static bool isStuck(void) {
+  checkedAt = system_get_time();
+  if (xsRtosHasDebugger()) checks = 0;
+  /* One check may come before the next heartbeat is due, and another just as it is. */
+  if (++checks != XS_RTOS_WATCHDOG_CHECKS + 2) return false;
+  putLine(XS_RTOS_STUCK);
+  return true;
+}
+
+static bool isCheckDue(void) {
+  return XS_RTOS_WATCHDOG_MS && system_get_time() - checkedAt >= CHECK_US;
+}
+
+static void onCheckTimer(void *unused) {
+  (void)unused;
+  if (isCheckDue() && isStuck()) system_restart();
+}
+
+void xsRtosChipPrint(const char *text) {
+  putLine(text);
+  if (isCheckDue() && isStuck()) xsRtosChipRestart();
+}
+
+/* A Timer rather than a message, which would cut a Timer.delay short. */
+static void onHeartbeat(modTimer timer, void *refcon, int size) {
+  (void)timer, (void)refcon, (void)size;
+  checks = 0;
+  xsRtosRestorePins();
+}
+
+static const char *describeRestart(void) {
+  switch (system_get_rst_info()->reason) {
+    case REASON_SOFT_RESTART:
+      return XS_RTOS_RESTARTED "software";
+    case REASON_EXCEPTION_RST:
+      return XS_RTOS_RESTARTED "a crash in native code";
+    case REASON_WDT_RST:
+    case REASON_SOFT_WDT_RST:
+      return XS_RTOS_RESTARTED "the chip's watchdog. Look for a loop in a plain function or a callback";
+    case REASON_EXT_SYS_RST:
+      return XS_RTOS_RESTARTED "a reset from outside";
+    default:
+      return NULL;
+  }
+}
+
+void xsRtosChipBoot(void *the) {
+  (void)the;
+  const char *restart = describeRestart();
+  if (restart) putLine(restart);
+  if (!modTimerAdd(HEARTBEAT_MS, HEARTBEAT_MS, onHeartbeat, NULL, 0)) abort();
+  if (!XS_RTOS_WATCHDOG_MS) return;
+  os_timer_setfn(&checkTimer, onCheckTimer, NULL);
+  /* Several times a period, since a firing that is a little early does not count. */
+  os_timer_arm(&checkTimer, XS_RTOS_WATCHDOG_CHECK_MS / 8, 1);
+}

@@ -1,0 +1,30 @@
+/* What a chip adds to Moddable's host, whether or not the kernel has started: a console, restarts and a watchdog. */
+#ifndef XS_RTOS_HOST_H
+#define XS_RTOS_HOST_H
+
+#include "xs_rtos_board.h"
+
+/* The watchdog bites at this many checks in a row that find the event loop stuck. */
+#define XS_RTOS_WATCHDOG_CHECKS 5
+#define XS_RTOS_WATCHDOG_CHECK_MS (XS_RTOS_WATCHDOG_MS / XS_RTOS_WATCHDOG_CHECKS)
+
+#define XS_RTOS_RESTARTING "xs-rtos: restarting: "
+#define XS_RTOS_RESTARTED "xs-rtos: restarted by "
+#define XS_RTOS_STUCK \
+  XS_RTOS_RESTARTING "watchdog: the event loop has stopped. Look for a loop in a plain function or a callback, " \
+  "or raise \"defines\": { \"xs_rtos\": { \"watchdog_ms\": MS } } in the manifest"
+
+/* Supplied by the chip. */
+
+/* Says why the chip restarted, if it did, and starts the watchdog. Called from the main xsMachine's task. */
+void xsRtosChipBoot(void *machine);
+/* Writes `text`, which may lie in flash, and a line break to the serial console. Works before xsRtosChipBoot. */
+void xsRtosChipPrint(const char *text);
+void xsRtosChipRestart(void) __attribute__((noreturn));
+
+/* Supplied by xs_rtos_host.c. */
+
+/* True while xsbug is connected, since it may hold the machine for as long as it likes. */
+bool xsRtosHasDebugger(void);
+
+#endif
