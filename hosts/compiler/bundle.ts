@@ -142,6 +142,8 @@ async function build(
     rollup({
       input: entry === undefined ? main : ENTRY,
       external,
+      // A path that leads nowhere keeps its spelling, by which it is reported.
+      makeAbsoluteExternalsRelative: false,
       preserveEntrySignatures: "allow-extension",
       plugins: [
         entryPlugin(main, entry),

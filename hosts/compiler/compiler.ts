@@ -178,8 +178,7 @@ function resolveTypes(
   cache?: ts.ModuleResolutionCache,
 ): ts.ResolvedModuleFull | undefined {
   const listed = resolver?.listed(specifier, importer);
-  if (listed && (listed.kind !== "file" || resolver!.isInSdk(listed.file) || !isTypeable(listed.file)))
-    return undefined;
+  if (listed && (listed.kind !== "file" || !resolver!.isOwn(listed.file) || !isTypeable(listed.file))) return undefined;
   const path = listed ? listed.file.replace(/\.ts$/, ".js") : specifier;
   return ts.resolveModuleName(path, importer, options, ts.sys, cache).resolvedModule;
 }

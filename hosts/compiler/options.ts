@@ -103,7 +103,7 @@ function moddableTypings(): Map<string, string[]> {
 export function ambientFilesFor(file: string, { ambientFiles, options }: Project, resolver?: Resolver): string[] {
   const isHidden = (name: string): boolean => {
     const listed = resolver!.listed(name, file);
-    if (listed) return listed.kind === "file" && !resolver!.isInSdk(listed.file);
+    if (listed) return listed.kind === "file" && resolver!.isOwn(listed.file);
     return !/[:/]/.test(name) && ts.resolveModuleName(name, file, options, ts.sys).resolvedModule !== undefined;
   };
   const kept = ambientFiles.filter((each) => !resolver || !moddableTypings().get(each)?.some(isHidden));

@@ -25,7 +25,7 @@ export function resolveForJest(specifier: string, options: JestOptions): string 
   const importer = resolver.listedFileIn(basedir) ?? inFolder;
 
   function fileOf(resolution: Resolution): string {
-    if (resolution.kind === "file") projects.lend(resolution.file, importer, rootDir);
+    if (resolution.kind === "file" && !partOf(resolution.file)) projects.lend(resolution.file, importer, rootDir);
     if ("file" in resolution) return resolution.file;
     if (resolution.kind === "missing") {
       const message = `${JSON.stringify(resolution.name)} ${resolution.problem}`;

@@ -44,6 +44,13 @@ const SCREEN_DEFAULTS = { format: "RGB565LE", rotation: 0 };
 const NATIVE = /(?:[\w)]\s*@|\b[nN]ative\()\s*["'](\w+)["']/g;
 const COMMENT = /\/\*[^]*?\*\/|(?<=^|\s)\/\/.*/gm;
 
+/** The SDK writes these in C. The globals of the same names serve where there is none. */
+const IN_JAVASCRIPT = new Map([
+  ["text/decoder", "text-decoder"],
+  ["text/encoder", "text-encoder"],
+  ["structuredClone", "structured-clone"],
+]);
+
 export const isRelative = (specifier: string): boolean => /^\.\.?(\/|$)/.test(specifier);
 
 /** The C functions that a module binds to, which only the SDK can build. */
@@ -136,6 +143,11 @@ export class Resolver {
     );
   }
 
+  /** Whether a file is one of the project's own modules. */
+  isOwn(file: string): boolean {
+    return this.names.has(file) && !this.isInSdk(file);
+  }
+
   /** Whether the SDK has the file, so that a build need not bring it. */
   isInSdk(file: string): boolean {
     if (!this.sdk || pathWithin(this.sdk, file) === undefined) return false;
@@ -153,6 +165,8 @@ export class Resolver {
     const isPortable = file !== undefined && nativesIn(file).every((each) => SIMULATED_NATIVES.includes(each));
     if (simulated && !(isOwn && isPortable)) return { kind: "simulated", name, file: builtFile(simulated.file) };
     if (isPortable) return { kind: "file", name, file };
+    const twin = IN_JAVASCRIPT.get(name);
+    if (twin) return { kind: "file", name, file: builtFile(`ports/globals/modules/${twin}`) };
 
     const standIn = "Pass the firmware a stand-in, or mock it in a test.";
     const problem = file

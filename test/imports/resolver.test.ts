@@ -159,6 +159,12 @@ describe("without the SDK", () => {
     });
   });
 
+  test("text/decoder, which is C on a board, has a twin", async () => {
+    const { file } = resolverFor({ include: "$(MODULES)/data/text/decoder/manifest.json" }).resolve("text/decoder");
+    const { default: Decoder } = await import(file);
+    expect(new Decoder().decode(Uint8Array.of(0xc3, 0xa9))).toBe("é");
+  });
+
   test("a manifest that is not known leaves it in doubt", () => {
     const { resolve } = resolverFor({ include: "$(MODDABLE)/contributed/x/manifest.json" }, {}, { isForBoard: true });
     expect(resolve("x")).toMatchObject({ kind: "missing", isCertain: false });

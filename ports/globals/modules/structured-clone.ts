@@ -1,0 +1,1 @@
+export { structuredClone as default } from "../structured-clone.js";

@@ -1,0 +1,1 @@
+export { TextDecoder as default } from "../text.js";

@@ -1,0 +1,1 @@
+export { TextEncoder as default } from "../text.js";
