@@ -22,8 +22,11 @@ const creation = (total: number, chunk: [number, number], heap: [number, number]
 export const UNBOUNDED = creation(0, [32768, 1024], [2048, 64], 512);
 /** Most ESP32 boards: it never grows. */
 export const FIXED = creation(0, [78848, 0], [4928, 0], 512);
-/** The C3, and some S2 boards: it starts small, and grows within one block. */
-export const GROWING = creation(94208, [1536, 512], [512, 64], 512);
+/**
+ * The C3, and some S2 boards: it starts small, and grows within one block. A Worker inherits these sizes, so the first
+ * heap gives up what the stack has gained over the SDK's.
+ */
+export const GROWING = creation(94208, [1536, 512], [384, 64], 512);
 export const IN_PSRAM = creation(524288, [131072, 512], [8192, 64], 512);
 /** The SDK's, with the larger stack and first chunk of ports/esp8266/manifest.json. */
 export const ESP8266 = creation(32768, [4096, 512], [512, 64], 448);

@@ -208,3 +208,8 @@ describe("a project's default", () => {
     expect(() => targetIn(settings)).toThrow(message);
   });
 });
+
+test("a Worker, which inherits the C3's first sizes, starts in no more memory than with the SDK's", () => {
+  const { stack, heap, chunk } = describeTarget("esp32/esp32c3").creation;
+  expect((stack + heap.initial) * 16 + chunk.initial).toBeLessThanOrEqual((384 + 512) * 16 + 1536);
+});
