@@ -32,7 +32,7 @@ export default typescript.config(
     rules: importsOnly("\\./(?!\\.\\.)", "The rest of the kernel depends on core, never the reverse."),
   },
   {
-    files: ["src/sync/{event-group,mutex,queue,select,semaphore}.ts"],
+    files: ["src/{sync,bytes,io,net}/**/*.ts"],
     rules: {
       "@typescript-eslint/no-restricted-imports": [
         "error",

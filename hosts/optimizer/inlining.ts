@@ -6,11 +6,11 @@
  * An argument such as `this.first` may be read more than once, so it must not be a getter that does anything.
  */
 import type { CallExpression, Expression, FunctionDeclaration, Identifier, Node, ReturnStatement } from "estree";
-import { Scopes } from "./scopes.js";
+import { Scopes, targetOf } from "./scopes.js";
 import { endOf, isFunction, nodesIn, type Rewrite, Source, startOf } from "./syntax.js";
 
 const ACTS = /^(Assignment|Update|Call|New|Yield|Await|TaggedTemplate)Expression$/;
-const LOOP = /^(For|ForIn|ForOf|While|DoWhile)Statement$/;
+const JUMPS_BACK = /^(For|ForIn|ForOf|While|DoWhile|Try)Statement$/;
 
 export class Helper {
   readonly source: Source;
@@ -46,13 +46,28 @@ export class Helper {
     }
   }
 
-  /** Whether it has finished with a parameter before it calls, assigns or loops, and so can have changed nothing. */
-  readsFirst(index: number): boolean {
-    const lastRead = startOf(this.scopes.locals.get(this.node.params[index])!.mentions.at(-1)!);
-    return !nodesIn(this.node).some((node) =>
-      ACTS.test(node.type) ? endOf(node) <= lastRead : LOOP.test(node.type) && startOf(node) <= lastRead,
-    );
+  /** Whether it has finished with a parameter before it does anything that could change `value`, a name or a path. */
+  readsFirst(index: number, value: Node): boolean {
+    const reads = this.scopes.locals.get(this.node.params[index])!.mentions.map(startOf);
+    const nodes = nodesIn(this.node);
+    const isInOrder = !nodes.some(({ type }) => JUMPS_BACK.test(type));
+    const returns = nodes.filter(({ type }) => type === "ReturnStatement");
+    return nodes.every((node) => {
+      if (!mayChange(node, value)) return true;
+      // Nothing outside a `return` comes after what is inside it.
+      const last = returns.find((each) => startOf(each) <= startOf(node) && endOf(node) <= endOf(each)) ?? this.node;
+      return isInOrder && !reads.some((read) => read >= endOf(node) && read < endOf(last));
+    });
   }
+}
+
+function mayChange(node: Node, value: Node): boolean {
+  const target = targetOf(node);
+  if (!target) return ACTS.test(node.type);
+  return (
+    value.type !== "Identifier" ||
+    (target.type !== "MemberExpression" && (target.type !== "Identifier" || target.name === value.name))
+  );
 }
 
 function lastIn(statement: Node | undefined): Node | undefined {
@@ -126,7 +141,7 @@ export function inlineCalls(source: Source, module: Module): string {
     if (call.arguments.slice(index).some((each) => nodesIn(each).some(({ type }) => ACTS.test(type)))) return false;
     if (scopes.locals.get(value)?.isAssignedByClosure === false) return true;
     // A variable of its own is cheaper than a property that is read again, but an expression has no room for one.
-    return (value.type === "Identifier" || (!!helper.expression && isPath(value))) && helper.readsFirst(index);
+    return (value.type === "Identifier" || (!!helper.expression && isPath(value))) && helper.readsFirst(index, value);
   }
 
   function isConstant(value: Node): boolean {

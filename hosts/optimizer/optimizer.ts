@@ -10,6 +10,7 @@ import { partOf } from "../package-files.js";
 import { rewriteConditions } from "./conditions.js";
 import { Helper, inlineCalls, type Module } from "./inlining.js";
 import { Scopes } from "./scopes.js";
+import { hoistStrings } from "./strings.js";
 import { childrenOf, Source } from "./syntax.js";
 
 const MARKED = /@inline\b(?:(?!\*\/)[^])*\*\/\s*function ([\w$]+)/g;
@@ -31,8 +32,7 @@ export function optimize(code: string, own = code): string {
   const marked = new Set([...own.matchAll(MARKED)].map(([, name]) => name));
   const declarations = new Map<string, Node>();
   for (const node of childrenOf(source.root)) {
-    const isDeclaration = node.type === "FunctionDeclaration" || node.type === "ClassDeclaration";
-    if (isDeclaration && own.includes(source.textOf(node))) declarations.set(node.id!.name, node);
+    if (nameOf(node) && own.includes(source.textOf(node))) declarations.set(nameOf(node), node);
   }
 
   let nameCount = 0;
@@ -61,18 +61,27 @@ export function optimize(code: string, own = code): string {
   }
 
   const texts = new Map([...declarations.values()].map((node) => [node, settle(source.textOf(node))]));
-  return withoutUnused(
-    source.print((node) => (node === source.root ? undefined : (texts.get(node) ?? source.textOf(node)))),
-    marked,
+  const rewritten = source.print((node) =>
+    node === source.root ? undefined : (texts.get(node) ?? source.textOf(node)),
   );
+  return finish(new Source(rewritten), (name) => declarations.has(name), marked, module.newName);
 }
 
-function withoutUnused(code: string, helpers: ReadonlySet<string>): string {
-  const source = new Source(code);
-  const names = new Scopes(source.root).free.map(({ name }) => name).filter((name) => helpers.has(name));
-  const isUnused = (name: string): boolean => helpers.has(name) && names.indexOf(name) === names.lastIndexOf(name);
-  return source.print((node) => {
+function nameOf(node: Node): string {
+  return node.type === "FunctionDeclaration" || node.type === "ClassDeclaration" ? node.id!.name : "";
+}
+
+/** Drops the helpers that only their own declarations mention, and hoists the strings of the rest. */
+function finish(source: Source, isOwn: (name: string) => boolean, helpers: Set<string>, newName: () => string): string {
+  const mentions = new Scopes(source.root).free.map(({ name }) => name).filter((name) => helpers.has(name));
+  const isUnused = (name: string): boolean =>
+    helpers.has(name) && mentions.indexOf(name) === mentions.lastIndexOf(name);
+  const own = childrenOf(source.root).filter((node) => isOwn(nameOf(node)) && !isUnused(nameOf(node)));
+  const { names, declarations } = hoistStrings(own, newName);
+  const code = source.print((node) => {
     if (node === source.root) return undefined;
-    return node.type === "FunctionDeclaration" && isUnused(node.id!.name) ? "" : source.textOf(node);
+    if (own.includes(node)) return source.print((each) => names.get(each), node);
+    return isUnused(nameOf(node)) ? "" : source.textOf(node);
   });
+  return declarations + code;
 }

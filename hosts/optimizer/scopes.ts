@@ -67,7 +67,8 @@ function declaring(scope: Scope | undefined, name: string): Scope | undefined {
   return !scope || scope.variables.has(name) ? scope : declaring(scope.outer, name);
 }
 
-function targetOf(node: Node): Node | undefined {
+/** What the node assigns to, if anything. */
+export function targetOf(node: Node): Node | undefined {
   if (node.type === "UpdateExpression") return node.argument;
   const assigns =
     node.type === "AssignmentExpression" || node.type === "ForInStatement" || node.type === "ForOfStatement";

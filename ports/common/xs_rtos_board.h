@@ -43,6 +43,21 @@ void xsRtosBoardSetTimer(uint64_t time);
  */
 bool xsRtosBoardWake(void);
 
+/*
+ * Microseconds until the event loop has work that is known now: 0 while it holds a message, and otherwise until its
+ * first timer, or XS_RTOS_NEVER. Too few is harmless. Called unmasked, from the machine's own task.
+ */
+uint64_t xsRtosBoardHostQuietFor(void);
+
+/*
+ * Microseconds for which the kernel's turn can go on before a device might lose data for want of the event loop. The
+ * bridge asks again then, and ends the turn at 0. UINT32_MAX if there is no such device. Called masked, from the
+ * timer's ISR or not.
+ */
+uint32_t xsRtosBoardHostCanWait(void);
+/* The answer of a board that cannot tell beforehand. An ESP32's UART has room for 2.7 ms more at 115,200 baud. */
+#define XS_RTOS_HOST_POLL_US 1000
+
 /* The pin's ISR calls xsRtosPost(source, level). */
 const char *xsRtosBoardAttachPin(uint8_t source, int pin, int edge, int pull);
 void xsRtosBoardDetachPin(uint8_t source);

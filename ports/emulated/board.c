@@ -213,6 +213,18 @@ void boardPost(Message message) {
   xsRtosBoardUnmask(saved);
 }
 
+uint64_t xsRtosBoardHostQuietFor(void) {
+  uint32_t saved = xsRtosBoardMask();
+  uint64_t now = xsRtosNow();
+  uint64_t workAt = board.messages ? now : job.hasDevices ? channelNextTimer() : XS_RTOS_NEVER;
+  xsRtosBoardUnmask(saved);
+  return workAt == XS_RTOS_NEVER ? XS_RTOS_NEVER : workAt > now ? workAt - now : 0;
+}
+
+uint32_t xsRtosBoardHostCanWait(void) {
+  return channelCanWait();
+}
+
 bool xsRtosBoardWake(void) {
   boardPost(MESSAGE_WAKE);
   return true;

@@ -51,14 +51,17 @@ static void bindNames(txMachine *the, txScript *script) {
   script->symbolsBuffer = NULL;
 }
 
-/* XS copies functions and strings to the heap unless their opcodes say that they are in an archive. */
-static void keepInPlace(txScript *script) {
+/*
+ * XS copies functions and strings to the heap unless their opcodes say that they are in an archive. Moddable's linker
+ * leaves a preloaded module's to be copied. Here its functions stay all the same, since the line table goes by address.
+ */
+static void keepInPlace(txScript *script, bool copiesStrings) {
   txByte *end = script->codeBuffer + script->codeSize;
   for (txByte *code = script->codeBuffer; code < end; code += instructionSize(code)) {
     txU1 opcode = *code;
     if (opcode >= XS_CODE_CODE_1 && opcode <= XS_CODE_CODE_4)
       *code = opcode - XS_CODE_CODE_1 + XS_CODE_CODE_ARCHIVE_1;
-    if (opcode >= XS_CODE_STRING_1 && opcode <= XS_CODE_STRING_4)
+    if (!copiesStrings && opcode >= XS_CODE_STRING_1 && opcode <= XS_CODE_STRING_4)
       *code = opcode - XS_CODE_STRING_1 + XS_CODE_STRING_ARCHIVE_1;
   }
 }
@@ -72,7 +75,7 @@ static void compileSuppliedModules(txMachine *the) {
     module->script = compile(the, module, text, 0);
     text += strlen(text) + 1;
     bindNames(the, module->script);
-    keepInPlace(module->script);
+    keepInPlace(module->script, false);
   }
 }
 
@@ -86,7 +89,7 @@ void compileModules(txMachine *the) {
     module->lines = buildLineTable(module->script, annotated);
     fxDeleteScript(annotated);
     bindNames(the, module->script);
-    keepInPlace(module->script);
+    keepInPlace(module->script, index == MODULE_KERNEL);
   }
   compileSuppliedModules(the);
 }

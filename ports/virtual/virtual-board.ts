@@ -10,6 +10,9 @@ import { VirtualInterrupts } from "./virtual-interrupts.js";
 /** About one short loop iteration on an ESP8266. */
 const DEFAULT_POINT_COST = 0.01;
 
+/** How long, in ms, a chip can take to notice that its host must not wait. */
+const HOST_POLL_PERIOD = 1;
+
 /** Steps in one turn, or at one instant, after which the firmware is taken to be stuck. */
 const MAX_STEPS_WITHOUT_PROGRESS = 5_000_000;
 
@@ -37,6 +40,8 @@ export class VirtualBoard {
   clockStart = 0;
   /** The devices through which the outside could call the firmware at any time. */
   readonly openInputs = new Set<unknown>();
+  /** When the first of Moddable's timers is due. Unlike other callbacks, a chip knows of these beforehand. */
+  nextHostTimer = Infinity;
   timing: Timing | undefined;
   /** Asked at each preemption point. True ends the kernel's turn there. */
   shouldPause: (() => boolean) | undefined;
@@ -51,6 +56,10 @@ export class VirtualBoard {
   /** When the kernel asked for its next turn, and how many callbacks had been added by then. Infinity if it has not. */
   private wokenAt = Infinity;
   private wokenAfter = 0;
+  /** The turn that was asked for runs only the idle hook. It is no step, so that replay tokens do not count it. */
+  private onlyIdles = false;
+  /** Since when a device has been about to lose data for want of its callback. */
+  protected urgedAt = Infinity;
   private inTurn = false;
   private limit = 0;
   /** When the preemption point that the last run stopped in is paid for. */
@@ -72,7 +81,9 @@ export class VirtualBoard {
         this.alarm = time;
         if (time <= this.time) this.moveTo(this.time);
       },
-      wake: () => this.wake(),
+      wake: (onlyToIdle) => this.wake(onlyToIdle),
+      nextWorkAt: () => this.nextWorkAt(),
+      hostIsWaiting: () => this.time >= this.urgedAt + HOST_POLL_PERIOD,
       advance: (ms) => this.moveTo(after(this.time, ms)),
       poll: () => this.poll(),
     };
@@ -86,6 +97,7 @@ export class VirtualBoard {
   /** Runs `action` as a callback of the host's, once the kernel is between turns. An error in it is a fault. */
   inEventLoop(time: number, action: () => void): Appointment {
     return this.eventLoop.add(Math.max(time, this.time), () => {
+      this.urgedAt = Infinity;
       try {
         action();
       } catch (error) {
@@ -97,6 +109,12 @@ export class VirtualBoard {
 
   /** A model is done with the firmware's callbacks that `_owner` was given. Only an emulated board must be told. */
   release(_owner: object): void {}
+
+  /** A device's callback must run soon, or data is lost. A busy kernel then ends its turn early. */
+  urge(): void {
+    this.urgedAt = Math.min(this.urgedAt, this.time);
+    if (this.inTurn && this.port.hostIsWaiting!()) this.signal();
+  }
 
   /** When something will next happen. Infinity if only the outside can make it. */
   get nextTime(): number {
@@ -152,14 +170,15 @@ export class VirtualBoard {
     this.moveTo(after(this.time, this.pointCost));
   }
 
-  private wake(): void {
+  private wake(onlyToIdle = false): void {
+    this.onlyIdles = onlyToIdle && this.wokenAt === Infinity;
     if (this.wokenAt !== Infinity) return;
     this.wokenAt = this.time;
     this.wokenAfter = this.eventLoop.added;
   }
 
   private turn(): void {
-    const delay = this.timing?.delayOfTurn();
+    const delay = this.onlyIdles ? 0 : this.timing?.delayOfTurn();
     if (delay) {
       this.busyUntil = after(this.time, delay);
       return;
@@ -171,9 +190,17 @@ export class VirtualBoard {
     if (this.kernel!.readPending()) this.wake();
   }
 
-  /** Lateness stops at the run's limit, so that what the caller does between runs keeps its place in the order. */
+  private nextWorkAt(): number {
+    if (this.interrupts.hasEvents || this.nextIn(this.eventLoop) <= this.time) return this.time;
+    return this.arrivalOf(Math.min(this.nextHostTimer, this.interrupts.nextPeriodAt));
+  }
+
   private nextIn(agenda: Agenda): number {
-    const time = agenda.nextTime;
+    return this.arrivalOf(agenda.nextTime);
+  }
+
+  /** Lateness stops at the run's limit, so that what the caller does between runs keeps its place in the order. */
+  private arrivalOf(time: number): number {
     if (!this.timing || time === Infinity) return time;
     return Math.min(this.timing.arrival(time), Math.max(time, this.limit));
   }

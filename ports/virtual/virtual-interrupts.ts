@@ -62,6 +62,14 @@ export class VirtualInterrupts {
     };
   }
 
+  get hasEvents(): boolean {
+    return this.ring.hasEvents();
+  }
+
+  get nextPeriodAt(): number {
+    return Math.min(...[...this.timers.values()].map(({ time }) => time));
+  }
+
   /** Undefined until the pin is pulled or driven. */
   levelOf(pin: number): number | undefined {
     return this.levels.get(pin);

@@ -8,6 +8,7 @@ import { pinned } from "./critical.js";
 import { forgetHandedItem, handed, handedItem, runHanded } from "./hand-over.js";
 import { firstDeferred, handlerThrew, reportDrops, runDeferredUnless, runHandler, type Served } from "./handlers.js";
 import { port } from "./host.js";
+import { goIdle, spendsTurnOnHook } from "./idle.js";
 import { observer } from "./observer.js";
 import { SWITCH } from "./op.js";
 import { DROPS } from "./port.js";
@@ -21,7 +22,6 @@ import {
   leaveTasks,
   lowerDue,
   lowerGuard,
-  nextTask,
   pending,
   preemptHolder,
   raiseDue,
@@ -33,8 +33,8 @@ import {
   setPending,
   signal,
 } from "./scheduler.js";
-import { beginTurn, goIdle, prepareNextTurn, runIdleHook, service, turnIsOver } from "./service.js";
-import { hybrid, onIdle, preemptive } from "./settings.js";
+import { beginTurn, prepareNextTurn, service, turnIsOver } from "./service.js";
+import { hybrid, preemptive } from "./settings.js";
 
 /** The holder must go behind its equals: its slice has ended, or it has yielded. */
 let rotate = false;
@@ -49,7 +49,7 @@ const MAX_HOST_DELAYS = 2;
 let poll: (() => boolean) | null = null;
 
 function dispatch(): void {
-  let step;
+  let lead, result, step;
   for (;;) {
     if (due) {
       lastServed = running;
@@ -58,7 +58,8 @@ function dispatch(): void {
 
       // Rule 4: timeouts, then interrupt handlers, then timers' callbacks, and only then tasks.
       serveEvents();
-      if (turnIsOver && !mayOutstayTurn()) {
+      lead = leadOverHolder();
+      if (turnIsOver && !mayOutstayTurn(lead)) {
         if (endsTurn()) return;
         continue;
       }
@@ -67,10 +68,9 @@ function dispatch(): void {
       // Rules 2 and 3: a task that is switched out, for a more urgent one or at a slice's end, goes behind its equals.
       if (!pinned) {
         if (holder) {
-          if (holderMustGiveWay()) preemptHolder();
+          if (holderMustGiveWay(lead)) preemptHolder();
         } else if (!handed && !ready) {
-          if (staysIdle()) return;
-          continue;
+          return endTurnIdle();
         }
         rotate = giveWay = false;
         lowerGuard();
@@ -90,9 +90,13 @@ function dispatch(): void {
         continue;
       }
       observer?.running?.(running);
-      const result = running.wait ? running.wait.retry(running) : undefined;
-      if (result === SWITCH) continue;
-      step = running.body!.next(result);
+      if (!running.wait) {
+        step = running.body!.next();
+      } else {
+        result = running.wait.retry(running);
+        if (result === SWITCH) continue;
+        step = running.body!.next(result);
+      }
     }
 
     // It has blocked, stopped at a preemption point, or done something rarer.
@@ -124,12 +128,16 @@ function keepTime(): void {
   if (pending) raiseDue();
 }
 
+/** @inline How much more urgent the next task is than the holder. Negative if either is missing. */
+function leadOverHolder(): number {
+  if (!holder) return -1;
+  if (handed) return handed.priority - holder.priority;
+  return ready ? ready.priority - holder.priority : -1;
+}
+
 /** @inline */
-function holderMustGiveWay(): unknown {
-  const next = nextTask();
-  if (!next) return false;
-  if (rotate) return next.priority >= holder!.priority;
-  return next.priority > holder!.priority && (preemptive || giveWay);
+function holderMustGiveWay(lead: number): boolean {
+  return (lead > 0 && (preemptive || giveWay)) || (rotate && lead >= 0);
 }
 
 /** A port that cannot signal is asked after every step of a task's. */
@@ -139,9 +147,8 @@ function portEndsTurn(): boolean {
 }
 
 /** @inline The host waits for a critical section, and for a task just woken to reach its first preemption point. */
-function mayOutstayTurn(): unknown {
-  const next = nextTask();
-  if (!due && next && holder && next.priority > holder.priority && ++hostDelays <= MAX_HOST_DELAYS) {
+function mayOutstayTurn(lead: number): unknown {
+  if (!due && lead > 0 && ++hostDelays <= MAX_HOST_DELAYS) {
     signal();
     return true;
   }
@@ -168,21 +175,14 @@ function giveHostItsTurn(): void {
   port!.wake();
 }
 
-/** No task is ready. False if the idle hook has changed that. */
-function staysIdle(): boolean {
+function endTurnIdle(): void {
   forgetHandedItem();
-  if (onIdle) runIdleHook(onIdle);
-  if (!handed && !ready) {
-    goIdle();
-    return true;
-  }
-  raiseDue();
-  return false;
+  goIdle();
 }
 
 /** The port's entry. One `try` serves the whole turn, since each costs 1,400 instructions. */
 export function run(): void {
-  if (inTurn) return;
+  if (inTurn || spendsTurnOnHook()) return;
   setInTurn(true);
   raiseDue();
   if (beginTurn()) setPending(true);

@@ -6,8 +6,18 @@ export interface Port {
   now(): number;
   /** Signals once `now() >= time`, at once if that is so already. Replaces the last alarm; `Infinity` cancels it. */
   setAlarm(time: number): void;
-  /** Has the host's event loop call `run` soon, after the callbacks and promise jobs that it already holds. */
-  wake(): void;
+  /**
+   * Has the host's event loop call `run` soon, after the callbacks and promise jobs that it already holds.
+   * With `onlyToIdle`, that turn will only call the idle hook, unless something else has woken the kernel by then.
+   */
+  wake(onlyToIdle?: true): void;
+  /**
+   * When the port or its host next has work that is known now: a periodic interrupt, or one of Moddable's timers. No
+   * later than `now()` while an event, a message or a promise job waits. Absent if the port cannot tell.
+   */
+  nextWorkAt?(): number;
+  /** Whether the host has work that must not wait for the turn's end, as when a UART is filling. The port signals it. */
+  hostIsWaiting?(): boolean;
   /**
    * Only for a port that cannot signal while JavaScript runs. The kernel then stops at every
    * preemption point and calls this. Returning true ends the turn there.

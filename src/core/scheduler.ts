@@ -176,15 +176,16 @@ export function hold(task: Task): void {
 
 /** @inline The next task gets the CPU. Rule 2: the holder goes behind its equals. */
 export function preemptHolder(): void {
-  const preempted = holder!;
-  // Taking the next task out first usually leaves the list empty, and inserting into that is free.
   if (handed) {
+    ready = insert(ready, holder!);
     holder = null;
   } else {
-    holder = ready!;
-    ready = removeFirst(holder);
+    // Taking the next task out first usually leaves the list empty, and inserting into that is free.
+    const next = ready!;
+    ready = removeFirst(next);
+    ready = insert(ready, holder!);
+    holder = next;
   }
-  ready = insert(ready, preempted);
 }
 
 // Whose code is executing.

@@ -5,22 +5,12 @@
  * its turn and, once any two tasks have shared a priority, for each slice boundary. Asking at every
  * wake-up whether equals now compete would cost more than those ticks do.
  */
-import {
-  arm,
-  armedAt,
-  dropStaleAlarms,
-  earliest,
-  expireEarliest,
-  forgetArming,
-  isAnyAlarmDue,
-  NEVER,
-} from "./alarms.js";
+import { arm, armedAt, earliest, expireEarliest, forgetArming, isAnyAlarmDue, NEVER } from "./alarms.js";
 import { checkBalancedOutsideTasks, hostDepth } from "./critical.js";
 import { requestRotation } from "./dispatch.js";
 import { type Served, whoIs } from "./handlers.js";
-import { readClock } from "./host.js";
-import { observer } from "./observer.js";
-import { callHook, warn } from "./reports.js";
+import { port, readClock } from "./host.js";
+import { warn } from "./reports.js";
 import { HOST, requestReschedule, signal } from "./scheduler.js";
 import { halfTurn, overrunBudget, preemptive, timeSlice, turnLength } from "./settings.js";
 import type { Task } from "./task.js";
@@ -54,7 +44,10 @@ export function service(last: Served): void {
   if (time - servicedAt > overrunBudget) reportOverrun(last, time - servicedAt);
   else servicedAt = time;
   if (hostDepth) checkBalancedOutsideTasks();
-  if (time < armedAt) return;
+  if (time < armedAt) {
+    if (port!.hostIsWaiting?.()) turnIsOver = true;
+    return;
+  }
 
   if (isAnyAlarmDue(time)) {
     do expireEarliest(time);
@@ -102,20 +95,6 @@ function reportOverrun(last: Served, duration: number): void {
       `preemption point, past the budget of ${overrunBudget} ms. Move long work into a generator, or raise overrunBudget.`,
   });
   servicedAt = readClock!();
-}
-
-export function runIdleHook(hook: (maySleep: number) => void): void {
-  dropStaleAlarms();
-  callHook("the idle hook", () => hook(earliest ? Math.max(0, earliest.time - readClock!()) : NEVER));
-  // The hook may sleep, which is no overrun.
-  servicedAt = readClock!();
-}
-
-/** @inline */
-export function goIdle(): void {
-  dropStaleAlarms();
-  arm(earliest ? earliest.time : NEVER);
-  observer?.running?.(null);
 }
 
 /** Inheritance alone makes no equals: the task whose priority is lent is blocked meanwhile. */

@@ -22,7 +22,7 @@ export interface Settings {
   onFault?: (error: unknown, task: Task | undefined) => void;
   /** Takes every warning, in place of the console. */
   onWarning?: (warning: Warning) => void;
-  /** Called when no task is ready, with the ms until the next deadline, or `Infinity` if there is none. */
+  /** Called when nothing is left to do, with the ms until anything is known to be due, or `Infinity`. */
   onIdle?: (maySleep: number) => void;
   /** Whether the chip may sleep while no task is ready. The ESP32 family only. Default false. */
   lightSleep?: boolean;

@@ -6,6 +6,7 @@ import { resetDispatch, run } from "./dispatch.js";
 import { resetHandOver } from "./hand-over.js";
 import { resetHandlers } from "./handlers.js";
 import { port, requirePort, setPort } from "./host.js";
+import { resetIdle } from "./idle.js";
 import { runCleanUps } from "./lifetime.js";
 import { resetObservers } from "./observer.js";
 import type { Port } from "./port.js";
@@ -46,6 +47,7 @@ export function stop(): void {
   resetAlarms();
   resetCritical();
   resetHandlers();
+  resetIdle();
   resetReports();
   resetService();
   resetSettings();

@@ -16,6 +16,7 @@ import memory from "./scenarios/memory.js";
 import misuse from "./scenarios/misuse.js";
 import mutexes from "./scenarios/mutexes.js";
 import notifications from "./scenarios/notifications.js";
+import overload from "./scenarios/overload.js";
 import preemptionPoints from "./scenarios/preemption-points.js";
 import promises from "./scenarios/promises.js";
 import queues from "./scenarios/queues.js";
@@ -29,7 +30,16 @@ import waits from "./scenarios/waits.js";
 
 const groups = {
   ...{ tasks, time, scheduler, faults, misuse, waits, queues, semaphores, mutexes, interrupts, promises },
-  ...{ calls, deletion, ending, "hand-over": handOver, language, lowering, "preemption points": preemptionPoints },
+  ...{
+    calls,
+    deletion,
+    ending,
+    "hand-over": handOver,
+    language,
+    lowering,
+    overload,
+    "preemption points": preemptionPoints,
+  },
   ...{ timers, notifications, "event groups": eventGroups, select, buffers, fairness, memory, introspection },
   "async errors": asyncErrors,
 };

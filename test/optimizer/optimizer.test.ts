@@ -77,6 +77,17 @@ describe("a helper is inlined", () => {
     ["with an argument that its callee changes", "helper(a) { bump(); note(a); }", "helper(shared);"],
     ["with a property that it changes", "helper(o, a) { o.x = 5; note(a); }", "const o = { x: n }; helper(o, o.x);"],
     ["with a local that a closure changes", "helper(a, f) { f(); note(a); }", "const f = () => n++; helper(n, f);"],
+    [
+      "with an argument that changes in a loop",
+      "helper(a) { for (let i = 2; i--; bump()) note(a); }",
+      "helper(shared);",
+    ],
+    ["with an argument that changes in a return", "helper(a) { return [bump(), a]; }", "return helper(shared);"],
+    [
+      "with an argument that changes before a finally",
+      "helper(a) { try { return bump(); } finally { note(a); } }",
+      "helper(shared);",
+    ],
     ["with a missing argument", "helper(a, b) { return [a, b]; }", "return helper(n);"],
     [
       "with the caller's names",
@@ -131,6 +142,11 @@ test("a statement keeps its line, so the source map holds", () => {
   const linesOf = (text: string) =>
     ['"else"', '"last"'].map((word) => text.split("\n").findIndex((line) => line.includes(word)));
   expect(linesOf(optimized(code))).toEqual(linesOf(code));
+});
+
+test("a string that is compared or assigned is evaluated once, as the module loads", () => {
+  const code = optimized('function main(n) { let kind; kind = "number"; return [kind, typeof n === "number"]; }');
+  expect(code).toMatch(/^const \S+ = "number"; function main[^"]*$/);
 });
 
 test("the user's code is left alone", () => {

@@ -13,7 +13,7 @@ import { Action, NO_ID, Reader, Request, Step, Writer } from "./wire.js";
 const EDGES: readonly Edge[] = ["rising", "falling", "both"];
 const PULLS: readonly Pull[] = ["none", "up", "down"];
 const MAX_EDGES = 64;
-const [HAS_DUE_CALLBACK, HAS_CALLBACKS, HAS_OPEN_INPUTS, HAS_FAULTED] = [1, 2, 4, 8];
+const [HAS_DUE_CALLBACK, HAS_CALLBACKS, HAS_OPEN_INPUTS, HAS_FAULTED, IS_URGED] = [1, 2, 4, 8, 16];
 
 const NO_BODY = Buffer.alloc(0);
 const RUN_ENDED = new Error("The run has ended.");
@@ -229,9 +229,11 @@ export class Channel implements Cpu {
       (board.hasDueCallback ? HAS_DUE_CALLBACK : 0) |
       (board.hasCallbacks ? HAS_CALLBACKS : 0) |
       (board.openInputs.size > 0 ? HAS_OPEN_INPUTS : 0) |
+      (board.isUrged ? IS_URGED : 0) |
       (this.hasFaulted ? HAS_FAULTED : 0);
     const out = new Writer().word(body.length).word(flags);
     out.time(board.time - bootTime).time(Math.max(0, nextTime - bootTime));
+    out.time(Math.max(0, board.nextHostTimer - bootTime));
     out.time(clock.origin + bootTime).word(boot.zone.timezone + boot.zone.dst);
     out.word(edges.length).bytes(Buffer.concat([Buffer.from(edges)], MAX_EDGES));
     this.options.reply(out.bytes(body).written);

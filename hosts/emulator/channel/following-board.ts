@@ -57,6 +57,10 @@ export class FollowingBoard extends VirtualBoard {
     return this.callbacks.nextTime <= this.time;
   }
 
+  get isUrged(): boolean {
+    return this.urgedAt !== Infinity;
+  }
+
   /** The pins have posted to this board's ring. The CPU's ring is the one that counts. */
   override signal(): void {
     if (this.isForwardingEdges) return;
@@ -78,6 +82,7 @@ export class FollowingBoard extends VirtualBoard {
   }
 
   runCallback(): void {
+    this.urgedAt = Infinity;
     try {
       if (this.hasDueCallback) this.callbacks.runNext();
     } catch (error) {

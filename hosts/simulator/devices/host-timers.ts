@@ -56,6 +56,7 @@ export class HostTimers {
   private arm(): void {
     let due = Infinity;
     for (const entry of this.entries.values()) due = Math.min(due, entry.due);
+    this.board.nextHostTimer = due - this.board.clockStart;
     if (due === this.nextDue) return;
     if (this.next) this.next.action = null;
     this.nextDue = due;

@@ -137,7 +137,10 @@ export class SimulatedSerial {
     if (!this.user?.receives) return this.lose("the firmware had not opened it to receive");
     if (this.input.length === FIFO_LENGTH) this.lose(`its ${FIFO_LENGTH}-byte FIFO was full. Read it sooner`);
     else this.input.push(byte);
-    if (this.input.length >= READABLE_AT) this.user.onReadable?.();
+    if (this.input.length >= READABLE_AT && this.user.onReadable) {
+      this.user.onReadable();
+      board.urge();
+    }
     if (this.idle) this.idle.action = null;
     this.idle = board.inHardware(board.time + IDLE_BYTES * this.byteTime(), () => this.user?.onReadable?.());
   }

@@ -21,6 +21,10 @@ void channelTimerFired(void);
 /* NULL, or why the host refuses. */
 const char *channelAttachPin(uint8_t source, int pin, int edge, int pull);
 void channelDetachPin(uint8_t source);
+/* The firmware's time at which the first of Moddable's timers is due, or XS_RTOS_NEVER. Called masked. */
+uint64_t channelNextTimer(void);
+/* As xsRtosBoardHostCanWait. */
+uint32_t channelCanWait(void);
 /* What `Date` reads, and how far local time is ahead of it. */
 int64_t channelDateMilliseconds(void);
 int32_t channelZoneSeconds(void);

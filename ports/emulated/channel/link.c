@@ -8,13 +8,13 @@
  * one page. So a reply takes the same instructions to read in every run.
  */
 enum { PIECE_BYTES = 2048, MAX_EDGES = 64 };
-enum { HAS_DUE_CALLBACK = 1, HAS_CALLBACKS = 2, HAS_OPEN_INPUTS = 4, HAS_FAULTED = 8 };
+enum { HAS_DUE_CALLBACK = 1, HAS_CALLBACKS = 2, HAS_OPEN_INPUTS = 4, HAS_FAULTED = 8, IS_URGED = 16 };
 
 /* The last reply's header. Times are the firmware's, in microseconds. */
 static struct {
   uint32_t bodySize, flags;
-  /* The devices' clock, and when they next have something to do. */
-  uint64_t now, nextAt;
+  /* The devices' clock, when they next have something to do, and when the first of Moddable's timers is due. */
+  uint64_t now, nextAt, timerAt;
   /* What `Date` read when the firmware's clock read 0. */
   int64_t epoch;
   int32_t zoneSeconds;
@@ -163,6 +163,14 @@ void channelDetachPin(uint8_t source) {
   putByte(source);
   linkExchange();
   linkEnd();
+}
+
+uint64_t channelNextTimer(void) {
+  return devices.timerAt;
+}
+
+uint32_t channelCanWait(void) {
+  return devices.flags & IS_URGED ? 0 : devices.flags & HAS_OPEN_INPUTS ? XS_RTOS_HOST_POLL_US : UINT32_MAX;
 }
 
 int64_t channelDateMilliseconds(void) {
