@@ -63,15 +63,27 @@ export const BUILT_INS = words(`
 export const STACK_SETTINGS = ["stackTraceLimit", "prepareStackTrace"];
 
 /** What XS's built-ins have beyond those of Node 20. */
-const NEWER_IN_XS = words(`
-  Object.groupBy Map.groupBy Promise.withResolvers Symbol.dispose Symbol.asyncDispose ArrayBuffer.prototype.transfer
-  Math.idiv Math.idivmod Math.imod Math.imuldiv Math.irem Math.irandom Math.mod ArrayBuffer.fromString
-  ArrayBuffer.fromBigInt ArrayBuffer.prototype.concat String.fromArrayBuffer BigInt.bitLength BigInt.fromArrayBuffer`);
+const NEWER_IN_XS: Readonly<Record<string, string>> = {
+  Array: "fromAsync",
+  ArrayBuffer: "fromBigInt fromString",
+  "ArrayBuffer.prototype": "concat detached transfer transferToFixedLength",
+  BigInt: "bitLength fromArrayBuffer",
+  Error: "isError",
+  Map: "groupBy",
+  Math: "f16round idiv idivmod imod imuldiv irandom irem mod sumPrecise",
+  Object: "groupBy",
+  Promise: "try withResolvers",
+  RegExp: "escape",
+  "Set.prototype": "difference intersection isDisjointFrom isSubsetOf isSupersetOf symmetricDifference union",
+  String: "fromArrayBuffer",
+  Uint8Array: "fromBase64 fromHex",
+  "Uint8Array.prototype": "setFromBase64 setFromHex toBase64 toHex",
+};
 
 /** Whether XS has a built-in such as "Array.prototype.at". */
 export function xsHas(path: string): boolean {
   const keys = path.split(".");
   const last = keys.pop()!;
   const owner = keys.reduce((object: object, key) => Reflect.get(object, key), globalThis);
-  return NEWER_IN_XS.includes(path) || (last in owner && !/^Error\..*[sS]tackTrace/.test(path));
+  return words(NEWER_IN_XS[keys.join(".")] ?? "").includes(last) || (last in owner && !/^Error\..*[sS]tackTrace/.test(path));
 }

@@ -46,7 +46,7 @@ describe("xs-rtos run on node", () => {
     });
   });
 
-  test("a real promise or timer of Node's is waited for, and does not keep the command alive", () => {
+  test("setTimeout and setInterval are waited for", () => {
     expect(run("real-promise", "--for", "60000")).toMatchObject({ status: 0, stdout: "promise\ncallback\n" });
   });
 });
