@@ -2,6 +2,11 @@
 export { $begin } from "./core/call.js";
 export { $delay, $delayUntil, $yieldNow } from "./core/delay.js";
 export { $awaitsDeletions } from "./core/deletion.js";
+export {
+  $receiveNotificationIndexed,
+  $takeAllNotificationsIndexed,
+  $takeNotificationIndexed,
+} from "./sync/indexed-notifications.js";
 export { $receiveNotification, $takeAllNotifications, $takeNotification } from "./sync/notifications.js";
 export { $atomicTimer, $obstruct, $resumed } from "./preemptible/region.js";
 export * from "./preemptible/twins.js";

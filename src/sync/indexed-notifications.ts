@@ -6,6 +6,7 @@ import { Call } from "../core/call.js";
 import { checkInteger } from "../core/checks.js";
 import type { Timeout, Wait } from "../core/op.js";
 import type { Task } from "../core/task.js";
+import { wait } from "../core/waitable.js";
 import { checkTarget, Mailbox, mailboxOf, RECEIVE, TAKE_ALL, waitingTask } from "./notifications.js";
 
 const MAX_INDEX = 31;
@@ -66,6 +67,7 @@ export function tryNotifyValueIndexed(task: Task, index: number, value: number):
 
 /**
  * As `takeNotification`, for the value at `index`.
+ * @lowered
  */
 export function takeNotificationIndexed(index: number): Wait<number>;
 export function takeNotificationIndexed(index: number, timeout: number | undefined): Wait<number | Timeout>;
@@ -75,6 +77,7 @@ export function takeNotificationIndexed(index: number, timeout?: number): Wait<u
 
 /**
  * As `takeAllNotifications`, for the value at `index`.
+ * @lowered
  */
 export function takeAllNotificationsIndexed(index: number): Wait<number>;
 export function takeAllNotificationsIndexed(index: number, timeout: number | undefined): Wait<number | Timeout>;
@@ -84,9 +87,22 @@ export function takeAllNotificationsIndexed(index: number, timeout?: number): Wa
 
 /**
  * As `receiveNotification`, for the value at `index`.
+ * @lowered
  */
 export function receiveNotificationIndexed(index: number): Wait<number>;
 export function receiveNotificationIndexed(index: number, timeout: number | undefined): Wait<number | Timeout>;
 export function receiveNotificationIndexed(index: number, timeout?: number): Wait<unknown> {
   return new Call(mailboxAt(waitingTask(), index), timeout, RECEIVE);
+}
+
+export function $takeNotificationIndexed(index: number, timeout?: number): unknown {
+  return wait(mailboxAt(waitingTask(), index), timeout);
+}
+
+export function $takeAllNotificationsIndexed(index: number, timeout?: number): unknown {
+  return wait(mailboxAt(waitingTask(), index), timeout, TAKE_ALL);
+}
+
+export function $receiveNotificationIndexed(index: number, timeout?: number): unknown {
+  return wait(mailboxAt(waitingTask(), index), timeout, RECEIVE);
 }
