@@ -37,6 +37,7 @@ export function endTask(task: Task, result: unknown, failed: boolean): void {
   }
   task.halt = "ended";
   task.body = null;
+  if (deleted) task.unwinding = undefined;
   clearWait(task);
   if (task.unstarted) task.unstarted = undefined;
   if (task.selection) task.selection = undefined;

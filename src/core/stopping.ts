@@ -1,13 +1,15 @@
 /** `task.stop()`: a deletion in which the task goes on being scheduled, so that its `finally` blocks can wait. */
 import { Alarm, cancel, NEVER, schedule } from "./alarms.js";
+import { perform } from "./call.js";
 import { beginUnwinding, deleteTask } from "./deletion.js";
 import { endingOf } from "./ending.js";
 import { defer, type Deferred } from "./handlers.js";
 import { readClock } from "./host.js";
-import { SWITCH, TIMEOUT } from "./op.js";
+import { type Op, SWITCH, TIMEOUT } from "./op.js";
 import { hasCpu, isExecuting } from "./scheduler.js";
 import type { Task } from "./task.js";
-import { clearWait, Waitable } from "./waitable.js";
+import { clearWait, wait, Waitable } from "./waitable.js";
+import { mustYield } from "./waker.js";
 
 /** One call of `stop`. Its first attempt begins the stop, which then goes on whatever becomes of the caller. */
 export class Stopping extends Waitable {
@@ -19,6 +21,13 @@ export class Stopping extends Waitable {
     private readonly timeout = NEVER,
   ) {
     super();
+  }
+
+  /** With a timeout of 0 the clean-up runs inside the call, so a preemption point must follow it, as one does `delete`. */
+  *steps(timeout: number | undefined): Op<unknown> {
+    const result = yield* perform(() => wait(this, timeout));
+    if (timeout === 0 && mustYield()) yield SWITCH;
+    return result;
   }
 
   attempt(): unknown {

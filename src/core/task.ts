@@ -1,5 +1,5 @@
 /** A task's record and its life: spawning, suspension and its priority. */
-import { Call, forgottenYield, perform } from "./call.js";
+import { Call, forgottenYield } from "./call.js";
 import { checkOptions, checkPriority, hasNoKeyBut, isAsync, kindOf, refuse } from "./checks.js";
 import { pinned } from "./critical.js";
 import { deleteTask, finishDeleting } from "./deletion.js";
@@ -26,7 +26,7 @@ import {
 import { sliceIfShared } from "./service.js";
 import { Stopping } from "./stopping.js";
 import type { Unwinding } from "./unwinding.js";
-import { block, clearWait, type Deadline, PASSED, wait, Waitable } from "./waitable.js";
+import { block, clearWait, type Deadline, PASSED, Waitable } from "./waitable.js";
 
 /** A task that has returned or thrown is "deleted" too. */
 export type TaskState = "running" | "ready" | "blocked" | "suspended" | "deleted";
@@ -190,7 +190,7 @@ export class Task<T = unknown> {
     if (this === running)
       throw new Error(`${this.describe()} cannot stop itself. Return, or stop it from another task.`);
     const stopping = new Stopping(this, timeout);
-    return new Call(stopping, timeout, undefined, () => perform(() => wait(stopping, timeout)));
+    return new Call(stopping, timeout, undefined, () => stopping.steps(timeout));
   }
 
   /** Waits for the task to end and returns its result. Throws if it was deleted or threw, and so has none. */
