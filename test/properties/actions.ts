@@ -5,13 +5,12 @@ import type { Action } from "./programs.js";
 import { receiving, sending } from "./wishes.js";
 import { type Actor, Item, type World } from "./world.js";
 
-function deleteActor(world: World, actor: Actor): void {
+/** Call just before the actor is deleted or stopped. */
+export function abandonLocks(world: World, actor: Actor): void {
   for (const mutex of world.objects.mutexes) {
     if (mutex.owner === actor.task && !actor.cleanedUp) world.abandoned.add(mutex);
     if (mutex.owner === actor.task) world.maybeAbandoned.add(mutex);
   }
-  actor.deleted = true;
-  actor.task.delete();
 }
 
 export function act(world: World, action: Action): void {
@@ -64,7 +63,9 @@ export function act(world: World, action: Action): void {
       target.task.resume();
       break;
     case "delete":
-      deleteActor(world, target);
+      abandonLocks(world, target);
+      target.deleted = true;
+      target.task.delete();
       break;
     case "abort":
       if (abortWait(target.task)) target.pending!.aborted = true;

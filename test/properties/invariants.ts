@@ -1,5 +1,5 @@
 /** What must hold while a random program runs. Each check uses the public API and the test's own record alone. */
-import { now, type Task } from "xs-rtos";
+import { currentTask, now, type Task } from "xs-rtos";
 import { CHANNELS } from "./programs.js";
 import { receiving, type Wish } from "./wishes.js";
 import type { Actor, World } from "./world.js";
@@ -92,6 +92,18 @@ export function checkTurns(world: World, dispatched?: Actor): void {
     world.require("turns", !isPassedOver, `${task.name} has been ready for longer than the equal that runs`);
     if (task.state !== "ready") actor.place = undefined;
     else if (place?.priority !== task.priority) actor.place = { priority: task.priority, ticket: world.tickets++ };
+  }
+}
+
+/** Call when the count of any object changes. */
+export function checkOvertaking(world: World, object: unknown, count: number): void {
+  const before = world.used.get(object) ?? 0;
+  const sender = currentTask();
+  world.used.set(object, count);
+  if (!sender || count <= before) return;
+  for (const { task, pending } of blocked(world)) {
+    const lacksRoom = pending?.wishes.some((wish) => wish.writesTo === object && !wish.fitsBeside!(before));
+    world.require("fairness", !lacksRoom || task.priority <= sender.priority, `${sender.name} overtook ${task.name}`);
   }
 }
 

@@ -1,5 +1,6 @@
 /** Random programs. They are small, and times and priorities come from short lists, so that things collide. */
 import fc from "fast-check";
+import { list, pick, record } from "./properties.js";
 
 export const CHANNELS = ["queue", "mailbox", "records", "messages", "stream"] as const;
 export type ChannelName = (typeof CHANNELS)[number];
@@ -31,6 +32,8 @@ export type Step =
   | { op: "withLock"; mutex: number; timeout?: number; steps: Step[] }
   | { op: "delay" | "delayUntil"; ms: number }
   | { op: "critical" | "lockScheduler"; actions: Action[] }
+  | { op: "rendezvous"; timeout?: number }
+  | { op: "stop"; task: number; timeout?: number }
   | { op: "throw" };
 
 export interface Program {
@@ -43,7 +46,6 @@ export interface Program {
   events: { at: number; from: "interrupt" | "timer" | "callback"; actions: Action[] }[];
 }
 
-const pick = fc.constantFrom;
 const flag = fc.boolean();
 const lowered = pick(true, true, false);
 const priority = pick(1, 2, 3, 4, 5);
@@ -53,10 +55,7 @@ const size = pick(1, 2, 3);
 const mutex = fc.nat(MUTEX_COUNT - 1);
 const ms = pick(0, 0.5, 1, 1, 2, 3);
 const timeout = pick(undefined, undefined, undefined, 0, 0.5, 1, 2, 3, 8);
-const list = <T>(item: fc.Arbitrary<T>, maxLength: number, minLength = 0) =>
-  fc.array(item, { minLength, maxLength, size: "max" });
-const ops = (names: string, fields = {}) =>
-  fc.record({ op: pick(...names.split(" ")), ...fields }, { noNullPrototype: true });
+const ops = (names: string, fields = {}) => record({ op: pick(...names.split(" ")), ...fields });
 
 type Kinds = fc.Arbitrary<any>[];
 type Feature = { wants?: Kinds; actions?: Kinds; steps?: Kinds };
@@ -78,6 +77,7 @@ const PRIMITIVES: Record<string, Feature> = {
     wants: [ops("waitBits", { mask, all: flag, clear: flag })],
     actions: [ops("setBits setBits clearBits", { mask })],
   },
+  rendezvous: { steps: Array(3).fill(ops("rendezvous", { timeout })) },
   notifications: { wants: [ops("takeNotification")], actions: [ops("notify", { task })] },
   pool: { wants: [ops("acquire")], actions: [ops("release")] },
   records: channel("records"),
@@ -87,6 +87,7 @@ const PRIMITIVES: Record<string, Feature> = {
 
 const DISTURBANCES: Record<string, Feature> = {
   deletion: { actions: [ops("delete", { task })] },
+  stopping: { steps: [ops("stop", { task, timeout })] },
   suspension: { actions: [ops("suspend resume", { task })] },
   priorities: { actions: [ops("setPriority", { task, priority })] },
   aborts: { actions: [ops("abort", { task })] },
@@ -109,10 +110,9 @@ function programUsing(names: string[]): fc.Arbitrary<Program> {
   if (names.includes("mutexes")) {
     steps.push(ops("delay", { ms }), ops("withLock", { mutex, timeout, steps: list(fc.oneof(...steps), 3) }));
   }
-  const record = (fields: object) => fc.record(fields, { noNullPrototype: true }) as fc.Arbitrary<any>;
   const schedule = { start: pick(0, 0, 1, 2), rounds: pick(1, 2, 3), steps: list(fc.oneof(...steps), 7, 1) };
   const from = pick("interrupt", "interrupt", "timer", "callback");
-  return record({
+  return record<any>({
     pointCost: pick(null, null, null, 0, 0.01, 0.3),
     mode: pick("preemptive", "preemptive", "preemptive", "preemptive", "cooperative", "hybrid"),
     timeSlice: pick(1, 10),

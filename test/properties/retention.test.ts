@@ -21,9 +21,9 @@ function reachableFrom(...roots: unknown[]): unknown[] {
   return [...found];
 }
 
-/** Every task but one goes, so that the kernel is still in use. A task that is joining another may keep it. */
+/** Every task but one goes, so that the kernel is still in use. A task that joins or stops another may keep it. */
 function endTasks(world: World) {
-  const survivor = listTasks().find(({ waitsTo }) => waitsTo && !waitsTo.includes("join"))?.task;
+  const survivor = listTasks().find(({ waitsTo }) => waitsTo && !/join|stop/.test(waitsTo))?.task;
   for (const { task } of world.actors) if (task !== survivor) task.delete();
   return world.actors.filter(({ task }) => task.state === "deleted");
 }

@@ -4,7 +4,7 @@ import { VirtualBoard } from "../../ports/virtual/virtual-board.js";
 import { observe } from "../../src/core/observer.js";
 import { start, stop } from "../../src/core/start.js";
 import { act } from "./actions.js";
-import { checkIdle, checkRunning, checkTurns } from "./invariants.js";
+import { checkIdle, checkOvertaking, checkRunning, checkTurns } from "./invariants.js";
 import type { Program } from "./programs.js";
 import { PLANNED_FAULT, taskBody } from "./task-body.js";
 import { World } from "./world.js";
@@ -69,6 +69,7 @@ export function runProgram(program: Program, until = Infinity): World {
         checkRunning(world, actor);
         if (actor.pending) actor.pending.inDoubt = true;
       },
+      countChanged: (object, count) => checkOvertaking(world, object, count),
       taskChanged(changed) {
         checkTurns(world);
         const pending = world.actors.find(({ task }) => task === changed)?.pending;

@@ -12,10 +12,10 @@ import {
   TIMEOUT,
   unlockScheduler,
 } from "xs-rtos";
-import { act } from "./actions.js";
+import { abandonLocks, act } from "./actions.js";
 import { checkAfterStep, checkAlways, isDue } from "./invariants.js";
 import type { Program, Step } from "./programs.js";
-import { wishFor } from "./wishes.js";
+import { meeting, wishFor } from "./wishes.js";
 import type { Actor, Pending, World } from "./world.js";
 
 export const PLANNED_FAULT = "the program's own throw";
@@ -52,6 +52,14 @@ export function* taskBody(world: World, actor: Actor, plan: Program["tasks"][0])
     else unlockScheduler();
   }
 
+  /** Runs after the preemption point of the call that it is part of, so the record and the kernel change together. */
+  function beginStopping(target: Actor) {
+    abandonLocks(world, target);
+    target.suspended = false;
+    target.place = undefined;
+    return target.task;
+  }
+
   /** `call` returns TIMEOUT or enters its result in the record. */
   function* waitOn(details: Omit<Pending, "inDoubt">, call: () => Op<unknown>): Op<void> {
     const pending: Pending = (actor.pending = { ...details, inDoubt: true });
@@ -81,10 +89,13 @@ export function* taskBody(world: World, actor: Actor, plan: Program["tasks"][0])
     const mutex = mutexes["mutex" in step ? step.mutex : 0];
     const timeout = "timeout" in step ? step.timeout : undefined;
     switch (step.op) {
+      case "rendezvous":
       case "wait": {
-        const wish = wishFor(world, actor, step.want);
+        const wish = step.op === "wait" ? wishFor(world, actor, step.want) : meeting(world, actor);
         return yield* waitOn({ wishes: [wish], timeout }, function* () {
-          const result = yield* step.lowered && wish.lowered ? wish.lowered(timeout) : wish.call(timeout);
+          const result = yield* "lowered" in step && step.lowered && wish.lowered
+            ? wish.lowered(timeout)
+            : wish.call(timeout);
           return result === TIMEOUT ? result : void wish.completed(result);
         });
       }
@@ -93,6 +104,14 @@ export function* taskBody(world: World, actor: Actor, plan: Program["tasks"][0])
         return yield* waitOn({ wishes, timeout }, function* () {
           const result = yield* select(Object.fromEntries(wishes.map((wish, key) => [key, wish.call()])), timeout);
           return result === TIMEOUT ? result : void wishes[Number(result.key)].completed(result.value);
+        });
+      }
+      case "stop": {
+        const target = world.actor(step.task);
+        if (target === actor) return;
+        return yield* waitOn({ wishes: [], timeout }, function* () {
+          yield* beginStopping(target).stop(timeout);
+          world.require("states", target.task.state === "deleted", "stop returned before the task had ended");
         });
       }
       case "lock":

@@ -15,6 +15,8 @@ export interface Wish {
   /** A deletion came when the call might already have taken effect. */
   cutShort?(): void;
   writesTo?: unknown;
+  /** Whether it would fit beside that many bytes. */
+  fitsBeside?(used: number): boolean;
   /** The end of a byte buffer at which it waits. A wish there that cannot be granted holds back those behind it. */
   line?: string;
 }
@@ -50,6 +52,7 @@ export function sending(world: World, channel: ChannelName, size: number, front 
     attempt: () => buffer.trySend(bytes) || undefined,
     isAvailable: () => buffer.space >= (channel === "records" ? 1 : channel === "messages" ? size + 2 : size),
     writesTo: buffer,
+    fitsBeside: (used) => used + ids.length + (channel === "messages" ? 2 : 0) <= (buffer.capacity ?? 4),
     line: `into ${channel}`,
   };
 }
@@ -91,6 +94,17 @@ export function receiving(world: World, channel: ChannelName, size: number): Wis
     line: `out of ${channel}`,
   };
   return own;
+}
+
+/** The even tasks meet the odd ones. Only passing clears an arrival's bit, so without its bit a task must pass too. */
+export function meeting(world: World, actor: Actor): Wish {
+  const group = world.objects.meeting;
+  const own = 1 << (world.actors.indexOf(actor) % 2);
+  return {
+    call: (timeout) => group.rendezvous(own, 3, timeout) as Wait<unknown>,
+    isAvailable: () => !(group.bits & own),
+    completed: (bits) => world.require("timing", bits === 3, `a rendezvous was passed with bits ${bits}`),
+  };
 }
 
 export function wishFor(world: World, actor: Actor, want: Want): Wish {

@@ -11,10 +11,20 @@ import {
   type Task,
 } from "xs-rtos";
 import { type ChannelName, MUTEX_COUNT, type Program } from "./programs.js";
+import { Verdict } from "./properties.js";
 import type { Wish } from "./wishes.js";
 
 export type Property =
-  "urgency" | "turns" | "inheritance" | "ownership" | "items" | "wake-ups" | "timing" | "states" | "faults";
+  | "urgency"
+  | "turns"
+  | "inheritance"
+  | "ownership"
+  | "items"
+  | "wake-ups"
+  | "fairness"
+  | "timing"
+  | "states"
+  | "faults";
 
 /** The waiting call that a task is in. */
 export interface Pending {
@@ -66,7 +76,7 @@ export class Item {
   constructor(readonly id: number) {}
 }
 
-export class World {
+export class World extends Verdict<Property> {
   readonly objects = {
     queue: new Queue<Item>(2),
     mailbox: new Queue<Item>(1),
@@ -75,6 +85,7 @@ export class World {
     stream: new StreamBuffer({ capacity: 4, trigger: 3 }),
     semaphore: new Semaphore({ max: 2 }),
     events: new EventGroup(),
+    meeting: new EventGroup(),
     pool: new Pool({ blocks: 2, blockSize: 1 }),
     mutexes: Array.from(
       { length: MUTEX_COUNT },
@@ -98,17 +109,15 @@ export class World {
   /** The task that is in a critical section or holds the scheduler lock. */
   pinned?: Actor;
   readonly handledEvents = new Set<number>();
-  readonly violations: { property: Property; message: string }[] = [];
+  /** The bytes in each buffer, as of its last change. */
+  readonly used = new Map<unknown, number>();
 
   constructor(readonly program: Program) {
+    super();
     this.actors = program.tasks.map(({ priority }) => new Actor(priority));
   }
 
   actor(index: number): Actor {
     return this.actors[index % this.actors.length];
-  }
-
-  require(property: Property, holds: unknown, message: string): void {
-    if (!holds) this.violations.push({ property, message });
   }
 }
