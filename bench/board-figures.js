@@ -74,6 +74,7 @@ export function boardFigures(board) {
     eventInstructions: cost("calls.ts#setAndWaitBits", CALLS),
     selectInstructions: cost("calls.ts#giveAndSelect", CALLS),
     interruptLatencyInstructions: worst(latency("kernel.ts#interruptLatency", 1)),
+    preemptibleLatencyInstructions: worst(latency("preemptible.js#interruptLatency", 1)),
     preemptionOverhead: ratio(basic, cost("thread-metric.ts#basicProcessing", { rounds: 20 }, { preemption: false })),
     bytesPerTask: bytes("kernel.ts#blockedTasks", { count: 16 }),
     scalingRatio: ratio(among(200), among(20)),
@@ -110,6 +111,9 @@ export function boardFigures(board) {
       garbage(`calls.ts#${name}`),
     ),
     latency: latency("kernel.ts#interruptLatency", 1),
+    fftLateness: each(["atomic", "preemptible"], (name) =>
+      worst(() => run("fft.js#lateness", { periods: 1000, isPreemptible: name === "preemptible" })),
+    ),
     latencyBesideTwoEquals: latency("kernel.ts#interruptLatency", 2),
     threadMetric: {
       basicProcessing: basic,

@@ -21,6 +21,8 @@ const LIMITS = {
   "lx106.eventInstructions": 25_000,
   "lx106.selectInstructions": 25_000,
   "lx106.interruptLatencyInstructions": 22_000,
+  "lx106.preemptibleLatencyInstructions": 26_000,
+  "lx106.fftLateness.preemptible": 2,
   "lx106.preemptionOverhead": 1.2,
   "lx106.bytesPerTask": 700,
   "lx106.scalingRatio": 1.3,

@@ -15,6 +15,7 @@ import type { CompileOptions } from "./compiler.js";
 import { CompileError } from "./diagnostics.js";
 import { CONFIG_ID, describeMissing, Imports, type MissingImport } from "./imports-plugin.js";
 import { LOADER, LoadAsMain } from "./load-as-main.js";
+import { preemptiblePlugin, takeFromSdkPlugin, usesPreemptible } from "./preemptible/plugin.js";
 import { rollupPlugin } from "./rollup-plugin.js";
 import { readSourceText } from "./source-text.js";
 import { checkForXs } from "./xs-checks.js";
@@ -133,7 +134,9 @@ async function build(
   const resolver = Resolver.of(file, { platform: target?.platform, config, isForBoard });
   if (target && resolver.manifest.errors.length > 0)
     throw new UserError(`The manifest does not allow ${target.platform}:\n${resolver.manifest.errors.join("\n")}`);
-  const leftToSdk = isForBoard ? modulesLeftToSdk(resolver, file, runsUnchangedOnXs) : new Set();
+  const rewritesPlainCode = preemption !== false && usesPreemptible([file], resolver);
+  const isPlain = (each: string): boolean => !rewritesPlainCode && runsUnchangedOnXs(each);
+  const leftToSdk = isForBoard ? modulesLeftToSdk(resolver, file, isPlain) : new Set();
   const imports = new Imports(resolver, { modules, holdsConfig: isOnXs, staysOutside: (each) => leftToSdk.has(each) });
   const globals = new Set<string>();
   const loadAsMain = new LoadAsMain(file);
@@ -159,6 +162,7 @@ async function build(
         json({ preferConst: true }),
         commonJs(),
         xsPlugin(isOnXs ? "xs" : target ? "like-xs" : "node", globals),
+        rewritesPlainCode && [preemptiblePlugin(fibers), isForBoard && takeFromSdkPlugin(resolver, file)],
       ],
       // Rollup's warnings are about its own work: import cycles, and the externals that are reported below.
       onLog: () => {},

@@ -5,7 +5,7 @@ import { dirname, isAbsolute, join } from "node:path";
 import { builtFile, partOf } from "../package-files.js";
 import { projects } from "../resolver/projects.js";
 import { isRelative, isSdkModule, type Resolution, type Resolver } from "../resolver/resolver.js";
-import { isDependency } from "../resolver/sdk-files.js";
+import { isDependency, pathWithin } from "../resolver/sdk-files.js";
 import { UserError } from "../user-error.js";
 
 interface JestOptions {
@@ -20,6 +20,9 @@ export function resolveForJest(specifier: string, options: JestOptions): string 
   // Jest tells only the importer's folder.
   const inFolder = join(basedir, "index.js");
   if (isAbsolute(specifier) || partOf(inFolder)) return findFile(specifier, options);
+  // Rewritten drivers import this, and lie outside the project.
+  if (specifier === "xs-rtos/runtime" && pathWithin(rootDir, inFolder) === undefined)
+    return findFile(specifier, { ...options, basedir: rootDir });
   const resolver = usableResolver(inFolder, rootDir);
   if (!resolver) return findFile(specifier, options);
   const importer = resolver.listedFileIn(basedir) ?? inFolder;

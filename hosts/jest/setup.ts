@@ -1,6 +1,8 @@
 /** Runs before each test file: installs the matchers, and sees that no fault and no simulation outlives its test. */
 import { setTimeout as sleep } from "node:timers/promises";
 import { afterAll, afterEach, beforeEach, expect } from "@jest/globals";
+import * as runtime from "../../src/runtime.js";
+import { RUNTIME_GLOBAL } from "../compiler/preemptible/runtime-global.js";
 import type { Simulation } from "../simulator/simulation.js";
 import { shareGlobalsWithFirmware } from "../simulator/test-globals.js";
 import { setTestRunner } from "../simulator/test-runner.js";
@@ -35,6 +37,8 @@ setTestRunner({
 });
 
 shareGlobalsWithFirmware();
+if (typeof require === "undefined") Object.defineProperty(globalThis, RUNTIME_GLOBAL, { value: runtime });
+
 expect.extend(createMatchers((task) => latest?.describeTask(task) ?? task.describe()));
 
 // Not in `afterEach`: the file's own come after this one, and may still look at the simulation.

@@ -5,6 +5,8 @@ import { join } from "node:path";
 import ts from "typescript";
 import { Compiler, needsPlan } from "../compiler/compiler.js";
 import { withoutNativeSyntax } from "../compiler/native-syntax.js";
+import { Reach } from "../compiler/preemptible/reach.js";
+import { type TransformOptions, UnderJest } from "../compiler/preemptible/under-jest.js";
 import { readSourceText } from "../compiler/source-text.js";
 import { PACKAGE_ROOT, partOf } from "../package-files.js";
 import { projects } from "../resolver/projects.js";
@@ -12,15 +14,14 @@ import { isDependency } from "../resolver/sdk-files.js";
 import { commonJsTransformers } from "./common-js.js";
 import { isEsModule, isTestFile, withLoadingInMain, withModdableNames } from "./firmware-modules.js";
 
-interface JestOptions {
-  readonly config?: { readonly rootDir: string };
+interface JestOptions extends TransformOptions {
+  readonly config?: { readonly rootDir: string; readonly roots: readonly string[] };
   readonly configString: string;
-  readonly instrument: boolean;
-  readonly supportsStaticESM: boolean;
 }
 
 let root = process.cwd();
 const compiler = new Compiler((file) => projects.resolverOf(file, root));
+const preemptible = new UnderJest(new Reach(compiler, (file) => projects.resolverOf(file, root)));
 let ownVersion: string | undefined;
 
 /** Changes whenever the compiler or the kernel's declarations do. */
@@ -51,12 +52,28 @@ function withImports(file: string, found = new Set<string>()): Set<string> {
 const isPackage = (file: string): boolean =>
   isDependency(file) && !partOf(file) && !projects.resolverOf(file, root).nameOf(file);
 
+function compileFile(
+  asUtf8: string,
+  file: string,
+  { config, supportsStaticESM }: JestOptions,
+): { code: string; map?: string } {
+  root = config?.rootDir ?? root;
+  const runsAsItIs =
+    isDependency(file) &&
+    !needsPlan(file, asUtf8) &&
+    (supportsStaticESM ? file.endsWith("js") : !isEsModule(file, asUtf8));
+  if (runsAsItIs) return { code: asUtf8 };
+  const text = isTestFile(file) ? readSourceText(file) : withoutNativeSyntax(readSourceText(file));
+  const commonJs = supportsStaticESM ? {} : ({ format: "cjs", transformers: commonJsTransformers(file) } as const);
+  const { code, map } = compiler.compile(file, text, { typeCheck: false, ...commonJs });
+  if (isPackage(file) || partOf(file) || isTestFile(file)) return { code, map };
+  const renamed = withModdableNames(code, file, projects.resolverOf(file, root));
+  return { code: supportsStaticESM ? renamed : withLoadingInMain(renamed, file, text), map };
+}
+
 export default {
-  getCacheKey(
-    text: string,
-    file: string,
-    { config, configString, instrument, supportsStaticESM }: JestOptions,
-  ): string {
+  getCacheKey(text: string, file: string, jestOptions: JestOptions): string {
+    const { config, configString, instrument, supportsStaticESM } = jestOptions;
     root = config?.rootDir ?? root;
     const { options, ambientFiles } = compiler.projectOf(file);
     const typeSources = needsPlan(file, text)
@@ -70,6 +87,7 @@ export default {
       inputs,
       isPackage(file) || partOf(file) ? [] : [...projects.resolverOf(file, root).manifest.modules.keys()],
       options,
+      preemptible.formOf(file, jestOptions),
       configString,
       instrument,
       supportsStaticESM,
@@ -77,18 +95,7 @@ export default {
     return createHash("sha256").update(JSON.stringify(key)).digest("hex");
   },
 
-  process(asUtf8: string, file: string, { config, supportsStaticESM }: JestOptions): { code: string; map?: string } {
-    root = config?.rootDir ?? root;
-    const runsAsItIs =
-      isDependency(file) &&
-      !needsPlan(file, asUtf8) &&
-      (supportsStaticESM ? file.endsWith("js") : !isEsModule(file, asUtf8));
-    if (runsAsItIs) return { code: asUtf8 };
-    const text = isTestFile(file) ? readSourceText(file) : withoutNativeSyntax(readSourceText(file));
-    const commonJs = supportsStaticESM ? {} : ({ format: "cjs", transformers: commonJsTransformers(file) } as const);
-    const { code, map } = compiler.compile(file, text, { typeCheck: false, ...commonJs });
-    if (isPackage(file) || partOf(file) || isTestFile(file)) return { code, map };
-    const renamed = withModdableNames(code, file, projects.resolverOf(file, root));
-    return { code: supportsStaticESM ? renamed : withLoadingInMain(renamed, file, text), map };
+  process(text: string, file: string, options: JestOptions): { code: string; map?: string } {
+    return preemptible.finish(file, compileFile(text, file, options), options);
   },
 };

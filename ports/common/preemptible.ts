@@ -45,12 +45,13 @@ export function preemptible(action: () => unknown): unknown {
   }
 }
 
+/** @inline */
 function mayPause(): boolean {
   return isOpen() && $canPause();
 }
 
 export function $point(): void {
-  if (isOpen() && $canPause()) {
+  if (mayPause()) {
     $pause();
     $resumed();
   } else $obstruct();

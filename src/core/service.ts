@@ -84,15 +84,24 @@ function endSlice(time: number): void {
   if (sliceEnd <= time) sliceEnd += timeSlice;
 }
 
+/** Says why a task overran, where `REMEDY` would be no help. */
+let explainOverrun: ((task: Task) => string | undefined) | null = null;
+const REMEDY = "Call long work through yield* preemptible(() => …), move it into a generator, or raise overrunBudget.";
+
+export function explainOverrunsWith(explain: typeof explainOverrun): void {
+  explainOverrun = explain;
+}
+
 function reportOverrun(last: Served, duration: number): void {
   const culprit = last === HOST ? null : whoIs(last);
+  const task = culprit && "body" in culprit ? (culprit as Task) : undefined;
   warn(culprit, {
     kind: "overrun",
-    task: culprit && "body" in culprit ? (culprit as Task) : undefined,
+    task,
     duration,
     message:
       `${culprit ? culprit.describe() : "a hook or the collector"} ran for ${duration.toFixed(1)} ms without a ` +
-      `preemption point, past the budget of ${overrunBudget} ms. Move long work into a generator, or raise overrunBudget.`,
+      `preemption point, past the budget of ${overrunBudget} ms. ${(task && explainOverrun?.(task)) ?? REMEDY}`,
   });
   servicedAt = readClock!();
 }

@@ -3,6 +3,7 @@ import { checkFunction, kindOf } from "../core/checks.js";
 import { pinned } from "../core/critical.js";
 import { $delay } from "../core/delay.js";
 import { running } from "../core/scheduler.js";
+import { explainOverrunsWith } from "../core/service.js";
 import { spend } from "../core/spend.js";
 import type { Task } from "../core/task.js";
 
@@ -13,8 +14,13 @@ interface Region {
   isObstructed?: boolean;
 }
 
-/** The running task. Outside tasks it is frozen, and in no region. */
-const region = (): Region => running as Region;
+/**
+ * The running task. Outside tasks it is frozen, and in no region.
+ * @inline
+ */
+function region(): Region {
+  return running as Region;
+}
 
 export function checkAction(action: unknown): void {
   const kind = kindOf(action);
@@ -28,6 +34,7 @@ export function checkAction(action: unknown): void {
 }
 
 export function enterRegion(): void {
+  explainOverrunsWith(explainOverrun);
   region().atomicDepth = 0;
   region().isObstructed = false;
 }
@@ -36,13 +43,17 @@ export function leaveRegion(): void {
   region().atomicDepth = undefined;
 }
 
+/** @inline */
 export function isInRegion(): boolean {
-  return (running as Region).atomicDepth !== undefined;
+  return region().atomicDepth !== undefined;
 }
 
-/** Whether the task is inside `preemptible`, and beneath nothing that the compiler has made atomic. */
+/**
+ * Whether the task is inside `preemptible`, and beneath nothing that the compiler has made atomic.
+ * @inline
+ */
 export function isOpen(): boolean {
-  return (running as Region).atomicDepth === 0;
+  return region().atomicDepth === 0;
 }
 
 export function $beginAtomic(): void {
@@ -53,14 +64,20 @@ export function $endAtomic(): void {
   if (isInRegion()) region().atomicDepth!--;
 }
 
-/** A preemption point in a frame that cannot pause. */
+/**
+ * A preemption point in a frame that cannot pause.
+ * @inline
+ */
 export function $obstruct(): void {
-  if ((running as Region).atomicDepth !== undefined) (running as Region).isObstructed = true;
+  if (isInRegion()) region().isObstructed = true;
 }
 
-/** Follows each pause. */
+/**
+ * Follows each pause.
+ * @inline
+ */
 export function $resumed(): void {
-  if ((running as Region).atomicDepth === 0) (running as Region).isObstructed = false;
+  if (isOpen()) region().isObstructed = false;
 }
 
 /** Moddable's `Timer`, by its shape: the kernel cannot import it, and code can come by it in many ways. */
@@ -81,7 +98,7 @@ export function beginSleep(time: unknown): unknown {
   return ms === 0 || pinned === running || running.halt === "deleting" ? spend(ms) : $delay(ms);
 }
 
-export function explainOverrun(task: Task): string | undefined {
+function explainOverrun(task: Task): string | undefined {
   const { atomicDepth, isObstructed } = task as Region;
   if (atomicDepth === undefined) return undefined;
   return isObstructed

@@ -160,8 +160,8 @@ function* constructBase(
   return bindThis();
 }
 
-/** The prototype of the object that holds a twin, so that `super.name` there means what it does in the function. */
-export function $home(get: (key: PropertyKey) => unknown, set: (key: PropertyKey, value: unknown) => void): object {
+/** Stands for `super` before a dot, which in a twin would not mean what it does in the function. */
+export function $superOf(get: (key: PropertyKey) => unknown, set: (key: PropertyKey, value: unknown) => void): object {
   return new Proxy({}, { get: (_, key) => get(key), set: (_, key, value) => (set(key, value), true) });
 }
 

@@ -1,0 +1,36 @@
+/** On fibers any frame of plain JavaScript can pause, so the work is to hold back those that a twin could not. */
+import type * as ES from "estree";
+import { type Code, js } from "./code.js";
+import { type FrameKind, hasCalls } from "./frames.js";
+import { Rewriter } from "./rewriter.js";
+import { keyOf } from "./syntax.js";
+
+export class FiberRewriter extends Rewriter {
+  protected pause(): Code {
+    return this.step(this.call("$point"));
+  }
+
+  protected step(call: Code): Code {
+    return [call, ";"];
+  }
+
+  protected functionBody(node: ES.Function, kind: FrameKind): Code {
+    return kind === "implicit"
+      ? this.implicitly(node.body, () => this.bodyAs("atomic", node))
+      : this.bodyAs(kind, node);
+  }
+
+  protected override implicitly(code: ES.Node, statements: () => Code): Code {
+    const atomic = super.implicitly(code, statements);
+    if (!hasCalls(code)) return atomic;
+    return js`${this.call("$beginAtomic")}; try { ${atomic} } finally { ${this.call("$endAtomic")}; }`;
+  }
+
+  /** These three are native frames on XS 13, and leave no frame on XS 17. */
+  protected override member(node: ES.MemberExpression): Code {
+    const key = keyOf(node);
+    if (key === "bind") return this.through("$toBind", node);
+    const mayCallThrough = (key === "call" || key === "apply") && this.kind === "pausable";
+    return mayCallThrough ? this.through("$toCall", node, `"${key}"`) : super.member(node);
+  }
+}

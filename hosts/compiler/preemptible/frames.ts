@@ -1,0 +1,79 @@
+/**
+ * Which frames can be paused. Every host follows this one answer, so it is what the weakest of them can do: a twin
+ * pauses only in calls that are written out, and XS only in frames of plain JavaScript.
+ */
+import type * as ES from "estree";
+import { calleeOf, isInvocation, isLoop, isNamed, keyOf, labelOf, ownNodes, parentOf } from "./syntax.js";
+
+export type FrameKind =
+  /** Has preemption points, and lets what it calls pause. */
+  | "pausable"
+  /** The language calls it with no call to see, as it does a getter. XS could pause it, and must be kept from that. */
+  | "implicit"
+  /** No host can pause it. */
+  | "atomic"
+  /** Task code has its own points, and other generators cannot be told from it. */
+  | "untouched";
+
+const DESCRIPTOR_KEY = /^(get|set|enumerable|configurable|key)$/;
+
+export function kindOf(node: ES.Function): FrameKind {
+  if (node.generator || isCompiledForFibers(node)) return "untouched";
+  if (node.async) return "atomic";
+  return isAccessor(node) || hasComputedKey(node) || isIteratorStep(node) ? "implicit" : "pausable";
+}
+
+/** A call that could lead to a preemption point. */
+export function isCall(node: ES.Node): boolean {
+  if (!isInvocation(node)) return false;
+  const callee = calleeOf(node);
+  return !isNamed(callee, "eval") && !(callee.type === "MemberExpression" && isNamed(callee.object, "Math"));
+}
+
+export function hasCalls(code: ES.Node): boolean {
+  return isCall(code) || ownNodes(code).some(isCall);
+}
+
+export function canPauseIn(code: ES.Node): boolean {
+  return hasCalls(code) || ownNodes(code).some(isLoop);
+}
+
+/** Recursion is a loop too. */
+export function callsItself(node: ES.Function): boolean {
+  const label = labelOf(node);
+  return ownNodes(node.body)
+    .concat(node.body)
+    .filter(isInvocation)
+    .map(calleeOf)
+    .some((callee) =>
+      callee.type === "MemberExpression"
+        ? callee.object.type === "ThisExpression" && keyOf(callee) === label
+        : isNamed(callee, label),
+    );
+}
+
+function isCompiledForFibers({ body }: ES.Function): boolean {
+  const first = body.type === "BlockStatement" && body.body.find((statement) => !("directive" in statement));
+  return !!first && ownNodes(first).some((node) => node.type === "Identifier" && /^\$enter(_\d+)?$/.test(node.name));
+}
+
+/** `get name() {}`, or a function in a property descriptor. */
+function isAccessor(node: ES.Function): boolean {
+  const member = parentOf(node);
+  if ("kind" in member && (member.kind === "get" || member.kind === "set")) return true;
+  if (member.type !== "Property" || keyOf(member) !== ["get", "set"][node.params.length]) return false;
+  return (parentOf(member) as ES.ObjectExpression).properties.every((each) => DESCRIPTOR_KEY.test(keyOf(each) ?? ""));
+}
+
+/** Such as `[Symbol.iterator]() {}`. */
+function hasComputedKey(node: ES.Function): boolean {
+  const member = parentOf(node);
+  return "computed" in member && member.type !== "PropertyDefinition" && keyOf(member) === undefined;
+}
+
+function isIteratorStep(node: ES.Function): boolean {
+  return (
+    /^(next|return)$/.test(labelOf(node)) &&
+    ownNodes(node).some((each) => each.type === "Property" && keyOf(each) === "done")
+  );
+}
