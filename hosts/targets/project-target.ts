@@ -1,5 +1,5 @@
 /** A project's default target: `"xs-rtos": { "target": "esp32/esp32c3" }` in its package.json. */
-import { statSync } from "node:fs";
+import { readFileSync, statSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { readSourceText } from "../compiler/source-text.js";
 import { UserError } from "../user-error.js";
@@ -20,10 +20,22 @@ function isFile(path: string): boolean {
   }
 }
 
+/** npm takes a name or an author in a legacy code page, and a target's name is ASCII in all of them. */
+function textOf(file: string): string {
+  try {
+    return readSourceText(file);
+  } catch {
+    return readFileSync(file, "utf8");
+  }
+}
+
 function targetIn(file: string): { name: string; file: string } | undefined {
+  const text = textOf(file);
+  // A file that says nothing of xs-rtos is not ours to judge.
+  if (!text.includes('"xs-rtos"')) return undefined;
   let settings: unknown;
   try {
-    settings = JSON.parse(readSourceText(file))?.["xs-rtos"];
+    settings = JSON.parse(text)?.["xs-rtos"];
   } catch (error) {
     throw new UserError(`${file} cannot be read: ${(error as Error).message}`);
   }

@@ -197,11 +197,13 @@ describe("a project's default", () => {
       undefined,
     ]);
     expect(targetIn(`\uFEFF${JSON.stringify(C3)}`)).toBe("esp32/esp32c3");
+    expect(targetIn(Buffer.from(JSON.stringify({ author: "Zoë", ...C3 }), "latin1"))).toBe("esp32/esp32c3");
+    expect(targetIn("")).toBeUndefined();
     expect([targetIn({}), targetIn({ "xs-rtos": { target: "pico" } })]).toEqual([undefined, undefined]);
   });
 
   test.each([
-    ["{", /package\.json cannot be read/],
+    ['{"xs-rtos":', /package\.json cannot be read/],
     [{ "xs-rtos": "esp32" }, /package\.json: write the default target as/],
     [{ "xs-rtos": { target: "esp33" } }, /package\.json: There is no target "esp33"/],
   ])("%j is refused", (settings, message) => {
