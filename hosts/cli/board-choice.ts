@@ -1,4 +1,4 @@
-/** What `run` and `explore` share: the target, and the settings for "mc/config". */
+/** What several commands take: the target, and the settings for "mc/config". */
 import { Argument, InvalidArgumentError, Option } from "commander";
 import { chooseTarget, NO_TARGET } from "../targets/choose.js";
 import { SIMULATED_TARGETS, type TargetDescription } from "../targets/index.js";
@@ -17,7 +17,7 @@ export function simulatedTargetOption(): Option {
 }
 
 export function settingsArgument(): Argument {
-  return new Argument("[settings...]", "values for mc/config, such as ssid=Home").argParser(
+  return new Argument("[settings...]", "values for mc/config, such as ssid=Home password=secret").argParser(
     (text: string, settings: string[] = []) => {
       if (/^\w+=/.test(text)) return [...settings, text];
       throw new InvalidArgumentError("Give NAME=VALUE, such as ssid=Home.");

@@ -6,6 +6,7 @@ import { requireSdk, requireToolchain, runMcconfig } from "../moddable/sdk.js";
 import type { Target } from "../moddable/target.js";
 import { UserError } from "../user-error.js";
 import { generatorsOption } from "./arguments.js";
+import { settingsArgument } from "./board-choice.js";
 import { buildAndReport, defaultTarget, FIRMWARE_ARGUMENT, targetOption, typeCheckOption } from "./build.js";
 import { printNote } from "./output.js";
 
@@ -13,11 +14,6 @@ import { printNote } from "./output.js";
 function serialPort(text: string): string {
   if (/^[\w./:@+-]+$/.test(text)) return text;
   throw new InvalidArgumentError("Give a serial port, such as /dev/ttyUSB0 or COM3.");
-}
-
-function addSetting(text: string, settings: string[] = []): string[] {
-  if (/^\w+=/.test(text)) return [...settings, text];
-  throw new InvalidArgumentError("Give NAME=VALUE, such as ssid=Home.");
 }
 
 /** Inside the SDK, whose path make can read. mcconfig names its products after the folder, so each has its own. */
@@ -31,7 +27,7 @@ export function addFlashCommand(program: Command): void {
     .command("flash")
     .description("build a firmware and put it on a board, with your Moddable SDK")
     .argument("<file>", FIRMWARE_ARGUMENT)
-    .argument("[settings...]", "values for mc/config, such as ssid=Home password=secret", addSetting)
+    .addArgument(settingsArgument())
     .showHelpAfterError()
     .addOption(targetOption())
     .option("--port <port>", "the board's serial port (default: the SDK's choice)", serialPort)
