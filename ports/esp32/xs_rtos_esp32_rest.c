@@ -3,11 +3,13 @@
  * task, which frees deleted tasks. So the machine rests between turns. A rest ends as soon as the idle task has run
  * or the kernel is signalled, so it costs time only if something else wants that time.
  */
-#include "esp_freertos_hooks.h"
-#include "esp_timer.h"
 #include "freertos/FreeRTOS.h"
 #include "freertos/semphr.h"
 #include "freertos/task.h"
+
+/* On a chip with two cores, this compiles only after FreeRTOS.h. */
+#include "esp_freertos_hooks.h"
+#include "esp_timer.h"
 
 #include "xs_rtos_core.h"
 #include "xs_rtos_esp32.h"

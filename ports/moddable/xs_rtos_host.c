@@ -39,12 +39,13 @@ void xs_rtos_boot(txMachine *the) {
   xsRtosChipBoot(the);
 }
 
-static const char *describeAbort(int status) {
+static const char *describeAbort(txMachine *the, int status) {
   switch (status) {
     case XS_DEBUGGER_EXIT:
       return XS_RTOS_RESTARTING "the debugger asked for it";
     case XS_NOT_ENOUGH_MEMORY_EXIT:
-      return XS_RTOS_RESTARTING "memory full" RAISE("\"static\": BYTES");
+      if (the->heap) return XS_RTOS_RESTARTING "memory full" RAISE("\"static\": BYTES");
+      return XS_RTOS_RESTARTING "memory full" RAISE("\"chunk\": { \"initial\": BYTES }, \"heap\": { \"initial\": SLOTS }");
     case XS_JAVASCRIPT_STACK_OVERFLOW_EXIT:
       return XS_RTOS_RESTARTING "JavaScript stack overflow" RAISE("\"stack\": SLOTS");
     case XS_NATIVE_STACK_OVERFLOW_EXIT:
@@ -91,7 +92,8 @@ void xsRtosAborted(void *machine, int status) {
   static bool isRestarting;
   if (!isRestarting) {
     isRestarting = true;
-    print(machine, describeAbort(status));
+    print(machine, describeAbort(machine, status));
+    if (mainMachine && machine != mainMachine) print(machine, "That was in a Worker, whose options override the manifest");
     if (status == XS_UNHANDLED_EXCEPTION_EXIT || status == XS_UNHANDLED_REJECTION_EXIT) printException(machine);
   }
   xsRtosChipRestart();
