@@ -20,8 +20,10 @@ export async function runOnEmulator(file: string, board: BoardName, options: Run
     import main from "firmware";
     import { runFirmware } from ${JSON.stringify(builtFile("ports/emulated/run-firmware"))};
     runFirmware(main, ${options.for !== undefined});`;
-  const program = await bundle({ file, entry, typeCheck: options.typeCheck, fibers: !options.generators });
-  const devices = await loadBoardDevices(file, program.externals, options);
+  const { target, config, typeCheck, heap, stack } = options;
+  const program = await bundle({ file, entry, target, config, typeCheck, fibers: !options.generators });
+  const machine = chooseMachine({ board, target: target?.creation, manifest: program.creation, heap, stack });
+  const devices = await loadBoardDevices(program.externals, options);
 
   const limit = options.for ?? Infinity;
   let end: number | undefined;
@@ -37,7 +39,7 @@ export async function runOnEmulator(file: string, board: BoardName, options: Run
     program,
     forMs: options.for,
     devices: { ...devices, connect: options.realNetwork ? connectBoard : undefined },
-    ...chooseMachine({ board, target: options.target?.creation, heap: options.heap, stack: options.stack }),
+    ...machine,
     spareStackSlots: RECORDER_STACK_SLOTS,
     onLog: printLog,
     onWarn: printNote,

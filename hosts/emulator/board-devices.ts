@@ -2,36 +2,31 @@
 import { pathToFileURL } from "node:url";
 import { builtFile } from "../package-files.js";
 import { type Simulated, SIMULATED_GLOBALS, SIMULATED_MODULES } from "../simulator/catalogue.js";
-import type { DevicesSetup } from "../simulator/devices/devices.js";
-import { loadFirmware } from "../simulator/firmware.js";
-import { UserError } from "../user-error.js";
+import { type FirmwareOptions, loadDeviceScript } from "../simulator/firmware.js";
+import type { TargetDescription } from "../targets/index.js";
 import type { BoardDevices } from "./channel/world.js";
+
+type Options = Pick<FirmwareOptions, "devices" | "typeCheck" | "config"> & { readonly target?: TargetDescription };
 
 async function exportsOf(entries: readonly Simulated[]): Promise<[string, { default?: unknown }][]> {
   return Promise.all(entries.map(async ({ name, file }) => [name, await import(pathToFileURL(builtFile(file)).href)]));
 }
 
-/** `imports` are the modules that the firmware's bundle leaves to its host. */
-export async function loadBoardDevices(
-  file: string,
-  imports: readonly string[],
-  options: { readonly devices?: string; readonly typeCheck?: boolean } & DevicesSetup,
-): Promise<BoardDevices> {
-  const missing = imports.filter((name) => !SIMULATED_MODULES.some((module) => module.name === name));
-  if (missing.length > 0)
-    throw new UserError(`${file} imports "${missing.join('", "')}", which is neither installed nor simulated.`);
-  const modules = await exportsOf(SIMULATED_MODULES.filter(({ name }) => imports.includes(name)));
-  const globals = await exportsOf(SIMULATED_GLOBALS);
-  const script =
-    options.devices === undefined
-      ? undefined
-      : await loadFirmware({ file: options.devices, typeCheck: options.typeCheck });
+/** `externals` are the modules that the firmware's bundle leaves to its host. */
+export async function loadBoardDevices(externals: readonly string[], options: Options): Promise<BoardDevices> {
+  const { devices: file, typeCheck, target, config } = options;
+  const modules = await exportsOf(SIMULATED_MODULES.filter(({ name }) => externals.includes(name)));
+  // The SDK has no provider for some targets.
+  const globals = await exportsOf(
+    SIMULATED_GLOBALS.filter(({ name }) => name !== "device" || !target || target.device.io),
+  );
+  const script = file === undefined ? undefined : await loadDeviceScript({ file, typeCheck, config });
   return {
-    target: options.target,
-    config: options.config,
+    target,
+    config,
     modules: Object.fromEntries(modules),
     globals: Object.fromEntries(globals.map(([name, exports]) => [name, exports.default])),
-    script: script && ((devices) => (script.instantiate() as (devices: unknown) => void)(devices)),
+    script: script?.run,
     mapScriptStack: script?.mapStack,
   };
 }

@@ -33,7 +33,9 @@ static struct {
   /* A queue of MESSAGE_BITS each, with the oldest lowest. Each kind of message is held at most once. */
   uint32_t messages;
   bool asleep;
+  /* The last includes those of the pauses. */
   uint64_t stepsAtBoot, stepsAtSleep, stepsSlept;
+  txMachine *machine;
 } board;
 
 uint64_t xsRtosBoardMicroseconds(void) {
@@ -147,8 +149,8 @@ void boardBoot(void) {
 }
 
 const char *xsRtosBoardStart(void *machine) {
-  (void)machine;
   uint32_t saved = xsRtosBoardMask();
+  board.machine = machine;
   board.started = true;
   setClock(job.clockStart);
   /* The bridge is about to move its origin on by a few instructions, which only makes this timer early. */
@@ -166,10 +168,7 @@ void xsRtosBoardStop(void) {
 }
 
 const char *xsRtosBoardAttachPin(uint8_t source, int pin, int edge, int pull) {
-  if (job.hasDevices) {
-    const char *refusal = channelAttachPin(source, pin, edge, pull);
-    if (refusal) return refusal;
-  }
+  if (job.hasDevices) channelAttachPin(board.machine, source, pin, edge, pull);
   for (uint8_t other = 0; other < XS_RTOS_SOURCE_COUNT; other++)
     if (board.pins[other].edge && board.pins[other].pin == pin)
       return "the pin has an interrupt already: close that one first";

@@ -93,6 +93,7 @@ export class Channel implements Cpu {
     const text = isFirmwares
       ? `${origin} failed: ${describeLoan(error)}`
       : new FirmwareFault(error, origin, this.options.mapScriptStack).stack!;
+    this.options.devices.flushTrace();
     this.hasFaulted = true;
     this.options.fault(text);
   }
@@ -105,7 +106,10 @@ export class Channel implements Cpu {
   private begin(from: Reader): Request {
     const time = from.time();
     this.hasStarted = time !== Infinity;
-    this.isOverdue = from.byte() !== 0;
+    if (from.byte() !== 0 && !this.isOverdue) {
+      this.options.devices.flushTrace();
+      this.isOverdue = true;
+    }
     const request: Request = from.byte();
     if (request >= Request.import) for (let id; (id = from.word()) !== NO_ID;) this.values.standIns.noteCollected(id);
     if (this.hasStarted) this.allowingCalls(false, () => this.follow(this.bootTime + time));
@@ -120,16 +124,7 @@ export class Channel implements Cpu {
   private dispatch(request: Request, from: Reader): void {
     if (request >= Request.import) return this.answerCall(request, from);
     if (request === Request.detachPin) this.board.port.interrupts.close(from.byte());
-    this.send(request === Request.attachPin ? this.attachPin(from) : NO_BODY);
-  }
-
-  private attachPin(from: Reader): Buffer {
-    try {
-      this.board.attachPin(from.byte(), from.byte(), EDGES[from.byte() - 1], PULLS[from.byte()]);
-      return NO_BODY;
-    } catch (error) {
-      return new Writer().text((error as Error).message).written;
-    }
+    this.send(NO_BODY);
   }
 
   private answerCall(request: Request, from: Reader): void {
@@ -155,6 +150,8 @@ export class Channel implements Cpu {
   private perform(request: Request, from: Reader): unknown {
     const { values } = this;
     if (request === Request.serve) return this.board.runCallback();
+    if (request === Request.attachPin)
+      return this.board.attachPin(from.byte(), from.byte(), EDGES[from.byte() - 1], PULLS[from.byte()]);
     if (request === Request.import) {
       const exports = suppliedExports(this.options, from.text());
       return values.flash.objectOf(values.flash.idOf(exports));

@@ -10,9 +10,9 @@ import { decodeText, encodeText } from "../frames.js";
 
 export enum Request {
   tick,
-  attachPin,
   detachPin,
   import,
+  attachPin,
   serve,
   call,
   new,

@@ -80,6 +80,13 @@ void callHost(txMachine *the) {
   if (isNew && mxTarget->value.reference != mxFunction->value.reference) adoptPrototype(the);
 }
 
+void channelAttachPin(txMachine *the, uint8_t source, int pin, int edge, int pull) {
+  beginCall(REQUEST_ATTACH_PIN);
+  putBytes((uint8_t[]){ source, pin, edge, pull }, 4);
+  finishCall(the);
+  mxPop();
+}
+
 void channelServe(txMachine *the, int unused) {
   (void)unused;
   beginCall(REQUEST_SERVE);

@@ -18,8 +18,6 @@ CHANNEL_NATIVES(CHANNEL_DECLARE_NATIVE)
 void channelStart(void);
 /* From the timer's ISR, at the time that boardSetDevicesTime was given. */
 void channelTimerFired(void);
-/* NULL, or why the host refuses. */
-const char *channelAttachPin(uint8_t source, int pin, int edge, int pull);
 void channelDetachPin(uint8_t source);
 /* The firmware's time at which the first of Moddable's timers is due, or XS_RTOS_NEVER. Called masked. */
 uint64_t channelNextTimer(void);
@@ -31,6 +29,8 @@ int32_t channelZoneSeconds(void);
 
 /* calls.c */
 
+/* Throws if the host refuses: its reason may be longer than the messages that XS formats. */
+void channelAttachPin(txMachine *the, uint8_t source, int pin, int edge, int pull);
 /* Has the host run one callback of its event loop. */
 void channelServe(txMachine *the, int unused);
 

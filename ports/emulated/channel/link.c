@@ -149,15 +149,6 @@ void linkSpendUntil(uint64_t time) {
   xsRtosBoardUnmask(saved);
 }
 
-const char *channelAttachPin(uint8_t source, int pin, int edge, int pull) {
-  linkBegin(REQUEST_ATTACH_PIN);
-  putBytes((uint8_t[]){ source, pin, edge, pull }, 4);
-  linkExchange();
-  const char *refusal = devices.bodySize ? takeText() : NULL;
-  linkEnd();
-  return refusal;
-}
-
 void channelDetachPin(uint8_t source) {
   linkBegin(REQUEST_DETACH_PIN);
   putByte(source);
