@@ -186,6 +186,12 @@ describeEachBoard("the channel", (board) => {
     expect(Number(cost)).toBeLessThan(1500);
   });
 
+  test("counts the bus time before the kernel starts, and lets a module poll the clock", async () => {
+    const code = `${PRELUDE} Gadget.spend(30); while (Gadget.echo(Date.now()) % 1000 < 31); start(() => {}); log(now());`;
+    const { numbers } = await runBare(board, code, { devices: { modules, globals: {} }, forMs: 100 });
+    expect(numbers).toEqual([expect.closeTo(31.03, 1)]);
+  });
+
   test("delivers every edge of a burst", async () => {
     const script = (devices) => devices.at(1, () => Array.from({ length: 200 }, (_, n) => devices.pin(4).set(n % 2)));
     const code = `bridge("open")(9, 1); bridge("attach_pin")(9, 4, 3, 0); Timer.set(() => log(bridge("raised")(9)), 5);`;

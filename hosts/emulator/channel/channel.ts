@@ -15,6 +15,10 @@ const PULLS: readonly Pull[] = ["none", "up", "down"];
 const MAX_EDGES = 64;
 const [HAS_DUE_CALLBACK, HAS_CALLBACKS, HAS_OPEN_INPUTS, HAS_FAULTED, IS_URGED] = [1, 2, 4, 8, 16];
 
+/** Before the kernel starts calls take no time, but past this many each does, so that polling the clock ends. */
+const FREE_CALLS = 1000;
+const POLL_MS = 0.01;
+
 const NO_BODY = Buffer.alloc(0);
 const RUN_ENDED = new Error("The run has ended.");
 
@@ -43,6 +47,7 @@ export class Channel implements Cpu {
   private readonly edges: number[] = [];
   /** Until the kernel starts, only the devices move their clock, as in Node. */
   private hasStarted = false;
+  private callsBeforeStart = 0;
   /** The board can run the firmware's code only while it waits for the answer to a call. */
   private canCallFirmware = false;
   /** The firmware is running on past the end of the run, and the world stands still. */
@@ -113,6 +118,7 @@ export class Channel implements Cpu {
     const request: Request = from.byte();
     if (request >= Request.import) for (let id; (id = from.word()) !== NO_ID;) this.values.standIns.noteCollected(id);
     if (this.hasStarted) this.allowingCalls(false, () => this.follow(this.bootTime + time));
+    else if (++this.callsBeforeStart > FREE_CALLS) this.board.follow(this.board.time + POLL_MS);
     return request;
   }
 
