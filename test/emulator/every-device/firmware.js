@@ -1,4 +1,5 @@
 // Uses each simulated module once. It logs no time finer than the slowest board keeps.
+/* global device, System, trace */
 import { CRC8 } from "crc";
 import WiFi from "embedded:network/interface/wifi";
 import storage from "embedded:storage/key-value";
