@@ -1,7 +1,8 @@
 // Runs the sensor node for a simulated day in Node, and fails if the heap after collection grows: npm run bench:day
-// Another firmware file can be given in its place. V8's compilers are off, since their output would grow all day.
+// Another firmware file and its device script can be given in its place.
+// V8's compilers are off, since their output would grow all day.
 import { simulate } from "xs-rtos/simulator";
-import { loadFirmware } from "../dist/hosts/simulator/firmware.js";
+import { loadDeviceScript, loadFirmware } from "../dist/hosts/simulator/firmware.js";
 
 const HOUR = 3_600_000;
 /** Until then V8 is still filling its caches. */
@@ -17,10 +18,13 @@ function liveBytes() {
   return heapUsed + arrayBuffers;
 }
 
-const main = (await loadFirmware({ file: process.argv[2] ?? "examples/sensor-node/main.ts" })).instantiate();
+const SENSOR_NODE = ["examples/sensor-node/main.ts", "examples/sensor-node/world.ts"];
+const [file, scriptFile] = process.argv[2] ? process.argv.slice(2) : SENSOR_NODE;
+const main = (await loadFirmware({ file })).instantiate();
+const devices = scriptFile && (await loadDeviceScript({ file: scriptFile })).run;
 let node;
 let lineCount = 0;
-const simulation = simulate(() => (node = main()), { onLog: () => lineCount++ });
+const simulation = simulate(() => (node = main()), { devices, onLog: () => lineCount++ });
 const began = performance.now();
 // From the lowest point, so that memory that Node happens to free cannot hide a leak.
 let lowest = Infinity;

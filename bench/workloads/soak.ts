@@ -1,8 +1,7 @@
 /** The sensor node and ten more tasks, in the default machine, for many repeats of the sensor node's cycle. */
 import { now, Queue, spawn, Timer } from "xs-rtos";
-import startSensorNode from "../../examples/sensor-node/main.js";
-import { CYCLE } from "../../examples/sensor-node/stand-ins.js";
 import { liveBytes, parameters, report, verify } from "./measure.js";
+import { CYCLE, startWithStandIns } from "./soak-stand-ins.js";
 import { consume, produce } from "./soak-tasks.js";
 
 const PRODUCERS = 8;
@@ -17,7 +16,7 @@ const PHASE = 100_000;
 
 export function soak(): void {
   const cycles = parameters<{ duration: number }>().duration / CYCLE;
-  const node = startSensorNode();
+  const node = startWithStandIns();
   const queue = new Queue<number>(4);
   const totals = { received: 0 };
   for (let i = 1; i <= PRODUCERS; i++) spawn({ name: "produce", priority: 2 }, () => produce(queue, i * 500));

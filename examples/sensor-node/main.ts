@@ -1,13 +1,24 @@
 /**
- * The sensor node with stand-ins for its devices, to run in Node or on an emulated board. board.ts has the real ones.
+ * A sensor node, with a TMP102 and an HT16K33 on the board's default I2C pins. The same file runs everywhere:
+ *
+ *     xs-rtos run main.ts --devices world.ts --for 10000
+ *     xs-rtos flash main.ts --target esp8266/nodemcu wifi=Home key=secret host=192.168.1.10
  */
-import { spawn } from "xs-rtos";
-import { type SensorNode, startSensorNode } from "./sensor-node.js";
-import { Display, FlakyUplink, pressNowAndThen, Thermometer } from "./stand-ins.js";
+import WiFi from "embedded:network/interface/wifi";
+import config from "mc/config";
+import { WiFiLink } from "xs-rtos/net";
+import { HT16K33_ADDRESS, TMP102_ADDRESS } from "./drivers.js";
+import { post, type SensorNode, startSensorNode } from "./sensor-node.js";
 
 export default function main(): SensorNode {
-  const devices = { sensor: new Thermometer(), display: new Display(), buttonPin: 0, uplink: new FlakyUplink() };
-  const node = startSensorNode(devices);
-  spawn({ name: "finger", priority: 5 }, () => pressNowAndThen(node.button));
-  return node;
+  const onBus = (address: number) => new device.io.I2C({ ...device.I2C.default, hz: 100_000, address });
+  // Given `ssid`, Moddable would join by itself, but only once, and hold back sampling until it had.
+  const wifi = new WiFiLink({ io: WiFi, SSID: config.wifi, password: config.key });
+  const server = { ...device.network.http, host: config.host, port: Number(config.port), path: config.path };
+  return startSensorNode({
+    sensor: onBus(TMP102_ADDRESS),
+    display: onBus(HT16K33_ADDRESS),
+    buttonPin: Number(config.button),
+    send: (report) => post(wifi, server, report),
+  });
 }

@@ -2,38 +2,15 @@ import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { describe, expect, test } from "@jest/globals";
-import I2C from "embedded:io/i2c";
-import Timer from "timer";
-import { analyzeSchedule, explore, record, type SimulatedDevices, simulate } from "xs-rtos/simulator";
+import { analyzeSchedule, explore, record, simulate } from "xs-rtos/simulator";
 import { HT16K33_ADDRESS, TMP102_ADDRESS } from "./drivers.js";
-import { BACKLOG_LENGTH, BATCH_LENGTH, type Report, SAMPLE_PERIOD, startSensorNode } from "./sensor-node.js";
+import main from "./main.js";
+import { BACKLOG_LENGTH, BATCH_LENGTH, type Report, SAMPLE_PERIOD } from "./sensor-node.js";
+import { BUTTON, install, press } from "./world.js";
 
-const BUTTON = 0;
-
-/** The far end of the uplink. It answers in 50 ms. */
-class Server {
-  state: "up" | "silent" | "refusing" = "up";
+/** The reports that the server has taken. */
+class Received {
   reports: Report[] = [];
-  openRequests = 0;
-  private answer?: Timer;
-
-  send(report: Report) {
-    if (this.state === "refusing") return Promise.reject(new Error("connection refused"));
-    this.openRequests++;
-    return new Promise<void>((resolve) => {
-      if (this.state === "silent") return;
-      this.answer = Timer.set(() => {
-        this.reports.push(report);
-        this.openRequests--;
-        resolve();
-      }, 50);
-    });
-  }
-
-  abort() {
-    Timer.clear(this.answer);
-    this.openRequests--;
-  }
 
   get readings() {
     return this.reports.flatMap(({ readings }) => readings);
@@ -45,64 +22,46 @@ class Server {
   }
 }
 
-/** Boots the node as board.ts does, in a room whose temperature is `celsius(time)`. */
+/** Boots the node in a room whose temperature is `celsius(time)`. */
 function boot(celsius = (_time: number) => 21.5) {
-  const server = new Server();
-  const open = (address: number) => new I2C({ data: 21, clock: 22, hz: 100_000, address });
-  const main = () =>
-    startSensorNode({
-      sensor: open(TMP102_ADDRESS),
-      display: open(HT16K33_ADDRESS),
-      buttonPin: BUTTON,
-      uplink: server,
-    });
-  const simulation = simulate(main, {
-    devices(devices) {
-      devices.i2c(HT16K33_ADDRESS).connect();
-      devices.i2c(TMP102_ADDRESS).connectRegisters({
-        0(time) {
-          const word = Math.round(celsius(time) * 16) << 4;
-          return [(word >> 8) & 0xff, word & 0xff];
-        },
-      });
-    },
-  });
+  const simulation = simulate(main, { devices: (devices) => void install(devices, celsius) });
+  const { devices } = simulation;
+  const server = devices.network.httpServer("readings.example");
+  const received = new Received();
+  const take = (server.onRequest = ({ text }) => void received.reports.push(JSON.parse(text)));
   const said = (text: string) => simulation.logs.filter((line) => line.includes(text));
-  return { simulation, devices: simulation.devices, server, said };
+  return { simulation, devices, server, accessPoint: devices.network.accessPoint("Home"), take, received, said };
 }
 
-function press(devices: SimulatedDevices, time: number) {
-  devices.at(time, () => devices.pin(BUTTON).set(0, { bounces: 4 }));
-  devices.at(time + 100, () => devices.pin(BUTTON).set(1, { bounces: 4 }));
-}
+type World = ReturnType<typeof boot>;
 
 const range = (from: number, to: number) => Array.from({ length: to - from }, (_, index) => from + index);
 
 describe("sampling", () => {
   test.each([21.5, 0.0625, -0.0625, -40, 125])("%d C reaches the server", async (celsius) => {
-    const { simulation, server } = boot(() => celsius);
-    await simulation.runUntil(() => server.reports.length === 1);
-    expect(server.readings.map((reading) => reading.celsius)).toEqual(Array(BATCH_LENGTH).fill(celsius));
+    const { simulation, received } = boot(() => celsius);
+    await simulation.runUntil(() => received.reports.length === 1);
+    expect(received.readings.map((reading) => reading.celsius)).toEqual(Array(BATCH_LENGTH).fill(celsius));
   });
 
   test("a NACK or a loose wire costs only its own samples, and is logged once", async () => {
-    const { simulation, devices, server, said } = boot();
+    const { simulation, devices, received, said } = boot();
     const sensor = devices.i2c(TMP102_ADDRESS);
     devices.at(100, () => sensor.nack());
     devices.at(900, () => sensor.disconnect());
     devices.at(1600, () => sensor.connect());
-    await simulation.runUntil(() => server.reports.length === 1);
-    expect(server.numbers).toEqual([0, 2, 3, 7, 8, 9, 10, 11]);
+    await simulation.runUntil(() => received.reports.length === 1);
+    expect(received.numbers).toEqual([0, 2, 3, 7, 8, 9, 10, 11]);
     expect(said("write failed")).toHaveLength(2);
     expect(simulation).toHaveMetDeadlines();
   });
 
   test("a stalled bus makes the sampler miss a deadline, but not lose its phase", async () => {
-    const { simulation, devices, server } = boot();
+    const { simulation, devices, received } = boot();
     devices.at(100, () => devices.i2c(TMP102_ADDRESS).stall(Infinity));
-    await simulation.runUntil(() => server.reports.length === 1);
+    await simulation.runUntil(() => received.reports.length === 1);
     expect(simulation).not.toHaveMetDeadlines("sample");
-    expect(server.readings.at(-1)!.time % SAMPLE_PERIOD).toBeLessThanOrEqual(1);
+    expect(received.readings.at(-1)!.time % SAMPLE_PERIOD).toBeLessThanOrEqual(1);
   });
 });
 
@@ -143,37 +102,50 @@ describe("the shared bus", () => {
   });
 
   test("a display that fails in mid-frame gives the bus back", async () => {
-    const { simulation, devices, server, said } = boot();
+    const { simulation, devices, received, said } = boot();
     const display = devices.i2c(HT16K33_ADDRESS);
     display.connect({ write: () => void (display.transfers.length === 4 && display.disconnect()) });
     press(devices, 100);
-    await simulation.runFor(2000);
+    await simulation.runFor(2500);
     expect(said("display: Error")).toHaveLength(1);
-    expect(server.numbers).toEqual(range(0, BATCH_LENGTH));
+    expect(received.numbers).toEqual(range(0, BATCH_LENGTH));
     expect(simulation).not.toBeDeadlocked();
   });
 });
 
-describe.each(["silent", "refusing"] as const)("a server that is %s", (state) => {
+const OUTAGES: [string, (world: World) => unknown, (world: World) => unknown][] = [
+  ["a server that is out of reach", ({ server }) => server.disconnect(), ({ server }) => server.connect()],
+  ["a server that refuses", ({ server }) => server.stop(), ({ server }) => server.start()],
+  [
+    "a server that answers 503",
+    ({ server }) => (server.onRequest = () => ({ status: 503 })),
+    ({ server, take }) => (server.onRequest = take),
+  ],
+  ["no access point", ({ accessPoint }) => accessPoint.disconnect(), ({ accessPoint }) => accessPoint.connect()],
+];
+
+describe.each(OUTAGES)("%s", (_name, begin, finish) => {
   test("for a few seconds loses nothing", async () => {
-    const { simulation, server } = boot();
-    server.state = state;
+    const world = boot();
+    const { simulation, received } = world;
+    begin(world);
     await simulation.runFor(4000);
-    server.state = "up";
+    finish(world);
     await simulation.runFor(8000);
-    expect(server.numbers).toEqual(range(0, 48));
+    expect(received.numbers).toEqual(range(0, 48));
   });
 
   test("for ten minutes gets the newest readings afterwards, and a count of the rest", async () => {
-    const { simulation, server } = boot();
-    server.state = state;
+    const world = boot();
+    const { simulation, received } = world;
+    begin(world);
     await simulation.runFor(600_000);
-    expect(server.openRequests).toBeLessThanOrEqual(1);
-    server.state = "up";
-    await simulation.runUntil(() => server.readings.length === BATCH_LENGTH + BACKLOG_LENGTH);
-    const { dropped } = server.reports.at(-1)!;
+    expect(world.devices.network.openSockets).toBeLessThanOrEqual(1);
+    finish(world);
+    await simulation.runUntil(() => received.readings.length === BATCH_LENGTH + BACKLOG_LENGTH);
+    const { dropped } = received.reports.at(-1)!;
     const end = dropped + BATCH_LENGTH + BACKLOG_LENGTH;
-    expect(server.numbers).toEqual([...range(0, BATCH_LENGTH), ...range(end - BACKLOG_LENGTH, end)]);
+    expect(received.numbers).toEqual([...range(0, BATCH_LENGTH), ...range(end - BACKLOG_LENGTH, end)]);
     expect(end).toBeGreaterThanOrEqual(600_000 / SAMPLE_PERIOD);
     expect(simulation).toHaveMetDeadlines();
   });
@@ -183,13 +155,13 @@ describe("timing", () => {
   test("however the chip's timing falls, each press counts once and no reading is late or lost", async () => {
     await explore(
       async () => {
-        const { simulation, devices, server, said } = boot();
+        const { simulation, devices, received, said } = boot();
         // These presses settle just as a sample is due, and just as a batch leaves.
         press(devices, 225);
         press(devices, 1725);
         await simulation.runFor(2500);
         expect(said("button: pressed")).toHaveLength(2);
-        expect(server.numbers).toEqual(range(0, BATCH_LENGTH));
+        expect(received.numbers).toEqual(range(0, BATCH_LENGTH));
         expect(simulation).toHaveMetDeadlines();
         expect(simulation).not.toBeDeadlocked();
       },

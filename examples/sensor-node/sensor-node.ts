@@ -1,8 +1,7 @@
-/**
- * The sensor node's tasks. They are handed their devices, so they run unchanged on a board, an emulator and in tests.
- */
+/** The sensor node's tasks. */
 "use preload";
-import { delay, Interrupt, log, Mutex, now, type Op, Period, Queue, Semaphore, spawn, TIMEOUT, waitFor } from "xs-rtos";
+import { delay, Interrupt, log, Mutex, now, type Op, Period, Queue, Semaphore, spawn, TIMEOUT } from "xs-rtos";
+import { httpRequest, type HttpRequestOptions, type WiFiLink } from "xs-rtos/net";
 import { DISPLAY_ROWS, drawBar, type I2CDevice, readTemperature, STEPS_PER_DEGREE, wakeDisplay } from "./drivers.js";
 
 export interface Reading {
@@ -17,24 +16,21 @@ export interface Report {
   dropped: number;
 }
 
-export interface Uplink {
-  /** Fulfils once the server has the report. One is under way at a time. */
-  send(report: Report): Promise<void>;
-  /** Frees whatever the send that is under way holds, and leaves its promise pending. */
-  abort(): void;
-}
+/** Returns once the server has the report, and otherwise throws. */
+export type Send = (report: Report) => Op<void>;
 
 export interface Devices {
   sensor: I2CDevice;
   display: I2CDevice;
   /** The button pulls it low. */
   buttonPin: number;
-  uplink: Uplink;
+  send: Send;
 }
 
 // Times are in ms, and lengths in readings.
 export const SAMPLE_PERIOD = 250;
 export const DEBOUNCE_TIME = 20;
+export const JOIN_TIMEOUT = 15_000;
 export const SEND_TIMEOUT = 1000;
 export const MAX_RETRY_DELAY = 8000;
 export const ANALYSIS_INTERVAL = 60_000;
@@ -63,11 +59,11 @@ export class SensorNode {
   }
 }
 
-export function startSensorNode({ sensor, display, buttonPin, uplink }: Devices): SensorNode {
+export function startSensorNode({ sensor, display, buttonPin, send }: Devices): SensorNode {
   const node = new SensorNode(buttonPin);
   spawn({ name: "sample", priority: 4 }, () => sample(node, sensor));
   spawn({ name: "debounce", priority: 3 }, () => debounce(node));
-  spawn({ name: "upload", priority: 2 }, () => upload(node, uplink));
+  spawn({ name: "upload", priority: 2 }, () => upload(node, send));
   spawn({ name: "analyse", priority: 1 }, () => analyse(node, display));
   return node;
 }
@@ -108,25 +104,21 @@ function* debounce(node: SensorNode): Op<void> {
   }
 }
 
-function* upload(node: SensorNode, uplink: Uplink): Op<void> {
+function* upload(node: SensorNode, send: Send): Op<void> {
   for (;;) {
     const readings: Reading[] = [];
     while (readings.length < BATCH_LENGTH) readings.push(yield* node.backlog.receive());
     let pause = SEND_TIMEOUT;
-    while (!(yield* trySend(node, uplink, readings))) {
+    while (!(yield* trySend(node, send, readings))) {
       yield* delay(pause);
       pause = Math.min(2 * pause, MAX_RETRY_DELAY);
     }
   }
 }
 
-function* trySend({ counts, backlog }: SensorNode, uplink: Uplink, readings: Reading[]): Op<boolean> {
+function* trySend({ counts, backlog }: SensorNode, send: Send, readings: Reading[]): Op<boolean> {
   try {
-    const answer = uplink.send({ readings, dropped: counts.dropped });
-    if ((yield* waitFor(answer, SEND_TIMEOUT)) === TIMEOUT) {
-      uplink.abort();
-      throw new Error(`no answer in ${SEND_TIMEOUT} ms`);
-    }
+    yield* send({ readings, dropped: counts.dropped });
   } catch (error) {
     say(`uplink: ${error} (${readings.length + backlog.count} readings waiting, ${counts.dropped} dropped)`);
     return false;
@@ -134,6 +126,15 @@ function* trySend({ counts, backlog }: SensorNode, uplink: Uplink, readings: Rea
   counts.sent += readings.length;
   say(`uplink: sent ${readings.length} readings, the last ${readings[readings.length - 1].celsius.toFixed(2)} C`);
   return true;
+}
+
+/** Sends a report as JSON, and first joins Wi-Fi if need be. */
+export function* post(wifi: WiFiLink, server: HttpRequestOptions, report: Report): Op<void> {
+  if ((yield* wifi.join(JOIN_TIMEOUT)) === TIMEOUT) throw new Error(`no Wi-Fi in ${JOIN_TIMEOUT} ms`);
+  const headers = { "content-type": "application/json" };
+  const response = yield* httpRequest({ ...server, headers, body: JSON.stringify(report) }, SEND_TIMEOUT);
+  if (response === TIMEOUT) throw new Error(`no answer in ${SEND_TIMEOUT} ms`);
+  if (!response.ok) throw new Error(`the server answered ${response.status}`);
 }
 
 function* analyse({ analysisWanted, counts, history, bus }: SensorNode, display: I2CDevice): Op<void> {

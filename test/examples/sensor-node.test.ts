@@ -14,8 +14,10 @@ const STORY = [
   ...[sent, sent, sent, sent],
 ];
 
+const FILES = ["examples/sensor-node/main.ts", "--devices", "examples/sensor-node/world.ts"];
+
 function expectStoryOn(host) {
-  const { status, stdout, stderr } = xsRtos("run", "examples/sensor-node/main.ts", "--on", host, "--for", "10000");
+  const { status, stdout, stderr } = xsRtos("run", ...FILES, "--on", host, "--for", "10000");
   expect({ status, stderr }).toEqual({ status: 0, stderr: expect.not.stringMatching(/missed \d|dropped \d/) });
   expect(stdout.trimEnd().split("\n")).toEqual(STORY.map((line) => expect.stringMatching(line)));
 }

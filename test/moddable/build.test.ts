@@ -71,8 +71,8 @@ test.each([
   ["esp32/esp32c3", "esp32", "xs_rtos_esp32.c"],
 ])("the sensor node builds for %s, with its manifest and without unused primitives", async (target, platform, port) => {
   const out = folderWith({}, "build");
-  const board = "examples/sensor-node/board.ts";
-  expect(await cli(PACKAGE_ROOT, ["build", board, "--target", target, "--out", out])).toMatchObject({
+  const main = "examples/sensor-node/main.ts";
+  expect(await cli(PACKAGE_ROOT, ["build", main, "--target", target, "--out", out])).toMatchObject({
     status: 0,
     stdout: "",
   });
@@ -90,9 +90,12 @@ test.each([
   const portFolder = join(out, "xs-rtos", platforms[platform].include, "..");
   const setup = readJson(portFolder, "manifest.json").modules["setup/xs-rtos"];
   expect(readText(portFolder, `${setup}.js`)).toContain("xs_rtos_boot");
-  expect(readText(out, "main.js")).toMatch(/^import HTTPClient from .embedded:network\/http\/client/m);
+  expect(readText(out, "main.js")).toMatch(/^import WiFi from .embedded:network\/interface\/wifi/m);
   const kernel = readText(out, "xs-rtos/kernel.js");
-  expect([/class Mutex/.test(kernel), /class (EventGroup|StreamBuffer|Pool)/.test(kernel)]).toEqual([true, false]);
+  expect([
+    /class Mutex/.test(kernel),
+    /class (EventGroup|StreamBuffer|Pool|MqttConnection|SerialPort)/.test(kernel),
+  ]).toEqual([true, false]);
 });
 
 test("without a manifest, Moddable's IO is included, and other imports are warned of", async () => {

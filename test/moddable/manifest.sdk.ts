@@ -65,7 +65,7 @@ describe.each([
     expect(await link(project, platform)).toEqual(expected);
   });
 
-  const firmware = port === "timer" ? "template/main.ts" : "examples/sensor-node/board.ts";
+  const firmware = port === "timer" ? "template/main.ts" : "examples/sensor-node/main.ts";
   test(`a build of ${firmware} links without a warning`, async () => {
     const built = folderWith({}, "built");
     await succeed(PACKAGE_ROOT, process.execPath, [CLI, "build", firmware, "--target", platform, "--out", built]);
