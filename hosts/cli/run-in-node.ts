@@ -7,6 +7,7 @@ import { connectSimulator } from "../simulator/network/real-internet.js";
 import { hasRealWork, runFirmware } from "../simulator/run-firmware.js";
 import { listen } from "../timeline/recording.js";
 import { exitOnCtrlC } from "./ctrl-c.js";
+import { reportEnergyAtExit } from "./energy-report.js";
 import { printLog, printNote } from "./output.js";
 import { RunReport } from "./run-report.js";
 import type { RunOptions } from "./run.js";
@@ -32,7 +33,9 @@ export async function runInNode(file: string, options: RunOptions): Promise<numb
       warn: printNote,
       prepare,
       devices: choice,
+      energy: { battery: options.battery, currents: options.current },
     });
+    reportEnergyAtExit(options, () => simulation.energy);
     const deadlock = simulation.deadlock;
     const report = deadlock ?? simulation.standstill()?.text;
     if (report) printNote(report);

@@ -10,6 +10,7 @@ import {
   simulatedTargetOption,
   type Unchosen,
 } from "./board-choice.js";
+import { addCurrent, checkEnergyFlags } from "./energy-report.js";
 
 export interface RunOptions extends BoardChoice {
   on: "node" | BoardName;
@@ -20,6 +21,8 @@ export interface RunOptions extends BoardChoice {
   heap?: number;
   stack?: number;
   trace?: string;
+  battery?: number;
+  current?: Record<string, number>;
   typeCheck: boolean;
   generators?: boolean;
 }
@@ -38,6 +41,12 @@ export function addRunCommand(program: Command): void {
     .addOption(simulatedTargetOption())
     .option("--for <ms>", "stop after this much of the firmware's time", milliseconds)
     .option("--trace <file>", "write a timeline: a page if the name ends in .html, or .json for Perfetto")
+    .option(
+      "--battery <mAh>",
+      "estimate the life of a battery of this capacity; needs a target",
+      numberFrom(0.001, 1e9),
+    )
+    .option("--current <name=mA>", "for the estimate, in place of the target's, as in board=0.02", addCurrent)
     .option("--devices <file>", "a script for the simulated devices: its default export is given them before main runs")
     .addOption(
       new Option(
@@ -64,6 +73,7 @@ export function addRunCommand(program: Command): void {
     .option("--no-type-check", "run despite type errors")
     .action(async (file: string, settings: string[], given: Unchosen<RunOptions>) => {
       const options = { ...given, ...chooseBoard(file, given.target, settings) };
+      checkEnergyFlags(options);
       // Imported late, so that --help does not wait for TypeScript to load.
       if (options.on === "node") {
         if (options.heap ?? options.stack)

@@ -52,5 +52,7 @@ export async function shrink(
       if (await adopt({ stalls: best.stalls.with(index, { ...stall, micros }) })) break;
     }
   }
-  return best.costPercent || best.jitterMicros ? best : { ...best, seed: 0 };
+  // Without noise, the seed can still matter, by choosing the instant of a reset.
+  if (best.seed && !best.costPercent && !best.jitterMicros) return (await attempt({ ...best, seed: 0 })) ?? best;
+  return best;
 }

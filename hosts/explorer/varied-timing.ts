@@ -27,6 +27,9 @@ export class VariedTiming implements Timing {
   /** The stalls that have happened, as long as they really were. */
   readonly stalls: Stall[] = [];
   onStep: StepListener | undefined;
+  readonly onBoot: () => void;
+  /** How many instants the test has left to the race finder. */
+  private choices = 0;
   private readonly planned = new Map<number, Map<number, number>>();
   private readonly progress = new WeakMap<Task, Progress>();
   private readonly host: Progress;
@@ -48,8 +51,12 @@ export class VariedTiming implements Timing {
     this.running = this.host = this.begin(undefined);
     board.timing = this;
     board.clockStart ||= variation.clockStart;
-    setSlicePhase(variation.slicePhase / 1000);
-    fixRandomNumbers();
+    const { next } = new Random(0);
+    this.onBoot = () => {
+      setSlicePhase(variation.slicePhase / 1000);
+      fixRandomNumbers(next);
+    };
+    this.onBoot();
     observe({
       running: (who) => {
         if (who instanceof Task && who !== this.running.task) this.running = this.progress.get(who) ?? this.begin(who);
@@ -68,6 +75,12 @@ export class VariedTiming implements Timing {
 
   delayOfTurn(): number {
     return this.endStep(this.host);
+  }
+
+  chooseFraction(): number {
+    const { seed } = this.variation;
+    this.choices++;
+    return seed === 0 ? 0 : hash(seed, -this.choices);
   }
 
   /**
@@ -122,9 +135,8 @@ export function timeToNextEvent(board: VirtualBoard): number {
 }
 
 /** Every run draws the same numbers, or a firmware that fakes noise with `Math.random` could not be replayed. */
-function fixRandomNumbers(): void {
+function fixRandomNumbers(next: () => number): void {
   const original = Math.random;
-  const { next } = new Random(0);
   Math.random = next;
   onStop(() => void (Math.random === next && (Math.random = original)));
 }

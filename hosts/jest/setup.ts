@@ -9,6 +9,7 @@ import { setTestRunner } from "../simulator/test-runner.js";
 import { chooseTarget } from "../targets/choose.js";
 import type { TargetDescription } from "../targets/index.js";
 import { createMatchers } from "./matchers.js";
+import { Reloader } from "./reloading.js";
 
 /** The real ms that a run which nobody awaited is given to finish or fault. */
 const GRACE = 1000;
@@ -23,7 +24,11 @@ const unreported: Error[] = [];
 
 let project: { target: TargetDescription | undefined } | undefined;
 
+const reloader = new Reloader();
+
 setTestRunner({
+  loaded: reloader.add,
+  reload: (main) => reloader.reload(main),
   defaultTarget: () => (project ??= { target: chooseTarget(undefined, expect.getState().testPath!) }).target,
   started(simulation) {
     unreported.push(...(latest?.faults.splice(0) ?? []));

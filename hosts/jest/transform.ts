@@ -13,6 +13,7 @@ import { projects } from "../resolver/projects.js";
 import { isDependency } from "../resolver/sdk-files.js";
 import { commonJsTransformers } from "./common-js.js";
 import { isEsModule, isTestFile, withLoadingInMain, withModdableNames } from "./firmware-modules.js";
+import { reloadable } from "./reloading.js";
 
 interface JestOptions extends TransformOptions {
   readonly config?: { readonly rootDir: string; readonly roots: readonly string[] };
@@ -68,7 +69,7 @@ function compileFile(
   const { code, map } = compiler.compile(file, text, { typeCheck: false, ...commonJs });
   if (isPackage(file) || partOf(file) || isTestFile(file)) return { code, map };
   const renamed = withModdableNames(code, file, projects.resolverOf(file, root));
-  return { code: supportsStaticESM ? renamed : withLoadingInMain(renamed, file, text), map };
+  return { code: supportsStaticESM ? renamed : reloadable(withLoadingInMain(renamed, file, text)), map };
 }
 
 export default {

@@ -19,8 +19,10 @@ import "./devices/modules/globals.js";
 import { firmwareScope } from "./firmware-scope.js";
 
 export interface Firmware {
+  /** Runs the device script, if there is one, on the current simulation's devices. */
+  scriptDevices(): void;
   /**
-   * Evaluates the firmware's modules afresh, so that no run sees another's variables, and returns its `main`.
+   * Evaluates the firmware's modules afresh, so that no boot sees another's variables, and returns its `main`.
    * `onSwitch` is called, on the task's stack, whenever compiled code may be about to give up the CPU.
    */
   instantiate(onSwitch?: () => void): () => unknown;
@@ -29,10 +31,7 @@ export interface Firmware {
 }
 
 export interface FirmwareOptions extends BundleOptions {
-  /**
-   * A file whose default export scripts the current simulation's devices, each time that the firmware is
-   * instantiated.
-   */
+  /** A file whose default export scripts the devices. */
   readonly devices?: string;
 }
 
@@ -63,8 +62,8 @@ export async function loadFirmware({ devices, ...options }: FirmwareOptions): Pr
   const script = devices === undefined ? undefined : await loadDeviceScript({ file: devices, typeCheck, config });
 
   return {
+    scriptDevices: () => script?.run(requireDevices("A device script")),
     instantiate(onSwitch) {
-      script?.run(requireDevices("A device script"));
       const main = firmware.evaluate(onSwitch);
       if (main === undefined) throw noMainError(realpathSync(options.file));
       return main as () => unknown;

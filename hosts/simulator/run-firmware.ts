@@ -5,6 +5,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { allTasksEnded } from "../../ports/common/run-end.js";
 import { UserError } from "../user-error.js";
+import type { EnergyOptions } from "./energy.js";
 import { FirmwareFault } from "./firmware-fault.js";
 import type { Firmware } from "./firmware.js";
 import { Simulation, type SimulationSetup } from "./simulation.js";
@@ -15,6 +16,7 @@ export interface FirmwareRun extends Pick<SimulationSetup, "warn" | "prepare" | 
   limit?: number;
   onLog(line: string): void;
   onSwitch?: () => void;
+  energy?: EnergyOptions;
 }
 
 /** Node's own resources for the standard streams and for the simulator's turns. */
@@ -23,17 +25,21 @@ const IDLE_RESOURCES = new Set(["PipeWrap", "TTYWrap", "Immediate", "WriteWrap",
 /** Resolves to the simulation, still alive so that the caller can ask how it stands. Rejects with a `FirmwareFault`. */
 export async function runFirmware(
   firmware: Firmware,
-  { limit = Infinity, onLog, onSwitch, ...setup }: FirmwareRun,
+  { limit = Infinity, onLog, onSwitch, energy, ...setup }: FirmwareRun,
 ): Promise<Simulation> {
   const { mapStack } = firmware;
-  const load = (): (() => unknown) => {
-    try {
-      return firmware.instantiate(onSwitch);
-    } catch (error) {
-      throw error instanceof UserError ? error : new FirmwareFault(error, "loading the firmware", mapStack);
-    }
-  };
-  const simulation = new Simulation(undefined, { onLog }, { ...setup, load, mapStack, exactSites: true });
+  const loading =
+    <T>(action: () => T) =>
+    (): T => {
+      try {
+        return action();
+      } catch (error) {
+        throw error instanceof UserError ? error : new FirmwareFault(error, "loading the firmware", mapStack);
+      }
+    };
+  const options = { ...energy, onLog, devices: loading(firmware.scriptDevices) };
+  const load = loading(() => firmware.instantiate(onSwitch));
+  const simulation = new Simulation(undefined, options, { ...setup, load, mapStack, exactSites: true });
   const rejections = new UnhandledRejections(simulation.board);
   const onException = (error: unknown): void => simulation.board.port.fault(error, "a callback");
   process.on("uncaughtException", onException);

@@ -1,29 +1,27 @@
 /** The kernel on a virtual board, driven from Node. The same firmware and options always give the same run. */
-import {
-  describeMutexCycles,
-  describeTask,
-  describeTasks,
-  judgeStandstill,
-  watchInputs,
-} from "../../ports/common/deadlock.js";
+import { describeMutexCycles, describeTask, describeTasks, judgeStandstill } from "../../ports/common/deadlock.js";
 import { VirtualBoard } from "../../ports/virtual/virtual-board.js";
 import { checkFunction, checkInteger, checkOptions, checkRange, refuse } from "../../src/core/checks.js";
 import { isInCycle } from "../../src/core/inheritance.js";
 import { observe } from "../../src/core/observer.js";
 import { USER_CHANNELS } from "../../src/core/port.js";
 import type { Warning } from "../../src/core/reports.js";
-import { start, stop } from "../../src/core/start.js";
+import { setPower } from "../../src/core/power-port.js";
+import { stop } from "../../src/core/start.js";
 import { type Task, tasks } from "../../src/core/task.js";
+import { wasUsedWithoutPower } from "../../src/power/boot.js";
 import { chooseTarget } from "../targets/choose.js";
 import { type DevicesSetup, SimulatedDevices } from "./devices/devices.js";
+import { checkEnergyOptions, type Energy, EnergyMeter, type EnergyOptions } from "./energy.js";
 import { FirmwareFault } from "./firmware-fault.js";
 import { History } from "./history.js";
+import { VirtualProcessor } from "./processor.js";
 import { stepWithPromiseJobs } from "./promise-jobs.js";
 import { captureStack, isError, type StackMapper } from "./stacks.js";
 import { testRunner } from "./test-runner.js";
 import { WaitSites } from "./wait-sites.js";
 
-export interface SimulationOptions {
+export interface SimulationOptions extends EnergyOptions {
   /** The virtual ms that each preemption point and each switch takes. Default 0.01. */
   pointCost?: number;
   /** How many interrupt events can wait for their handlers. Default 32, as on the boards. */
@@ -53,7 +51,7 @@ export interface SimulationSetup {
   warn?: (line: string) => void;
   /** Called before the kernel starts. Observers added here see `main`. */
   prepare?: (board: VirtualBoard) => void;
-  /** Gives `main` once the devices exist, since a firmware's modules may open them as they load. */
+  /** Gives `main` at each boot. The devices exist by then, since a firmware's modules may open them as they load. */
   load?: () => () => unknown;
   mapStack?: StackMapper;
   /** Takes a stack at every wait without a timeout, whatever that costs. */
@@ -93,7 +91,8 @@ export class Simulation {
   pending: { readonly promise: Promise<void>; readonly caller: Error | undefined } | undefined;
   private readonly history = new History();
   private readonly sites: WaitSites;
-  private readonly inputs: { areOpen(): boolean };
+  private readonly processor: VirtualProcessor;
+  private readonly meter: EnergyMeter;
   private readonly interceptor = interceptor;
   /** The tasks that had not ended when the simulation did. */
   private lastTasks: readonly Task[] = [];
@@ -101,7 +100,12 @@ export class Simulation {
 
   /** @internal */
   constructor(main: (() => unknown) | undefined, options: SimulationOptions, setup: SimulationSetup = {}) {
-    checkOptions("simulate()", options, "pointCost ringSize clockStart onLog devices target config");
+    checkOptions(
+      "simulate()",
+      options,
+      "pointCost ringSize clockStart onLog devices target config battery currents bootTime",
+    );
+    checkEnergyOptions("simulate()", options);
     const { pointCost, ringSize, clockStart = 0, onLog = (line): void => this.history.log(line) } = options;
     if (pointCost !== undefined) checkRange("simulate()", "pointCost", pointCost, 0, 1000);
     if (ringSize !== undefined) checkInteger("simulate()", "ringSize", ringSize, 1, 0xffff);
@@ -129,23 +133,25 @@ export class Simulation {
         }
       },
       warn: setup.warn ?? ((): void => {}),
-      fault: (error, origin) =>
-        this.faults.push(new FirmwareFault(error, origin, setup.mapStack, this.detailOf(error))),
+      fault: (error, origin) => {
+        if (this.processor.isPowerLoss(error, origin)) return;
+        this.faults.push(new FirmwareFault(error, origin, setup.mapStack, this.detailOf(error)));
+      },
     }));
     board.clockStart = clockStart;
     this.devices = new SimulatedDevices(board, devicesSetup);
     this.sites = new WaitSites(!setup.exactSites && !interceptor, setup.mapStack);
     observe(this.history.observer);
     if (interceptor?.wantsSites ?? true) observe(this.sites.observer);
-    const inputs = (this.inputs = watchInputs(board.port.interrupts));
+    this.processor = new VirtualProcessor(this.devices, setup.load ?? loaderOf(main!));
+    this.meter = new EnergyMeter(this.devices, options);
+    this.meter.follow(board);
     (interceptor ?? testRunner())?.started(this);
     setup.prepare?.(board);
     this.devices.isInControl = true;
     try {
       options.devices?.(this.devices);
-      const loaded = setup.load ? setup.load() : main!;
-      this.devices.powerOn();
-      start({ ...board.port, interrupts: inputs.interrupts }, loaded);
+      if (this.devices.power.state === "on") this.processor.boot();
     } finally {
       this.devices.isInControl = false;
     }
@@ -169,6 +175,11 @@ export class Simulation {
   /** How many warnings did not fit in `warnings`. */
   get droppedWarnings(): number {
     return this.history.droppedWarnings;
+  }
+
+  /** Where the time has gone so far, and an estimate of what that costs. It needs a `target`, or `currents`. */
+  get energy(): Energy {
+    return this.meter.estimate();
   }
 
   /**
@@ -242,14 +253,26 @@ export class Simulation {
     checkInteger("post()", "channel", channel, 0, USER_CHANNELS - 1);
     checkInteger("post()", "value", value, -0x80000000, 0x7fffffff);
     this.inHardware("post()", time, () => {
+      if (this.board.isHalted) return;
       if (this.board.interrupts.open.has(channel)) this.board.port.interrupts.post(channel, value);
       else this.board.port.fault(new Error(`No interrupt has channel ${channel}. Create one first.`), "post()");
     });
   }
 
+  /** Restarts the chip, now or at `time`. `devices.power` has more ways. */
+  reset(time = this.now): void {
+    this.inHardware("reset()", time, () => this.devices.power.reset());
+  }
+
+  /** Takes the chip's supply away for `ms`, from now or from `time`. */
+  cutPower(ms: number, time = this.now): void {
+    checkRange("cutPower()", "the length", ms, 0, Infinity);
+    this.inHardware("cutPower()", time, () => this.devices.power.cut(ms));
+  }
+
   /** The task of this name, ended or not. Of several, the newest that has not ended. */
   task(name: string): Task {
-    return this.history.task(name, current === this ? tasks! : this.lastTasks);
+    return this.history.task(name, current === this ? (tasks ?? []) : this.lastTasks);
   }
 
   /** Forgets the firmware, without running any of its code. Starting another simulation does this too. */
@@ -259,17 +282,20 @@ export class Simulation {
     this.lastTasks = tasks ?? [];
     current = undefined;
     this.devices.end();
+    this.processor.settle();
     stop();
+    setPower(null);
   }
 
   /** @internal Undefined while anything is scheduled. */
   standstill(): ReturnType<typeof judgeStandstill> {
-    if (!this.board.isIdle || this.board.nextTime !== Infinity) return undefined;
-    return judgeStandstill(this.inputs.areOpen() || this.board.openInputs.size > 0, this.sites.siteOf);
+    if (this.board.isHalted || !this.board.isIdle || this.board.nextTime !== Infinity) return undefined;
+    return judgeStandstill(this.processor.hasOpenInputs || this.board.openInputs.size > 0, this.sites.siteOf);
   }
 
   /** @internal What every task is doing. */
   describeTasks(): string {
+    if (this.board.isHalted) return `  the chip is ${this.devices.power.state === "off" ? "off" : "in deep sleep"}`;
     return tasks?.length ? describeTasks(tasks, this.sites.siteOf) : "  every task has ended";
   }
 
@@ -299,12 +325,16 @@ export class Simulation {
       }
       return isMet || conditionError !== undefined || this.faults.length > 0;
     };
-    this.isRunning = this.devices.isInControl = true;
+    this.isRunning = this.devices.isInControl = this.processor.isBusy = true;
     this.board.shouldPause = mustStop;
     try {
-      await stepWithPromiseJobs(() => current === this && !mustStop() && this.board.step(limit));
+      await stepWithPromiseJobs(() => {
+        if (current !== this) return false;
+        this.processor.settle();
+        return !mustStop() && this.board.step(limit);
+      });
     } finally {
-      this.isRunning = this.devices.isInControl = false;
+      this.isRunning = this.devices.isInControl = this.processor.isBusy = false;
       this.devices.flushTrace();
     }
     mustStop();
@@ -341,6 +371,16 @@ export class Simulation {
     if (current === this) return;
     throw new Error("This simulation has ended: it was disposed of, or another was started. Only one runs at a time.");
   }
+}
+
+/** The test has loaded the firmware for the first boot, unless its modules ask about their boot as they load. */
+function loaderOf(main: () => unknown): () => () => unknown {
+  let isLoaded = !wasUsedWithoutPower;
+  return () => {
+    const fresh = isLoaded ? undefined : testRunner()?.reload(main);
+    isLoaded = false;
+    return fresh ?? main;
+  };
 }
 
 function devicesSetupOf({ target, config = {} }: SimulationOptions): DevicesSetup {

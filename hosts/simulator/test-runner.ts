@@ -2,12 +2,17 @@
  * How simulations and the jest set-up find each other. It is a global, because `jest.resetModules()` gives a test
  * its own copy of every module, and so that tests which simulate nothing do not load the kernel.
  */
+import type { LoadedModule } from "../jest/reloading.js";
 import type { TargetDescription } from "../targets/index.js";
 import type { Simulation } from "./simulation.js";
 
 export interface TestRunner {
   /** That of the project which the test file is in. */
   defaultTarget(): TargetDescription | undefined;
+  /** Told of each of the user's modules that jest loads. */
+  loaded?(module: LoadedModule): void;
+  /** Loads the module that exports `main` afresh, with those that it imports. Undefined if no module does. */
+  reload(main: () => unknown): (() => unknown) | undefined;
   /** Told of each simulation before its `main` runs. */
   started(simulation: Simulation): void;
   /**

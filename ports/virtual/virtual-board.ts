@@ -30,12 +30,18 @@ export interface Timing {
   delayOfTurn(): number;
   /** When what was scheduled for `time` happens. Never earlier, and in the same order. */
   arrival(time: number): number;
+  /** From 0 up to 1: where in its span something happens whose instant a test has left open. */
+  chooseFraction?(): number;
+  /** The chip is about to boot again. */
+  onBoot?(): void;
 }
 
 export class VirtualBoard {
   readonly port: Port;
   readonly interrupts: VirtualInterrupts;
   time = 0;
+  /** When the chip last booted, which is 0 on the kernel's clock. */
+  bootTime = 0;
   /** What the chip's own clock reads, in ms, at time 0. */
   clockStart = 0;
   /** The devices through which the outside could call the firmware at any time. */
@@ -45,6 +51,8 @@ export class VirtualBoard {
   timing: Timing | undefined;
   /** Asked at each preemption point. True ends the kernel's turn there. */
   shouldPause: (() => boolean) | undefined;
+  /** Told before the CPU rests for `ms`, which is `untilNext` unless the run ends sooner. */
+  onRest: ((ms: number, untilNext: number) => void) | undefined;
 
   /** What happens at its exact time, even in the middle of a plain function. */
   private readonly hardware = new Agenda();
@@ -52,6 +60,8 @@ export class VirtualBoard {
   private readonly eventLoop = new Agenda();
   private readonly pointCost: number;
   private kernel: KernelEntry | undefined;
+  /** What the port throws from a halt until the next boot. */
+  private haltedBy: Error | undefined;
   private alarm = Infinity;
   /** When the kernel asked for its next turn, and how many callbacks had been added by then. Infinity if it has not. */
   private wokenAt = Infinity;
@@ -71,20 +81,24 @@ export class VirtualBoard {
     this.pointCost = pointCost;
     this.interrupts = new VirtualInterrupts(this, ringSize);
     this.port = {
-      log,
+      log: (line) => (this.checkRunning(), log(line)),
       warn,
       fault,
       interrupts: this.interrupts.port,
       attach: (kernel) => (this.kernel = kernel),
-      now: () => this.time,
+      now: () => (this.checkRunning(), this.time - this.bootTime),
       setAlarm: (time) => {
-        this.alarm = time;
-        if (time <= this.time) this.moveTo(this.time);
+        if (this.haltedBy) return;
+        this.alarm = this.onBoardClock(time);
+        if (this.alarm <= this.time) this.moveTo(this.time);
       },
       wake: (onlyToIdle) => this.wake(onlyToIdle),
-      nextWorkAt: () => this.nextWorkAt(),
+      nextWorkAt: () => this.nextWorkAt() - this.bootTime,
       hostIsWaiting: () => this.time >= this.urgedAt + HOST_POLL_PERIOD,
-      advance: (ms) => this.moveTo(after(this.time, ms)),
+      advance: (ms) => {
+        if (!this.haltedBy) this.moveTo(after(this.time, ms));
+        this.checkRunning();
+      },
       poll: () => this.poll(),
     };
   }
@@ -116,6 +130,32 @@ export class VirtualBoard {
     if (this.inTurn && this.port.hostIsWaiting!()) this.signal();
   }
 
+  get isHalted(): boolean {
+    return this.haltedBy !== undefined;
+  }
+
+  /** Stops the CPU, even in the middle of a call. The kernel's turn ends when it next reads the clock. */
+  halt(error: Error): void {
+    this.kernel?.signal();
+    this.haltedBy = error;
+    this.alarm = this.wokenAt = this.urgedAt = Infinity;
+    this.busyUntil = 0;
+    this.interrupts.closeAll();
+  }
+
+  checkRunning(): void {
+    if (this.haltedBy) throw this.haltedBy;
+  }
+
+  /** The chip's clocks start again from 0. */
+  restart(): void {
+    this.interrupts.closeAll();
+    this.haltedBy = this.kernel = undefined;
+    this.bootTime = this.time;
+    this.clockStart = -this.time;
+    this.timing?.onBoot?.();
+  }
+
   /** When something will next happen. Infinity if only the outside can make it. */
   get nextTime(): number {
     return Math.min(this.alarm, this.wokenAt, this.nextArrival);
@@ -144,12 +184,12 @@ export class VirtualBoard {
     this.limit = limit;
     const next = Math.max(this.nextTime, this.busyUntil, this.time);
     if (next > limit || next === Infinity) {
-      if (limit > this.time && limit !== Infinity) this.moveTo(limit);
+      if (limit > this.time && limit !== Infinity) this.restUntil(limit, next);
       return false;
     }
     if (this.time > this.lastStepAt) this.stepsWithoutProgress = 0;
     this.lastStepAt = this.time;
-    this.moveTo(next);
+    this.restUntil(next, next);
     const callbackAt = this.nextIn(this.eventLoop);
     const isAhead =
       callbackAt === this.wokenAt ? this.eventLoop.nextOrder < this.wokenAfter : callbackAt < this.wokenAt;
@@ -159,6 +199,7 @@ export class VirtualBoard {
   }
 
   signal(): void {
+    if (this.haltedBy) return;
     this.kernel?.signal();
     // The kernel stops at every point, so during a turn it will see the flags without a wake-up.
     if (!this.inTurn) this.wake();
@@ -167,10 +208,23 @@ export class VirtualBoard {
   /** The cost of a handler or a callback. */
   chargeStep(): void {
     this.countStep();
-    this.moveTo(after(this.time, this.pointCost));
+    if (!this.haltedBy) this.moveTo(after(this.time, this.pointCost));
+  }
+
+  /** The first instant at which the kernel's clock reads `time`, whichever way the sum is rounded. */
+  private onBoardClock(time: number): number {
+    const sum = this.bootTime + time;
+    return sum - this.bootTime < time ? sum * (1 + Number.EPSILON) : sum;
+  }
+
+  private restUntil(time: number, next: number): void {
+    const start = Math.max(this.time, this.busyUntil);
+    if (time > start) this.onRest?.(time - start, next - start);
+    this.moveTo(time);
   }
 
   private wake(onlyToIdle = false): void {
+    if (this.haltedBy) return;
     this.onlyIdles = onlyToIdle && this.wokenAt === Infinity;
     if (this.wokenAt !== Infinity) return;
     this.wokenAt = this.time;
@@ -206,6 +260,7 @@ export class VirtualBoard {
   }
 
   private poll(): boolean {
+    if (this.haltedBy) return true;
     this.countStep();
     // A critical section cannot be paused, and comes back here with the last point still unpaid.
     const unpaid = this.busyUntil > this.time;
@@ -225,9 +280,12 @@ export class VirtualBoard {
   }
 
   private moveTo(time: number): void {
+    const { haltedBy } = this;
     for (let next; (next = this.nextIn(this.hardware)) <= time;) {
       if (next > this.time) this.time = next;
       this.hardware.runNext();
+      // What the CPU was spending its time on has just ended.
+      if (this.haltedBy !== haltedBy) return;
     }
     this.time = time;
     if (this.alarm > time) return;

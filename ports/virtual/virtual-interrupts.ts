@@ -26,7 +26,7 @@ export class VirtualInterrupts {
   ) {
     const ring = (this.ring = createEventRing(
       ringSize,
-      () => board.time,
+      () => board.time - board.bootTime,
       () => board.signal(),
     ));
     this.port = {
@@ -53,6 +53,8 @@ export class VirtualInterrupts {
         this.scheduleTimer(source, board.time, period, 1);
       },
       close: (source) => this.close(source),
+      // A handler that a halt has cut short is not at fault.
+      unfinished: () => (board.isHalted ? null : ring.unfinished()),
       deliver: (handlers) => {
         const source = ring.deliver(handlers);
         // Handlers in a row cost time as tasks do, or one that raises itself would stop the clock.
@@ -68,6 +70,10 @@ export class VirtualInterrupts {
 
   get nextPeriodAt(): number {
     return Math.min(...[...this.timers.values()].map(({ time }) => time));
+  }
+
+  closeAll(): void {
+    for (const source of this.open) this.close(source);
   }
 
   /** Undefined until the pin is pulled or driven. */

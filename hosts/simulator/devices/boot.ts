@@ -8,6 +8,7 @@ export class Boot {
   readonly zone = { timezone: 0, dst: 0 };
   /** Every open instance of an IO class. Closing one frees its pins and its hardware. */
   readonly handles = new Set<{ readonly name: string; close(): void }>();
+  hasEnded = false;
   private readonly states = new Map<string, unknown>();
 
   constructor(board: VirtualBoard) {
@@ -18,6 +19,12 @@ export class Boot {
   stateOf<T>(driver: string, make: () => T): T {
     if (!this.states.has(driver)) this.states.set(driver, make());
     return this.states.get(driver) as T;
+  }
+
+  end(): void {
+    this.hasEnded = true;
+    this.timers.clearAll();
+    for (const handle of [...this.handles]) handle.close();
   }
 
   countOpen(name: string): number {

@@ -23,6 +23,12 @@ export class SimulatedClock {
     return Math.floor(this.origin + this.wiring.board.time + 5e-4);
   }
 
+  /** @internal A chip forgets the time when it loses its power. */
+  powerOn(): void {
+    const { target, board } = this.wiring;
+    if (target) this.origin = UNSET[target.chip.family] - board.time;
+  }
+
   /** As `Time.set` does: a `Date`, or ms since 1970. */
   set(time: Date | number): void {
     this.wiring.checkAlive();

@@ -12,6 +12,7 @@ import type { HostTimers } from "./host-timers.js";
 import { SimulatedI2C } from "./i2c-target.js";
 import { setCurrentDevices } from "./modules/current.js";
 import { SimulatedPin } from "./pin.js";
+import { SimulatedPower } from "./power.js";
 import { SimulatedPWM } from "./pwm-output.js";
 import { SimulatedSerial } from "./serial-peer.js";
 import { SimulatedSPI } from "./spi-target.js";
@@ -34,10 +35,12 @@ export class SimulatedDevices {
   readonly storage: SimulatedStorage;
   /** The access points, the servers and the record of the radio. */
   readonly network: SimulatedNetwork;
+  /** The chip's supply: resets, power cuts, and the memory that outlasts deep sleep. */
+  readonly power: SimulatedPower;
   /** @internal */
   readonly wiring: Wiring;
   /** @internal Whatever a restart of the chip loses. Everything else here outlasts one. */
-  readonly boot: Boot;
+  boot: Boot;
   /** @internal */
   readonly config: Readonly<Record<string, unknown>>;
   /** @internal While the simulation is calling the firmware or a script, and not the test that started it. */
@@ -54,6 +57,7 @@ export class SimulatedDevices {
     this.storage = new SimulatedStorage(this.wiring);
     this.network = new SimulatedNetwork(this.wiring);
     this.boot = new Boot(board);
+    this.power = new SimulatedPower(this);
     if (target) board.interrupts.refusalOf = (pin, pull) => interruptRefusal(target.chip, pin, pull);
     setCurrentDevices(this);
   }
@@ -142,6 +146,14 @@ export class SimulatedDevices {
   powerOn(): void {
     const { ssid } = this.config;
     if (typeof ssid === "string" && ssid !== "") this.network.joinBeforeMain(ssid);
+    this.power.announce();
+  }
+
+  /** @internal Ends one boot's use of every device. The radio goes first, so that no socket says goodbye. */
+  powerOff(): void {
+    this.network.powerOff();
+    this.boot.end();
+    this.boot = new Boot(this.wiring.board);
   }
 
   /** @internal */

@@ -47,6 +47,11 @@ export class HostTimers {
     if (this.forget(id)) this.arm();
   }
 
+  clearAll(): void {
+    for (const id of this.entries.keys()) this.forget(id);
+    this.arm();
+  }
+
   private forget(id: object): boolean {
     if (!this.entries.delete(id)) return false;
     this.board.release(id);

@@ -19,6 +19,8 @@ export function currentDevices(): SimulatedDevices | undefined {
 
 export function requireDevices(call: string): SimulatedDevices {
   const devices = holder[KEY];
+  // What is left of a boot that has ended must not reach a device.
+  if (devices?.isInControl) devices.wiring.board.checkRunning();
   if (devices) return devices;
   throw new Error(
     `${call} was called while no simulation is running. Call it from main() or later, not as its module loads.`,

@@ -38,6 +38,7 @@ class Worker {
 
   private startNext(): void {
     const { board } = this.devices.wiring;
+    const { boot } = this.devices;
     const job = this.waiting.shift();
     this.busyUntil = undefined;
     if (!job) return;
@@ -46,8 +47,9 @@ class Worker {
     const transfer = request && !isCancelled ? job.link.begin(request.call, request.written ?? [], bytes) : undefined;
     this.busyUntil = board.time + (transfer?.duration ?? 0);
     board.inHardware(this.busyUntil, () => {
+      if (boot.hasEnded) return;
       const failure = isCancelled ? "it was closed before the transfer began." : transfer?.finish();
-      board.inEventLoop(board.time, () => job.complete(failure, bytes));
+      board.inEventLoop(board.time, () => void (boot.hasEnded || job.complete(failure, bytes)));
       this.startNext();
     });
   }

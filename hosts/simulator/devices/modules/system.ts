@@ -25,19 +25,14 @@ export default class System {
   }
 
   static restart(): void {
-    endRun("System.restart()");
+    requireDevices("System.restart()").power.restartFromFirmware();
   }
 
-  /** Only an ESP8266 sleeps. */
+  /** Only an ESP8266 sleeps, from the event loop and until a reset: the SDK passes no time on to its C. */
   static deepSleep(): void {
-    const { wiring } = requireDevices("System.deepSleep()");
-    if (wiring.target?.chip.family === "esp8266") endRun("System.deepSleep()");
-    else wiring.note("System.deepSleep() does nothing on an ESP32.");
+    const { wiring, power } = requireDevices("System.deepSleep()");
+    const { board, target } = wiring;
+    if (target?.chip.family === "esp8266") board.inEventLoop(board.time, () => power.port.deepSleep(Infinity, -1, 0));
+    else wiring.note("System.deepSleep() does nothing on an ESP32. Use xs-rtos's deepSleep().");
   }
-}
-
-/** A fault, since firmware that went on from here would do what no board does. */
-function endRun(call: string): void {
-  const { board } = requireDevices(call).wiring;
-  board.port.fault(new Error("The chip would start again here, which ends the simulation."), call);
 }

@@ -1,0 +1,81 @@
+import PWM from "embedded:io/pwm";
+import { expect, test } from "@jest/globals";
+import { configure, deepSleep, delay, Interrupt, keepAwake, log, now, spawn, spend } from "xs-rtos";
+import { simulate } from "xs-rtos/simulator";
+
+const target = "esp32/esp32c3";
+
+test("the estimate matches a calculation by hand", async () => {
+  function main() {
+    configure({ lightSleep: true, overrunBudget: Infinity });
+    spawn({ name: "sample" }, function* () {
+      spend(100);
+      const release = keepAwake("warming up");
+      yield* delay(400);
+      release();
+      yield* delay(500);
+      deepSleep({ ms: 59_000 });
+    });
+  }
+  const currents = { active: 30, idle: 20, lightSleep: 1, deepSleep: 0.01, board: 0.05 };
+  const simulation = simulate(main, { target, currents, battery: 1000, bootTime: 200, pointCost: 0 });
+  await simulation.runFor(10 * 60_000 - 0.001);
+  const { times, boots, meanCurrent, batteryLife, awake } = simulation.energy;
+
+  expect({ boots, times, awake }).toEqual({
+    boots: 10,
+    times: { active: expect.closeTo(1000), idle: 4000, lightSleep: 5000, deepSleep: expect.closeTo(590_000), off: 0 },
+    awake: [
+      { reason: "warming up", time: 4000 },
+      { reason: 'running task "sample"', time: 1000 },
+    ],
+  });
+  // Each minute takes (200 + 100) × 30 + 400 × 20 + 500 × 1 + 59,000 × 0.01 = 18,090 mA ms, or 0.3015 mA.
+  expect(meanCurrent).toBeCloseTo(0.3015 + 0.05, 6);
+  expect(batteryLife).toBeCloseTo(118.54, 2);
+});
+
+test("light sleep keeps deadlines and pin interrupts", async () => {
+  const simulation = simulate(
+    () => {
+      configure({ lightSleep: true });
+      new Interrupt({ pin: 4, edge: "rising" }, () => log("edge", Math.floor(now())));
+      spawn({}, function* () {
+        yield* delay(500);
+        log("woke", Math.floor(now()));
+      });
+    },
+    { target },
+  );
+  simulation.setPin(4, 1, 200);
+  await simulation.runFor(1000);
+  expect(simulation.logs).toEqual(["edge 200", "woke 500"]);
+  expect(simulation.energy.times.lightSleep).toBeGreaterThan(999);
+});
+
+test.each<[string, () => unknown]>([
+  ["light sleep is off", () => configure({ lightSleep: false })],
+  ["an open PWM", () => new PWM({ pin: 4 })],
+  ["keepAwake()", () => [keepAwake(), keepAwake()].slice(1).forEach((release) => (release(), release()))],
+  ["waits too short to sleep in", () => new Interrupt({ period: 2 }, () => {})],
+])("the chip is kept awake by %s", async (reason, hold) => {
+  const simulation = simulate(() => (configure({ lightSleep: true }), hold()), { target });
+  await simulation.runFor(1000);
+  const { times, awake } = simulation.energy;
+  expect([times.lightSleep, awake[0].reason]).toEqual([0, reason]);
+  expect(awake[0].time).toBeGreaterThan(990);
+});
+
+test("the radio holds off light sleep, and its time is charged on top", async () => {
+  const currents = { idle: 20, connected: 4, active: 0 };
+  const simulation = simulate(() => configure({ lightSleep: true }), { target, currents, config: { ssid: "Home" } });
+  await simulation.runFor(1000);
+  expect(simulation.energy).toMatchObject({ meanCurrent: expect.closeTo(24), awake: [{ reason: "Wi-Fi" }] });
+});
+
+test("what cannot be done or estimated is a clear error", () => {
+  simulate(() => {}, { target: "esp8266" });
+  expect(() => configure({ lightSleep: true })).toThrow(/esp8266 has no light sleep.*deepSleep/);
+  expect(() => simulate(() => {}, { target: "none" }).energy).toThrow(/needs a target/);
+  expect(() => simulate(() => {}, { currents: { sleep: 1 } as object })).toThrow(/each option must be one of active/);
+});
