@@ -137,6 +137,7 @@ function judge({ pointCost, tasks, at, suspends, timeout }: ValueOf<typeof progr
         try {
           yield* performAll(self, statement.body, within);
         } catch (error) {
+          goOn(self, within);
           if (within && error === self.lastError) self.lastError = undefined;
           yield* performAll(self, statement.after, within);
         }
