@@ -130,7 +130,8 @@ export function boardFigures(board) {
       core: bytes("sizes/core.ts#size"),
       whole: bytes("sizes/whole.ts#size", {}, LARGE_HEAP),
     },
-    ...(board === "lx106" && { soak: () => run("soak.ts#soak", { duration: 3_600_000 }) }),
+    // Its tasks nest little, and need the heap that a deeper stack would take.
+    ...(board === "lx106" && { soak: () => run("soak.ts#soak", { duration: 3_600_000 }, { stackSlots: 320 }) }),
   };
 }
 
