@@ -150,14 +150,14 @@ test("crc gives the check values of the catalogue of CRCs, also in pieces", () =
   expect(crcs[0].checksum(new DataView(digits, 4))).toBe(0xf4);
 });
 
-test("System has timers, and a restart ends the run", async () => {
+test("System has timers, and a restart boots the chip again", async () => {
   const simulation = emptyBoard();
   const times = [];
   const interval = System.setInterval(() => times.push(Time.ticks), 10);
   System.setTimeout(() => System.clearInterval(interval), 25);
   System.setTimeout(() => System.restart(), 50);
-  await expect(simulation.runFor(100)).rejects.toThrow("System.restart() failed");
-  expect(times).toEqual([10, 20]);
+  await simulation.runFor(100);
+  expect({ times, boots: simulation.devices.power.boots }).toEqual({ times: [10, 20], boots: 2 });
 });
 
 test("a module's config shows each simulation's settings over the manifest's", () => {
