@@ -33,8 +33,10 @@ static uint32_t restedMicroseconds, restlessTurns;
 static bool onIdle(void) {
   int core = xPortGetCoreID();
   servedAt[core] = xTaskGetTickCount();
-  if (core == restingCore) xsRtosEndRest();
-  return true;
+  if (core != restingCore) return true;
+  xsRtosEndRest();
+  /* The idle task may get here only in the next rest. True would have it halt the CPU then, until a tick. */
+  return false;
 }
 
 bool xsRtosPrepareRests(void) {
