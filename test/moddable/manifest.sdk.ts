@@ -78,8 +78,9 @@ test("a manifest that asks for the LED's rainbow gets it", async () => {
     "main.js": "export default function () {}",
     "manifest.json": { config: { led: { rainbow: true } } },
   });
-  await succeed(project, process.execPath, [CLI, "build", "main.js", "--target", "esp32/esp32c3"]);
-  expect(await link(join(project, "build"), "esp32/esp32c3")).toMatchObject({ hasRainbow: true });
+  const built = folderWith({}, "built");
+  await succeed(project, process.execPath, [CLI, "build", "main.js", "--target", "esp32/esp32c3", "--out", built]);
+  expect(await link(built, "esp32/esp32c3")).toMatchObject({ hasRainbow: true });
 });
 
 test.each([
