@@ -2,31 +2,35 @@
  * Which code `preemptible` can reach: all that is imported by a file which itself uses it, or imports one that does.
  * A package counts as a whole, since which of its files is loaded depends on who asks.
  */
-import { existsSync, readdirSync, readFileSync, realpathSync, statSync } from "node:fs";
+import { type Dirent, existsSync, readdirSync, readFileSync, realpathSync, statSync } from "node:fs";
 import { dirname, join, sep } from "node:path";
 import ts from "typescript";
 import { partOf } from "../../package-files.js";
 import { isRelative, type Resolver } from "../../resolver/resolver.js";
 import { installedSdk, isDependency, isSdkLibrary, pathWithin } from "../../resolver/sdk-files.js";
+import { UserError } from "../../user-error.js";
 import type { Compiler } from "../compiler.js";
 import { descendants } from "../kernel-types.js";
 import { readSourceText } from "../source-text.js";
 
 interface Unit {
-  readonly modified: number | undefined;
   readonly usesIt: boolean;
   readonly specifiers: readonly string[];
-  /** Files, and packages as their package.json. */
-  imports?: readonly string[];
+}
+
+interface Known extends Unit {
+  readonly modified: number | undefined;
+  /** By specifier: a file, a package as its package.json, or false for what is never rewritten. */
+  readonly imports: Map<string, string | false>;
 }
 
 const NAME = "preemptible";
 const SOURCE = /(?<!\.d)\.[cm]?[jt]s$/;
-const NEVER_FIRMWARE = /^(xs-rtos|jest|@jest\/.*|typescript)$/;
+const NEVER_FIRMWARE = /^node:|^(xs-rtos|jest|@jest|typescript)(\/|$)/;
 const PACKAGE_NAME = /^(@[^/]+\/)?[^/.@][^/:]*(?=\/|$)/;
 
 export class Reach {
-  private readonly units = new Map<string, Unit>();
+  private readonly units = new Map<string, Known>();
 
   constructor(
     private readonly compiler: Compiler,
@@ -37,30 +41,38 @@ export class Reach {
   from(roots: readonly string[]): Set<string> {
     const importers = new Map<string, string[]>();
     const users: string[] = [];
+    const importsOf = (path: string): string[] =>
+      [...this.units.get(path)!.imports.values()].filter((each) => each !== false);
     closure(roots, (path) => {
-      const unit = this.refresh(path);
-      if (unit.usesIt) users.push(path);
-      for (const each of unit.imports!) importers.set(each, [...(importers.get(each) ?? []), path]);
-      return unit.imports!;
+      if (this.refresh(path).usesIt) users.push(path);
+      for (const each of importsOf(path)) importers.set(each, [...(importers.get(each) ?? []), path]);
+      return importsOf(path);
     });
     const leadToUse = closure(users, (path) => importers.get(path) ?? []);
-    return closure([...leadToUse], (path) => this.units.get(path)!.imports!);
+    return closure([...leadToUse], importsOf);
   }
 
   private refresh(path: string): Unit {
     const modified = statSync(path, { throwIfNoEntry: false })?.mtimeMs;
     let unit = this.units.get(path);
-    if (!unit || unit.modified !== modified) this.units.set(path, (unit = { modified, ...read(path) }));
-    // An import that led nowhere may since have been written or installed.
-    if (unit.imports?.length !== unit.specifiers.length) {
-      unit.imports = unit.specifiers.flatMap((specifier) => this.resolve(specifier, path) ?? []);
+    if (!unit || unit.modified !== modified)
+      this.units.set(path, (unit = { ...read(path), modified, imports: new Map() }));
+    // An import that led nowhere is tried again, since it may have been written or installed.
+    for (const specifier of unit.specifiers) {
+      const found = unit.imports.get(specifier) ?? this.resolve(specifier, path);
+      if (found !== undefined) unit.imports.set(specifier, found);
     }
     return unit;
   }
 
-  private resolve(specifier: string, importer: string): string | undefined {
-    const file = isPackage(importer) ? undefined : this.findFile(specifier, importer);
-    if (file) return SOURCE.test(file) && isRewritable(file) ? realpathSync(file) : undefined;
+  private resolve(specifier: string, importer: string): string | false | undefined {
+    try {
+      const file = isPackage(importer) ? undefined : this.findFile(specifier, importer);
+      if (file) return SOURCE.test(file) && isRewritable(file) && realpathSync(file);
+    } catch (error) {
+      // A faulty manifest or tsconfig.json is reported when a file of its project is compiled.
+      if (!(error instanceof UserError)) throw error;
+    }
     const [name] = PACKAGE_NAME.exec(specifier) ?? [];
     return name && findAbove(dirname(importer), join("node_modules", name, "package.json"));
   }
@@ -100,9 +112,17 @@ export function isInReach(reach: ReadonlySet<string>, file: string): boolean {
   return false;
 }
 
-/** Less those of packages, and of hidden folders. */
+function entriesOf(folder: string): Dirent[] {
+  try {
+    return readdirSync(folder, { withFileTypes: true });
+  } catch {
+    return [];
+  }
+}
+
+/** Less those of packages, and of folders that are hidden or cannot be read. */
 export function sourcesIn(folder: string): string[] {
-  return readdirSync(folder, { withFileTypes: true }).flatMap((entry) => {
+  return entriesOf(folder).flatMap((entry) => {
     if (entry.name.startsWith(".") || entry.name === "node_modules") return [];
     const path = join(folder, entry.name);
     return entry.isDirectory() ? sourcesIn(path) : entry.isFile() && SOURCE.test(path) ? [path] : [];
@@ -123,29 +143,29 @@ function findAbove(folder: string, path: string): string | undefined {
 }
 
 /** Whoever loads a file that cannot be read will say why. Here it may be one that nobody loads. */
-function read(path: string): Omit<Unit, "modified"> {
+function read(path: string): Unit {
   try {
     const { usesIt, specifiers } = isPackage(path) ? readPackage(path) : readFile(path);
     return {
       usesIt,
-      specifiers: specifiers.filter((each) => !NEVER_FIRMWARE.test(PACKAGE_NAME.exec(each)?.[0] ?? "")),
+      specifiers: specifiers.filter((each) => !NEVER_FIRMWARE.test(each)),
     };
   } catch {
     return { usesIt: false, specifiers: [] };
   }
 }
 
-function readFile(file: string): Omit<Unit, "modified"> {
+function readFile(file: string): Unit {
   const text = readSourceText(file);
   const specifiers = ts.preProcessFile(text, true, true).importedFiles.map(({ fileName }) => fileName);
   return { usesIt: namesIt(file, text), specifiers };
 }
 
-function readPackage(file: string): Omit<Unit, "modified"> {
-  const { dependencies, peerDependencies, optionalDependencies } = JSON.parse(readSourceText(file));
+function readPackage(file: string): Unit {
+  const { dependencies, peerDependencies, optionalDependencies, devDependencies } = JSON.parse(readSourceText(file));
   const specifiers = Object.keys({ ...dependencies, ...peerDependencies, ...optionalDependencies });
   const usesIt =
-    specifiers.includes("xs-rtos") &&
+    "xs-rtos" in { ...dependencies, ...peerDependencies, ...devDependencies } &&
     sourcesIn(dirname(file)).some((each) => namesIt(each, readFileSync(each, "utf8")));
   return { usesIt, specifiers };
 }
