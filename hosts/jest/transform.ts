@@ -96,7 +96,9 @@ export default {
     return createHash("sha256").update(JSON.stringify(key)).digest("hex");
   },
 
-  process(text: string, file: string, options: JestOptions): { code: string; map?: string } {
-    return preemptible.finish(file, compileFile(text, file, options), options);
+  process(text: string, file: string, options: JestOptions): { code: string; map?: object } {
+    const { code, map } = preemptible.finish(file, compileFile(text, file, options), options);
+    // Jest takes a map as text too, but its coverage then ignores it.
+    return { code, map: map && JSON.parse(map) };
   },
 };
