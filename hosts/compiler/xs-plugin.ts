@@ -18,6 +18,7 @@ export const INSTALLER = "\0install:";
 
 const ERROR_KEYS = ["name", "message", "stack"];
 const OBJECT_KEYS = Object.getOwnPropertyNames(Object.prototype).filter((key) => !key.startsWith("__"));
+const JSON_MEND = "allowJsonOfPreloaded";
 const OVERRIDES = ["allowErrorOverrides", "allowObjectOverrides"];
 
 /** Every name under which something can inherit a built-in's property. */
@@ -54,6 +55,10 @@ class Adaptation {
     });
     this.isRewritten = this.text.hasChanged();
     if (!rules.isOnXs) return;
+    const importsConfig = program.body.some(
+      (each) => each.type === "ImportDeclaration" && each.source.value === "mc/config",
+    );
+    if (importsConfig || this.globals.has("device")) this.installers.add(JSON_MEND);
     for (const name of SUPPLIED) if (this.globals.has(name)) this.installers.add(name);
     const imports = [
       ...[...this.installers].map(importOf),
@@ -244,7 +249,7 @@ export function xsPlugin(host: "xs" | "like-xs" | "node", globals: Set<string>):
     load(id) {
       if (!id.startsWith(INSTALLER)) return null;
       const name = id.slice(INSTALLER.length);
-      return OVERRIDES.includes(name)
+      return [...OVERRIDES, JSON_MEND].includes(name)
         ? `import { ${name} } from ${portFile("overrides")}; ${name}();`
         : installerOf(name);
     },

@@ -52,3 +52,25 @@ export function assignAll(object: object, ...sources: unknown[]): object {
   }
   return object;
 }
+
+function copyOf(value: unknown, copies: Map<unknown, unknown>): unknown {
+  if (typeof value !== "object" || value === null || "toJSON" in value) return value;
+  if (copies.has(value)) return copies.get(value);
+  const copy = Array.isArray(value) ? new Array(value.length) : {};
+  copies.set(value, copy);
+  for (const [key, item] of Object.entries(value)) define(copy, key, copyOf(item, copies));
+  return copy;
+}
+
+/** XS marks each object as it writes it, and cannot mark one in flash, such as `mc/config` or `device`. */
+export function allowJsonOfPreloaded(): void {
+  const write = JSON.stringify;
+  JSON.stringify = function stringify(value: unknown, replacer?: unknown, space?: string | number): string {
+    try {
+      return write(value, replacer as null, space);
+    } catch (error) {
+      if (!String((error as Error)?.message).endsWith("read only value")) throw error;
+      return write(copyOf(value, new Map()), replacer as null, space);
+    }
+  };
+}

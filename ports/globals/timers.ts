@@ -31,7 +31,11 @@ function checked(callback: Callback): Callback {
 /** As in Node, a delay that is out of range is 1 ms. */
 const interval = (ms: unknown): number => (Number(ms) >= 1 && Number(ms) <= LONGEST ? Math.trunc(Number(ms)) : 1);
 
-export function timersOn(host: TimerClass) {
+export type Timers = Record<"setTimeout" | "setInterval", (callback: Callback, ms?: number) => TimerHandle> &
+  Record<"setImmediate", (callback: Callback) => TimerHandle> &
+  Record<"clearTimeout" | "clearInterval" | "clearImmediate", (handle?: unknown) => void>;
+
+export function timersOn(host: TimerClass): Timers {
   // A preloaded function may hold only constants.
   const Timer = host;
   const start = (callback: Callback, values: unknown[], first: number, repeat: number): TimerHandle =>

@@ -1,6 +1,7 @@
 /** The globals that a build supplies, against Node's own, and how a test shares them with its firmware. */
 import { describe, expect, jest, test } from "@jest/globals";
 import fc from "fast-check";
+import Time from "time";
 import { log, now, spawn } from "xs-rtos";
 import { simulate } from "xs-rtos/simulator";
 import * as base64 from "../../ports/globals/base64.js";
@@ -82,11 +83,16 @@ describe("in a test", () => {
     expect(simulation.now).toBe(0);
   });
 
-  test("a loop that waits for performance.now() ends", async () => {
+  test.each([
+    ["performance.now()", () => performance.now()],
+    ["Date.now()", () => Date.now()],
+    ["Time.ticks", () => Time.ticks],
+  ])("a loop that waits for %s ends", async (_, read) => {
     const simulation = simulate(() =>
       spawn({}, function* () {
-        const wait = (end) => {
-          while (performance.now() < end);
+        const wait = (ms) => {
+          const end = read() + ms;
+          while (read() < end);
         };
         wait(3);
         log(Math.floor(now()));

@@ -29,7 +29,8 @@ const OLD_PACKAGE = `
       typeof root.setTimeout, process.env.NODE_ENV].join();
   };`;
 
-const MAIN = `import { describe } from "old";
+const MAIN = `import config from "mc/config";
+import { describe } from "old";
 class BusError extends Error {
   constructor(message: string) { super(message); this.name = "BusError"; this.stack = "own stack"; }
 }
@@ -38,6 +39,7 @@ const point = { x: 1 } as any;
 point.toString = () => "a point";
 const counts: Record<string, number> = {};
 for (const word of ["constructor", "valueOf"]) counts[word] = 1;
+console.log(JSON.stringify({ config }), config);
 console.log(describe());
 console.log(String(new BusError("late")), new BusError("").stack, Object.assign(new TypeError("t"), { name: "Named" }).name);
 console.log(new Stack().push(1), String(point), counts, typeof (globalThis as any).Intl);
@@ -48,7 +50,8 @@ queueMicrotask(() => console.log("job"));
 await new Promise((resolve) => setTimeout(resolve, 3_000));
 console.log("waited", Math.round((performance.now() - start) / 1000), (await import("./later.js")).word);`;
 
-const LOG = `none,own slice,own fill,bytes,Failure: no,undefined,undefined,function,production
+const LOG = `{"config":{"format":"RGB565LE","rotation":0}} {"format":"RGB565LE","rotation":0}
+none,own slice,own fill,bytes,Failure: no,undefined,undefined,function,production
 BusError: late own stack Named
 -1 a point {"constructor":1,"valueOf":1} undefined
 base64 5% [2]

@@ -8,7 +8,14 @@ export const HOW_TO_SCRIPT = "Script it with simulate()'s devices option, or wit
 /** The most entries that a record of traffic keeps. */
 const RECORD_LENGTH = 1000;
 
+const FREE_READINGS = 1000;
+/** In ms. */
+const READING_COST = 0.01;
+
 export class Wiring {
+  /** How many times the firmware has read a clock with nothing else to move it, and when it last did. */
+  private readings = 0;
+  private lastReadAt = 0;
   hasEnded = false;
   readonly noted = new Set<string>();
 
@@ -38,6 +45,13 @@ export class Wiring {
   /** Keeps the CPU, as a blocking driver does. */
   spend(ms: number): void {
     this.board.port.advance!(ms);
+  }
+
+  /** Called before each reading of a clock. Plain code takes no time, so a loop that polls one would never end. */
+  chargeForPolling(): void {
+    this.readings = this.lastReadAt === this.board.time ? this.readings + 1 : 1;
+    if (this.readings > FREE_READINGS) this.spend(READING_COST);
+    this.lastReadAt = this.board.time;
   }
 
   /** Tells the user something that the firmware may not notice, once. */

@@ -36,3 +36,10 @@ export function currentTarget(): TargetDescription | undefined {
 export function currentChip(): Chip | undefined {
   return currentTarget()?.chip;
 }
+
+/** For a reading of the clock. A test's own readings cost nothing. */
+export function polledDevices(): SimulatedDevices | undefined {
+  const devices = currentDevices();
+  if (devices?.isInControl) devices.wiring.chargeForPolling();
+  return devices;
+}

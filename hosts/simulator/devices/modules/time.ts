@@ -1,11 +1,11 @@
 /** "time" */
 import { expectArguments, toInteger } from "./arguments.js";
-import { currentDevices, requireDevices } from "./current.js";
+import { currentDevices, polledDevices, requireDevices } from "./current.js";
 
 export default class Time {
   /** A signed 32-bit count of ms, which turns negative after 24.8 days. */
   static get ticks(): number {
-    return (currentDevices()?.boot.timers.ticks ?? 0) | 0;
+    return (polledDevices()?.boot.timers.ticks ?? 0) | 0;
   }
 
   static delta(...times: [start: number, end?: number]): number {
@@ -16,7 +16,7 @@ export default class Time {
 
   /** An ESP8266's is the calendar's, and so jumps with `Time.set`. */
   static get microseconds(): number {
-    const devices = currentDevices();
+    const devices = polledDevices();
     if (!devices) return 0;
     const { board, target } = devices.wiring;
     const origin = target?.chip.family === "esp8266" ? devices.clock.origin : board.clockStart;

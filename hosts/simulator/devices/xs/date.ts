@@ -3,7 +3,7 @@
  * code, jest's fake timers and the CLI see the computer's.
  */
 import type { SimulatedDevices } from "../devices.js";
-import { currentDevices } from "../modules/current.js";
+import { currentDevices, polledDevices } from "../modules/current.js";
 import { define } from "./define.js";
 
 type Method = (this: Date, ...values: number[]) => unknown;
@@ -36,7 +36,7 @@ export function addVirtualDate(): void {
   }
 
   function timeOf(devices: SimulatedDevices, values: unknown[]): unknown {
-    if (values.length === 0) return devices.clock.now;
+    if (values.length === 0) return polledDevices()!.clock.now;
     if (values.length > 1) return Real.UTC(...(values as [number, number])) - offsetOf(devices);
     return typeof values[0] === "string" ? parseLocal(values[0]) : values[0];
   }
@@ -48,7 +48,7 @@ export function addVirtualDate(): void {
     },
     apply: (): string => new Virtual().toString(),
   });
-  define(Real, { now: () => inControl()?.clock.now ?? now(), parse: parseLocal });
+  define(Real, { now: () => (inControl() ? polledDevices()!.clock.now : now()), parse: parseLocal });
   define(Real.prototype, { constructor: Virtual });
   addLocalTime(Real);
   define(globalThis, { Date: Virtual });
