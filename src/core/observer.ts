@@ -12,13 +12,16 @@ export interface Observer {
   taskChanged?(task: Task): void;
   /** The task is about to block until `deadline` at most, and its own stack is still the current one. */
   blocking?(task: Task, deadline: number): void;
-  /** Whose code runs from now on: a task's, a handler's or timer callback's, the host's, or (null) nobody's. */
-  running?(who: Task | Described | null): void;
+  /**
+   * Whose code runs from now on: a task's, a handler's or timer callback's, the host's, or (null) nobody's. `dueAt` is
+   * when a handler's interrupt came, or a timer expired.
+   */
+  running?(who: Task | Described | null, dueAt?: number): void;
   ownerChanged?(mutex: Described, owner: Task | null): void;
   /** A queue's, semaphore's or buffer's count changed. */
   countChanged?(object: Described, count: number): void;
-  /** A periodic task finished the job released at `release`, by waiting again. */
-  jobFinished?(task: Task, period: number, release: number): void;
+  /** A periodic task finished the job for `release`, by waiting again. It was due at `dueAt`, if it skipped releases. */
+  jobFinished?(task: Task, period: number, release: number, dueAt: number): void;
   warned?(warning: Warning): void;
   faulted?(error: unknown, origin: Described): void;
 }
@@ -46,7 +49,10 @@ export function resetObservers(): void {
 }
 
 function combine(all: Observer[]): void {
-  type Methods = Record<string, ((first: unknown, second: unknown, third: unknown) => void) | undefined>;
+  type Methods = Record<
+    string,
+    ((first: unknown, second: unknown, third: unknown, fourth: unknown) => void) | undefined
+  >;
   observers = all;
   if (all.length < 2) {
     observer = all[0] ?? null;
@@ -56,8 +62,8 @@ function combine(all: Observer[]): void {
   for (const method of METHODS.split(" ")) {
     const listeners = (all as Methods[]).filter((each) => each[method]);
     if (listeners.length === 0) continue;
-    combined[method] = (first, second, third) => {
-      for (let i = 0; i < listeners.length; i++) listeners[i][method]!(first, second, third);
+    combined[method] = (first, second, third, fourth) => {
+      for (let i = 0; i < listeners.length; i++) listeners[i][method]!(first, second, third, fourth);
     };
   }
   observer = combined;

@@ -9,6 +9,7 @@ import { observer } from "./observer.js";
 import { type Op, SWITCH } from "./op.js";
 import { warn } from "./reports.js";
 import { guarded, running } from "./scheduler.js";
+import { explainLateness, watchForSuspects } from "./suspects.js";
 import { blockUntil, checkMayWait } from "./waitable.js";
 
 export interface PeriodOptions {
@@ -27,6 +28,8 @@ export class Period extends Sleep {
   private readonly catchUp: boolean;
   /** The number of the release that the task is working on. */
   private index = 0;
+  /** The first release that this round of work stands for, if it has skipped some. Kept only for an observer. */
+  declare private firstIndex?: number;
 
   constructor(period: number, options: PeriodOptions = {}) {
     super();
@@ -37,12 +40,13 @@ export class Period extends Sleep {
     this.period = period;
     this.start = start;
     this.catchUp = Boolean(options.catchUp);
+    watchForSuspects();
   }
 
   /** @internal */
   $wait(): unknown {
     if (guarded) checkMayWait(this, undefined);
-    observer?.jobFinished?.(running, this.period, this.timeOf(this.index));
+    observer?.jobFinished?.(running, this.period, this.timeOf(this.index), this.timeOf(this.firstIndex ?? this.index));
     const release = this.timeOf(this.index + 1);
     const time = now();
     return time < release ? blockUntil(this, release) : this.advance(time, time > release);
@@ -79,7 +83,8 @@ export class Period extends Sleep {
 
   private advance(time: number, finishedLate: boolean): number {
     let skipped = 0;
-    this.index++;
+    const first = ++this.index;
+    if (observer) this.firstIndex = first;
     if (!this.catchUp && time >= this.timeOf(this.index + 1)) {
       skipped = Math.max(1, Math.floor((time - this.timeOf(this.index)) / this.period));
       this.index += skipped;
@@ -87,9 +92,8 @@ export class Period extends Sleep {
     }
     const count = finishedLate ? skipped + 1 : skipped;
     if (count) {
-      const message =
-        `${running.describe()} missed ${count} of its ${this.period} ms deadlines. ` +
-        "Raise its priority, lengthen its period or shorten the work.";
+      const cause = explainLateness(running, this.timeOf(finishedLate ? first - 1 : first), time);
+      const message = `${running.describe()} missed ${count} of its ${this.period} ms deadlines. ${cause}`;
       warn(running, { kind: "missed-deadline", task: running, count, message });
     }
     return skipped;

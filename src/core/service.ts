@@ -27,6 +27,21 @@ let sliceEnd = 0;
 /** The fraction of a slice by which the race finder moves the boundaries. */
 let slicePhase = 0;
 
+/** Told whose code ran from `start` to `end`, and for how much of that the timer had been due. */
+let noteRun: ((who: Served, start: number, end: number, unbroken: number) => void) | null = null;
+
+export function sampleRunsWith(note: typeof noteRun): void {
+  noteRun = note;
+}
+
+/** @inline */
+function sample(last: Served, time: number): void {
+  const lateness = earliest ? time - (armedAt || earliest.time) : time - (armedAt || time);
+  // A turn that begins late has been held up by the host, and one that begins on time follows a rest.
+  if (last !== HOST) noteRun!(last, servicedAt, time, lateness);
+  else if (lateness >= 1) noteRun!(last, time - lateness, time, lateness);
+}
+
 /** @inline True if the turn must begin with a service. */
 export function beginTurn(): boolean {
   servicedAt = turnStart = readClock!();
@@ -41,6 +56,7 @@ export function beginTurn(): boolean {
 /** `last` is whose code ran last. */
 export function service(last: Served): void {
   const time = readClock!();
+  if (noteRun) sample(last, time);
   if (time - servicedAt > overrunBudget) reportOverrun(last, time - servicedAt);
   else servicedAt = time;
   if (hostDepth) checkBalancedOutsideTasks();

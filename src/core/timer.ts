@@ -7,6 +7,7 @@ import { observer } from "./observer.js";
 import { describe } from "./op.js";
 import type { Port } from "./port.js";
 import { fault, warn, watchResult } from "./reports.js";
+import { explainLateness, watchForSuspects } from "./suspects.js";
 
 export interface TimerOptions {
   name?: string;
@@ -26,6 +27,11 @@ let firstTicket = 0;
 /** When the last callback ended, by the clock of `spellOn`. */
 let spellEnd = 0;
 let spellOn: Port | null = null;
+/** How long the last report of a skip took. It stands for the kernel's own costs, which the simulator does not have. */
+let reportTime = 0;
+let reportsInSpell = 0;
+/** Each report in a spell leaves the tasks this many times its own time, or the reports would fill the gap. */
+const GAP_PER_REPORT = 3;
 
 /** The callback runs after interrupt handlers and ahead of every task. It may make any call that does not wait. */
 export class Timer extends Alarm {
@@ -56,6 +62,7 @@ export class Timer extends Alarm {
     checkFunction(this.describe(), "the callback", callback);
     this.period = options.period;
     this.repeat = Boolean(options.repeat);
+    if (this.repeat) watchForSuspects();
   }
 
   /** Whether the callback is still to run. */
@@ -107,16 +114,20 @@ export class Timer extends Alarm {
     this.expiries = 0;
     if (!expiries) return;
     const dueAt = this.repeat ? this.origin + (this.index - expiries) * this.period : this.time;
-    if (dueAt > spellEnd || spellOn !== port) firstTicket += MAX_RUNS_IN_A_SPELL;
+    if (dueAt > spellEnd || spellOn !== port) {
+      firstTicket += MAX_RUNS_IN_A_SPELL;
+      reportsInSpell = 0;
+      if (spellOn !== port) reportTime = 0;
+    }
     if (this.nextTicket < firstTicket) this.nextTicket = firstTicket;
-    if (this.nextTicket < firstTicket + MAX_RUNS_IN_A_SPELL) return this.fire(expiries - 1);
-    this.reportSkipped(this.skip(this.repeat ? expiries : this.scheduleAfter(now())));
+    if (this.nextTicket < firstTicket + MAX_RUNS_IN_A_SPELL) return this.fire(expiries - 1, dueAt);
+    this.reportSkipped(this.skip(this.repeat ? expiries : this.scheduleAfter(now())), dueAt);
   }
 
-  private fire(skipped: number): void {
+  private fire(skipped: number, dueAt: number): void {
     const callback = this.callback;
     this.nextTicket++;
-    observer?.running?.(this);
+    observer?.running?.(this, dueAt);
     if (skipped) this.skip(skipped);
     try {
       const result: unknown = callback(this);
@@ -128,9 +139,7 @@ export class Timer extends Alarm {
     spellEnd = now();
     // Expiries that have passed during its own callback would otherwise run it again at once, and for ever.
     if (this.before && this.time <= spellEnd) skipped += this.skip(this.scheduleAfter(spellEnd));
-    if (!skipped) return;
-    this.reportSkipped(skipped);
-    spellEnd = now();
+    if (skipped) this.reportSkipped(skipped, dueAt);
   }
 
   /** Moves it to the first of its expiries after `time`. Returns how many that passes over, which is at least one. */
@@ -149,9 +158,14 @@ export class Timer extends Alarm {
     return count;
   }
 
-  private reportSkipped(count: number): void {
-    const message = `${this.describe()} skipped ${count} expiries. Lengthen its period, or shorten the plain functions.`;
+  private reportSkipped(count: number, dueAt: number): void {
+    const time = now();
+    const gapEnd = time + reportTime * (1 + GAP_PER_REPORT * ++reportsInSpell);
+    if (this.repeat && this.before && this.time < gapEnd) count += this.skip(this.scheduleAfter(gapEnd));
+    const message = `${this.describe()} skipped ${count} expiries. ${explainLateness(this, dueAt, time)}`;
     warn(this, { kind: "missed-deadline", count, message });
+    spellEnd = now();
+    reportTime = spellEnd - time;
   }
 
   /** @internal */

@@ -126,6 +126,12 @@ describeEachBoard("firmware", (board) => {
     expect(faults[0]).toMatch(/stack of \d+ slots.*--stack.*"stack"[^]*nesting\.ts:4/);
   });
 
+  test("timers that ask for all of the CPU leave a task some of it", async () => {
+    const { rows } = await run("slow-timers", { forMs: 3000 });
+    expect(rows).toHaveLength(5);
+    for (const [rounds] of rows) expect(rounds).toBeGreaterThanOrEqual(4);
+  });
+
   test("an idle hour is skipped", async () => {
     const { rows, instructions } = await run("sleeper");
     expect(rows[0][0] - 3_600_000).toBeGreaterThanOrEqual(0);
