@@ -81,7 +81,11 @@ function format({ tasks, utilization }: ScheduleAnalysis): string {
       ...(task.deadline === Infinity ? ["-"] : [formatMs(task.deadline), task.meetsDeadline ? "met" : "MISSED"]),
     ]);
   const late = tasks.filter((task) => !task.meetsDeadline).length;
-  const verdict = late ? `${late} of ${tasks.length} can miss a deadline` : "every deadline is met";
+  const unbounded = tasks.filter((task) => task.meetsDeadline && task.worstResponse === Infinity).length;
+  const behind = unbounded
+    ? `, but ${unbounded} that ${unbounded > 1 ? "have" : "has"} none can fall behind for ever`
+    : "";
+  const verdict = late ? `${late} of ${tasks.length} can miss a deadline` : `every deadline is met${behind}`;
   const header = ["task", "priority", "period", "cost", "blocking", "CPU", "worst response", "deadline", ""];
   return `${formatTable([header, ...rows])}\nUtilization is ${formatShare(utilization)}, and ${verdict}.`;
 }

@@ -84,6 +84,7 @@ export class EnergyMeter {
     if (reasons.length === 0 && untilNext < MIN_LIGHT_SLEEP) reasons.push("waits too short to sleep in");
     this.rests[reasons.length > 0 ? "idle" : "lightSleep"] += ms;
     for (const reason of reasons) this.keptAwake(reason, ms);
+    for (const listener of power.restListeners) listener(ms, reasons.length === 0);
   }
 
   keptAwake(reason: string, ms: number): void {

@@ -8,7 +8,7 @@ import { type Lane, type Span, type Trace, TRACE_VERSION } from "./trace.js";
  * Each group is shown as a process. Threads are numbered after them: a thread that shares its process's number is
  * taken for its main one.
  */
-const GROUPS = ["Tasks", "Interrupts and timers", "Priority boosts", "Mutexes", "Counts", "Warnings"];
+const GROUPS = ["Tasks", "Interrupts and timers", "Priority boosts", "Mutexes", "Counts", "Warnings", "Power"];
 const GROUP_OF: Readonly<Record<Lane["kind"] | "boost", number>> = {
   task: 1,
   handler: 2,
@@ -16,6 +16,7 @@ const GROUP_OF: Readonly<Record<Lane["kind"] | "boost", number>> = {
   mutex: 4,
   count: 5,
   note: 6,
+  power: 7,
 };
 
 export function toChromeTrace(trace: Trace): string {
@@ -50,6 +51,7 @@ function eventOf([start, end, kind, detail]: Span, lane: string, pid: number, ti
   const ts = from / 1000;
   if (kind === "count") return { ph: "C", ts, pid, name: lane, args: { count: detail } };
   if (kind === "warning" || kind === "fault") return { ph: "i", ts, pid, tid, s: "t", cat: kind, name: detail };
+  if (kind === "boot") return { ph: "i", ts, pid, tid, s: "t", cat: kind, name: `boot: ${detail}` };
   const dur = (Math.round(end * 1e6) - from) / 1000;
   return { ph: "X", ts, dur, pid, tid, cat: kind, name: sliceName(kind, detail, lane) };
 }

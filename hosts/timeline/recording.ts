@@ -2,15 +2,17 @@
 import { tap, type TapEvent } from "../../ports/common/tap.js";
 import type { VirtualBoard } from "../../ports/virtual/virtual-board.js";
 import { checkInteger, checkOptions } from "../../src/core/checks.js";
-import { readClock } from "../../src/core/host.js";
 import { listNewestLock } from "../../src/core/locks.js";
 import { observe } from "../../src/core/observer.js";
 import { tasks } from "../../src/core/task.js";
 import type { TaskTiming } from "../analysis/task-timing.js";
+import { currentDevices } from "../simulator/devices/modules/current.js";
 import type { Simulation } from "../simulator/simulation.js";
-import { type Account, Statistics } from "./statistics.js";
+import { listenToPower, onRunClock } from "./boots.js";
+import { Statistics } from "./statistics.js";
 import { formatSummary } from "./summary.js";
 import { DEFAULT_MAX_EVENTS, Timeline } from "./timeline.js";
+import { timingsOf, toNanoseconds } from "./timings.js";
 import { writeTrace } from "./trace-file.js";
 
 /**
@@ -21,7 +23,7 @@ export function listen(board: VirtualBoard, listener: (time: number, event: TapE
   const ids = new WeakMap<object, number>();
   let lastId = 0;
   const observer = tap(
-    (...event) => listener(board.time, event),
+    (...event) => listener(board.time, onRunClock(event, board.bootTime)),
     (object) => ids.get(object) ?? (ids.set(object, ++lastId), lastId),
   );
   listNewestLock();
@@ -29,7 +31,10 @@ export function listen(board: VirtualBoard, listener: (time: number, event: TapE
     observer.taskChanged(task);
     for (let mutex = task.held; mutex; mutex = mutex.nextHeld) observer.ownerChanged(mutex, task);
   }
-  return observe(observer);
+  const { power } = currentDevices()!;
+  if (power.state !== "on") listener(board.time, ["power", power.state, power.port.bootCause()]);
+  const stops = [observe(observer), listenToPower(power, () => board.time, listener)];
+  return () => stops.forEach((stop) => stop());
 }
 
 export interface RecordOptions {
@@ -43,8 +48,8 @@ export interface TaskStatistics {
   /** 0 to 1. */
   readonly cpuShare: number;
   /**
-   * From a release to the next `period.wait()`, or from a wake-up to the next wait. A round still under way counts
-   * so far.
+   * From a release to the next `period.wait()`, or from the deadline or interrupt that woke it to its next wait. A round
+   * still under way counts so far.
    */
   readonly worstResponse: number;
   readonly missedDeadlines: number;
@@ -68,7 +73,7 @@ export class Recording {
       this.timeline.add(time, event);
     });
     // A simulation that is not running has paused at a preemption point, or has nothing to do.
-    this.statistics.add(board.time, ["idle"]);
+    if (!board.isHalted) this.statistics.add(board.time, ["idle"]);
   }
 
   /** Writes the timeline so far: a page if `path` ends in .html, and a trace for Perfetto if it ends in .json. */
@@ -95,15 +100,7 @@ export class Recording {
 
   /** The worst that each task, handler and timer callback was seen to do, for `analyzeSchedule`. */
   timings(): TaskTiming[] {
-    const { accounts, duration } = this.statistics.totals(this.end);
-    const timings = accounts
-      .filter(({ cpuTime, jobs }) => cpuTime > 0 || jobs > 0)
-      .map((each) => timingOf(each, duration));
-    // Whatever holds up a task also pushes its work into the time of those below it.
-    return timings.map((timing) => {
-      const atLeastAsUrgent = timings.filter(({ priority }) => priority >= timing.priority);
-      return { ...timing, blocking: Math.max(...atLeastAsUrgent.map(({ blocking }) => blocking)) };
-    });
+    return timingsOf(this.statistics.totals(this.end));
   }
 
   /** Ends the recording, and keeps what it holds. */
@@ -122,31 +119,12 @@ export class Recording {
   }
 }
 
-function toNanoseconds(ms: number): number {
-  return Math.round(ms * 1e6) / 1e6;
-}
-
-function timingOf(account: Account, duration: number): TaskTiming & { priority: number; blocking: number } {
-  const { kind, name, taskCount, jobs } = account;
-  const isPeriodic = account.period < Infinity;
-  // Without a period, work is taken to come as often as it ever did. Seen once, it comes once in every such run.
-  const period = isPeriodic ? account.period : Math.min(account.shortestGap, duration);
-  return {
-    name,
-    priority: kind === "task" ? account.priority : Infinity,
-    period: Math.max(toNanoseconds(period), 0.000001),
-    cost: toNanoseconds(jobs > 0 ? account.worstCost * (isPeriodic ? taskCount : 1) : account.cpuTime),
-    blocking: toNanoseconds(account.worstBlocking),
-    ...(!isPeriodic && { deadline: Infinity }),
-  };
-}
-
 /** Starts to record a simulation, from its present time. */
 export function record(simulation: Simulation, options: RecordOptions = {}): Recording {
   checkOptions("record()", options, "maxEvents");
   const { maxEvents = DEFAULT_MAX_EVENTS } = options;
   checkInteger("record()", "maxEvents", maxEvents, 1, 2_000_000);
-  if (!simulation?.board || simulation.board.port.now !== readClock) {
+  if (!simulation?.board || simulation.devices !== currentDevices()) {
     throw new Error("record() needs the simulation that is under way. Call it with the result of the last simulate().");
   }
   return new Recording(simulation.board, maxEvents);

@@ -1,5 +1,6 @@
 /** CPU time, response times and missed deadlines, worked out from the events as they pass, in bounded memory. */
 import type { TapEvent, TapState, TaskEvent } from "../../ports/common/tap.js";
+import { Releases } from "./releases.js";
 
 /** Names beyond this many share one account. Tasks of one name always share one. */
 const MAX_NAMES = 1000;
@@ -10,11 +11,13 @@ const HANDLER_LEVEL = 256;
 
 /**
  * A job is one round of work. A periodic task's runs from a release to the next `period.wait()`. Any other task's
- * runs from a wake-up to the next wait, except for a mutex. A handler's is one run. Times are in ms.
+ * runs from when it should have woken to its next wait, except for a mutex. A handler's runs from its interrupt to its
+ * return. Times are in ms.
  */
 export class Account {
   /** The highest base priority that its tasks had last. */
   priority = 0;
+  /** The most tasks that one boot has had. */
   taskCount = 0;
   cpuTime = 0;
   missedDeadlines = 0;
@@ -25,7 +28,11 @@ export class Account {
   worstCost = 0;
   /** The most of a response that went neither to the job nor to work that is at least as urgent. */
   worstBlocking = 0;
+  /** The most CPU time that it has taken without a chance for a more urgent task to run. */
+  longestStretch = 0;
+  /** Between two releases. A task's start is not one, unless another task of its name has started before. */
   shortestGap = Infinity;
+  lastRelease = -Infinity;
   /** How long a job that is still under way has taken. */
   unfinished = 0;
 
@@ -51,7 +58,8 @@ interface Worker {
   state: TapState;
   cpuTime: number;
   job?: Job;
-  lastStart: number;
+  /** The CPU time of the stretch that it is in. */
+  stretch: number;
   /** Set once it has waited on a `Period`. */
   periodic?: {
     readonly period: number;
@@ -70,16 +78,28 @@ export interface Totals {
   /** The time that the kernel gave to the host's event loop while tasks were ready. */
   readonly hostTime: number;
   readonly idleTime: number;
+  readonly deepSleepTime: number;
+  readonly offTime: number;
+  /** The longest that the host's callbacks kept the CPU. Only the simulator tells them from idle time. */
+  readonly longestHostStretch: number;
 }
 
+type Outside = "host" | "idle" | "deep-sleep" | "off";
+
 export class Statistics {
+  private readonly releases = new Releases();
+  /** How many tasks of each account this boot has had. */
+  private readonly spawned = new Map<Account, number>();
   private readonly accounts = new Map<string, Account>();
   private readonly tasks = new Map<number, Worker>();
   private readonly handlers = new Map<Account, Worker>();
   private readonly cpuByLevel = new Float64Array(HANDLER_LEVEL + 1);
   private highestPriority = 0;
-  private readonly outside = { host: 0, idle: 0 };
-  private user: Worker | "host" | "idle" = "host";
+  private readonly outside = { host: 0, idle: 0, "deep-sleep": 0, off: 0 };
+  private user: Worker | Outside = "host";
+  /** Negative during a rest, which is told as it begins. */
+  private hostStretch = 0;
+  private longestHostStretch = 0;
   private since: number;
 
   constructor(private readonly start: number) {
@@ -88,19 +108,31 @@ export class Statistics {
 
   add(time: number, event: TapEvent): void {
     this.charge(time);
+    const dueAt = this.releases.dueAt(time, event);
     switch (event[0]) {
       case "task":
-        return this.taskChanged(time, event);
-      case "runs":
-        return this.switchTo(time, this.tasks.get(event[1]) ?? "host");
+        return this.taskChanged(time, event, dueAt);
+      case "runs": {
+        const task = this.tasks.get(event[1]);
+        if (task && !event[2]) task.stretch = 0;
+        return this.switchTo(time, task ?? "host");
+      }
       case "interrupt":
-      case "timer":
-        return this.switchTo(time, this.handler(event[0], event[2]));
+      case "timer": {
+        const handler = this.handler(event[0], event[2]);
+        this.switchTo(time, handler);
+        return this.startJob(dueAt, handler);
+      }
+      case "power":
+        return this.powerChanged(time, event[1]);
+      case "rest":
+        this.hostStretch = -event[1];
+        return;
       case "host":
       case "idle":
         return this.switchTo(time, event[0]);
       case "job":
-        return this.periodEnded(time, this.tasks.get(event[1]), event[2], event[3]);
+        return this.periodEnded(time, this.tasks.get(event[1]), event[2], event[3], event[4]);
       case "note":
         if (event[1] === "missed-deadline") this.missed(event[3] ? this.tasks.get(event[3]) : this.user, event[4] ?? 1);
     }
@@ -113,16 +145,26 @@ export class Statistics {
   totals(time: number): Totals {
     this.charge(time);
     const copies = new Map([...this.accounts.values()].map((account) => [account, { ...account }]));
-    for (const { account, job, periodic } of this.tasks.values()) {
-      const copy = copies.get(account)!;
-      if (periodic?.phase === "elsewhere") continue;
-      const waited = time - (periodic ? periodic.release : (job?.start ?? time));
-      copy.unfinished = Math.max(copy.unfinished, waited);
-      if (periodic)
-        copy.missedDeadlines += Math.max(0, Math.ceil(waited / periodic.period - 1e-9) - 1 - periodic.reported);
-    }
-    const { host, idle } = this.outside;
-    return { duration: time - this.start, accounts: [...copies.values()], hostTime: host, idleTime: idle };
+    for (const task of this.tasks.values()) addUnfinished(time, task, copies.get(task.account)!);
+    const { outside, longestHostStretch } = this;
+    return {
+      duration: time - this.start,
+      accounts: [...copies.values()],
+      hostTime: outside.host,
+      idleTime: outside.idle,
+      deepSleepTime: outside["deep-sleep"],
+      offTime: outside.off,
+      longestHostStretch,
+    };
+  }
+
+  /** The job that sends the chip to sleep has finished. The others never will. */
+  private powerChanged(time: number, state: "on" | "deep-sleep" | "off"): void {
+    if (typeof this.user !== "string" && !this.user.periodic) this.finishJob(time, this.user);
+    for (const task of this.tasks.values()) addUnfinished(time, task, task.account);
+    this.tasks.clear();
+    this.spawned.clear();
+    this.switchTo(time, state === "on" ? "host" : state);
   }
 
   private charge(time: number): void {
@@ -132,39 +174,44 @@ export class Statistics {
     const user = this.user;
     if (typeof user === "string") {
       this.outside[user] += elapsed;
+      if (user === "host" || user === "idle")
+        this.longestHostStretch = Math.max(this.longestHostStretch, (this.hostStretch += elapsed));
     } else {
       user.cpuTime += elapsed;
       user.account.cpuTime += elapsed;
+      user.account.longestStretch = Math.max(user.account.longestStretch, (user.stretch += elapsed));
       this.cpuByLevel[user.level] += elapsed;
     }
   }
 
-  private switchTo(time: number, next: Worker | "host" | "idle"): void {
+  private switchTo(time: number, next: Worker | Outside): void {
     const last = this.user;
-    if (last === next) return;
     if (typeof last !== "string" && last.level === HANDLER_LEVEL) this.finishJob(time, last);
-    if (typeof next !== "string" && next.level === HANDLER_LEVEL) this.startJob(time, next);
+    if (typeof next !== "string" || typeof last !== "string") this.hostStretch = 0;
     this.user = next;
   }
 
-  private taskChanged(time: number, [, number, name, state, , basePriority]: TaskEvent): void {
+  private taskChanged(time: number, [, number, name, state, , basePriority]: TaskEvent, dueAt: number): void {
     let task = this.tasks.get(number);
     if (!task) {
       if (state === "deleted") return;
       this.tasks.set(number, (task = newWorker(this.account("task", name), basePriority)));
-      task.account.taskCount++;
+      const count = (this.spawned.get(task.account) ?? 0) + 1;
+      this.spawned.set(task.account, count);
+      task.account.taskCount = Math.max(task.account.taskCount, count);
     }
     const { account, periodic } = task;
     task.level = basePriority;
     account.priority = account.taskCount > 1 ? Math.max(account.priority, basePriority) : basePriority;
     this.highestPriority = Math.max(this.highestPriority, basePriority);
     if (state === task.state) return;
+    const isFirstStart = task.state === "deleted" && account.cpuTime === 0 && account.jobs === 0;
     task.state = state;
 
     const isActive = state === "ready" || state === "locking";
     if (state === "deleted") this.tasks.delete(number);
     if (!periodic) {
-      if (isActive && !task.job) this.startJob(time, task);
+      if (isActive && !task.job) this.startJob(dueAt, task, !isFirstStart);
       else if (!isActive && task === this.user) this.finishJob(time, task);
       else if (!isActive) task.job = undefined;
     } else if (periodic.phase === "finishing" && state === "blocked") {
@@ -173,13 +220,13 @@ export class Statistics {
       periodic.phase = "working";
       // What the task has used since its last job was the switch away from it, which the next job is charged with.
       const ownCpu = task.job!.ownCpu;
-      task.job = { start: time, ownCpu, urgentCpu: this.cpuFrom(task.level) - (task.cpuTime - ownCpu) };
+      task.job = { start: dueAt, ownCpu, urgentCpu: this.cpuFrom(task.level) - (task.cpuTime - ownCpu) };
     } else if (!isActive) {
       periodic.phase = "elsewhere";
     }
   }
 
-  private periodEnded(time: number, task: Worker | undefined, period: number, release: number): void {
+  private periodEnded(time: number, task: Worker | undefined, period: number, release: number, dueAt: number): void {
     if (!task) return;
     const { account } = task;
     if (account.period === Infinity && account.taskCount === 1) {
@@ -187,7 +234,7 @@ export class Statistics {
       account.jobs = account.worstResponse = account.worstCost = account.worstBlocking = 0;
     }
     account.period = Math.min(account.period, period);
-    if (time >= release) this.finishJob(time, task, release);
+    if (time >= release) this.finishJob(time, task, dueAt);
     this.startJob(time, task);
     task.job!.isBacklog = true;
     const next = release + period;
@@ -206,10 +253,14 @@ export class Statistics {
     if (worker.periodic) worker.periodic.reported += count;
   }
 
-  private startJob(time: number, worker: Worker): void {
-    worker.account.shortestGap = Math.min(worker.account.shortestGap, time - worker.lastStart);
-    worker.lastStart = time;
-    worker.job = { start: time, ownCpu: worker.cpuTime, urgentCpu: this.cpuFrom(worker.level) };
+  /** What ran between `start` and now could not be preempted, so it counts as blocking. */
+  private startJob(start: number, worker: Worker, isRelease = true): void {
+    const { account } = worker;
+    if (isRelease) {
+      account.shortestGap = Math.min(account.shortestGap, Math.abs(start - account.lastRelease));
+      account.lastRelease = start;
+    }
+    worker.job = { start, ownCpu: worker.cpuTime, urgentCpu: this.cpuFrom(worker.level) };
   }
 
   private finishJob(time: number, worker: Worker, release?: number): void {
@@ -249,6 +300,15 @@ export class Statistics {
   }
 }
 
+function addUnfinished(time: number, { job, periodic, cpuTime }: Worker, account: Account): void {
+  if (periodic?.phase === "elsewhere") return;
+  const waited = time - (periodic ? periodic.release : (job?.start ?? time));
+  account.unfinished = Math.max(account.unfinished, waited);
+  if (job && waited > 0) account.worstCost = Math.max(account.worstCost, cpuTime - job.ownCpu);
+  if (periodic)
+    account.missedDeadlines += Math.max(0, Math.ceil(waited / periodic.period - 1e-9) - 1 - periodic.reported);
+}
+
 function newWorker(account: Account, level: number): Worker {
-  return { account, level, state: "deleted", cpuTime: 0, lastStart: -Infinity };
+  return { account, level, state: "deleted", cpuTime: 0, stretch: 0 };
 }

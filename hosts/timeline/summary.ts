@@ -4,7 +4,7 @@ import type { Account, Totals } from "./statistics.js";
 
 const MAX_TASK_ROWS = 16;
 
-export function formatSummary({ duration, accounts, hostTime, idleTime }: Totals): string {
+export function formatSummary({ duration, accounts, hostTime, idleTime, deepSleepTime, offTime }: Totals): string {
   const share = (time: number): string => formatShare(duration > 0 ? time / duration : 0);
   const tasks = accounts.filter(({ kind }) => kind === "task");
   // When there are too many, those that miss deadlines come first, and then those that take the CPU.
@@ -35,6 +35,8 @@ export function formatSummary({ duration, accounts, hostTime, idleTime }: Totals
   );
   if (hostTime > 0) rows.push(["(event loop)", "", share(hostTime)]);
   rows.push(["(idle)", "", share(idleTime)]);
+  if (deepSleepTime > 0) rows.push(["(deep sleep)", "", share(deepSleepTime)]);
+  if (offTime > 0) rows.push(["(off)", "", share(offTime)]);
   return formatTable(rows);
 }
 

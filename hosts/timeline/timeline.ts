@@ -1,6 +1,8 @@
 /** Turns events into spans on lanes. It keeps the newest, because those show how a run went wrong. */
 import type { TapEvent, TapState, TaskEvent } from "../../ports/common/tap.js";
 import { formatMs, printable } from "../text.js";
+import { Releases } from "./releases.js";
+import { shareLanes } from "./short-lived.js";
 import type { Lane, Span, SpanKind, Trace } from "./trace.js";
 
 export const DEFAULT_MAX_EVENTS = 200_000;
@@ -11,7 +13,7 @@ export const DEFAULT_MAX_EVENTS = 200_000;
  */
 const MAX_REMEMBERED = 2000;
 const MAX_TEXT = 400;
-const LANE_ORDER: readonly Lane["kind"][] = ["note", "handler", "task", "mutex", "count"];
+const LANE_ORDER: readonly Lane["kind"][] = ["note", "power", "handler", "task", "mutex", "count"];
 
 /** Only spans and live things refer to a lane, so it goes with the last of them. */
 type LaneName = Pick<Lane, "kind" | "name" | "priority"> & { readonly serial: number };
@@ -44,8 +46,10 @@ export class Timeline {
   private keptFrom: number;
   private laneCount = 0;
   private readonly notes = this.newLane("note", "warnings");
+  private readonly power: Track = { lane: this.newLane("power", "power") };
+  private readonly releases = new Releases();
   private readonly tasks = new Map<number, TaskTrack>();
-  /** By name and priority. A task that is spawned again and again gets one lane. */
+  /** By name, and a task's priority. A task that is spawned again and again gets one lane. */
   private readonly vacated = new Map<string, LaneName[]>();
   private readonly objects = new Map<string, Track>();
   private user: Track | TaskTrack | undefined;
@@ -65,9 +69,15 @@ export class Timeline {
     this.leftAt = undefined;
     if (leftAt !== undefined && (time > leftAt || event[0] !== "runs")) this.switchTo(leftAt, undefined);
 
+    const dueAt = this.releases.dueAt(time, event);
+    if (this.power.open?.kind === "light-sleep" && event[0] !== "rest") this.close(time, this.power);
     switch (event[0]) {
       case "task":
-        return this.taskChanged(time, event);
+        return this.taskChanged(time, event, dueAt);
+      case "power":
+        return this.powerChanged(time, event[1], event[2]);
+      case "rest":
+        return event[2] ? this.begin(time, this.power, "light-sleep", "") : this.close(time, this.power);
       case "runs":
         return this.switchTo(time, this.tasks.get(event[1]));
       case "interrupt":
@@ -94,7 +104,11 @@ export class Timeline {
   /** What has been recorded up to `end`. Recording can go on. */
   trace(end: number, title: string): Trace {
     if (this.leftAt !== undefined && this.leftAt < end) this.add(this.leftAt, ["idle"]);
-    const tracks = [...this.objects.values(), ...[...this.tasks.values()].flatMap((task) => [task, task.boost])];
+    const tracks = [
+      this.power,
+      ...this.objects.values(),
+      ...[...this.tasks.values()].flatMap((task) => [task, task.boost]),
+    ];
     const stillOpen = new Set(tracks.flatMap(({ open }) => open ?? []));
     const oldest = this.stored % this.spans.length || 0;
     const lanes = new Map<LaneName, Lane>();
@@ -105,7 +119,7 @@ export class Timeline {
       const detail = typeof span.detail === "string" ? printable(span.detail, MAX_TEXT) : span.detail;
       const shown: Span = [
         Math.max(span.start, this.keptFrom),
-        stillOpen.has(span) ? end : span.end,
+        stillOpen.has(span) ? end : Math.max(span.end, this.keptFrom),
         span.kind,
         detail,
       ];
@@ -121,11 +135,31 @@ export class Timeline {
       end,
       cut: droppedEvents > 0 ? cut : undefined,
       droppedEvents,
-      lanes: numberNamesakes([...lanes].sort(([a], [b]) => compareLanes(a, b)).map(([, lane]) => lane)),
+      lanes: numberNamesakes(shareLanes([...lanes].sort(([a], [b]) => compareLanes(a, b)).map(([, lane]) => lane))),
     };
   }
 
-  private taskChanged(time: number, [, number, name, state, priority, basePriority, waitsTo = ""]: TaskEvent): void {
+  /** Every task and object ends with its boot, and those of the next take over their lanes. */
+  private powerChanged(time: number, state: "on" | "deep-sleep" | "off", cause: string): void {
+    this.switchTo(time, undefined);
+    for (const [number, task] of this.tasks) {
+      this.close(time, task.boost);
+      this.taskEnded(time, number, task);
+    }
+    for (const [key, track] of this.objects) {
+      this.close(time, track);
+      this.vacate(key.slice(key.indexOf(" ") + 1), track.lane);
+    }
+    this.objects.clear();
+    if (state !== "on") return this.begin(time, this.power, state, "");
+    // The run's own start needs no mark.
+    if (!this.power.open) return;
+    this.close(time, this.power);
+    this.store({ lane: this.power.lane, kind: "boot", detail: cause, start: time, end: time });
+  }
+
+  private taskChanged(time: number, event: TaskEvent, dueAt: number): void {
+    const [, number, name, state, priority, basePriority, waitsTo = ""] = event;
     let task = this.tasks.get(number);
     if (!task) {
       if (state === "deleted") return;
@@ -138,16 +172,19 @@ export class Timeline {
     else this.close(time, task.boost);
     if (state === "deleted") this.taskEnded(time, number, task);
     // The switch away from a task counts as its running, as it does in the statistics.
-    else if (task !== this.user) this.begin(time, task, state, waitsTo);
+    else if (task !== this.user) this.begin(Math.max(dueAt, task.open?.start ?? time), task, state, waitsTo);
   }
 
   private taskEnded(time: number, number: number, task: TaskTrack): void {
     this.close(time, task);
     this.tasks.delete(number);
     if (task === this.user) this.user = undefined;
-    const key = `${task.lane.priority} ${task.lane.name}`;
+    this.vacate(`${task.lane.priority} ${task.lane.name}`, task.lane);
+  }
+
+  private vacate(key: string, lane: LaneName): void {
     if (!this.vacated.has(key)) this.vacated.set(key, []);
-    this.vacated.get(key)!.push(task.lane);
+    this.vacated.get(key)!.push(lane);
     if (this.vacated.size > MAX_REMEMBERED) this.vacated.delete(this.vacated.keys().next().value!);
   }
 
@@ -171,20 +208,20 @@ export class Timeline {
   private close(time: number, track: Track): void {
     const span = track.open;
     track.open = undefined;
-    if (!span || (span.kind === "ready" && span.start === time)) return;
+    if (!span || ((span.kind === "ready" || span.kind === "light-sleep") && span.start === time)) return;
     span.end = time;
     this.store(span);
   }
 
   private store(span: Stored): void {
     const index = this.stored++ % this.maxEvents;
-    if (this.spans[index]) this.keptFrom = this.spans[index].end;
+    if (this.spans[index]) this.keptFrom = Math.max(this.keptFrom, this.spans[index].end);
     this.spans[index] = span;
   }
 
   private object(time: number, kind: Lane["kind"], id: number, label: string): Track {
     const key = `${id} ${label}`;
-    const track = this.objects.get(key) ?? { lane: this.newLane(kind, label) };
+    const track = this.objects.get(key) ?? { lane: this.vacated.get(label)?.pop() ?? this.newLane(kind, label) };
     // A map keeps the order of insertion, so its first entry is then the one that has been quiet for longest.
     this.objects.delete(key);
     this.objects.set(key, track);

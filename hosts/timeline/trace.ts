@@ -6,17 +6,18 @@ export const TRACE_VERSION = 1;
 export type SpanKind =
   | ("running" | "ready" | "blocked" | "locking" | "suspended")
   | ("boost" | "handler" | "held" | "count")
+  | ("light-sleep" | "deep-sleep" | "off" | "boot")
   | ("warning" | "fault");
 
-/** `detail` is what a task waits to do, a boost's priority, a mutex's owner, a count, or a message. */
+/** `detail` is what a task waits to do, a boost's priority, a mutex's owner, a count, a boot's cause, or a message. */
 export type Span = readonly [start: number, end: number, kind: SpanKind, detail: string | number];
 
 export interface Lane {
-  readonly kind: "note" | "handler" | "task" | "mutex" | "count";
+  readonly kind: "note" | "power" | "handler" | "task" | "mutex" | "count";
   readonly name: string;
   /** A task's base priority when it was spawned. */
   readonly priority?: number;
-  /** In order, and never overlapping. Those of the "note" lane take no time. */
+  /** In order, and never overlapping. Notes and boots take no time. */
   readonly spans: Span[];
   /** While a task's effective priority is above its base. In order, and never overlapping. */
   readonly boosts: Span[];

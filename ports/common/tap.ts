@@ -4,6 +4,9 @@
  * tells primitives apart by their members, because importing one would add it to firmware that does not use it.
  */
 import { waitsTo } from "../../src/diagnostics/introspection.js";
+import { pinned } from "../../src/core/critical.js";
+import type { BootCause } from "../../src/core/power-port.js";
+import { hasDeadline } from "../../src/core/waitable.js";
 import type { Observer } from "../../src/core/observer.js";
 import type { Warning } from "../../src/core/reports.js";
 import { HOST } from "../../src/core/scheduler.js";
@@ -20,17 +23,23 @@ export type TaskEvent = [
   priority: number,
   basePriority: number,
   waitsTo: string | undefined,
+  deadline?: number,
 ];
 
-/** A task is known by its number, and any other object by an `id` that may be reused once the object has gone. */
+/**
+ * A task is known by its number, and any other object by an `id` that may be reused once the object has gone. The host
+ * adds the events "power" and "rest".
+ */
 export type TapEvent =
   | TaskEvent
-  | [kind: "runs", task: number]
-  | [kind: "interrupt" | "timer", id: number, label: string]
+  | [kind: "runs", task: number, isPinned?: 1]
+  | [kind: "interrupt" | "timer", id: number, label: string, dueAt?: number]
   | [kind: "host" | "idle"]
+  | [kind: "power", state: "on" | "deep-sleep" | "off", cause: BootCause]
+  | [kind: "rest", ms: number, isLightSleep: boolean]
   | [kind: "owner", id: number, label: string, owner: string | undefined]
   | [kind: "count", id: number, label: string, count: number]
-  | [kind: "job", task: number, period: number, release: number]
+  | [kind: "job", task: number, period: number, release: number, dueAt: number]
   | [
       kind: "note",
       what: Warning["kind"] | "fault",
@@ -43,17 +52,18 @@ export function tap(emit: (...event: TapEvent) => void, identify: (object: objec
   return {
     taskChanged(task) {
       const state = task.halt || task.blocked ? stoppedState(task) : "ready";
-      emit("task", task.number, task.name, state, task.priority, task.basePriority, waitsTo(task));
+      const deadline = hasDeadline(task) ? task.until : undefined;
+      emit("task", task.number, task.name, state, task.priority, task.basePriority, waitsTo(task), deadline);
     },
     blocking() {},
-    running(who) {
-      if (who instanceof Task) emit("runs", who.number);
+    running(who, dueAt) {
+      if (who instanceof Task) emit("runs", who.number, who === pinned ? 1 : undefined);
       else if (!who || who === HOST) emit(who ? "host" : "idle");
-      else emit("raise" in who ? "interrupt" : "timer", identify(who), who.describe());
+      else emit("raise" in who ? "interrupt" : "timer", identify(who), who.describe(), dueAt);
     },
     ownerChanged: (mutex, owner) => emit("owner", identify(mutex), mutex.describe(), owner?.name),
     countChanged: (object, count) => emit("count", identify(object), object.describe(), count),
-    jobFinished: (task, period, release) => emit("job", task.number, period, release),
+    jobFinished: (task, period, release, dueAt) => emit("job", task.number, period, release, dueAt),
     warned: ({ kind, message, task, count }) => emit("note", kind, message, task?.number, count),
     faulted(error, origin) {
       const task = origin instanceof Task ? origin.number : undefined;

@@ -59,7 +59,7 @@ test("a response counts from the release, though a plain function delays the wak
     });
   });
   expect(recording.task("control").worstResponse).toBe(5);
-  expect(recording.timings()[0]).toEqual({ name: "control", priority: 2, period: 10, cost: 1, blocking: 4 });
+  expect(recording.timings()[0]).toEqual({ name: "control", priority: 2, period: 10, cost: 1, blocking: 6 });
 });
 
 test("a task without a period responds from its wake-up to its next wait, and a mutex does not end that", async () => {
@@ -86,7 +86,7 @@ test("a task without a period responds from its wake-up to its next wait, and a 
   expect(recording.timings()[0]).toEqual({
     name: "server",
     priority: 2,
-    period: 20,
+    period: 37,
     cost: 3,
     blocking: 4,
     deadline: Infinity,

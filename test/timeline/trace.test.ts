@@ -28,7 +28,8 @@ test("a trace shows states, the interrupt, mutex holds, the boost and the queue'
     droppedEvents: 0,
   });
   expect(lasting(tracks["Tasks/high"])).toEqual([
-    ['waits to receive from queue "work"', 0, 21],
+    ['waits to receive from queue "work"', 0, 20],
+    ["ready", 20, 21],
     ['waits to lock mutex "bus"', 21, 30],
     ["running", 30, 35],
   ]);
@@ -61,7 +62,7 @@ test("a recording that starts late shows the waits and holds that are under way"
   recording.save(join(folder, "late.json"));
   const { tracks, otherData } = readTrace(join(folder, "late.json"));
   expect(tracks['Mutexes/mutex "bus"'][0]).toEqual(["held by low", otherData.startMs, 30]);
-  expect(tracks["Tasks/high"][0]).toEqual(['waits to receive from queue "work"', otherData.startMs, 21]);
+  expect(tracks["Tasks/high"][0]).toEqual(['waits to receive from queue "work"', otherData.startMs, 20]);
   expect(otherData.startMs).toBeGreaterThanOrEqual(15);
 });
 

@@ -39,6 +39,8 @@ export class SimulatedPower {
   processor: Processor | undefined;
   /** @internal Told after each change of `state`, and at each boot before the firmware loads. */
   readonly listeners = new Set<() => void>();
+  /** @internal Told before the CPU of a chip that is on rests. */
+  readonly restListeners = new Set<(ms: number, isLightSleep: boolean) => void>();
   private current: PowerState = "on";
   private cause: BootCause = "power-on";
   private bootCount = 1;

@@ -1,12 +1,12 @@
 /** Draws the canvas: the ruler, and the lanes that are scrolled into view with their names. */
 import type { Lane } from "../trace.js";
 import { drawLane, drawText, LANE_HEIGHT, peakOf } from "./lanes.js";
-import { cpuShare, formatTime } from "./spans.js";
+import { cpuShare, formatTime, rulerStep } from "./spans.js";
 import { FONT, THEME } from "./theme.js";
 import { GUTTER, type Viewport } from "./viewport.js";
 
 export const RULER_HEIGHT = 26;
-const PIXELS_PER_TICK = 110;
+const PIXELS_PER_TICK = 130;
 
 export function drawChart(
   pen: CanvasRenderingContext2D,
@@ -55,6 +55,7 @@ export function drawChart(
 
 function captionOf(lane: Lane, view: Viewport): string {
   if (lane.kind === "count") return `0 to ${peakOf(lane)}`;
+  if (lane.kind === "power") return "sleep and boots";
   if (lane.kind === "mutex") return "owner";
   if (lane.kind === "note") return `${lane.spans.length} in all`;
   const share = cpuShare(lane.spans, view.start, view.end) * 100;
@@ -62,11 +63,10 @@ function captionOf(lane: Lane, view: Viewport): string {
   return lane.kind === "task" ? `priority ${lane.priority} · ${cpu}` : cpu;
 }
 
-/** At 1, 2 or 5 times a power of ten. */
 function ticksOf(view: Viewport): { ticks: number[]; decimals: number } {
   const least = view.msPerPixel * PIXELS_PER_TICK;
   const exponent = Math.floor(Math.log10(least));
-  const step = [1, 2, 5, 10].map((multiple) => multiple * 10 ** exponent).find((each) => each >= least)!;
+  const step = rulerStep(least);
   const ticks: number[] = [];
   for (let index = Math.ceil(view.start / step); index * step <= view.end; index++) ticks.push(index * step);
   return { ticks, decimals: Math.max(0, -exponent) };

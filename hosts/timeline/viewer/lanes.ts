@@ -66,7 +66,7 @@ function drawSpans(pen: Pen, view: Viewport, spans: readonly Span[], middle: num
 /** Spans narrower than a pixel share their column. In a crowd it is the stronger the more of it they fill. */
 function drawColumns(pen: Pen, filled: Float32Array, kind: SpanKind, middle: number): void {
   const { height } = LOOKS[kind];
-  const width = kind === "warning" || kind === "fault" ? 3 : 1;
+  const width = kind === "warning" || kind === "fault" || kind === "boot" ? 3 : 1;
   filled.forEach((share, x) => {
     if (share === 0) return;
     let neighbours = 0;

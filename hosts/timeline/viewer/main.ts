@@ -63,7 +63,9 @@ function describePoint(x: number, y: number): string | undefined {
   const lines = [lane.kind === "note" ? span[2] : lane.name, describeSpan(span)];
   if (boost && boost !== span && boost[0] <= end && boost[1] >= start) lines.push(describeSpan(boost));
   lines.push(
-    lane.kind === "note" ? `at ${formatTime(start)}` : `${formatDuration(end - start)} from ${formatTime(start)}`,
+    lane.kind === "note" || span[2] === "boot"
+      ? `at ${formatTime(start)}`
+      : `${formatDuration(end - start)} from ${formatTime(start)}`,
   );
   return lines.join("\n");
 }

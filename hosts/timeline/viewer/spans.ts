@@ -40,11 +40,39 @@ export function describeSpan([, , kind, detail]: Span): string {
   if (kind === "boost") return `boosted to priority ${detail}`;
   if (kind === "count") return `count ${detail}`;
   if (kind === "warning" || kind === "fault") return String(detail);
-  return kind === "handler" ? "running" : kind;
+  if (kind === "boot") return `boot: ${detail}`;
+  return kind === "handler" ? "running" : kind.replace("-", " ");
 }
 
+const UNITS = [
+  ["d", 86_400_000],
+  ["h", 3_600_000],
+  ["min", 60_000],
+] as const;
+
+/** As in "250 ms", "1.5 s" or "2 d 3 h". `decimals` counts those of a ms. */
 export function formatTime(ms: number, decimals = 3): string {
-  return `${ms.toLocaleString("en-US", { maximumFractionDigits: decimals })} ms`;
+  let rest = Number(ms.toFixed(decimals));
+  if (rest < 1000) return `${rest} ms`;
+  const parts = [];
+  for (const [unit, length] of UNITS) {
+    if (rest >= length) parts.push(`${Math.floor(rest / length)} ${unit}`);
+    rest %= length;
+  }
+  const seconds = Number((rest / 1000).toFixed(decimals + 3));
+  return [...parts, ...(seconds > 0 ? [`${seconds} s`] : [])].join(" ");
+}
+
+/** Past 10 s, as on a clock, in seconds. */
+const CLOCK_STEPS = [15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10_800, 21_600, 43_200];
+
+/** The shortest step of the ruler that is at least `least` ms: a clock's, or 1, 2 or 5 times a power of ten. */
+export function rulerStep(least: number): number {
+  const onClock = least > 10_000 ? CLOCK_STEPS.find((each) => each * 1000 >= least) : undefined;
+  if (onClock) return onClock * 1000;
+  const unit = least > 10_000 ? UNITS[0][1] : 1;
+  const power = 10 ** Math.floor(Math.log10(least / unit));
+  return [1, 2, 5, 10].map((multiple) => multiple * power * unit).find((each) => each >= least)!;
 }
 
 export function formatDuration(ms: number): string {

@@ -18,6 +18,10 @@ export const LOOKS: Readonly<Record<SpanKind, { color: string; height: number; l
   handler: { color: "#7454d1", height: 18, legend: "handler" },
   held: { color: "#2f72c9", height: 18, legend: "mutex held" },
   count: { color: "#2a9db5", height: 26, legend: "count" },
+  "light-sleep": { color: "#7fa8d9", height: 10, legend: "light sleep" },
+  "deep-sleep": { color: "#3d4f8f", height: 18, legend: "deep sleep" },
+  off: { color: "#6b7280", height: 4, legend: "off" },
+  boot: { color: "#17a2a2", height: 26, legend: "boot" },
   warning: { color: "#e8821e", height: 18, legend: "warning" },
   fault: { color: "#d11f2f", height: 24, legend: "fault" },
 };
