@@ -15,6 +15,8 @@ export const nativePort: Port = Object.freeze<Port>({
   now: natives.now,
   setAlarm: natives.setAlarm,
   wake: natives.wake,
+  nextWorkAt: natives.nextWorkAt,
+  hostIsWaiting: natives.hostIsWaiting,
   log: (line) => natives.print(PRINT_LOG, line),
   warn: (line) => natives.print(PRINT_WARNING, line),
   fault: (error, origin) => natives.print(PRINT_FAULT, `${origin} failed: ${describeError(error)}`),

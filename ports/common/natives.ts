@@ -10,6 +10,8 @@ export const attach = native<(run: () => void, readPending: Flag, readDue: Flag)
 export const now = native<Port["now"]>("xs_rtos_now");
 export const setAlarm = native<Port["setAlarm"]>("xs_rtos_set_alarm");
 export const wake = native<Port["wake"]>("xs_rtos_wake");
+export const nextWorkAt = native<Port["nextWorkAt"]>("xs_rtos_next_work_at");
+export const hostIsWaiting = native<Port["hostIsWaiting"]>("xs_rtos_host_is_waiting");
 export const print = native<(kind: number, text: string) => void>("xs_rtos_print");
 export const heapTotal = native<() => number>("xs_rtos_heap_total");
 /** Collects garbage first. */

@@ -112,6 +112,16 @@ void xs_rtos_wake(txMachine *the) {
   xsRtosWake();
 }
 
+void xs_rtos_next_work_at(txMachine *the) {
+  requireAttached(the);
+  uint64_t time = mxPendingJobs.value.reference->next ? 0 : xsRtosNextWork();
+  xsRtosReturnNumber(the, time == XS_RTOS_NEVER ? C_INFINITY : xsRtosToMilliseconds(time));
+}
+
+void xs_rtos_host_is_waiting(txMachine *the) {
+  fxBoolean(the, mxResult, xsRtosHostIsWaiting());
+}
+
 /* (kind, text) */
 void xs_rtos_print(txMachine *the) {
   int kind = xsRtosIntegerArgument(the, 0, "a kind of line", XS_RTOS_PRINT_LOG, XS_RTOS_PRINT_FAULT);

@@ -7,6 +7,9 @@
 /* Microseconds until a wake message that could not be posted is tried again. */
 #define WAKE_RETRY_DELAY 1000
 
+/* However urgent the host is, the kernel has this many microseconds before it is told, or told again. */
+#define SHORTEST_TURN 250
+
 /* Periods are held in 65536ths of a microsecond, so that a fractional one does not drift. */
 #define PERIOD_SHIFT 16
 #define PERIOD_FRACTION ((1 << PERIOD_SHIFT) - 1)
@@ -32,15 +35,18 @@ static struct {
   bool turnWanted;
   /* A wake message is being posted, or has been posted and not yet delivered. */
   bool wakeOutstanding;
+  /* The board has said that this turn must end. */
+  bool hostIsWaiting;
   /* One bit for each source. */
   uint32_t hasPin, hasTimer;
   /* The board's times, or XS_RTOS_NEVER. */
-  uint64_t alarmAt, retryAt, timerAt;
+  uint64_t alarmAt, retryAt, askHostAt, timerAt;
   Periodic *periodics;
 } bridge;
 
 XS_RTOS_ISR_CODE static uint64_t nextDeadline(void) {
   uint64_t next = bridge.alarmAt < bridge.retryAt ? bridge.alarmAt : bridge.retryAt;
+  if (bridge.askHostAt < next) next = bridge.askHostAt;
   for (const Periodic *periodic = bridge.periodics; periodic; periodic = periodic->next)
     if (periodic->due < next) next = periodic->due;
   return next;
@@ -108,6 +114,14 @@ XS_RTOS_ISR_CODE static uint64_t advance(Periodic *periodic, uint64_t now) {
   return periods;
 }
 
+/* Plans the next asking. True if the host cannot wait. */
+XS_RTOS_ISR_CODE static bool askHost(void) {
+  uint32_t wait = xsRtosBoardHostCanWait();
+  if (wait == UINT32_MAX) bridge.askHostAt = XS_RTOS_NEVER;
+  else bridge.askHostAt = xsRtosBoardMicroseconds() + (wait > SHORTEST_TURN ? wait : SHORTEST_TURN);
+  return wait == 0;
+}
+
 XS_RTOS_ISR_CODE void xsRtosTimerFired(void) {
   uint32_t saved = xsRtosBoardMask();
   bool signal = false, retry = false;
@@ -117,6 +131,10 @@ XS_RTOS_ISR_CODE void xsRtosTimerFired(void) {
       bridge.alarmAt = XS_RTOS_NEVER;
       raiseFlags();
       signal = true;
+    }
+    if (bridge.askHostAt <= now && askHost()) {
+      bridge.hostIsWaiting = true;
+      raiseFlags();
     }
     if (bridge.retryAt <= now) {
       bridge.retryAt = XS_RTOS_NEVER;
@@ -142,8 +160,8 @@ const char *xsRtosStart(void *machine, volatile int32_t *pending, volatile int32
   if (failure) return failure;
   uint32_t saved = xsRtosBoardMask();
   xsRtosRingReset();
-  bridge.running = bridge.turnWanted = bridge.wakeOutstanding = false;
-  bridge.alarmAt = bridge.retryAt = bridge.timerAt = XS_RTOS_NEVER;
+  bridge.running = bridge.turnWanted = bridge.wakeOutstanding = bridge.hostIsWaiting = false;
+  bridge.alarmAt = bridge.retryAt = bridge.askHostAt = bridge.timerAt = XS_RTOS_NEVER;
   bridge.pending = pending;
   bridge.due = due;
   xsRtosOrigin = xsRtosBoardMicroseconds();
@@ -182,16 +200,38 @@ void xsRtosWake(void) {
   unmaskAndWake(saved, true);
 }
 
+uint64_t xsRtosNextWork(void) {
+  /* The clock is read first, so that the time which passes in here can only make the answer early. */
+  uint64_t now = xsRtosNow(), quietFor = xsRtosBoardHostQuietFor();
+  uint64_t next = quietFor == XS_RTOS_NEVER ? XS_RTOS_NEVER : quietFor ? now + quietFor : 0;
+  uint32_t saved = xsRtosBoardMask();
+  for (const Periodic *periodic = bridge.periodics; periodic; periodic = periodic->next)
+    if (periodic->due - xsRtosOrigin < next) next = periodic->due - xsRtosOrigin;
+  if (xsRtosRingHasMore()) next = 0;
+  xsRtosBoardUnmask(saved);
+  return next;
+}
+
+bool xsRtosHostIsWaiting(void) {
+  return bridge.hostIsWaiting;
+}
+
 void xsRtosBeginTurn(void) {
   uint32_t saved = xsRtosBoardMask();
   bridge.running = true;
-  bridge.turnWanted = bridge.wakeOutstanding = false;
+  bridge.turnWanted = bridge.wakeOutstanding = bridge.hostIsWaiting = false;
+  askHost();
+  if (bridge.askHostAt < bridge.timerAt) updateTimer();
   xsRtosBoardUnmask(saved);
 }
 
 void xsRtosEndTurn(void) {
   uint32_t saved = xsRtosBoardMask();
   bridge.running = false;
+  if (bridge.askHostAt != XS_RTOS_NEVER) {
+    bridge.askHostAt = XS_RTOS_NEVER;
+    updateTimer();
+  }
   unmaskAndWake(saved, bridge.turnWanted || *bridge.pending || xsRtosRingHasMore());
 }
 

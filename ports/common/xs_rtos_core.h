@@ -17,6 +17,9 @@ void xsRtosStop(void);
 uint64_t xsRtosNow(void);
 void xsRtosSetAlarm(uint64_t time);
 void xsRtosWake(void);
+/* These two are as `nextWorkAt` and `hostIsWaiting` in src/core/port.ts, but know nothing of promise jobs. */
+uint64_t xsRtosNextWork(void);
+bool xsRtosHostIsWaiting(void);
 /* These bracket the kernel's `run`, for each wake message. */
 void xsRtosBeginTurn(void);
 void xsRtosEndTurn(void);

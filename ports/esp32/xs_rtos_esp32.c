@@ -5,9 +5,11 @@
 #include "driver/gptimer.h"
 #include "esp_timer.h"
 #include "freertos/FreeRTOS.h"
+#include "freertos/queue.h"
 #include "freertos/task.h"
 
 #include "xs_rtos_esp32.h"
+#include "xs_rtos_host_timers.h"
 
 #if CONFIG_GPTIMER_ISR_CACHE_SAFE && !CONFIG_GPTIMER_CTRL_FUNC_IN_IRAM
 #error "xs-rtos sets its timer from the timer's ISR: add CONFIG_GPTIMER_CTRL_FUNC_IN_IRAM=y to your sdkconfig"
@@ -107,6 +109,15 @@ static void runRelay(void *unused) {
     xsRtosEndRest();
     while (!tryPost()) vTaskDelay(1);
   }
+}
+
+uint64_t xsRtosBoardHostQuietFor(void) {
+  return uxQueueMessagesWaiting(machine->msgQueue) ? 0 : xsRtosMicrosecondsToHostTimer();
+}
+
+/* A message does not say whom it is from, so any may be that of a UART that is nearly full. */
+XS_RTOS_ISR_CODE uint32_t xsRtosBoardHostCanWait(void) {
+  return machine && uxQueueMessagesWaitingFromISR(machine->msgQueue) ? 0 : XS_RTOS_HOST_POLL_US;
 }
 
 static void publish(xsMachine *newMachine, gptimer_handle_t newTimer) {

@@ -13,6 +13,8 @@ const char *xsRtosBoardStart(void *machine) { return machine; }
 void xsRtosBoardStop(void) {}
 uint32_t xsRtosBoardMask(void) { return maskDepth++; }
 void xsRtosBoardUnmask(uint32_t saved) { maskDepth = saved; }
+uint64_t xsRtosBoardHostQuietFor(void) { return XS_RTOS_NEVER; }
+uint32_t xsRtosBoardHostCanWait(void) { return UINT32_MAX; }
 void xsRtosBoardDetachPin(uint8_t source) {}
 const char *xsRtosBoardAttachPin(uint8_t source, int pin, int edge, int pull) { return pin > 9 ? "no such pin" : NULL; }
 

@@ -34,6 +34,8 @@ void chipAdvance(uint64_t microseconds);
 void chipSetPin(int pin, bool level);
 void chipRunIsr(void (*isr)(void));
 bool chipIsMasked(void);
+/* Leaves the host with serial data that it must fetch at once. */
+void chipFillUart(void);
 extern const Scenario chipScenarios[], hostScenarios[];
 
 /* The serial console, and xsbug. */
@@ -51,11 +53,15 @@ void runHostTimers(void);
 
 /* Moddable's side: the machine's queue, and ECMA-419's pins. */
 typedef void (*modMessageDeliver)(void *the, void *refcon, uint8_t *message, uint16_t length);
+int modTimersNext(void);
+/* What that returns. */
+extern int msToHostTimer;
 extern bool queueIsFull;
 extern unsigned queuedMessages, turns;
 extern uint64_t claimedPins;
 int enqueue(modMessageDeliver callback);
 void serviceMachine(void);
+extern void *const chipMachine;
 
 /* The kernel's side. */
 extern volatile int32_t pending, due;

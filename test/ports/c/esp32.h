@@ -6,7 +6,7 @@
 
 #define IRAM_ATTR FAKE_RAM_CODE
 
-typedef void xsMachine;
+typedef struct { void *msgQueue; } xsMachine;
 int modMessagePostToMachineFromISR(xsMachine *the, modMessageDeliver callback, void *refcon);
 
 typedef enum { ESP_OK, ESP_ERR_INVALID_STATE = 0x103, ESP_ERR_NOT_FOUND = 0x105 } esp_err_t;
@@ -39,6 +39,7 @@ typedef bool StaticSemaphore_t, *SemaphoreHandle_t;
 void xSemaphoreTake(SemaphoreHandle_t semaphore, TickType_t ticks);
 
 typedef struct Queue *QueueHandle_t;
+UBaseType_t uxQueueMessagesWaitingFromISR(QueueHandle_t queue);
 UBaseType_t uxQueueSpacesAvailable(QueueHandle_t queue), uxQueueMessagesWaiting(QueueHandle_t queue);
 BaseType_t xQueueSend(QueueHandle_t queue, const void *item, TickType_t wait);
 BaseType_t xQueueSendToBackFromISR(QueueHandle_t queue, const void *item, BaseType_t *woken);

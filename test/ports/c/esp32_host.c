@@ -201,6 +201,9 @@ void (*whileDelayed)(void);
 
 TaskHandle_t xTaskGetCurrentTaskHandle(void) { return running; }
 UBaseType_t uxQueueMessagesWaiting(QueueHandle_t queue) { return queue->count; }
+UBaseType_t uxQueueMessagesWaitingFromISR(QueueHandle_t queue) { return queue->count; }
+void *const chipMachine = &(xsMachine){ &mainQueue };
+void chipFillUart(void) { mainQueue.count++; }
 UBaseType_t uxQueueSpacesAvailable(QueueHandle_t queue) { return QUEUE_LENGTH - queue->count; }
 
 BaseType_t xQueueSendToBackFromISR(QueueHandle_t queue, const void *item, BaseType_t *woken) {

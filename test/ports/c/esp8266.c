@@ -325,7 +325,23 @@ static void timerTakenLater(void) {
   CHECK(mentions(console, "timer0") && vectors[ETS_CCOMPARE0_INUM] != digitalIsr);
 }
 
+void *const chipMachine = &(int){ 0 };
+uint32_t uartConfig, uartStatus;
+
+void chipFillUart(void) {
+  uartConfig = 1u << UCTOE;
+  uartStatus = 120;
+}
+
+static void uartIsWatchedByItsRoom(void) {
+  CHECK(xsRtosBoardHostCanWait() == UINT32_MAX);
+  chipFillUart();
+  uartStatus = 20;
+  CHECK(xsRtosBoardHostCanWait() == 8675);
+}
+
 const Scenario chipScenarios[] = {
+  { "an open Serial is looked at again when its FIFO could be full", uartIsWatchedByItsRoom },
   { "shares the GPIO vector with a Digital opened earlier", digitalFirst },
   { "shares the GPIO vector with a Digital opened later, and outlives it", digitalSecond },
   { "recovers an edge whose status Digital cleared", swallowedEdge },

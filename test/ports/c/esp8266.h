@@ -52,6 +52,12 @@ void pinMode(uint8_t pin, uint8_t mode);
 extern uint32_t GPI, pinControl[16];
 uint32_t readStatus(void);
 uint32_t *clearRegister(void);
+enum { UCTOE = 31, USRXC = 0 };
+extern uint32_t uartConfig, uartStatus;
+#define USC1(uart) uartConfig
+#define USS(uart) uartStatus
+/* 115,200 baud. */
+#define USD(uart) 694
 #define GPC(pin) pinControl[pin]
 #define GPIE readStatus()
 #define GPIEC (*clearRegister())

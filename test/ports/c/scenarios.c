@@ -21,7 +21,11 @@ char console[1024];
 bool hasDebugger;
 static modMessageDeliver queuedCallbacks[2];
 static jmp_buf restarted;
-static int machine;
+int msToHostTimer = 3600000;
+
+int modTimersNext(void) {
+  return msToHostTimer;
+}
 
 void runFromFlash(void) {
   CHECK(!flashIsBusy);
@@ -62,7 +66,7 @@ void serviceMachine(void) {
     modMessageDeliver callback = queuedCallbacks[0];
     queuedCallbacks[0] = queuedCallbacks[1];
     queuedMessages--;
-    callback(&machine, NULL, NULL, 0);
+    callback(chipMachine, NULL, NULL, 0);
   }
 }
 
@@ -99,7 +103,7 @@ bool restartsDuring(void (*firmware)(void)) {
 }
 
 void boot(void) {
-  xsRtosChipBoot(&machine);
+  xsRtosChipBoot(chipMachine);
 }
 
 void xsRtosWoken(void) {
@@ -111,7 +115,7 @@ void xsRtosWoken(void) {
 }
 
 const char *tryStart(void) {
-  return xsRtosStart(&machine, &pending, &due);
+  return xsRtosStart(chipMachine, &pending, &due);
 }
 
 void start(void) {
@@ -341,7 +345,38 @@ static void stoppedInDebugger(void) {
   CHECK(!restartsDuring(stallFor20Seconds));
 }
 
+static void fillingUartEndsTurn(void) {
+  start();
+  xsRtosBeginTurn();
+  chipAdvance(5 * MS);
+  CHECK(!pending && !xsRtosHostIsWaiting());
+  xsRtosEndTurn();
+  unsigned interrupts = timerInterrupts;
+  chipAdvance(100 * MS);
+  CHECK(timerInterrupts == interrupts);
+
+  chipFillUart();
+  xsRtosBeginTurn();
+  chipAdvance(MS / 2);
+  CHECK(pending && due && xsRtosHostIsWaiting());
+}
+
+static void nextWorkIsNeverLate(void) {
+  start();
+  msToHostTimer = 30;
+  CHECK(xsRtosNextWork() - xsRtosNow() == 29 * MS);
+  CHECK(!xsRtosOpen(SOURCE, 1) && !xsRtosAttachTimer(SOURCE, 20));
+  CHECK(xsRtosNextWork() - xsRtosNow() == 20 * MS);
+  chipAdvance(21 * MS);
+  CHECK(xsRtosNextWork() == 0);
+  expectEvent(SOURCE, 0);
+  msToHostTimer = 0;
+  CHECK(xsRtosNextWork() == 0);
+}
+
 static const Scenario scenarios[] = {
+  { "a filling UART ends the turn, and an idle kernel is not woken to look", fillingUartEndsTurn },
+  { "the next work includes Moddable's timers, periodic interrupts and queued events", nextWorkIsNeverLate },
   { "the console ends every line, and works before boot", printsLines },
   { "the watchdog restarts a stuck event loop, and says so", stuckEventLoop },
   { "busy tasks, and stalls of under 5 s, survive the watchdog", busyKernel },
