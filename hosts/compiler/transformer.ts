@@ -40,6 +40,8 @@ class TaskRewriter {
   private readonly points = new Set<ts.Node>();
   /** Waiting calls whose point has been written as a statement before theirs. */
   private readonly afterPoint = new Set<ts.Node>();
+  /** Plain calls whose point is written as a statement after theirs. */
+  private readonly pointFollows = new Set<ts.Node>();
   /** Set while inside a `finally` block. */
   private cleanUp: { owesPoint: boolean; mayHaveDeleted: boolean } | undefined;
 
@@ -114,7 +116,7 @@ class TaskRewriter {
   }
 
   private isFollowedByPoint(node: ts.Node): boolean {
-    if (!this.plan.readying.has(keyOf(node))) return false;
+    if (!this.plan.readying.has(keyOf(node)) || this.pointFollows.has(node)) return false;
     if (!this.cleanUp) return true;
     this.cleanUp.owesPoint = true;
     if (this.plan.deleting.has(keyOf(node))) this.cleanUp.mayHaveDeleted = true;
@@ -134,7 +136,14 @@ class TaskRewriter {
   }
 
   private variableStatement(node: ts.VariableStatement): ts.VisitResult<ts.Node> {
-    const first = node.declarationList.declarations[0]?.initializer;
+    const { declarations, flags } = node.declarationList;
+    const first = declarations[0]?.initializer;
+    const isOneName = declarations.length === 1 && ts.isIdentifier(declarations[0].name);
+    if (first && isOneName && flags & ts.NodeFlags.BlockScoped && this.isFollowedByPoint(first)) {
+      // The variable gets its value first: what runs at the point may be a handler that was just given and names it.
+      this.pointFollows.add(first);
+      return [this.children(node), at(node, this.yieldIf(this.runtime.get("due")))];
+    }
     if (!first || !this.plan.lowered.has(keyOf(first))) return this.children(node);
     this.afterPoint.add(first);
     return [this.point(node), this.children(node)];

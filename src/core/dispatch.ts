@@ -6,7 +6,14 @@
  */
 import { pinned } from "./critical.js";
 import { forgetHandedItem, handed, handedItem, runHanded } from "./hand-over.js";
-import { firstDeferred, handlerThrew, reportDrops, runDeferredUnless, runHandler, type Served } from "./handlers.js";
+import {
+  firstDeferred,
+  handlerThrew,
+  reportDropsInStorm,
+  runDeferredUnless,
+  runHandler,
+  type Served,
+} from "./handlers.js";
 import { port } from "./host.js";
 import { goIdle, spendsTurnOnHook } from "./idle.js";
 import { observer } from "./observer.js";
@@ -45,6 +52,8 @@ let lastServed: Served = null;
 /** How often the host's turn has been put off, for an interrupt that came as it fell due and for that one's task. */
 let hostDelays = 0;
 const MAX_HOST_DELAYS = 2;
+/** The last turn ended with handlers still due. */
+let isStorming = false;
 /** The port's `poll`, if it has one. `due` then stays raised. */
 let poll: (() => boolean) | null = null;
 
@@ -160,8 +169,7 @@ function endsTurn(): boolean {
   prepareNextTurn(lastServed);
   if (due) {
     if (hostDelays++ === 0) return false;
-    // The ring reports drops once it is empty, which in a storm it never is.
-    reportDrops();
+    isStorming = true;
   }
   giveHostItsTurn();
   return true;
@@ -186,6 +194,11 @@ export function run(): void {
   setInTurn(true);
   raiseDue();
   if (beginTurn()) setPending(true);
+  // Now, because the host has just run and can best wait.
+  if (isStorming) {
+    isStorming = false;
+    reportDropsInStorm();
+  }
   for (;;) {
     try {
       dispatch();
@@ -207,7 +220,7 @@ export function requestRotation(): void {
 }
 
 export function resetDispatch(): void {
-  rotate = giveWay = false;
+  rotate = giveWay = isStorming = false;
   lastServed = null;
   hostDelays = 0;
   poll = port?.poll ?? null;

@@ -30,6 +30,10 @@ let passedOverAt: number | null = null;
 /** Handlers have kept the jobs up to this one waiting for half a turn, so these now go first. */
 let lastOverdue: Deferred | null = null;
 
+/** In ms. A warning takes a slow chip several, so one each turn would make the storm worse. */
+const STORM_REPORT_PERIOD = 100;
+let nextStormReport = 0;
+
 export function startDelivering(onDrops: () => void): void {
   deliver = port!.interrupts.deliver;
   sources = [];
@@ -44,8 +48,12 @@ export function runHandler(): Served {
   return deliver(observer ? announcingHandlers() : handlers!);
 }
 
-export function reportDrops(): void {
-  handlers?.[DROPS]!(0, 0);
+/** The ring reports drops once it is empty, which in a storm it never is. */
+export function reportDropsInStorm(): void {
+  const time = readClock!();
+  if (!handlers || time < nextStormReport) return;
+  nextStormReport = time + STORM_REPORT_PERIOD;
+  handlers[DROPS]!(0, 0);
 }
 
 /** Stands in for `handlers` while there is an observer, and tells it whose handler runs. */
@@ -106,4 +114,5 @@ export function runDeferredUnless(handled: Served): Served {
 
 export function resetHandlers(): void {
   deliver = handlers = sources = announcers = firstDeferred = lastDeferred = lastOverdue = passedOverAt = null;
+  nextStormReport = 0;
 }

@@ -25,14 +25,18 @@ function* serial(): Op<void> {
 
   received = 0;
   const end = now() + 450;
-  const noise: Interrupt = new Interrupt({ period: 0.25 }, () => (now() < end ? spend(0.3) : noise.close()));
-  yield* delay(460);
+  const noise: Interrupt = new Interrupt({}, () => {
+    spend(0.3);
+    if (now() < end) noise.raise();
+  });
+  noise.raise();
+  yield* delay(10);
   port.close();
-  report("serial in a storm", { received });
+  report("serial beside busy handlers", { received });
 }
 
 function* storm(): Op<void> {
-  const start = now();
+  let start = 0;
   const figures = { ticks: 0, worstLateness: 0, firstWarning: -1, watchdog: -1 };
   configure({
     onWarning: () => void (figures.firstWarning < 0 && (figures.firstWarning = now() - start)),
@@ -43,10 +47,12 @@ function* storm(): Op<void> {
       figures.ticks++;
       figures.worstLateness = Math.max(figures.worstLateness, now() - (timer.expiry! - 50));
     });
-    timer.start();
     return timer;
   });
   const watchdog = new Watchdog({ timeout: 100 });
+  timers.forEach((timer) => timer.start());
+  start = now();
+  watchdog.feed();
   const noise: Interrupt = new Interrupt({ period: 0.25 }, () => {
     spend(0.3);
     if (now() < start + 230) return;

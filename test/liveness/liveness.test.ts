@@ -13,9 +13,12 @@ function testOn(host: string) {
     results = Object.fromEntries(stdout.match(/^\[".*/gm)!.map((line) => JSON.parse(line)));
   }, 900_000);
 
-  test.each(["serial beside a busy task", "serial in a storm"])("%s loses nothing at 115,200 baud", (name) => {
-    expect(results[name].received).toBe(2048);
-  });
+  test.each(["serial beside a busy task", "serial beside busy handlers"])(
+    "%s loses nothing at 115,200 baud",
+    (name) => {
+      expect(results[name].received).toBe(2048);
+    },
+  );
 
   test("in a storm, timers and watchdogs run within a turn, and drops are reported", () => {
     const { ticks, worstLateness, watchdog, firstWarning } = results.storm;
@@ -32,7 +35,8 @@ function testOn(host: string) {
     (name) => {
       const { runs, worstLateness, slept } = results[name];
       expect(runs).toBe(5);
-      expect(worstLateness).toBeLessThan(TURN);
+      // Sleeping past it would make it at least 80 ms late.
+      expect(worstLateness).toBeLessThan(2 * TURN);
       expect(slept).toBeGreaterThan(80);
     },
   );

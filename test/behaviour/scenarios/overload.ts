@@ -1,5 +1,5 @@
 import { configure, delay, Interrupt, log, now, spend, Timer, waitFor } from "xs-rtos";
-import { scenario, task, waiter } from "../scenario.js";
+import { compiled, scenario, task, waiter } from "../scenario.js";
 
 /** Keeps handlers busy, 1 ms at a time. */
 function stormUntil(end: number): void {
@@ -11,6 +11,17 @@ function stormUntil(end: number): void {
 }
 
 export default [
+  compiled("a handler can name its interrupt, even if it runs at the point after its creation", ["0 1"], () => {
+    function opened(handler: () => void): Interrupt {
+      const interrupt = new Interrupt({}, handler);
+      interrupt.raise();
+      return interrupt;
+    }
+    task("a", 1, function* () {
+      const noise: Interrupt = opened(() => log(noise.raised));
+    });
+  }),
+
   scenario("timers that a storm has held back for half a turn go first", ["18 first", "18 second", "41 task"], () => {
     stormUntil(40);
     new Timer({ period: 12 }, () => log("first")).start();
