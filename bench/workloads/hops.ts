@@ -24,7 +24,8 @@ function pingPong(echo: (ping: Queue<number>, pong: Queue<number>, timeout?: num
   spawn({ name: "echo", priority }, () => echo(ping, pong, timeout));
   spawn({ name: "serve", priority: 2 }, function* () {
     let value;
-    for (let warmUp = 0; warmUp < 2; warmUp++) {
+    // Past the end of a turn, since a preloaded variable takes a slot when it is first assigned.
+    for (let warmUp = 0; warmUp < 100; warmUp++) {
       yield* ping.send(0);
       yield* pong.receive(timeout);
     }

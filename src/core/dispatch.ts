@@ -89,7 +89,6 @@ function dispatch(): void {
     // Rule 1: the most urgent task runs, and rule 5: only now does it take what it was woken for.
     if (handed && !holder) {
       runHanded();
-      observer?.running?.(running);
       step = running.body!.next(handedItem);
     } else {
       if (holder) runHolder();

@@ -126,7 +126,18 @@ export function isPlainlyEmpty(channel: Channel): boolean {
 export function runHanded(): void {
   setRunning(handed!);
   handed = null;
-  observer?.countChanged?.(running.wait as Channel, 0);
+  if (observer) {
+    const channel = running.wait as Channel;
+    endHandedWait();
+    observer.countChanged?.(channel, 0);
+    observer.running?.(running);
+  } else {
+    endHandedWait();
+  }
+}
+
+/** @inline */
+function endHandedWait(): void {
   (running.wait as Channel).parked = running.wait = null;
   running.until = 0;
 }

@@ -144,8 +144,10 @@ test("a statement keeps its line, so the source map holds", () => {
   expect(linesOf(optimized(code))).toEqual(linesOf(code));
 });
 
-test("a string that is compared or assigned is evaluated once, as the module loads", () => {
-  const code = optimized('function main(n) { let kind; kind = "number"; return [kind, typeof n === "number"]; }');
+test("a string that is compared, assigned or passed is evaluated once, as the module loads", () => {
+  const code = optimized(
+    'function main(n) { let kind; kind = "number"; note("number"); return [kind, typeof n === "number"]; }',
+  );
   expect(code).toMatch(/^const \S+ = "number"; function main[^"]*$/);
 });
 
