@@ -212,6 +212,11 @@ export function run(): void {
   setInTurn(false);
 }
 
+/** @inline */
+export function refuseToDelayHost(): void {
+  hostDelays = MAX_HOST_DELAYS;
+}
+
 /** @inline Rule 3. */
 export function requestRotation(): void {
   rotate = true;

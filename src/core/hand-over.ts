@@ -31,8 +31,8 @@ export let handedItem: unknown;
 
 /** `yield* channel.receive()` or `.take()`, without a timeout. */
 export function $receive(channel: Channel): unknown {
-  if (!canPark(channel)) return wait(channel);
-  return parkRunning(channel, NEVER);
+  if (canPark(channel)) return parkRunning(channel, NEVER);
+  return wait(channel);
 }
 
 /** @inline The same with a timeout. A task's first timed wait makes its deadline, and so takes the general path. */

@@ -7,7 +7,7 @@
  */
 import { arm, armedAt, earliest, expireEarliest, forgetArming, isAnyAlarmDue, NEVER } from "./alarms.js";
 import { checkBalancedOutsideTasks, hostDepth } from "./critical.js";
-import { requestRotation } from "./dispatch.js";
+import { refuseToDelayHost, requestRotation } from "./dispatch.js";
 import { type Served, whoIs } from "./handlers.js";
 import { port, readClock } from "./host.js";
 import { warn } from "./reports.js";
@@ -61,7 +61,10 @@ export function service(last: Served): void {
   else servicedAt = time;
   if (hostDepth) checkBalancedOutsideTasks();
   if (time < armedAt) {
-    if (port!.hostIsWaiting?.()) turnIsOver = true;
+    if (port!.hostIsWaiting?.()) {
+      turnIsOver = true;
+      refuseToDelayHost();
+    }
     return;
   }
 
