@@ -121,12 +121,20 @@ esp_err_t esp_register_freertos_idle_hook_for_cpu(bool (*hook)(void), int core) 
   return ESP_OK;
 }
 
+/* If its hook says true, it halts the CPU until a tick, when it next has the CPU. */
+static void runIdleTask(void) {
+  static bool halts;
+  if (halts && chipTime % MS >= STEP_US) return;
+  halts = idleHook();
+  idleRuns++;
+}
+
 void xSemaphoreTake(SemaphoreHandle_t semaphore, TickType_t ticks) {
   CHECK(!chipIsMasked());
   uint64_t end = (chipTime / MS + ticks) * MS;
   for (chipAdvance(0); !*semaphore && chipTime < end; rested += STEP_US) {
     if (workerGot < workerWants) workerGot += STEP_US;
-    else idleRuns += idleHook();
+    else runIdleTask();
     if (chipTime >= pinRisesAt) chipSetPin(4, 1);
     chipAdvance(STEP_US);
   }
