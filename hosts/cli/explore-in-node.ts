@@ -1,8 +1,9 @@
+import { formatDuration } from "../durations.js";
 import { firmwareScenario } from "../explorer/firmware-scenario.js";
 import { headline, type Search, search } from "../explorer/search.js";
 import { loadFirmware } from "../simulator/firmware.js";
 import type { ExploreCommandOptions } from "./explore.js";
-import { printNote } from "./output.js";
+import { clearStatus, printNote, printStatus } from "./output.js";
 import { exitDespiteRealWork } from "./run-in-node.js";
 
 /** Real ms between reports of progress, on a terminal and in a log. */
@@ -16,14 +17,14 @@ export async function exploreFile(file: string, options: ExploreCommandOptions):
   // A token holds whole µs.
   const duration = Math.round(options.for * 1000) / 1000;
   Error.stackTraceLimit = 50;
-  printNote(`Exploring seeds ${firstSeed} to ${firstSeed + runs - 1}, for up to ${duration} ms each.`);
+  printNote(`Exploring seeds ${firstSeed} to ${firstSeed + runs - 1}, for up to ${formatDuration(duration)} each.`);
   try {
     const onProgress = progressPrinter(runs);
     const finding = await search(firmwareScenario(firmware, duration, choice), {
       ...options,
       duration,
       onProgress,
-    }).finally(clearProgress);
+    }).finally(clearStatus);
     if (!finding) {
       printNote(`No failure in ${runs} ${runs === 1 ? "run" : "runs"}.`);
       return 0;
@@ -50,11 +51,6 @@ function progressPrinter(runs: number): Search["onProgress"] {
     printedAt = performance.now();
     const text =
       stage === "searching" ? `${runsDone} of ${runs} runs passed…` : `Shrinking the failure of run ${runsDone}…`;
-    clearProgress();
-    process.stderr.write(process.stderr.isTTY ? text : `${text}\n`);
+    printStatus(text);
   };
-}
-
-function clearProgress(): void {
-  if (process.stderr.isTTY) process.stderr.write("\r\x1b[K");
 }

@@ -1,6 +1,7 @@
-import type { Command } from "commander";
+import { type Command, Option } from "commander";
+import { formatDuration } from "../durations.js";
 import { BOUNDS, type Bounds, DEFAULT_RUNS, MAX_SEED } from "../explorer/variation.js";
-import { milliseconds, numberFrom } from "./arguments.js";
+import { numberFrom, timeUpTo } from "./arguments.js";
 import {
   type BoardChoice,
   chooseBoard,
@@ -19,11 +20,12 @@ export interface ExploreCommandOptions extends Bounds, BoardChoice {
 
 const DEFAULT_DURATION = 10_000;
 
+function timeOption(flag: string, description: string, { usual, max }: { usual: number; max?: number }): Option {
+  return new Option(`${flag} <time>`, description).argParser(timeUpTo(max)).default(usual, formatDuration(usual));
+}
+
 export function addExploreCommand(program: Command): void {
-  const bound = (name: keyof Bounds): [(text: string) => number, number] => [
-    numberFrom(BOUNDS[name].min, BOUNDS[name].max),
-    BOUNDS[name].usual,
-  ];
+  const { maxStall, maxJitter, maxSlowdown } = BOUNDS;
   program
     .command("explore")
     .description("look for races: run a firmware many times, with the timing that varies on a real chip")
@@ -31,7 +33,7 @@ export function addExploreCommand(program: Command): void {
     .addArgument(settingsArgument())
     .addOption(simulatedTargetOption())
     .option("--runs <count>", "how many seeds to try", numberFrom(1, MAX_SEED, "whole number"), DEFAULT_RUNS)
-    .option("--for <ms>", "stop each run after this much of the firmware's time", milliseconds, DEFAULT_DURATION)
+    .addOption(timeOption("--for", "stop each run after this much of the firmware's time", { usual: DEFAULT_DURATION }))
     .option("--devices <file>", "a script for the simulated devices, as for xs-rtos run")
     .option(
       "--first-seed <seed>",
@@ -39,12 +41,13 @@ export function addExploreCommand(program: Command): void {
       numberFrom(0, MAX_SEED, "whole number"),
       1,
     )
-    .option("--max-stall <ms>", "the longest stall by the collector or the host", ...bound("maxStall"))
-    .option("--max-jitter <ms>", "how late an interrupt or a callback may come", ...bound("maxJitter"))
+    .addOption(timeOption("--max-stall", "the longest stall by the collector or the host", maxStall))
+    .addOption(timeOption("--max-jitter", "how late an interrupt or a callback may come", maxJitter))
     .option(
       "--max-slowdown <factor>",
       "how many times dearer or cheaper a task's steps may be",
-      ...bound("maxSlowdown"),
+      numberFrom(maxSlowdown.min, maxSlowdown.max),
+      maxSlowdown.usual,
     )
     .option("--no-type-check", "run despite type errors")
     .action(async (file: string, settings: string[], given: Unchosen<ExploreCommandOptions>) => {

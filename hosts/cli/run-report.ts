@@ -1,16 +1,18 @@
 /** The table and the trace that end `xs-rtos run`, on every host. */
 import { basename, dirname, resolve } from "node:path";
 import type { TapEvent } from "../../ports/common/tap.js";
-import { formatMs } from "../text.js";
+import { formatDuration } from "../durations.js";
 import { Statistics } from "../timeline/statistics.js";
 import { formatSummary } from "../timeline/summary.js";
 import { Timeline } from "../timeline/timeline.js";
 import { checkTracePath, writeTrace } from "../timeline/trace-file.js";
 import { UserError } from "../user-error.js";
 import { printNote } from "./output.js";
+import { showProgress } from "./progress.js";
 
 interface ReportOptions {
   readonly on: string;
+  readonly for?: number;
   readonly trace?: string;
 }
 
@@ -34,13 +36,14 @@ export class RunReport {
   };
 
   /**
-   * Reports when the process exits, so that the report comes last however the run ends. `clock` gives the run's
-   * end.
+   * Reports when the process exits, so that the report comes last however the run ends. Until then it shows
+   * progress. `clock` gives the time that the run has reached.
    */
   reportAtExit(clock: () => number): void {
+    showProgress(clock, this.options.for);
     process.once("exit", () => {
       const end = clock();
-      printNote(`\n${formatMs(end)} on ${this.options.on}\n${formatSummary(this.statistics.totals(end))}`);
+      printNote(`\n${formatDuration(end)} on ${this.options.on}\n${formatSummary(this.statistics.totals(end))}`);
       if (this.timeline) this.saveTrace(this.timeline, end);
     });
   }

@@ -2,7 +2,7 @@ import { type Command, Option } from "commander";
 import { BOARD_NAMES, type BoardName } from "../emulator/index.js";
 import { decodeToken, type Replay } from "../explorer/token.js";
 import { UserError } from "../user-error.js";
-import { generatorsOption, milliseconds, numberFrom } from "./arguments.js";
+import { generatorsOption, numberFrom, timeUpTo } from "./arguments.js";
 import {
   type BoardChoice,
   chooseBoard,
@@ -39,7 +39,11 @@ export function addRunCommand(program: Command): void {
         .default("node"),
     )
     .addOption(simulatedTargetOption())
-    .option("--for <ms>", "stop after this much of the firmware's time", milliseconds)
+    .option(
+      "--for <time>",
+      "stop after this much of the firmware's time, such as 250ms, 10s, 5min, 2h or 30d",
+      timeUpTo(),
+    )
     .option("--trace <file>", "write a timeline: a page if the name ends in .html, or .json for Perfetto")
     .option(
       "--battery <mAh>",

@@ -114,8 +114,8 @@ test.each([
   ["a folder", ["sub folder"], /sub folder is not a file/],
   ["another kind of file", ["notes.txt"], /give a \.ts or \.js file/],
   ["a mistyped host", ["busy.js", "--on", "esp"], /node, lx106, rv32/],
-  ["a time with a unit", ["busy.js", "--for", "5s"], /--for.*Give a number/],
-  ["a negative time", ["busy.js", "--for=-1"], /--for.*Give a number/],
+  ["an unknown unit", ["busy.js", "--for", "5m"], /--for.*Give a time such as 250ms, 10s, 5min/],
+  ["a negative time", ["busy.js", "--for=-1"], /--for.*Give a time from 0/],
   ["a mistyped flag", ["busy.js", "--fro", "5"], /--fro[^]*--for/],
   ["a heap size for the simulator", ["busy.js", "--heap", "9000"], /Add --on lx106/],
 ])("%s is refused with a message and no stack", (_name, words, message) => {
