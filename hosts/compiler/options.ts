@@ -1,24 +1,17 @@
 /** TypeScript's options for firmware: the user's nearest tsconfig.json, less what the build must decide itself. */
-import { readdirSync, readFileSync } from "node:fs";
-import { createRequire } from "node:module";
-import { dirname, join } from "node:path";
+import { dirname } from "node:path";
 import ts from "typescript";
-import { builtFile, DEVICE_ENTRIES, PACKAGE_ROOT } from "../package-files.js";
+import { builtFile, DEVICE_ENTRIES } from "../package-files.js";
 import type { Resolver } from "../resolver/resolver.js";
 import { CompileError, formatDiagnostics } from "./diagnostics.js";
 import { readSourceText } from "./source-text.js";
+import { moddableTypings, OWN_TYPINGS, TYPES_ENTRY } from "./typings.js";
 
 export interface Project {
   readonly options: ts.CompilerOptions;
   /** Declarations that no import leads to: Moddable's, and the user's own. */
   readonly ambientFiles: readonly string[];
 }
-
-/** It comes last, so that Node's declarations win where a project has them. */
-const GLOBALS = join(PACKAGE_ROOT, "ports/globals/firmware.d.ts");
-
-/** It comes first, so that its `device` wins over Moddable's. */
-const NETWORK = join(PACKAGE_ROOT, "ports/globals/network.d.ts");
 
 const WITHOUT_CONFIG: ts.CompilerOptions = { strict: true, noImplicitAny: false };
 
@@ -66,13 +59,15 @@ export function loadProject(configFile: string | undefined): Project {
       lib: ["lib.es2023.d.ts"],
       ...given,
       ...FIXED,
+      // It stands for the files below, of which the manifest may hide some.
+      types: given.types?.filter((name) => name !== TYPES_ENTRY),
       paths: { ...given.paths, ...Object.fromEntries(ownPaths) },
     },
     ambientFiles: [
-      NETWORK,
       ...moddableTypings().keys(),
       ...(config?.fileNames.filter((name) => name.endsWith(".d.ts")) ?? []),
-      GLOBALS,
+      // Last, so that Node's declarations win where a project has them.
+      ...OWN_TYPINGS,
     ],
   };
 }
@@ -83,20 +78,6 @@ function readConfig(configFile: string): ts.ParsedCommandLine {
   const errors = ts.getConfigFileParsingDiagnostics(config).filter(({ code }) => code !== NO_INPUTS);
   if (errors.length > 0) throw new CompileError(formatDiagnostics(errors));
   return config;
-}
-
-/** The files of Moddable's typings, each with the modules that it declares. */
-let typings: Map<string, string[]> | undefined;
-
-function moddableTypings(): Map<string, string[]> {
-  if (typings) return typings;
-  const folder = dirname(createRequire(import.meta.url).resolve("@moddable/typings/package.json"));
-  // The globals of mcpack.d.ts are declared in full by ports/globals/.
-  const names = readdirSync(folder, { recursive: true, encoding: "utf8" }).filter((name) => name !== "mcpack.d.ts");
-  const files = names.filter((name) => name.endsWith(".d.ts")).map((name) => join(folder, name));
-  const declared = (file: string): string[] =>
-    [...readFileSync(file, "utf8").matchAll(/^declare module ["'](.+?)["']/gm)].map(([, name]) => name);
-  return (typings = new Map(files.map((file) => [file, declared(file)])));
 }
 
 /** To TypeScript a declared module hides every other of its name, so those that the manifest does not mean must go. */

@@ -32,7 +32,7 @@ export async function createProject(folder: string, target: string): Promise<voi
   const tarball = `xs-rtos-${own.version}.tgz`;
   const files = new Map(readdirSync(TEMPLATE).map((name) => [name, readFileSync(join(TEMPLATE, name), "utf8")]));
   // These two are not in the template because npm drops the one, and tools take the other for a package's root.
-  files.set(".gitignore", "node_modules/\nbuild/\n");
+  files.set(".gitignore", "node_modules/\nbuild/\ncoverage/\n");
   const project = {
     name:
       basename(resolve(folder))
@@ -45,7 +45,11 @@ export async function createProject(folder: string, target: string): Promise<voi
     "xs-rtos": { target },
     jest: { preset: "xs-rtos" },
     dependencies: { "xs-rtos": specifier ?? `file:${tarball}` },
-    devDependencies: { "@jest/globals": own.devDependencies?.["@jest/globals"], jest: own.devDependencies?.jest },
+    devDependencies: {
+      "@jest/globals": own.devDependencies?.["@jest/globals"],
+      jest: own.devDependencies?.jest,
+      typescript: own.dependencies?.typescript,
+    },
   };
   files.set("package.json", `${JSON.stringify(project, null, 2)}\n`);
 

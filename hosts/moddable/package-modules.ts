@@ -5,6 +5,7 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { bundle } from "../compiler/bundle.js";
+import { writeTypesEntry } from "../compiler/typings.js";
 import { builtFile, DEVICE_ENTRIES } from "../package-files.js";
 import { startModule } from "./build-firmware.js";
 import { sealKernel, unseal } from "./seal.js";
@@ -35,6 +36,7 @@ function writeFacade(name: string, kernel: string, exports: readonly string[], t
   write(name, `${unseal(kernel, bindings)}\nexport { ${exports.join(", ")} };\n`);
 }
 
+writeTypesEntry();
 await writeKernel("xs-rtos/native-kernel", true);
 const exports = await writeKernel("xs-rtos/kernel", false);
 const api = Object.keys(await import("../../src/index.js"));

@@ -57,6 +57,7 @@ async function checkNewProject(source) {
   const [started, tested] = await Promise.all([
     npm(project, "start"),
     npm(project, "test"),
+    npm(project, "exec", "--no", "--", "tsc"),
     xsRtos(project, "build", "main.ts", "--target", "esp32/esp32c3", "--out", "build"),
   ]);
   expect(started.stdout).toContain("20 C\n21 C\n22 C\n");
@@ -72,7 +73,7 @@ async function checkNewProject(source) {
   expect(named.filter((path) => !existsSync(join(project, "node_modules/xs-rtos", path)))).toEqual([]);
 }
 
-const WORKS = "a new project runs, passes its tests and builds";
+const WORKS = "a new project runs, type-checks, passes its tests and builds";
 test.concurrent(`installed from npm pack, ${WORKS}`, () => checkNewProject(packed), TIMEOUT);
 (spawnSync("git", ["--version"]).error ? test.skip : test.concurrent)(
   `installed from a git URL (needs git), ${WORKS}`,

@@ -1,7 +1,8 @@
-import { mkdirSync, mkdtempSync, readFileSync, realpathSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, mkdtempSync, readFileSync, realpathSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { afterAll } from "@jest/globals";
+import { PACKAGE_ROOT } from "../../hosts/package-files.js";
 
 const made: string[] = [];
 
@@ -24,6 +25,15 @@ export function writeFiles(folder: string, files: Record<string, unknown>): void
     const data = typeof contents === "string" || ArrayBuffer.isView(contents) ? contents : JSON.stringify(contents);
     const isScript = typeof data === "string" && data.startsWith("#!");
     writeFileSync(join(folder, path), data as string | Uint8Array, { mode: isScript ? 0o755 : 0o644 });
+  }
+}
+
+/** Installs this package, or those that it has installed, as links. */
+export function linkPackages(folder: string, names: string[]): void {
+  for (const name of names) {
+    const link = join(folder, "node_modules", name);
+    mkdirSync(dirname(link), { recursive: true });
+    symlinkSync(name === "xs-rtos" ? PACKAGE_ROOT : join(PACKAGE_ROOT, "node_modules", name), link, "junction");
   }
 }
 
