@@ -1,11 +1,17 @@
+import type { TapEvent } from "../../ports/common/tap.js";
 import { bundle } from "../compiler/bundle.js";
 import { loadBoardDevices } from "../emulator/board-devices.js";
 import { type BoardName, runOnBoard } from "../emulator/index.js";
 import { chooseMachine } from "../emulator/machine.js";
+import { finalEstimate, meterRunners } from "../emulator/energy.js";
 import { builtFile } from "../package-files.js";
+import type { SimulatedDevices } from "../simulator/devices/devices.js";
+import type { Energy, EnergyMeter } from "../simulator/energy.js";
 import { connectBoard } from "../simulator/network/real-internet.js";
 import { decodeEvent } from "../timeline/board-events.js";
+import { listenToPower, onRunClock } from "../timeline/boots.js";
 import { exitOnCtrlC } from "./ctrl-c.js";
+import { reportEnergyAtExit } from "./energy-report.js";
 import { printLog, printNote } from "./output.js";
 import { RunReport } from "./run-report.js";
 import type { RunOptions } from "./run.js";
@@ -31,6 +37,24 @@ export async function runOnEmulator(file: string, board: BoardName, options: Run
     if (end === undefined) report.reportAtExit(() => end!);
     end = Math.min(time, limit);
   }
+  const listeners = [report.add];
+  function add(time: number, event: TapEvent): void {
+    reach(time);
+    // The board runs on until the kernel's turn ends.
+    if (time <= limit) for (const listener of listeners) listener(time, event);
+  }
+  let estimate: ((stoppedAt: number) => Energy) | undefined;
+  function prepare(world: SimulatedDevices, meter: EnergyMeter): void {
+    listeners.push(meterRunners(meter));
+    // A board tells of its rests afterwards, and several at once, so they have no place in a timeline.
+    listenToPower(
+      world.power,
+      () => world.now,
+      (time, event) => void (event[0] !== "rest" && add(time, event)),
+    );
+    estimate = (stoppedAt): Energy => finalEstimate(world, meter, stoppedAt, end!);
+  }
+  const energy = { battery: options.battery, currents: options.current };
   Error.stackTraceLimit = 50;
   await exitOnCtrlC();
 
@@ -38,21 +62,20 @@ export async function runOnEmulator(file: string, board: BoardName, options: Run
     board,
     program,
     forMs: options.for,
-    devices: { ...devices, connect: options.realNetwork ? connectBoard : undefined },
+    devices: { ...devices, prepare, energy, connect: options.realNetwork ? connectBoard : undefined },
     ...machine,
     spareStackSlots: RECORDER_STACK_SLOTS,
     onLog: printLog,
     onWarn: printNote,
     onProgress: printNote,
-    onData(bytes) {
+    onData(bytes, bootTime) {
       const { time, event } = decodeEvent(bytes);
-      reach(time);
-      // The board runs on until the kernel's turn ends.
-      if (time <= limit) report.add(time, event);
+      add(bootTime + time, onRunClock(event, bootTime));
     },
   });
   // A board that nothing can wake does not wait for the limit, but its time counts as it does in Node.
   const isDeadlocked = reason === "exit" && exitCode !== 0;
   reach(reason === "idle" || isDeadlocked ? (options.for ?? timeMs) : timeMs);
+  reportEnergyAtExit(options, () => estimate!(timeMs));
   return exitCode;
 }

@@ -1,5 +1,6 @@
 // Reads what ports/emulated/frames.c writes.
 import { UserError } from "../user-error.js";
+import { decodeRests, type Rests, RESTS_BYTES } from "./channel/rests.js";
 
 const KINDS = ["log", "warning", "fault", "data", "booted", "end", "request"] as const;
 const END_REASONS = [undefined, "exit", "time", "idle", "fault", "heap", "stack", "crash"] as const;
@@ -15,6 +16,7 @@ export interface Ending {
   readonly code: number;
   readonly timeMs: number;
   readonly instructions: number;
+  readonly rests: Rests;
   readonly detail: string;
 }
 
@@ -64,6 +66,7 @@ export function decodeEnding(bytes: Buffer): Ending {
     code: bytes.readInt32LE(4),
     timeMs: bytes.readDoubleLE(8),
     instructions: bytes.readDoubleLE(16),
-    detail: decodeText(bytes.subarray(24)),
+    rests: decodeRests(bytes.subarray(24)),
+    detail: decodeText(bytes.subarray(24 + RESTS_BYTES)),
   };
 }

@@ -1,7 +1,7 @@
 import { type BoardName, boardNamed } from "./boards.js";
 import { buildBoard, type Progress } from "./build.js";
 import { suppliedSources } from "./channel/supplied-modules.js";
-import { type Answer, type BoardDevices, World } from "./channel/world.js";
+import { type BoardDevices, World } from "./channel/world.js";
 import { decodeEnding, decodeText, type Ending, type Frame } from "./frames.js";
 import { DEFAULT_HEAP_BYTES, DEFAULT_STACK_SLOTS, encodeJob, type JobOptions } from "./job.js";
 import { type Program, stackMapper } from "./program.js";
@@ -15,8 +15,8 @@ export interface BoardOptions extends JobOptions {
   readonly onLog?: (line: string) => void;
   /** Warnings, and faults as they happen. */
   readonly onWarn?: (text: string) => void;
-  /** One call for each `writeData` of the harness. */
-  readonly onData?: (bytes: Buffer) => void;
+  /** One call for each `writeData` of the harness, with the time of the run at which the chip last booted. */
+  readonly onData?: (bytes: Buffer, bootTime: number) => void;
   /** The steps of a first build. */
   readonly onProgress?: Progress;
   /** Stops QEMU, and rejects the run. */
@@ -33,9 +33,9 @@ export interface BoardResult {
   readonly exitCode: number;
   /** Each has also gone to `onWarn`. */
   readonly faults: readonly string[];
-  /** The firmware's clock at the end. */
+  /** The time of the run at its end, over all its boots. */
   readonly timeMs: number;
-  /** From boot to the end, without sleep. */
+  /** From the last boot to the end, without sleep. */
   readonly instructions: number;
 }
 
@@ -59,6 +59,7 @@ function explain({ reason, detail }: Ending, options: JobOptions): string | unde
 class Output {
   readonly faults: string[] = [];
   ending: Ending | undefined;
+  world: World | undefined;
   private readonly mapStacks: (text: string) => string;
 
   constructor(private readonly options: BoardOptions & { readonly program: Program }) {
@@ -78,7 +79,7 @@ class Output {
     if (kind === "log") this.log(decodeText(bytes));
     else if (kind === "warning") this.warn(decodeText(bytes));
     else if (kind === "fault") this.fault(decodeText(bytes));
-    else if (kind === "data") this.options.onData?.(bytes);
+    else if (kind === "data") this.options.onData?.(bytes, this.world?.bootTime ?? 0);
     else this.ending = decodeEnding(bytes);
     return undefined;
   }
@@ -90,12 +91,12 @@ function nextRequest(emulation: Emulation, output: Output): Buffer | undefined {
   return request;
 }
 
-async function attend(emulation: Emulation, output: Output, answer?: Answer): Promise<Ending> {
+async function attend(emulation: Emulation, output: Output): Promise<Ending> {
   while (!output.ending) {
     const request = output.take(await emulation.nextFrame());
-    if (request) await answer!(request);
+    if (request) await output.world!.answer(request);
   }
-  return output.ending;
+  return output.world?.settle(output.ending) ?? output.ending;
 }
 
 /**
@@ -107,12 +108,12 @@ export async function runOnBoard(options: BoardOptions & { readonly program: Pro
   const image = await buildBoard(options.board, options.onProgress);
   const output = new Output(options);
 
-  const world = options.devices && new World(options.devices, options.clockStartMs);
   const ending = await emulate({ board, image, job, signal: options.signal }, (emulation) => {
     const { log, warn, fault } = output;
     const link = { log, warn, fault, reply: emulation.reply, nextRequest: () => nextRequest(emulation, output) };
-    return attend(emulation, output, world?.boot(link));
-  }).finally(() => world?.end());
+    output.world = options.devices && new World(options.devices, link, options);
+    return attend(emulation, output);
+  }).finally(() => output.world?.end());
   const failure = explain(ending, options);
   if (failure) output.fault(failure);
   const { reason, code, timeMs, instructions } = ending;

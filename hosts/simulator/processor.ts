@@ -8,16 +8,7 @@ import { resetSettings } from "../../src/core/settings.js";
 import { start, stop } from "../../src/core/start.js";
 import type { SimulatedDevices } from "./devices/devices.js";
 import type { Processor } from "./devices/power.js";
-
-/**
- * JavaScript cannot be stopped in the middle of a call, so a halted chip throws this from the call that halted it and
- * from every later call to the port or a device, until the firmware has returned.
- */
-class PowerLoss extends Error {
-  override name = "PowerLoss";
-}
-
-const POWER_LOSS = new PowerLoss("The chip has gone to sleep, been reset or lost its power, so this boot is over.");
+import { POWER_LOSS } from "./power-loss.js";
 
 export class VirtualProcessor implements Processor {
   /** Whether the firmware's code may be on the stack. */

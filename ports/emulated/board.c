@@ -11,6 +11,9 @@
 /* How long a stopping run may take to return to the event loop before it is cut off. */
 #define GRACE 1000000
 
+/* As MIN_LIGHT_SLEEP in hosts/simulator/energy.ts. */
+#define SHORTEST_LIGHT_SLEEP_NS 3000000
+
 /* The same bit of every place in the queue. */
 #define EACH_PLACE (1 | 1 << MESSAGE_BITS | 1 << 2 * MESSAGE_BITS)
 
@@ -32,11 +35,14 @@ static struct {
   } pins[XS_RTOS_SOURCE_COUNT];
   /* A queue of MESSAGE_BITS each, with the oldest lowest. Each kind of message is held at most once. */
   uint32_t messages;
-  bool asleep;
+  /* It also sleeps while a device keeps the CPU, which is no rest. */
+  bool asleep, isSpending;
   /* The last includes those of the pauses. */
   uint64_t stepsAtBoot, stepsAtSleep, stepsSlept;
   txMachine *machine;
 } board;
+
+uint64_t boardRests[2];
 
 uint64_t xsRtosBoardMicroseconds(void) {
   uint32_t elapsed = cpuWholeMicroseconds(cpuTicks() - board.ticks);
@@ -127,7 +133,11 @@ static void runOwnTimer(uint64_t elapsed) {
 
 void boardTimerInterrupt(void) {
   uint64_t steps = cpuSteps();
-  if (board.asleep) board.stepsSlept += steps - board.stepsAtSleep;
+  if (board.asleep) {
+    board.stepsSlept += steps - board.stepsAtSleep;
+    uint64_t rest = board.isSpending ? 0 : (steps - board.stepsAtSleep) * cpuNanosecondsPerStep;
+    boardRests[rest >= SHORTEST_LIGHT_SLEEP_NS] += rest;
+  }
   board.asleep = false;
 
   uint64_t now = xsRtosBoardMicroseconds();
@@ -229,11 +239,17 @@ bool xsRtosBoardWake(void) {
   return true;
 }
 
-inline __attribute__((always_inline)) void boardSleep(void) {
+static inline __attribute__((always_inline)) void sleepUntilInterrupt(void) {
   board.asleep = true;
   board.stepsAtSleep = cpuSteps();
   cpuSleep();
   board.asleep = false;
+}
+
+void boardSpend(void) {
+  board.isSpending = true;
+  sleepUntilInterrupt();
+  board.isSpending = false;
 }
 
 Message boardReceive(void) {
@@ -241,7 +257,7 @@ Message boardReceive(void) {
   while (!board.messages && !board.stopReason) {
     if (board.bridgeTimerAt == XS_RTOS_NEVER && board.devicesAt == XS_RTOS_NEVER && nextEdgeTime() == XS_RTOS_NEVER)
       break;
-    boardSleep();
+    sleepUntilInterrupt();
   }
   Message message = board.stopReason ? MESSAGE_NONE : board.messages & ((1 << MESSAGE_BITS) - 1);
   board.messages >>= MESSAGE_BITS;

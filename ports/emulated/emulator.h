@@ -49,13 +49,16 @@ typedef struct {
   uint32_t ticks, mask;
 } BoardPause;
 
+/* The nanoseconds for which this boot has had nothing to do, in rests too short for a light sleep and in the others. */
+extern uint64_t boardRests[2];
+
 void boardBoot(void);
 void boardPost(Message message);
 bool boardHolds(Message message);
 /* Sleeps until there is a message. MESSAGE_NONE if the run is stopping, or if none can ever come. */
 Message boardReceive(void);
-/* Returns after an interrupt. Called masked. */
-void boardSleep(void);
+/* Keeps the CPU until an interrupt, without counting instructions. Called masked. */
+void boardSpend(void);
 /* Has the timer's ISR call channelTimerFired at this time of the firmware's. Called masked. */
 void boardPlanDevices(uint64_t time);
 /* Masks. What runs until boardResume takes no time, counts as no instructions, and must not read the clock. */
@@ -73,6 +76,18 @@ bool boardIsOverdue(void);
 void boardBeginEnding(void);
 double boardMilliseconds(void);
 double boardInstructions(void);
+
+/* restart.c */
+
+/* A variable that a restart leaves as it is. */
+#define LASTING __attribute__((section(".bss.lasting")))
+
+/* Copies every other variable, and the C heap. */
+void prepareRestarts(void);
+/* Calls `main` again. Called masked, from an ISR or not. */
+void restart(void) __attribute__((noreturn));
+/* Puts that copy back, unless this is the first boot. */
+bool resumeAfterRestart(void);
 
 /* heap.c */
 

@@ -43,7 +43,8 @@ void endRun(EndReason reason, int32_t code, const char *detail) {
     uint32_t reason;
     int32_t code;
     double milliseconds, instructions;
-  } end = { reason, code, boardMilliseconds(), boardInstructions() };
+    uint64_t rests[2];
+  } end = { reason, code, boardMilliseconds(), boardInstructions(), { boardRests[0], boardRests[1] } };
   sendHeader(FRAME_END, sizeof end + strlen(detail));
   sendBytes(&end, sizeof end);
   sendBytes(detail, strlen(detail));

@@ -41,15 +41,17 @@ static void markAsFlash(txSlot *slot, txSlot *end) {
   }
 }
 
-static txMachine *createMachine(void) {
-  /* A clone copies the name tables, so both machines must give them one size. */
-  txCreation creation = {
-    .initialChunkSize = 64 * 1024, .incrementalChunkSize = 64 * 1024,
-    .initialHeapCount = 8192, .incrementalHeapCount = 4096, .stackCount = 4096,
-    .initialKeyCount = 2048, .incrementalKeyCount = 1024, .nameModulo = 509, .symbolModulo = 3,
-    .parserBufferSize = 1024, .parserTableModulo = 509,
-  };
-  txMachine *flash = fxCreateMachine(&creation, "flash", NULL, XS_NO_ID);
+/* A clone copies the name tables, so both machines must give them one size. */
+static txCreation creation = {
+  .initialChunkSize = 64 * 1024, .incrementalChunkSize = 64 * 1024,
+  .initialHeapCount = 8192, .incrementalHeapCount = 4096, .stackCount = 4096,
+  .initialKeyCount = 2048, .incrementalKeyCount = 1024, .nameModulo = 509, .symbolModulo = 3,
+  .parserBufferSize = 1024, .parserTableModulo = 509,
+};
+static txMachine *flash;
+
+static void createFlash(void) {
+  flash = fxCreateMachine(&creation, "flash", NULL, XS_NO_ID);
   enterMachine(flash, preload, 0);
   /* Sharing allocates after it has unrooted the realm, so a collection in the middle of it would crash. */
   fxCollectGarbage(flash);
@@ -57,7 +59,9 @@ static txMachine *createMachine(void) {
   fxShareMachine(flash);
   markAsFlash(flash->stack, flash->stackTop);
   for (txSlot *heap = flash->firstHeap; heap; heap = heap->next) markAsFlash(heap + 1, heap->value.reference);
+}
 
+static txMachine *createMachine(void) {
   creation.initialChunkSize = job.initialChunkBytes;
   creation.incrementalChunkSize = job.chunkIncrement;
   creation.initialHeapCount = job.initialSlots;
@@ -106,7 +110,12 @@ static EndReason runEventLoop(txMachine *the) {
 }
 
 int main(void) {
-  sendFrame(FRAME_BOOTED, "", 0);
+  if (!resumeAfterRestart()) {
+    sendFrame(FRAME_BOOTED, "", 0);
+    createFlash();
+    if (job.hasDevices) prepareRestarts();
+  }
+  if (job.hasDevices) channelBoot();
   txMachine *the = createMachine();
   boardBoot();
   enterMachine(the, startFirmware, 0);

@@ -20,7 +20,7 @@ typedef struct {
 } Memory;
 
 static txSlot stack[STACK_SLOTS], slots[HEAP_SLOTS];
-static txNumber chunks[CHUNK_BYTES / sizeof(txNumber)];
+static txNumber chunks[CHUNK_BYTES / sizeof(txNumber)] LASTING;
 /* How many of `slots`, from the first, must be linked into a free list again. */
 static txSize unlinkedSlots = HEAP_SLOTS;
 /* What a call costs the firmware before the clock can stop and after it has started again. */

@@ -3,12 +3,18 @@
  * flash.
  */
 import type { Port } from "../../src/core/port.js";
+import { type PowerPort, setPower } from "../../src/core/power-port.js";
 import { start } from "../../src/core/start.js";
 import { describeMutexCycles, judgeStandstill, watchInputs } from "../common/deadlock.js";
 import { nativePort } from "../common/native-port.js";
 import { allTasksEnded } from "../common/run-end.js";
 import { devicesHaveCallbacks, devicesHaveOpenInputs, exit, onEnd, onIdleForever, onSettled } from "./harness.js";
 import { recordOnBoard } from "./recorder.js";
+
+declare function native<Signature>(name: string): Signature;
+
+// At preload, since the firmware's modules may ask about their boot as they load.
+setPower(native<(name: string) => PowerPort | undefined>("xs_channel_import")("xs-rtos:power") ?? null);
 
 let hasTimeLimit = false;
 let isIdleForever = false;

@@ -1,10 +1,14 @@
 /** The host's end of the channel for one boot: it answers the board's requests from the simulated devices. */
 import type { Edge, Pull } from "../../../src/core/port.js";
 import type { SimulatedDevices } from "../../simulator/devices/devices.js";
+import type { EnergyMeter } from "../../simulator/energy.js";
 import { FirmwareFault } from "../../simulator/firmware-fault.js";
+import { POWER_LOSS } from "../../simulator/power-loss.js";
 import type { StackMapper } from "../../simulator/stacks.js";
+import { Flash } from "./flash.js";
 import type { Cpu, FollowingBoard } from "./following-board.js";
 import { isObject } from "./kinds.js";
+import { decodeRests, meterRests, type Rests, RESTS_BYTES } from "./rests.js";
 import { type SimulatedExports, suppliedExports } from "./supplied-modules.js";
 import { type CallFirmware, Values } from "./values.js";
 import { Action, NO_ID, Reader, Request, Step, Writer } from "./wire.js";
@@ -14,6 +18,7 @@ const EDGES: readonly Edge[] = ["rising", "falling", "both"];
 const PULLS: readonly Pull[] = ["none", "up", "down"];
 const MAX_EDGES = 64;
 const [HAS_DUE_CALLBACK, HAS_CALLBACKS, HAS_OPEN_INPUTS, HAS_FAULTED, IS_URGED] = [1, 2, 4, 8, 16];
+const [BOOTS_AGAIN, STAYS_OFF] = [32, 64];
 
 /** Before the kernel starts calls take no time, but past this many each does, so that polling the clock ends. */
 const FREE_CALLS = 1000;
@@ -35,12 +40,21 @@ export interface Link {
 export interface ChannelOptions extends Link, SimulatedExports {
   readonly board: FollowingBoard;
   readonly devices: SimulatedDevices;
+  readonly meter: EnergyMeter;
+  /** When the run ends, on the devices' clock. */
+  readonly limit: number;
   readonly mapScriptStack?: StackMapper;
+  /** Called before the firmware's modules load. */
+  powerOn(): void;
 }
 
 export class Channel implements Cpu {
+  hasFaulted = false;
   private readonly board: FollowingBoard;
-  private readonly values = new Values((action, self, args) => this.callFirmware(action, self, args));
+  private readonly values: Values;
+  /** How many objects were in flash before the firmware loaded. Every boot starts with those. */
+  private preloadedCount: number;
+  private rests: Rests = [0, 0];
   /** The devices' time at which the firmware's clock reads 0. */
   private readonly bootTime: number;
   /** As a reply's header has them. */
@@ -52,23 +66,42 @@ export class Channel implements Cpu {
   private canCallFirmware = false;
   /** The firmware is running on past the end of the run, and the world stands still. */
   private isOverdue = false;
-  private hasFaulted = false;
   private hasEnded = false;
 
-  constructor(private readonly options: ChannelOptions) {
+  constructor(
+    private readonly options: ChannelOptions,
+    flash = new Flash(),
+  ) {
+    this.values = new Values(flash, (action, self, args) => this.callFirmware(action, self, args));
+    this.preloadedCount = flash.size;
     this.board = options.board;
     this.board.cpu = this;
     this.bootTime = this.board.time;
   }
 
-  /** Replies to a request that is not the answer to a call of the host's. */
+  /** Replies to a request that is not the answer to a call of the host's. If the chip halts, `endBoot` must reply. */
   answer(bytes: Buffer): void {
     const from = new Reader(bytes);
     try {
       this.dispatch(this.begin(from), from);
     } catch (error) {
-      if (error !== RUN_ENDED) throw error;
+      if (error !== RUN_ENDED && error !== POWER_LOSS) throw error;
     }
+  }
+
+  endBoot(bootsAgain: boolean): void {
+    this.send(NO_BODY, bootsAgain ? BOOTS_AGAIN : STAYS_OFF);
+  }
+
+  /** The channel of the boot that follows this one. */
+  next(): Channel {
+    this.values.flash.truncate(this.preloadedCount);
+    return new Channel(this.options, this.values.flash);
+  }
+
+  noteRests(rests: Rests): void {
+    meterRests(this.options.meter, this.rests, rests);
+    this.rests = rests;
   }
 
   spendUntil(time: number): void {
@@ -93,7 +126,7 @@ export class Channel implements Cpu {
   }
 
   fault(error: unknown, origin: string): void {
-    if (this.isSilent || this.hasEnded) return;
+    if (this.isSilent || this.hasEnded || error === POWER_LOSS) return;
     const isFirmwares = isObject(error) && this.values.loans.isLoan(error);
     const text = isFirmwares
       ? `${origin} failed: ${describeLoan(error)}`
@@ -103,7 +136,8 @@ export class Channel implements Cpu {
     this.options.fault(text);
   }
 
-  private get isSilent(): boolean {
+  /** Whether the run is over, though the board may not know it yet. */
+  get isSilent(): boolean {
     return this.isOverdue || this.hasFaulted;
   }
 
@@ -111,6 +145,7 @@ export class Channel implements Cpu {
   private begin(from: Reader): Request {
     const time = from.time();
     this.hasStarted = time !== Infinity;
+    this.noteRests(decodeRests(from.bytes(RESTS_BYTES)));
     if (from.byte() !== 0 && !this.isOverdue) {
       this.options.devices.flushTrace();
       this.isOverdue = true;
@@ -119,6 +154,7 @@ export class Channel implements Cpu {
     if (request >= Request.import) for (let id; (id = from.word()) !== NO_ID;) this.values.standIns.noteCollected(id);
     if (this.hasStarted) this.allowingCalls(false, () => this.follow(this.bootTime + time));
     else if (++this.callsBeforeStart > FREE_CALLS) this.board.follow(this.board.time + POLL_MS);
+    this.board.checkRunning();
     return request;
   }
 
@@ -129,8 +165,16 @@ export class Channel implements Cpu {
 
   private dispatch(request: Request, from: Reader): void {
     if (request >= Request.import) return this.answerCall(request, from);
+    if (request === Request.boot) return this.boot();
     if (request === Request.detachPin) this.board.port.interrupts.close(from.byte());
     this.send(NO_BODY);
+  }
+
+  private boot(): void {
+    this.preloadedCount = this.values.flash.size;
+    this.options.powerOn();
+    this.board.checkRunning();
+    this.send(new Writer().time(Math.max(0, this.options.limit - this.bootTime)).written);
   }
 
   private answerCall(request: Request, from: Reader): void {
@@ -149,6 +193,7 @@ export class Channel implements Cpu {
       answer = answerWith(Action.throw, error);
     }
     if (this.hasEnded) throw RUN_ENDED;
+    this.board.checkRunning();
     values.holds.leave();
     this.sendAction(answer);
   }
@@ -159,7 +204,7 @@ export class Channel implements Cpu {
     if (request === Request.attachPin)
       return this.board.attachPin(from.byte(), from.byte(), EDGES[from.byte() - 1], PULLS[from.byte()]);
     if (request === Request.import) {
-      const exports = suppliedExports(this.options, from.text());
+      const exports = suppliedExports(this.options, this.options.devices.power.port, from.text());
       return values.flash.objectOf(values.flash.idOf(exports));
     }
     const action = values.read(from) as () => unknown;
@@ -175,6 +220,7 @@ export class Channel implements Cpu {
 
   private callFirmware(...[action, self, args]: Parameters<CallFirmware>): unknown {
     const { values } = this;
+    this.board.checkRunning();
     if (!this.canCallFirmware)
       throw new Error("A simulated module used one of the firmware's objects outside the event loop.");
     const used = typeof action === "string" ? (args[0] as object) : action;
@@ -223,12 +269,13 @@ export class Channel implements Cpu {
     this.send(body.byte(Step.end).written);
   }
 
-  private send(body: Buffer): void {
+  private send(body: Buffer, order = 0): void {
     const { board, bootTime } = this;
     const { clock, boot } = this.options.devices;
     const edges = this.edges.splice(0, MAX_EDGES);
     const nextTime = this.isOverdue ? Infinity : this.edges.length > 0 ? bootTime : board.nextTime;
     const flags =
+      order |
       (board.hasDueCallback ? HAS_DUE_CALLBACK : 0) |
       (board.hasCallbacks ? HAS_CALLBACKS : 0) |
       (board.openInputs.size > 0 ? HAS_OPEN_INPUTS : 0) |

@@ -15,6 +15,16 @@ export class Flash {
   private readonly setters = new Set<unknown>();
   private steps = new Writer();
 
+  /** Forgets all but the first `size` objects, as the board does when it boots again. */
+  truncate(size: number): void {
+    for (const object of this.objects.splice(size)) this.ids.delete(object);
+    this.steps = new Writer();
+  }
+
+  get size(): number {
+    return this.objects.length;
+  }
+
   has(object: object): boolean {
     return this.ids.has(object);
   }

@@ -29,7 +29,10 @@ export class FollowingBoard extends VirtualBoard {
       warn: (text) => this.cpu.warn(text),
       fault: (error, origin) => this.cpu.fault(error, origin),
     });
-    this.port.advance = (ms): void => void (ms > 0 && this.cpu.spendUntil(this.time + ms));
+    this.port.advance = (ms): void => {
+      if (ms > 0 && !this.isHalted) this.cpu.spendUntil(this.time + ms);
+      this.checkRunning();
+    };
   }
 
   override inHardware(time: number, action: () => void): Appointment {
@@ -72,11 +75,13 @@ export class FollowingBoard extends VirtualBoard {
   /** The CPU spends the time of its own code. */
   override chargeStep(): void {}
 
-  /** Runs all that happens in hardware by `time`, each at its own time. */
+  /** Runs all that happens in hardware by `time`, each at its own time. It stops where the CPU halts. */
   follow(time: number): void {
+    const { isHalted } = this;
     for (let next; (next = this.happenings.nextTime) <= time;) {
       this.time = Math.max(this.time, next);
       this.happenings.runNext();
+      if (this.isHalted !== isHalted) return;
     }
     this.time = Math.max(this.time, time);
   }

@@ -1,5 +1,6 @@
 /** The modules that a board preloads so that its firmware finds the simulated ones under their own names. */
 import { readFileSync } from "node:fs";
+import type { PowerPort } from "../../../src/core/power-port.js";
 import { builtFile } from "../../package-files.js";
 
 export interface SimulatedExports {
@@ -9,6 +10,9 @@ export interface SimulatedExports {
 }
 
 const GLOBALS = "xs-rtos:globals";
+
+/** The `PowerPort`, which ports/emulated/run-firmware.ts asks for. */
+const POWER = "xs-rtos:power";
 
 const importOf = (name: string): string => `const exports = native("xs_channel_import")(${JSON.stringify(name)});`;
 
@@ -29,6 +33,6 @@ export function suppliedSources({ modules }: SimulatedExports): Map<string, stri
 }
 
 /** What one of those sources asks the host for. */
-export function suppliedExports({ modules, globals }: SimulatedExports, name: string): object {
-  return { ...(name === GLOBALS ? globals : modules[name]) };
+export function suppliedExports({ modules, globals }: SimulatedExports, power: PowerPort, name: string): object {
+  return { ...(name === GLOBALS ? globals : name === POWER ? power : modules[name]) };
 }

@@ -1,6 +1,6 @@
 /** Turns the board's values into the host's and back. Data is copied, and all else keeps its identity. */
 import { types } from "node:util";
-import { Flash } from "./flash.js";
+import type { Flash } from "./flash.js";
 import { Holds } from "./holds.js";
 import { bytesOf, isBuiltInData, isClass, isObject, isPlain, isPlainMap, keysOf, symbolName } from "./kinds.js";
 import { writeKey, writePrimitive } from "./kinds.js";
@@ -20,12 +20,14 @@ const CALLING_METHODS: readonly PropertyKey[] = ["call", "apply", "bind"];
 const MAX_DEPTH = 32;
 
 export class Values {
-  readonly flash = new Flash();
   readonly standIns = new StandIns();
   readonly loans = new Loans();
   readonly holds = new Holds(this.loans, this.standIns);
 
-  constructor(private readonly callFirmware: CallFirmware) {}
+  constructor(
+    readonly flash: Flash,
+    private readonly callFirmware: CallFirmware,
+  ) {}
 
   /** Whether the board gets a stand-in for it. */
   isHostObject(value: unknown): value is object {

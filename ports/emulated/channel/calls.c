@@ -94,8 +94,9 @@ void channelServe(txMachine *the, int unused) {
   mxPop();
 }
 
-/* (name). Returns an object that holds the module's exports. */
+/* (name). Returns an object that holds the module's exports, or undefined on a board without devices. */
 void xs_channel_import(txMachine *the) {
+  if (!job.hasDevices) return;
   const char *name = fxToString(the, xsRtosArgument(the, 0));
   beginCall(REQUEST_IMPORT);
   putText(name);

@@ -14,6 +14,8 @@ CHANNEL_NATIVES(CHANNEL_DECLARE_NATIVE)
 
 /* link.c */
 
+/* The modules are preloaded. Powers the devices on, and leaves in `job.stopAt` the time that the run has left. */
+void channelBoot(void);
 /* The kernel has started. From now on the devices' clock follows the board's. */
 void channelStart(void);
 /* From the timer's ISR, at the time that boardSetDevicesTime was given. */

@@ -8,7 +8,8 @@ typedef struct {
   uint32_t id;
 } FlashObject;
 
-static txNumber flash[FLASH_BYTES / sizeof(txNumber)];
+/* Nothing in it changes once it is made, so a restart need only put `used` back. */
+static txNumber flash[FLASH_BYTES / sizeof(txNumber)] LASTING;
 static size_t used;
 static FlashObject **objects;
 static uint32_t capacity;
@@ -17,7 +18,7 @@ static void *allocate(size_t size) {
   txNumber *start = flash + used;
   used += (size + sizeof *flash - 1) / sizeof *flash;
   if (used > sizeof flash / sizeof *flash) endRun(END_CRASH, 0, "the devices' classes and names do not fit in flash");
-  return start;
+  return memset(start, 0, size);
 }
 
 static txSlot *append(txSlot *last, txKind kind, txFlag flag) {

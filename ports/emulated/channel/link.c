@@ -9,6 +9,7 @@
  */
 enum { PIECE_BYTES = 2048, MAX_EDGES = 64 };
 enum { HAS_DUE_CALLBACK = 1, HAS_CALLBACKS = 2, HAS_OPEN_INPUTS = 4, HAS_FAULTED = 8, IS_URGED = 16 };
+enum { BOOTS_AGAIN = 32, STAYS_OFF = 64 };
 
 /* The last reply's header. Times are the firmware's, in microseconds. */
 static struct {
@@ -79,6 +80,7 @@ void linkBegin(uint8_t request) {
   uint64_t time = hasStarted ? pause.time : XS_RTOS_NEVER;
   outboxSize = FRAME_HEADER_BYTES;
   putBytes(&time, sizeof time);
+  putBytes(boardRests, sizeof boardRests);
   putByte(boardIsOverdue());
   putByte(request);
 }
@@ -96,6 +98,8 @@ void linkExchange(void) {
   uint32_t size;
   const uint8_t *piece = readPiece(PIECE_BYTES, &size);
   memcpy(&devices, piece, sizeof devices);
+  if (devices.flags & BOOTS_AGAIN) restart();
+  if (devices.flags & STAYS_OFF) endRun(boardStopReason() ? boardStopReason() : END_IDLE, 0, "");
   if (!devices.bodySize) return;
   nextIn = inbox = makeRoom(inbox, &inboxCapacity, devices.bodySize, 1);
   uint32_t filled = size - sizeof devices;
@@ -127,6 +131,13 @@ static void tick(void) {
   linkEnd();
 }
 
+void channelBoot(void) {
+  linkBegin(REQUEST_BOOT);
+  linkExchange();
+  memcpy(&job.stopAt, takeBytes(sizeof job.stopAt), sizeof job.stopAt);
+  linkEnd();
+}
+
 void channelStart(void) {
   hasStarted = true;
   /* As in Node, the time that modules spent on a bus as they loaded has passed. */
@@ -145,7 +156,7 @@ void linkSpendUntil(uint64_t time) {
   uint32_t saved = xsRtosBoardMask();
   busyUntil = time;
   planInterrupt();
-  while (busyUntil != XS_RTOS_NEVER) boardSleep();
+  while (busyUntil != XS_RTOS_NEVER) boardSpend();
   xsRtosBoardUnmask(saved);
 }
 

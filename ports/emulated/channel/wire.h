@@ -5,7 +5,7 @@
 #include "channel.h"
 
 enum {
-  REQUEST_TICK, REQUEST_DETACH_PIN,
+  REQUEST_TICK, REQUEST_BOOT, REQUEST_DETACH_PIN,
   REQUEST_IMPORT, REQUEST_ATTACH_PIN, REQUEST_SERVE, REQUEST_CALL, REQUEST_NEW, REQUEST_RETURN, REQUEST_THROW,
 };
 enum { ACTION_RETURN, ACTION_THROW, ACTION_CALL, ACTION_SPEND };
@@ -26,7 +26,7 @@ typedef enum { SHAPE_OBJECT, SHAPE_FUNCTION, SHAPE_CLASS } Shape;
 
 /* Masks, stops the clock and starts a request. Nothing may allocate in the XS heap or throw until linkEnd. */
 void linkBegin(uint8_t request);
-/* Sends the request, and waits for the reply. */
+/* Sends the request, and waits for the reply. It does not return if the chip has slept or been reset meanwhile. */
 void linkExchange(void);
 /* Starts the clock, does what the reply's header asks for, and unmasks. The reply's body can still be read. */
 void linkEnd(void);
