@@ -1,4 +1,7 @@
 /* The ESP32 family's clock, timer, masking and wake-up, on ESP-IDF 6.0. */
+/* Only XS's private header shows the machine's queue. */
+#include "xsAll.h"
+
 #include "xs.h"
 #include "xsHost.h"
 
