@@ -27,10 +27,15 @@ const THREAD_METRIC = [
   "memoryAllocation",
 ];
 
-/** Async code makes garbage, so its cost depends on the heap. It gets the best of these in the 32 KB machine. */
-const HEAPS_FOR_PROMISES = [512, 768, 1024, 1152, 1280].flatMap((initialSlots) =>
-  [2048, 4096, 6144, 8192].map((initialChunkBytes) => ({ initialSlots, initialChunkBytes })),
-);
+/**
+ * Async code makes garbage, so its cost depends on the heap. It gets the best of these ways to fill the 32 KB machine,
+ * with the SDK's smaller stack.
+ */
+const HEAPS_FOR_PROMISES = [768, 896, 1024, 1152, 1280].map((initialSlots) => ({
+  stackSlots: 256,
+  initialSlots,
+  initialChunkBytes: 32_768 - 256 - 16 * (256 + initialSlots),
+}));
 
 /** Each figure is a function, so that one can be measured alone. A run that several figures need is made once. */
 export function boardFigures(board) {

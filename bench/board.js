@@ -10,6 +10,7 @@ export const LARGE_HEAP = { heapBytes: 4 << 20, initialSlots: 16_000, stackSlots
 const WITHOUT_KERNEL = ["mixed-async.ts", "promises.ts"];
 
 const pathOf = (file) => fileURLToPath(new URL(`workloads/${file}`, import.meta.url));
+const modules = { timer: pathOf("no-timer.js") };
 const programs = new Map();
 
 function programFor(workload, { preemption, fibers, wholeApi }) {
@@ -21,7 +22,7 @@ function programFor(workload, { preemption, fibers, wholeApi }) {
     Promise.resolve().then(${WITHOUT_KERNEL.includes(file) ? "main" : "() => start(nativePort, main)"});
     ${wholeApi ? `export { wholeApi } from ${JSON.stringify(pathOf("whole-api.ts"))};` : ""}`;
   const key = JSON.stringify([workload, preemption, fibers, wholeApi]);
-  if (!programs.has(key)) programs.set(key, bundle({ file: pathOf(file), entry, preemption, fibers }));
+  if (!programs.has(key)) programs.set(key, bundle({ file: pathOf(file), entry, preemption, fibers, modules }));
   return programs.get(key);
 }
 

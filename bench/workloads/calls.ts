@@ -8,8 +8,8 @@ function* nothing(): Op<void> {}
 function timed(loop: (rounds: number) => Op<void>): void {
   const { rounds, collect = true } = parameters<{ rounds: number; collect?: boolean }>();
   spawn({ priority: 1 }, function* () {
-    // A task's first call makes what its later ones reuse.
-    yield* loop(1);
+    // A task's first call makes what its later ones reuse, and the kernel's first turn what its later ones do.
+    yield* loop(200);
     enableCollection(collect);
     begin();
     yield* loop(rounds);

@@ -81,8 +81,7 @@ export function isParked(task: Task): boolean {
 /** `yield* queue.send(item)`, without a timeout. */
 export function $send(queue: Channel & { $send(item: unknown): unknown }, item: unknown): unknown {
   if (guarded) return queue.$send(item);
-  if (!canHandOver(queue)) return queue.put(item) ? completed(undefined) : queue.$send(item);
-  handOver(queue, item);
+  if (!handsOver(queue, item)) return queue.put(item) ? completed(undefined) : queue.$send(item);
   if (handed!.priority > running.priority) {
     raiseDue();
     return SWITCH;
@@ -91,25 +90,25 @@ export function $send(queue: Channel & { $send(item: unknown): unknown }, item: 
 
 /** @inline Adds an item without waiting. False if there is no room. */
 export function offer(channel: Channel, item?: unknown): boolean {
-  if (!canHandOver(channel)) return channel.put(item);
-  handOver(channel, item);
+  if (!handsOver(channel, item)) return channel.put(item);
   requestRescheduleFor(handed!);
   return true;
 }
 
-/** @inline Whether the channel has a parked task that would be the next to run. */
-function canHandOver(channel: Channel): unknown {
-  return !handed && channel.parked && (!ready || ready.priority < channel.parked.priority);
-}
-
-/** @inline */
-function handOver(channel: Channel, item: unknown): void {
-  handed = channel.parked as Task;
-  handedItem = item;
-  if (observer) {
-    observer.countChanged?.(channel, 1);
-    observer.taskChanged?.(handed);
+/** @inline False, and nothing has changed, unless the channel has a parked task that would be the next to run. */
+function handsOver(channel: Channel, item: unknown): boolean {
+  if (handed) return false;
+  handed = channel.parked as Task | null;
+  if (handed && (!ready || ready.priority < handed.priority)) {
+    handedItem = item;
+    if (observer) {
+      observer.countChanged?.(channel, 1);
+      observer.taskChanged?.(handed);
+    }
+    return true;
   }
+  handed = null;
+  return false;
 }
 
 /** @inline Whether an item of the channel's is on its way to its task. */

@@ -64,7 +64,7 @@ function announcingHandlers(): readonly EventHandler[] {
 function announce(value: number, time: number): unknown {
   const source = port!.interrupts.unfinished()!;
   const handler = handlers![source]!;
-  if (source !== DROPS) observer?.running?.(sources![source]!);
+  if (source !== DROPS) observer?.running?.(sources![source]!, time);
   return handler(value, time);
 }
 

@@ -1,0 +1,6 @@
+/** The libraries mention setTimeout, which the build supplies from Moddable's Timer. The measured work must not use it. */
+export default {
+  set() {
+    throw new Error("The workload is wrong: it set a timer.");
+  },
+};
