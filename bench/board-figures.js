@@ -29,13 +29,15 @@ const THREAD_METRIC = [
 
 /**
  * Async code makes garbage, so its cost depends on the heap. It gets the best of these ways to fill the 32 KB machine,
- * with the SDK's smaller stack.
+ * a smaller stack included.
  */
-const HEAPS_FOR_PROMISES = [768, 896, 1024, 1152, 1280].map((initialSlots) => ({
-  stackSlots: 256,
-  initialSlots,
-  initialChunkBytes: 32_768 - 256 - 16 * (256 + initialSlots),
-}));
+const HEAPS_FOR_PROMISES = [320, 384].flatMap((stackSlots) =>
+  [896, 1024, 1152].map((initialSlots) => ({
+    stackSlots,
+    initialSlots,
+    initialChunkBytes: 32_768 - 256 - 16 * (stackSlots + initialSlots),
+  })),
+);
 
 /** Each figure is a function, so that one can be measured alone. A run that several figures need is made once. */
 export function boardFigures(board) {
@@ -144,7 +146,7 @@ async function bestHeap(costWith) {
   let best = { instructions: Infinity };
   for (const heap of HEAPS_FOR_PROMISES) {
     const instructions = await costWith(heap).catch((error) => {
-      if (error.reason === "heap") return Infinity;
+      if (error.reason === "heap" || error.reason === "stack") return Infinity;
       throw error;
     });
     if (instructions < best.instructions) best = { instructions, ...heap };

@@ -169,14 +169,6 @@ export class Mutex extends Waitable {
     else this.takeAway(true);
   }
 
-  /** @internal The compiler has put a body in its caller, so there is no function to give to a subclass's `withLock`. */
-  $refuseOverride(): never {
-    throw new TypeError(
-      `${this.describe()} has a withLock() of its own, but was called as a plain Mutex. ` +
-        "Give the variable its subclass's type, or pass the body by name.",
-    );
-  }
-
   /** @internal Releases the mutex whatever its depth. */
   takeAway(abandoned: boolean): void {
     listNewestLock();

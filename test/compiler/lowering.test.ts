@@ -11,8 +11,8 @@ const CASES = "{ item: queue.receive(), stop: stop.take() }";
 const REUSED = /\$selected\w* \|\|/;
 
 const expectations: [code: string, has: RegExp, lacks?: RegExp][] = [
-  ["yield* mutex.withLock(function* () { yield* delay(1); });", /\$lock\(mutex\)/, /function\*|withLock\(/],
-  ["const x = yield* mutex.withLock(() => n++, 5); return x;", /mutex\.\$lock\(/, /=>|withLock\(/],
+  ["yield* mutex.withLock(function* () { yield* delay(1); });", /\$lock\(mutex\)[^]*try {[^]*\$delay\(1\)/],
+  ["const x = yield* mutex.withLock(() => n++, 5); return x;", /mutex\.\$lock\([^]*try {\s*\$result\w* = n\+\+/],
   ["return yield* mutex.withLock(job);", /yield\* job\(\)/],
   ["return 1 + (yield* mutex.withLock(() => n));", /mutex\.withLock\(/, /\$lock/],
   ["yield* mutex.withLock(untyped);", /mutex\.withLock\(/, /\$lock/],
@@ -45,7 +45,7 @@ test.each(expectations.map(([written, has, lacks], index) => ({ written, has, la
   },
 );
 
-test("a subclass's withLock is called, or the call is refused, but it is never bypassed", async () => {
+test("a subclass's withLock is called, whatever the variable's type", async () => {
   let calls = 0;
   class Counted extends Mutex {
     override withLock(body: any, timeout?: number): any {
@@ -60,6 +60,6 @@ test("a subclass's withLock is called, or the call is refused, but it is never b
       yield* counted.withLock(() => 1);
     })(mutex),
   );
-  expect(calls).toBe(2);
-  await expect(run(locking.inPlace)).rejects.toThrow("has a withLock() of its own");
+  await run(locking.inPlace);
+  expect(calls).toBe(3);
 });

@@ -51,7 +51,7 @@ export function formOf(
   if (!ts.isPropertyAccessExpression(call.expression)) return;
   if (call.expression.expression.kind === ts.SyntaxKind.SuperKeyword) return;
   if (name === "EventGroup.wait") return { kind: "event", mask: maskOf(unwrap(call.arguments[0])) };
-  if (name === "Mutex.withLock" && !overridesWithLock(call.getSourceFile())) return withLockForm(call, types);
+  if (name === "Mutex.withLock") return withLockForm(call, types);
 }
 
 /** The cases of an object literal that has only plain names. Others might not keep the order that they are written in. */
@@ -171,10 +171,4 @@ function canInline(body: ts.Expression): boolean {
     ts.isLabeledStatement(node) || (ts.isVariableDeclarationList(node) && !(node.flags & ts.NodeFlags.BlockScoped));
   const nodes = descendants(body);
   return !nodes.some(wouldLeak) && (ts.isArrowFunction(body) || !nodes.some(needsOwnFrame));
-}
-
-function overridesWithLock(file: ts.SourceFile): boolean {
-  return descendants(file).some(
-    (node) => ts.isClassElement(node) && !!node.name && ts.isIdentifier(node.name) && node.name.text === "withLock",
-  );
 }

@@ -136,17 +136,17 @@ export function lowerWithLock(
     make.createPropertyAccessExpression(mutex, "withLock"),
     runtime.get("$withLock"),
   );
-  const asWritten = (): ts.Statement => keep(delegate(invoke("withLock", body, ...timeouts)));
+  const asWritten = keep(delegate(invoke("withLock", isInline ? givenBody : body, ...timeouts)));
   const isNoFunction = make.createStrictInequality(
     make.createTypeOfExpression(body),
     make.createStringLiteral("function"),
   );
-  const checked = isFixed.body ? whole : when(isNoFunction, run(invoke("withLock", body)), whole);
+  const checked = isInline || isFixed.body ? whole : when(isNoFunction, run(invoke("withLock", body)), whole);
   const steps = block(
     ...(isFixed.mutex ? [] : [declare(mutex, givenMutex)]),
     ...(isInline || isFixed.body ? [] : [declare(body, givenBody)]),
     ...(givenTimeout ? [declare(timeout, givenTimeout)] : []),
-    isInline ? when(isOverridden, run(invoke("$refuseOverride")), whole) : when(isOverridden, asWritten(), checked),
+    when(isOverridden, asWritten, checked),
   );
   return [...(needsResult ? [declare(result)] : []), steps, ...(withResult ? [withResult(result)] : [])];
 }

@@ -145,6 +145,24 @@ export default [
     });
   }),
 
+  scenario("a subclass's own withLock runs", ["0 asked", "5 1"], () => {
+    class Logged extends Mutex {
+      override withLock(body: any, timeout?: number): any {
+        log("asked");
+        return super.withLock(body, timeout);
+      }
+    }
+    const mutex: Mutex = new Logged();
+    task("a", 1, function* () {
+      let count = 0;
+      const result = yield* mutex.withLock(function* () {
+        yield* delay(5);
+        return ++count;
+      });
+      log(result);
+    });
+  }),
+
   scenario("a subclass's own event wait runs", ["0 asked", "0 1", "0 asked", "0 1"], () => {
     class Logged extends EventGroup {
       override wait(condition: any, timeout?: number): any {
