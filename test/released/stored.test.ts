@@ -36,6 +36,6 @@ test("a version 1 trace opens whole, and means what today's trace of its firmwar
   // That release drew a task as waiting until a handler woke it, though it was ready from the interrupt on.
   const high = stored.tracks["Tasks/high"];
   const woken = high.findIndex(([, , end]) => end === 21.37);
-  high.splice(woken, 1, [high[woken][0], high[woken][1], 20.37], ["ready", 20.37, 21.37]);
+  high.splice(woken, 1, [high[woken][0], high[woken][1], 20.06], ["ready", 20.06, 21.37]);
   expect(readTrace(join(folder, "today.json")).tracks).toEqual(stored.tracks);
 });
