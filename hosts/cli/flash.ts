@@ -8,7 +8,6 @@ import { UserError } from "../user-error.js";
 import { generatorsOption } from "./arguments.js";
 import { settingsArgument } from "./board-choice.js";
 import { buildAndReport, defaultTarget, FIRMWARE_ARGUMENT, targetOption, typeCheckOption } from "./build.js";
-import { printNote } from "./output.js";
 
 /** The SDK's makefiles put the port into shell commands unquoted. */
 function serialPort(text: string): string {
@@ -44,8 +43,6 @@ export function addFlashCommand(program: Command): void {
         const folder = workFolder(file);
         requireToolchain(target);
         if (!(await buildAndReport(file, target, folder, options))) throw new UserError("Nothing was flashed.");
-        if (!debug && target.chip === "esp32")
-          printNote("A release build for the ESP32 has no console. Add --debug to see the log.");
         process.exitCode = runMcconfig(
           folder,
           [...(debug ? ["-d"] : []), "-m", "-p", target.platform, ...settings],
