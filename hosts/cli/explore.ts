@@ -41,7 +41,7 @@ export function addExploreCommand(program: Command): void {
       numberFrom(0, MAX_SEED, "whole number"),
       1,
     )
-    .addOption(timeOption("--max-stall", "the longest stall by the collector or the host", maxStall))
+    .addOption(timeOption("--max-stall", "the longest stall by the collector or the event loop", maxStall))
     .addOption(timeOption("--max-jitter", "how late an interrupt or a callback may come", maxJitter))
     .option(
       "--max-slowdown <factor>",

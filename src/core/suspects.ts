@@ -60,7 +60,7 @@ export function explainLateness(late: Described, since: number, time: number): s
   // Whole ms, since formatting a fraction would make the task late again.
   const held = `held the CPU for ${Math.max(1, Math.round(shareOf(run)))} ms`;
   if (holder === late) return `Its own work ${held}. Shorten that, or lengthen its period.`;
-  if (!holder) return `A callback of the host's or the collector ${held}. Move long work into a task.`;
+  if (!holder) return `The collector or a callback in the event loop ${held}. Move long work into a task.`;
 
   const cause = `Meanwhile ${holder.describe()} ${held}`;
   if (!("body" in holder)) return `${cause}. Shorten its callback, and leave the rest to a task.`;

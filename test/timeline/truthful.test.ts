@@ -111,7 +111,7 @@ test.each<[string, () => unknown, RegExp]>([
     () => (control(), new Interrupt({ name: "adc", period: 54 }, () => spend(40))),
     /Meanwhile interrupt "adc" held the CPU for 34 ms\. Shorten its callback/,
   ],
-  ["the host", () => (control(), HostTimer.set(() => spend(40), 14)), /A callback of the host's .* for 34 ms/],
+  ["the host", () => (control(), HostTimer.set(() => spend(40), 14)), /a callback in the event loop .* for 34 ms/],
   [
     "a plain function, to a timer",
     () => (
