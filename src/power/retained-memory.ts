@@ -1,4 +1,5 @@
 /** The layout of retained memory: a header, then named entries. docs/power.md gives the format. */
+import { bytesOf } from "../core/payload.js";
 import type { PowerPort } from "../core/power-port.js";
 import { Reader, type Writer } from "./retained-values.js";
 
@@ -15,9 +16,9 @@ export interface StoredEntry {
 }
 
 /** By words, since a byte costs XS as much. Each step can be undone, so no change to a single word goes unseen. */
-export function hash(words: ArrayLike<number>, start = 0, end = words.length): number {
+function hash(words: Int32Array, start: number): number {
   let sum = 0x1b873593;
-  for (let index = start; index < end; index++) {
+  for (let index = start, end = words.length; index < end; index++) {
     sum = Math.imul(sum ^ words[index], 0x2c1b3c6d);
     sum ^= sum >>> 15;
   }
@@ -25,6 +26,12 @@ export function hash(words: ArrayLike<number>, start = 0, end = words.length): n
 }
 
 const wholeWords = (length: number): number => (length + 3) & ~3;
+
+/** Of its UTF-8, filled up to whole words. */
+export function hashOfShape(shape: string): number {
+  const { buffer, length } = bytesOf("retained()", "the shape", `${shape}   `);
+  return hash(new Int32Array(buffer, 0, length >> 2), 0);
+}
 
 /** The entries, or the rest of a sentence that says why the memory cannot be read. */
 export function readEntries(power: PowerPort): StoredEntry[] | string {

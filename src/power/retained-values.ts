@@ -40,13 +40,19 @@ function typedArrayIndex(value: unknown): number {
   return TYPED_ARRAYS.split(" ").indexOf((value as Uint8Array)[Symbol.toStringTag]?.slice(0, -"Array".length));
 }
 
-/** The keys and types of a value that can be written, as text that does not depend on the order of the keys. */
-export function shapeOf(value: unknown): string {
-  if (Array.isArray(value)) return `[${value.map(shapeOf).join()}]`;
+/**
+ * The keys and types of a value, as text that does not depend on the order of the keys. A value that cannot be written
+ * never has the shape of one that can.
+ */
+export function shapeOf(value: unknown, depth = 0): string {
+  if (typeof value !== "object") return typeof value;
+  if (value === null) return "null";
+  if (depth === MAX_DEPTH) return "?";
+  if (Array.isArray(value)) return `[${value.map((item) => shapeOf(item, depth + 1)).join()}]`;
   if (ArrayBuffer.isView(value)) return `${typedArrayIndex(value)}:${value.byteLength}`;
-  if (!isPlainObject(value)) return typeof value;
+  if (!isPlainObject(value)) return "?";
   const keys = Object.keys(value).sort();
-  return `{${keys.map((key) => `${JSON.stringify(key)}:${shapeOf(value[key])}`).join()}}`;
+  return `{${keys.map((key) => `${JSON.stringify(key)}:${shapeOf(value[key], depth + 1)}`).join()}}`;
 }
 
 /** Counts on past the end of its bytes, so that a refusal can say how many were needed. */
@@ -68,7 +74,12 @@ export class Writer {
 
   text(value: string): void {
     this.natural(value.length);
-    for (let index = 0; index < value.length; index++) this.natural(value.charCodeAt(index));
+    for (let index = 0; index < value.length; index++) {
+      const unit = value.charCodeAt(index);
+      // Every boot writes every key, and calls are dear on XS.
+      if (unit < 128) this.bytes[this.length++] = unit;
+      else this.natural(unit);
+    }
   }
 
   raw(view: ArrayBufferView): void {
@@ -154,6 +165,7 @@ export class Reader {
   ) {}
 
   natural(): number {
+    if (this.bytes[this.offset] < 128) return this.bytes[this.offset++];
     let value = 0;
     for (let scale = 1; ; scale *= 128) {
       const byte = this.bytes[this.offset++];

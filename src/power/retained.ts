@@ -6,7 +6,7 @@ import { onStop } from "../core/lifetime.js";
 import { power, requirePower } from "../core/power-port.js";
 import { warn } from "../core/reports.js";
 import { noteUseWithoutPower, setBeforeDeepSleep } from "./boot.js";
-import { hash, HEADER_BYTES, readEntries, store, type StoredEntry, writeEntry } from "./retained-memory.js";
+import { hashOfShape, HEADER_BYTES, readEntries, store, type StoredEntry, writeEntry } from "./retained-memory.js";
 import { type Fields, isPlainObject, Reader, shapeOf, Writer } from "./retained-values.js";
 
 interface LiveEntry {
@@ -29,14 +29,12 @@ let unsaid: string[] | null = null;
 export function retained<T extends object>(name: string, initial: T): T {
   if (typeof name !== "string") refuse("retained()", "the name", "a string", name);
   if (!isPlainObject(initial)) refuse(describe(name), "the initial value", "a plain object", initial);
-  const measure = new Writer(new Uint8Array(0));
-  writeValue(measure, name, initial);
   if (!power) {
     if (port) requirePower("retained()");
     noteUseWithoutPower();
-    return copyOf(initial, measure.length) as T;
+    return copyOf(name, initial) as T;
   }
-  const shape = hash(Array.from(shapeOf(initial), (character) => character.codePointAt(0)!));
+  const shape = hashOfShape(shapeOf(initial));
   if (!live) open();
   const known = live!.find((entry) => entry.name === name);
   if (known) {
@@ -47,7 +45,7 @@ export function retained<T extends object>(name: string, initial: T): T {
   const stored = unclaimed!.find((entry) => entry.name === name);
   const isRestored = stored?.shape === shape;
   if (!isRestored) written([...live!, { name, shape, value: initial }]);
-  const value = isRestored ? (new Reader(stored.value).value() as Fields) : copyOf(initial, measure.length);
+  const value = isRestored ? (new Reader(stored.value).value() as Fields) : copyOf(name, initial);
   live!.push({ name, shape, value });
   unclaimed = unclaimed!.filter((each) => each !== stored);
   if (stored && !isRestored) say(`${describe(name)} was saved with another shape, so it starts afresh.`);
@@ -101,8 +99,10 @@ function writeValue(writer: Writer, name: string, value: Fields): void {
 }
 
 /** So that one boot's changes never show in `initial`, even where a simulation does not load its module again. */
-function copyOf(value: Fields, size: number): Fields {
-  const writer = new Writer(new Uint8Array(size));
+function copyOf(name: string, value: Fields): Fields {
+  const measure = new Writer(new Uint8Array(0));
+  writeValue(measure, name, value);
+  const writer = new Writer(new Uint8Array(measure.length));
   writer.root(value);
   return new Reader(writer.bytes).value() as Fields;
 }
