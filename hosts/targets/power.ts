@@ -30,30 +30,37 @@ export interface ChipPower {
 /** The whole chip's mA, as a datasheet gives them. */
 type Sheet = [active: number, idle: number, lightSleep: number, deepSleep: number, send?: number, receive?: number];
 
-/** A station that stays connected listens for about 3 ms of each 102.4 ms between beacons. */
-const LISTENING_SHARE = 0.03;
-
-function currents([active, idle, lightSleep, deepSleep, send = idle, receive = idle]: Sheet): Currents {
+/** `connected` is what listening for beacons adds, on average. */
+function currents(
+  [active, idle, lightSleep, deepSleep, send = idle, receive = idle]: Sheet,
+  connected: number,
+): Currents {
   const receiving = receive - idle;
-  const radio = { joining: receiving, connected: receiving * LISTENING_SHARE, sending: send - idle, receiving };
+  const radio = { joining: receiving, connected, sending: send - idle, receiving };
   return { active, idle, lightSleep, deepSleep, ...radio, board: 0 };
 }
 
 const span = (first: number, last: number): number[] => Array.from({ length: last - first + 1 }, (_, i) => first + i);
 
-function esp32(sheet: Sheet, wakePins: number[]): ChipPower {
-  return { currents: currents(sheet), hasLightSleep: true, wakePins, maxSleepMs: 2 ** 38, retainedBytes: 2048 };
+function esp32(sheet: Sheet, connected: number, wakePins: number[]): ChipPower {
+  return {
+    currents: currents(sheet, connected),
+    hasLightSleep: true,
+    wakePins,
+    maxSleepMs: 2 ** 38,
+    retainedBytes: 2048,
+  };
 }
 
 export const CHIP_POWER: Readonly<Record<ChipName, ChipPower>> = {
-  esp32: esp32([68, 30, 0.8, 0.01, 240, 100], [0, 2, 4, ...span(12, 15), ...span(25, 27), ...span(32, 39)]),
-  esp32s2: esp32([32, 28, 0.75, 0.025, 310, 63], span(0, 21)),
-  esp32s3: esp32([65.9, 47.6, 0.24, 0.008, 340, 88], span(0, 21)),
-  esp32c3: esp32([28, 21, 0.13, 0.005, 335, 84], span(0, 5)),
-  esp32c6: esp32([38, 28, 0.18, 0.007, 354, 78], span(0, 7)),
-  esp32h2: esp32([17, 13, 0.085, 0.007], span(8, 14)),
+  esp32: esp32([68, 30, 0.8, 0.01, 379, 112], 3.9, [0, 2, 4, ...span(12, 15), ...span(25, 27), ...span(32, 39)]),
+  esp32s2: esp32([32, 28, 0.75, 0.025, 310, 63], 2.1, span(0, 21)),
+  esp32s3: esp32([65.9, 47.6, 0.24, 0.008, 340, 88], 2.3, span(0, 21)),
+  esp32c3: esp32([28, 21, 0.13, 0.005, 335, 84], 0.9, span(0, 5)),
+  esp32c6: esp32([38, 28, 0.18, 0.007, 354, 78], 0.6, span(0, 7)),
+  esp32h2: esp32([17, 13, 0.085, 0.007], 0, span(8, 14)),
   esp8266: {
-    currents: currents([15, 15, 0.9, 0.02, 170, 56]),
+    currents: currents([15, 15, 0.9, 0.02, 170, 56], 1.2),
     hasLightSleep: false,
     wakePins: [],
     maxSleepMs: 4_294_967,
