@@ -3,20 +3,13 @@
 // V8's compilers are off, since their output would grow all day.
 import { simulate } from "xs-rtos/simulator";
 import { loadDeviceScript, loadFirmware } from "../dist/hosts/simulator/firmware.js";
+import { liveBytes } from "./live-bytes.js";
 
 const HOUR = 3_600_000;
 /** Until then V8 is still filling its caches. */
 const WARM_UP_HOURS = 4;
 /** Room for what Node itself keeps, even beside an idle firmware. A pointer kept for each upload would exceed it. */
 const ALLOWED_GROWTH = 64 * 1024;
-
-function liveBytes() {
-  // The second collection frees what the first one's finalizers let go.
-  globalThis.gc();
-  globalThis.gc();
-  const { heapUsed, arrayBuffers } = process.memoryUsage();
-  return heapUsed + arrayBuffers;
-}
 
 const SENSOR_NODE = ["examples/sensor-node/main.ts", "examples/sensor-node/world.ts"];
 const [file, scriptFile] = process.argv[2] ? process.argv.slice(2) : SENSOR_NODE;

@@ -1,9 +1,10 @@
 /**
  * npm run bench [-- --json] [--only KEY]… [--on HOST]…
- * Exits non-zero if a board's figure is past its limit. docs/performance.md has the method.
+ * Exits non-zero if a figure other than a CPU time is past its limit. docs/performance.md has the method.
  */
 import { parseArgs } from "node:util";
 import { UserError } from "../dist/hosts/user-error.js";
+import { batteryYear } from "./battery-year.js";
 import { boardFigures } from "./board-figures.js";
 import { nodeFigures } from "./node-figures.js";
 
@@ -29,6 +30,9 @@ const LIMITS = {
   "lx106.soak.growth": 0,
   "node.switchCostRatio": LOGARITHMIC,
   "node.explorerCostRatio": LOGARITHMIC,
+  "node.batteryYear.cpuSeconds": 60,
+  // Room for the output of V8's optimizer, which grows all year. A pointer kept for each boot would exceed it.
+  "node.batteryYear.heapGrowthBytes": 512 * 1024,
 };
 
 /** Nested figures as [dotted name, value] pairs. */
@@ -72,7 +76,7 @@ function readOptions() {
   } = parseArgs({ options: { json: { type: "boolean" }, only: list, on: list } }).values;
   const host = on.find((each) => !HOSTS.includes(each));
   if (host) throw new UserError(`--on must be one of ${HOSTS.join(", ")}, not "${host}".`);
-  const keys = [...flatten(boardFigures("lx106")).map(([name]) => name), "node"];
+  const keys = [...flatten(boardFigures("lx106")).map(([name]) => name), "node.batteryYear"];
   const key = only.find((each) => !keys.some((name) => `${name}.`.startsWith(`${each}.`)));
   if (key) throw new UserError(`There is no figure "${key}". The figures are ${keys.join(", ")}.`);
   return { json, only, on };
@@ -82,7 +86,11 @@ try {
   const { json, only, on } = readOptions();
   const figures = {};
   // Node's figures are CPU times, so they come before the emulators start.
-  if (on.includes("node")) Object.assign(figures, await evaluate({ node: nodeFigures }, only));
+  if (on.includes("node")) {
+    Object.assign(figures, await evaluate({ node: nodeFigures }, only));
+    const year = await evaluate({ node: { batteryYear } }, only);
+    if (year) figures.node = { ...figures.node, ...year.node };
+  }
   const boards = on.filter((host) => host !== "node");
   const results = await Promise.all(boards.map((board) => evaluate(boardFigures(board), only)));
   boards.forEach((board, index) => results[index] && (figures[board] = results[index]));
@@ -95,8 +103,8 @@ try {
     if (!on.includes(name.split(".")[0])) continue;
     if (measured.get(name) <= limit) continue;
     console.error(`${name} is ${measured.get(name)}, past its limit of ${limit}.`);
-    // Node's figures are CPU times, which another process can spoil.
-    if (!name.startsWith("node.")) process.exitCode = 1;
+    // Another process can spoil Node's CPU times.
+    if (!name.startsWith("node.") || name.endsWith("Bytes")) process.exitCode = 1;
   }
 } catch (error) {
   if (!(error instanceof UserError || error.code?.startsWith("ERR_PARSE_ARGS"))) throw error;
