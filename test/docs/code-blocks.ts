@@ -20,19 +20,23 @@ export interface Example {
 const DEFAULT_RUN_MS = 10_000;
 const FENCE = /^( *)(`{3,})(\S*)(.*)\n([^]*?)^ *\2$/gm;
 
-export function examplesIn(page: string): Example[] {
-  const blocks = [...page.matchAll(FENCE)].map(({ 0: whole, 1: indent, 3: language, 4: words, 5: body, index }) => ({
+export function blocksIn(page: string) {
+  return [...page.matchAll(FENCE)].map(({ 0: whole, 1: indent, 3: language, 4: words, 5: body, index }) => ({
     language,
     words: words.split(" ").filter(Boolean),
+    setting: (name: string) => new RegExp(` ${name}=(\\S*)`).exec(words)?.[1],
     code: body.replace(new RegExp(`^${indent}`, "gm"), ""),
     start: index,
     end: index + whole.length,
   }));
-  return blocks.flatMap(({ language, words, code, start, end }, index) => {
+}
+
+export function examplesIn(page: string): Example[] {
+  const blocks = blocksIn(page);
+  return blocks.flatMap(({ language, words, setting, code, start, end }, index) => {
     const source = words.find((word) => !word.includes("="));
     if (!source && language !== "ts" && language !== "typescript") return [];
     const line = page.slice(0, start).split("\n").length;
-    const setting = (name: string) => words.find((word) => word.startsWith(`${name}=`))?.slice(name.length + 1);
     const next = blocks[index + 1];
     const hasOutput = next?.language === "text" && !/^#/m.test(page.slice(end, next.start));
     return {

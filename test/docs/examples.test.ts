@@ -10,8 +10,10 @@ const read = (file: string) => readFileSync(join(PACKAGE_ROOT, file), "utf8").re
 const unindented = (code: string) => code.replace(/^ +/gm, "");
 
 const docs = existsSync(join(PACKAGE_ROOT, "docs")) ? readdirSync(join(PACKAGE_ROOT, "docs")) : [];
+/** It needs a project of its own, so the tests of the installed package follow it. */
+const TUTORIAL = "docs/tutorial.md";
 const pages = ["README.md", ...docs.map((name) => `docs/${name}`)]
-  .filter((page) => page.endsWith(".md") && existsSync(join(PACKAGE_ROOT, page)))
+  .filter((page) => page.endsWith(".md") && page !== TUTORIAL && existsSync(join(PACKAGE_ROOT, page)))
   .map((page) => ({ page, examples: examplesIn(read(page)) }));
 
 /** Inside the package, so that its own name resolves, and with one folder a page. */

@@ -4,6 +4,7 @@ import { delimiter, dirname, join } from "node:path";
 import { describe, expect, test } from "@jest/globals";
 import { sdkEnvironment } from "../../hosts/moddable/sdk.js";
 import { PACKAGE_ROOT } from "../../hosts/package-files.js";
+import { TUTORIAL_FILES } from "../package/tutorial.js";
 import { CLI, succeed } from "../support/commands.js";
 import { folderWith, readJson, readText } from "../support/folders.js";
 
@@ -65,12 +66,21 @@ describe.each([
     expect(await link(project, platform)).toEqual(expected);
   });
 
-  const firmware = port === "timer" ? "template/main.ts" : "examples/sensor-node/main.ts";
-  test(`a build of ${firmware} links without a warning`, async () => {
-    const built = folderWith({}, "built");
-    await succeed(PACKAGE_ROOT, process.execPath, [CLI, "build", firmware, "--target", platform, "--out", built]);
-    expect(await link(built, platform)).toEqual(expected);
-  });
+  const examples = ["examples/sensor-node/main.ts", "examples/battery-node/main.ts"];
+  test.each(port === "timer" ? ["template/main.ts"] : examples)(
+    "a build of %s links without a warning",
+    async (firmware) => {
+      const built = folderWith({}, "built");
+      await succeed(PACKAGE_ROOT, process.execPath, [CLI, "build", firmware, "--target", platform, "--out", built]);
+      expect(await link(built, platform)).toEqual(expected);
+    },
+  );
+});
+
+test("the tutorial's firmware links with the SDK's driver, without a warning", async () => {
+  const project = folderWith(TUTORIAL_FILES, "garden");
+  await succeed(project, process.execPath, [CLI, "build", "main.ts", "--target", "esp32/nodemcu"]);
+  expect(await link(join(project, "build"), "esp32/nodemcu")).toMatchObject({ warnings: [] });
 });
 
 test("a manifest that asks for the LED's rainbow gets it", async () => {
