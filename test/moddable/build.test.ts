@@ -55,6 +55,8 @@ test("a build from UTF-16 with CRLF, in a path with spaces, runs and preempts on
 test("the moddable export condition gives the whole API, and start", async () => {
   const main = `import * as rtos from "xs-rtos"; import { start } from "xs-rtos/moddable";
     export default () => start(() => rtos.spawn({ priority: 1 }, function* () {
+      // It runs on the real clock, where a busy computer would earn it a warning.
+      rtos.configure({ overrunBudget: Infinity });
       yield* rtos.delay(5);
       rtos.log(Object.keys(rtos));
     }));`;

@@ -49,11 +49,8 @@ const OFFLINE = [
 
   async function range() {
     await nextFrame();
-    return (await page.textContent("#range"))!
-      .replaceAll(",", "")
-      .match(/[\d.]+/g)!
-      .slice(0, 2)
-      .map(Number);
+    const times = [...(await page.textContent("#range"))!.matchAll(/([\d.]+) (m?s)/g)];
+    return times.slice(0, 2).map(([, number, unit]) => Number(number) * (unit === "s" ? 1000 : 1));
   }
 
   /** Where a time is drawn, `depth` pixels into one of the lanes in view. */
