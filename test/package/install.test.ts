@@ -5,7 +5,8 @@ import { pathToFileURL } from "node:url";
 import { expect, test } from "@jest/globals";
 import { PACKAGE_ROOT } from "../../hosts/package-files.js";
 import { cli, run, succeed } from "../support/commands.js";
-import { folderWith, readJson, readText } from "../support/folders.js";
+import { folderWith, readJson, readText, writeFiles } from "../support/folders.js";
+import { followTutorial, standInSdk, TUTORIAL_FILES, TUTORIAL_INIT } from "./tutorial.js";
 
 const TIMEOUT = 600_000;
 // Neither this run of npm nor this run of jest may show through to the ones inside.
@@ -71,10 +72,33 @@ async function checkNewProject(source) {
     readJson(project, "node_modules/xs-rtos/package.json").exports,
   ]).match(/(?<=:")\.\/[^"]+/g);
   expect(named.filter((path) => !existsSync(join(project, "node_modules/xs-rtos", path)))).toEqual([]);
+  return project;
+}
+
+/** It goes on from a new project, so as to share its installation. */
+async function checkTutorial(project) {
+  expect(TUTORIAL_INIT).toBe("npx xs-rtos init garden\ncd garden\nnpm install\n");
+  const sdk = standInSdk();
+  const withSdk = { ...env, MODDABLE: sdk, IDF_PATH: sdk };
+  const [, ran, estimated, tested, flashed] = await followTutorial(project, withSdk);
+  expect(ran.stdout).toBe(ran.shown);
+  expect(estimated.stderr).toMatch(/2,?000 mAh/);
+  expect(tested.stderr).toMatch(/Tests: +4 passed, 4 total/);
+  const { parameters, folder } = JSON.parse(flashed.stdout);
+  expect(parameters).toEqual(["-m", "-p", "esp32/nodemcu", "wifi=Home", "key=secret", "host=192.168.1.10"]);
+  expect(readText(folder, "manifest.json")).toContain("drivers/sensors/tmp102/manifest.json");
+
+  writeFiles(project, { "main.ts": TUTORIAL_FILES["main.ts"].replace("saveRetained();", "") });
+  const { stderr } = await run(project, "npm", ["test"], withSdk);
+  expect(stderr).toMatch(/● a reset during an upload loses nothing[^]*Tests: +1 failed, 3 passed/);
 }
 
 const WORKS = "a new project runs, type-checks, passes its tests and builds";
-test.concurrent(`installed from npm pack, ${WORKS}`, () => checkNewProject(packed), TIMEOUT);
+test.concurrent(
+  `installed from npm pack, ${WORKS}, and so does the tutorial's`,
+  async () => checkTutorial(await checkNewProject(packed)),
+  TIMEOUT,
+);
 (spawnSync("git", ["--version"]).error ? test.skip : test.concurrent)(
   `installed from a git URL (needs git), ${WORKS}`,
   () => checkNewProject(committed),
