@@ -4,7 +4,7 @@ const built = (file) => fileURLToPath(new URL(`dist/hosts/jest/${file}`, import.
 
 export default {
   testEnvironment: "node",
-  transform: { "\\.[cm]?[jt]s$": built("transform.js") },
+  transform: { "\\.[cm]?[jt]s$": built("transform.js"), "\\.json$": built("json-transform.js") },
   // xs-rtos and many packages are ES modules, which jest loads only once they are transformed.
   transformIgnorePatterns: [],
   setupFiles: [built("../simulator/devices/modules/globals.js")],

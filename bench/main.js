@@ -7,6 +7,7 @@ import { UserError } from "../dist/hosts/user-error.js";
 import { batteryYear } from "./battery-year.js";
 import { boardFigures } from "./board-figures.js";
 import { nodeFigures } from "./node-figures.js";
+import { watchFigures } from "./watch.js";
 
 /** The cost of a switch may grow as the logarithm of the number of tasks. */
 const LOGARITHMIC = Math.log(1000) / Math.log(100);
@@ -30,6 +31,7 @@ const LIMITS = {
   "lx106.soak.growth": 0,
   "node.switchCostRatio": LOGARITHMIC,
   "node.explorerCostRatio": LOGARITHMIC,
+  "node.watch.rerunMs": 500,
   "node.batteryYear.cpuSeconds": 60,
   // Room for the output of V8's optimizer, which grows all year. A pointer kept for each boot would exceed it.
   "node.batteryYear.heapGrowthBytes": 512 * 1024,
@@ -76,7 +78,7 @@ function readOptions() {
   } = parseArgs({ options: { json: { type: "boolean" }, only: list, on: list } }).values;
   const host = on.find((each) => !HOSTS.includes(each));
   if (host) throw new UserError(`--on must be one of ${HOSTS.join(", ")}, not "${host}".`);
-  const keys = [...flatten(boardFigures("lx106")).map(([name]) => name), "node.batteryYear"];
+  const keys = [...flatten(boardFigures("lx106")).map(([name]) => name), "node.batteryYear", "node.watch"];
   const key = only.find((each) => !keys.some((name) => `${name}.`.startsWith(`${each}.`)));
   if (key) throw new UserError(`There is no figure "${key}". The figures are ${keys.join(", ")}.`);
   return { json, only, on };
@@ -88,8 +90,8 @@ try {
   // Node's figures are CPU times, so they come before the emulators start.
   if (on.includes("node")) {
     Object.assign(figures, await evaluate({ node: nodeFigures }, only));
-    const year = await evaluate({ node: { batteryYear } }, only);
-    if (year) figures.node = { ...figures.node, ...year.node };
+    const named = await evaluate({ node: { watch: watchFigures, batteryYear } }, only);
+    if (named) figures.node = { ...figures.node, ...named.node };
   }
   const boards = on.filter((host) => host !== "node");
   const results = await Promise.all(boards.map((board) => evaluate(boardFigures(board), only)));

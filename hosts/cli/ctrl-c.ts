@@ -24,7 +24,13 @@ const WATCHER = `
     }
   }`;
 
-export async function exitOnCtrlC(): Promise<void> {
+let watching: Promise<void> | undefined;
+
+export function exitOnCtrlC(): Promise<void> {
+  return (watching ??= startWatcher());
+}
+
+async function startWatcher(): Promise<void> {
   const answered = new Int32Array(new SharedArrayBuffer(4));
   const worker = new Worker(WATCHER, { eval: true, workerData: answered, execArgv: [] });
   await once(worker, "message");

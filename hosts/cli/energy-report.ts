@@ -1,5 +1,6 @@
 /** `--battery` and `--current`, and the estimate that they add to the end of a run. */
 import { InvalidArgumentError } from "commander";
+import { formatRoughly } from "../durations.js";
 import type { Energy } from "../simulator/energy.js";
 import { CHIP_POWER } from "../targets/power.js";
 import { formatShare, formatTable, MAX_NAME_IN_TABLE, printable } from "../text.js";
@@ -31,7 +32,7 @@ export function reportEnergyAtExit(flags: EnergyFlags, estimate: () => Energy): 
 }
 
 const rounded = (value: number): string => String(Number(value.toPrecision(3)));
-const seconds = (ms: number): string => `${(ms / 1000).toFixed(3)} s`;
+const timeOf = (ms: number): string => (ms < 60_000 ? `${(ms / 1000).toFixed(3)} s` : formatRoughly(ms));
 
 export function formatEnergy(energy: Energy, battery: number | undefined): string {
   const { times, radioTimes, charges, boots, meanCurrent, batteryLife, awake } = energy;
@@ -40,20 +41,20 @@ export function formatEnergy(energy: Energy, battery: number | undefined): strin
     charge > 0 ? [[name, time, rounded(charge), formatShare(charge / total)]] : [];
   const rows = [
     ["state", "time", "mAh", "share"],
-    ...row("active", seconds(times.active), charges.active),
-    ...row("idle", seconds(times.idle), charges.idle),
-    ...row("light sleep", seconds(times.lightSleep), charges.lightSleep),
-    ...row("deep sleep", seconds(times.deepSleep), charges.deepSleep),
-    ...(times.off > 0 ? [["off", seconds(times.off)]] : []),
+    ...row("active", timeOf(times.active), charges.active),
+    ...row("idle", timeOf(times.idle), charges.idle),
+    ...row("light sleep", timeOf(times.lightSleep), charges.lightSleep),
+    ...row("deep sleep", timeOf(times.deepSleep), charges.deepSleep),
+    ...(times.off > 0 ? [["off", timeOf(times.off)]] : []),
     ...row("booting", `${boots} ${boots === 1 ? "boot" : "boots"}`, charges.booting),
     ...(Object.keys(radioTimes) as (keyof typeof radioTimes)[]).flatMap((name) =>
-      row(`radio ${name}`, seconds(radioTimes[name]), charges[name]),
+      row(`radio ${name}`, timeOf(radioTimes[name]), charges[name]),
     ),
     ...row("the board", "", charges.board),
   ];
   const reasons = awake
     .slice(0, LISTED_REASONS)
-    .map(({ reason, time }) => [printable(reason, 2 * MAX_NAME_IN_TABLE), seconds(time)]);
+    .map(({ reason, time }) => [printable(reason, 2 * MAX_NAME_IN_TABLE), timeOf(time)]);
   const life = batteryLife === undefined ? "" : `, so ${battery} mAh last about ${rounded(batteryLife)} days`;
   return [
     formatTable(rows),

@@ -2,8 +2,8 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { Command } from "commander";
 import { PACKAGE_ROOT } from "../package-files.js";
-import { UserError } from "../user-error.js";
 import { addBuildCommand } from "./build.js";
+import { carryOut } from "./carry-out.js";
 import { addExploreCommand } from "./explore.js";
 import { addFlashCommand } from "./flash.js";
 import { addInitCommand } from "./init.js";
@@ -20,16 +20,4 @@ addExploreCommand(program);
 addBuildCommand(program);
 addFlashCommand(program);
 
-// The reader has gone, as with `| head`.
-process.stdout.on("error", (error: NodeJS.ErrnoException) => {
-  if (error.code !== "EPIPE") throw error;
-  process.exit();
-});
-
-try {
-  await program.parseAsync();
-} catch (error) {
-  if (!(error instanceof UserError)) throw error;
-  console.error(error.message);
-  process.exitCode = 1;
-}
+await carryOut(() => program.parseAsync());

@@ -2,6 +2,8 @@ const ERASE_LINE = "\r\x1b[K";
 
 let isStatusShown = false;
 
+const canErase = (): boolean => process.stderr.isTTY && process.env.TERM !== "dumb";
+
 /** Standard output carries the firmware's log lines and nothing else. */
 export function printLog(line: string): void {
   clearStatus();
@@ -15,14 +17,18 @@ export function printNote(text: string): void {
 
 /** On a terminal, a line that the next output replaces. In a file or a pipe, a note like any other. */
 export function printStatus(text: string): void {
-  const { isTTY, columns } = process.stderr;
-  if (!isTTY || process.env.TERM === "dumb") return printNote(text);
+  if (!canErase()) return printNote(text);
   // A line that wraps could not be erased.
-  process.stderr.write(ERASE_LINE + text.slice(0, (columns || Infinity) - 1));
+  process.stderr.write(ERASE_LINE + text.slice(0, (process.stderr.columns || Infinity) - 1));
   isStatusShown = true;
 }
 
 export function clearStatus(): void {
-  if (isStatusShown) process.stderr.write(ERASE_LINE);
+  if (isStatusShown) eraseLine();
+}
+
+/** Whichever process wrote it. */
+export function eraseLine(): void {
+  if (canErase()) process.stderr.write(ERASE_LINE);
   isStatusShown = false;
 }

@@ -27,6 +27,13 @@ export interface RunOptions extends BoardChoice {
   generators?: boolean;
 }
 
+/** The command line, parsed. */
+export interface RunRequest {
+  readonly file: string;
+  readonly settings: string[];
+  readonly flags: Unchosen<RunOptions>;
+}
+
 export function addRunCommand(program: Command): void {
   program
     .command("run")
@@ -75,18 +82,26 @@ export function addRunCommand(program: Command): void {
     )
     .addOption(generatorsOption())
     .option("--no-type-check", "run despite type errors")
-    .action(async (file: string, settings: string[], given: Unchosen<RunOptions>) => {
-      const options = { ...given, ...chooseBoard(file, given.target, settings) };
-      checkEnergyFlags(options);
-      // Imported late, so that --help does not wait for TypeScript to load.
-      if (options.on === "node") {
-        if (options.heap ?? options.stack)
+    .option("--watch", "run again whenever a file that went in changes")
+    .action(
+      async (file: string, settings: string[], { watch, ...flags }: RunRequest["flags"] & { watch?: boolean }) => {
+        if (flags.on === "node" && (flags.heap ?? flags.stack))
           throw new UserError("--heap and --stack need an emulated board. Add --on lx106.");
-        process.exitCode = await (await import("./run-in-node.js")).runInNode(file, options);
-      } else {
-        if (options.replay)
+        if (flags.on !== "node" && flags.replay)
           throw new UserError("--replay sets the simulator's timing, so it cannot run on a board. Leave out --on.");
-        process.exitCode = await (await import("./run-on-board.js")).runOnEmulator(file, options.on, options);
-      }
-    });
+        if (watch) (await import("./watch/watch.js")).startWatching({ file, settings, flags });
+        else await runOnce({ file, settings, flags });
+      },
+    );
+}
+
+/** Sets the exit code. */
+export async function runOnce({ file, settings, flags }: RunRequest): Promise<void> {
+  const options = { ...flags, ...chooseBoard(file, flags.target, settings) };
+  checkEnergyFlags(options);
+  // Imported late, so that --help does not wait for TypeScript to load.
+  process.exitCode =
+    options.on === "node"
+      ? await (await import("./run-in-node.js")).runInNode(file, options)
+      : await (await import("./run-on-board.js")).runOnEmulator(file, options.on, options);
 }

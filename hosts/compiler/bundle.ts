@@ -3,7 +3,6 @@ import { realpathSync } from "node:fs";
 import { isAbsolute, resolve } from "node:path";
 import commonJsPlugin from "@rollup/plugin-commonjs";
 import jsonPlugin from "@rollup/plugin-json";
-import { nodeResolve } from "@rollup/plugin-node-resolve";
 import { type OutputChunk, type OutputOptions, type Plugin, rollup, type RollupBuild, type RollupError } from "rollup";
 import { optimizerPlugin } from "../optimizer/optimizer.js";
 import { builtFile, DEVICE_ENTRIES, partOf } from "../package-files.js";
@@ -15,6 +14,7 @@ import type { CompileOptions } from "./compiler.js";
 import { CompileError } from "./diagnostics.js";
 import { CONFIG_ID, describeMissing, Imports, type MissingImport } from "./imports-plugin.js";
 import { LOADER, LoadAsMain } from "./load-as-main.js";
+import { packagesPlugin } from "./packages-plugin.js";
 import { preemptiblePlugin, takeFromSdkPlugin, usesPreemptible } from "./preemptible/plugin.js";
 import { rollupPlugin } from "./rollup-plugin.js";
 import { readSourceText } from "./source-text.js";
@@ -68,6 +68,21 @@ export interface XsBundle extends Contents {
   readonly firmware: BundledModule;
 }
 
+export type NodeBundle = BundledModule & Contents;
+export type Bundled = XsBundle | NodeBundle;
+
+export interface Bundler {
+  bundle(options: BundleOptions): Promise<XsBundle>;
+  bundleForNode(options: BundleOptions): Promise<NodeBundle>;
+}
+
+let delegate: Bundler | undefined;
+
+/** Has another make all of this process's bundles. */
+export function delegateBundling(bundler: Bundler): void {
+  delegate = bundler;
+}
+
 const ENTRY = "\0entry";
 /** Imported first, since a module may call task code as it loads. */
 const START_FIBERS = "\0start-fibers";
@@ -86,6 +101,7 @@ const COMMON_JS: OutputOptions = {
 
 /** A compiled firmware with an `entry` is for a native port, and so has fibers, unless `fibers` is false. */
 export async function bundle(options: BundleOptions): Promise<XsBundle> {
+  if (delegate) return delegate.bundle(options);
   const fibers = options.fibers !== false && options.preemption !== false && options.entry !== undefined;
   const entry = fibers ? `import ${JSON.stringify(START_FIBERS)};${options.entry}` : options.entry;
   const { chunks, ...contents } = await build({ ...options, entry, fibers }, [], {
@@ -108,7 +124,8 @@ export async function bundle(options: BundleOptions): Promise<XsBundle> {
 }
 
 /** CommonJS, so that each run can evaluate it afresh. It requires "xs-rtos" and "xs-rtos/runtime". */
-export async function bundleForNode(options: BundleOptions): Promise<BundledModule & Contents> {
+export async function bundleForNode(options: BundleOptions): Promise<NodeBundle> {
+  if (delegate) return delegate.bundleForNode(options);
   const own = Object.keys(DEVICE_ENTRIES);
   const { chunks, externals, ...contents } = await build(options, own, COMMON_JS);
   return { ...moduleOf(chunks[0]), ...contents, externals: externals.filter((name) => !own.includes(name)) };
@@ -153,11 +170,7 @@ async function build(
         plugin,
         imports.first,
         rollupPlugin({ typeCheck, preemption, fibers }, resolver),
-        nodeResolve({
-          exportConditions: ["moddable"],
-          mainFields: ["module", "browser", "main"],
-          preferBuiltins: false,
-        }),
+        packagesPlugin(),
         imports.last,
         json({ preferConst: true }),
         commonJs(),

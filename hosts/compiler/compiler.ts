@@ -1,6 +1,7 @@
 /** Compiles one file at a time. The rollup plugin, the CLI and the jest transform all come through here. */
 import { existsSync, statSync } from "node:fs";
 import ts from "typescript";
+import { input } from "../inputs.js";
 import { partOf } from "../package-files.js";
 import { hasNativeCode, type Resolver } from "../resolver/resolver.js";
 import { isDependency, isSdkLibrary } from "../resolver/sdk-files.js";
@@ -48,7 +49,7 @@ interface Parsed {
 const parsed = new Map<string, Parsed>();
 
 function modifiedAt(file: string): number | undefined {
-  return statSync(file, { throwIfNoEntry: false })?.mtimeMs;
+  return statSync(input(file), { throwIfNoEntry: false })?.mtimeMs;
 }
 
 function isFresh(source: ts.SourceFile): boolean {

@@ -1,10 +1,10 @@
 /** TypeScript's options for firmware: the user's nearest tsconfig.json, less what the build must decide itself. */
-import { dirname } from "node:path";
+import { basename, dirname } from "node:path";
 import ts from "typescript";
 import { builtFile, DEVICE_ENTRIES } from "../package-files.js";
 import type { Resolver } from "../resolver/resolver.js";
 import { CompileError, formatDiagnostics } from "./diagnostics.js";
-import { readSourceText } from "./source-text.js";
+import { readPackageText, readSourceText } from "./source-text.js";
 import { moddableTypings, OWN_TYPINGS, TYPES_ENTRY } from "./typings.js";
 
 export interface Project {
@@ -74,7 +74,11 @@ export function loadProject(configFile: string | undefined): Project {
 
 function readConfig(configFile: string): ts.ParsedCommandLine {
   const source = ts.parseJsonText(configFile, readSourceText(configFile));
-  const config = ts.parseJsonSourceFileConfigFileContent(source, ts.sys, dirname(configFile), undefined, configFile);
+  // For the files that it extends, and the packages that hold them.
+  const readFile = (file: string): string =>
+    (basename(file) === "package.json" ? readPackageText : readSourceText)(file);
+  const host = { ...ts.sys, readFile };
+  const config = ts.parseJsonSourceFileConfigFileContent(source, host, dirname(configFile), undefined, configFile);
   const errors = ts.getConfigFileParsingDiagnostics(config).filter(({ code }) => code !== NO_INPUTS);
   if (errors.length > 0) throw new CompileError(formatDiagnostics(errors));
   return config;

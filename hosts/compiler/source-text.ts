@@ -1,6 +1,8 @@
 /** The one place that reads users' text files. */
 import { readFileSync, statSync } from "node:fs";
+import { input } from "../inputs.js";
 import { UserError } from "../user-error.js";
+import { decodeDespiteComments, lineAt } from "./code-pages.js";
 
 /** Far more than any chip's flash could hold as bytecode. */
 const MAX_SOURCE_BYTES = 16 << 20;
@@ -14,9 +16,9 @@ function encodingOf(bytes: Uint8Array): string {
   return first && second === 0 ? "utf-16le" : "utf-8";
 }
 
-/** Decodes UTF-8 or UTF-16, with or without a byte-order mark. Refuses a code page, which would be a guess. */
+/** Decodes UTF-8 or UTF-16, with or without a byte-order mark. A legacy code page is allowed only in comments. */
 export function readSourceText(file: string, maxBytes = MAX_SOURCE_BYTES): string {
-  const stats = statSync(file, { throwIfNoEntry: false });
+  const stats = statSync(input(file), { throwIfNoEntry: false });
   if (!stats?.isFile()) throw new UserError(`${file} is ${stats ? "not a file" : "not there"}. Check the path.`);
   if (stats.size > maxBytes)
     throw new UserError(`${file} is larger than the limit of ${maxBytes >> 20} MiB. Split it.`);
@@ -28,7 +30,25 @@ export function readSourceText(file: string, maxBytes = MAX_SOURCE_BYTES): strin
   try {
     return new TextDecoder(encoding, { fatal: true }).decode(bytes);
   } catch {
-    const line = text.slice(0, text.indexOf("\ufffd")).split("\n").length;
+    if (encoding === "utf-8") return decodeDespiteComments(file, bytes);
+    const line = lineAt(text, text.indexOf("\ufffd"));
     throw new UserError(`${file}:${line}: this is not valid ${encoding.toUpperCase()}. Save the file as UTF-8.`);
+  }
+}
+
+/** npm takes a package.json with an author in a legacy code page, and what is read from one here is ASCII. */
+export function readPackageText(file: string): string {
+  const bytes = readFileSync(input(file));
+  return new TextDecoder(encodingOf(bytes)).decode(bytes);
+}
+
+/** Its error names the file, and the line where the engine gives a position. */
+export function parseJson(file: string, text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    const position = /position (\d+)/.exec(String(error));
+    const line = position ? `:${lineAt(text, Number(position[1]))}` : "";
+    throw new UserError(`${file}${line}: this is not valid JSON. ${(error as Error).message.replace(/\s+/g, " ")}`);
   }
 }

@@ -2,6 +2,7 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { create } from "tar";
+import { readPackageText } from "../compiler/source-text.js";
 import { PACKAGE_ROOT } from "../package-files.js";
 import { UserError } from "../user-error.js";
 
@@ -14,7 +15,7 @@ interface PackageFile {
   readonly devDependencies?: Record<string, string>;
 }
 
-const readPackage = (folder: string): PackageFile => JSON.parse(readFileSync(join(folder, "package.json"), "utf8"));
+const readPackage = (folder: string): PackageFile => JSON.parse(readPackageText(join(folder, "package.json")));
 
 /** The version or URL that this copy was installed by, unless that holds only on this computer. */
 function installedAs(): string | undefined {

@@ -1,7 +1,8 @@
 /** Finds and parses one manifest. */
 import { existsSync } from "node:fs";
 import { dirname, join, sep } from "node:path";
-import { readSourceText } from "../compiler/source-text.js";
+import { parseJson, readSourceText } from "../compiler/source-text.js";
+import { input } from "../inputs.js";
 import { PACKAGE_ROOT } from "../package-files.js";
 import { UserError } from "../user-error.js";
 
@@ -19,22 +20,15 @@ export function findUserManifest(firmware: string): string | undefined {
   let nearest: string | undefined;
   for (let folder = dirname(firmware); ; folder = dirname(folder)) {
     const file = join(folder, "manifest.json");
-    if (!nearest && existsSync(file) && !isOurManifest(file)) nearest = file;
-    if (existsSync(join(folder, "package.json"))) return nearest;
+    if (!nearest && existsSync(input(file)) && !isOurManifest(file)) nearest = file;
+    if (existsSync(input(join(folder, "package.json")))) return nearest;
     if (folder === dirname(folder)) return nearest === join(dirname(firmware), "manifest.json") ? nearest : undefined;
   }
 }
 
 export function readManifest(file: string): Manifest {
-  const text = readSourceText(file);
-  try {
-    const manifest: unknown = JSON.parse(text);
-    if (isObject(manifest)) return manifest;
-  } catch (error) {
-    const position = /position (\d+)/.exec(String(error));
-    const line = position ? `:${text.slice(0, Number(position[1])).split("\n").length}` : "";
-    throw new UserError(`${file}${line}: this is not valid JSON. ${(error as Error).message.replace(/\s+/g, " ")}`);
-  }
+  const manifest = parseJson(file, readSourceText(file));
+  if (isObject(manifest)) return manifest;
   throw new UserError(`${file} is not a manifest: it must hold one JSON object.`);
 }
 

@@ -2,6 +2,7 @@
 import { existsSync, realpathSync } from "node:fs";
 import { homedir } from "node:os";
 import { basename, dirname, join, resolve } from "node:path";
+import { input } from "../inputs.js";
 import { UserError } from "../user-error.js";
 import {
   isObject,
@@ -139,7 +140,7 @@ class Merger {
   }
 
   private include(path: string, from: string, isFromOwn: boolean): void {
-    const isThere = existsSync(path);
+    const isThere = existsSync(input(path));
     const file = isThere ? realpathSync(path) : path;
     if (this.seen.has(file) || isOurManifest(path) || isOurManifest(file)) return;
     this.seen.add(file);
@@ -209,7 +210,7 @@ class Merger {
       .map((path) => this.pathOf(path, file))
       .filter((path) => !pathWithin(this.root, path)?.match(/^(typings|xs)\//))
       .flatMap((path) => [path, `${path}.d.ts`, join(path, "index.d.ts")])
-      .filter((path) => path.endsWith(".d.ts") && existsSync(path));
+      .filter((path) => path.endsWith(".d.ts") && existsSync(input(path)));
   }
 }
 

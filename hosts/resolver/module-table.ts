@@ -1,6 +1,7 @@
 /** Turns the `modules` of merged manifests into a table of names, by mcconfig's rules. */
 import { readdirSync, statSync } from "node:fs";
 import { basename, dirname, extname, join } from "node:path";
+import { input } from "../inputs.js";
 
 export interface ModulePattern {
   /** Absolute. Its last part is a name with or without an extension, or a prefix and `*`. */
@@ -40,13 +41,19 @@ export function isScript(file: string): boolean {
   return /\.(m?js|ts|json)$/.test(file) && !/\.d\.ts$|^manifest.*\.json$/.test(basename(file));
 }
 
+const scriptsMatching = (pattern: string): string =>
+  matchesOf(pattern)
+    .map(({ file }) => file)
+    .filter(isScript)
+    .join();
+
 /** The first file to be given a name keeps it, and a file has only the first name that it is given. */
 export function moduleTable(patterns: ReadonlyMap<string, readonly ModulePattern[]>): Map<string, ListedModule> {
   const table = new Map<string, ListedModule>();
   const taken = new Set(patterns.get("~")?.flatMap(({ path }) => matchesOf(path).map(({ file }) => file)));
   for (const [target, sources] of patterns) {
     for (const { path, manifest, transform } of sources) {
-      for (const { file, name: stem } of matchesOf(path)) {
+      for (const { file, name: stem } of matchesOf(input(path, scriptsMatching))) {
         const isHeader = extname(file) === ".h" && (transform === "cdv" || stem.endsWith(".cdv"));
         if (!(isScript(file) || isHeader) || taken.has(file) || isFolder(file)) continue;
         taken.add(file);

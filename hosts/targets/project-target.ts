@@ -1,14 +1,15 @@
 /** A project's default target: `"xs-rtos": { "target": "esp32/esp32c3" }` in its package.json. */
-import { readFileSync, statSync } from "node:fs";
+import { statSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
-import { readSourceText } from "../compiler/source-text.js";
+import { readPackageText } from "../compiler/source-text.js";
+import { input } from "../inputs.js";
 import { UserError } from "../user-error.js";
 
 /** From the package.json nearest to `file`. The name is not checked, since `build` knows more than are simulated. */
 export function projectTarget(file: string): { name: string; file: string } | undefined {
   const folder = dirname(resolve(file));
   const packageFile = join(folder, "package.json");
-  if (isFile(packageFile)) return targetIn(packageFile);
+  if (isFile(input(packageFile))) return targetIn(packageFile);
   return folder === dirname(folder) ? undefined : projectTarget(folder);
 }
 
@@ -20,17 +21,8 @@ function isFile(path: string): boolean {
   }
 }
 
-/** npm takes a name or an author in a legacy code page, and a target's name is ASCII in all of them. */
-function textOf(file: string): string {
-  try {
-    return readSourceText(file);
-  } catch {
-    return readFileSync(file, "utf8");
-  }
-}
-
 function targetIn(file: string): { name: string; file: string } | undefined {
-  const text = textOf(file);
+  const text = readPackageText(file);
   // A file that says nothing of xs-rtos is not ours to judge.
   if (!text.includes('"xs-rtos"')) return undefined;
   let settings: unknown;

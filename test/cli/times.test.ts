@@ -56,8 +56,9 @@ test("progress gives the share and the real time left, where there is a limit", 
 test(
   "run and explore take units, and give them back",
   async () => {
-    const ran = await cli(folder, ["run", "hourly.js", "--for", "2.5h"]);
+    const ran = await cli(folder, ["run", "hourly.js", "--for", "2.5h", "--target", "esp32", "--battery", "1"]);
     expect(ran).toEqual({ status: 0, stdout: "0\n1\n2\n", stderr: expect.stringContaining("\n2 h 30 min on node\n") });
+    expect(ran.stderr).toMatch(/^(idle|light sleep) +2 h (29|30) min /m);
     const bounds = ["--max-stall", "0.01s", "--max-jitter", "500us"];
     const explored = await cli(folder, ["explore", "hourly.js", "--for", "1d", "--runs", "1", ...bounds]);
     expect(explored).toMatchObject({ status: 0, stderr: expect.stringContaining("for up to 1 d each") });

@@ -11,7 +11,7 @@ import { installedSdk, isDependency, isSdkLibrary, pathWithin } from "../../reso
 import { UserError } from "../../user-error.js";
 import type { Compiler } from "../compiler.js";
 import { descendants } from "../kernel-types.js";
-import { readSourceText } from "../source-text.js";
+import { readPackageText, readSourceText } from "../source-text.js";
 
 interface Unit {
   readonly usesIt: boolean;
@@ -162,7 +162,7 @@ function readFile(file: string): Unit {
 }
 
 function readPackage(file: string): Unit {
-  const { dependencies, peerDependencies, optionalDependencies, devDependencies } = JSON.parse(readSourceText(file));
+  const { dependencies, peerDependencies, optionalDependencies, devDependencies } = JSON.parse(readPackageText(file));
   const specifiers = Object.keys({ ...dependencies, ...peerDependencies, ...optionalDependencies });
   const usesIt =
     "xs-rtos" in { ...dependencies, ...peerDependencies, ...devDependencies } &&
