@@ -13,6 +13,7 @@ import { certainIncludes } from "./includes.js";
 import { withLineDirectives } from "./line-directives.js";
 import { type Files, writeOutput } from "./output-folder.js";
 import { ownModules } from "./own-modules.js";
+import { POWER_PORT, usesPower } from "./power-port.js";
 import { sealKernel, unsealFirmware } from "./seal.js";
 import type { Chip, Target } from "./target.js";
 import { relocateManifest } from "./user-manifest.js";
@@ -82,7 +83,7 @@ export async function buildFirmware(
     bundle({ file, entry: imports + entry, fibers, typeCheck: options.typeCheck, target, isForBoard: true });
   const contents = await bundleWith("");
   const own = ownModules(contents);
-  const installers = installersFor(own.loaded);
+  const installers = (target.chip && usesPower(contents) ? POWER_PORT : "") + installersFor(own.loaded);
   const { kernel, firmware } = installers ? await bundleWith(installers) : contents;
 
   const userManifest = contents.resolver.manifestFile;

@@ -7,6 +7,7 @@ import { dirname } from "node:path";
 import { bundle } from "../compiler/bundle.js";
 import { writeTypesEntry } from "../compiler/typings.js";
 import { builtFile, DEVICE_ENTRIES } from "../package-files.js";
+import { POWER_PORT } from "./power-port.js";
 import { startModule } from "./build-firmware.js";
 import { sealKernel, unseal } from "./seal.js";
 
@@ -21,7 +22,7 @@ function write(name: string, code: string, extension = ".js"): void {
 
 async function writeKernel(name: string, isNative: boolean): Promise<string[]> {
   const extras = EXTRA_ENTRIES.map((each) => `export * from "${each}";`).join(" ");
-  const entry = `export * from "firmware"; ${extras} export { start } from ${startModule(isNative)};`;
+  const entry = `${isNative ? POWER_PORT : ""} export * from "firmware"; ${extras} export { start } from ${startModule(isNative)};`;
   const { code, exports } = sealKernel(
     (await bundle({ file: builtFile("src/index"), entry, fibers: false })).kernel.code,
   );

@@ -22,8 +22,6 @@ export interface ChipPower {
   readonly hasLightSleep: boolean;
   /** The pins that can end a deep sleep. */
   readonly wakePins: readonly number[];
-  /** The longest deep sleep that a timer ends. */
-  readonly maxSleepMs: number;
   readonly retainedBytes: number;
 }
 
@@ -47,7 +45,6 @@ function esp32(sheet: Sheet, connected: number, wakePins: number[]): ChipPower {
     currents: currents(sheet, connected),
     hasLightSleep: true,
     wakePins,
-    maxSleepMs: 2 ** 38,
     retainedBytes: 2048,
   };
 }
@@ -63,7 +60,6 @@ export const CHIP_POWER: Readonly<Record<ChipName, ChipPower>> = {
     currents: currents([15, 15, 0.9, 0.02, 170, 56], 1.2),
     hasLightSleep: false,
     wakePins: [],
-    maxSleepMs: 4_294_967,
     retainedBytes: 352,
   },
 };

@@ -11,12 +11,16 @@
 #include "freertos/queue.h"
 #include "freertos/task.h"
 
+#include "xs_rtos_core.h"
 #include "xs_rtos_esp32.h"
 #include "xs_rtos_host_timers.h"
 
 #if CONFIG_GPTIMER_ISR_CACHE_SAFE && !CONFIG_GPTIMER_CTRL_FUNC_IN_IRAM
 #error "xs-rtos sets its timer from the timer's ISR: add CONFIG_GPTIMER_CTRL_FUNC_IN_IRAM=y to your sdkconfig"
 #endif
+
+/* xsHost.h leaves this out when xsAll.h has included it first. */
+int modMessagePostToMachineFromISR(xsMachine *the, void (*)(void *, void *, uint8_t *, uint16_t), void *refcon);
 
 /* Keeps the alarm well inside the counter, which has only 54 bits on the newer chips. */
 #define LONGEST_WAIT_US UINT32_MAX
@@ -26,6 +30,7 @@ static portMUX_TYPE lock = portMUX_INITIALIZER_UNLOCKED;
 /* NULL while stopped. Changed only when masked, since the other core may be using them. */
 static xsMachine *machine;
 static gptimer_handle_t timer;
+static uint64_t timerDueAt;
 /* Never deleted, so an ISR on the other core can always notify it. */
 static TaskHandle_t relay;
 /* The wake message is in the machine's queue. A signal during a rest asks for it a second time. */
@@ -52,6 +57,7 @@ XS_RTOS_ISR_CODE uint64_t xsRtosBoardMicroseconds(void) {
  */
 XS_RTOS_ISR_CODE void xsRtosBoardSetTimer(uint64_t time) {
   if (!timer) return;
+  timerDueAt = time;
   if (time == XS_RTOS_NEVER) {
     gptimer_set_alarm_action(timer, NULL);
     return;
@@ -63,6 +69,10 @@ XS_RTOS_ISR_CODE void xsRtosBoardSetTimer(uint64_t time) {
   /* An alarm that the counter has already passed fires at once. */
   alarm.alarm_count += wait < LONGEST_WAIT_US ? wait : LONGEST_WAIT_US;
   gptimer_set_alarm_action(timer, &alarm);
+}
+
+uint64_t xsRtosKernelWakesAt(void) {
+  return !machine ? XS_RTOS_NEVER : xsRtosWakeOnSignal() ? timerDueAt : 0;
 }
 
 static XS_RTOS_ISR_CODE bool onAlarm(gptimer_handle_t handle, const gptimer_alarm_event_data_t *event, void *context) {
@@ -127,6 +137,7 @@ static void publish(xsMachine *newMachine, gptimer_handle_t newTimer) {
   uint32_t saved = xsRtosBoardMask();
   machine = newMachine;
   timer = newTimer;
+  timerDueAt = XS_RTOS_NEVER;
   isQueued = false;
   xsRtosBoardUnmask(saved);
 }

@@ -28,6 +28,8 @@ static TaskHandle_t mainTask;
 /* The main machine is waiting for room in a Worker's queue. */
 static volatile bool mainIsWaiting;
 
+BaseType_t (*xsRtosMainReceive)(QueueHandle_t queue, void *item, TickType_t wait);
+
 void xsRtosNoteMainTask(void) {
   mainTask = xTaskGetCurrentTaskHandle();
 }
@@ -100,7 +102,8 @@ BaseType_t xsRtosSendMessage(TaskHandle_t owner, QueueHandle_t queue, const void
 }
 
 BaseType_t xsRtosReceiveMessage(QueueHandle_t queue, void *item, TickType_t wait) {
-  BaseType_t received = xQueueReceive(queue, item, wait);
+  bool maySleep = xsRtosMainReceive && xTaskGetCurrentTaskHandle() == mainTask;
+  BaseType_t received = maySleep ? xsRtosMainReceive(queue, item, wait) : xQueueReceive(queue, item, wait);
   refill(queue);
   return received;
 }

@@ -11,4 +11,7 @@
 BaseType_t xsRtosSendMessage(TaskHandle_t owner, QueueHandle_t queue, const void *item, size_t size, TickType_t wait);
 BaseType_t xsRtosReceiveMessage(QueueHandle_t queue, void *item, TickType_t wait);
 
+/* While it is set, the main machine calls this in place of xQueueReceive. It may give up before `wait` is over. */
+extern BaseType_t (*xsRtosMainReceive)(QueueHandle_t queue, void *item, TickType_t wait);
+
 #endif

@@ -29,10 +29,12 @@ static volatile int restingCore = NO_CORE;
 static volatile TickType_t servedAt[portNUM_PROCESSORS];
 /* Since then. */
 static uint32_t restedMicroseconds, restlessTurns;
+static volatile bool hasIdled[portNUM_PROCESSORS];
 
 static bool onIdle(void) {
   int core = xPortGetCoreID();
   servedAt[core] = xTaskGetTickCount();
+  hasIdled[core] = true;
   if (core != restingCore) return true;
   xsRtosEndRest();
   /* The idle task may get here only in the next rest. True would have it halt the CPU then, until a tick. */
@@ -50,6 +52,16 @@ bool xsRtosPrepareRests(void) {
 
 void xsRtosEndRest(void) {
   if (restingCore != NO_CORE) xSemaphoreGive(restEnded);
+}
+
+void xsRtosForgetIdling(void) {
+  for (int core = 0; core < portNUM_PROCESSORS; core++) hasIdled[core] = false;
+}
+
+bool xsRtosEveryCoreHasIdled(void) {
+  for (int core = 0; core < portNUM_PROCESSORS; core++)
+    if (!hasIdled[core]) return false;
+  return true;
 }
 
 static bool isDue(int core) {

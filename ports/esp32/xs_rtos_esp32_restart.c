@@ -12,6 +12,7 @@
 
 #include "xs_rtos_esp32.h"
 #include "xs_rtos_host.h"
+#include "xs_rtos_power.h"
 
 #define CHECK_US (XS_RTOS_WATCHDOG_CHECK_MS * 1000ll)
 #define ON_TIME_US 2000
@@ -42,6 +43,7 @@ static void check(void *unused) {
     failedChecks = 0;
   } else if (isOnTime && ++failedChecks == XS_RTOS_WATCHDOG_CHECKS) {
     xsRtosChipPrint(XS_RTOS_STUCK);
+    xsRtosChipNoteRestart(XS_RTOS_BY_WATCHDOG);
     xsRtosChipRestart();
   }
   if (probe == SENT) return;
@@ -81,6 +83,7 @@ static const char *describeRestart(void) {
 
 void xsRtosChipBoot(void *the) {
   machine = the;
+  xsRtosChipWake();
   xsRtosNoteMainTask();
   /* Now, so that a Serial's own settings come later, and an overflowing stack need not hold the driver's frames. */
   xsRtosOpenConsole();

@@ -14,6 +14,7 @@
 
 #include "xs_rtos_esp8266.h"
 #include "xs_rtos_host.h"
+#include "xs_rtos_power.h"
 
 #define CHECK_US (XS_RTOS_WATCHDOG_CHECK_MS * 1000u)
 #define HEARTBEAT_MS (XS_RTOS_WATCHDOG_MS && XS_RTOS_WATCHDOG_CHECK_MS < 1000 ? XS_RTOS_WATCHDOG_CHECK_MS : 1000)
@@ -47,6 +48,7 @@ static bool isStuck(void) {
   /* One check may come before the next heartbeat is due, and another just as it is. */
   if (++checks != XS_RTOS_WATCHDOG_CHECKS + 2) return false;
   putLine(XS_RTOS_STUCK);
+  xsRtosChipNoteRestart(XS_RTOS_BY_WATCHDOG);
   return true;
 }
 
@@ -89,6 +91,7 @@ static const char *describeRestart(void) {
 
 void xsRtosChipBoot(void *the) {
   (void)the;
+  xsRtosChipWake();
   const char *restart = describeRestart();
   if (restart) putLine(restart);
   if (!modTimerAdd(HEARTBEAT_MS, HEARTBEAT_MS, onHeartbeat, NULL, 0)) abort();

@@ -5,6 +5,7 @@
 #include "xs.h"
 
 #include "xs_rtos_exit.h"
+#include "xs_rtos_power.h"
 
 #define RAISE(setting) ". Raise \"creation\": { " setting " } in the manifest"
 
@@ -96,5 +97,6 @@ void xsRtosAborted(void *machine, int status) {
     if (mainMachine && machine != mainMachine) print(machine, "That was in a Worker, whose options override the manifest");
     if (status == XS_UNHANDLED_EXCEPTION_EXIT || status == XS_UNHANDLED_REJECTION_EXIT) printException(machine);
   }
+  xsRtosChipNoteRestart(status == XS_DEBUGGER_EXIT ? XS_RTOS_BY_RESET : XS_RTOS_BY_FAULT);
   xsRtosChipRestart();
 }

@@ -17,10 +17,12 @@ export interface StoredEntry {
 
 /** By words, since a byte costs XS as much. Each step can be undone, so no change to a single word goes unseen. */
 function hash(words: Int32Array, start: number): number {
+  const { imul } = Math;
   let sum = 0x1b873593;
   for (let index = start, end = words.length; index < end; index++) {
-    sum = Math.imul(sum ^ words[index], 0x2c1b3c6d);
-    sum ^= sum >>> 15;
+    sum = imul(sum ^ words[index], 0x2c1b3c6d);
+    // As `>>> 15`, which would go through floating point on XS.
+    sum ^= (sum >> 15) & 0x1ffff;
   }
   return sum;
 }
@@ -37,7 +39,7 @@ export function hashOfShape(shape: string): number {
 export function readEntries(power: PowerPort): StoredEntry[] | string {
   const header = new Uint8Array(HEADER_BYTES);
   power.readRetained(header.buffer);
-  if (header.every((byte) => byte === 0)) return [];
+  if (header[4] === 0 && header.every((byte) => byte === 0)) return [];
   const length = header[6] | (header[7] << 8);
   if (header[4] !== MARK || length < HEADER_BYTES || length > power.retainedSize()) return "is corrupt";
 
@@ -68,7 +70,7 @@ export function writeEntry(writer: Writer, name: string, shape: number, writeVal
 
 /** `writer` has left room for the header, and its entries fit. */
 export function store(power: PowerPort, { bytes, length }: Writer): void {
-  const used = bytes.slice(0, wholeWords(length)).fill(0, length);
+  const used = new Uint8Array((bytes.buffer as ArrayBuffer).slice(0, wholeWords(length))).fill(0, length);
   used.set([MARK, VERSION, length, length >> 8], 4);
   const words = new Int32Array(used.buffer);
   words[0] = hash(words, 1);

@@ -16,7 +16,16 @@ const TYPED = 11;
 /** Tags from here stand for the whole numbers from 0. */
 const SMALL = 32;
 
-const TYPED_ARRAYS = "Uint8 Int8 Uint16 Int16 Uint32 Int32 Float32 Float64";
+const TYPED_ARRAYS = /* @__PURE__ */ Object.freeze([
+  "Uint8Array",
+  "Int8Array",
+  "Uint16Array",
+  "Int16Array",
+  "Uint32Array",
+  "Int32Array",
+  "Float32Array",
+  "Float64Array",
+]);
 
 /** They are named one by one, or Moddable's linker would strip those that the firmware does not name. */
 function typedArrayKinds() {
@@ -32,12 +41,12 @@ export function isPlainObject(value: unknown): value is Fields {
   if (typeof value !== "object" || value === null) return false;
   const prototype: unknown = Object.getPrototypeOf(value);
   // By depth, not by identity: under jest, JSON.parse and structuredClone can give another realm's objects.
-  return prototype === null || Object.getPrototypeOf(prototype) === null;
+  return prototype === Object.prototype || prototype === null || Object.getPrototypeOf(prototype) === null;
 }
 
 function typedArrayIndex(value: unknown): number {
   if (!ArrayBuffer.isView(value)) return -1;
-  return TYPED_ARRAYS.split(" ").indexOf((value as Uint8Array)[Symbol.toStringTag]?.slice(0, -"Array".length));
+  return TYPED_ARRAYS.indexOf((value as Uint8Array)[Symbol.toStringTag]);
 }
 
 /**
@@ -68,8 +77,11 @@ export class Writer {
 
   /** Seven bits a byte, lowest first. */
   natural(value: number): void {
-    for (; value > 127; value >>>= 7) this.byte(value | 128);
-    this.byte(value);
+    const { bytes } = this;
+    let { length } = this;
+    for (; value > 127; value >>>= 7) bytes[length++] = value | 128;
+    bytes[length] = value;
+    this.length = length + 1;
   }
 
   text(value: string): void {
@@ -110,11 +122,14 @@ export class Writer {
       for (let index = 0; index < value.length; index++) this.value(value[index], key, depth + 1);
     } else if (isPlainObject(value)) {
       const keys = Object.keys(value);
-      this.byte(OBJECT);
+      this.bytes[this.length++] = OBJECT;
       this.natural(keys.length);
       for (let index = 0; index < keys.length; index++) {
-        this.key(keys[index]);
-        this.value(value[keys[index]], keys[index], depth + 1);
+        const name = keys[index];
+        const field = value[name];
+        this.key(name);
+        if (typeof field === "number") this.number(field);
+        else this.value(field, name, depth + 1);
       }
     } else {
       const index = typedArrayIndex(value);
@@ -140,10 +155,10 @@ export class Writer {
   }
 
   private number(value: number): void {
-    if (value === value >>> 0 && !Object.is(value, -0)) {
-      if (value < 256 - SMALL) return this.byte(SMALL + value);
-      this.byte(NATURAL);
-      this.natural(value);
+    if (value === value >>> 0 && (value > 0 || Object.is(value, 0))) {
+      const isSmall = value < 256 - SMALL;
+      this.bytes[this.length++] = isSmall ? SMALL + value : NATURAL;
+      if (!isSmall) this.natural(value);
     } else if (value < 0 && -value === -value >>> 0) {
       this.byte(NEGATIVE);
       this.natural(-value);
@@ -160,18 +175,18 @@ export class Reader {
   private keys: string[] = [];
 
   constructor(
+    /** All of its buffer. */
     private readonly bytes: Uint8Array,
     public offset = 0,
   ) {}
 
   natural(): number {
     if (this.bytes[this.offset] < 128) return this.bytes[this.offset++];
-    let value = 0;
-    for (let scale = 1; ; scale *= 128) {
-      const byte = this.bytes[this.offset++];
-      value += (byte & 127) * scale;
-      if (!(byte > 127)) return value;
-    }
+    let byte = this.bytes[this.offset++];
+    if (byte < 128) return byte;
+    let value = byte & 127;
+    for (let shift = 7; byte > 127; shift += 7) value |= ((byte = this.bytes[this.offset++]) & 127) << shift;
+    return value >>> 0;
   }
 
   text(): string {
@@ -182,13 +197,19 @@ export class Reader {
 
   /** A copy, which is aligned. */
   raw(length: number): Uint8Array<ArrayBuffer> {
-    return this.bytes.slice(this.offset, (this.offset += length));
+    // A buffer's `slice` copies at once, and a typed array's on XS one element at a time.
+    return new Uint8Array((this.bytes.buffer as ArrayBuffer).slice(this.offset, (this.offset += length)));
   }
 
   value(): unknown {
     const tag = this.bytes[this.offset++];
     if (tag >= SMALL) return tag - SMALL;
+    // XS tries the cases in turn, so the commonest come first.
     switch (tag) {
+      case NATURAL:
+        return this.natural();
+      case OBJECT:
+        return this.fields();
       case UNDEFINED:
         return undefined;
       case NULL:
@@ -196,8 +217,6 @@ export class Reader {
       case FALSE:
       case TRUE:
         return tag === TRUE;
-      case NATURAL:
-        return this.natural();
       case NEGATIVE:
         return -this.natural();
       case FLOAT32:
@@ -211,8 +230,6 @@ export class Reader {
         for (let left = this.natural(); left > 0; left--) items.push(this.value());
         return items;
       }
-      case OBJECT:
-        return this.fields();
       default: {
         const kind = typedArrayKinds()[tag - TYPED];
         return new kind(this.raw(this.natural() * kind.BYTES_PER_ELEMENT).buffer);
@@ -221,12 +238,15 @@ export class Reader {
   }
 
   private fields(): Fields {
-    const entries: [string, unknown][] = [];
+    const fields: Fields = {};
     for (let left = this.natural(); left > 0; left--) {
-      const number = this.natural() || this.keys.push(this.text());
-      entries.push([this.keys[number - 1], this.value()]);
+      const key = this.keys[(this.natural() || this.keys.push(this.text())) - 1];
+      const value = this.value();
+      // An assignment would not take "__proto__", or on XS "toString", for a key like any other.
+      if (key in fields)
+        Object.defineProperty(fields, key, { value, writable: true, enumerable: true, configurable: true });
+      else fields[key] = value;
     }
-    // Unlike an assignment, this takes "__proto__" and "toString" for keys like any other.
-    return Object.fromEntries(entries);
+    return fields;
   }
 }

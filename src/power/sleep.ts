@@ -1,5 +1,6 @@
 /** Light sleep's holds, deep sleep, and why the chip has started. */
 import { checkInteger, checkOptions, checkRange, refuse } from "../core/checks.js";
+import { port as kernelPort } from "../core/host.js";
 import { type BootCause, power, requirePower } from "../core/power-port.js";
 import { currentTask } from "../core/task.js";
 import { beforeDeepSleep, noteUseWithoutPower } from "./boot.js";
@@ -49,7 +50,7 @@ export function deepSleep(options: DeepSleepOptions): never {
 }
 
 export function bootCause(): BootCause {
-  if (power) return power.bootCause();
+  if (power || kernelPort) return requirePower("bootCause()").bootCause();
   noteUseWithoutPower();
   return "power-on";
 }

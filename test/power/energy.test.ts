@@ -1,4 +1,5 @@
 import PWM from "embedded:io/pwm";
+import WiFi from "wifi";
 import { expect, test } from "@jest/globals";
 import { configure, deepSleep, delay, Interrupt, keepAwake, log, now, spawn, spend } from "xs-rtos";
 import { simulate } from "xs-rtos/simulator";
@@ -71,6 +72,13 @@ test("the radio holds off light sleep, and its time is charged on top", async ()
   const simulation = simulate(() => configure({ lightSleep: true }), { target, currents, config: { ssid: "Home" } });
   await simulation.runFor(1000);
   expect(simulation.energy).toMatchObject({ meanCurrent: expect.closeTo(24), awake: [{ reason: "Wi-Fi" }] });
+});
+
+test("Wi-Fi's driver holds off light sleep without a connection too, until it is turned off", async () => {
+  const simulation = simulate(() => (configure({ lightSleep: true }), (WiFi.mode = WiFi.Mode.station)), { target });
+  simulation.at(400, () => (WiFi.mode = WiFi.Mode.off));
+  await simulation.runFor(1000);
+  expect(simulation.energy.times).toMatchObject({ idle: expect.closeTo(400, 0), lightSleep: expect.closeTo(600, 0) });
 });
 
 test("what cannot be done or estimated is a clear error", () => {

@@ -1,4 +1,5 @@
 /** The chip's supply, its sleep and its retained memory. Scripts hold this side, and the kernel holds `port`. */
+import { checkDeepSleep } from "../../../ports/common/sleep-limits.js";
 import type { Appointment } from "../../../ports/virtual/agenda.js";
 import { checkChoice, checkOptions, checkRange } from "../../../src/core/checks.js";
 import type { BootCause, PowerPort } from "../../../src/core/power-port.js";
@@ -100,7 +101,9 @@ export class SimulatedPower {
     if (!this.mayLightSleep) return ["light sleep is off"];
     const reasons = new Set(this.holds.keys());
     for (const { name } of this.devices.boot.handles) if (CLOCKED.has(name)) reasons.add(`an open ${name}`);
-    if (this.devices.network.radio.state !== "off") reasons.add("Wi-Fi");
+    // The driver needs its clock from its start until its mode is set to off, whether or not it is connected.
+    const { radio, station } = this.devices.network;
+    if (radio.state !== "off" || station.mode > 0) reasons.add("Wi-Fi");
     return [...reasons];
   }
 
@@ -127,7 +130,8 @@ export class SimulatedPower {
       if (count > 0) this.holds.set(reason, count);
       else this.holds.delete(reason);
     },
-    checkDeepSleep: (ms, pin) => this.checkDeepSleep(ms, pin),
+    checkDeepSleep: (ms, pin) =>
+      checkDeepSleep(this.chipName, (each) => this.limits.wakePins?.includes(each) ?? true, ms, pin),
     deepSleep: (ms, pin, level) => {
       if (this.current === "on") this.sleep(ms, pin, level);
       return this.processor!.unwind();
@@ -142,18 +146,6 @@ export class SimulatedPower {
 
   private get chipName(): string {
     return this.devices.wiring.target?.chip.name ?? "chip";
-  }
-
-  private checkDeepSleep(ms: number, pin: number): void {
-    const { maxSleepMs, wakePins } = this.limits;
-    if (ms > maxSleepMs && ms !== Infinity) {
-      throw new RangeError(
-        `deepSleep(): the ${this.chipName} sleeps for at most ${maxSleepMs} ms. Sleep several times, and count in retained().`,
-      );
-    }
-    if (pin === NO_PIN || !wakePins || wakePins.includes(pin)) return;
-    const remedy = wakePins.length > 0 ? `Use one of ${wakePins.join(", ")}.` : "Wire the signal to RST.";
-    throw new RangeError(`deepSleep(): pin ${pin} cannot wake the ${this.chipName}. ${remedy}`);
   }
 
   private sleep(ms: number, pinNumber: number, level: number): void {

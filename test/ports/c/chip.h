@@ -36,7 +36,7 @@ void chipRunIsr(void (*isr)(void));
 bool chipIsMasked(void);
 /* Leaves the host with serial data that it must fetch at once. */
 void chipFillUart(void);
-extern const Scenario chipScenarios[], hostScenarios[];
+extern const Scenario chipScenarios[], hostScenarios[], sleepScenarios[];
 
 /* The serial console, and xsbug. */
 extern char console[1024];
@@ -46,6 +46,9 @@ void putToConsole(char byte);
 void restart(void) __attribute__((noreturn));
 bool restartsDuring(void (*firmware)(void));
 void boot(void);
+/* `reason` is the vendor's, such as one of these two. */
+void chipBootAfter(int reason);
+extern const int chipPowerOn, chipSoftRestart;
 /* The event loop turns every 10 ms for this long. */
 void runEventLoop(uint64_t microseconds);
 /* Moddable's timers, on a chip whose port uses one. */

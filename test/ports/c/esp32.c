@@ -9,7 +9,7 @@
 #define COUNTER_BITS 54
 #define SOURCE 8
 
-uint64_t GPIO;
+gpio_dev_t GPIO;
 static int maskDepth, handle, freeTimers = 1;
 static bool inIsr, mustYield, notified, serviceInstalled, noInterruptIsFree, noMemory;
 static enum { ABSENT, CREATED, ENABLED, COUNTING } timerState;
@@ -135,12 +135,13 @@ esp_err_t gpio_config(const gpio_config_t *config) {
 }
 
 esp_err_t gpio_set_intr_type(int pin, gpio_int_type_t type) {
-  pins[pin].config.intr_type = type;
+  GPIO.pin[pin].int_type = type;
   return ESP_OK;
 }
 
 esp_err_t gpio_isr_handler_add(int pin, void (*handler)(void *), void *argument) {
   CHECK(serviceInstalled);
+  GPIO.pin[pin].int_ena = handler != NULL;
   pins[pin].handler = handler;
   pins[pin].argument = argument;
   return ESP_OK;
@@ -163,9 +164,32 @@ static void timerIsr(void) { timerCallbacks.on_alarm(&handle, NULL, NULL); }
 /* The worse case: the service was installed with ESP_INTR_FLAG_IRAM, so it runs during flash writes. */
 void chipSetPin(int pin, bool high) {
   bool changed = gpio_ll_get_level(&GPIO, pin) != high;
-  GPIO = (GPIO & ~(1ull << pin)) | (uint64_t)high << pin;
+  GPIO.levels = (GPIO.levels & ~(1ull << pin)) | (uint64_t)high << pin;
   changedPin = pin;
-  if (changed && pins[pin].handler && (pins[pin].config.intr_type & (high ? 1 : 2))) chipRunIsr(pinIsr);
+  if (changed && GPIO.pin[pin].int_ena && (GPIO.pin[pin].int_type & (high ? 1 : 2))) chipRunIsr(pinIsr);
+}
+
+void runLatchedPinIsrs(void) {
+  for (; GPIO.latched; GPIO.latched &= GPIO.latched - 1) {
+    changedPin = __builtin_ctzll(GPIO.latched);
+    CHECK(GPIO.pin[changedPin].int_ena);
+    chipRunIsr(pinIsr);
+  }
+}
+
+uint32_t REG_READ(int address) {
+  uint64_t all = address < GPIO_ENABLE_REG ? GPIO.levels : address < GPIO_STATUS_REG ? outputPins : GPIO.latched;
+  return all >> 32 * (address & 1);
+}
+
+void writePinRegister(int address, uint32_t value) {
+  uint64_t bits = (uint64_t)value << 32 * (address & 1);
+  GPIO.latched = address < GPIO_STATUS_W1TC_REG ? GPIO.latched | bits : GPIO.latched & ~bits;
+}
+
+void stopTimerFor(uint64_t microseconds) {
+  countOrigin += microseconds;
+  if (alarmAt != UINT64_MAX) alarmAt += microseconds;
 }
 
 /* A flash write holds back tasks, and the timer's ISR. */

@@ -5,6 +5,7 @@
 #include "chip.h"
 
 #define IRAM_ATTR FAKE_RAM_CODE
+#define RTC_NOINIT_ATTR
 
 typedef struct { void *msgQueue; } xsMachine;
 int modMessagePostToMachineFromISR(xsMachine *the, modMessageDeliver callback, void *refcon);
@@ -29,7 +30,11 @@ void xTaskNotifyGive(TaskHandle_t task);
 void ulTaskNotifyTake(BaseType_t clear, TickType_t ticks);
 void vTaskDelay(int ticks);
 TaskHandle_t xTaskGetCurrentTaskHandle(void);
-#define xTaskGetTickCount() ((TickType_t)(chipTime / MS))
+#define configTICK_RATE_HZ 1000
+extern uint64_t sleptTime;
+extern TickType_t caughtTicks;
+#define xTaskGetTickCount() ((TickType_t)((chipTime - sleptTime) / MS) + caughtTicks)
+void xTaskCatchUpTicks(TickType_t ticks);
 #define xPortGetCoreID() 0
 esp_err_t esp_register_freertos_idle_hook_for_cpu(bool (*hook)(void), int core);
 
@@ -75,6 +80,12 @@ void REG_WRITE(int address, int value);
 extern void (*whileDelayed)(void);
 extern uint64_t espTimerAt;
 void runEspTimer(void);
+/* While it is set, it does the waiting of xQueueReceive. */
+extern BaseType_t (*whileReceiving)(TickType_t ticks);
+void runIdleHook(void), runLatchedPinIsrs(void), stopTimerFor(uint64_t microseconds);
+void writePinRegister(int address, uint32_t value);
+extern bool uartIsSending, i2cIsBusy;
+extern uint64_t outputPins;
 
 typedef int *gptimer_handle_t, gptimer_alarm_event_data_t;
 enum { GPTIMER_CLK_SRC_DEFAULT, GPTIMER_COUNT_UP };
@@ -95,17 +106,43 @@ esp_err_t gptimer_set_alarm_action(gptimer_handle_t timer, const gptimer_alarm_c
 enum { GPIO_NUM_MAX = 40, GPIO_MODE_INPUT = 1 };
 enum { GPIO_PULLUP_DISABLE, GPIO_PULLUP_ENABLE };
 enum { GPIO_PULLDOWN_DISABLE, GPIO_PULLDOWN_ENABLE };
-typedef enum { GPIO_INTR_DISABLE, GPIO_INTR_POSEDGE, GPIO_INTR_NEGEDGE, GPIO_INTR_ANYEDGE } gpio_int_type_t;
+typedef enum { GPIO_INTR_DISABLE, GPIO_INTR_POSEDGE, GPIO_INTR_NEGEDGE, GPIO_INTR_ANYEDGE, GPIO_INTR_LOW_LEVEL,
+  GPIO_INTR_HIGH_LEVEL } gpio_int_type_t;
 typedef struct { uint64_t pin_bit_mask; int mode, pull_up_en, pull_down_en; gpio_int_type_t intr_type; } gpio_config_t;
 #define GPIO_IS_VALID_GPIO(pin) ((pin) != 24)
 #define GPIO_IS_VALID_OUTPUT_GPIO(pin) ((pin) < 34)
-extern uint64_t GPIO;
-#define gpio_ll_get_level(levels, pin) ((int)(*(levels) >> (pin) & 1))
+typedef struct { uint64_t levels, latched; struct { uint8_t int_type, int_ena; } pin[GPIO_NUM_MAX]; } gpio_dev_t;
+extern gpio_dev_t GPIO;
+#define gpio_ll_get_level(gpio, pin) ((int)((gpio)->levels >> (pin) & 1))
 bool esp_gpio_is_reserved(uint64_t pins);
 esp_err_t gpio_install_isr_service(int flags);
 esp_err_t gpio_config(const gpio_config_t *config);
 esp_err_t gpio_set_intr_type(int pin, gpio_int_type_t type);
 esp_err_t gpio_isr_handler_add(int pin, void (*handler)(void *), void *argument);
 esp_err_t gpio_isr_handler_remove(int pin);
+
+#define SOC_GPIO_PIN_COUNT 40
+#define SOC_GPIO_VALID_GPIO_MASK 0xFFFEFFFFFFull
+#define SOC_RTCIO_INPUT_OUTPUT_SUPPORTED 1
+enum { SOC_UART_HP_NUM = 1 };
+/* Each is followed by that of the pins from 32 on. */
+enum { GPIO_IN_REG = 16, GPIO_IN1_REG, GPIO_ENABLE_REG, GPIO_ENABLE1_REG, GPIO_STATUS_REG, GPIO_STATUS1_REG,
+  GPIO_STATUS_W1TS_REG, GPIO_STATUS1_W1TS_REG, GPIO_STATUS_W1TC_REG, GPIO_STATUS1_W1TC_REG };
+#define I2C0 ((struct { struct { bool bus_busy; } sr; }){ { i2cIsBusy } })
+uint32_t REG_READ(int address);
+#define uart_ll_is_tx_idle(uart) (!uartIsSending)
+
+enum { ESP_SLEEP_WAKEUP_EXT0 = 2, ESP_SLEEP_WAKEUP_EXT1, ESP_SLEEP_WAKEUP_TIMER, ESP_SLEEP_WAKEUP_GPIO = 7 };
+enum { ESP_PD_DOMAIN_RTC_PERIPH, ESP_PD_OPTION_ON };
+void gpio_sleep_sel_dis(int pin), gpio_wakeup_enable(int pin, gpio_int_type_t type), gpio_wakeup_disable(int pin);
+void rtc_gpio_pullup_en(int pin), rtc_gpio_pullup_dis(int pin), rtc_gpio_pulldown_en(int pin);
+void rtc_gpio_pulldown_dis(int pin), esp_sleep_pd_config(int domain, int option);
+void esp_sleep_enable_timer_wakeup(uint64_t microseconds), esp_sleep_enable_gpio_wakeup(void);
+void esp_sleep_enable_ext1_wakeup_io(uint64_t pins, int level), esp_sleep_disable_wakeup_source(int source);
+bool esp_sleep_is_valid_wakeup_gpio(int pin);
+uint32_t esp_sleep_get_wakeup_causes(void);
+int64_t esp_timer_get_next_alarm_for_wake_up(void);
+esp_err_t esp_light_sleep_start(void);
+#define esp_deep_sleep_start restart
 
 #endif

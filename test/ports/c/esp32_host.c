@@ -30,7 +30,8 @@ bool REG_GET_BIT(int address, int bit) {
 }
 
 void REG_WRITE(int address, int value) {
-  if (address == USB_SERIAL_JTAG_EP1_REG) usb[usbWritten++] = value;
+  if (address >= GPIO_IN_REG) writePinRegister(address, value);
+  else if (address == USB_SERIAL_JTAG_EP1_REG) usb[usbWritten++] = value;
   else usbSent = usbWritten;
 }
 
@@ -61,6 +62,11 @@ uint64_t espTimerAt = UINT64_MAX;
 
 int esp_reset_reason(void) { return lastRestart; }
 
+void chipBootAfter(int reason) {
+  lastRestart = reason;
+  boot();
+}
+
 esp_err_t esp_timer_create(const esp_timer_create_args_t *options, esp_timer_handle_t *timer) {
   CHECK(options->skip_unhandled_events);
   espTimer = options->callback;
@@ -74,7 +80,8 @@ esp_err_t esp_timer_start_periodic(esp_timer_handle_t timer, uint64_t period) {
 }
 
 void runEspTimer(void) {
-  espTimerAt += espTimerPeriod;
+  /* After a light sleep it fires once. */
+  espTimerAt = (sleptTime ? chipTime : espTimerAt) + espTimerPeriod;
   espTimer(NULL);
 }
 
@@ -120,6 +127,8 @@ esp_err_t esp_register_freertos_idle_hook_for_cpu(bool (*hook)(void), int core) 
   idleHook = hook;
   return ESP_OK;
 }
+
+void runIdleHook(void) { idleHook(); }
 
 /* If its hook says true, it halts the CPU until a tick, when it next has the CPU. */
 static void runIdleTask(void) {
@@ -206,6 +215,7 @@ static Sender mainTask, worker, network;
 static struct Queue mainQueue, workerQueue;
 static TaskHandle_t running = &mainTask.handle;
 void (*whileDelayed)(void);
+BaseType_t (*whileReceiving)(TickType_t ticks);
 
 TaskHandle_t xTaskGetCurrentTaskHandle(void) { return running; }
 UBaseType_t uxQueueMessagesWaiting(QueueHandle_t queue) { return queue->count; }
@@ -226,7 +236,7 @@ BaseType_t xQueueSend(QueueHandle_t queue, const void *item, TickType_t wait) {
 }
 
 BaseType_t xQueueReceive(QueueHandle_t queue, void *item, TickType_t wait) {
-  if (!queue->count) return pdFALSE;
+  if (!queue->count) return whileReceiving ? whileReceiving(wait) : pdFALSE;
   memcpy(item, queue->items, sizeof(Message));
   memmove(queue->items, queue->items + 1, --queue->count * sizeof(Message));
   return pdTRUE;

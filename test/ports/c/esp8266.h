@@ -20,6 +20,17 @@ struct rst_info { uint32_t reason; };
 struct rst_info *system_get_rst_info(void);
 #define system_restart restart
 
+void system_rtc_mem_read(uint8_t word, void *bytes, uint16_t size);
+void system_rtc_mem_write(uint8_t word, const void *bytes, uint16_t size);
+void system_deep_sleep_set_option(uint8_t option);
+void system_soft_wdt_feed(void);
+#define delayMicroseconds(microseconds) ((void)0)
+struct modTimeVal { uint32_t tv_sec, tv_usec; };
+struct rtc_timeval { uint32_t tv_sec, tv_usec; };
+void modGetTimeOfDay(struct modTimeVal *time, void *zone);
+void modSetTime(uint32_t seconds);
+void rtctime_settimeofday(const struct rtc_timeval *time);
+
 uint32_t xt_rsil(uint32_t level);
 void xt_wsr_ps(uint32_t saved);
 void timer0_write(uint32_t count);
@@ -52,7 +63,7 @@ void pinMode(uint8_t pin, uint8_t mode);
 extern uint32_t GPI, pinControl[16];
 uint32_t readStatus(void);
 uint32_t *clearRegister(void);
-enum { UCTOE = 31, USRXC = 0 };
+enum { UCTOE = 31, USRXC = 0, USTXC = 16 };
 extern uint32_t uartConfig, uartStatus;
 #define USC1(uart) uartConfig
 #define USS(uart) uartStatus

@@ -12,6 +12,11 @@ static uint64_t hostTimerAt, hostTimerPeriod;
 struct rst_info *system_get_rst_info(void) { return &lastRestart; }
 void esp_yield(void) {}
 
+void chipBootAfter(int reason) {
+  lastRestart.reason = reason;
+  boot();
+}
+
 modTimer modTimerAdd(int first, int repeat, void (*callback)(modTimer, void *, int), void *refcon, int size) {
   hostTimer = callback;
   hostTimerAt = chipTime + first * MS;

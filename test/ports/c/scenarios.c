@@ -6,6 +6,7 @@
 #include "xs_rtos.h"
 #include "xs_rtos_core.h"
 #include "xs_rtos_host.h"
+#include "xs_rtos_power.h"
 
 /* Free and able to interrupt on both chips. */
 #define PIN 4
@@ -339,6 +340,33 @@ static void busyKernel(void) {
   CHECK(!restartsDuring(workWithLongStalls) && turns > 2000 && !*console);
 }
 
+static void ownRestarts(void) {
+  boot();
+  CHECK(restartsDuring(stallFor20Seconds));
+  chipBootAfter(chipSoftRestart);
+  CHECK(xsRtosChipBootCause() == XS_RTOS_BY_WATCHDOG);
+  xsRtosChipNoteRestart(XS_RTOS_BY_FAULT);
+  chipBootAfter(chipSoftRestart);
+  CHECK(xsRtosChipBootCause() == XS_RTOS_BY_FAULT);
+  chipBootAfter(chipSoftRestart);
+  CHECK(xsRtosChipBootCause() == XS_RTOS_BY_RESET);
+}
+
+static void retainedMemory(void) {
+  static uint8_t written[2048], read[2048], zeros[2048];
+  uint32_t size = xsRtosChipRetainedSize();
+  for (uint32_t index = 0; index < size; index++) written[index] = index % 251 + 1;
+  boot();
+  xsRtosChipWriteRetained(written, size);
+  chipBootAfter(chipSoftRestart);
+  xsRtosChipReadRetained(read, size);
+  CHECK(!memcmp(read, written, size));
+  chipBootAfter(chipPowerOn);
+  chipBootAfter(chipSoftRestart);
+  xsRtosChipReadRetained(read, size);
+  CHECK(!memcmp(read, zeros, size));
+}
+
 static void stoppedInDebugger(void) {
   boot();
   hasDebugger = true;
@@ -381,6 +409,8 @@ static const Scenario scenarios[] = {
   { "the watchdog restarts a stuck event loop, and says so", stuckEventLoop },
   { "busy tasks, and stalls of under 5 s, survive the watchdog", busyKernel },
   { "the watchdog waits for xsbug", stoppedInDebugger },
+  { "the port's own restarts tell the next boot their cause", ownRestarts },
+  { "retained memory outlasts a restart, and reads as zero after power-on", retainedMemory },
   { "an alarm is on time across the 31- and 32-bit wraps of the clock", wrapsUnderAlarm },
   { "100 idle hours are counted, and never wake the machine", wrapsWhileIdle },
   { "a wait of 60 days ends on time", longWait },
@@ -398,8 +428,8 @@ static const Scenario scenarios[] = {
 };
 
 int main(int argc, char **argv) {
-  const Scenario *lists[] = { scenarios, chipScenarios, hostScenarios };
-  for (int list = 0; list < 3; list++) {
+  const Scenario *lists[] = { scenarios, chipScenarios, hostScenarios, sleepScenarios };
+  for (int list = 0; list < 4; list++) {
     for (const Scenario *scenario = lists[list]; scenario->name; scenario++) {
       if (argc < 2) {
         puts(scenario->name);

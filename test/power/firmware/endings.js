@@ -1,4 +1,5 @@
 // Each boot ends in another way. endings-script.js plays the outside.
+/* global device, System, trace */
 import Preference from "preference";
 import Time from "time";
 import HostTimer from "timer";

@@ -1,0 +1,151 @@
+/*
+ * Deep sleep, retained memory and the cause of a boot. The SDK's timer has 32 bits of microseconds, so a long sleep is
+ * a chain of short ones, and nothing counts the time asleep, so the calendar clock is set from what was asked for.
+ */
+#include <string.h>
+
+#include "xs.h"
+#include "xsHost.h"
+
+#include "Arduino.h"
+#include "rtctime.h"
+#include "user_interface.h"
+
+#include "xs_rtos_power.h"
+
+/*
+ * The RTC's user memory is words 64 to 191. The boot loader's command has the first 32 of them, and Moddable's clock
+ * the first 10.
+ */
+#define LASTING_AT 96
+#define RETAINED_AT (LASTING_AT + sizeof lasting / 4)
+/* As in hosts/targets/power.ts. */
+#define RETAINED_BYTES 352
+#define MARK 0x78727431
+#define LONGEST_SLEEP_US 3600000000u
+/* The SDK takes 0 to mean for ever. */
+#define SHORTEST_SLEEP_US 5000
+#define BYTE_TIME_US 1100
+enum { RADIO_AS_CONFIGURED = 0, RADIO_OFF = 4 };
+
+extern void esp_yield(void), system_deep_sleep_instant(uint32_t microseconds);
+
+static struct {
+  uint32_t mark, hasRetained, restartCause;
+  /* In microseconds: the sleep that is still to come, and the date of the next boot, or 0 if that is not known. */
+  uint64_t sleepLeft, date;
+} lasting;
+static XsRtosBootCause cause;
+
+_Static_assert((192 - RETAINED_AT) * 4 == RETAINED_BYTES, "retained memory is what is left of the RTC's");
+
+static void store(void) {
+  system_rtc_mem_write(LASTING_AT, &lasting, sizeof lasting);
+}
+
+static uint64_t readDate(void) {
+  struct modTimeVal time;
+  modGetTimeOfDay(&time, NULL);
+  return (uint64_t)time.tv_sec * 1000000 + time.tv_usec;
+}
+
+static void setDate(uint64_t date) {
+  struct rtc_timeval time = { date / 1000000, date % 1000000 };
+  /* The first tells Moddable that the clock has been set, and the second adds the fraction. */
+  modSetTime(time.tv_sec);
+  rtctime_settimeofday(&time);
+}
+
+/* `date` is the present one. */
+static __attribute__((noreturn)) void sleepFor(uint64_t microseconds, uint64_t date) {
+  bool isEndless = microseconds == XS_RTOS_NEVER;
+  uint32_t piece = microseconds > LONGEST_SLEEP_US ? LONGEST_SLEEP_US : microseconds;
+  lasting.sleepLeft = isEndless ? 0 : microseconds - piece;
+  if (piece < SHORTEST_SLEEP_US) piece = SHORTEST_SLEEP_US;
+  lasting.date = isEndless ? 0 : date + piece;
+  /* The chip cannot tell its timer from any other pulse on RST. */
+  lasting.restartCause = isEndless ? XS_RTOS_BY_RESET : XS_RTOS_BY_TIMER;
+  store();
+  system_deep_sleep_set_option(lasting.sleepLeft ? RADIO_OFF : RADIO_AS_CONFIGURED);
+  system_deep_sleep_instant(isEndless ? 0 : piece);
+  for (;;) esp_yield();
+}
+
+static XsRtosBootCause findCause(uint32_t reason) {
+  switch (reason) {
+    case REASON_DEEP_SLEEP_AWAKE:
+    case REASON_SOFT_RESTART:
+      return lasting.restartCause;
+    case REASON_WDT_RST:
+    case REASON_SOFT_WDT_RST:
+      return XS_RTOS_BY_WATCHDOG;
+    case REASON_EXCEPTION_RST:
+      return XS_RTOS_BY_FAULT;
+    default:
+      return XS_RTOS_BY_RESET;
+  }
+}
+
+void xsRtosChipWake(void) {
+  uint32_t reason = system_get_rst_info()->reason;
+  system_rtc_mem_read(LASTING_AT, &lasting, sizeof lasting);
+  /* A board whose RST rises after its supply reports a reset at power-on, so the memory's state counts too. */
+  bool hadPower = reason != REASON_DEFAULT_RST && lasting.mark == MARK && lasting.restartCause <= XS_RTOS_BY_BROWNOUT;
+  if (!hadPower) memset(&lasting, 0, sizeof lasting);
+  cause = hadPower ? findCause(reason) : XS_RTOS_POWER_ON;
+
+  bool wasPlanned = reason == REASON_DEEP_SLEEP_AWAKE || reason == REASON_SOFT_RESTART;
+  if (wasPlanned && lasting.date) {
+    uint32_t sinceBoot = system_get_time();
+    if (lasting.sleepLeft > sinceBoot) sleepFor(lasting.sleepLeft - sinceBoot, lasting.date + sinceBoot);
+    /* A boot that was to be only a link in the chain has no radio. */
+    if (lasting.sleepLeft) sleepFor(0, lasting.date + sinceBoot);
+    setDate(lasting.date + sinceBoot);
+  }
+  lasting.mark = MARK;
+  lasting.restartCause = XS_RTOS_BY_RESET;
+  lasting.sleepLeft = lasting.date = 0;
+  store();
+}
+
+void xsRtosChipNoteRestart(XsRtosBootCause next) {
+  lasting.restartCause = next;
+  lasting.date = readDate();
+  store();
+}
+
+XsRtosBootCause xsRtosChipBootCause(void) {
+  return cause;
+}
+
+uint32_t xsRtosChipRetainedSize(void) {
+  return RETAINED_BYTES;
+}
+
+void xsRtosChipReadRetained(void *bytes, uint32_t size) {
+  if (lasting.hasRetained) system_rtc_mem_read(RETAINED_AT, bytes, size);
+  else memset(bytes, 0, size);
+}
+
+void xsRtosChipWriteRetained(const void *bytes, uint32_t size) {
+  system_rtc_mem_write(RETAINED_AT, bytes, size);
+  lasting.hasRetained = true;
+  store();
+}
+
+bool xsRtosChipCanWakeBy(int pin) {
+  (void)pin;
+  return false;
+}
+
+bool xsRtosChipAllowLightSleep(bool isAllowed) {
+  return !isAllowed;
+}
+
+void xsRtosChipDeepSleep(uint64_t microseconds, int pin, int level) {
+  (void)pin, (void)level;
+  while (USS(0) >> USTXC & 0xFF) system_soft_wdt_feed();
+  /* The last byte has left the queue but not the pin. This is its time at 9,600 baud. */
+  delayMicroseconds(BYTE_TIME_US);
+  sleepFor(microseconds, readDate());
+}

@@ -1,0 +1,38 @@
+/* What a chip supplies for sleep and retained memory. Only xs_rtos_power.c and the restarts call it. */
+#ifndef XS_RTOS_POWER_H
+#define XS_RTOS_POWER_H
+
+#include "xs_rtos_board.h"
+
+/* In the order of native-power.ts. */
+typedef enum {
+  XS_RTOS_POWER_ON, XS_RTOS_BY_TIMER, XS_RTOS_BY_PIN, XS_RTOS_BY_RESET, XS_RTOS_BY_WATCHDOG, XS_RTOS_BY_FAULT,
+  XS_RTOS_BY_BROWNOUT,
+} XsRtosBootCause;
+
+#define XS_RTOS_NO_PIN (-1)
+
+/* Called once at each boot, before any of the others. On an ESP8266 in the middle of a long sleep it does not return. */
+void xsRtosChipWake(void);
+/* The chip cannot tell one restart by software from another, so the port says why before it makes one. */
+void xsRtosChipNoteRestart(XsRtosBootCause cause);
+XsRtosBootCause xsRtosChipBootCause(void);
+
+/* Sizes are multiples of 4, and so are the addresses of `bytes`. */
+uint32_t xsRtosChipRetainedSize(void);
+void xsRtosChipReadRetained(void *bytes, uint32_t size);
+void xsRtosChipWriteRetained(const void *bytes, uint32_t size);
+
+bool xsRtosChipCanWakeBy(int pin);
+/* `microseconds` may be XS_RTOS_NEVER, and `pin` XS_RTOS_NO_PIN. */
+void xsRtosChipDeepSleep(uint64_t microseconds, int pin, int level) __attribute__((noreturn));
+
+/* False if the chip has no light sleep. Called from the main machine's task. */
+bool xsRtosChipAllowLightSleep(bool isAllowed);
+
+/* Supplied by xs_rtos_power.c. */
+
+/* Whether the firmware has a hold, or an open device that light sleep would stop. Called from its machine's task. */
+bool xsRtosIsKeptAwake(void);
+
+#endif

@@ -1,0 +1,233 @@
+/* The fake ESP32's sleep, and the scenarios that need it. In a light sleep only esp_timer goes on. */
+#include "esp32.h"
+
+#include "xs_rtos_core.h"
+#include "xs_rtos_esp32_messages.h"
+#include "xs_rtos_power.h"
+
+#define PIN 4
+#define OTHER_PIN 33
+#define SOURCE 8
+#define SOONEST(first, second) ((first) < (second) ? (first) : (second))
+
+uint64_t sleptTime, outputPins;
+TickType_t caughtTicks;
+bool uartIsSending, i2cIsBusy;
+static uint64_t timerWake, wakePins, wakeLevels, keptPins, deepWakePins, otherTimerAt = INT64_MAX;
+static uint32_t sources, causes;
+static int wifiMode, deepWakeLevel, rtcPull;
+static bool isKeptAwake, anotherTaskIsBusy;
+/* A pin that the outside changes, and changes back after `length`. */
+static struct { int pin; uint64_t at, length; } change = { .at = UINT64_MAX };
+
+bool xsRtosIsKeptAwake(void) { return isKeptAwake; }
+esp_err_t esp_wifi_get_mode(int *mode) { return *mode = wifiMode, ESP_OK; }
+esp_err_t esp_wifi_stop(void) { return wifiMode = 0; }
+int64_t esp_timer_get_next_alarm_for_wake_up(void) { return otherTimerAt; }
+uint32_t esp_sleep_get_wakeup_causes(void) { return causes; }
+bool esp_sleep_is_valid_wakeup_gpio(int pin) { return pin == PIN || pin == OTHER_PIN; }
+void gpio_sleep_sel_dis(int pin) { keptPins |= 1ull << pin; }
+void gpio_wakeup_disable(int pin) { wakePins &= ~(1ull << pin); }
+void esp_sleep_enable_gpio_wakeup(void) { sources |= 1 << ESP_SLEEP_WAKEUP_GPIO; }
+void esp_sleep_disable_wakeup_source(int source) { sources &= ~(1 << source); }
+void esp_sleep_pd_config(int domain, int option) {}
+void rtc_gpio_pullup_en(int pin) { rtcPull |= XS_RTOS_PULL_UP; }
+void rtc_gpio_pulldown_en(int pin) { rtcPull |= XS_RTOS_PULL_DOWN; }
+void rtc_gpio_pullup_dis(int pin) { rtcPull &= ~XS_RTOS_PULL_UP; }
+void rtc_gpio_pulldown_dis(int pin) { rtcPull &= ~XS_RTOS_PULL_DOWN; }
+
+void xTaskCatchUpTicks(TickType_t ticks) {
+  CHECK(!chipIsMasked());
+  caughtTicks += ticks;
+}
+
+void esp_sleep_enable_timer_wakeup(uint64_t microseconds) {
+  sources |= 1 << ESP_SLEEP_WAKEUP_TIMER;
+  timerWake = microseconds;
+}
+
+void esp_sleep_enable_ext1_wakeup_io(uint64_t pins, int level) {
+  sources |= 1 << ESP_SLEEP_WAKEUP_EXT1;
+  deepWakePins = pins;
+  deepWakeLevel = level;
+}
+
+void gpio_wakeup_enable(int pin, gpio_int_type_t type) {
+  CHECK(!GPIO.pin[pin].int_ena);
+  GPIO.pin[pin].int_type = type;
+  wakePins |= 1ull << pin;
+  wakeLevels = (wakeLevels & ~(1ull << pin)) | (uint64_t)(type == GPIO_INTR_HIGH_LEVEL) << pin;
+}
+
+/* The chip takes 1 ms to wake, and sees no edge until it has. */
+esp_err_t esp_light_sleep_start(void) {
+  CHECK(chipIsMasked() && sources & 1 << ESP_SLEEP_WAKEUP_TIMER && !uartIsSending && !i2cIsBusy);
+  uint64_t end = chipTime + timerWake, bit = 1ull << change.pin;
+  causes = 1 << ESP_SLEEP_WAKEUP_TIMER;
+  if (change.at < end) {
+    GPIO.levels ^= bit;
+    if (sources & 1 << ESP_SLEEP_WAKEUP_GPIO && wakePins & keptPins & bit & ~(GPIO.levels ^ wakeLevels)) {
+      end = change.at + MS;
+      causes = 1 << ESP_SLEEP_WAKEUP_GPIO;
+    }
+    if (change.length < MS) GPIO.levels ^= bit;
+    change.at = UINT64_MAX;
+  }
+  sleptTime += end - chipTime;
+  stopTimerFor(end - chipTime);
+  chipTime = end;
+  return ESP_OK;
+}
+
+static BaseType_t waitForMessage(TickType_t ticks) {
+  for (TickType_t start = xTaskGetTickCount(); xTaskGetTickCount() - start < ticks; chipAdvance(10)) {
+    runLatchedPinIsrs();
+    chipAdvance(0);
+    if (queuedMessages) return pdTRUE;
+    if (!anotherTaskIsBusy) runIdleHook();
+  }
+  return pdFALSE;
+}
+
+/* Moddable's event loop, with a timer of its own that is due after `ms`. A turn of the kernel ends it sooner. */
+static void runLoop(TickType_t ms) {
+  whileReceiving = waitForMessage;
+  unsigned turnsBefore = turns;
+  for (TickType_t end = xTaskGetTickCount() + ms; turns == turnsBefore && xTaskGetTickCount() < end; serviceMachine())
+    xsRtosReceiveMessage(((xsMachine *)chipMachine)->msgQueue, NULL, end - xTaskGetTickCount());
+}
+
+static void startSleepy(void) {
+  boot();
+  start();
+  CHECK(xsRtosChipAllowLightSleep(true));
+}
+
+static void deadlines(void) {
+  startSleepy();
+  for (uint64_t wait = 5 * MS + 7; wait < 100 * SECOND; wait *= 3) {
+    uint64_t due = chipTime + wait;
+    xsRtosSetAlarm(due - xsRtosOrigin);
+    runLoop(3600000);
+    CHECK(chipTime >= due && chipTime <= due + 20);
+  }
+  CHECK(sleptTime > chipTime * 0.995 && !sources);
+}
+
+static void hostTimers(void) {
+  startSleepy();
+  for (int second = 1; second <= 100; second++) {
+    runLoop(1000);
+    CHECK(chipTime + MS >= second * SECOND && chipTime <= second * SECOND + MS);
+  }
+  CHECK(sleptTime > 99 * SECOND);
+  uint64_t before = sleptTime;
+  otherTimerAt = chipTime + 50 * MS;
+  runLoop(100);
+  CHECK(sleptTime - before > 40 * MS && sleptTime - before < 50 * MS);
+}
+
+/* The level of the event that it causes, or -1. */
+static int eventAfterChange(int pin, uint64_t length) {
+  uint64_t at = change.at = chipTime + 500 * MS;
+  change.pin = pin;
+  change.length = length;
+  runLoop(1000);
+  XsRtosEvent event;
+  if (xsRtosTake(&event) < 0) return -1;
+  CHECK(chipTime < at + 2 * MS);
+  expectNoEvent();
+  /* The turn that left the event in the ring has asked for another. */
+  runLoop(1);
+  return event.value;
+}
+
+static void edges(void) {
+  startSleepy();
+  watchPin(SOURCE, PIN, XS_RTOS_EDGE_FALLING);
+  CHECK(eventAfterChange(PIN, HOUR) == -1 && eventAfterChange(PIN, HOUR) == 0);
+  CHECK(eventAfterChange(PIN, 100) == 0);
+  watchPin(SOURCE + 1, OTHER_PIN, XS_RTOS_EDGE_BOTH);
+  CHECK(eventAfterChange(OTHER_PIN, HOUR) == 1 && eventAfterChange(OTHER_PIN, HOUR) == 0);
+  CHECK(eventAfterChange(12, HOUR) == -1 && !wakePins);
+  chipSetPin(OTHER_PIN, 1);
+  expectEvent(SOURCE + 1, 1);
+}
+
+static void pinsInUse(void) {
+  startSleepy();
+  claimedPins = 1 << 21;
+  outputPins = 1ull << 32;
+  runLoop(100);
+  CHECK(keptPins == (claimedPins | outputPins | 1 << U0TXD_GPIO_NUM));
+}
+
+static bool sleeps(void) {
+  uint64_t before = sleptTime;
+  runLoop(100);
+  return sleptTime > before;
+}
+
+static void holds(void) {
+  boot();
+  start();
+  CHECK(!sleeps() && xsRtosChipAllowLightSleep(true) && sleeps());
+  bool *reasons[] = { &isKeptAwake, &uartIsSending, &i2cIsBusy, &anotherTaskIsBusy };
+  for (int index = 0; index < 4; index++) {
+    *reasons[index] = true;
+    CHECK(!sleeps());
+    *reasons[index] = false;
+    CHECK(sleeps());
+  }
+  wifiMode = 1;
+  CHECK(!sleeps());
+  wifiMode = 0;
+  CHECK(xsRtosChipAllowLightSleep(false) && !sleeps());
+}
+
+static void sleepForADay(void) { xsRtosChipDeepSleep(24 * HOUR, XS_RTOS_NO_PIN, 0); }
+static void sleepUntilLow(void) { xsRtosChipDeepSleep(XS_RTOS_NEVER, PIN, 0); }
+
+static void deepSleepByTimer(void) {
+  startSleepy();
+  watchPin(SOURCE, PIN, XS_RTOS_EDGE_BOTH);
+  CHECK(sleeps());
+  wifiMode = 1;
+  CHECK(restartsDuring(sleepForADay) && sources == 1 << ESP_SLEEP_WAKEUP_TIMER && timerWake == 24 * HOUR && !wifiMode);
+  chipBootAfter(ESP_RST_DEEPSLEEP);
+  CHECK(xsRtosChipBootCause() == XS_RTOS_BY_TIMER);
+}
+
+static void deepSleepByPin(void) {
+  CHECK(xsRtosChipCanWakeBy(PIN) && !xsRtosChipCanWakeBy(5) && !xsRtosChipCanWakeBy(255));
+  CHECK(restartsDuring(sleepUntilLow) && sources == 1 << ESP_SLEEP_WAKEUP_EXT1);
+  CHECK(deepWakePins == 1 << PIN && !deepWakeLevel && rtcPull == XS_RTOS_PULL_UP);
+  causes = sources;
+  chipBootAfter(ESP_RST_DEEPSLEEP);
+  start();
+  CHECK(xsRtosChipAllowLightSleep(true) && sleeps() && xsRtosChipBootCause() == XS_RTOS_BY_PIN);
+}
+
+static void bootCauses(void) {
+  const XsRtosBootCause wanted[] = { XS_RTOS_POWER_ON, XS_RTOS_BY_RESET, XS_RTOS_BY_RESET, XS_RTOS_BY_FAULT,
+    XS_RTOS_BY_WATCHDOG, XS_RTOS_BY_WATCHDOG, XS_RTOS_BY_WATCHDOG, XS_RTOS_BY_TIMER, XS_RTOS_BY_BROWNOUT,
+    XS_RTOS_BY_BROWNOUT, XS_RTOS_BY_FAULT };
+  for (int reason = 0; reason <= ESP_RST_CPU_LOCKUP; reason++) {
+    chipBootAfter(reason);
+    CHECK(xsRtosChipBootCause() == wanted[reason]);
+  }
+}
+
+const int chipPowerOn = ESP_RST_POWERON, chipSoftRestart = ESP_RST_SW;
+
+const Scenario sleepScenarios[] = {
+  { "light sleep keeps the kernel's deadlines", deadlines },
+  { "light sleep keeps Moddable's timers, and ESP-IDF's", hostTimers },
+  { "an edge ends a light sleep, and gives the event that it would have given", edges },
+  { "pins that are in use stay connected in a light sleep", pinsInUse },
+  { "a hold, a transfer, another task and Wi-Fi each hold off light sleep", holds },
+  { "only its timer ends a deep sleep that follows a light one", deepSleepByTimer },
+  { "a pin ends a deep sleep, and a light sleep does not change the boot's cause", deepSleepByPin },
+  { "each of the chip's reasons for a reset has its cause", bootCauses },
+  { 0 },
+};
