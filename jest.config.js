@@ -16,5 +16,8 @@ export default {
   reporters: ["default", "<rootDir>/test/support/skip-reporter.js"],
   // Jest's default leaves a core idle, which on two cores is half of them.
   maxWorkers: "100%",
+  // After its event loop has ended, Node can take over jest's 500 ms to shut down a worker of some hundred MB. Jest
+  // would report that as a leak. A real leak never ends, and is still reported.
+  workerGracefulExitTimeout: 15_000,
   testTimeout: 120_000,
 };
