@@ -22,6 +22,8 @@ export interface CompileOptions {
   readonly preemption?: boolean;
   /** Whether task code becomes plain functions, for a port that has fibers. Default false. */
   readonly fibers?: boolean;
+  /** False leaves `withLock`, `select` and event waits to the kernel, which has the same points. Default true. */
+  readonly lowersForms?: boolean;
   /** Further steps, before and after TypeScript's own. */
   readonly transformers?: ts.CustomTransformers;
 }
@@ -83,6 +85,7 @@ export class Compiler {
     const project = this.projectOf(file);
     const needsTypes = (typeCheck || preemption) && needsPlan(file, text);
     const plan = needsTypes ? this.check(file, text, project, typeCheck, preemption) : undefined;
+    if (options.lowersForms === false) plan?.forms.clear();
     const output = ts.transpileModule(text, {
       // The extension would decide the module format.
       fileName: file.replace(/\.[cm]([jt]s)$/, ".$1"),

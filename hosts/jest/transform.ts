@@ -1,28 +1,23 @@
-/** The jest transform. It compiles as the build does, except that type errors are left to tsc and the editor. */
+/** The jest transform. */
 import { createHash } from "node:crypto";
 import { readdirSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import ts from "typescript";
-import { Compiler, needsPlan } from "../compiler/compiler.js";
-import { withoutNativeSyntax } from "../compiler/native-syntax.js";
-import { Reach } from "../compiler/preemptible/reach.js";
-import { type TransformOptions, UnderJest } from "../compiler/preemptible/under-jest.js";
+import { needsPlan } from "../compiler/compiler.js";
+import { withInlineMap } from "../compiler/debugging.js";
+import { isCovered, type TransformOptions } from "../compiler/preemptible/under-jest.js";
 import { readSourceText } from "../compiler/source-text.js";
 import { PACKAGE_ROOT, partOf } from "../package-files.js";
-import { projects } from "../resolver/projects.js";
 import { isDependency } from "../resolver/sdk-files.js";
-import { commonJsTransformers } from "./common-js.js";
-import { isEsModule, isTestFile, withLoadingInMain, withModdableNames } from "./firmware-modules.js";
-import { reloadable } from "./reloading.js";
+import { TestCompiler } from "./test-compiler.js";
 
 interface JestOptions extends TransformOptions {
   readonly config?: { readonly rootDir: string; readonly roots: readonly string[] };
   readonly configString: string;
 }
 
-let root = process.cwd();
-const compiler = new Compiler((file) => projects.resolverOf(file, root));
-const preemptible = new UnderJest(new Reach(compiler, (file) => projects.resolverOf(file, root)));
+const tests = new TestCompiler();
+const { compiler, preemptible } = tests;
 let ownVersion: string | undefined;
 
 /** Changes whenever the compiler or the kernel's declarations do. */
@@ -50,32 +45,10 @@ function withImports(file: string, found = new Set<string>()): Set<string> {
   return found;
 }
 
-const isPackage = (file: string): boolean =>
-  isDependency(file) && !partOf(file) && !projects.resolverOf(file, root).nameOf(file);
-
-function compileFile(
-  asUtf8: string,
-  file: string,
-  { config, supportsStaticESM }: JestOptions,
-): { code: string; map?: string } {
-  root = config?.rootDir ?? root;
-  const runsAsItIs =
-    isDependency(file) &&
-    !needsPlan(file, asUtf8) &&
-    (supportsStaticESM ? file.endsWith("js") : !isEsModule(file, asUtf8));
-  if (runsAsItIs) return { code: asUtf8 };
-  const text = isTestFile(file) ? readSourceText(file) : withoutNativeSyntax(readSourceText(file));
-  const commonJs = supportsStaticESM ? {} : ({ format: "cjs", transformers: commonJsTransformers(file) } as const);
-  const { code, map } = compiler.compile(file, text, { typeCheck: false, ...commonJs });
-  if (isPackage(file) || partOf(file) || isTestFile(file)) return { code, map };
-  const renamed = withModdableNames(code, file, projects.resolverOf(file, root));
-  return { code: supportsStaticESM ? renamed : reloadable(withLoadingInMain(renamed, file, text)), map };
-}
-
 export default {
   getCacheKey(text: string, file: string, jestOptions: JestOptions): string {
     const { config, configString, instrument, supportsStaticESM } = jestOptions;
-    root = config?.rootDir ?? root;
+    tests.root = config?.rootDir ?? tests.root;
     const { options, ambientFiles } = compiler.projectOf(file);
     const typeSources = needsPlan(file, text)
       ? [...withImports(file), ...ambientFiles.filter((each) => !isDependency(each))]
@@ -86,19 +59,22 @@ export default {
       file,
       text,
       inputs,
-      isPackage(file) || partOf(file) ? [] : [...projects.resolverOf(file, root).manifest.modules.keys()],
+      tests.isProjects(file) ? [...tests.resolverOf(file).manifest.modules.keys()] : [],
       options,
       preemptible.formOf(file, jestOptions),
       configString,
       instrument,
+      isCovered(jestOptions),
       supportsStaticESM,
     ];
     return createHash("sha256").update(JSON.stringify(key)).digest("hex");
   },
 
   process(text: string, file: string, options: JestOptions): { code: string; map?: object } {
-    const { code, map } = preemptible.finish(file, compileFile(text, file, options), options);
+    tests.root = options.config?.rootDir ?? tests.root;
+    const { code, map } = tests.compile(file, text, options);
+    if (!map) return { code };
     // Jest takes a map as text too, but its coverage then ignores it.
-    return { code, map: map && JSON.parse(map) };
+    return { code: tests.isProjects(file) ? withInlineMap(code, map) : code, map: JSON.parse(map) };
   },
 };

@@ -8,6 +8,7 @@ import * as serial from "../../src/io/serial.js";
 import * as net from "../../src/net/index.js";
 import * as runtime from "../../src/runtime.js";
 import { bundleForNode, type BundleOptions, noMainError } from "../compiler/bundle.js";
+import { withInlineMap } from "../compiler/debugging.js";
 import { builtFile } from "../package-files.js";
 import { CONFIG_MODULE } from "../resolver/resolver.js";
 import { UserError } from "../user-error.js";
@@ -106,7 +107,7 @@ async function load(options: BundleOptions, role: "firmware" | "devices"): Promi
   for (const { name, file } of SIMULATED_MODULES.filter(({ name }) => externals.includes(name)))
     modules.set(name, { __esModule: true, ...(await import(pathToFileURL(builtFile(file)).href)) });
   const scope = role === "firmware" ? firmwareScope(globals, options.target !== undefined) : undefined;
-  const evaluate = compileFunction(code, ["exports", "require"], {
+  const evaluate = compileFunction(withInlineMap(code, map), ["exports", "require"], {
     filename,
     contextExtensions: scope ? [scope.variables] : [],
   });

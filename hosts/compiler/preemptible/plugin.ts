@@ -5,6 +5,7 @@ import { builtFile, partOf } from "../../package-files.js";
 import { modulesLeftToSdk, resolveOnBoard } from "../../resolver/left-to-sdk.js";
 import { hasNativeCode, type Resolver } from "../../resolver/resolver.js";
 import { Compiler } from "../compiler.js";
+import { isDebugged } from "../debugging.js";
 import { runsUnchangedOnXs } from "../xs-plugin.js";
 import { isDriver, isRewritable, Reach } from "./reach.js";
 import { rewrite } from "./rewrite.js";
@@ -28,7 +29,9 @@ export function preemptiblePlugin(fibers = false): Plugin {
     transform: {
       order: "post",
       handler: (code, id) =>
-        isAbsolute(id) && isRewritable(id) ? rewrite(id, code, { fibers, format: "esm", runtime }) : null,
+        isAbsolute(id) && isRewritable(id)
+          ? rewrite(id, code, { fibers, format: "esm", runtime, isCovered: isDebugged() })
+          : null,
     },
   };
 }

@@ -2,6 +2,7 @@
 import remapping from "@jridgewell/remapping";
 import { isDependency } from "../../resolver/sdk-files.js";
 import type { Compiled } from "../compiler.js";
+import { isDebugged } from "../debugging.js";
 import { isInReach, isRewritable, type Reach, sourcesIn } from "./reach.js";
 import { rewrite } from "./rewrite.js";
 
@@ -14,6 +15,9 @@ export interface TransformOptions {
   readonly coverageProvider?: string;
   readonly supportsStaticESM: boolean;
 }
+
+export const isCovered = ({ instrument, collectCoverage, coverageProvider }: TransformOptions): boolean =>
+  instrument || (collectCoverage === true && coverageProvider === "v8");
 
 export class UnderJest {
   /** Looked at afresh for each test file, since in watch mode this object outlives edits. */
@@ -30,7 +34,7 @@ export class UnderJest {
     // A test can also load a file that no import leads to, by a path that it works out.
     if (!isDependency(file) && !reach.has(file)) for (const each of this.reach.from([file])) reach.add(each);
     if (!isInReach(reach, file)) return "plain";
-    return options.instrument || (options.collectCoverage && options.coverageProvider === "v8") ? "covered" : "twinned";
+    return isCovered(options) || isDebugged() ? "covered" : "twinned";
   }
 
   finish<Output extends Partial<Compiled> & { code: string }>(
