@@ -21,11 +21,8 @@ export function decodeDespiteComments(file: string, bytes: Buffer): string {
   const position = code.search(EACH_UNKNOWN);
   if (position < 0) return text.replace(EACH_UNKNOWN, "?");
   const line = lineAt(text, position);
-  const shown = text
-    .split(/\r\n?|\n/)
-    [line - 1].replace(EACH_UNKNOWN, REPLACEMENT)
-    .trim()
-    .slice(0, 200);
+  const lines = text.split(/\r\n?|\n/);
+  const shown = lines[line - 1].replace(EACH_UNKNOWN, REPLACEMENT).trim().slice(0, 200);
   throw new UserError(
     `${file}:${line}: this is not valid UTF-8, and outside a comment its code page would be a guess. ` +
       `Save the file as UTF-8.\n    ${shown.replace(/\p{Cc}/gu, " ")}`,
