@@ -73,6 +73,15 @@ describe("one watcher", () => {
     await logs("ten 5 driver");
   });
 
+  test("follows a file of types alone, and what tsconfig.json extends", async () => {
+    watcher.save({ "unit.ts": "export type Unit = number;" });
+    await fails(/main\.ts:\d+:\d+: error TS2322/);
+    watcher.save({ "base.json": { compilerOptions: { strict: "very" } } });
+    await fails(/TS5024/);
+    watcher.save({ "tsconfig.json": {}, "unit.ts": "export type Unit = string;" });
+    await logs("ten 5 driver");
+  });
+
   test("finds a package that is installed after a build has failed", async () => {
     const late = {
       "node_modules/late/package.json": { main: "late.js" },
@@ -81,15 +90,6 @@ describe("one watcher", () => {
     watcher.save({ "lib/word.ts": 'export { word } from "late"; import "./broken.js";', "lib/broken.js": "(" });
     await fails(/broken\.js:1/);
     watcher.save({ ...late, "lib/broken.js": "" });
-    await logs("ten 5 driver");
-  });
-
-  test("follows a file of types alone, and what tsconfig.json extends", async () => {
-    watcher.save({ "unit.ts": "export type Unit = number;" });
-    await fails(/main\.ts:\d+:\d+: error TS2322/);
-    watcher.save({ "base.json": { compilerOptions: { strict: "very" } } });
-    await fails(/TS5024/);
-    watcher.save({ "tsconfig.json": {}, "unit.ts": "export type Unit = string;" });
     await logs("ten 5 driver");
   });
 
