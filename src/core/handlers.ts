@@ -30,8 +30,8 @@ let passedOverAt: number | null = null;
 /** Handlers have kept the jobs up to this one waiting for half a turn, so these now go first. */
 let lastOverdue: Deferred | null = null;
 
-/** In ms. A warning takes a slow chip several, so one each turn would make the storm worse. */
-const STORM_REPORT_PERIOD = 100;
+/** A warning takes a slow chip several ms, so one each turn would make the storm worse. They get one part in this many. */
+const STORM_REPORT_SPACING = 20;
 let nextStormReport = 0;
 
 export function startDelivering(onDrops: () => void): void {
@@ -52,8 +52,8 @@ export function runHandler(): Served {
 export function reportDropsInStorm(): void {
   const time = readClock!();
   if (!handlers || time < nextStormReport) return;
-  nextStormReport = time + STORM_REPORT_PERIOD;
   handlers[DROPS]!(0, 0);
+  nextStormReport = time + STORM_REPORT_SPACING * (readClock!() - time);
 }
 
 /** Stands in for `handlers` while there is an observer, and tells it whose handler runs. */
