@@ -235,7 +235,14 @@ async function generate(built: RollupBuild, output: OutputOptions): Promise<Outp
 
 function reread(file: string, chunk: OutputChunk): Promise<RollupBuild> {
   const plugin: Plugin = { name: "reread", load: () => moduleOf(chunk) };
-  return rollup({ input: file, external: (id) => id !== file, treeshake: false, plugins: [plugin], onLog: () => {} });
+  return rollup({
+    input: file,
+    external: (id) => id !== file,
+    makeAbsoluteExternalsRelative: false,
+    treeshake: false,
+    plugins: [plugin],
+    onLog: () => {},
+  });
 }
 
 function entryPlugin(file: string, entry: string | undefined): Plugin {
