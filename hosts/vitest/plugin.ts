@@ -1,11 +1,11 @@
 /** "xs-rtos/vitest": what the jest preset does, as one plugin. */
-import { isAbsolute, join } from "node:path";
+import { isAbsolute } from "node:path";
 import ts from "typescript";
 import { needsPlan } from "../compiler/compiler.js";
 import { readSourceText } from "../compiler/source-text.js";
 import { isEsModule, isTestFile } from "../jest/firmware-modules.js";
 import { TestCompiler, type TestOptions } from "../jest/test-compiler.js";
-import { builtFile, DEVICE_ENTRIES, PACKAGE_ROOT, partOf } from "../package-files.js";
+import { builtFile, DEVICE_ENTRIES, partOf } from "../package-files.js";
 import { projects } from "../resolver/projects.js";
 import { isRelative, isSdkModule, type Resolution } from "../resolver/resolver.js";
 import { isDependency } from "../resolver/sdk-files.js";
@@ -14,6 +14,7 @@ import { asEsModule, keepDynamicImports } from "./es-module.js";
 
 type Plugin = import("vitest/config").Plugin;
 
+const SETUP = builtFile("hosts/vitest/setup");
 const SOURCE = /\.[cm]?[jt]s$/;
 const OWN_ENTRIES: Readonly<Record<string, string>> = {
   ...DEVICE_ENTRIES,
@@ -80,7 +81,7 @@ export default function xsRtos(): { name: string } {
       const deps = { inline: [matching(needsCompiling)], external: [matching((file) => partOf(file) !== undefined)] };
       return {
         [stripper]: { exclude: [SOURCE] },
-        test: { setupFiles: [join(PACKAGE_ROOT, "dist/hosts/vitest/setup.js")], server: { deps } },
+        test: { setupFiles: [SETUP], server: { deps } },
       };
     },
 
@@ -109,7 +110,11 @@ export default function xsRtos(): { name: string } {
       return isOurs ? idOf(resolution, importer) : null;
     },
 
-    load: (id) => (id.startsWith(GENERATED) ? Buffer.from(id.slice(GENERATED.length), "base64url").toString() : null),
+    load(id) {
+      // Vite would warn that the source in its map is not in the package.
+      if (id === SETUP) return readSourceText(id).replace(/^\/\/# sourceMappingURL=.*/m, "");
+      return id.startsWith(GENERATED) ? Buffer.from(id.slice(GENERATED.length), "base64url").toString() : null;
+    },
 
     transform(text, file) {
       if (!needsCompiling(file)) return null;
