@@ -85,5 +85,7 @@ export function xsHas(path: string): boolean {
   const keys = path.split(".");
   const last = keys.pop()!;
   const owner = keys.reduce((object: object, key) => Reflect.get(object, key), globalThis);
-  return words(NEWER_IN_XS[keys.join(".")] ?? "").includes(last) || (last in owner && !/^Error\..*[sS]tackTrace/.test(path));
+  return (
+    words(NEWER_IN_XS[keys.join(".")] ?? "").includes(last) || (last in owner && !/^Error\..*[sS]tackTrace/.test(path))
+  );
 }
