@@ -1,4 +1,5 @@
 /** The code that runs between tasks: interrupt handlers, and after them deferred work such as timers' callbacks. */
+import { isAnyAlarmDue } from "./alarms.js";
 import { port, readClock } from "./host.js";
 import { observer } from "./observer.js";
 import type { Described } from "./op.js";
@@ -32,7 +33,9 @@ let lastOverdue: Deferred | null = null;
 
 /** A warning takes a slow chip several ms, so one each turn would make the storm worse. They get one part in this many. */
 const STORM_REPORT_SPACING = 20;
-let nextStormReport = 0;
+let lastStormReport = 0;
+/** How long that report took. */
+let stormReportTime = 0;
 
 export function startDelivering(onDrops: () => void): void {
   deliver = port!.interrupts.deliver;
@@ -51,9 +54,14 @@ export function runHandler(): Served {
 /** The ring reports drops once it is empty, which in a storm it never is. */
 export function reportDropsInStorm(): void {
   const time = readClock!();
-  if (!handlers || time < nextStormReport) return;
+  const spacing = STORM_REPORT_SPACING * stormReportTime;
+  // Timers that are due go first, for at most as long again.
+  if (!handlers || time < lastStormReport + (firstDeferred ? 2 * spacing : spacing)) return;
   handlers[DROPS]!(0, 0);
-  nextStormReport = time + STORM_REPORT_SPACING * (readClock!() - time);
+  lastStormReport = time;
+  stormReportTime = readClock!() - time;
+  // A timer that fell due meanwhile has been waiting too.
+  if (stormReportTime > 0 && isAnyAlarmDue(time + stormReportTime)) passedOverAt ??= time;
 }
 
 /** Stands in for `handlers` while there is an observer, and tells it whose handler runs. */
@@ -114,5 +122,5 @@ export function runDeferredUnless(handled: Served): Served {
 
 export function resetHandlers(): void {
   deliver = handlers = sources = announcers = firstDeferred = lastDeferred = lastOverdue = passedOverAt = null;
-  nextStormReport = 0;
+  lastStormReport = stormReportTime = 0;
 }
