@@ -9,6 +9,8 @@ export interface Scenario {
   expected: string[];
   main: (board: VirtualBoard) => unknown;
   needsCompiler: boolean;
+  /** Default 200. */
+  runMs?: number;
 }
 
 const RUN_MS = 200;
@@ -29,7 +31,7 @@ export function compiled(name: string, expected: string[], main: Scenario["main"
  * The simulator stops at every preemption point, and a chip only when it is signalled, which takes other
  * paths through the kernel. Here time moves only inside kernel calls, so the virtual board can be either.
  */
-export async function play({ main }: Scenario, stopsAtEveryPoint: boolean): Promise<string[]> {
+export async function play({ main, runMs = RUN_MS }: Scenario, stopsAtEveryPoint: boolean): Promise<string[]> {
   const trace: string[] = [];
   const record = (line: string) => void trace.push(`${board.time} ${line.replaceAll("Symbol(TIMEOUT)", "TIMEOUT")}`);
   const board = new VirtualBoard({
@@ -42,7 +44,7 @@ export async function play({ main }: Scenario, stopsAtEveryPoint: boolean): Prom
   try {
     start(stopsAtEveryPoint ? board.port : { ...board.port, poll: undefined }, () => main(board));
     do for (let job = 0; job < JOBS_BETWEEN_STEPS; job++) await null;
-    while (board.step(RUN_MS));
+    while (board.step(runMs));
   } finally {
     stop();
   }

@@ -86,13 +86,13 @@ export default [
       });
     },
   ),
-  scenario("or after a second", ["1005 warning: A promise was rejected…offline"], (board) => {
-    configure({ overrunBudget: Infinity });
-    task("a", 1, function* () {
-      yield* waitFor(rejectedAt(board, 5), 2);
-      yield* delay(10);
-      spend(993);
-      yield* delay(Infinity);
-    });
-  }),
+  {
+    runMs: 1100,
+    ...scenario("or after a second", ["1005 warning: A promise was rejected…offline"], (board) => {
+      task("a", 1, function* () {
+        yield* waitFor(rejectedAt(board, 5), 2);
+        yield* delay(Infinity);
+      });
+    }),
+  },
 ];
