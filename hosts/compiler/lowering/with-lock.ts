@@ -132,7 +132,7 @@ export function lowerWithLock(
     givenTimeout ? when(make.createStrictInequality(result, runtime.get("TIMEOUT")), locked) : locked,
   );
   // The type promised the kernel's own method and a function. If either is not so, the call is made as written.
-  const isOverridden = make.createStrictInequality(
+  const isKernels = make.createStrictEquality(
     make.createPropertyAccessExpression(mutex, "withLock"),
     runtime.get("$withLock"),
   );
@@ -146,7 +146,8 @@ export function lowerWithLock(
     ...(isFixed.mutex ? [] : [declare(mutex, givenMutex)]),
     ...(isInline || isFixed.body ? [] : [declare(body, givenBody)]),
     ...(givenTimeout ? [declare(timeout, givenTimeout)] : []),
-    when(isOverridden, asWritten, checked),
+    // The usual copy of the body comes first, since that is where a debugger puts a line's breakpoint.
+    when(isKernels, checked, asWritten),
   );
   return [...(needsResult ? [declare(result)] : []), steps, ...(withResult ? [withResult(result)] : [])];
 }
