@@ -75,7 +75,11 @@ export function $run(id: number, self: unknown, twin: () => Generator, values: u
   if ($isWanted(id)) return new Started(steps, self);
   $beginAtomic();
   try {
-    for (let step; ; $obstruct()) if ((step = steps.next()).done) return step.value;
+    for (;;) {
+      const step = steps.next();
+      if (step.done) return step.value;
+      $obstruct();
+    }
   } finally {
     $endAtomic();
   }

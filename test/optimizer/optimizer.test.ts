@@ -136,11 +136,11 @@ test("a statement keeps its line, so the source map holds", () => {
       helper(
         n);
     else
-      note("else");
-    note("last");
+      note(1001);
+    note(1002);
   }`;
   const linesOf = (text: string) =>
-    ['"else"', '"last"'].map((word) => text.split("\n").findIndex((line) => line.includes(word)));
+    ["1001", "1002"].map((word) => text.split("\n").findIndex((line) => line.includes(word)));
   expect(linesOf(optimized(code))).toEqual(linesOf(code));
 });
 

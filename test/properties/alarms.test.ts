@@ -34,7 +34,8 @@ test("alarms expire by time and then in the order of scheduling, and cancelled o
     let time = 1;
     for (const { op, id, ms } of [...steps, { op: "advance", id: 0, ms: 100 }]) {
       if (op === "advance") {
-        alarms.expireAlarms((time += ms >> 2));
+        time += ms >> 2;
+        while (alarms.isAnyAlarmDue(time)) alarms.expireEarliest(time);
         expect(expired.splice(0)).toEqual(model.filter((each) => each.time <= time).map((each) => each.id));
         model = model.filter((each) => each.time > time);
       } else {
