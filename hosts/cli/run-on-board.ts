@@ -16,8 +16,8 @@ import { printLog, printNote } from "./output.js";
 import { RunReport } from "./run-report.js";
 import type { RunOptions } from "./run.js";
 
-/** A call's frame and three arguments, so that recording never overflows a stack that would have been enough. */
-const RECORDER_STACK_SLOTS = 9;
+/** A call's frame and four arguments, so that recording never overflows a stack that would have been enough. */
+const RECORDER_STACK_SLOTS = 10;
 
 /** Returns the exit code. */
 export async function runOnEmulator(file: string, board: BoardName, options: RunOptions): Promise<number> {

@@ -1,5 +1,8 @@
 /** Streams the kernel's events to the host, at next to no cost in the firmware's time and heap: see offstage.c. */
+import { NEVER } from "../../src/core/alarms.js";
 import { observe, observer, type Observer } from "../../src/core/observer.js";
+import { running } from "../../src/core/scheduler.js";
+import type { Task } from "../../src/core/task.js";
 import { tap, type TapEvent } from "../common/tap.js";
 
 declare function native<Signature>(name: string): Signature;
@@ -19,18 +22,26 @@ const recorder: Observer = Object.freeze(
 
 const CALIBRATION_CALLS = 200;
 
+/** Three calls as the kernel makes them, with the test and the variables that a build without an observer leaves out. */
+function observed(): void {
+  if (observer) {
+    observer.blocking?.(running, NEVER);
+    observer.blocking?.(running, running.priority);
+    (observer as { blocking?(task: Task): void }).blocking?.(running);
+  }
+}
+
+function unobserved(): void {}
+
+function timeOf(action: () => void): number {
+  const start = clock();
+  for (let count = 0; count < CALIBRATION_CALLS; count++) action();
+  return clock() - start;
+}
+
 /** Call before the kernel starts. */
 export function recordOnBoard(): void {
   observe(recorder);
-  // `blocking` emits nothing, so this times what the clock cannot stop for: the call, as the kernel makes it.
-  const task = recorder as never;
-  const start = clock();
-  for (let count = 0; count < CALIBRATION_CALLS; count++);
-  const middle = clock();
-  for (let count = 0; count < CALIBRATION_CALLS; count++) {
-    // About half of the kernel's calls have one argument, and half have two.
-    (observer as { blocking?(task: never): void } | null)?.blocking?.(task);
-    observer?.blocking?.(task, 0);
-  }
-  discount((clock() - middle - (middle - start)) / (2 * CALIBRATION_CALLS));
+  // `blocking` emits nothing, so this times what the clock cannot stop for.
+  discount((timeOf(observed) - timeOf(unobserved)) / (3 * CALIBRATION_CALLS));
 }

@@ -126,9 +126,8 @@ export function runHanded(): void {
   setRunning(handed!);
   handed = null;
   if (observer) {
-    const channel = running.wait as Channel;
+    observer.countChanged?.(running.wait as Channel, 0);
     endHandedWait();
-    observer.countChanged?.(channel, 0);
     observer.running?.(running);
   } else {
     endHandedWait();

@@ -25,7 +25,7 @@ async function expectEndings(host) {
   const flags = `--devices endings-script.js --target esp32/esp32c3 --for 10000 --on ${host}`;
   const { status, stdout, stderr } = await run(`endings.js ${flags}`);
   expect({ status, lines: stdout.split("\n") }).toEqual({ status: 0, lines: [...ENDINGS, ""] });
-  expect(stderr).toMatch(new RegExp(`^Retained memory is corrupt[^]*^10000 ms on ${host}`, "m"));
+  expect(stderr).toMatch(new RegExp(`^Retained memory is corrupt[^]*^10 s on ${host}`, "m"));
 }
 
 test("every way for a boot to end leads to the next, in Node", () => expectEndings("node"));
@@ -39,7 +39,7 @@ describeEachBoard("power", (board) => {
       status: 0,
       stdout: expect.stringMatching(/^power-on 1 1 \d\ntimer 2 1 \d\ntimer 3 1 \d\n$/),
     });
-    expect(stderr).toContain(`2500 ms on ${board}`);
+    expect(stderr).toContain(`2.5 s on ${board}`);
   });
 
   test("--battery counts the CPU's own time, the holds and both sleeps", async () => {
