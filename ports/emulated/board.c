@@ -65,10 +65,12 @@ static void armTimer(void) {
   cpuSetTimer(wait * cpuTicksPerMicrosecond);
 }
 
-void boardDiscount(uint32_t ticks) {
+uint32_t boardDiscount(uint32_t ticks) {
   uint32_t unread = cpuTicks() - board.ticks;
-  board.ticks += ticks < unread ? ticks : unread;
+  uint32_t taken = ticks < unread ? ticks : unread;
+  board.ticks += taken;
   armTimer();
+  return ticks - taken;
 }
 
 static uint64_t nextEdgeTime(void) {

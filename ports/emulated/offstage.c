@@ -25,6 +25,8 @@ static txNumber chunks[CHUNK_BYTES / sizeof(txNumber)] LASTING;
 static txSize unlinkedSlots = HEAP_SLOTS;
 /* What a call costs the firmware before the clock can stop and after it has started again. */
 static uint32_t ticksPerCall;
+/* That is a mean, so a call straight after another has less to take off, and leaves the rest to the next. */
+static uint32_t ticksOwed;
 static uint64_t callTime;
 
 static void exchangeMemory(txMachine *the, Memory *other) {
@@ -63,7 +65,8 @@ static void callInScratchMemory(txMachine *the, txSlot *function) {
 
 static void callOffstage(txMachine *the) {
   uint32_t saved = xsRtosBoardMask();
-  boardDiscount(ticksPerCall);
+  uint32_t left = boardDiscount(ticksPerCall + ticksOwed);
+  ticksOwed = left < ticksPerCall ? left : ticksPerCall;
   callTime = xsRtosNow();
   uint32_t start = cpuTicks();
   callInScratchMemory(the, mxFunctionInstanceHome(mxFunction->value.reference)->value.home.object);

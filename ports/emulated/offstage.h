@@ -10,7 +10,10 @@
 #define OFFSTAGE_DECLARE_NATIVE(name) void name(txMachine *the);
 OFFSTAGE_NATIVES(OFFSTAGE_DECLARE_NATIVE)
 
-/* board.c. Takes that many ticks off the clock, but never so many that it would run backwards. Called masked. */
-void boardDiscount(uint32_t ticks);
+/*
+ * board.c. Takes that many ticks off the clock, but never so many that it would run backwards, and returns the rest.
+ * Called masked.
+ */
+uint32_t boardDiscount(uint32_t ticks);
 
 #endif

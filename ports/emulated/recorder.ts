@@ -22,11 +22,10 @@ const recorder: Observer = Object.freeze(
 
 const CALIBRATION_CALLS = 200;
 
-/** Three calls as the kernel makes them, with the test and the variables that a build without an observer leaves out. */
+/** Two calls as the kernel makes them, with the test and the variables that a build without an observer leaves out. */
 function observed(): void {
   if (observer) {
     observer.blocking?.(running, NEVER);
-    observer.blocking?.(running, running.priority);
     (observer as { blocking?(task: Task): void }).blocking?.(running);
   }
 }
@@ -43,5 +42,5 @@ function timeOf(action: () => void): number {
 export function recordOnBoard(): void {
   observe(recorder);
   // `blocking` emits nothing, so this times what the clock cannot stop for.
-  discount((timeOf(observed) - timeOf(unobserved)) / (3 * CALIBRATION_CALLS));
+  discount((timeOf(observed) - timeOf(unobserved)) / (2 * CALIBRATION_CALLS));
 }
