@@ -67,6 +67,8 @@ export async function emulate<T>(
     const [input, output] = pipes.map(openPipe);
     const child = spawn("/bin/sh", ["-c", GUARD, "sh", ...commandLine(board, image, jobFile)], {
       env: process.env,
+      // Out of the terminal's reach, or Ctrl-C could end QEMU first and pass for its failure. The guard ends it.
+      detached: true,
       stdio: ["pipe", output.writer, "pipe", input.reader],
     });
     for (const descriptor of [input.polled, input.reader, output.writer]) closeSync(descriptor);
