@@ -16,17 +16,27 @@ const hangs = (word: string) => firmware(`log("${word}"); for (;;);`);
 const goesOn = (word: string) =>
   firmware(`log("${word}"); spawn({ name: "${word}" }, function* () { for (;;) yield* delay(1); });`);
 
-/** The command lines of the processes in a group, less those that have ended and wait to be reaped. */
-function processesOf(group: number): string[] {
-  const lines = execFileSync("ps", ["-A", "-o", "pgid=,stat=,args="], { encoding: "utf8" }).split("\n");
-  return lines.filter((line) => new RegExp(`^ *${group} +[^Z ]`).test(line));
+/**
+ * The command lines of the processes in a group, less those that have ended and wait to be reaped. An emulator has a
+ * group of its own, and is known by the folder of its job.
+ */
+function processesOf(group: number, jobFolder = "\n"): string[] {
+  const lines = execFileSync("ps", ["-A", "-ww", "-o", "pgid=,stat=,args="], { encoding: "utf8" }).split("\n");
+  return lines.filter((line) => new RegExp(`^ *${group} +[^Z ]`).test(line) || line.includes(jobFolder));
 }
 
 function watch(files: Record<string, unknown>, ...words: string[]) {
   const folder = folderWith(files);
-  const command = startNode(folder, [CLI, "run", "--watch", ...words]);
+  const temporary = folderWith({}, "temporary");
+  const command = startNode(folder, [CLI, "run", "--watch", ...words], { ...process.env, TMPDIR: temporary });
   const logs = (line: string) => command.until(new RegExp(`^${line}\n`, "m"), "stdout");
-  return { ...command, folder, logs, save: (changed: Record<string, unknown>) => writeFiles(folder, changed) };
+  return {
+    ...command,
+    folder,
+    temporary,
+    logs,
+    save: (changed: Record<string, unknown>) => writeFiles(folder, changed),
+  };
 }
 
 describe("one watcher", () => {
@@ -136,13 +146,14 @@ test.each(["SIGINT", "SIGKILL"] as const)("a run that hangs does not outlive the
 
 (missingTools("lx106").length > 0 ? test.skip : test)("on a board, each run's emulator ends with it", async () => {
   const watcher = watch({ "main.js": hangs("hanging") }, "main.js", "--on", "lx106");
-  const emulators = () => processesOf(watcher.pid).filter((line) => /^ *\d+ +\S+ +\S*qemu-system/.test(line));
+  const processes = () => processesOf(watcher.pid, watcher.temporary);
+  const emulators = () => processes().filter((line) => /^ *\d+ +\S+ +\S*qemu-system/.test(line));
   await watcher.logs("hanging");
   watcher.save({ "main.js": goesOn("second") });
   await watcher.logs("second");
   expect(emulators()).toHaveLength(1);
   expect(await watcher.stop("SIGINT")).toMatchObject({ status: 130 });
   // The emulator's guard acts once the runner has gone.
-  for (let tries = 0; tries < 50 && processesOf(watcher.pid).length > 0; tries++) await sleep(100);
-  expect(processesOf(watcher.pid)).toEqual([]);
+  for (let tries = 0; tries < 50 && processes().length > 0; tries++) await sleep(100);
+  expect(processes()).toEqual([]);
 });
