@@ -1,4 +1,5 @@
 /** Which variable each name stands for. */
+import { extractAssignedNames } from "@rollup/pluginutils";
 import type { Identifier, Node } from "estree";
 import { childrenOf, isFunction, nodesIn } from "./syntax.js";
 
@@ -88,20 +89,14 @@ function namesDeclaredBy(node: Node): string[] {
       each.type === "VariableDeclaration" && each.kind === "var" ? each.declarations.map(({ id }) => id) : [],
     );
     const own = node.type === "FunctionExpression" && node.id ? [node.id] : [];
-    return [...own, ...node.params, ...hoisted].flatMap(namesIn);
+    return [...own, ...node.params, ...hoisted].flatMap(extractAssignedNames);
   }
-  if (node.type === "CatchClause") return node.param ? namesIn(node.param) : [];
+  if (node.type === "CatchClause") return node.param ? extractAssignedNames(node.param) : [];
   if (node.type === "Program" || node.type === "SwitchCase") return [];
   const statements = node.type === "SwitchStatement" ? node.cases.flatMap((each) => each.consequent) : childrenOf(node);
   return statements.flatMap((each) => {
     if (each.type === "FunctionDeclaration" || each.type === "ClassDeclaration") return each.id ? [each.id.name] : [];
     if (each.type !== "VariableDeclaration" || each.kind === "var") return [];
-    return each.declarations.flatMap(({ id }) => namesIn(id));
+    return each.declarations.flatMap(({ id }) => extractAssignedNames(id));
   });
-}
-
-function namesIn(pattern: Node): string[] {
-  if (pattern.type === "Identifier") return [pattern.name];
-  if (pattern.type === "AssignmentPattern") return namesIn(pattern.left);
-  return (pattern.type === "Property" ? [pattern.value] : childrenOf(pattern)).flatMap(namesIn);
 }

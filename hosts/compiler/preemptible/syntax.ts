@@ -115,10 +115,3 @@ export function classConstructedBy(node: ES.Node): ES.Class | undefined {
   const isConstructor = parent.type === "MethodDefinition" && parent.kind === "constructor";
   return isConstructor ? (parentOf(parentOf(parent)) as ES.Class) : undefined;
 }
-
-/** The variables that a pattern declares. */
-export function namesIn(pattern: ES.Node): string[] {
-  if (pattern.type === "Identifier") return [pattern.name];
-  if (pattern.type === "AssignmentPattern") return namesIn(pattern.left);
-  return pattern.type === "Property" ? namesIn(pattern.value) : childrenOf(pattern).flatMap(namesIn);
-}

@@ -10,6 +10,7 @@
  * The function itself is still what is called, so it keeps its identity, and binds its own parameters, closure,
  * private names and `this`. A function inside a twin has only a twin, or each level would double the output.
  */
+import { extractAssignedNames } from "@rollup/pluginutils";
 import { createHash } from "node:crypto";
 import type * as ES from "estree";
 import { at, type Code, commas, js } from "./code.js";
@@ -28,7 +29,6 @@ import {
   labelOf,
   lexicalNodes,
   nameOf,
-  namesIn,
   ownNodes,
   parentOf,
 } from "./syntax.js";
@@ -317,6 +317,6 @@ function isKey(node: ES.Node): boolean {
 function redeclaredParameters(node: ES.Function): string[] {
   const declared = ownNodes(node.body)
     .flatMap((each) => (each.type === "VariableDeclaration" && each.kind === "var" ? each.declarations : []))
-    .flatMap(({ id }) => namesIn(id));
-  return node.params.flatMap(namesIn).filter((name) => declared.includes(name));
+    .flatMap(({ id }) => extractAssignedNames(id));
+  return node.params.flatMap(extractAssignedNames).filter((name) => declared.includes(name));
 }
