@@ -10,15 +10,18 @@ import { printNote } from "./output.js";
 
 export const FIRMWARE_ARGUMENT = "the firmware: a .ts or .js file whose default export is main";
 
+/** A parser for commander. */
+export function targetFrom(text: string): Target {
+  try {
+    return parseTarget(text);
+  } catch (error) {
+    throw new InvalidArgumentError((error as Error).message);
+  }
+}
+
 export function targetOption(): Option {
   const description = `${TARGET_CHOICES} (default: the project's, from its package.json)`;
-  return new Option("--target <target>", description).argParser((text) => {
-    try {
-      return parseTarget(text);
-    } catch (error) {
-      throw new InvalidArgumentError((error as Error).message);
-    }
-  });
+  return new Option("--target <target>", description).argParser(targetFrom);
 }
 
 export const typeCheckOption = (): Option => new Option("--no-type-check", "build despite type errors");

@@ -1,18 +1,15 @@
-import { type Command, InvalidArgumentError } from "commander";
+import type { Command } from "commander";
 import { explainFileError } from "../moddable/output-folder.js";
-import { parseTarget, TARGET_CHOICES } from "../moddable/target.js";
+import { TARGET_CHOICES } from "../moddable/target.js";
+import { targetFrom } from "./build.js";
 import { printNote } from "./output.js";
 
 /** The SDK's board for the common ESP32 development kits. Unlike plain esp32, it has default buses. */
 const DEFAULT_TARGET = "esp32/nodemcu";
 
 function checkedTarget(text: string): string {
-  try {
-    parseTarget(text);
-    return text.toLowerCase();
-  } catch (error) {
-    throw new InvalidArgumentError((error as Error).message);
-  }
+  targetFrom(text);
+  return text.toLowerCase();
 }
 
 export function addInitCommand(program: Command): void {
