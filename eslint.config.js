@@ -1,6 +1,7 @@
 import js from "@eslint/js";
 import globals from "globals";
 import typescript from "typescript-eslint";
+import folderOrder from "./lint/folder-order.js";
 import noImportCircle from "./lint/no-import-circle.js";
 
 const importsOnly = (allowed, message) => ({
@@ -45,6 +46,16 @@ export default typescript.config(
     ignores: ["src/core/*.ts"],
     plugins: { kernel: { rules: { "no-import-circle": noImportCircle } } },
     rules: { "kernel/no-import-circle": "error" },
+  },
+  {
+    files: ["hosts/**/*.{ts,cts}"],
+    plugins: { hosts: { rules: { "folder-order": folderOrder } } },
+    rules: {
+      "hosts/folder-order": [
+        "error",
+        { root: "hosts", layers: ["project", "compile", "link", "world", "run", "inspect", "tools"] },
+      ],
+    },
   },
   { files: ["test/**"], rules: { "@typescript-eslint/no-explicit-any": "off" } },
 );

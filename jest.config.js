@@ -1,18 +1,23 @@
 import preset from "./jest-preset.js";
 
-export default {
+const tier = (displayName, ...otherRoots) => ({
   ...preset,
-  roots: ["test", "examples"],
+  displayName,
+  roots: [`test/${displayName}`, ...otherRoots],
   // Tests import both the package and its sources, and must get one kernel.
   moduleNameMapper: {
     "^xs-rtos$": "<rootDir>/src/index.ts",
     "^xs-rtos/net$": "<rootDir>/src/net/index.ts",
     "^xs-rtos/serial$": "<rootDir>/src/io/serial.ts",
     "^xs-rtos/runtime$": "<rootDir>/src/runtime.ts",
-    "^xs-rtos/simulator$": "<rootDir>/hosts/simulator/index.ts",
+    "^xs-rtos/simulator$": "<rootDir>/hosts/tools/simulator.ts",
   },
   // These are large, and need no transform.
   transformIgnorePatterns: ["/node_modules/(typescript|playwright-core|rollup)/"],
+});
+
+export default {
+  projects: [tier("fast", "examples"), tier("cli"), tier("boards"), tier("package")],
   reporters: ["default", "<rootDir>/test/support/skip-reporter.js"],
   // Jest's default leaves a core idle, which on two cores is half of them.
   maxWorkers: "100%",

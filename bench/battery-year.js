@@ -1,8 +1,8 @@
 /** The battery node through a simulated year of its device script: what that costs Node, and whether Node's heap grows. */
 import { fileURLToPath } from "node:url";
-import { loadFirmware } from "../dist/hosts/simulator/firmware.js";
-import { runFirmware } from "../dist/hosts/simulator/run-firmware.js";
-import { chooseTarget } from "../dist/hosts/targets/choose.js";
+import { loadFirmware } from "../dist/hosts/run/node/firmware.js";
+import { runFirmware } from "../dist/hosts/run/node/run-firmware.js";
+import { chooseTarget } from "../dist/hosts/project/targets/choose.js";
 import { liveBytes } from "./live-bytes.js";
 
 const DAY = 86_400_000;

@@ -1,5 +1,5 @@
 /** Every figure of one emulated board. */
-import { BOARDS } from "../dist/hosts/emulator/boards.js";
+import { BOARDS } from "../dist/hosts/run/emulator/boards.js";
 import { LARGE_HEAP, measure } from "./board.js";
 
 const ROUNDS = { rounds: 2000 };

@@ -1,8 +1,8 @@
 /** Runs one workload on an emulated board, compiled as a user's firmware is. */
 import { fileURLToPath } from "node:url";
-import { bundle } from "../dist/hosts/compiler/bundle.js";
-import { runOnBoard } from "../dist/hosts/emulator/index.js";
-import { builtFile } from "../dist/hosts/package-files.js";
+import { bundle } from "../dist/hosts/link/bundle.js";
+import { runOnBoard } from "../dist/hosts/run/emulator/index.js";
+import { builtFile } from "../dist/hosts/project/package-files.js";
 
 export const LARGE_HEAP = { heapBytes: 4 << 20, initialSlots: 16_000, stackSlots: 1024 };
 

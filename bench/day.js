@@ -2,7 +2,7 @@
 // Another firmware file and its device script can be given in its place.
 // V8's compilers are off, since their output would grow all day.
 import { simulate } from "xs-rtos/simulator";
-import { loadDeviceScript, loadFirmware } from "../dist/hosts/simulator/firmware.js";
+import { loadDeviceScript, loadFirmware } from "../dist/hosts/run/node/firmware.js";
 import { liveBytes } from "./live-bytes.js";
 
 const HOUR = 3_600_000;

@@ -1,6 +1,6 @@
 /** What the simulated devices cost a firmware on the emulated boards, beside a native that only reads the clock. */
-import { loadBoardDevices } from "../dist/hosts/emulator/board-devices.js";
-import { BOARD_NAMES, runOnBoard } from "../dist/hosts/emulator/index.js";
+import { loadBoardDevices } from "../dist/hosts/run/emulator/board-devices.js";
+import { BOARD_NAMES, runOnBoard } from "../dist/hosts/run/emulator/index.js";
 
 const CALLS = 200;
 

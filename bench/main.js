@@ -3,7 +3,7 @@
  * Exits non-zero if a figure other than a CPU time is past its limit. docs/performance.md has the method.
  */
 import { parseArgs } from "node:util";
-import { UserError } from "../dist/hosts/user-error.js";
+import { UserError } from "../dist/hosts/project/user-error.js";
 import { batteryYear } from "./battery-year.js";
 import { boardFigures } from "./board-figures.js";
 import { nodeFigures } from "./node-figures.js";

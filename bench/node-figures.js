@@ -4,7 +4,7 @@
  */
 import { fileURLToPath } from "node:url";
 import { explore, simulate } from "xs-rtos/simulator";
-import { loadFirmware } from "../dist/hosts/simulator/firmware.js";
+import { loadFirmware } from "../dist/hosts/run/node/firmware.js";
 import { observe } from "../dist/src/core/observer.js";
 
 const HOUR = 3_600_000;

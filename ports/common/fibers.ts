@@ -1,5 +1,5 @@
 /**
- * What task code calls once it is compiled for fibers: see hosts/compiler/fibers.ts. To the kernel and to uncompiled
+ * What task code calls once it is compiled for fibers: see hosts/compile/fibers.ts. To the kernel and to uncompiled
  * code a fiber is a generator, and a compiled function is a generator function.
  */
 import { recognizeGeneratorFunctions } from "../../src/core/checks.js";

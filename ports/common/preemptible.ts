@@ -1,4 +1,4 @@
-/** `preemptible` on fibers, and what hosts/compiler/preemptible/for-fibers.ts has plain code call. */
+/** `preemptible` on fibers, and what hosts/compile/preemptible/for-fibers.ts has plain code call. */
 import { SWITCH } from "../../src/core/op.js";
 import { due, isNested } from "../../src/core/scheduler.js";
 import { $cleanUpThrew, $enterCleanUp, $isCutOff, $leaveCleanUp } from "../../src/core/unwinding.js";

@@ -1,7 +1,7 @@
 /* Looks at frames and bytecode for the fibers, and changes nothing. */
 #include "xs_rtos_bindings.h"
 
-/* hosts/compiler/fibers.ts puts this number in each function that it compiles, before the function's first return. */
+/* hosts/compile/fibers.ts puts this number in each function that it compiles, before the function's first return. */
 #define FIBER_FUNCTION 0x52424946
 
 static bool hasBytecode(txSlot *value) {

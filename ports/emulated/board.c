@@ -11,7 +11,7 @@
 /* How long a stopping run may take to return to the event loop before it is cut off. */
 #define GRACE 1000000
 
-/* As MIN_LIGHT_SLEEP in hosts/simulator/energy.ts. */
+/* As MIN_LIGHT_SLEEP in hosts/world/energy.ts. */
 #define SHORTEST_LIGHT_SLEEP_NS 3000000
 
 /* The same bit of every place in the queue. */

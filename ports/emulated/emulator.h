@@ -1,10 +1,10 @@
-/* How the parts of an emulated board see each other, and what they exchange with hosts/emulator. */
+/* How the parts of an emulated board see each other, and what they exchange with hosts/run/emulator. */
 #ifndef EMULATOR_H
 #define EMULATOR_H
 
 #include "xsAll.h"
 
-/* The job, which QEMU loads into memory. hosts/emulator/job.ts writes it. Times are in microseconds. */
+/* The job, which QEMU loads into memory. hosts/run/emulator/job.ts writes it. Times are in microseconds. */
 
 typedef struct {
   uint64_t time;
@@ -27,7 +27,7 @@ typedef struct {
 extern Job job;
 #define JOB_TEXT(offset) ((char *)((uintptr_t)&job + (offset)))
 
-/* frames.c. hosts/emulator/frames.ts reads these. The first three are xsRtosBoardPrint's kinds. */
+/* frames.c. hosts/run/emulator/frames.ts reads these. The first three are xsRtosBoardPrint's kinds. */
 
 enum { FRAME_HEADER_BYTES = 5 };
 enum { FRAME_LOG, FRAME_WARNING, FRAME_FAULT, FRAME_DATA, FRAME_BOOTED, FRAME_END, FRAME_REQUEST };

@@ -8,7 +8,7 @@
 #include "xs_rtos_bindings.h"
 #include "xs_rtos_core.h"
 
-/* hosts/timeline/board-events.ts reads records: a time in microseconds, then values that each start with a tag. */
+/* hosts/inspect/timeline/board-events.ts reads records: a time in microseconds, then values that each start with a tag. */
 enum { TAG_UNDEFINED, TAG_INTEGER, TAG_NUMBER, TAG_STRING };
 enum { STACK_SLOTS = 256, HEAP_SLOTS = 4096, CHUNK_BYTES = 4 << 20, MAX_VALUES = 8, MAX_STRING_BYTES = 2048 };
 

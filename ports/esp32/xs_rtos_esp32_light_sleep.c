@@ -19,7 +19,7 @@
 #include "xs_rtos_power.h"
 
 #define TICK_US (1000000 / configTICK_RATE_HZ)
-/* As MIN_LIGHT_SLEEP in hosts/simulator/energy.ts. */
+/* As MIN_LIGHT_SLEEP in hosts/world/energy.ts. */
 #define SHORTEST_SLEEP_US 3000
 /* FreeRTOS makes up for a sleep one tick at a time, and an interrupt that ends it waits for that. */
 #define LONGEST_SLEEP_US 2000000

@@ -3,7 +3,7 @@
  *
  * `return()` on its body does most of that, but JavaScript forgets it if a `finally` block yields, throws into a
  * `catch`, or jumps out. So compiled code counts the clean-up blocks that it is in, and yields wherever it would
- * otherwise go on outside them: see hosts/compiler/clean-up.ts. The body is then returned from again.
+ * otherwise go on outside them: see hosts/compile/clean-up.ts. The body is then returned from again.
  */
 import { SWITCH } from "./op.js";
 import { HOST, isNested, lowerDue, requestReschedule, runAs, running, signal } from "./scheduler.js";

@@ -1,5 +1,5 @@
 /**
- * Calling a plain function's twin, the generator that hosts/compiler/preemptible/twins.ts puts inside it.
+ * Calling a plain function's twin, the generator that hosts/compile/preemptible/twins.ts puts inside it.
  *
  * A call that finds a mark on its callee sets `wanted` and calls it as usual. The callee sees its own number there, and
  * returns its twin in place of running. Any other callee is simply called, so all beneath it is atomic.

@@ -222,7 +222,7 @@ export class Mutex extends Waitable {
   }
 
   private *runLocked(body: () => unknown, timeout: number | undefined): Op<unknown> {
-    // The compiler writes these same steps in the caller, where it can: see hosts/compiler/lowering/with-lock.ts.
+    // The compiler writes these same steps in the caller, where it can: see hosts/compile/lowering/with-lock.ts.
     if (mustYield()) yield SWITCH;
     let result = timeout === undefined ? $lock(this) : wait(this, timeout);
     if (result === SWITCH) result = yield SWITCH;

@@ -3,7 +3,7 @@ import { cpSync, existsSync, readdirSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { expect, test } from "@jest/globals";
-import { PACKAGE_ROOT } from "../../hosts/package-files.js";
+import { PACKAGE_ROOT } from "../../hosts/project/package-files.js";
 import { cli, run, succeed } from "../support/commands.js";
 import { folderWith, readJson, readText, writeFiles } from "../support/folders.js";
 import { followTutorial, standInSdk, TUTORIAL_FILES, TUTORIAL_INIT } from "./tutorial.js";

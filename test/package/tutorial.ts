@@ -1,6 +1,6 @@
 /** Does what docs/tutorial.md tells its reader to do. */
-import { PACKAGE_ROOT } from "../../hosts/package-files.js";
-import { blocksIn } from "../docs/code-blocks.js";
+import { PACKAGE_ROOT } from "../../hosts/project/package-files.js";
+import { blocksIn } from "../fast/docs/code-blocks.js";
 import { succeed } from "../support/commands.js";
 import { folderWith, readText, writeFiles } from "../support/folders.js";
 

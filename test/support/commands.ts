@@ -1,6 +1,6 @@
 import { execFile, spawnSync } from "node:child_process";
 import { join } from "node:path";
-import { PACKAGE_ROOT } from "../../hosts/package-files.js";
+import { PACKAGE_ROOT } from "../../hosts/project/package-files.js";
 
 export function run(cwd: string, command: string, parameters: string[], env = process.env) {
   return new Promise<{ status: unknown; stdout: string; stderr: string }>((resolve) => {

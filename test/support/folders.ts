@@ -2,7 +2,7 @@ import { mkdirSync, mkdtempSync, readFileSync, realpathSync, rmSync, symlinkSync
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { afterAll } from "@jest/globals";
-import { PACKAGE_ROOT } from "../../hosts/package-files.js";
+import { PACKAGE_ROOT } from "../../hosts/project/package-files.js";
 
 const made: string[] = [];
 

@@ -1,6 +1,6 @@
 import ts from "typescript";
-import { formatDiagnostics } from "../../hosts/compiler/diagnostics.js";
-import { loadProject } from "../../hosts/compiler/options.js";
+import { formatDiagnostics } from "../../hosts/compile/diagnostics.js";
+import { loadProject } from "../../hosts/compile/options.js";
 
 const parsed = new Map<string, ts.SourceFile | undefined>();
 

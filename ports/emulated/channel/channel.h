@@ -1,6 +1,6 @@
 /*
  * The channel to the host's simulated devices, as the rest of the board sees it. The board asks and waits for the
- * answer with its clock stopped, so how long the host takes changes nothing. hosts/emulator/channel is the other end.
+ * answer with its clock stopped, so how long the host takes changes nothing. hosts/run/emulator/channel is the other end.
  */
 #ifndef CHANNEL_H
 #define CHANNEL_H

@@ -1,4 +1,4 @@
-/* How the channel's parts see each other, and its format, which hosts/emulator/channel/wire.ts explains. */
+/* How the channel's parts see each other, and its format, which hosts/run/emulator/channel/wire.ts explains. */
 #ifndef WIRE_H
 #define WIRE_H
 

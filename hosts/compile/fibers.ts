@@ -1,0 +1,164 @@
+/**
+ * Turns task code, which has its preemption points, into plain functions for a port that has fibers:
+ *
+ *     function* f() { … }     function f() { var t = $enter(); if (t) return t; … }
+ *     yield SWITCH            $pause()
+ *     yield* g(x)             $delegate === (t = g(x), $delegate) ? $delegate(t) : t
+ *
+ * The last leaves `$delegate` on XS's stack while `g` runs. If `g` is compiled, its `$enter` sees that mark and rubs it
+ * out, and `t` is its result. Otherwise `t` is an op that is still to be run. So no call needs to know its callee.
+ */
+import ts from "typescript";
+import { builtFile } from "../project/package-files.js";
+import { startCatch } from "./clean-up.js";
+import { type FunctionWithBody, isGenerator, unwrap, keyOf } from "./kernel-types.js";
+import type { Plan } from "./plan.js";
+import { declareVariable, RuntimeImports, uniqueName } from "./runtime-imports.js";
+
+const { factory: make } = ts;
+
+/** xs_rtos_fiber_inspect.c knows a compiled function by this number in its bytecode. */
+const FIBER_FUNCTION = 0x52424946;
+
+export function fiberTransformer(plan: Plan): ts.TransformerFactory<ts.SourceFile> {
+  return (context) => (file) => {
+    const runtime = new RuntimeImports("esm", builtFile("ports/common/fibers"));
+    const visit = (node: ts.Node): ts.Node => {
+      const isTaskCode = isGenerator(node) && plan.taskCode.has(keyOf(ts.getOriginalNode(node)));
+      if (!isTaskCode) return ts.visitEachChild(node, visit, context);
+      const body = new FiberRewriter(runtime, context, visit).body(node.body as ts.Block);
+      return withoutStar(ts.visitEachChild(node, (child) => (child === node.body ? body : visit(child)), context));
+    };
+    const visited = ts.visitEachChild(file, visit, context);
+    return make.updateSourceFile(visited, [...runtime.statements(), ...visited.statements]);
+  };
+}
+
+function withoutStar(node: FunctionWithBody): ts.Node {
+  const generator = node as ts.FunctionDeclaration | ts.FunctionExpression | ts.MethodDeclaration;
+  const rest = [undefined, generator.parameters, undefined, generator.body!] as const;
+  if (ts.isMethodDeclaration(generator))
+    return make.updateMethodDeclaration(generator, generator.modifiers, undefined, generator.name, undefined, ...rest);
+  return ts.isFunctionDeclaration(generator)
+    ? make.updateFunctionDeclaration(generator, generator.modifiers, undefined, generator.name, ...rest)
+    : make.updateFunctionExpression(generator, generator.modifiers, undefined, generator.name, ...rest);
+}
+
+class FiberRewriter {
+  /** One temporary is enough: each use of it ends before the next begins. */
+  private readonly temporary = uniqueName("$step");
+
+  constructor(
+    private readonly runtime: RuntimeImports,
+    private readonly context: ts.TransformationContext,
+    private readonly visitOutside: (node: ts.Node) => ts.Node,
+  ) {}
+
+  body(block: ts.Block): ts.Block {
+    const fiber = make.createLogicalOr(this.temporary, make.createNumericLiteral(FIBER_FUNCTION));
+    const prologue = [
+      declareVariable(this.temporary, this.runtime.call("$enter")),
+      ts.setEmitFlags(
+        make.createIfStatement(this.temporary, make.createReturnStatement(fiber)),
+        ts.EmitFlags.SingleLine,
+      ),
+    ];
+    const statements = this.children(block).statements;
+    return make.updateBlock(block, [...prologue.map((each) => ts.setSourceMapRange(each, block)), ...statements]);
+  }
+
+  private readonly visit = (node: ts.Node): ts.Node => {
+    if (ts.isFunctionLike(node)) return this.visitOutside(node);
+    if (ts.isExpressionStatement(node) && isDelegation(node.expression)) return this.delegationStatement(node);
+    if (ts.isYieldExpression(node)) return ts.setSourceMapRange(this.yieldExpression(node), ts.getSourceMapRange(node));
+    if (ts.isReturnStatement(node)) return this.returnStatement(this.children(node));
+    if (ts.isCatchClause(node)) {
+      const pass = (error: ts.Identifier): ts.Statement =>
+        make.createExpressionStatement(this.runtime.call("$passReturn", error));
+      return startCatch(this.children(node), pass);
+    }
+    return this.children(node);
+  };
+
+  private children<T extends ts.Node>(node: T): T {
+    return ts.visitEachChild(node, this.visit, this.context);
+  }
+
+  private yieldExpression(node: ts.YieldExpression): ts.Expression {
+    if (!node.asteriskToken) {
+      // Only the compiler's own yields have no place in the source, and they all yield SWITCH.
+      if (ts.getOriginalNode(node).pos < 0) return this.runtime.call("$pause");
+      return this.runtime.call("$pause", this.visit(node.expression ?? make.createVoidZero()) as ts.Expression);
+    }
+    const isStillToRun = this.markedCall(node);
+    if (!isStillToRun) return this.runtime.call("$delegate", this.visit(node.expression!) as ts.Expression);
+    const delegated = this.runtime.call("$delegate", this.temporary);
+    return make.createParenthesizedExpression(
+      make.createConditionalExpression(isStillToRun, undefined, delegated, undefined, this.temporary),
+    );
+  }
+
+  private delegationStatement(node: ts.ExpressionStatement): ts.Statement {
+    const isStillToRun = this.markedCall(node.expression as ts.YieldExpression);
+    if (!isStillToRun) return this.children(node);
+    const delegated = make.createExpressionStatement(this.runtime.call("$delegate", this.temporary));
+    const statement = ts.setEmitFlags(make.createIfStatement(isStillToRun, delegated), ts.EmitFlags.SingleLine);
+    // In braces, or an `else` that follows would be taken for this statement's.
+    return ts.setSourceMapRange(make.createBlock([ts.setSourceMapRange(statement, node)]), node);
+  }
+
+  /** Makes the call under the mark, if the operand is a call. The test is true if the mark is still there. */
+  private markedCall(node: ts.YieldExpression): ts.Expression | undefined {
+    const operand = unwrap(node.expression!);
+    if (!ts.isCallExpression(operand) || ts.isOptionalChain(operand)) return undefined;
+    const [before, callee] = this.splitCallee(unwrap(operand.expression));
+    if (!callee) return undefined;
+    const values = operand.arguments.map(this.visit) as ts.Expression[];
+    const call = make.updateCallExpression(operand, callee, undefined, values);
+    const mark = this.runtime.get("$delegate");
+    const test = make.createStrictEquality(mark, make.createComma(make.createAssignment(this.temporary, call), mark));
+    return before ? make.createComma(before, test) : test;
+  }
+
+  /** Whatever is worked out just above the mark could take it for its own, so a receiver is worked out beforehand. */
+  private splitCallee(callee: ts.Expression): [before?: ts.Expression, callee?: ts.Expression] {
+    if (ts.isIdentifier(callee)) return [undefined, callee];
+    if (ts.isOptionalChain(callee)) return [];
+    const store = (value: ts.Expression): ts.Expression =>
+      make.createAssignment(this.temporary, this.visit(value) as ts.Expression);
+    if (ts.isElementAccessExpression(callee)) {
+      const receiver = callee.expression;
+      if (isSimple(receiver)) return [undefined, this.children(callee)];
+      const key = this.visit(callee.argumentExpression) as ts.Expression;
+      return [store(receiver), make.updateElementAccessExpression(callee, this.temporary, key)];
+    }
+    if (!ts.isPropertyAccessExpression(callee)) return [store(callee), this.temporary];
+    if (isSimple(callee.expression)) return [undefined, callee];
+    return [store(callee.expression), make.updatePropertyAccessExpression(callee, this.temporary, callee.name)];
+  }
+
+  /** A tail call would take this frame out of stack traces, and a pause needs it. */
+  private returnStatement(node: ts.ReturnStatement): ts.Statement {
+    if (!node.expression || !mayEndInCall(node.expression)) return node;
+    return make.updateReturnStatement(node, make.createAssignment(this.temporary, node.expression));
+  }
+}
+
+function isDelegation(node: ts.Expression): boolean {
+  return ts.isYieldExpression(node) && !!node.asteriskToken;
+}
+
+function isSimple(node: ts.Expression): boolean {
+  return ts.isIdentifier(node) || node.kind === ts.SyntaxKind.ThisKeyword || node.kind === ts.SyntaxKind.SuperKeyword;
+}
+
+function mayEndInCall(node: ts.Expression): boolean {
+  const value = unwrap(node);
+  return (
+    ts.isCallExpression(value) ||
+    ts.isTaggedTemplateExpression(value) ||
+    ts.isConditionalExpression(value) ||
+    ts.isBinaryExpression(value) ||
+    ts.isCommaListExpression(value)
+  );
+}

@@ -1,0 +1,185 @@
+/**
+ * Which code `preemptible` can reach: all that is imported by a file which itself uses it, or imports one that does.
+ * A package counts as a whole, since which of its files is loaded depends on who asks.
+ */
+import { type Dirent, existsSync, readdirSync, readFileSync, realpathSync, statSync } from "node:fs";
+import { dirname, join, sep } from "node:path";
+import ts from "typescript";
+import { partOf } from "../../project/package-files.js";
+import { isRelative, type Resolver } from "../../project/resolver.js";
+import { installedSdk, isDependency, isSdkLibrary, pathWithin } from "../../project/sdk-files.js";
+import { UserError } from "../../project/user-error.js";
+import type { Compiler } from "../compiler.js";
+import { descendants } from "../kernel-types.js";
+import { readPackageText, readSourceText } from "../../project/source-text.js";
+
+interface Unit {
+  readonly usesIt: boolean;
+  readonly specifiers: readonly string[];
+}
+
+interface Known extends Unit {
+  readonly modified: number | undefined;
+  /** By specifier: a file, a package as its package.json, or false for what is never rewritten. */
+  readonly imports: Map<string, string | false>;
+}
+
+const NAME = "preemptible";
+const SOURCE = /(?<!\.d)\.[cm]?[jt]s$/;
+const NEVER_FIRMWARE = /^node:|^(xs-rtos|jest|@jest|typescript)(\/|$)/;
+const PACKAGE_NAME = /^(@[^/]+\/)?[^/.@][^/:]*(?=\/|$)/;
+
+export class Reach {
+  private readonly units = new Map<string, Known>();
+
+  constructor(
+    private readonly compiler: Compiler,
+    private readonly resolverOf?: (file: string) => Resolver,
+  ) {}
+
+  /** The files and packages in reach, if any of `roots` could be run. Empty if none leads to a use. */
+  from(roots: readonly string[]): Set<string> {
+    const importers = new Map<string, string[]>();
+    const users: string[] = [];
+    const importsOf = (path: string): string[] =>
+      [...this.units.get(path)!.imports.values()].filter((each) => each !== false);
+    closure(roots, (path) => {
+      if (this.refresh(path).usesIt) users.push(path);
+      for (const each of importsOf(path)) importers.set(each, [...(importers.get(each) ?? []), path]);
+      return importsOf(path);
+    });
+    const leadToUse = closure(users, (path) => importers.get(path) ?? []);
+    return closure([...leadToUse], importsOf);
+  }
+
+  private refresh(path: string): Unit {
+    const modified = statSync(path, { throwIfNoEntry: false })?.mtimeMs;
+    let unit = this.units.get(path);
+    if (!unit || unit.modified !== modified)
+      this.units.set(path, (unit = { ...read(path), modified, imports: new Map() }));
+    // An import that led nowhere is tried again, since it may have been written or installed.
+    for (const specifier of unit.specifiers) {
+      const found = unit.imports.get(specifier) ?? this.resolve(specifier, path);
+      if (found !== undefined) unit.imports.set(specifier, found);
+    }
+    return unit;
+  }
+
+  private resolve(specifier: string, importer: string): string | false | undefined {
+    try {
+      const file = isPackage(importer) ? undefined : this.findFile(specifier, importer);
+      if (file) return SOURCE.test(file) && isRewritable(file) && realpathSync(file);
+    } catch (error) {
+      // A faulty manifest or tsconfig.json is reported when a file of its project is compiled.
+      if (!(error instanceof UserError)) throw error;
+    }
+    const [name] = PACKAGE_NAME.exec(specifier) ?? [];
+    return name && findAbove(dirname(importer), join("node_modules", name, "package.json"));
+  }
+
+  private findFile(specifier: string, importer: string): string | undefined {
+    const resolver = this.resolverOf?.(importer);
+    const named = resolver?.listed(specifier, importer);
+    if (named?.kind === "file") return named.file;
+    // JavaScript that has declarations beside it is found as those.
+    const found = this.compiler.resolve(specifier, importer)?.replace(/\.d\.([cm]?)ts$/, ".$1js");
+    if (found && existsSync(found) && (isRelative(specifier) || !isDependency(found))) return found;
+    const sibling = isRelative(specifier) ? resolver?.unlisted(specifier, importer) : undefined;
+    return sibling?.kind === "file" ? sibling.file : undefined;
+  }
+}
+
+/** One of the SDK's drivers. */
+export function isDriver(file: string): boolean {
+  const sdk = installedSdk();
+  return sdk !== undefined && /^modules\/(drivers|io\/expander)\//.test(pathWithin(sdk, file) ?? "");
+}
+
+/** The SDK builds its other modules into a board's image as they are, so they are left so on every host. */
+export function isRewritable(file: string): boolean {
+  return !partOf(file) && (!isSdkLibrary(file) || isDriver(file));
+}
+
+export function isInReach(reach: ReadonlySet<string>, file: string): boolean {
+  if (reach.has(file)) return true;
+  for (
+    let folder = dirname(file);
+    !folder.endsWith(`${sep}node_modules`) && folder !== dirname(folder);
+    folder = dirname(folder)
+  ) {
+    if (reach.has(join(folder, "package.json"))) return true;
+  }
+  return false;
+}
+
+function entriesOf(folder: string): Dirent[] {
+  try {
+    return readdirSync(folder, { withFileTypes: true });
+  } catch {
+    return [];
+  }
+}
+
+/** Less those of packages, and of folders that are hidden or cannot be read. */
+export function sourcesIn(folder: string): string[] {
+  return entriesOf(folder).flatMap((entry) => {
+    if (entry.name.startsWith(".") || entry.name === "node_modules") return [];
+    const path = join(folder, entry.name);
+    return entry.isDirectory() ? sourcesIn(path) : entry.isFile() && SOURCE.test(path) ? [path] : [];
+  });
+}
+
+const isPackage = (path: string): boolean => path.endsWith(`${sep}package.json`);
+
+function closure(start: readonly string[], next: (path: string) => readonly string[]): Set<string> {
+  const found = new Set(start);
+  for (const path of found) for (const each of next(path)) found.add(each);
+  return found;
+}
+
+function findAbove(folder: string, path: string): string | undefined {
+  if (existsSync(join(folder, path))) return realpathSync(join(folder, path));
+  return folder === dirname(folder) ? undefined : findAbove(dirname(folder), path);
+}
+
+/** Whoever loads a file that cannot be read will say why. Here it may be one that nobody loads. */
+function read(path: string): Unit {
+  try {
+    const { usesIt, specifiers } = isPackage(path) ? readPackage(path) : readFile(path);
+    return {
+      usesIt,
+      specifiers: specifiers.filter((each) => !NEVER_FIRMWARE.test(each)),
+    };
+  } catch {
+    return { usesIt: false, specifiers: [] };
+  }
+}
+
+function readFile(file: string): Unit {
+  const text = readSourceText(file);
+  const specifiers = ts.preProcessFile(text, true, true).importedFiles.map(({ fileName }) => fileName);
+  return { usesIt: namesIt(file, text), specifiers };
+}
+
+function readPackage(file: string): Unit {
+  const { dependencies, peerDependencies, optionalDependencies, devDependencies } = JSON.parse(readPackageText(file));
+  const specifiers = Object.keys({ ...dependencies, ...peerDependencies, ...optionalDependencies });
+  const usesIt =
+    "xs-rtos" in { ...dependencies, ...peerDependencies, ...devDependencies } &&
+    sourcesIn(dirname(file)).some((each) => namesIt(each, readFileSync(each, "utf8")));
+  return { usesIt, specifiers };
+}
+
+/** It imports the name, takes it from a module's object, or calls it there. */
+function namesIt(file: string, text: string): boolean {
+  if (!text.includes(NAME)) return false;
+  return descendants(ts.createSourceFile(file, text, ts.ScriptTarget.Latest, true)).some((node) => {
+    if (ts.isImportSpecifier(node) || ts.isExportSpecifier(node)) return (node.propertyName ?? node.name).text === NAME;
+    if (!text.includes("xs-rtos")) return ts.isCallExpression(node) && isMember(node.expression);
+    return ts.isBindingElement(node) ? (node.propertyName ?? node.name).getText() === NAME : isMember(node);
+  });
+}
+
+function isMember(node: ts.Node): boolean {
+  return ts.isPropertyAccessExpression(node) && node.name.text === NAME;
+}

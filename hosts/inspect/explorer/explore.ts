@@ -1,0 +1,102 @@
+/** The race finder as a library. */
+import { checkFunction, checkInteger, checkOptions, checkRange } from "../../../src/core/checks.js";
+import { intercept } from "../../run/node/simulation.js";
+import { testRunner } from "../../run/node/test-runner.js";
+import { type Finding, headline, replay, search } from "./search.js";
+import { decodeToken } from "./token.js";
+import { BOUNDS, type Bounds, DEFAULT_RUNS, MAX_SEED } from "./variation.js";
+
+export interface ExploreOptions extends Partial<Bounds> {
+  /** How many seeds to try, after the default run. Default 1,000. */
+  runs?: number;
+  /** The seeds count up from this one, so that CI jobs can take a range each. Default 1. */
+  firstSeed?: number;
+  /** Passes a run that ends with every task waiting for ever, as when only the scenario feeds them. */
+  allowDeadlock?: boolean;
+  /** Makes the one run that this token stands for, in place of a search. */
+  replay?: string;
+}
+
+/** A run failed. The message is the whole report, and `cause` is the fault or the failed assertion. */
+export class ExplorationFailure extends Error {
+  /** For the `replay` option and for `xs-rtos run --replay`. Undefined if the failure did not repeat. */
+  readonly token: string | undefined;
+  /** Which run failed first, counted from 1. 0 is the default run, or a replay. */
+  readonly run: number;
+
+  /** @internal */
+  constructor({ failure, details, token, run, frames }: Finding, title: string, isReplay: boolean) {
+    const hint =
+      failure.isDeadlock && run === 0 && !isReplay
+        ? ["If the tasks are meant to end up waiting, pass { allowDeadlock: true }."]
+        : [];
+    const last = token
+      ? [`To repeat it, pass explore() the option { replay: TOKEN }, or give xs-rtos run:\n--replay ${token}`]
+      : [];
+    super(
+      [title, failure.message, ...hint, ...details, ...last].join("\n\n"),
+      failure.isDeadlock ? {} : { cause: failure.error },
+    );
+    this.token = token;
+    this.run = run;
+    if (frames.length > 0) this.stack = [`Error: ${this.message}`, ...frames].join("\n");
+  }
+}
+
+let isExploring = false;
+
+/**
+ * Calls `scenario` again and again, each time with other timing for the one simulation that it starts. Rejects with an
+ * `ExplorationFailure` at the first fault, deadlock or error thrown by the scenario, once that is shrunk.
+ */
+export async function explore(scenario: () => unknown, options: ExploreOptions = {}): Promise<void> {
+  const call = "explore()";
+  checkFunction(call, "the scenario", scenario);
+  checkOptions(call, options, "runs firstSeed maxStall maxJitter maxSlowdown allowDeadlock replay");
+  const { runs = DEFAULT_RUNS, firstSeed = 1, allowDeadlock } = options;
+  checkInteger(call, "runs", runs, 1, MAX_SEED);
+  checkInteger(call, "firstSeed", firstSeed, 0, MAX_SEED);
+  const bound = (name: keyof Bounds): number => {
+    const { min, usual, max } = BOUNDS[name];
+    checkRange(call, name, options[name] ?? usual, min, max);
+    return options[name] ?? usual;
+  };
+  const settings = {
+    runs,
+    firstSeed,
+    allowDeadlock,
+    maxStall: bound("maxStall"),
+    maxJitter: bound("maxJitter"),
+    maxSlowdown: bound("maxSlowdown"),
+  };
+  const replayed = options.replay === undefined ? undefined : decodeToken(options.replay);
+  if (isExploring) throw new Error("The last explore() is still running. Await each one.");
+
+  let isAbandoned = false;
+  const finished = testRunner()?.exploring(() => {
+    isAbandoned = true;
+    isExploring = false;
+    intercept(undefined);
+  });
+  // An abandoned search must not start another simulation in the middle of the next test, so it never goes on.
+  const run = async (): Promise<void> => {
+    try {
+      await scenario();
+    } finally {
+      if (isAbandoned) await new Promise(() => {});
+    }
+  };
+  isExploring = true;
+  try {
+    const finding = await (replayed ? replay(run, replayed.variation, settings) : search(run, settings));
+    if (finding)
+      throw new ExplorationFailure(
+        finding,
+        replayed ? "The replay failed." : headline(finding, settings),
+        Boolean(replayed),
+      );
+  } finally {
+    isExploring = false;
+    finished?.();
+  }
+}

@@ -1,0 +1,96 @@
+/**
+ * Which of Moddable's modules and globals are simulated. It is data alone, so that reading it loads no device. The
+ * resolver, jest and the emulated boards all work from it: to add a module, write its file and add its entry.
+ */
+
+export interface Simulated {
+  /** What firmware imports, or the global's name. */
+  readonly name: string;
+  /**
+   * From the package's root, without an extension, as `builtFile` takes it. A module has all of this file's exports,
+   * and a global is its default export.
+   */
+  readonly file: string;
+  /** The SDK's manifests that supply it, from `$(MODDABLE)`. The first is the one to recommend. */
+  readonly manifests: readonly string[];
+}
+
+const BASE = "examples/manifest_base.json";
+const IO = "modules/io/manifest.json";
+
+const device = (name: string, file: string, ...manifests: string[]): Simulated => ({
+  name,
+  file: `hosts/world/modules/${file}`,
+  manifests,
+});
+
+/** A class of ECMA-419, which the manifest of them all supplies and so does its own. */
+const io = (name: string, folder = name): Simulated =>
+  device(`embedded:io/${name}`, name, IO, `modules/io/${folder}/manifest.json`);
+
+const network = (name: string, file: string, ...manifests: string[]): Simulated => ({
+  name,
+  file: `hosts/world/modules/network/${file}`,
+  manifests,
+});
+
+const NET = "examples/manifest_net.json";
+const HTTP = "examples/io/tcp/httpclient/manifest_httpclient.json";
+const HTTPS = "examples/io/tcp/httpsclient/manifest_httpsclient.json";
+const MQTT = "examples/io/tcp/mqttclient/manifest_mqttclient.json";
+const MQTTS = "examples/io/tcp/mqttsclient/manifest_mqttsclient.json";
+
+/** The manifest that adds each member of `device.network`. */
+export const NETWORK_MANIFESTS: Readonly<Record<string, string>> = {
+  http: HTTP,
+  https: HTTPS,
+  mqtt: MQTT,
+  mqtts: MQTTS,
+};
+
+export const SIMULATED_MODULES: readonly Simulated[] = [
+  io("analog"),
+  io("digital"),
+  io("digitalbank", "digital"),
+  io("i2c"),
+  io("pulsecount"),
+  io("pulsewidth"),
+  io("pwm"),
+  io("serial"),
+  io("smbus", "i2c"),
+  io("spi"),
+  device("embedded:provider/builtin", "builtin", IO),
+  device("embedded:storage/key-value", "key-value", "modules/io/storage/manifest.json"),
+  device("crc", "crc", "modules/data/crc/manifest.json"),
+  device("microseconds", "empty", "modules/base/microseconds/manifest.json"),
+  device("preference", "preference", "modules/files/preference/manifest.json"),
+  device("system", "empty", IO),
+  device("time", "time", BASE),
+  device("timer", "timer", BASE),
+  network("embedded:network/interface/wifi", "wifi", IO, NET, "modules/io/wifi/manifest.json"),
+  network("wifi", "older-wifi", "modules/network/wifi/manifest.json"),
+  network("net", "net", NET, IO, "modules/network/net/manifest.json"),
+  network("embedded:network/dns/resolver/udp", "resolver", "examples/io/udp/dns/manifest_dns.json", HTTP, MQTT),
+  network("embedded:io/socket/tcp", "tcp", IO),
+  network("embedded:io/socket/tcp/tls", "tls", HTTPS, MQTTS, "examples/io/tcp/tlssocket/manifest.json"),
+  network("embedded:network/http/client", "http-client", HTTP, HTTPS),
+  network("embedded:network/mqtt/client", "mqtt-client", MQTT, MQTTS),
+];
+
+/** One without a manifest is in every host. */
+export const SIMULATED_GLOBALS: readonly Simulated[] = [
+  device("device", "builtin", IO),
+  device("System", "system", IO),
+  device("trace", "trace"),
+];
+
+/** The C functions of the SDK's drivers that have stand-ins, as exports of these names in `NATIVES_FILE`. */
+export const SIMULATED_NATIVES: readonly string[] = [
+  "xs_bmp280_host_object_constructor",
+  "xs_bmp280_host_object_destructor",
+  "xs_bmp280_setCalibration",
+  "xs_bmp280_calculate",
+  "xs_bmp280_close",
+];
+
+export const NATIVES_FILE = "hosts/world/modules/natives";

@@ -1,0 +1,218 @@
+/**
+ * Answers "what is this import?" for every command and test runner, from the project's manifest. Files and npm
+ * packages are found by the caller's own means, in between the two questions here:
+ *
+ *     resolver.listed(name, importer) ?? fileOrPackage(name, importer) ?? resolver.unlisted(name, importer)
+ *
+ * It holds no state but what it has read, and `isStale` tells when that has changed.
+ */
+import { statSync } from "node:fs";
+import { dirname, posix } from "node:path";
+import { readSourceText } from "./source-text.js";
+import { builtFile } from "./package-files.js";
+import { type Simulated, SIMULATED_MODULES, SIMULATED_NATIVES } from "./catalogue.js";
+import { findUserManifest, type Manifest, mergeInto } from "./manifest-file.js";
+import { type MergedManifest, mergeManifests } from "./merged-manifest.js";
+import type { ListedModule } from "./module-table.js";
+import { howToGetSdk, installedSdk, IO_MANIFEST, isDependency, isSdkLibrary, pathWithin } from "./sdk-files.js";
+import { SDK_MODULES } from "./sdk-modules.js";
+
+export interface ResolverOptions {
+  /** Whether the SDK will build the firmware, and so supply its own modules and compile C. */
+  readonly isForBoard?: boolean;
+  /** As mcconfig's `-p` takes it. Default "esp32". */
+  readonly platform?: string;
+  /** `NAME=VALUE` settings, which go over the manifests' `config`. */
+  readonly config?: Readonly<Record<string, string>>;
+}
+
+export type Resolution =
+  /** JavaScript, TypeScript or JSON to load. */
+  | { readonly kind: "file"; readonly name: string; readonly file: string }
+  /** `file` is its model in the simulator. */
+  | { readonly kind: "simulated"; readonly name: string; readonly file: string }
+  /** The SDK builds it into the image, once the manifest `include`, if there is one, is added. */
+  | { readonly kind: "board"; readonly name: string; readonly include?: string }
+  | { readonly kind: "config"; readonly name: string }
+  /** `problem` follows the module's name in a sentence. It is not `isCertain` if a manifest could not be read. */
+  | { readonly kind: "missing"; readonly name: string; readonly problem: string; readonly isCertain: boolean };
+
+export const CONFIG_MODULE = "mc/config";
+
+/** What mcconfig adds to every `config` that lacks them. */
+const SCREEN_DEFAULTS = { format: "RGB565LE", rotation: 0 };
+const NATIVE = /(?:[\w)]\s*@|\b[nN]ative\()\s*["'](\w+)["']/g;
+const COMMENT = /\/\*[^]*?\*\/|(?<=^|\s)\/\/.*/gm;
+
+/** The SDK writes these in C. The globals of the same names serve where there is none. */
+const IN_JAVASCRIPT = new Map([
+  ["text/decoder", "text-decoder"],
+  ["text/encoder", "text-encoder"],
+  ["structuredClone", "structured-clone"],
+]);
+
+export const isRelative = (specifier: string): boolean => /^\.\.?(\/|$)/.test(specifier);
+
+/** The C functions that a module binds to, which only the SDK can build. */
+function nativesIn(file: string): string[] {
+  return file.endsWith(".json")
+    ? []
+    : [...readSourceText(file).replace(COMMENT, "").matchAll(NATIVE)].map(([, name]) => name);
+}
+
+export const hasNativeCode = (file: string): boolean => nativesIn(file).length > 0;
+
+const modifiedAt = (file: string): number | undefined => statSync(file, { throwIfNoEntry: false })?.mtimeMs;
+const simulatedAs = (name: string): Simulated | undefined => SIMULATED_MODULES.find((each) => each.name === name);
+
+export class Resolver {
+  readonly manifest: MergedManifest;
+  /** The values of `mc/config`. */
+  readonly config: Manifest;
+  private readonly sdk = installedSdk();
+  private readonly modules: Map<string, ListedModule>;
+  private readonly names = new Map<string, string>();
+  private readonly dates: (number | undefined)[];
+
+  /** For the project that `file` is in. */
+  static of(file: string, options?: ResolverOptions): Resolver {
+    return new Resolver(findUserManifest(file), options);
+  }
+
+  constructor(
+    readonly manifestFile: string | undefined,
+    readonly options: ResolverOptions = {},
+  ) {
+    this.manifest = mergeManifests(manifestFile, { platform: options.platform ?? "esp32", sdk: this.sdk });
+    this.dates = this.manifest.files.map(modifiedAt);
+    this.config = [this.manifest.config, options.config ?? {}].reduce(mergeInto, { ...SCREEN_DEFAULTS });
+    // A board makes these into the classes of its drivers.
+    delete this.config.screen;
+    delete this.config.touch;
+    const unread = this.manifest.unread.flatMap((manifest) =>
+      namesFrom(manifest).map((name) => [name, { manifest: `$(MODDABLE)/${manifest}` }] as const),
+    );
+    this.modules = new Map<string, ListedModule>([...this.manifest.modules, ...unread]);
+    for (const [name, { file }] of this.modules) if (file) this.names.set(file, name);
+  }
+
+  get isStale(): boolean {
+    return this.manifest.files.some((file, index) => modifiedAt(file) !== this.dates[index]);
+  }
+
+  /** What the manifest says, which hides a package of the same name, except from other packages. */
+  listed(specifier: string, importer?: string): Resolution | undefined {
+    if (isRelative(specifier)) return undefined;
+    const isFromPackage = importer !== undefined && isDependency(importer) && !this.names.has(importer);
+    return isFromPackage ? undefined : this.named(moduleName(specifier));
+  }
+
+  /** What is left for an import that no file or package answers to. */
+  unlisted(specifier: string, importer?: string): Resolution {
+    if (isRelative(specifier)) {
+      // XS takes a relative import from the importer's name, wherever its file is.
+      const from = importer === undefined ? undefined : this.names.get(importer);
+      const sibling = from && this.named(moduleName(posix.join(posix.dirname(from), specifier)));
+      return sibling || { kind: "missing", name: specifier, problem: "is not there. Check the path.", isCertain: true };
+    }
+    const name = moduleName(specifier);
+    const listed = this.named(name);
+    if (listed) return listed;
+    const simulated = simulatedAs(name);
+    if (this.options.isForBoard) {
+      const isIO = name.startsWith("embedded:io/") && SDK_MODULES.get(IO_MANIFEST)!.includes(name);
+      const include = simulated?.manifests[0] ?? (isIO ? IO_MANIFEST : undefined);
+      if (include) return { kind: "board", name, include };
+    }
+    return simulated ? { kind: "simulated", name, file: builtFile(simulated.file) } : this.missing(name);
+  }
+
+  /** The name that the manifest gives a file. */
+  nameOf(file: string): string | undefined {
+    return this.names.get(file);
+  }
+
+  /** One of the manifest's modules, to stand for an importer of which only the folder is known. */
+  listedFileIn(folder: string): string | undefined {
+    return [...this.names.keys()].find((file) => dirname(file) === folder);
+  }
+
+  isPreloaded(name: string): boolean {
+    return this.manifest.preload.some((each) =>
+      each.endsWith("*") ? name.startsWith(each.slice(0, -1)) : each === name,
+    );
+  }
+
+  /** Whether a file is one of the project's own modules. */
+  isOwn(file: string): boolean {
+    return this.names.has(file) && !this.isInSdk(file);
+  }
+
+  /** Whether the SDK has the file, so that a build need not bring it. */
+  isInSdk(file: string): boolean {
+    if (!this.sdk || pathWithin(this.sdk, file) === undefined) return false;
+    const { manifest } = this.modules.get(this.names.get(file) ?? "") ?? {};
+    return isSdkLibrary(file, this.sdk) || (manifest !== undefined && !this.manifest.files.includes(manifest));
+  }
+
+  private named(name: string): Resolution | undefined {
+    if (name === CONFIG_MODULE) return { kind: this.options.isForBoard ? "board" : "config", name };
+    const { file, manifest } = this.modules.get(name) ?? {};
+    if (!manifest) return undefined;
+    const isOwn = file !== undefined && !this.isInSdk(file);
+    if (this.options.isForBoard) return isOwn ? { kind: "file", name, file } : { kind: "board", name };
+    const simulated = simulatedAs(name);
+    const isPortable = file !== undefined && nativesIn(file).every((each) => SIMULATED_NATIVES.includes(each));
+    if (simulated && !(isOwn && isPortable)) return { kind: "simulated", name, file: builtFile(simulated.file) };
+    if (isPortable) return { kind: "file", name, file };
+    const twin = IN_JAVASCRIPT.get(name);
+    if (twin) return { kind: "file", name, file: builtFile(`ports/globals/modules/${twin}`) };
+
+    const standIn = "Pass the firmware a stand-in, or mock it in a test.";
+    const problem = file
+      ? `is written in C (${file}), and is not simulated. ${standIn}`
+      : this.manifest.unread.length > 0
+        ? `comes from the Moddable SDK, and is not simulated. ${howToGetSdk()}`
+        : `is generated by mcconfig (${manifest}), and is not simulated. ${standIn}`;
+    return { kind: "missing", name, problem, isCertain: true };
+  }
+
+  private missing(name: string): Resolution {
+    const { unread, hasUnlisted } = this.manifest;
+    const unknown = unread.filter((manifest) => namesFrom(manifest).length === 0);
+    const isCertain = !hasUnlisted && unknown.length === 0;
+    const where = this.manifestFile ?? "a manifest.json beside the firmware";
+    const supplier = manifestFor(name);
+    const remedy = supplier
+      ? `Add "$(MODDABLE)/${supplier}" to "include" in ${where}.`
+      : /^(node|embedded):/.test(name)
+        ? `Check the name, and include the manifest that supplies it in ${where}.`
+        : `Install it with npm, or add it to "modules" in ${where}.`;
+    const needsSdk = unread.length > 0 && (!isCertain || (supplier && !this.options.isForBoard));
+    const problem = name.startsWith("node:")
+      ? "is a module of Node's, which a board does not have."
+      : `is neither installed nor in ${isCertain ? "the manifest" : "a manifest that could be read"}. ${remedy}`;
+    return { kind: "missing", name, problem: needsSdk ? `${problem} ${howToGetSdk()}` : problem, isCertain };
+  }
+}
+
+export function isSdkModule(name: string): boolean {
+  return name.startsWith("embedded:") || manifestFor(name) !== undefined;
+}
+
+/** XS ignores this prefix and these extensions. */
+function moduleName(specifier: string): string {
+  return specifier.replace(/^moddable:|\.m?js$/g, "");
+}
+
+/** What one of the SDK's manifests is known to supply, without reading it. */
+function namesFrom(manifest: string): string[] {
+  const simulated = SIMULATED_MODULES.filter(({ manifests }) => manifests.includes(manifest));
+  return [...(SDK_MODULES.get(manifest) ?? []), ...simulated.map(({ name }) => name)];
+}
+
+/** Of the SDK's manifests that supply a module, the one that brings the least else. */
+function manifestFor(name: string): string | undefined {
+  const suppliers = [...SDK_MODULES].filter(([, names]) => names.includes(name));
+  return suppliers.sort(([a, first], [b, second]) => first.length - second.length || a.length - b.length)[0]?.[0];
+}

@@ -1,0 +1,38 @@
+/** The modules that a board preloads so that its firmware finds the simulated ones under their own names. */
+import { readFileSync } from "node:fs";
+import type { PowerPort } from "../../../../src/core/power-port.js";
+import { builtFile } from "../../../project/package-files.js";
+
+export interface SimulatedExports {
+  /** Each module's exports, by the name that firmware imports. */
+  readonly modules: Readonly<Record<string, object>>;
+  readonly globals: Readonly<Record<string, unknown>>;
+}
+
+const GLOBALS = "xs-rtos:globals";
+
+/** The `PowerPort`, which ports/emulated/run-firmware.ts asks for. */
+const POWER = "xs-rtos:power";
+
+const importOf = (name: string): string => `const exports = native("xs_channel_import")(${JSON.stringify(name)});`;
+
+function moduleSource(name: string, exports: object): string {
+  const lines = Object.keys(exports).map(
+    (key, index) => `const _${index} = exports.${key}; export { _${index} as ${key} };`,
+  );
+  return [importOf(name), ...lines].join("\n");
+}
+
+/** The name and source of each, in the order of evaluating. */
+export function suppliedSources({ modules }: SimulatedExports): Map<string, string> {
+  return new Map([
+    ["xs-rtos:built-ins", readFileSync(builtFile("ports/emulated/newer-built-ins"), "utf8")],
+    [GLOBALS, `${importOf(GLOBALS)} Object.assign(globalThis, exports);`],
+    ...Object.entries(modules).map(([name, exports]) => [name, moduleSource(name, exports)] as const),
+  ]);
+}
+
+/** What one of those sources asks the host for. */
+export function suppliedExports({ modules, globals }: SimulatedExports, power: PowerPort, name: string): object {
+  return { ...(name === GLOBALS ? globals : name === POWER ? power : modules[name]) };
+}

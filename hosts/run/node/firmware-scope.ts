@@ -1,0 +1,45 @@
+/** The globals that a firmware file sees in the simulator, where they differ from Node's. */
+import { atob, btoa } from "../../../ports/globals/base64.js";
+import { structuredClone } from "../../../ports/globals/structured-clone.js";
+import { TextDecoder, TextEncoder } from "../../../ports/globals/text.js";
+import { ABSENT } from "../../compile/globals.js";
+import { VIRTUAL_GLOBALS } from "./virtual-globals.js";
+
+export interface FirmwareScope {
+  /** To put between the firmware's code and Node's globals. */
+  readonly variables: object;
+  /** Forgets what the last run assigned. */
+  reset(): void;
+}
+
+/** Node's own do all that these do, so they are needed only to refuse what a board would. */
+const BOARD_GLOBALS = { atob, btoa, structuredClone, TextDecoder, TextEncoder };
+
+/** The bundle's own parameters. */
+const NOT_HIDDEN = ["require", "exports"];
+
+/** With a target, what a board lacks is hidden too. Undefined if the firmware names none of these, as most do. */
+export function firmwareScope(named: ReadonlySet<string>, hasTarget: boolean): FirmwareScope | undefined {
+  const initial = Object.entries({ ...VIRTUAL_GLOBALS, ...(hasTarget && BOARD_GLOBALS) });
+  const hidden = hasTarget ? [...ABSENT.keys()].filter((name) => !NOT_HIDDEN.includes(name)) : [];
+  const names = new Set<PropertyKey>([...initial.map(([name]) => name), ...hidden]);
+  if (![...named].some((name) => names.has(name) || (hasTarget && name === "globalThis"))) return undefined;
+
+  let values = new Map<PropertyKey, unknown>();
+  const view: object = new Proxy(globalThis, {
+    get: (real, key) => (key === "globalThis" ? view : names.has(key) ? values.get(key) : Reflect.get(real, key)),
+    set: (real, key, value) => (names.has(key) ? !!values.set(key, value) : Reflect.set(real, key, value)),
+    has: (real, key) => (names.has(key) ? values.has(key) : key in real),
+  });
+  const variables = Object.assign(Object.create(null), { globalThis: view });
+  for (const name of names) {
+    Object.defineProperty(variables, name, {
+      get() {
+        if (values.has(name)) return values.get(name);
+        throw new ReferenceError(`A board has no ${String(name)}. ${ABSENT.get(String(name))}`);
+      },
+      set: (value) => values.set(name, value),
+    });
+  }
+  return { variables, reset: () => void (values = new Map(initial)) };
+}

@@ -1,0 +1,89 @@
+/** Runs a firmware on the virtual board, from each boot until the chip sleeps, is reset or loses its power. */
+import { promiseHooks } from "node:v8";
+import { watchInputs } from "../../../ports/common/deadlock.js";
+import type { VirtualBoard } from "../../../ports/virtual/virtual-board.js";
+import { suspendObservers } from "../../../src/core/observer.js";
+import { setPower } from "../../../src/core/power-port.js";
+import { resetSettings } from "../../../src/core/settings.js";
+import { start, stop } from "../../../src/core/start.js";
+import type { SimulatedDevices } from "../../world/devices/devices.js";
+import type { Processor } from "../../world/devices/power.js";
+import { POWER_LOSS } from "../../world/power-loss.js";
+
+export class VirtualProcessor implements Processor {
+  /** Whether the firmware's code may be on the stack. */
+  isBusy = false;
+  private inputs: { areOpen(): boolean } | undefined;
+  /** Set from a halt until the kernel has been stopped, while what is left of the boot may still be unwinding. */
+  private finishHalt: (() => void) | undefined;
+  private readonly board: VirtualBoard;
+
+  /** `load` evaluates the firmware's modules, and gives its `main`. */
+  constructor(
+    private readonly devices: SimulatedDevices,
+    private readonly load: () => () => unknown,
+  ) {
+    this.board = devices.wiring.board;
+    devices.power.processor = this;
+  }
+
+  /** Whether a pin or a channel could interrupt. */
+  get hasOpenInputs(): boolean {
+    return this.inputs?.areOpen() ?? false;
+  }
+
+  /** Whether a fault is only the end of the boot, as the firmware's code sees it. */
+  isPowerLoss(error: unknown, origin: string): boolean {
+    return error === POWER_LOSS || (this.finishHalt !== undefined && origin !== "a device script");
+  }
+
+  boot(): void {
+    this.settle();
+    const { board, devices, isBusy } = this;
+    if (board.isHalted) board.restart();
+    const { interrupts } = (this.inputs = watchInputs(board.port.interrupts));
+    setPower(devices.power.port);
+    devices.powerOn();
+    this.isBusy = true;
+    try {
+      const main = this.load();
+      if (!board.isHalted) start({ ...board.port, interrupts }, main);
+    } catch (error) {
+      if (!board.isHalted) throw error;
+    } finally {
+      this.isBusy = isBusy;
+    }
+  }
+
+  halt(): void {
+    this.board.halt(POWER_LOSS);
+    const resumeObservers = suspendObservers();
+    // The firmware's hooks must not hear of the unwinding.
+    resetSettings();
+    const stopHandling = handleEveryRejection();
+    this.finishHalt = () => {
+      stopHandling();
+      stop();
+      resumeObservers();
+    };
+    if (!this.isBusy) this.settle();
+  }
+
+  unwind(): never {
+    throw POWER_LOSS;
+  }
+
+  /** Call when no code of the firmware's is on the stack, and its promise jobs have run. */
+  settle(): void {
+    this.finishHalt?.();
+    this.finishHalt = undefined;
+  }
+}
+
+/** An async function that the halt unwinds rejects its promise, which Node and jest would take for a failure. */
+function handleEveryRejection(): () => void {
+  const ours = new WeakSet<Promise<unknown>>();
+  return promiseHooks.onSettled((promise) => {
+    if (!ours.has(promise)) ours.add(promise.catch(() => {}));
+  }) as () => void;
+}

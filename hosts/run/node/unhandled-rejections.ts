@@ -1,0 +1,83 @@
+/**
+ * Judges unhandled rejections as XS does. Node objects at once, but a task may come for the promise at any time, so XS
+ * objects only when it has been collected and none can.
+ */
+import { setImmediate } from "node:timers/promises";
+import { setFlagsFromString } from "node:v8";
+import { runInNewContext } from "node:vm";
+import type { VirtualBoard } from "../../../ports/virtual/virtual-board.js";
+import { show } from "../../../src/core/host.js";
+
+/** The firmware's ms until the first collection. Most rejections are caught sooner, and a collection is slow. */
+const FIRST_WAIT = 1000;
+
+interface Rejection {
+  readonly promise: WeakRef<object>;
+  readonly error: unknown;
+  readonly time: number;
+}
+
+let collectGarbage: (() => void) | undefined;
+
+export class UnhandledRejections {
+  private readonly unhandled = new Set<Rejection>();
+  private readonly byPromise = new WeakMap<object, Rejection>();
+  private nextLook = Infinity;
+
+  constructor(private readonly board: VirtualBoard) {
+    process.on("unhandledRejection", this.add).on("rejectionHandled", this.remove);
+  }
+
+  /** Whether it is time for `reportLost`. */
+  get areDue(): boolean {
+    return this.board.time >= this.nextLook;
+  }
+
+  /** Each rejection whose promise nothing can reach is a fault. The rest get as long again as they have had. */
+  async reportLost(): Promise<void> {
+    if (this.unhandled.size === 0) return;
+    // A weak reference holds on to its target until the end of the job that made it or read it.
+    await setImmediate();
+    if (!collectGarbage) {
+      setFlagsFromString("--expose-gc");
+      collectGarbage = runInNewContext("gc") as () => void;
+    }
+    collectGarbage();
+    this.nextLook = Infinity;
+    for (const rejection of this.unhandled) {
+      if (rejection.promise.deref()) {
+        this.nextLook = Math.min(
+          this.nextLook,
+          Math.max(this.board.time + FIRST_WAIT, 2 * this.board.time - rejection.time),
+        );
+      } else {
+        this.unhandled.delete(rejection);
+        this.board.port.fault(rejection.error, "a promise");
+      }
+    }
+  }
+
+  /** One that could still be caught is no fault, but the user should hear of it. */
+  async reportAtEnd(): Promise<void> {
+    await this.reportLost();
+    for (const { error } of this.unhandled) {
+      this.board.port.warn(`A promise was rejected, and nothing had handled it when the run ended: ${show(error)}`);
+    }
+  }
+
+  close(): void {
+    process.off("unhandledRejection", this.add).off("rejectionHandled", this.remove);
+  }
+
+  private readonly add = (error: unknown, promise: Promise<unknown>): void => {
+    const rejection = { promise: new WeakRef(promise), error, time: this.board.time };
+    this.unhandled.add(rejection);
+    this.byPromise.set(promise, rejection);
+    this.nextLook = Math.min(this.nextLook, rejection.time + FIRST_WAIT);
+  };
+
+  private readonly remove = (promise: Promise<unknown>): void => {
+    this.unhandled.delete(this.byPromise.get(promise)!);
+    if (this.unhandled.size === 0) this.nextLook = Infinity;
+  };
+}

@@ -1,0 +1,9 @@
+/** The globals that reach the log or the clock, as a board has them, but on the simulation's. */
+import { console } from "../../../ports/globals/console.js";
+import { timersOn } from "../../../ports/globals/timers.js";
+import { polledDevices } from "../../world/devices/current.js";
+import Timer from "../../world/modules/timer.js";
+
+const now = (): number => polledDevices()?.wiring.board.time ?? 0;
+
+export const VIRTUAL_GLOBALS = { console, performance: Object.freeze({ now }), ...timersOn(Timer) };

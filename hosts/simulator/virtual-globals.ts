@@ -1,9 +1,0 @@
-/** The globals that reach the log or the clock, as a board has them, but on the simulation's. */
-import { console } from "../../ports/globals/console.js";
-import { timersOn } from "../../ports/globals/timers.js";
-import { polledDevices } from "./devices/modules/current.js";
-import Timer from "./devices/modules/timer.js";
-
-const now = (): number => polledDevices()?.wiring.board.time ?? 0;
-
-export const VIRTUAL_GLOBALS = { console, performance: Object.freeze({ now }), ...timersOn(Timer) };

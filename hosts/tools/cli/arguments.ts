@@ -1,0 +1,35 @@
+import { InvalidArgumentError, Option } from "commander";
+import { formatRoughly, parseDuration } from "../../project/durations.js";
+
+/** A parser for commander. `Number` alone would take an empty value as 0. */
+export function numberFrom(
+  min: number,
+  max: number,
+  kind: "number" | "whole number" = "number",
+): (text: string) => number {
+  return (text) => {
+    const value = text.trim() === "" ? NaN : Number(text);
+    if (value >= min && value <= max && (kind === "number" || Number.isInteger(value))) return value;
+    throw new InvalidArgumentError(`Give a ${kind} from ${min} to ${max}.`);
+  };
+}
+
+/** Over a century, and still exact to a microsecond. */
+const LONGEST_TIME = 2 ** 42;
+
+/** A parser for commander, which gives ms. */
+export function timeUpTo(max = LONGEST_TIME): (text: string) => number {
+  return (text) => {
+    const ms = parseDuration(text);
+    if (ms >= 0 && ms <= max) return ms;
+    throw new InvalidArgumentError(
+      Number.isNaN(ms)
+        ? "Give a time such as 250ms, 10s, 5min, 1.5h or 30d. A number alone is in ms."
+        : `Give a time from 0 to ${formatRoughly(max)}.`,
+    );
+  };
+}
+
+export function generatorsOption(): Option {
+  return new Option("--generators", "on a board, run tasks as generators in place of fibers, as the simulator does");
+}

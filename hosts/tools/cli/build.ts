@@ -1,0 +1,89 @@
+import { resolve } from "node:path";
+import { type Command, InvalidArgumentError, Option } from "commander";
+import type { BuildOptions } from "../moddable/build-firmware.js";
+import { explainFileError } from "../moddable/output-folder.js";
+import { parseTarget, type Target, TARGET_CHOICES } from "../moddable/target.js";
+import { projectTarget } from "../../project/targets/project-target.js";
+import { UserError } from "../../project/user-error.js";
+import { generatorsOption } from "./arguments.js";
+import { printNote } from "./output.js";
+
+export const FIRMWARE_ARGUMENT = "the firmware: a .ts or .js file whose default export is main";
+
+/** A parser for commander. */
+export function targetFrom(text: string): Target {
+  try {
+    return parseTarget(text);
+  } catch (error) {
+    throw new InvalidArgumentError((error as Error).message);
+  }
+}
+
+export function targetOption(): Option {
+  const description = `${TARGET_CHOICES} (default: the project's, from its package.json)`;
+  return new Option("--target <target>", description).argParser(targetFrom);
+}
+
+export const typeCheckOption = (): Option => new Option("--no-type-check", "build despite type errors");
+
+export function defaultTarget(firmware: string): Target {
+  const recorded = projectTarget(firmware);
+  if (!recorded || recorded.name === "none") {
+    const remedy = 'Give --target, or put "xs-rtos": { "target": "esp32/esp32c3" } in package.json.';
+    throw new UserError(`There is no target to build for. ${remedy} The choices are ${TARGET_CHOICES}.`);
+  }
+  try {
+    return parseTarget(recorded.name);
+  } catch (error) {
+    throw new UserError(
+      `${recorded.file}: there is no target ${JSON.stringify(recorded.name)}. ${(error as Error).message}`,
+    );
+  }
+}
+
+/** Returns false if the board is certain to lack a module, and so could not start the firmware. */
+export async function buildAndReport(
+  file: string,
+  target: Target,
+  folder: string,
+  options: BuildOptions,
+): Promise<boolean> {
+  const { buildFirmware } = await import("../moddable/build-firmware.js");
+  const { describeMissing } = await import("../../link/imports-plugin.js");
+  const { userManifest, missing, warnings } = await buildFirmware(file, target, folder, options).catch(
+    explainFileError,
+  );
+  if (userManifest) printNote(`Using the settings in ${userManifest}`);
+  for (const warning of [...warnings, ...missing.map((each) => describeMissing(each, "warning"))]) printNote(warning);
+  const canStart = !missing.some(({ isCertain }) => isCertain);
+  if (!canStart) printNote("The board will not find what is missing, so this firmware cannot start.");
+  return canStart;
+}
+
+export function addBuildCommand(program: Command): void {
+  program
+    .command("build")
+    .description("write a folder that Moddable's mcconfig builds; needs no SDK")
+    .argument("<file>", FIRMWARE_ARGUMENT)
+    .showHelpAfterError()
+    .addOption(targetOption())
+    .option("--out <folder>", "where to write", "build")
+    .addOption(generatorsOption())
+    .addOption(typeCheckOption())
+    .action(
+      async (
+        file: string,
+        { target = defaultTarget(file), out, ...options }: BuildOptions & { target?: Target; out: string },
+      ) => {
+        const folder = resolve(out);
+        await buildAndReport(file, target, folder, options);
+        printNote(`Wrote ${folder}. To flash it, run there: mcconfig -m -p ${target.platform}`);
+        const { makeCanRead } = await import("../moddable/user-manifest.js");
+        if (!makeCanRead(folder)) {
+          printNote(
+            "The SDK's makefiles cannot read that path, so first copy the folder to a plainer one, or use xs-rtos flash.",
+          );
+        }
+      },
+    );
+}

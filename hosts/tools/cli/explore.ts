@@ -1,0 +1,58 @@
+import { type Command, Option } from "commander";
+import { formatDuration } from "../../project/durations.js";
+import { BOUNDS, type Bounds, DEFAULT_RUNS, MAX_SEED } from "../../inspect/explorer/variation.js";
+import { numberFrom, timeUpTo } from "./arguments.js";
+import {
+  type BoardChoice,
+  chooseBoard,
+  settingsArgument,
+  simulatedTargetOption,
+  type Unchosen,
+} from "./board-choice.js";
+
+export interface ExploreCommandOptions extends Bounds, BoardChoice {
+  runs: number;
+  for: number;
+  firstSeed: number;
+  devices?: string;
+  typeCheck: boolean;
+}
+
+const DEFAULT_DURATION = 10_000;
+
+function timeOption(flag: string, description: string, { usual, max }: { usual: number; max?: number }): Option {
+  return new Option(`${flag} <time>`, description).argParser(timeUpTo(max)).default(usual, formatDuration(usual));
+}
+
+export function addExploreCommand(program: Command): void {
+  const { maxStall, maxJitter, maxSlowdown } = BOUNDS;
+  program
+    .command("explore")
+    .description("look for races: run a firmware many times, with the timing that varies on a real chip")
+    .argument("<file>", "the firmware: a .ts or .js file whose default export is main")
+    .addArgument(settingsArgument())
+    .addOption(simulatedTargetOption())
+    .option("--runs <count>", "how many seeds to try", numberFrom(1, MAX_SEED, "whole number"), DEFAULT_RUNS)
+    .addOption(timeOption("--for", "stop each run after this much of the firmware's time", { usual: DEFAULT_DURATION }))
+    .option("--devices <file>", "a script for the simulated devices, as for xs-rtos run")
+    .option(
+      "--first-seed <seed>",
+      "where the seeds start, so that CI jobs can take a range each",
+      numberFrom(0, MAX_SEED, "whole number"),
+      1,
+    )
+    .addOption(timeOption("--max-stall", "the longest stall by the collector or the event loop", maxStall))
+    .addOption(timeOption("--max-jitter", "how late an interrupt or a callback may come", maxJitter))
+    .option(
+      "--max-slowdown <factor>",
+      "how many times dearer or cheaper a task's steps may be",
+      numberFrom(maxSlowdown.min, maxSlowdown.max),
+      maxSlowdown.usual,
+    )
+    .option("--no-type-check", "run despite type errors")
+    .action(async (file: string, settings: string[], given: Unchosen<ExploreCommandOptions>) => {
+      const options = { ...given, ...chooseBoard(file, given.target, settings) };
+      // Imported late, so that --help does not wait for TypeScript to load.
+      process.exitCode = await (await import("./explore-in-node.js")).exploreFile(file, options);
+    });
+}

@@ -1,0 +1,56 @@
+import type { VirtualBoard } from "../../../ports/virtual/virtual-board.js";
+import { VariedTiming } from "../../inspect/explorer/varied-timing.js";
+import { requireDevices } from "../../world/devices/current.js";
+import { FirmwareFault } from "../../world/firmware-fault.js";
+import { loadFirmware } from "../../run/node/firmware.js";
+import { connectSimulator } from "../../world/network/real-internet.js";
+import { hasRealWork, runFirmware } from "../../run/node/run-firmware.js";
+import { listen } from "../../inspect/timeline/recording.js";
+import { exitOnCtrlC } from "./ctrl-c.js";
+import { reportEnergyAtExit } from "./energy-report.js";
+import { printLog, printNote } from "./output.js";
+import { RunReport } from "./run-report.js";
+import type { RunOptions } from "./run-once.js";
+
+/** Returns the exit code. */
+export async function runInNode(file: string, options: RunOptions): Promise<number> {
+  const runReport = new RunReport(file, options);
+  const choice = { target: options.target, config: options.config };
+  const firmware = await loadFirmware({ ...choice, file, devices: options.devices, typeCheck: options.typeCheck });
+  Error.stackTraceLimit = 50;
+  await exitOnCtrlC();
+  const { replay } = options;
+  const prepare = (board: VirtualBoard): void => {
+    if (replay) new VariedTiming(board, replay.variation);
+    if (options.realNetwork) connectSimulator(requireDevices("--real-network"));
+    listen(board, runReport.add);
+    runReport.reportAtExit(() => board.time);
+  };
+  try {
+    const simulation = await runFirmware(firmware, {
+      limit: options.for ?? replay?.duration,
+      onLog: printLog,
+      warn: printNote,
+      prepare,
+      devices: choice,
+      energy: { battery: options.battery, currents: options.current },
+    });
+    reportEnergyAtExit(options, () => simulation.energy);
+    const deadlock = simulation.deadlock;
+    const report = deadlock ?? simulation.standstill()?.text;
+    if (report) printNote(report);
+    if (replay && !deadlock) printNote("The replay did not fail. If the firmware has changed, explore it again.");
+    return deadlock ? 1 : 0;
+  } catch (error) {
+    if (!(error instanceof FirmwareFault)) throw error;
+    printNote(error.stack!);
+    return 1;
+  } finally {
+    exitDespiteRealWork();
+  }
+}
+
+/** A real timer or socket that the firmware left open must not keep the command alive. */
+export function exitDespiteRealWork(): void {
+  if (hasRealWork()) setImmediate(() => process.stdout.write("", () => process.stderr.write("", () => process.exit())));
+}

@@ -1,0 +1,64 @@
+/** The table and the trace that end `xs-rtos run`, on every host. */
+import { basename, dirname, resolve } from "node:path";
+import type { TapEvent } from "../../../ports/common/tap.js";
+import { formatDuration } from "../../project/durations.js";
+import { Statistics } from "../../inspect/timeline/statistics.js";
+import { formatSummary } from "../../inspect/timeline/summary.js";
+import { Timeline } from "../../inspect/timeline/timeline.js";
+import { checkTracePath, writeTrace } from "../../inspect/timeline/trace-file.js";
+import { UserError } from "../../project/user-error.js";
+import { printNote } from "./output.js";
+import { showProgress } from "./progress.js";
+
+interface ReportOptions {
+  readonly on: string;
+  readonly for?: number;
+  readonly trace?: string;
+}
+
+export class RunReport {
+  private readonly statistics = new Statistics(0);
+  private readonly timeline: Timeline | undefined;
+
+  /** Refuses a trace that could not be written. */
+  constructor(
+    private readonly file: string,
+    private readonly options: ReportOptions,
+  ) {
+    if (options.trace === undefined) return;
+    checkTracePath(options.trace);
+    this.timeline = new Timeline(0);
+  }
+
+  readonly add = (time: number, event: TapEvent): void => {
+    this.statistics.add(time, event);
+    this.timeline?.add(time, event);
+  };
+
+  /**
+   * Reports when the process exits, so that the report comes last however the run ends. Until then it shows
+   * progress. `clock` gives the time that the run has reached.
+   */
+  reportAtExit(clock: () => number): void {
+    showProgress(clock, this.options.for);
+    process.once("exit", () => {
+      const end = clock();
+      printNote(`\n${formatDuration(end)} on ${this.options.on}\n${formatSummary(this.statistics.totals(end))}`);
+      if (this.timeline) this.saveTrace(this.timeline, end);
+    });
+  }
+
+  private saveTrace(timeline: Timeline, end: number): void {
+    const path = this.options.trace!;
+    const folder = basename(dirname(resolve(this.file)));
+    const trace = timeline.trace(end, `${folder}/${basename(this.file)} on ${this.options.on}`);
+    try {
+      writeTrace(path, trace);
+      printNote(`\nWrote the trace to ${path}${trace.cut ? `\n${trace.cut}` : ""}`);
+    } catch (error) {
+      if (!(error instanceof UserError)) throw error;
+      printNote(error.message);
+      process.exitCode ||= 1;
+    }
+  }
+}

@@ -1,0 +1,69 @@
+import { type Command, Option } from "commander";
+import { BOARD_NAMES } from "../../run/emulator/index.js";
+import { decodeToken } from "../../inspect/explorer/token.js";
+import { UserError } from "../../project/user-error.js";
+import { generatorsOption, numberFrom, timeUpTo } from "./arguments.js";
+import { settingsArgument, simulatedTargetOption } from "./board-choice.js";
+import { addCurrent } from "./energy-report.js";
+import { runOnce, type RunRequest } from "./run-once.js";
+
+export function addRunCommand(program: Command): void {
+  program
+    .command("run")
+    .description("compile a firmware and run it; standard output carries only its log")
+    .argument("<file>", "the firmware: a .ts or .js file whose default export is main")
+    .addArgument(settingsArgument())
+    .addOption(
+      new Option("--on <host>", "the simulator, or an emulated board")
+        .choices(["node", ...BOARD_NAMES])
+        .default("node"),
+    )
+    .addOption(simulatedTargetOption())
+    .option(
+      "--for <time>",
+      "stop after this much of the firmware's time, such as 250ms, 10s, 5min, 2h or 30d",
+      timeUpTo(),
+    )
+    .option("--trace <file>", "write a timeline: a page if the name ends in .html, or .json for Perfetto")
+    .option(
+      "--battery <mAh>",
+      "estimate the life of a battery of this capacity; needs a target",
+      numberFrom(0.001, 1e9),
+    )
+    .option("--current <name=mA>", "for the estimate, in place of the target's, as in board=0.02", addCurrent)
+    .option("--devices <file>", "a script for the simulated devices: its default export is given them before main runs")
+    .addOption(
+      new Option(
+        "--real-network",
+        "connect the firmware to real servers, in real time, in place of scripted ones",
+      ).conflicts("replay"),
+    )
+    .option(
+      "--replay <token>",
+      "repeat a run that xs-rtos explore reported, with its timing and its length",
+      decodeToken,
+    )
+    .option(
+      "--heap <bytes>",
+      "an emulated board's XS heap, in place of the target's and the manifest's",
+      numberFrom(1, 2 ** 31, "whole number"),
+    )
+    .option(
+      "--stack <slots>",
+      "an emulated board's XS stack, in place of the target's and the manifest's",
+      numberFrom(1, 2 ** 31, "whole number"),
+    )
+    .addOption(generatorsOption())
+    .option("--no-type-check", "run despite type errors")
+    .option("--watch", "run again whenever a file that went in changes")
+    .action(
+      async (file: string, settings: string[], { watch, ...flags }: RunRequest["flags"] & { watch?: boolean }) => {
+        if (flags.on === "node" && (flags.heap ?? flags.stack))
+          throw new UserError("--heap and --stack need an emulated board. Add --on lx106.");
+        if (flags.on !== "node" && flags.replay)
+          throw new UserError("--replay sets the simulator's timing, so it cannot run on a board. Leave out --on.");
+        if (watch) (await import("./watch/watch.js")).startWatching({ file, settings, flags });
+        else await runOnce({ file, settings, flags });
+      },
+    );
+}

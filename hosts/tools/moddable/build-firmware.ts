@@ -1,0 +1,118 @@
+/** Turns a firmware into a folder that mcconfig builds with no help from xs-rtos, on this computer or another. */
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { bundle } from "../../link/bundle.js";
+import type { MissingImport } from "../../link/imports-plugin.js";
+import { installersFor } from "../../link/xs-plugin.js";
+import { builtFile, PACKAGE_ROOT } from "../../project/package-files.js";
+import type { Manifest } from "../../project/manifest-file.js";
+import { BASE_MANIFEST } from "../../project/sdk-files.js";
+import { SDK_MODULES } from "../../project/sdk-modules.js";
+import { findTarget } from "../../project/targets/index.js";
+import { certainIncludes } from "./includes.js";
+import { withLineDirectives } from "./line-directives.js";
+import { type Files, writeOutput } from "./output-folder.js";
+import { ownModules } from "./own-modules.js";
+import { POWER_PORT, usesPower } from "./power-port.js";
+import { sealKernel, unsealFirmware } from "./seal.js";
+import type { Chip, Target } from "./target.js";
+import { relocateManifest } from "./user-manifest.js";
+
+/** The SDK's IO manifest needs these C files, but leaves them to a board's, so without a board it does not compile. */
+const ESP8266_GPIO = "$(MODDABLE)/modules/pins/digital/esp/modGPIO";
+const MAIN = "xs-rtos/main";
+const KERNEL = "xs-rtos/kernel";
+
+export interface BuildOptions {
+  /** Leaves task code as generators on a chip that could run it on fibers. */
+  readonly generators?: boolean;
+  /** Whether type errors stop the build. Default true. */
+  readonly typeCheck?: boolean;
+}
+
+export interface Built {
+  readonly userManifest?: string;
+  /** The imports that the board will not find. */
+  readonly missing: readonly MissingImport[];
+  readonly warnings: readonly string[];
+}
+
+/** The quoted path of the module whose `start` suits the target. */
+export function startModule(isNative: boolean): string {
+  return JSON.stringify(builtFile(`ports/moddable/${isNative ? "native" : "timer"}-start`));
+}
+
+const inSdk = (path: string): string => `$(MODDABLE)/${path}`;
+const json = (value: unknown): string => `${JSON.stringify(value, null, 2)}\n`;
+
+function addNativePort(files: Files, chip: Chip): Manifest {
+  for (const folder of [chip, "common", "moddable"]) {
+    const source = join(PACKAGE_ROOT, "ports", folder);
+    for (const name of readdirSync(source).filter(
+      (each) => /\.([ch]|js)$/.test(each) || (folder === chip && each === "manifest.json"),
+    )) {
+      files.set(`xs-rtos/${folder}/${name}`, readFileSync(join(source, name)));
+    }
+  }
+  return { include: `./${chip}/manifest.json`, modules: chip === "esp8266" ? { "*": ESP8266_GPIO } : undefined };
+}
+
+function kernelManifest(files: Files, { chip, platform }: Target): Manifest {
+  const wrongPlatform = { error: `This folder was built for ${chip}. Run xs-rtos build again with another --target.` };
+  return {
+    modules: { [KERNEL]: "./kernel.js" },
+    preload: [KERNEL],
+    creation: findTarget(platform)?.creation,
+    platforms: chip && { [platform.split("/")[0]]: addNativePort(files, chip), "...": wrongPlatform },
+  };
+}
+
+export async function buildFirmware(
+  file: string,
+  target: Target,
+  folder: string,
+  options: BuildOptions = {},
+): Promise<Built> {
+  const entry = `
+    import main from "firmware";
+    import { due } from "xs-rtos/runtime";
+    import { start } from ${startModule(target.chip !== undefined)};
+    export default () => start(main, () => due);`;
+  const fibers = target.chip !== undefined && !options.generators;
+  const bundleWith = (imports: string) =>
+    bundle({ file, entry: imports + entry, fibers, typeCheck: options.typeCheck, target, isForBoard: true });
+  const contents = await bundleWith("");
+  const own = ownModules(contents);
+  const installers = (target.chip && usesPower(contents) ? POWER_PORT : "") + installersFor(own.loaded);
+  const { kernel, firmware } = installers ? await bundleWith(installers) : contents;
+
+  const userManifest = contents.resolver.manifestFile;
+  const { manifest, files }: { manifest: Manifest; files: Files } = userManifest
+    ? relocateManifest(userManifest, own.onlyBundled, target.platform)
+    : { manifest: {}, files: new Map() };
+  const added = certainIncludes(contents, own);
+  const supplied = added.flatMap((each) => SDK_MODULES.get(each) ?? []);
+  const missing = [...contents.missing, ...own.missing].filter(({ name }) => !supplied.includes(name));
+
+  files.set("xs-rtos/kernel.js", withLineDirectives(sealKernel(kernel.code).code, kernel.map));
+  files.set("xs-rtos/manifest.json", json(kernelManifest(files, target)));
+  files.set("main.js", withLineDirectives(unsealFirmware(firmware.code, KERNEL), firmware.map));
+  files.set(
+    "manifest.json",
+    json({
+      ...manifest,
+      include: [
+        ...new Set([
+          inSdk(BASE_MANIFEST),
+          "./xs-rtos/manifest.json",
+          ...added.map(inSdk),
+          ...[manifest.include ?? []].flat(),
+        ]),
+      ],
+      modules: { ...(manifest.modules as object), [MAIN]: "./main.js" },
+      creation: { ...(manifest.creation as object), main: MAIN },
+    }),
+  );
+  writeOutput(folder, files);
+  return { userManifest, missing, warnings: contents.warnings };
+}

@@ -1,0 +1,33 @@
+/** The SDK's manifests that a firmware is certain to need, which a build includes whether or not the project does. */
+import type { XsBundle } from "../../link/bundle.js";
+import { globalsIn } from "../../link/xs-plugin.js";
+import { importsIn } from "../../project/imports-in.js";
+import { resolveOnBoard } from "../../project/left-to-sdk.js";
+import { IO_MANIFEST } from "../../project/sdk-files.js";
+import { NETWORK_MANIFESTS, SIMULATED_GLOBALS } from "../../project/catalogue.js";
+import type { OwnModules } from "./own-modules.js";
+
+const FOR_GLOBALS = new Map<string, string | undefined>([
+  ["Time.microseconds", "modules/base/microseconds/manifest.json"],
+  ...SIMULATED_GLOBALS.map(({ name, manifests }) => [name, manifests[0]] as const),
+  ...Object.entries(NETWORK_MANIFESTS).map(([name, manifest]) => [`device.network.${name}`, manifest] as const),
+]);
+
+/** From `$(MODDABLE)`. */
+export function certainIncludes({ resolver, externals, globals, includes }: XsBundle, own: OwnModules): string[] {
+  const needed = [...includes, ...own.includes];
+  // A driver's manifest often leaves out the modules that the driver imports.
+  const drivers = new Set(externals.flatMap((name) => resolver.manifest.modules.get(name)?.file ?? []));
+  for (const file of drivers) {
+    for (const { specifier } of importsIn(file)) {
+      const resolution = resolveOnBoard(resolver, specifier, file);
+      if (resolution.kind === "board" && resolution.include) needed.push(resolution.include);
+      const next = resolver.manifest.modules.get(resolution.name)?.file;
+      if (next) drivers.add(next);
+    }
+  }
+  const named = [...globals, ...[...own.loaded, ...drivers].flatMap(globalsIn)];
+  const all = new Set([...named.flatMap((name) => FOR_GLOBALS.get(name) ?? []), ...needed]);
+  // The others use its variables.
+  return [...all].sort((a, b) => Number(b === IO_MANIFEST) - Number(a === IO_MANIFEST));
+}

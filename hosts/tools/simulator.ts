@@ -1,0 +1,17 @@
+export { type AnalyzedTask, analyzeSchedule, type ScheduleAnalysis } from "../inspect/analysis/schedule.js";
+export { assignPriorities, type TaskTiming } from "../inspect/analysis/task-timing.js";
+export { record, type Recording, type RecordOptions, type TaskStatistics } from "../inspect/timeline/recording.js";
+export type { SimulatedDevices } from "../world/devices/devices.js";
+export type { I2CChip } from "../world/devices/i2c-target.js";
+export type { SimulatedPower } from "../world/devices/power.js";
+export type { SPIChip } from "../world/devices/spi-target.js";
+export type { SimulatedAccessPoint } from "../world/network/access-point.js";
+export type { BrokerMessage, SimulatedBroker } from "../world/network/broker.js";
+export type { SimulatedConnection } from "../world/network/connection.js";
+export type { ServedRequest, ServedResponse, SimulatedHttpServer } from "../world/network/http-server.js";
+export type { SimulatedNetwork } from "../world/network/network.js";
+export { ExplorationFailure, explore, type ExploreOptions } from "../inspect/explorer/explore.js";
+export type { Currents, Energy } from "../world/energy.js";
+export { FirmwareFault } from "../world/firmware-fault.js";
+export type { SimulationMatchers } from "./testing/matcher-types.js";
+export { simulate, type Simulation, type SimulationOptions } from "../run/node/simulation.js";

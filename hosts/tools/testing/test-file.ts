@@ -1,0 +1,101 @@
+/** For jest and Vitest: installs the matchers, and sees that no fault and no simulation outlives its test. */
+import { setTimeout as sleep } from "node:timers/promises";
+import * as runtime from "../../../src/runtime.js";
+import { RUNTIME_GLOBAL } from "../../compile/preemptible/runtime-global.js";
+import type { Simulation } from "../../run/node/simulation.js";
+import { shareGlobalsWithFirmware } from "../../run/node/test-globals.js";
+import { setTestRunner } from "../../run/node/test-runner.js";
+import { chooseTarget } from "../../project/targets/choose.js";
+import type { TargetDescription } from "../../project/targets/index.js";
+import { createMatchers } from "./matchers.js";
+import { Reloader } from "./reloading.js";
+
+type Hook = (action: () => void | Promise<void>) => void;
+
+interface RunnerApi extends Record<"afterAll" | "afterEach" | "beforeEach", Hook> {
+  readonly expect: { getState(): { testPath?: string }; extend(matchers: never): void };
+}
+
+/** The real ms that a run which nobody awaited is given to finish or fault. */
+const GRACE = 1000;
+
+let latest: Simulation | undefined;
+/** One started outside a test, as in `beforeAll`, is shared by the tests that follow. */
+let belongsToTest = false;
+let inTest = false;
+let abandonExploration: (() => void) | undefined;
+/** Faults of simulations that a later one has replaced. */
+const unreported: Error[] = [];
+
+let project: { target: TargetDescription | undefined } | undefined;
+
+const reloader = new Reloader();
+
+/** Call it before each test file. */
+export function setUpTestFile({ afterAll, afterEach, beforeEach, expect }: RunnerApi): void {
+  setTestRunner({
+    loaded: reloader.add,
+    reload: (main) => reloader.reload(main),
+    defaultTarget: () => (project ??= { target: chooseTarget(undefined, expect.getState().testPath!) }).target,
+    started(simulation) {
+      unreported.push(...(latest?.faults.splice(0) ?? []));
+      latest = simulation;
+      belongsToTest = inTest;
+    },
+    exploring(abandon) {
+      abandonExploration = abandon;
+      return () => (abandonExploration = undefined);
+    },
+  });
+
+  shareGlobalsWithFirmware();
+
+  expect.extend(createMatchers((task) => latest?.describeTask(task) ?? task.describe()) as never);
+
+  // Not in `afterEach`: under jest the file's own come after this one, and may still look at the simulation.
+  beforeEach(() => {
+    if (belongsToTest) latest?.dispose();
+    inTest = true;
+  });
+
+  afterEach(() => {
+    inTest = false;
+    return throwUnreported();
+  });
+
+  afterAll(throwUnreported);
+}
+
+/** For a CommonJS package that `preemptible` reaches, where the runtime is an ES module. */
+export function shareRuntime(): void {
+  Object.defineProperty(globalThis, RUNTIME_GLOBAL, { value: runtime, configurable: true });
+}
+
+async function throwUnreported(): Promise<void> {
+  if (abandonExploration) {
+    abandonExploration();
+    abandonExploration = undefined;
+    unreported.push(
+      new Error("The test ended while explore() was still running. Await it, and give the test time enough."),
+    );
+  }
+  const forgotten = latest?.pending && (await finishForgottenRun(latest));
+  const [first] = [...unreported.splice(0), ...(latest?.faults.splice(0) ?? []), forgotten];
+  if (first) throw first;
+}
+
+async function finishForgottenRun(simulation: Simulation): Promise<unknown> {
+  const { promise, caller } = simulation.pending!;
+  const outcome = promise.catch((error: unknown) => error);
+  const timer = new AbortController();
+  await Promise.race([outcome, sleep(GRACE, undefined, { signal: timer.signal })]);
+  timer.abort();
+  simulation.dispose();
+  const error = new Error("The test ended while its simulation was still running. Await each runFor() and runUntil().");
+  const frames = caller?.stack
+    ?.split("\n")
+    .slice(1)
+    .filter((frame) => !/[\\/]hosts[\\/]simulator[\\/]/.test(frame));
+  error.stack = [`Error: ${error.message}`, ...(frames ?? [])].join("\n");
+  return (await outcome) ?? error;
+}

@@ -1,0 +1,7 @@
+/** Runs before each test file. */
+import "../../world/modules/globals.js";
+import * as vitest from "vitest";
+import { setUpTestFile, shareRuntime } from "../testing/test-file.js";
+
+setUpTestFile(vitest);
+shareRuntime();

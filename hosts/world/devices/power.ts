@@ -1,0 +1,202 @@
+/** The chip's supply, its sleep and its retained memory. Scripts hold this side, and the kernel holds `port`. */
+import { checkDeepSleep } from "../../../ports/common/sleep-limits.js";
+import type { Appointment } from "../../../ports/virtual/agenda.js";
+import { checkChoice, checkOptions, checkRange } from "../../../src/core/checks.js";
+import type { BootCause, PowerPort } from "../../../src/core/power-port.js";
+import { CHIP_POWER, type ChipPower } from "../../project/targets/power.js";
+import type { SimulatedDevices } from "./devices.js";
+
+export type PowerState = "on" | "deep-sleep" | "off";
+
+export interface InstantOptions {
+  /** It happens at some instant of the next `within` ms: the first, unless the race finder chooses another. */
+  within?: number;
+}
+
+export interface ResetOptions extends InstantOptions {
+  /** What `bootCause()` then gives. Default "reset". */
+  cause?: "reset" | "watchdog" | "fault" | "brownout";
+}
+
+/** @internal What runs the firmware. */
+export interface Processor {
+  /** Nothing more of this boot may have any effect. It may be in the middle of a call. */
+  halt(): void;
+  /** Leaves the call that has halted the chip. */
+  unwind(): never;
+  boot(): void;
+}
+
+/** The IO classes that need a clock which light sleep stops. */
+const CLOCKED = new Set(["Serial", "PWM", "PulseCount", "PulseWidth"]);
+const NO_PIN = -1;
+/** Without a target, the most that any chip can do. */
+const ANY_CHIP = { ...CHIP_POWER.esp32, wakePins: undefined };
+
+export class SimulatedPower {
+  /** What outlasts deep sleep and resets. A test may change it, or carry it to another firmware's simulation. */
+  readonly retainedMemory: Uint8Array;
+  /** @internal */
+  processor: Processor | undefined;
+  /** @internal Told after each change of `state`, and at each boot before the firmware loads. */
+  readonly listeners = new Set<() => void>();
+  /** @internal Told before the CPU of a chip that is on rests. */
+  readonly restListeners = new Set<(ms: number, isLightSleep: boolean) => void>();
+  private current: PowerState = "on";
+  private cause: BootCause = "power-on";
+  private bootCount = 1;
+  private mayLightSleep = false;
+  /** This boot's holds, by reason. */
+  private readonly holds = new Map<string, number>();
+  private readonly limits: Omit<ChipPower, "wakePins"> & Partial<ChipPower>;
+  private nextBoot: Appointment | undefined;
+  private stopWatchingPin: (() => void) | undefined;
+
+  /** @internal */
+  constructor(private readonly devices: SimulatedDevices) {
+    const chip = devices.wiring.target?.chip;
+    this.limits = chip ? CHIP_POWER[chip.name] : ANY_CHIP;
+    this.retainedMemory = new Uint8Array(this.limits.retainedBytes);
+  }
+
+  get state(): PowerState {
+    return this.current;
+  }
+
+  /** How often the chip has booted, the first time included. */
+  get boots(): number {
+    return this.bootCount;
+  }
+
+  /** Restarts the chip, even in the middle of a call or of a deep sleep. Retained memory stays as it was last saved. */
+  reset(options: ResetOptions = {}): void {
+    checkOptions("power.reset()", options, "cause within");
+    const { cause = "reset" } = options;
+    checkChoice("power.reset()", "cause", cause, "reset watchdog fault brownout");
+    this.atInstant("power.reset()", options, () => {
+      if (this.current === "off") return;
+      this.powerDown("deep-sleep");
+      this.bootAfter(0, cause);
+    });
+  }
+
+  /** Takes the supply away for `ms`, or until `restore()`. Retained memory and a target's calendar clock are lost. */
+  cut(ms = Infinity, options: InstantOptions = {}): void {
+    checkRange("power.cut()", "the time", ms, 0, Infinity);
+    checkOptions("power.cut()", options, "within");
+    this.atInstant("power.cut()", options, () => {
+      this.powerDown("off");
+      this.retainedMemory.fill(0);
+      this.bootAfter(ms, "power-on");
+    });
+  }
+
+  restore(): void {
+    this.devices.wiring.checkAlive();
+    if (this.current === "off") this.bootAfter(0, "power-on");
+  }
+
+  /** @internal Why an idle chip is not in light sleep. Empty if it is. */
+  reasonsToStayAwake(): string[] {
+    if (!this.mayLightSleep) return ["light sleep is off"];
+    const reasons = new Set(this.holds.keys());
+    for (const { name } of this.devices.boot.handles) if (CLOCKED.has(name)) reasons.add(`an open ${name}`);
+    // The driver needs its clock from its start until its mode is set to off, whether or not it is connected.
+    const { radio, station } = this.devices.network;
+    if (radio.state !== "off" || station.mode > 0) reasons.add("Wi-Fi");
+    return [...reasons];
+  }
+
+  /** @internal */
+  announce(): void {
+    for (const listener of this.listeners) listener();
+  }
+
+  /** @internal `System.restart()`. */
+  restartFromFirmware(): never {
+    this.reset();
+    return this.processor!.unwind();
+  }
+
+  /** @internal */
+  readonly port: PowerPort = {
+    setLightSleep: (isAllowed) => {
+      if (isAllowed && !this.limits.hasLightSleep)
+        throw new Error(`The ${this.chipName} has no light sleep under Moddable. Use deepSleep().`);
+      this.mayLightSleep = isAllowed;
+    },
+    holdAwake: (isHeld, reason) => {
+      const count = (this.holds.get(reason) ?? 0) + (isHeld ? 1 : -1);
+      if (count > 0) this.holds.set(reason, count);
+      else this.holds.delete(reason);
+    },
+    checkDeepSleep: (ms, pin) =>
+      checkDeepSleep(this.chipName, (each) => this.limits.wakePins?.includes(each) ?? true, ms, pin),
+    deepSleep: (ms, pin, level) => {
+      if (this.current === "on") this.sleep(ms, pin, level);
+      return this.processor!.unwind();
+    },
+    bootCause: () => this.cause,
+    retainedSize: () => this.retainedMemory.length,
+    readRetained: (bytes) => new Uint8Array(bytes).set(this.retainedMemory.subarray(0, bytes.byteLength)),
+    writeRetained: (bytes) => {
+      if (this.current === "on") this.retainedMemory.set(new Uint8Array(bytes));
+    },
+  };
+
+  private get chipName(): string {
+    return this.devices.wiring.target?.chip.name ?? "chip";
+  }
+
+  private sleep(ms: number, pinNumber: number, level: number): void {
+    this.powerDown("deep-sleep");
+    this.bootAfter(ms, "timer");
+    if (pinNumber === NO_PIN) return;
+    // The chip pulls the pin to the other level, so one that floats does not wake it.
+    const pin = this.devices.pin(pinNumber);
+    const look = (): void => void (pin.level === level && this.bootAfter(0, "pin"));
+    pin.watchers.add(look);
+    this.stopWatchingPin = () => pin.watchers.delete(look);
+    look();
+  }
+
+  private atInstant(call: string, { within = 0 }: InstantOptions, action: () => void): void {
+    const { wiring } = this.devices;
+    wiring.checkAlive();
+    checkRange(call, "within", within, 0, Number.MAX_SAFE_INTEGER);
+    const delay = within > 0 ? within * (wiring.board.timing?.chooseFraction?.() ?? 0) : 0;
+    if (delay > 0) wiring.board.inHardware(wiring.board.time + delay, action);
+    else action();
+  }
+
+  private powerDown(state: PowerState): void {
+    const wasOn = this.current === "on";
+    this.current = state;
+    if (wasOn) {
+      this.devices.flushTrace();
+      this.processor!.halt();
+      this.devices.powerOff();
+      this.mayLightSleep = false;
+      this.holds.clear();
+    }
+    this.announce();
+  }
+
+  /** Replaces whatever was to boot the chip. */
+  private bootAfter(ms: number, cause: BootCause): void {
+    const { board } = this.devices.wiring;
+    this.stopWatchingPin?.();
+    this.stopWatchingPin = undefined;
+    if (this.nextBoot) this.nextBoot.action = null;
+    this.nextBoot = ms === Infinity ? undefined : board.inEventLoop(board.time + ms, () => this.boot(cause));
+  }
+
+  private boot(cause: BootCause): void {
+    this.bootAfter(Infinity, cause);
+    if (cause === "power-on") this.devices.clock.powerOn();
+    this.current = "on";
+    this.cause = cause;
+    this.bootCount++;
+    this.processor!.boot();
+  }
+}

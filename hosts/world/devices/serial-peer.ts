@@ -1,0 +1,152 @@
+/** A UART with its two FIFOs, and whatever is at the other end of its cable. */
+import type { Appointment } from "../../../ports/virtual/agenda.js";
+import { checkRange } from "../../../src/core/checks.js";
+import { SerialWire } from "./serial-wire.js";
+import { checkedBytes, HOW_TO_SCRIPT, keep, type Wiring } from "../wiring.js";
+
+const FIFO_LENGTH = 128;
+/** The UART interrupts when its receive FIFO holds this many bytes, or the line has been idle for `IDLE_BYTES`. */
+const READABLE_AT = 96;
+const IDLE_BYTES = 4;
+/** The UART interrupts once its transmit FIFO holds fewer. */
+const WRITABLE_BELOW = 10;
+/** A start bit, eight data bits and a stop bit. */
+const BITS_PER_BYTE = 10;
+
+/** @internal The `Serial` that has the port open. */
+export interface UartUser {
+  readonly baud: number;
+  readonly receives: boolean;
+  readonly onReadable?: () => void;
+  readonly onWritable?: () => void;
+}
+
+export class SimulatedSerial {
+  /** The latest bytes from the firmware. */
+  readonly received: number[] = [];
+  /** Called as each byte from the firmware arrives. */
+  onByte: ((byte: number) => void) | undefined;
+  /** @internal */
+  user: UartUser | undefined;
+  /** @internal */
+  readonly input: number[] = [];
+  /** @internal */
+  isScripted = false;
+  private readonly inbound: SerialWire;
+  private readonly outbound: SerialWire;
+  private baud = 115_200;
+  private isConnected = true;
+  private lostCount = 0;
+  private owesWritable = false;
+  private idle: Appointment | undefined;
+
+  /** @internal */
+  constructor(
+    private readonly wiring: Wiring,
+    private readonly port: number,
+  ) {
+    this.inbound = new SerialWire(
+      wiring.board,
+      () => this.byteTime(),
+      (byte) => this.reachFirmware(byte),
+    );
+    this.outbound = new SerialWire(
+      wiring.board,
+      () => this.byteTime(),
+      (byte) => this.reachPeer(byte),
+    );
+  }
+
+  /** `received`, as UTF-8. */
+  get text(): string {
+    return Buffer.from(this.received).toString();
+  }
+
+  /** Bytes that never arrived, either way: the cable was out, the port closed or its FIFO full. */
+  get lost(): number {
+    return this.lostCount;
+  }
+
+  /** Sends bytes, or text as UTF-8, at the baud rate that the firmware chose. */
+  send(data: string | ArrayLike<number>): void {
+    this.wiring.checkAlive();
+    this.inbound.put(
+      typeof data === "string" ? Buffer.from(data) : checkedBytes(`serial(${this.port}).send()`, "the data", data),
+    );
+  }
+
+  /** Sends nothing for `ms`, even in the middle of a message, and then goes on. */
+  stall(ms: number): void {
+    this.wiring.checkAlive();
+    checkRange(`serial(${this.port}).stall()`, "the time", ms, 0, Number.MAX_SAFE_INTEGER);
+    this.inbound.holdUntil(this.wiring.board.time + ms);
+  }
+
+  disconnect(): void {
+    this.wiring.checkAlive();
+    this.isConnected = false;
+  }
+
+  connect(): void {
+    this.wiring.checkAlive();
+    this.isConnected = true;
+  }
+
+  /** @internal */
+  get space(): number {
+    return FIFO_LENGTH - this.outbound.count;
+  }
+
+  /** @internal */
+  use(user: UartUser | undefined): void {
+    this.user = user;
+    this.input.length = 0;
+    if (!user) return;
+    this.baud = user.baud;
+    if (!this.isScripted) this.wiring.note(`Nothing is connected to serial(${this.port}). ${HOW_TO_SCRIPT}`);
+    user.onWritable?.();
+  }
+
+  /** @internal */
+  transmit(bytes: Uint8Array): void {
+    this.outbound.put(bytes);
+    this.owesWritable = true;
+    this.checkWritable();
+  }
+
+  private byteTime(): number {
+    return (BITS_PER_BYTE * 1000) / this.baud;
+  }
+
+  private checkWritable(): void {
+    if (!this.owesWritable || this.outbound.count >= WRITABLE_BELOW) return;
+    this.owesWritable = false;
+    this.user?.onWritable?.();
+  }
+
+  private reachPeer(byte: number): void {
+    this.checkWritable();
+    if (!this.isConnected) return void this.lostCount++;
+    keep(this.received, byte);
+    this.wiring.runScript(() => this.onByte?.(byte));
+  }
+
+  private reachFirmware(byte: number): void {
+    const { board } = this.wiring;
+    if (!this.isConnected) return void this.lostCount++;
+    if (!this.user?.receives) return this.lose("the firmware had not opened it to receive");
+    if (this.input.length === FIFO_LENGTH) this.lose(`its ${FIFO_LENGTH}-byte FIFO was full. Read it sooner`);
+    else this.input.push(byte);
+    if (this.input.length >= READABLE_AT && this.user.onReadable) {
+      this.user.onReadable();
+      board.urge();
+    }
+    if (this.idle) this.idle.action = null;
+    this.idle = board.inHardware(board.time + IDLE_BYTES * this.byteTime(), () => this.user?.onReadable?.());
+  }
+
+  private lose(reason: string): void {
+    this.lostCount++;
+    this.wiring.note(`serial(${this.port}) lost bytes: ${reason}.`);
+  }
+}

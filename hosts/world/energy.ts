@@ -1,0 +1,131 @@
+/** Where a chip's time goes, and what that would cost a battery. */
+import type { VirtualBoard } from "../../ports/virtual/virtual-board.js";
+import { checkOptions, checkRange } from "../../src/core/checks.js";
+import { observe } from "../../src/core/observer.js";
+import type { Described } from "../../src/core/op.js";
+import { CHIP_POWER, type Currents } from "../project/targets/power.js";
+import type { SimulatedDevices } from "./devices/devices.js";
+
+export type { Currents };
+
+export interface EnergyOptions {
+  /** The battery's usable capacity, in mAh. */
+  battery?: number;
+  /** In mA, in place of the target's. */
+  currents?: Partial<Currents>;
+  /** The ms that the CPU runs before `main` at each boot. It counts for energy, and not on the clock. Default 200. */
+  bootTime?: number;
+}
+
+/** Times are in ms. Currents come from datasheets and the firmware's speed is modelled, so this is an estimate. */
+export interface Energy {
+  /** They add up to the simulation's time. */
+  readonly times: Readonly<Record<"active" | "idle" | "lightSleep" | "deepSleep" | "off", number>>;
+  /** The radio's, which overlap those. */
+  readonly radioTimes: Readonly<Record<"joining" | "connected" | "sending" | "receiving", number>>;
+  readonly boots: number;
+  /** In mAh, for each of those times, for booting and for the rest of the board. */
+  readonly charges: Readonly<Record<keyof Currents | "booting", number>>;
+  /** In mA, over the time that the chip had power. */
+  readonly meanCurrent: number;
+  /** In days. Undefined without a `battery`. */
+  readonly batteryLife: number | undefined;
+  /** Who ran, and what held off light sleep, longest first. Holds can overlap. */
+  readonly awake: readonly { readonly reason: string; readonly time: number }[];
+}
+
+const DEFAULT_BOOT_TIME = 200;
+/** ESP-IDF does not sleep for less than three of its ticks. */
+const MIN_LIGHT_SLEEP = 3;
+const MAX_REASONS = 100;
+const MS_PER_HOUR = 3_600_000;
+const CURRENT_NAMES = Object.keys(CHIP_POWER.esp32.currents) as (keyof Currents)[];
+
+export function checkEnergyOptions(subject: string, { battery, currents = {}, bootTime }: EnergyOptions): void {
+  if (battery !== undefined) checkRange(subject, "battery", battery, 0.001, 1e9);
+  if (bootTime !== undefined) checkRange(subject, "bootTime", bootTime, 0, 1e6);
+  checkOptions(`${subject}'s currents`, currents, CURRENT_NAMES.join(" "));
+  for (const [name, value] of Object.entries(currents)) checkRange(subject, `the current ${name}`, value, 0, 1e6);
+}
+
+export class EnergyMeter {
+  private readonly rests = { idle: 0, lightSleep: 0, deepSleep: 0, off: 0 };
+  private readonly reasons = new Map<string, number>();
+
+  constructor(
+    private readonly devices: SimulatedDevices,
+    private readonly options: EnergyOptions,
+  ) {}
+
+  /** Takes the rests from a virtual board, and from the kernel who runs in between. */
+  follow(board: VirtualBoard): void {
+    board.onRest = (ms, untilNext) => this.rest(ms, untilNext);
+    // No estimate can be made, so the simulation is spared an observer.
+    if (!this.devices.wiring.target && !this.options.currents) return;
+    let runner: Described | null = null;
+    let since = 0;
+    const running = (next: Described | null): void => {
+      if (runner && board.time > since) this.keptAwake(`running ${runner.describe()}`, board.time - since);
+      runner = next;
+      since = board.time;
+    };
+    observe({ running });
+    this.devices.power.listeners.add(() => running(null));
+  }
+
+  /** The CPU has nothing to do for `ms`, out of `untilNext` before the next thing that will happen. */
+  rest(ms: number, untilNext = ms): void {
+    const { power } = this.devices;
+    if (power.state !== "on") {
+      this.rests[power.state === "off" ? "off" : "deepSleep"] += ms;
+      return;
+    }
+    const reasons = power.reasonsToStayAwake();
+    if (reasons.length === 0 && untilNext < MIN_LIGHT_SLEEP) reasons.push("waits too short to sleep in");
+    this.rests[reasons.length > 0 ? "idle" : "lightSleep"] += ms;
+    for (const reason of reasons) this.keptAwake(reason, ms);
+    for (const listener of power.restListeners) listener(ms, reasons.length === 0);
+  }
+
+  keptAwake(reason: string, ms: number): void {
+    const key = this.reasons.size < MAX_REASONS || this.reasons.has(reason) ? reason : "others";
+    this.reasons.set(key, (this.reasons.get(key) ?? 0) + ms);
+  }
+
+  /** `end` is the time until which `rest` has been told of every rest. */
+  estimate(end = this.devices.now): Energy {
+    const { battery, bootTime = DEFAULT_BOOT_TIME } = this.options;
+    const currents = this.currents();
+    const { idle, lightSleep, deepSleep, off } = this.rests;
+    const times = { active: Math.max(0, end - idle - lightSleep - deepSleep - off), ...this.rests };
+    const { joining, connected, sending, receiving } = this.devices.network.radio.times;
+    const radioTimes = { joining, connected, sending, receiving };
+    const { boots } = this.devices.power;
+    const powered = end - off;
+
+    const durations = { ...times, ...radioTimes, board: powered };
+    const charges = { booting: (boots * bootTime * currents.active) / MS_PER_HOUR } as Record<string, number>;
+    for (const name of CURRENT_NAMES) charges[name] = (durations[name] * currents[name]) / MS_PER_HOUR;
+    const total = Object.values(charges).reduce((sum, charge) => sum + charge);
+    const meanCurrent = powered > 0 ? (total * MS_PER_HOUR) / powered : currents.active;
+    return {
+      times,
+      radioTimes,
+      boots,
+      charges: charges as Energy["charges"],
+      meanCurrent,
+      batteryLife: battery === undefined ? undefined : battery / meanCurrent / 24,
+      awake: [...this.reasons].map(([reason, time]) => ({ reason, time })).sort((a, b) => b.time - a.time),
+    };
+  }
+
+  private currents(): Currents {
+    const chip = this.devices.wiring.target?.chip;
+    const currents = { board: 0, ...(chip && CHIP_POWER[chip.name].currents), ...this.options.currents };
+    const missing = CURRENT_NAMES.filter((name) => currents[name] === undefined);
+    if (missing.length === 0) return currents as Currents;
+    throw new Error(
+      `An estimate of energy needs a target, such as "esp32/esp32c3", or the currents ${missing.join(", ")}.`,
+    );
+  }
+}

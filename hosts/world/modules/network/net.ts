@@ -1,0 +1,36 @@
+/** "net" */
+import { requireDevices } from "../../devices/current.js";
+import { GATEWAY, MAC } from "../../network/station.js";
+
+/** lwIP's default. */
+const QUERIES = 4;
+
+export default class Net {
+  static get(property: string, nic = "station"): string | number | string[] | undefined {
+    const { address, accessPoint } = requireDevices("Net.get()").network.station;
+    if (nic === "ap" || nic === "ethernet") return undefined;
+    switch (property) {
+      case "IP":
+        return address;
+      case "MAC":
+        return MAC;
+      case "SSID":
+        return accessPoint?.SSID;
+      case "BSSID":
+        return accessPoint?.BSSID.toUpperCase();
+      case "RSSI":
+        return accessPoint?.settings.RSSI;
+      case "CHANNEL":
+        return accessPoint?.settings.channel;
+      case "DNS":
+        return address ? [GATEWAY] : [];
+      default:
+        return undefined;
+    }
+  }
+
+  static resolve(host: string, callback: (name: string, address: string | undefined) => void): void {
+    const name = String(host);
+    requireDevices("Net.resolve()").network.station.lookUp(name, QUERIES, (address) => callback(name, address));
+  }
+}

@@ -1,0 +1,49 @@
+/** "time" */
+import { expectArguments, toInteger } from "./arguments.js";
+import { currentDevices, polledDevices, requireDevices } from "../devices/current.js";
+
+export default class Time {
+  /** A signed 32-bit count of ms, which turns negative after 24.8 days. */
+  static get ticks(): number {
+    return (polledDevices()?.boot.timers.ticks ?? 0) | 0;
+  }
+
+  static delta(...times: [start: number, end?: number]): number {
+    expectArguments("Time.delta()", "a start", times.length > 0);
+    const [start, end = Time.ticks] = times;
+    return (end - start) | 0;
+  }
+
+  /** An ESP8266's is the calendar's, and so jumps with `Time.set`. */
+  static get microseconds(): number {
+    const devices = polledDevices();
+    if (!devices) return 0;
+    const { board, target } = devices.wiring;
+    const origin = target?.chip.family === "esp8266" ? devices.clock.origin : board.clockStart;
+    return Math.round((origin + board.time) * 1000);
+  }
+
+  /** In whole seconds since 1970. */
+  static set(...given: [seconds: number]): void {
+    const { clock, wiring } = requireDevices("Time.set()");
+    expectArguments("Time.set()", "the seconds", given.length > 0);
+    if (given[0] >= 2 ** 32) wiring.note(`Time.set() takes seconds, and ${given[0]} does not fit. Divide ms by 1000.`);
+    clock.set(1000 * (toInteger(given[0]) >>> 0));
+  }
+
+  static get timezone(): number {
+    return currentDevices()?.boot.zone.timezone ?? 0;
+  }
+
+  static set timezone(seconds: number) {
+    requireDevices("Time.timezone").boot.zone.timezone = toInteger(seconds);
+  }
+
+  static get dst(): number {
+    return currentDevices()?.boot.zone.dst ?? 0;
+  }
+
+  static set dst(seconds: number) {
+    requireDevices("Time.dst").boot.zone.dst = toInteger(seconds);
+  }
+}

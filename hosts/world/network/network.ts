@@ -1,0 +1,154 @@
+/**
+ * The network outside the chip, which a script plays. It outlasts the chip's boots: what one boot has open is all in
+ * its `Station`.
+ */
+import { checkInteger, checkOptions, checkRange, refuse } from "../../../src/core/checks.js";
+import type { Wiring } from "../wiring.js";
+import { type AccessPointOptions, SimulatedAccessPoint } from "./access-point.js";
+import { SimulatedBroker } from "./broker.js";
+import { SimulatedHttpServer } from "./http-server.js";
+import type { Internet } from "./internet.js";
+import { SimulatedRadio } from "./radio.js";
+import { ScriptedInternet } from "./scripted-internet.js";
+import { type Place, type ServerOptions, type SimulatedServer, SimulatedTcpServer } from "./server.js";
+import { Station } from "./station.js";
+
+export interface SimulatedDns {
+  /** The address of a scripted server. Asking makes any other name known too. */
+  addressOf(host: string): string;
+  /** Queries go unanswered until `connect()`. */
+  disconnect(): void;
+  connect(): void;
+}
+
+export class SimulatedNetwork {
+  readonly radio: SimulatedRadio;
+  readonly dns: SimulatedDns;
+  /** @internal */
+  internet: Internet;
+  /** @internal */
+  isOnline = true;
+  /** @internal In ms. */
+  oneWay = 10;
+  /** @internal Whether there is an access point of every name, which takes any password. */
+  acceptsAnyone = false;
+  private readonly scripted: ScriptedInternet;
+  private readonly accessPoints = new Map<string, SimulatedAccessPoint>();
+  private booted: Station | undefined;
+
+  /** @internal */
+  constructor(private readonly wiring: Wiring) {
+    const scripted = (this.internet = this.scripted = new ScriptedInternet(wiring, this));
+    this.radio = new SimulatedRadio(() => wiring.board.time);
+    this.dns = {
+      addressOf: (host) => scripted.addressOf(checkedName("dns.addressOf()", "the host", host)),
+      disconnect: () => void (scripted.isDnsInReach = false),
+      connect: () => void (scripted.isDnsInReach = true),
+    };
+  }
+
+  /** The ms to any server and back, besides the time on the air. Default 20. */
+  get roundTrip(): number {
+    return 2 * this.oneWay;
+  }
+
+  set roundTrip(ms: number) {
+    checkRange("network", "roundTrip", ms, 0, 60_000);
+    this.oneWay = ms / 2;
+  }
+
+  /** How many sockets the firmware has open. */
+  get openSockets(): number {
+    return this.booted?.sockets.size ?? 0;
+  }
+
+  /** The access point of this name, which the first call makes. */
+  accessPoint(SSID: string, options: AccessPointOptions = {}): SimulatedAccessPoint {
+    this.wiring.checkAlive();
+    const BSSID = `02:00:00:00:01:${(this.accessPoints.size & 255).toString(16).padStart(2, "0")}`;
+    const accessPoint: SimulatedAccessPoint =
+      this.accessPoints.get(checkedName("accessPoint()", "the SSID", SSID)) ??
+      new SimulatedAccessPoint(SSID, BSSID, (news) => this.booted?.hear(accessPoint, news));
+    accessPoint.set(options);
+    this.accessPoints.set(SSID, accessPoint);
+    return accessPoint;
+  }
+
+  /** The server on this port of this host, a name or an address. The first call makes it. */
+  tcpServer(host: string, options: ServerOptions & { port: number }): SimulatedTcpServer {
+    return this.server("tcpServer()", SimulatedTcpServer, host, options);
+  }
+
+  /** As `tcpServer`. The default port is 80, or 443 with TLS. */
+  httpServer(host: string, options: ServerOptions = {}): SimulatedHttpServer {
+    return this.server("httpServer()", SimulatedHttpServer, host, options, options?.tls ? 443 : 80);
+  }
+
+  /** As `tcpServer`. The default port is 1883, or 8883 with TLS. */
+  broker(host: string, options: ServerOptions = {}): SimulatedBroker {
+    return this.server("broker()", SimulatedBroker, host, options, options?.tls ? 8883 : 1883);
+  }
+
+  /** Cuts the line behind the access points. The chip can still join, and every packet is lost until `connect()`. */
+  disconnect(): void {
+    this.wiring.checkAlive();
+    this.isOnline = false;
+  }
+
+  connect(): void {
+    this.wiring.checkAlive();
+    this.isOnline = true;
+  }
+
+  /** @internal This boot's. */
+  get station(): Station {
+    return (this.booted ??= new Station(this.wiring, this));
+  }
+
+  /** @internal */
+  get inReach(): SimulatedAccessPoint[] {
+    return [...this.accessPoints.values()].filter(({ isInReach }) => isInReach);
+  }
+
+  /** @internal */
+  find(SSID: string): SimulatedAccessPoint | undefined {
+    return this.accessPoints.get(SSID) ?? (this.acceptsAnyone ? this.accessPoint(SSID, { joinTime: 0 }) : undefined);
+  }
+
+  /** @internal Follows the device script at each boot of a firmware that was given `ssid=`. */
+  joinBeforeMain(SSID: string): void {
+    this.station.startJoined(this.accessPoint(SSID));
+  }
+
+  /** @internal Ends one boot's use of the network, as sleep, a reset or a power cut does. */
+  powerOff(): void {
+    this.booted?.powerOff();
+    this.booted = undefined;
+  }
+
+  private server<T extends SimulatedServer>(
+    subject: string,
+    Kind: new (place: Place) => T,
+    host: string,
+    options: ServerOptions,
+    defaultPort?: number,
+  ): T {
+    this.wiring.checkAlive();
+    checkOptions(subject, options, "port tls");
+    const { port = defaultPort!, tls } = options;
+    checkInteger(subject, "port", port, 1, 65535);
+    const ports = this.scripted.portsOf(checkedName(subject, "the host", host));
+    const name = `${host}:${port}`;
+    const server = ports.get(port) ?? new Kind({ wiring: this.wiring, name, isTls: Boolean(tls) });
+    if (!(server instanceof Kind) || (tls !== undefined && tls !== server.place.isTls)) {
+      throw new Error(`${subject}: another kind of server is at ${name} already. Give this one another port.`);
+    }
+    ports.set(port, server);
+    return server;
+  }
+}
+
+function checkedName(subject: string, name: string, value: string): string {
+  if (typeof value !== "string" || !value) refuse(subject, name, "a string that is not empty", value);
+  return value;
+}

@@ -1,0 +1,42 @@
+/** The way between the chip and one server, for single packets, which may be lost. */
+import type { Appointment } from "../../../ports/virtual/agenda.js";
+import type { Wiring } from "../wiring.js";
+import type { SimulatedNetwork } from "./network.js";
+
+export type Direction = "toServer" | "toChip";
+
+export class Route {
+  /** False once the chip has lost the address or the power with which it began. */
+  hasChip = true;
+
+  constructor(
+    readonly wiring: Wiring,
+    private readonly network: SimulatedNetwork,
+    private readonly reachesServer: () => boolean,
+  ) {}
+
+  /** Calls `arrive`, unless the way is broken at the packet's arrival. */
+  carry(direction: Direction, byteCount: number, arrive: () => void): void {
+    if (!this.hasChip) return;
+    const { network } = this;
+    const { board } = this.wiring;
+    if (direction === "toServer") {
+      const sent = network.radio.carry("sending", byteCount);
+      if (!network.station.isOnAir) return;
+      // A chip that goes to sleep before the frame has left the air has not sent it.
+      board.inHardware(sent, () => {
+        if (this.hasChip) this.after(network.oneWay, () => void (network.isOnline && this.reachesServer() && arrive()));
+      });
+    } else if (this.reachesServer()) {
+      this.after(network.oneWay, () => {
+        if (!this.hasChip || !network.isOnline || !network.station.isOnAir) return;
+        board.inHardware(network.radio.carry("receiving", byteCount), () => void (this.hasChip && arrive()));
+      });
+    }
+  }
+
+  after(ms: number, action: () => void): Appointment {
+    const { board } = this.wiring;
+    return board.inHardware(board.time + ms, action);
+  }
+}

@@ -1,0 +1,115 @@
+/** A scripted server's port, with the ways in which any server can fail. */
+import type { Appointment } from "../../../ports/virtual/agenda.js";
+import { checkRange } from "../../../src/core/checks.js";
+import type { Wiring } from "../wiring.js";
+import type { SimulatedConnection } from "./connection.js";
+
+export interface ServerOptions {
+  port?: number;
+  /** Whether it speaks TLS, and only that. Default false. */
+  tls?: boolean;
+}
+
+/** @internal */
+export interface Place {
+  readonly wiring: Wiring;
+  /** As in "example.com:80". */
+  readonly name: string;
+  readonly isTls: boolean;
+}
+
+export abstract class SimulatedServer {
+  /** @internal */
+  isInReach = true;
+  /** @internal */
+  isStalled = false;
+  /** @internal */
+  readonly place: Place;
+  private readonly open = new Set<SimulatedConnection>();
+  private isListening = true;
+  private stallEnd: Appointment | undefined;
+
+  /** @internal */
+  constructor(place: Place) {
+    this.place = place;
+  }
+
+  /** Those that the server has open, half-open ones included. */
+  get connections(): SimulatedConnection[] {
+    return [...this.open];
+  }
+
+  /** Resets its connections, and refuses new ones until `start()`. */
+  stop(): void {
+    this.place.wiring.checkAlive();
+    this.isListening = false;
+    for (const connection of this.connections) connection.reset();
+  }
+
+  start(): void {
+    this.place.wiring.checkAlive();
+    this.isListening = true;
+  }
+
+  /** Every packet to it or from it is lost until `connect()`. */
+  disconnect(): void {
+    this.place.wiring.checkAlive();
+    this.isInReach = false;
+  }
+
+  connect(): void {
+    this.place.wiring.checkAlive();
+    this.isInReach = true;
+  }
+
+  /** Accepts connections but reads nothing for `ms`, and then catches up. A later call replaces an earlier one. */
+  stall(ms: number): void {
+    const { wiring, name } = this.place;
+    wiring.checkAlive();
+    checkRange(`stall() of ${name}`, "the time", ms, 0, Infinity);
+    if (this.stallEnd) this.stallEnd.action = null;
+    this.isStalled = true;
+    if (ms === Infinity) return;
+    this.stallEnd = wiring.board.inHardware(wiring.board.time + ms, () => {
+      this.isStalled = false;
+      for (const connection of this.connections) connection.read();
+    });
+  }
+
+  /** Leaves each of its connections half open, as a router that forgets them does. New ones work. */
+  abandon(): void {
+    this.place.wiring.checkAlive();
+    for (const connection of this.connections) connection.abandon();
+  }
+
+  /** @internal */
+  accepts(isTls: boolean): boolean {
+    const { wiring, name } = this.place;
+    if (isTls === this.place.isTls) return this.isListening;
+    wiring.note(`The firmware connected to ${name} ${isTls ? "with" : "without"} TLS, unlike the script's server.`);
+    return false;
+  }
+
+  /** @internal */
+  accept(connection: SimulatedConnection): void {
+    this.open.add(connection);
+    if (this.isListening) this.place.wiring.runScript(() => this.serve(connection));
+    else connection.reset();
+  }
+
+  /** @internal */
+  closed(connection: SimulatedConnection): void {
+    this.open.delete(connection);
+  }
+
+  protected abstract serve(connection: SimulatedConnection): void;
+}
+
+export class SimulatedTcpServer extends SimulatedServer {
+  /** Called with each new connection. */
+  onConnection: ((connection: SimulatedConnection) => void) | undefined;
+
+  protected serve(connection: SimulatedConnection): void {
+    this.onConnection?.(connection);
+  }
+}

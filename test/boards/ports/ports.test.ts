@@ -1,0 +1,48 @@
+import { execFileSync, spawnSync } from "node:child_process";
+import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { basename, dirname, join, resolve } from "node:path";
+import { describe, expect, test } from "@jest/globals";
+import { folderWith } from "../../support/folders.js";
+
+const ports = resolve("ports");
+const fakes = resolve("test/boards/ports/c");
+const hasCompiler = !spawnSync("cc", ["--version"]).error;
+
+const filesIn = (folder) => readdirSync(folder).map((name) => join(folder, name));
+
+/** Every vendor header that the port includes becomes the chip's one fake header. */
+function forwardVendorHeaders(chip, folder) {
+  for (const file of [...filesIn(join(ports, chip)), join(ports, "moddable/xs_rtos_defines.h")]) {
+    for (const [, header] of readFileSync(file, "utf8").matchAll(/#include "((?!xs_rtos).+)"/g)) {
+      mkdirSync(dirname(join(folder, header)), { recursive: true });
+      writeFileSync(join(folder, header), `#include "${chip}.h"\n`);
+    }
+  }
+}
+
+function compile(chip, folder) {
+  forwardVendorHeaders(chip, folder);
+  const includes = [folder, fakes, ...[chip, "common", "moddable"].map((name) => join(ports, name))];
+  const flags = ["-std=gnu99", "-O1", "-Wall", "-Werror", ...includes.map((path) => `-I${path}`)];
+  const cc = (...rest) => execFileSync("cc", [...flags, ...rest], { cwd: folder });
+  const bridge = ["xs_rtos_core.c", "xs_rtos_ring.c"].map((name) => join(ports, "common", name));
+  const board = filesIn(join(ports, chip)).filter((file) => file.endsWith(".c"));
+  cc("-Wextra", "-finstrument-functions", "-c", ...bridge, ...board);
+  const objects = filesIn(folder).filter((file) => file.endsWith(".o"));
+  const chipFakes = filesIn(fakes).filter((file) => basename(file).startsWith(chip) && file.endsWith(".c"));
+  cc(join(fakes, "scenarios.c"), ...chipFakes, ...objects, "-o", "scenarios");
+  return (...name) => spawnSync(join(folder, "scenarios"), name, { encoding: "utf8", timeout: 60_000 }).stdout.trim();
+}
+
+describe.each(["esp32", "esp8266"])("the %s port, on fakes of its vendor's calls", (chip) => {
+  if (!hasCompiler) {
+    test.skip("needs a C compiler (Debian: gcc)", () => {});
+    return;
+  }
+  const folder = folderWith({});
+  const run = compile(chip, folder);
+
+  test.each(run().split("\n"))("%s", (scenario) => {
+    expect(run(scenario)).toBe("passed");
+  });
+});

@@ -1,0 +1,50 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "@jest/globals";
+import { PACKAGE_ROOT } from "../../../hosts/project/package-files.js";
+import { xsRtos } from "../../support/commands.js";
+
+const guide = readFileSync(join(PACKAGE_ROOT, "docs/race-finder.md"), "utf8").replaceAll("\r\n", "\n");
+const sessions = [...guide.matchAll(/^```console\n\$ npx xs-rtos (.*)\n([^]*?)^```/gm)].map(([, command, output]) => ({
+  command,
+  output,
+}));
+const PROGRESS = /^(\d+ of \d+ runs passed|Shrinking .*)…\n/gm;
+
+test("the guide shows a failure, its replay and the fix", () => {
+  expect(sessions.map(({ command }) => command.split(" ")[0])).toEqual(["explore", "run", "explore"]);
+  expect(sessions[0].output).toContain(/--replay \S+/.exec(sessions[1].command)![0]);
+});
+
+test.each(sessions)("the guide's `$command` prints what it shows", ({ command, output }) => {
+  const { status, stdout, stderr } = xsRtos(...command.split(" "));
+  expect(stderr.replace(PROGRESS, "").slice(0, output.length)).toBe(output);
+  expect({ status, stdout }).toEqual({ status: command.includes(".fixed.") ? 0 : 1, stdout: "" });
+});
+
+test("each run has fresh module variables, and the firmware's log is not printed", () => {
+  const result = xsRtos(
+    "explore",
+    "test/fast/explorer/fixtures/module-state.ts",
+    "--runs",
+    "20",
+    "--first-seed",
+    "501",
+    "--no-type-check",
+  );
+  expect(result).toEqual({
+    status: 0,
+    stdout: "",
+    stderr: expect.stringMatching(/seeds 501 to 520[^]*No failure in 20 runs/),
+  });
+});
+
+test("a bad token, or a replay on a board, is refused with one line", () => {
+  const run = (...words: string[]) => xsRtos("run", "examples/races/lost-update.ts", ...words);
+  expect(run("--replay", "v1.gK3iBAAA")).toMatchObject({
+    status: 1,
+    stderr: expect.stringMatching(/^.*cut short.*\n$/),
+  });
+  const onBoard = run("--replay", "v1.gK3iBAAAAAAAAQEA8C4NAw", "--on", "lx106");
+  expect(onBoard).toMatchObject({ status: 1, stderr: expect.stringMatching(/^.*Leave out --on.\n$/) });
+});

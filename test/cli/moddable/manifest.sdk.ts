@@ -1,0 +1,104 @@
+// `npm run test:moddable`: puts the manifests through your own SDK's mcconfig, xsc and xsl. It needs no toolchain.
+import { cpSync, readdirSync } from "node:fs";
+import { delimiter, dirname, join } from "node:path";
+import { describe, expect, test } from "@jest/globals";
+import { sdkEnvironment } from "../../../hosts/tools/moddable/sdk.js";
+import { PACKAGE_ROOT } from "../../../hosts/project/package-files.js";
+import { TUTORIAL_FILES } from "../../package/tutorial.js";
+import { CLI, succeed } from "../../support/commands.js";
+import { folderWith, readJson, readText } from "../../support/folders.js";
+
+// The SDK's makefiles look for a toolchain before they do anything, though these steps do not use one.
+const toolchain = folderWith({ python: "#!/bin/sh", "esp8266-2.3.0/platform.txt": "" }, "toolchain");
+const sdk = sdkEnvironment();
+const env = { ...sdk, PATH: sdk.PATH + delimiter + toolchain, IDF_PATH: toolchain, ESP_BASE: toolchain };
+const WITHOUT_TOOLCHAIN = [
+  `TOOLS_ROOT=${toolchain}`,
+  `ESPRESSIF_SDK_ROOT=${toolchain}`,
+  "IDF_VERSION=unused",
+  "SDKCONFIG_H=",
+];
+
+async function link(project, platform) {
+  const out = folderWith({}, "out");
+  const configured = await succeed(project, "mcconfig", ["-p", platform, "-o", out], env);
+  const makefile = join(
+    out,
+    readdirSync(out, { recursive: true, encoding: "utf8" }).find((path) => path.endsWith("/makefile")),
+  );
+  const linked = join(dirname(makefile), "mc.xs.c");
+  const made = await succeed(project, "make", ["-f", makefile, ...WITHOUT_TOOLCHAIN, linked], env);
+  const lines = [configured, made].flatMap(({ stdout, stderr }) => (stdout + stderr).split("\n"));
+  const rules = readText(makefile);
+  return {
+    warnings: lines.filter((line) => /warning/.test(line) && !line.startsWith(process.env.MODDABLE)),
+    isPreloaded: rules.includes("-p xs-rtos/kernel.xsb"),
+    isStripped: rules.includes('-s "*"'),
+    port: /xs_rtos_(esp\d+)\.c\.o/.exec(rules)?.[1] ?? "timer",
+    callsNativePort: readText(linked).includes("xs_rtos_attach"),
+    boots: readText(linked).includes("xs_rtos_boot"),
+    hasRainbow: /"rainbow":\s*true/.test(readText(dirname(makefile), "mc.config.js")),
+  };
+}
+
+describe.each([
+  ["esp", "esp8266"],
+  ["esp32", "esp32"],
+  ["esp32/esp32c3", "esp32"],
+  [process.platform === "darwin" ? "mac" : "lin", "timer"],
+])("for %s", (platform, port) => {
+  const expected = {
+    warnings: [],
+    isPreloaded: true,
+    isStripped: true,
+    port,
+    callsNativePort: port !== "timer",
+    boots: port !== "timer",
+    hasRainbow: false,
+  };
+
+  test("a project that includes the root manifest links without a warning", async () => {
+    const project = folderWith({}, "included");
+    cpSync(join(PACKAGE_ROOT, "test/cli/moddable/existing-project"), project, { recursive: true });
+    for (const part of readJson(PACKAGE_ROOT, "package.json").files) {
+      cpSync(join(PACKAGE_ROOT, part), join(project, "node_modules/xs-rtos", part), { recursive: true });
+    }
+    expect(await link(project, platform)).toEqual(expected);
+  });
+
+  const examples = ["examples/sensor-node/main.ts", "examples/battery-node/main.ts"];
+  test.each(port === "timer" ? ["template/main.ts"] : examples)(
+    "a build of %s links without a warning",
+    async (firmware) => {
+      const built = folderWith({}, "built");
+      await succeed(PACKAGE_ROOT, process.execPath, [CLI, "build", firmware, "--target", platform, "--out", built]);
+      expect(await link(built, platform)).toEqual(expected);
+    },
+  );
+});
+
+test("the tutorial's firmware links with the SDK's driver, without a warning", async () => {
+  const project = folderWith(TUTORIAL_FILES, "garden");
+  await succeed(project, process.execPath, [CLI, "build", "main.ts", "--target", "esp32/nodemcu"]);
+  expect(await link(join(project, "build"), "esp32/nodemcu")).toMatchObject({ warnings: [] });
+});
+
+test("a manifest that asks for the LED's rainbow gets it", async () => {
+  const project = folderWith({
+    "main.js": "export default function () {}",
+    "manifest.json": { config: { led: { rainbow: true } } },
+  });
+  const built = folderWith({}, "built");
+  await succeed(project, process.execPath, [CLI, "build", "main.js", "--target", "esp32/esp32c3", "--out", built]);
+  expect(await link(built, "esp32/esp32c3")).toMatchObject({ hasRainbow: true });
+});
+
+test.each([
+  ["xsPlatform.c", "esp_wifi.h", "c_exit(status)"],
+  ["xsPlatform.c", "tinyprintf.h", "c_exit(status)"],
+  ["xsHost.c", "xsScript.h", "xQueueSendToBack(the->msgQueue, &msg, MODDEF_TASK_QUEUEWAIT)"],
+  ["xsHost.c", "xsScript.h", "xQueueReceive(the->msgQueue"],
+])("the SDK's %s includes %s, by which a port redirects its %s", (file, header, call) => {
+  const source = readText(process.env.MODDABLE, "xs/platforms/esp", file);
+  expect(source.split(`#include "${header}"`)[1]).toContain(call);
+});

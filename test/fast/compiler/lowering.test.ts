@@ -1,0 +1,65 @@
+/** Which calls are written out in place. The scenarios in test/support/behaviour run the output. */
+import { join } from "node:path";
+import { expect, test } from "@jest/globals";
+import { Compiler } from "../../../hosts/compile/compiler.js";
+import { Mutex, spawn } from "xs-rtos";
+import { simulate } from "xs-rtos/simulator";
+import { folderWith } from "../../support/folders.js";
+import { locking } from "./fixtures/locking.js";
+
+const CASES = "{ item: queue.receive(), stop: stop.take() }";
+const REUSED = /\$selected\w* \|\|/;
+
+const expectations: [code: string, has: RegExp, lacks?: RegExp][] = [
+  ["yield* mutex.withLock(function* () { yield* delay(1); });", /\$lock\(mutex\)[^]*try {[^]*\$delay\(1\)/],
+  ["const x = yield* mutex.withLock(() => n++, 5); return x;", /mutex\.\$lock\([^]*try {\s*\$result\w* = n\+\+/],
+  ["return yield* mutex.withLock(job);", /yield\* job\(\)/],
+  ["return 1 + (yield* mutex.withLock(() => n));", /mutex\.withLock\(/, /\$lock/],
+  ["yield* mutex.withLock(untyped);", /mutex\.withLock\(/, /\$lock/],
+  ["yield* events.wait({ any: 1, clear: true });", /\$waitForBits\(events, 1, false, true\)/],
+  ["yield* events.wait(condition, 5);", /\$waitForEvent\(events, condition, 5\)/],
+  [`const e = yield* select(${CASES}, 5); if (e !== TIMEOUT) log(e.key, e.value);`, REUSED, /receive\(|take\(/],
+  [`const { key } = yield* select(${CASES}); log(key);`, REUSED],
+  [`const e = yield* select(${CASES}); log(e);`, /\$tryCase/, REUSED],
+  [`return yield* select(${CASES});`, /\$tryCase/, REUSED],
+  ["yield* select({ item: queues[n++].receive() });", /\$case\(null, "item", queues\[n\+\+\]\)/, /\$tryCase/],
+  ["yield* select({ sent: queue.send(1) });", /\$callCase/, /\$tryCase/],
+  ["yield* select({ 2: queue.receive(), 1: stop.take() });", /\$begin\(select/],
+];
+
+const source = `
+  import { delay, EventGroup, log, Mutex, Queue, select, Semaphore, TIMEOUT } from "xs-rtos";
+  const mutex = new Mutex(), events = new EventGroup(), queue = new Queue<number>(1), stop = new Semaphore();
+  const queues = [queue], condition = { all: 3 }, untyped: any = job;
+  let n = 0;
+  function* job() { yield* delay(1); }
+  ${expectations.map(([code], index) => `export function* example${index}() { ${code} }`).join("\n")}`;
+const { code } = new Compiler().compile(join(folderWith({ "main.ts": source }), "main.ts"), source);
+const outputs = code.split(/export function\* example\d+/).slice(1);
+
+test.each(expectations.map(([written, has, lacks], index) => ({ written, has, lacks, output: outputs[index] })))(
+  "$written",
+  ({ has, lacks, output }) => {
+    expect(output).toMatch(has);
+    if (lacks) expect(output).not.toMatch(lacks);
+  },
+);
+
+test("a subclass's withLock is called, whatever the variable's type", async () => {
+  let calls = 0;
+  class Counted extends Mutex {
+    override withLock(body: any, timeout?: number): any {
+      calls++;
+      return super.withLock(body, timeout);
+    }
+  }
+  const run = (body) => simulate(() => spawn({}, () => body(new Counted()))).runFor(1);
+  await run(locking.byName);
+  await run((mutex) =>
+    (function* (counted: Counted) {
+      yield* counted.withLock(() => 1);
+    })(mutex),
+  );
+  await run(locking.inPlace);
+  expect(calls).toBe(3);
+});
