@@ -1,25 +1,16 @@
-/** Bundles a firmware: for XS as two modules, and for Node as one that borrows the running kernel. */
+/**
+ * Bundles a firmware: for XS as two modules, and for Node as one that borrows the running kernel. The linker and the
+ * compiler take long to load, so a process with a delegate never loads them. Options and results are plain data, which
+ * can pass between processes, and do not depend on the delegate's working folder.
+ */
 import { realpathSync } from "node:fs";
-import { isAbsolute, resolve } from "node:path";
-import commonJsPlugin from "@rollup/plugin-commonjs";
-import jsonPlugin from "@rollup/plugin-json";
-import { type OutputChunk, type OutputOptions, type Plugin, rollup, type RollupBuild, type RollupError } from "rollup";
-import { optimizerPlugin } from "./optimizer/optimizer.js";
-import { builtFile, DEVICE_ENTRIES, partOf } from "../project/package-files.js";
-import { modulesLeftToSdk } from "../project/left-to-sdk.js";
+import { resolve } from "node:path";
 import type { Manifest } from "../project/manifest-file.js";
-import { isRelative, Resolver } from "../project/resolver.js";
+import { Resolver } from "../project/resolver.js";
+import { readSourceText } from "../project/source-text.js";
 import { UserError } from "../project/user-error.js";
 import type { CompileOptions } from "../compile/compiler.js";
-import { CompileError } from "../compile/diagnostics.js";
-import { CONFIG_ID, describeMissing, Imports, type MissingImport } from "./imports-plugin.js";
-import { LOADER, LoadAsMain } from "./load-as-main.js";
-import { packagesPlugin } from "./packages-plugin.js";
-import { preemptiblePlugin, takeFromSdkPlugin, usesPreemptible } from "./preemptible-plugin.js";
-import { rollupPlugin } from "./rollup-plugin.js";
-import { readSourceText } from "../project/source-text.js";
-import { checkForXs } from "./xs-checks.js";
-import { INSTALLER, runsUnchangedOnXs, xsPlugin } from "./xs-plugin.js";
+import type { MissingImport } from "./imports-plugin.js";
 
 export interface BundleOptions extends Pick<CompileOptions, "typeCheck" | "preemption" | "fibers"> {
   /** The firmware's main file. */
@@ -44,7 +35,7 @@ export interface BundledModule {
   readonly map: string;
 }
 
-interface Contents {
+export interface Contents {
   /** The user's files that went in. */
   readonly files: readonly string[];
   /** Imports that are left to the host: Moddable's modules. */
@@ -83,200 +74,39 @@ export function delegateBundling(bundler: Bundler): void {
   delegate = bundler;
 }
 
-const ENTRY = "\0entry";
-/** Imported first, since a module may call task code as it loads. */
-const START_FIBERS = "\0start-fibers";
-
-/** Their declarations say CommonJS, though Node loads their ES modules. */
-const commonJs = commonJsPlugin as unknown as typeof commonJsPlugin.default;
-const json = jsonPlugin as unknown as typeof jsonPlugin.default;
-
-const COMMON_JS: OutputOptions = {
-  format: "cjs",
-  exports: "named",
-  interop: "auto",
-  inlineDynamicImports: true,
-  dynamicImportInCjs: false,
-};
-
 /** A compiled firmware with an `entry` is for a native port, and so has fibers, unless `fibers` is false. */
 export async function bundle(options: BundleOptions): Promise<XsBundle> {
-  if (delegate) return delegate.bundle(options);
-  const fibers = options.fibers !== false && options.preemption !== false && options.entry !== undefined;
-  const entry = fibers ? `import ${JSON.stringify(START_FIBERS)};${options.entry}` : options.entry;
-  const { chunks, ...contents } = await build({ ...options, entry, fibers }, [], {
-    format: "es",
-    plugins: [optimizerPlugin()],
-    entryFileNames: "firmware.js",
-    chunkFileNames: "[name].js",
-    minifyInternalExports: false,
-    hoistTransitiveImports: false,
-    manualChunks: (id, { getModuleInfo }) =>
-      (isAbsolute(id) && partOf(id)) ||
-      id === CONFIG_ID ||
-      id.startsWith(INSTALLER) ||
-      getModuleInfo(id)!.meta.isPreloaded
-        ? "kernel"
-        : "firmware",
-  });
-  const named = (name: string): BundledModule => moduleOf(chunks.find((chunk) => chunk.fileName === name));
-  return { kernel: named("kernel.js"), firmware: named("firmware.js"), ...contents };
+  const checked = portable(options);
+  return revived(await (await bundler()).bundle(checked));
 }
 
 /** CommonJS, so that each run can evaluate it afresh. It requires "xs-rtos" and "xs-rtos/runtime". */
 export async function bundleForNode(options: BundleOptions): Promise<NodeBundle> {
-  if (delegate) return delegate.bundleForNode(options);
-  const own = Object.keys(DEVICE_ENTRIES);
-  const { chunks, externals, ...contents } = await build(options, own, COMMON_JS);
-  return { ...moduleOf(chunks[0]), ...contents, externals: externals.filter((name) => !own.includes(name)) };
+  const checked = portable(options);
+  return revived(await (await bundler()).bundleForNode(checked));
 }
 
-function moduleOf(chunk: OutputChunk | undefined): BundledModule {
-  return chunk
-    ? { code: chunk.code, map: chunk.map!.toString() }
-    : { code: "", map: '{"version":3,"sources":[],"mappings":""}' };
+export function noMainError(file: string): UserError {
+  return new UserError(`${file}:1: error: the firmware has no main. Add: export default function main() { … }`);
 }
 
-async function build(
-  options: BundleOptions,
-  external: string[],
-  output: OutputOptions,
-): Promise<Contents & { chunks: OutputChunk[] }> {
-  readSourceText(resolve(options.file));
-  if (!/\.[cm]?[jt]s$/.test(options.file))
-    throw new UserError(`${options.file} is not firmware: give a .ts or .js file.`);
-  const file = realpathSync(options.file);
-  const { target, config, modules, isForBoard, entry, typeCheck, preemption, fibers } = options;
-  const isOnXs = output !== COMMON_JS;
-  const resolver = Resolver.of(file, { platform: target?.platform, config, isForBoard });
-  if (target && resolver.manifest.errors.length > 0)
-    throw new UserError(`The manifest does not allow ${target.platform}:\n${resolver.manifest.errors.join("\n")}`);
-  const rewritesPlainCode = preemption !== false && usesPreemptible([file], resolver);
-  const isPlain = (each: string): boolean => !rewritesPlainCode && runsUnchangedOnXs(each);
-  const leftToSdk = isForBoard ? modulesLeftToSdk(resolver, file, isPlain) : new Set();
-  const imports = new Imports(resolver, { modules, holdsConfig: isOnXs, staysOutside: (each) => leftToSdk.has(each) });
-  const globals = new Set<string>();
-  const loadAsMain = new LoadAsMain(file);
+async function bundler(): Promise<Bundler> {
+  return delegate ?? (await import("./link.js"));
+}
 
-  const link = (main: string, plugin: Plugin | undefined): Promise<RollupBuild> =>
-    rollup({
-      input: entry === undefined ? main : ENTRY,
-      external,
-      // A path that leads nowhere keeps its spelling, by which it is reported.
-      makeAbsoluteExternalsRelative: false,
-      preserveEntrySignatures: "allow-extension",
-      plugins: [
-        entryPlugin(main, entry),
-        plugin,
-        imports.first,
-        rollupPlugin({ typeCheck, preemption, fibers }, resolver),
-        packagesPlugin(),
-        imports.last,
-        json({ preferConst: true }),
-        commonJs(),
-        xsPlugin(isOnXs ? "xs" : target ? "like-xs" : "node", globals),
-        rewritesPlainCode && [preemptiblePlugin(fibers), isForBoard && takeFromSdkPlugin(resolver, file)],
-      ],
-      // Rollup's warnings are about its own work: import cycles, and the externals that are reported below.
-      onLog: () => {},
-    });
-
-  let chunks: OutputChunk[];
-  let files: string[];
-  try {
-    const plain = await link(file, options.needsMain ? undefined : loadAsMain.detect).catch((error: RollupError) => {
-      if (!loadAsMain.worksAtLoad || !lacksMain(error, file)) throw error;
-    });
-    // An entry that links without a `main` does not want one.
-    const isWrapped = loadAsMain.awaits || (loadAsMain.worksAtLoad && (!plain || entry === undefined));
-    const built = isWrapped ? await link(LOADER, loadAsMain.wrap) : plain!;
-    // Rollup writes no CommonJS for a top-level await, even one that ends up in a function.
-    const takesTwoSteps = isWrapped && !isOnXs;
-    chunks = await generate(built, takesTwoSteps ? { format: "es", inlineDynamicImports: true } : output);
-    files = chunks.flatMap((chunk) => chunk.moduleIds).filter((id) => isAbsolute(id) && !partOf(id));
-    if (takesTwoSteps) chunks = await generate(await reread(file, chunks[0]), output);
-  } catch (error) {
-    throw explain(error as RollupError, file);
-  }
-
-  const own = new Set(chunks.map((chunk) => chunk.fileName));
-  const imported = new Set(chunks.flatMap((chunk) => [...chunk.imports, ...chunk.dynamicImports]));
-  const externals = [...imported].filter((name) => !own.has(name));
-  const missing = imports.missingAmong(externals);
-  const withUsersCode = chunks.filter((chunk) => chunk.isEntry || chunk.moduleIds.some((id) => files.includes(id)));
-  const { errors, warnings } = checkForXs(target ? withUsersCode.map(moduleOf) : []);
-  const stoppers = missing.filter(({ name }) => !isForBoard || isRelative(name));
-  errors.unshift(...stoppers.map((each) => describeMissing(each)));
-  if (errors.length > 0) throw new CompileError(errors.join("\n"));
-  const includes = externals.flatMap((name) => imports.includes.get(name) ?? []);
+function portable(options: BundleOptions): BundleOptions {
+  const { file, entry, target, config, modules, isForBoard, needsMain, typeCheck, preemption, fibers } = options;
+  readSourceText(resolve(file));
+  if (!/\.[cm]?[jt]s$/.test(file)) throw new UserError(`${file} is not firmware: give a .ts or .js file.`);
   return {
-    chunks,
-    files,
-    externals,
-    globals,
-    resolver,
-    creation: resolver.manifest.creation,
-    includes,
-    missing,
-    warnings,
+    ...{ entry, config, modules, isForBoard, needsMain, typeCheck, preemption, fibers },
+    file: realpathSync(file),
+    target: target && { platform: target.platform },
   };
 }
 
-async function generate(built: RollupBuild, output: OutputOptions): Promise<OutputChunk[]> {
-  const generated = await built.generate({
-    generatedCode: "es2015",
-    sourcemap: "hidden",
-    sourcemapPathTransform: (source, mapFile) => resolve(mapFile, "..", source),
-    ...output,
-  });
-  await built.close();
-  return generated.output.filter((each) => each.type === "chunk");
-}
-
-function reread(file: string, chunk: OutputChunk): Promise<RollupBuild> {
-  const plugin: Plugin = { name: "reread", load: () => moduleOf(chunk) };
-  return rollup({
-    input: file,
-    external: (id) => id !== file,
-    makeAbsoluteExternalsRelative: false,
-    treeshake: false,
-    plugins: [plugin],
-    onLog: () => {},
-  });
-}
-
-function entryPlugin(file: string, entry: string | undefined): Plugin {
-  const modules = new Map([
-    [ENTRY, entry],
-    [
-      START_FIBERS,
-      `import { startFibers } from ${JSON.stringify(builtFile("ports/common/fiber-test"))}; startFibers();`,
-    ],
-  ]);
-  return {
-    name: "entry",
-    resolveId: (specifier, importer) =>
-      modules.has(specifier) ? specifier : importer === ENTRY && specifier === "firmware" ? file : null,
-    load: (id) => modules.get(id),
-  };
-}
-
-export function noMainError(file: string): CompileError {
-  return new CompileError(`${file}:1: error: the firmware has no main. Add: export default function main() { … }`);
-}
-
-function lacksMain({ code, id, exporter }: RollupError, file: string): boolean {
-  return code === "MISSING_EXPORT" && id === ENTRY && exporter === file;
-}
-
-function explain(error: RollupError, file: string): Error {
-  if (error instanceof UserError) return new CompileError(error.message.replace(/^Could not load .*?: (?=\S+)/, ""));
-  if (lacksMain(error, file)) return noMainError(file);
-  if (error.code === "INVALID_TLA_FORMAT")
-    return new CompileError(`${error.id}: error: a device script cannot have a top-level await.`);
-  if (error.plugin === "json")
-    return new CompileError(`${error.id}: error: this is not valid JSON. ${(error.cause as Error).message}`);
-  const isUsers = error.code && (!error.plugin || error.pluginCode === "PARSE_ERROR");
-  const place = error.loc?.file ? `${error.loc.file}:${error.loc.line}: ` : "";
-  return isUsers ? new CompileError(`${place}error: ${error.message}`) : (error as Error);
+/** A message carries an object's fields, but not its class. */
+function revived<Result extends Bundled>(bundled: Result): Result {
+  Object.setPrototypeOf(bundled.resolver, Resolver.prototype);
+  return bundled;
 }
