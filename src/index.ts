@@ -1,10 +1,11 @@
 export { Arena } from "./bytes/arena.js";
 export { cpuLoad, measureCpu } from "./diagnostics/cpu-meter.js";
 export { critical, enterCritical, exitCritical, lockScheduler, unlockScheduler } from "./core/critical.js";
-export { delay, delayUntil, yieldNow } from "./core/delay.js";
+export { delay, delayUntil, yieldNow } from "./time/delay.js";
 export { type EventCondition, EventGroup } from "./sync/event-group.js";
 export { type HeapUsage, heapUsage } from "./diagnostics/heap.js";
-export { log, now } from "./core/host.js";
+export { log } from "./io/log.js";
+export { now } from "./core/port.js";
 export {
   notifyBitsIndexed,
   notifyIndexed,
@@ -28,7 +29,7 @@ export {
   tryNotifyValue,
 } from "./sync/notifications.js";
 export { type Op, TIMEOUT, type Wait } from "./core/op.js";
-export { Period, type PeriodOptions } from "./core/period.js";
+export { Period, type PeriodOptions } from "./time/period.js";
 export { Pool, type PoolOptions } from "./bytes/pool.js";
 export { toPromise, waitFor } from "./io/promises.js";
 export { preemptible } from "./preemptible/preemptible.js";
@@ -41,11 +42,11 @@ export { bootCause, deepSleep, type DeepSleepOptions, keepAwake } from "./power/
 export { select, type Selected } from "./sync/select.js";
 export { Semaphore, type SemaphoreOptions } from "./sync/semaphore.js";
 export type { SchedulerMode, Settings } from "./core/settings.js";
-export { spend } from "./core/spend.js";
+export { spend } from "./time/spend.js";
 export { configure } from "./core/start.js";
 export { measureStacks, type StackUsage, stackUsage } from "./diagnostics/stack.js";
 export { watchStarvation } from "./diagnostics/starvation.js";
 export { StreamBuffer, type StreamBufferOptions } from "./bytes/stream-buffer.js";
 export { currentTask, spawn, type Task, type TaskOptions, type TaskState } from "./core/task.js";
-export { Timer, type TimerOptions } from "./core/timer.js";
+export { Timer, type TimerOptions } from "./time/timer.js";
 export { Watchdog, type WatchdogOptions } from "./diagnostics/watchdog.js";

@@ -2,7 +2,8 @@
 import { blockerOf, isInCycle } from "../../src/core/inheritance.js";
 import { waitsTo } from "../../src/diagnostics/introspection.js";
 import { type InterruptPort, USER_CHANNELS } from "../../src/core/port.js";
-import { type Task, tasks } from "../../src/core/task.js";
+import type { Task } from "../../src/core/task.js";
+import { tasks } from "../../src/core/roster.js";
 import { hasDeadline } from "../../src/core/waitable.js";
 
 /** Where in the source a task has stopped, as in "at main.ts:12:7". */

@@ -4,13 +4,13 @@
  * tells primitives apart by their members, because importing one would add it to firmware that does not use it.
  */
 import { waitsTo } from "../../src/diagnostics/introspection.js";
-import { pinned } from "../../src/core/critical.js";
+import { EVENT_LOOP, pinned } from "../../src/core/scheduler.js";
 import type { BootCause } from "../../src/core/power-port.js";
 import { hasDeadline } from "../../src/core/waitable.js";
 import type { Observer } from "../../src/core/observer.js";
 import type { Warning } from "../../src/core/reports.js";
-import { HOST } from "../../src/core/scheduler.js";
 import { Task } from "../../src/core/task.js";
+import { hasEnded, isHalted } from "../../src/core/status.js";
 
 /** "ready" includes running, which a "runs" event tells. "locking" is blocked on a mutex. */
 export type TapState = "ready" | "blocked" | "locking" | "suspended" | "deleted";
@@ -51,14 +51,14 @@ export type TapEvent =
 export function tap(emit: (...event: TapEvent) => void, identify: (object: object) => number): Required<Observer> {
   return {
     taskChanged(task) {
-      const state = task.halt || task.blocked ? stoppedState(task) : "ready";
+      const state = isHalted(task) || task.blocked ? stoppedState(task) : "ready";
       const deadline = hasDeadline(task) ? task.until : undefined;
       emit("task", task.number, task.name, state, task.priority, task.basePriority, waitsTo(task), deadline);
     },
     blocking() {},
     running(who, dueAt) {
       if (who instanceof Task) emit("runs", who.number, who === pinned ? 1 : undefined);
-      else if (!who || who === HOST) emit(who ? "host" : "idle");
+      else if (!who || who === EVENT_LOOP) emit(who ? "host" : "idle");
       else emit("raise" in who ? "interrupt" : "timer", identify(who), who.describe(), dueAt);
     },
     ownerChanged: (mutex, owner) => emit("owner", identify(mutex), mutex.describe(), owner?.name),
@@ -73,8 +73,8 @@ export function tap(emit: (...event: TapEvent) => void, identify: (object: objec
 }
 
 function stoppedState(task: Task): TapState {
-  if (task.halt === "ended") return "deleted";
-  if (task.halt) return task.halt === "suspended" ? "suspended" : "ready";
+  if (hasEnded(task)) return "deleted";
+  if (isHalted(task)) return task.state === "suspended" ? "suspended" : "ready";
   return "owner" in task.wait! ? "locking" : "blocked";
 }
 

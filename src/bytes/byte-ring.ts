@@ -7,6 +7,7 @@ import { caller, callerIsTask } from "../core/waker.js";
 import type { Task } from "../core/task.js";
 import { wait, type Waiter } from "../core/waitable.js";
 import { Line, wasWoken } from "./line.js";
+import { isHalted } from "../core/status.js";
 
 export const MAX_BYTES = 1 << 24;
 
@@ -219,7 +220,7 @@ export class Writers extends Line {
     if (!woken || wasWoken()) return false;
     // The room that a longer message has waited for is kept until its sender has run.
     const task = woken.task ?? (woken as Task);
-    if (task.halt || task.priority < caller().priority) return false;
+    if (isHalted(task) || task.priority < caller().priority) return false;
     const longer = woken.argument as Uint8Array;
     return longer.length > bytes.length && !this.ring.fits(bytes, this.ring.footprint(longer));
   }

@@ -3,8 +3,7 @@
  * newcomer that is no more urgent: otherwise small requests could take the room, or the data, for ever as it comes.
  */
 import { defer, type Deferred } from "../core/handlers.js";
-import { port } from "../core/host.js";
-import type { Port } from "../core/port.js";
+import { type Port, port } from "../core/port.js";
 import { caller } from "../core/waker.js";
 import type { Task } from "../core/task.js";
 import { PASSED, Waitable, type Waiter } from "../core/waitable.js";

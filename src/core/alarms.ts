@@ -4,7 +4,7 @@
  * A pairing heap, because most timeouts are cancelled soon after they are set, and here both steps
  * take constant time however many tasks sleep. The links live in the alarms: nothing is allocated.
  */
-import { port } from "./host.js";
+import { port } from "./port.js";
 
 export const NEVER = Infinity;
 

@@ -3,7 +3,7 @@
  * to the `$` twin of the method; this is how the rest, and all uncompiled code, reach the same logic.
  */
 import { type Op, SWITCH, type Switch, type Wait } from "./op.js";
-import { HOST, running } from "./scheduler.js";
+import { EVENT_LOOP, running } from "./scheduler.js";
 import type { Task } from "./task.js";
 import { checkMayWait, wait, type Waitable } from "./waitable.js";
 import { mustYield } from "./waker.js";
@@ -23,7 +23,7 @@ export class Call<T> implements Wait<T> {
     readonly argument?: unknown,
     readonly steps?: () => Op<T>,
   ) {
-    if (running === HOST) checkMayWait(waitable, argument);
+    if (running === EVENT_LOOP) checkMayWait(waitable, argument);
     let count = 0;
     for (let call = running.unstarted; call; call = call.earlier) count++;
     if (count === MAX_UNSTARTED_CALLS) throw forgottenYield(running);
@@ -47,7 +47,7 @@ export function $begin(call: Call<unknown>): unknown {
 }
 
 function checkStart(call: Call<unknown>): void {
-  if (running === HOST) checkMayWait(call.waitable, call.argument);
+  if (running === EVENT_LOOP) checkMayWait(call.waitable, call.argument);
   claim(call);
   if (running.unstarted) throw forgottenYield(running);
 }

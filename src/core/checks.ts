@@ -1,5 +1,5 @@
 /** Checks of users' arguments. `subject` is what the error starts with: a call, or an object's description. */
-import { show } from "./host.js";
+import { show } from "./show.js";
 
 export const MAX_PRIORITY = 255;
 

@@ -4,7 +4,7 @@
  */
 import { checkFunction, kindOf } from "./checks.js";
 import { fault } from "./reports.js";
-import { HOST, requestReschedule, running, updateGuard } from "./scheduler.js";
+import { EVENT_LOOP, requestReschedule, running, updateGuard } from "./scheduler.js";
 import type { Task } from "./task.js";
 
 type Depth = "criticalDepth" | "lockDepth";
@@ -52,7 +52,7 @@ export function critical<T>(action: () => T): T {
 }
 
 function enter(depth: Depth): void {
-  if (running === HOST) {
+  if (running === EVENT_LOOP) {
     hostDepth++;
     return;
   }
@@ -63,10 +63,10 @@ function enter(depth: Depth): void {
 
 function exit(depth: Depth, misuse: string): void {
   const task = running;
-  if (!(task === HOST ? hostDepth : task[depth])) {
+  if (!(task === EVENT_LOOP ? hostDepth : task[depth])) {
     throw new Error(`${task.describe()} called ${misuse}. Pair the two calls.`);
   }
-  if (task === HOST) hostDepth--;
+  if (task === EVENT_LOOP) hostDepth--;
   else if (--task[depth]! === 0 && !task.criticalDepth && !task.lockDepth) unpin(task);
 }
 
@@ -79,7 +79,7 @@ export function unpin(task: Task): void {
 
 export function checkBalancedOutsideTasks(): void {
   hostDepth = 0;
-  fault(new Error("A critical section or scheduler lock was left open. Close it before returning."), HOST);
+  fault(new Error("A critical section or scheduler lock was left open. Close it before returning."), EVENT_LOOP);
 }
 
 export function resetCritical(): void {

@@ -4,32 +4,18 @@
  * The numbers are those of the scheduling rules in docs/tasks.md. Rules 1 to 5 are applied here. The others change
  * who is ready, and how urgent, before this loop looks: 6 in inheritance.ts, 7 in task.ts and 8 in ending.ts.
  */
-import { pinned } from "./critical.js";
-import { forgetHandedItem, handed, handedItem, runHanded } from "./hand-over.js";
-import {
-  firstDeferred,
-  handlerThrew,
-  reportDropsInStorm,
-  runDeferredUnless,
-  runHandler,
-  type Served,
-} from "./handlers.js";
-import { port } from "./host.js";
-import { goIdle, spendsTurnOnHook } from "./idle.js";
-import { observer } from "./observer.js";
-import { SWITCH } from "./op.js";
-import { DROPS } from "./port.js";
 import {
   due,
+  EVENT_LOOP,
   guarded,
   holder,
   holdRunning,
-  HOST,
   inTurn,
   leaveTasks,
   lowerDue,
   lowerGuard,
   pending,
+  pinned,
   preemptHolder,
   raiseDue,
   ready,
@@ -40,7 +26,20 @@ import {
   setPending,
   signal,
 } from "./scheduler.js";
-import { beginTurn, prepareNextTurn, service, turnIsOver } from "./service.js";
+import { forgetHandedItem, handed, handedItem, runHanded } from "./hand-over.js";
+import {
+  firstDeferred,
+  handlerThrew,
+  reportDropsInStorm,
+  runDeferredUnless,
+  runHandler,
+  type Served,
+} from "./handlers.js";
+import { DROPS, port } from "./port.js";
+import { goIdle, spendsTurnOnHook } from "./idle.js";
+import { observer } from "./observer.js";
+import { SWITCH } from "./op.js";
+import { beginTurn, prepareNextTurn, service, turnIsOver } from "./timekeeping.js";
 import { hybrid, preemptive } from "./settings.js";
 
 /** The holder must go behind its equals: its slice has ended, or it has yielded. */
@@ -151,7 +150,7 @@ function holderMustGiveWay(lead: number): boolean {
 /** A port that cannot signal is asked after every step of a task's. */
 function portEndsTurn(): boolean {
   setPending(true);
-  return lastServed !== HOST && poll!() && !pinned?.criticalDepth;
+  return lastServed !== EVENT_LOOP && poll!() && !pinned?.criticalDepth;
 }
 
 /** @inline The host waits for a critical section, and for a task just woken to reach its first preemption point. */
@@ -178,7 +177,7 @@ function endsTurn(): boolean {
 function giveHostItsTurn(): void {
   hostDelays = 0;
   lastServed = null;
-  observer?.running?.(HOST);
+  observer?.running?.(EVENT_LOOP);
   port!.wake();
 }
 
@@ -203,7 +202,7 @@ export function run(): void {
       dispatch();
       break;
     } catch (error) {
-      if (running !== HOST) running.threw(error);
+      if (running !== EVENT_LOOP) running.threw(error);
       else if (handlerThrew(error)) giveWay = hybrid;
       else break;
       raiseDue();
@@ -220,7 +219,7 @@ export function refuseToDelayHost(): void {
 /** @inline Rule 3. */
 export function requestRotation(): void {
   rotate = true;
-  if (running !== HOST) raiseDue();
+  if (running !== EVENT_LOOP) raiseDue();
 }
 
 export function resetDispatch(): void {

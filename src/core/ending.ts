@@ -1,12 +1,14 @@
 /** The end of a task, however it comes, and those who wait to hear of it. */
 import { cancel } from "./alarms.js";
 import { forgottenYield } from "./call.js";
-import { pinned, unpin } from "./critical.js";
+import { pinned } from "./scheduler.js";
+import { unpin } from "./critical.js";
 import { releaseLocks } from "./locks.js";
 import { observer } from "./observer.js";
 import { SWITCH } from "./op.js";
 import { fault } from "./reports.js";
-import { type Task, tasks } from "./task.js";
+import type { Task } from "./task.js";
+import { tasks } from "./roster.js";
 import { clearWait, Waitable } from "./waitable.js";
 
 /** An error escaped the running task's body, or its wait's last attempt. The body may still catch the second kind. */

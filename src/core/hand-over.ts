@@ -15,7 +15,7 @@
  */
 import { NEVER } from "./alarms.js";
 import type { Channel } from "./channel.js";
-import { readClock } from "./host.js";
+import { readClock } from "./port.js";
 import { observer } from "./observer.js";
 import { SWITCH } from "./op.js";
 import { guarded, raiseDue, ready, requestRescheduleFor, running, setRunning } from "./scheduler.js";

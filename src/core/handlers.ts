@@ -1,9 +1,8 @@
 /** The code that runs between tasks: interrupt handlers, and after them deferred work such as timers' callbacks. */
 import { isAnyAlarmDue } from "./alarms.js";
-import { port, readClock } from "./host.js";
+import { DROPS, type EventHandler, type InterruptPort, port, readClock } from "./port.js";
 import { observer } from "./observer.js";
 import type { Described } from "./op.js";
-import { DROPS, type EventHandler, type InterruptPort } from "./port.js";
 import { fault } from "./reports.js";
 import { requestReschedule, signal } from "./scheduler.js";
 import { halfTurn } from "./settings.js";

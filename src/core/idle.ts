@@ -5,7 +5,7 @@
  * jobs or messages with the host. So the hook gets a turn of its own, after those, in which nothing else runs.
  */
 import { arm, dropStaleAlarms, earliest, NEVER } from "./alarms.js";
-import { port, readClock } from "./host.js";
+import { port, readClock } from "./port.js";
 import { observer } from "./observer.js";
 import { callHook } from "./reports.js";
 import { nextTask, pending } from "./scheduler.js";

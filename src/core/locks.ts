@@ -42,3 +42,9 @@ export function releaseLocks(task: Task, abandoned: boolean): void {
   listNewestLock();
   while (task.held) task.held.takeAway(abandoned);
 }
+
+/** @inline The first of the locks that the task owns. */
+export function locksOf(task: Task): Lock | null {
+  if (newestLock) listNewestLock();
+  return task.held;
+}

@@ -103,3 +103,23 @@ export interface InterruptPort {
   raised(source: number): number;
   dropped(source: number): number;
 }
+
+/** Null until the firmware starts. */
+export let port: Port | null = null;
+/** The port's `now`, held here to save a property lookup on every timed wait. */
+export let readClock: (() => number) | null = null;
+
+export function setPort(next: Port | null): void {
+  port = next;
+  readClock = next && next.now;
+}
+
+export function requirePort(call: string): Port {
+  if (port) return port;
+  throw new Error(`${call} was called while no firmware is running. Call it from main() or later.`);
+}
+
+/** Milliseconds since the firmware started. Never wraps. */
+export function now(): number {
+  return readClock ? readClock() : 0;
+}

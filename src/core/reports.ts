@@ -1,6 +1,6 @@
 /** Faults and warnings: how each reaches the user's hook, or the console when there is none. */
 import { kindOf } from "./checks.js";
-import { port } from "./host.js";
+import { port } from "./port.js";
 import { observer } from "./observer.js";
 import type { Described } from "./op.js";
 import { outsideTasks } from "./scheduler.js";

@@ -5,16 +5,15 @@
  */
 import { pinned } from "./critical.js";
 import { handed, takeBackHandedItem, unparkTask } from "./hand-over.js";
-import { port } from "./host.js";
+import { type KernelEntry, port } from "./port.js";
 import { observer } from "./observer.js";
-import type { KernelEntry } from "./port.js";
 import { preemptive } from "./settings.js";
 import { insert, remove, removeFirst } from "./task-list.js";
 import type { Task } from "./task.js";
 import type { Waitable, Waiter } from "./waitable.js";
 
 /** Stands for `running` in handlers, callbacks and hooks. Every task is more urgent, and it owns no mutex. */
-export const HOST = /* @__PURE__ */ Object.freeze({
+export const EVENT_LOOP = /* @__PURE__ */ Object.freeze({
   priority: 0,
   describe: () => "a handler, a callback or main()",
 }) as Task;
@@ -27,7 +26,7 @@ export let due = false;
 export let pending = false;
 
 /** The task whose code is executing. */
-export let running: Task = HOST;
+export let running: Task = EVENT_LOOP;
 /** True unless `running` is a task that is free to block. Hot paths test this in place of the reasons for it. */
 export let guarded = true;
 /** The task that has the CPU while its code is not executing, as at a preemption point. */
@@ -70,13 +69,13 @@ export function signal(): void {
 
 /** @inline */
 export function requestReschedule(): void {
-  if (running !== HOST) due = true;
+  if (running !== EVENT_LOOP) due = true;
   else if (!inTurn) port?.wake();
 }
 
 /** @inline As `requestReschedule`, but a running task is disturbed only if `task` is more urgent. */
 export function requestRescheduleFor(task: Task): void {
-  if (running !== HOST) {
+  if (running !== EVENT_LOOP) {
     if (task.priority > running.priority) due = true;
   } else if (!inTurn) port!.wake();
 }
@@ -142,7 +141,7 @@ export function setRunning(task: Task): void {
 
 /** @inline What runs from now on is a handler, a callback or a hook. */
 export function leaveTasks(): void {
-  running = HOST;
+  running = EVENT_LOOP;
   guarded = true;
 }
 
@@ -229,12 +228,12 @@ export function runAs<T>(task: Task, action: () => T): T {
 }
 
 export function outsideTasks(action: () => void): void {
-  if (running === HOST) action();
-  else runAs(HOST, action);
+  if (running === EVENT_LOOP) action();
+  else runAs(EVENT_LOOP, action);
 }
 
 export function updateGuard(): void {
-  guarded = running === HOST || callers !== null || pinned !== null || !!running.halt;
+  guarded = running === EVENT_LOOP || callers !== null || pinned !== null || !!running.halt;
 }
 
 /** Forgets every task, and returns the flags for the new port. */
@@ -246,3 +245,5 @@ export function resetScheduler(): Omit<KernelEntry, "run"> {
   leaveTasks();
   return { signal, readPending: () => pending, readDue: () => due };
 }
+
+export { EVENT_LOOP as HOST, pinned };

@@ -5,16 +5,16 @@ import { resetCritical } from "./critical.js";
 import { resetDispatch, run } from "./dispatch.js";
 import { resetHandOver } from "./hand-over.js";
 import { resetHandlers } from "./handlers.js";
-import { port, requirePort, setPort } from "./host.js";
+import { type Port, port, requirePort, setPort } from "./port.js";
 import { resetIdle } from "./idle.js";
-import { runCleanUps } from "./lifetime.js";
+import { runCleanUps } from "./on-stop.js";
 import { resetObservers } from "./observer.js";
-import type { Port } from "./port.js";
 import { fault, resetReports } from "./reports.js";
 import { requestReschedule, resetScheduler } from "./scheduler.js";
-import { resetService, restartClocks } from "./service.js";
+import { resetService, restartClocks } from "./timekeeping.js";
 import { applySettings, resetSettings, type Settings } from "./settings.js";
-import { resetTasks, tasks } from "./task.js";
+import { resetTasks } from "./task.js";
+import { tasks } from "./roster.js";
 
 /** Calls `main`, then schedules from the host's event loop. If `main` throws, no task runs. */
 export function start(newPort: Port, main: () => unknown): void {

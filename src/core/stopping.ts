@@ -4,7 +4,7 @@ import { perform } from "./call.js";
 import { beginUnwinding, deleteTask } from "./deletion.js";
 import { endingOf } from "./ending.js";
 import { defer, type Deferred } from "./handlers.js";
-import { readClock } from "./host.js";
+import { readClock } from "./port.js";
 import { type Op, SWITCH, TIMEOUT } from "./op.js";
 import { hasCpu, isExecuting } from "./scheduler.js";
 import type { Task } from "./task.js";

@@ -1,29 +1,30 @@
 /** A task's record and its life: spawning, suspension and its priority. */
 import { Call, forgottenYield } from "./call.js";
 import { checkOptions, checkPriority, hasNoKeyBut, isAsync, kindOf, refuse } from "./checks.js";
-import { pinned } from "./critical.js";
-import { deleteTask, finishDeleting } from "./deletion.js";
-import { type Ending, endingOf, endTask, taskThrew } from "./ending.js";
-import { isParked, unparkTask } from "./hand-over.js";
-import { requirePort, show } from "./host.js";
-import { updatePriority } from "./inheritance.js";
-import { listNewestLock, type Lock, releaseLocks } from "./locks.js";
-import { observer } from "./observer.js";
-import { describe, type Op, SWITCH, type Timeout, type Wait } from "./op.js";
 import {
+  EVENT_LOOP,
   hasCpu,
   hold,
-  HOST,
   isExecuting,
   isOutranked,
   makeReady,
+  pinned,
   requestReschedule,
   runAs,
   running,
   updateGuard,
   withdraw,
 } from "./scheduler.js";
-import { sliceIfShared } from "./service.js";
+import { deleteTask, finishDeleting } from "./deletion.js";
+import { type Ending, endingOf, endTask, taskThrew } from "./ending.js";
+import { isParked, unparkTask } from "./hand-over.js";
+import { requirePort } from "./port.js";
+import { show } from "./show.js";
+import { updatePriority } from "./inheritance.js";
+import { listNewestLock, type Lock, releaseLocks } from "./locks.js";
+import { observer } from "./observer.js";
+import { describe, type Op, SWITCH, type Timeout, type Wait } from "./op.js";
+import { sliceIfShared } from "./timekeeping.js";
 import { Stopping } from "./stopping.js";
 import type { Unwinding } from "./unwinding.js";
 import { block, clearWait, type Deadline, PASSED, Waitable } from "./waitable.js";
@@ -306,7 +307,7 @@ export function spawn<T>(options: TaskOptions, body: () => Op<T>): Task<T> {
 
 /** The task whose code is running, or undefined in a handler, a callback or `main`. */
 export function currentTask(): Task | undefined {
-  return running === HOST ? undefined : running;
+  return running === EVENT_LOOP ? undefined : running;
 }
 
 export function isOp(value: unknown): value is Op<unknown> {

@@ -6,7 +6,7 @@
  * otherwise go on outside them: see hosts/compile/clean-up.ts. The body is then returned from again.
  */
 import { SWITCH } from "./op.js";
-import { HOST, isNested, lowerDue, requestReschedule, runAs, running, signal } from "./scheduler.js";
+import { EVENT_LOOP, isNested, lowerDue, requestReschedule, runAs, running, signal } from "./scheduler.js";
 import type { Step, Task } from "./task.js";
 import { clearWait, PASSED, type Waitable } from "./waitable.js";
 
@@ -132,7 +132,7 @@ export function refuseToBlock(waitable: Waitable, argument: unknown): typeof SWI
 
 /** Starts a `finally` block that can yield or jump out. */
 export function $enterCleanUp(): void {
-  if (running === HOST) return;
+  if (running === EVENT_LOOP) return;
   running.cleanUpDepth = (running.cleanUpDepth ?? 0) + 1;
   // Points were off for the `return()` that led here, and a task that is being stopped must be preemptible again.
   if (running.unwinding && !running.halt) requestReschedule();

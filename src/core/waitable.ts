@@ -1,12 +1,11 @@
 /** The one wait mechanism. A primitive says when it is available and what taking it does; the rest is here. */
 import { Alarm, NEVER, schedule, scheduleLazily } from "./alarms.js";
 import { refuse } from "./checks.js";
-import { pinned } from "./critical.js";
+import { EVENT_LOOP, guarded, makeReady, pinned, running, wakeFirst } from "./scheduler.js";
 import { unparkTask } from "./hand-over.js";
-import { readClock } from "./host.js";
+import { readClock } from "./port.js";
 import { observer } from "./observer.js";
 import { SWITCH, TIMEOUT } from "./op.js";
-import { guarded, HOST, makeReady, running, wakeFirst } from "./scheduler.js";
 import { insert, type Linked, remove } from "./task-list.js";
 import type { Task } from "./task.js";
 import { refuseToBlock } from "./unwinding.js";
@@ -206,16 +205,16 @@ export function isTimeout(timeout: unknown): boolean {
 
 export function checkWait(waitable: Waitable, timeout: number | undefined, argument: unknown): void {
   if (!isTimeout(timeout)) refuseWait(waitable, argument, "the timeout", timeout);
-  if (guarded && (timeout !== 0 || running === HOST)) checkMayWait(waitable, argument);
+  if (guarded && (timeout !== 0 || running === EVENT_LOOP)) checkMayWait(waitable, argument);
 }
 
 /** Fails even if the call would not have blocked, so that the mistake shows on the first run and not in the field. */
 export function checkMayWait(waitable: Waitable, argument: unknown): void {
-  if (running !== HOST && pinned !== running) return;
+  if (running !== EVENT_LOOP && pinned !== running) return;
   const action = waitable.describeWait(argument);
-  if (running === HOST) {
+  if (running === EVENT_LOOP) {
     throw new Error(
-      `Cannot wait to ${action} in ${HOST.describe()}: only a task can wait. ` +
+      `Cannot wait to ${action} in ${EVENT_LOOP.describe()}: only a task can wait. ` +
         "Use a call that does not wait, such as trySend(), or toPromise() in async code.",
     );
   }

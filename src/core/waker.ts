@@ -1,5 +1,5 @@
 /** All that a primitive may ask of the scheduler. ESLint keeps scheduler.ts and its variables to core. */
-import { due, guarded, HOST, isNested, running } from "./scheduler.js";
+import { due, EVENT_LOOP, guarded, isNested, running } from "./scheduler.js";
 import type { Task } from "./task.js";
 
 export { allowParking, isPlainlyEmpty, offer, unpark } from "./hand-over.js";
@@ -12,7 +12,7 @@ export function caller(): Task {
 
 /** @inline */
 export function callerIsTask(): boolean {
-  return running !== HOST;
+  return running !== EVENT_LOOP;
 }
 
 /** @inline Whether `wait` would find nothing to object to in the caller, so that a fast path may do without it. */

@@ -1,6 +1,6 @@
 /** CPU time per task and the load. Opt-in, because it reads the clock at every switch. */
-import { now, requirePort } from "../core/host.js";
-import { onStop } from "../core/lifetime.js";
+import { now, requirePort } from "../core/port.js";
+import { onStop } from "../core/on-stop.js";
 import { observe } from "../core/observer.js";
 import type { Described } from "../core/op.js";
 import { running } from "../core/scheduler.js";

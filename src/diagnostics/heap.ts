@@ -1,4 +1,4 @@
-import { requirePort } from "../core/host.js";
+import { requirePort } from "../core/port.js";
 
 /** In bytes. */
 export interface HeapUsage {

@@ -1,11 +1,13 @@
 /** Looking at tasks from outside, and breaking into their waits. */
 import { cpuTimeOf } from "./cpu-meter.js";
-import { Sleep } from "../core/delay.js";
+import { Sleep } from "../time/delay.js";
 import { blockerOf } from "../core/inheritance.js";
 import { unparkTask } from "../core/hand-over.js";
 import { running } from "../core/scheduler.js";
-import { type Task, tasks, type TaskState, Thrown } from "../core/task.js";
+import { type Task, type TaskState, Thrown } from "../core/task.js";
+import { tasks } from "../core/roster.js";
 import { hasDeadline, PASSED, unblock } from "../core/waitable.js";
+import { isHalted } from "../core/status.js";
 
 export interface TaskInfo {
   task: Task;
@@ -41,7 +43,7 @@ export function listTasks(): TaskInfo[] {
 }
 
 export function waitsTo(task: Task): string | undefined {
-  return task.blocked || task.halt ? task.wait?.describeWait(task.argument) : undefined;
+  return task.blocked || isHalted(task) ? task.wait?.describeWait(task.argument) : undefined;
 }
 
 /**

@@ -3,8 +3,8 @@
  * depth from marks that use wipes out, so a switch pays nothing unless `measureStacks()` asks whose depth it was.
  */
 import { refuse } from "../core/checks.js";
-import { port, requirePort } from "../core/host.js";
-import { onStop } from "../core/lifetime.js";
+import { port, requirePort } from "../core/port.js";
+import { onStop } from "../core/on-stop.js";
 import { observe } from "../core/observer.js";
 import type { Described } from "../core/op.js";
 import { running } from "../core/scheduler.js";

@@ -1,10 +1,11 @@
 /** Reports tasks that are ready and do not get the CPU. */
 import { checkRange } from "../core/checks.js";
-import { now, requirePort } from "../core/host.js";
+import { now, requirePort } from "../core/port.js";
 import { observe } from "../core/observer.js";
 import { warn } from "../core/reports.js";
-import { Task, tasks } from "../core/task.js";
-import { Timer } from "../core/timer.js";
+import { Task } from "../core/task.js";
+import { tasks } from "../core/roster.js";
+import { Timer } from "../time/timer.js";
 
 /** `readySince` is Infinity once reported, so that one spell is one warning. */
 type Watched = Task & { readySince?: number };

@@ -7,7 +7,8 @@ import { waitsTo } from "./introspection.js";
 import { fault } from "../core/reports.js";
 import { endingOf } from "../core/ending.js";
 import { currentTask, Task } from "../core/task.js";
-import { Timer } from "../core/timer.js";
+import { Timer } from "../time/timer.js";
+import { hasEnded } from "../core/status.js";
 
 export interface WatchdogOptions {
   /** The most ms allowed between feeds. */
@@ -40,7 +41,7 @@ export class Watchdog {
         task,
       );
     });
-    if (task.halt === "ended") return;
+    if (hasEnded(task)) return;
     this.forgetTask = endingOf(task).listen(() => this.stop());
     this.feed();
   }

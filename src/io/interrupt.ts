@@ -4,10 +4,9 @@
  */
 import { checkChoice, checkFunction, checkInteger, checkOptions, checkPeriod, checkPriority } from "../core/checks.js";
 import { handlers, sources, startDelivering } from "../core/handlers.js";
-import { requirePort } from "../core/host.js";
-import { onStop } from "../core/lifetime.js";
+import { type Edge, type InterruptPort, type Pull, requirePort, SOURCE_COUNT, USER_CHANNELS } from "../core/port.js";
+import { onStop } from "../core/on-stop.js";
 import { describe } from "../core/op.js";
-import { type Edge, type InterruptPort, type Pull, SOURCE_COUNT, USER_CHANNELS } from "../core/port.js";
 import { warn, watchResult } from "../core/reports.js";
 
 /** Give at most one of `pin`, `period` and `channel`. With none, only `raise` posts events. */

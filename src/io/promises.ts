@@ -1,15 +1,17 @@
 /** The bridge to async code, in both directions. Moddable's networking and I/O are promises and callbacks. */
 import { Call } from "../core/call.js";
 import { MAX_PRIORITY, refuse } from "../core/checks.js";
-import { onStop } from "../core/lifetime.js";
-import { port, show } from "../core/host.js";
+import { onStop } from "../core/on-stop.js";
+import { port } from "../core/port.js";
+import { show } from "../core/show.js";
 import { type Op, SWITCH, type Timeout, type Wait } from "../core/op.js";
 import { recogniseWaitsWith, warn } from "../core/reports.js";
 import { caller } from "../core/waker.js";
 import { endingOf } from "../core/ending.js";
 import { spawn, type Task, type TaskOptions } from "../core/task.js";
-import { Timer } from "../core/timer.js";
+import { Timer } from "../time/timer.js";
 import { Waitable } from "../core/waitable.js";
+import { hasEnded } from "../core/status.js";
 
 /** One reaction per promise: a `then` for each wait that timed out would pile up on one that stays pending. */
 let settlements: WeakMap<object, Settlement> | null = null;
@@ -73,7 +75,7 @@ class Settlement extends Waitable {
       const message = `A promise was rejected after its task had stopped waiting for it: ${show(error)}`;
       warn(null, { kind: "ignored-rejection", message });
     };
-    if (task?.halt === "ended") return report();
+    if (task && hasEnded(task)) return report();
     const grace = new Timer({ name: "ignored rejection", period: GRACE }, report);
     const forgetTask = task && endingOf(task).listen(report);
     this.callOffWarning = () => {
@@ -81,7 +83,7 @@ class Settlement extends Waitable {
       forgetTask?.();
       this.callOffWarning = undefined;
     };
-    if (!(task?.halt === "suspended" && task.wait?.isExternal())) grace.start();
+    if (!(task?.state === "suspended" && task.wait?.isExternal())) grace.start();
   }
 }
 

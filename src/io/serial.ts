@@ -1,9 +1,9 @@
 /** "xs-rtos/serial": Moddable's `Serial`, with calls that wait. */
 import { Call } from "../core/call.js";
 import { checkInteger, refuse } from "../core/checks.js";
-import { Exchange } from "../core/exchange.js";
+import { Exchange } from "./exchange.js";
 import { describe, type Op, SWITCH, type Timeout, type Wait } from "../core/op.js";
-import { bytesOf, type Payload, textOf } from "../core/payload.js";
+import { bytesOf, type Payload, textOf } from "../bytes/payload.js";
 import { warn } from "../core/reports.js";
 import { Waitable } from "../core/waitable.js";
 

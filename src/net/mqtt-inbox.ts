@@ -1,6 +1,6 @@
 /** The messages that wait for a task. When it is full, the rest wait in the socket, so none is dropped. */
 import { SWITCH } from "../core/op.js";
-import { textOf } from "../core/payload.js";
+import { textOf } from "../bytes/payload.js";
 import { Waitable } from "../core/waitable.js";
 
 export class MqttMessage {

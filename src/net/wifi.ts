@@ -1,6 +1,6 @@
 /** Moddable's Wi-Fi interface, with a join that waits. */
 import { checkOptions, refuse } from "../core/checks.js";
-import { Exchange } from "../core/exchange.js";
+import { Exchange } from "../io/exchange.js";
 import type { Op, Timeout } from "../core/op.js";
 import { construct, type IOClass } from "./client.js";
 

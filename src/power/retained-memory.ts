@@ -1,5 +1,5 @@
 /** The layout of retained memory: a header, then named entries. docs/power.md gives the format. */
-import { bytesOf } from "../core/payload.js";
+import { bytesOf } from "../bytes/payload.js";
 import type { PowerPort } from "../core/power-port.js";
 import { Reader, type Writer } from "./retained-values.js";
 

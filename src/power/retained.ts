@@ -1,8 +1,8 @@
 /** Objects that outlast deep sleep. They are ordinary objects while the chip is awake, and are saved as it sleeps. */
 import { refuse } from "../core/checks.js";
 import { defer } from "../core/handlers.js";
-import { port } from "../core/host.js";
-import { onStop } from "../core/lifetime.js";
+import { port } from "../core/port.js";
+import { onStop } from "../core/on-stop.js";
 import { power, requirePower } from "../core/power-port.js";
 import { warn } from "../core/reports.js";
 import { noteUseWithoutPower, setBeforeDeepSleep } from "./boot.js";

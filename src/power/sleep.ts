@@ -1,6 +1,6 @@
 /** Light sleep's holds, deep sleep, and why the chip has started. */
 import { checkInteger, checkOptions, checkRange, refuse } from "../core/checks.js";
-import { port as kernelPort } from "../core/host.js";
+import { port as kernelPort } from "../core/port.js";
 import { type BootCause, power, requirePower } from "../core/power-port.js";
 import { currentTask } from "../core/task.js";
 import { beforeDeepSleep, noteUseWithoutPower } from "./boot.js";

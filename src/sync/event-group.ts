@@ -4,7 +4,8 @@
 import { $begin, Call, perform } from "../core/call.js";
 import { checkInteger, checkOptions, hasNoKeyBut } from "../core/checks.js";
 import { describe, type Op, SWITCH, type Timeout, type Wait } from "../core/op.js";
-import { type Task, tasks } from "../core/task.js";
+import type { Task } from "../core/task.js";
+import { tasks } from "../core/roster.js";
 import { checkWait, wait, Waitable } from "../core/waitable.js";
 import { caller, callerIsTask } from "../core/waker.js";
 

@@ -1,13 +1,12 @@
 /** Software timers. Calls act on the timer directly, so there is no command queue to overflow or to lag. */
-import { Alarm, cancel, schedule } from "./alarms.js";
-import { checkFunction, checkOptions, checkPeriod } from "./checks.js";
-import { defer, type Deferred } from "./handlers.js";
-import { now, port, requirePort } from "./host.js";
-import { observer } from "./observer.js";
-import { describe } from "./op.js";
-import type { Port } from "./port.js";
-import { fault, warn, watchResult } from "./reports.js";
-import { explainLateness, watchForSuspects } from "./suspects.js";
+import { Alarm, cancel, schedule } from "../core/alarms.js";
+import { checkFunction, checkOptions, checkPeriod } from "../core/checks.js";
+import { defer, type Deferred } from "../core/handlers.js";
+import { now, type Port, port, requirePort } from "../core/port.js";
+import { observer } from "../core/observer.js";
+import { describe } from "../core/op.js";
+import { fault, warn, watchResult } from "../core/reports.js";
+import { explainLateness, watchForSuspects } from "./lateness.js";
 
 export interface TimerOptions {
   name?: string;

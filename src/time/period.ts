@@ -1,16 +1,16 @@
 /**
  * A periodic wait. Releases are counted from one origin, so lateness never adds up to drift as it does with `delay`.
  */
-import { Call, perform } from "./call.js";
-import { checkOptions, checkPeriod, checkRange } from "./checks.js";
+import { Call, perform } from "../core/call.js";
+import { checkOptions, checkPeriod, checkRange } from "../core/checks.js";
 import { Sleep } from "./delay.js";
-import { now } from "./host.js";
-import { observer } from "./observer.js";
-import { type Op, SWITCH } from "./op.js";
-import { warn } from "./reports.js";
-import { guarded, running } from "./scheduler.js";
-import { explainLateness, watchForSuspects } from "./suspects.js";
-import { blockUntil, checkMayWait } from "./waitable.js";
+import { now } from "../core/port.js";
+import { observer } from "../core/observer.js";
+import { type Op, SWITCH } from "../core/op.js";
+import { warn } from "../core/reports.js";
+import { guarded, running } from "../core/scheduler.js";
+import { explainLateness, watchForSuspects } from "./lateness.js";
+import { blockUntil, checkMayWait } from "../core/waitable.js";
 
 export interface PeriodOptions {
   /** The time that releases are counted from; the first comes one period later. Default `now()`. */

@@ -1,5 +1,5 @@
 /** What firmware hands to a driver, as bytes, and back as text. XS has its own calls for UTF-8. */
-import { refuse } from "./checks.js";
+import { refuse } from "../core/checks.js";
 
 /** A string is sent as UTF-8. */
 export type Payload = string | ArrayBuffer | ArrayBufferView;

@@ -2,12 +2,12 @@
  * What has held the CPU lately, so that a missed deadline can name its cause. Each service says whose code ran last. On
  * a chip that is a sample, taken when the timer fires, so only two runs are kept: the one under way and a long one.
  */
-import { type Served, whoIs } from "./handlers.js";
-import { onStop } from "./lifetime.js";
-import type { Described } from "./op.js";
-import { HOST } from "./scheduler.js";
-import { sampleRunsWith } from "./service.js";
-import type { Task } from "./task.js";
+import { type Served, whoIs } from "../core/handlers.js";
+import { onStop } from "../core/on-stop.js";
+import type { Described } from "../core/op.js";
+import { EVENT_LOOP } from "../core/scheduler.js";
+import { sampleRunsWith } from "../core/overruns.js";
+import type { Task } from "../core/task.js";
 
 interface Run {
   who: Served;
@@ -56,7 +56,7 @@ export function explainLateness(late: Described, since: number, time: number): s
   if (!run || shareOf(run) < (time - since) / 4) {
     return "Nothing held the CPU for long. Shorten the waits in its work or the load above it, or lengthen its period.";
   }
-  const holder = run.who === HOST ? null : whoIs(run.who);
+  const holder = run.who === EVENT_LOOP ? null : whoIs(run.who);
   // Whole ms, since formatting a fraction would make the task late again.
   const held = `held the CPU for ${Math.max(1, Math.round(shareOf(run)))} ms`;
   if (holder === late) return `Its own work ${held}. Shorten that, or lengthen its period.`;

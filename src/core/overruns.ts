@@ -1,0 +1,1 @@
+export { explainOverrunsWith, sampleRunsWith } from "./timekeeping.js";

@@ -1,0 +1,1 @@
+export { spawnCount, tasks } from "./task.js";

@@ -1,0 +1,86 @@
+/** Waits for time alone. None ends early, and a positive delay always blocks. */
+import { NEVER } from "../core/alarms.js";
+import { Call, perform } from "../core/call.js";
+import { requestRotation } from "../core/dispatch.js";
+import { readClock } from "../core/port.js";
+import { type Op, SWITCH } from "../core/op.js";
+import { guarded, isNested } from "../core/scheduler.js";
+import type { Task } from "../core/task.js";
+import { blockUntil, checkMayWait, refuseWait, Waitable, type Waiter } from "../core/waitable.js";
+
+/** A wait that only its deadline ends, so it keeps no list. */
+export class Sleep extends Waitable {
+  attempt(): unknown {
+    return SWITCH;
+  }
+
+  override expired(): unknown {
+    return undefined;
+  }
+
+  override enter(task: Task): void {
+    task.listed = true;
+  }
+
+  override leave(): void {}
+
+  override reorder(task: Task, priority: number): void {
+    (task as Waiter).priority = priority;
+  }
+
+  available(): boolean {
+    return false;
+  }
+
+  describeWait(): string {
+    return "sleep";
+  }
+}
+
+const SLEEP = /* @__PURE__ */ Object.freeze(/* @__PURE__ */ new Sleep()) as Sleep;
+
+/**
+ * Blocks for `ms`. `delay(0)` is `yieldNow()`.
+ * @lowered
+ */
+export function delay(ms: number): Op<undefined> {
+  return new Call(SLEEP, ms, undefined, () => perform(() => $delay(ms)));
+}
+
+/**
+ * Blocks until `now()` reaches `time`. A time already reached does not wait.
+ * @lowered
+ */
+export function delayUntil(time: number): Op<undefined> {
+  return new Call(SLEEP, time, undefined, () => perform(() => $delayUntil(time)));
+}
+
+/**
+ * Goes behind the ready tasks of the same priority, and gives way to more urgent ones in any mode.
+ * @lowered
+ */
+export function yieldNow(): Op<undefined> {
+  return delay(0);
+}
+
+export function $delay(ms: number): unknown {
+  if (!(typeof ms === "number" && ms >= 0)) refuseWait(SLEEP, undefined, "the delay", ms);
+  if (ms === 0) return $yieldNow();
+  if (guarded) checkMayWait(SLEEP, undefined);
+  return blockUntil(SLEEP, ms === NEVER ? NEVER : readClock!() + ms);
+}
+
+export function $delayUntil(time: number): unknown {
+  if (!(typeof time === "number" && time >= 0)) refuseWait(SLEEP, undefined, "the time", time);
+  if (guarded) checkMayWait(SLEEP, undefined);
+  return time > readClock!() ? blockUntil(SLEEP, time) : undefined;
+}
+
+export function $yieldNow(): unknown {
+  if (guarded) {
+    checkMayWait(SLEEP, undefined);
+    if (isNested()) return;
+  }
+  requestRotation();
+  return SWITCH;
+}
