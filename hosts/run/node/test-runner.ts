@@ -26,6 +26,8 @@ export interface TestRunner {
   loaded?(module: LoadedModule): void;
   /** Loads the module that exports `main` afresh, with those that it imports. Undefined if no module does. */
   reload(main: () => unknown): (() => unknown) | undefined;
+  /** Throws what `run` would, with a target, for the modules that `main` reaches. */
+  checkForTarget?(main: () => unknown): void;
   /** Told of each simulation before its `main` runs. */
   started(simulation: Simulation): void;
   /**
