@@ -1,12 +1,9 @@
 /** The watcher's end of a runner. */
 import { type ChildProcess, fork } from "node:child_process";
-import { bundle, bundleForNode, type BundleOptions, type Bundler } from "../../../link/bundle.js";
+import { replyTo } from "../../../link/remote.js";
 import { builtFile } from "../../../project/package-files.js";
-import { UserError } from "../../../project/user-error.js";
 import type { RunRequest } from "../run-once.js";
-import type { BundleReply, FromRunner, ToRunner } from "./messages.js";
-
-const BUNDLER: Bundler = { bundle, bundleForNode };
+import type { FromRunner, ToRunner } from "./messages.js";
 
 /** After Ctrl-C: how long until a runner that the terminal did not signal is told, and until any is killed. */
 const TELL_AFTER_MS = 1000;
@@ -31,7 +28,7 @@ export class RunnerProcess {
     this.ready = new Promise((resolve) => {
       child.on("message", async (message: FromRunner) => {
         if (message.kind === "ready") resolve();
-        else this.send(await replyTo(message.kind, message.options));
+        else this.send(await replyTo(message));
       });
     });
   }
@@ -55,13 +52,5 @@ export class RunnerProcess {
   /** The callback takes the error of a runner that has been killed meanwhile. */
   private send(message: ToRunner): void {
     this.child.send(message, () => {});
-  }
-}
-
-async function replyTo(kind: keyof Bundler, options: BundleOptions): Promise<BundleReply> {
-  try {
-    return { bundled: await BUNDLER[kind](options) };
-  } catch (error) {
-    return error instanceof UserError ? { problem: error.message } : { error };
   }
 }

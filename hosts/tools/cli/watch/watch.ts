@@ -10,7 +10,8 @@ import { UserError } from "../../../project/user-error.js";
 import { INTERRUPTED } from "../ctrl-c.js";
 import { eraseLine, printNote } from "../output.js";
 import type { RunRequest } from "../run-once.js";
-import { InputWatcher } from "./input-watcher.js";
+import { InputRecord } from "./input-record.js";
+import { nextChange } from "./input-watcher.js";
 import { RunnerProcess } from "./runner-process.js";
 import { noteTypeScriptInputs } from "./typescript-inputs.js";
 
@@ -22,14 +23,14 @@ const MAX_PATH = 200;
 class Watch {
   private running: RunnerProcess | undefined;
   private next: RunnerProcess | undefined;
-  private inputs: InputWatcher | undefined;
   private isEnding = false;
 
   constructor(private readonly request: RunRequest) {}
 
   async run(): Promise<void> {
-    this.inputs = new InputWatcher((path) => void this.rerun(path));
-    listenForInputs(this.inputs.add);
+    const inputs = new InputRecord();
+    listenForInputs(inputs.add);
+    void nextChange(inputs).then((path) => this.rerun(path));
     noteRunnersInputs(this.request.file);
     const runner = (this.running = this.next ?? new RunnerProcess(this.request));
     this.next = undefined;
@@ -46,7 +47,6 @@ class Watch {
   async interrupt(): Promise<void> {
     if (!this.isEnding) {
       this.isEnding = true;
-      this.inputs?.close();
       await this.running?.interrupt();
     }
     await this.exit(INTERRUPTED);
@@ -59,6 +59,7 @@ class Watch {
   }
 
   private async rerun(changed: string): Promise<void> {
+    if (this.isEnding) return;
     const old = this.running!;
     this.running = undefined;
     old.kill();
