@@ -3,6 +3,7 @@ import preset from "./jest-preset.js";
 const tier = (displayName, ...otherRoots) => ({
   ...preset,
   displayName,
+  setupFilesAfterEnv: [...preset.setupFilesAfterEnv, "<rootDir>/test/support/warm-compiler/in-jest.ts"],
   roots: [`test/${displayName}`, ...otherRoots],
   // Tests import both the package and its sources, and must get one kernel.
   moduleNameMapper: {
@@ -18,6 +19,7 @@ const tier = (displayName, ...otherRoots) => ({
 
 export default {
   projects: [tier("fast", "examples"), tier("cli"), tier("boards"), tier("package")],
+  globalSetup: "<rootDir>/test/support/warm-compiler/start.cjs",
   reporters: ["default", "<rootDir>/test/support/skip-reporter.js"],
   // Jest's default leaves a core idle, which on two cores is half of them.
   maxWorkers: "100%",

@@ -1,6 +1,7 @@
 import { execFile, spawnSync } from "node:child_process";
 import { join } from "node:path";
 import { PACKAGE_ROOT } from "../../hosts/project/package-files.js";
+import { ownCompiler } from "./warm-compiler/ask.js";
 
 export function run(cwd: string, command: string, parameters: string[], env = process.env) {
   return new Promise<{ status: unknown; stdout: string; stderr: string }>((resolve) => {
@@ -18,11 +19,19 @@ export async function succeed(...call: Parameters<typeof run>) {
 }
 
 export const CLI = join(PACKAGE_ROOT, "bin/xs-rtos.js");
+const delegate = new URL("warm-compiler/delegate.js", import.meta.url);
+delegate.searchParams.set("compiler", ownCompiler());
+
+/** What Node needs to start a script whose bundles come from the warm compiler. */
+export const WARM = ["--import", delegate.href];
+/** The command, less the compiler's cold start. */
+export const WARM_CLI = [...WARM, CLI];
+
 export const cli = (cwd: string, parameters: string[], env = process.env) =>
-  run(cwd, process.execPath, [CLI, ...parameters], env);
+  run(cwd, process.execPath, [...WARM_CLI, ...parameters], env);
 
 export function xsRtosIn(cwd: string, ...words: string[]) {
-  const { status, stdout, stderr } = spawnSync(process.execPath, [CLI, ...words], { cwd, encoding: "utf8" });
+  const { status, stdout, stderr } = spawnSync(process.execPath, [...WARM_CLI, ...words], { cwd, encoding: "utf8" });
   return { status, stdout, stderr };
 }
 

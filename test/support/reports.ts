@@ -1,0 +1,56 @@
+/** Tests of scenarios that are played in a bundle, which reports each one's name and trace as JSON. */
+import { beforeAll, describe, expect, test } from "@jest/globals";
+import { bundle, type BundleOptions } from "../../hosts/link/bundle.js";
+import { builtFile } from "../../hosts/project/package-files.js";
+import { type BoardName, runOnBoard } from "../../hosts/run/emulator/index.js";
+import { play, type Scenario } from "./behaviour/scenario.js";
+import { succeed } from "./commands.js";
+import { folderWith } from "./folders.js";
+
+/** The file's default export is called with `words`, and then the function to report to. */
+interface Player extends Pick<BundleOptions, "file" | "preemption" | "fibers"> {
+  readonly words?: string;
+}
+
+const LARGE_MACHINE = { heapBytes: 2 << 20, stackSlots: 1024 };
+
+function expectTrace(trace: string[] | undefined, { expected }: Scenario) {
+  const pattern = (line: string) => `^${line.replace(/[$()*+.?[\\\]^{|}]/g, "\\$&").replaceAll("…", ".*")}$`;
+  expect(trace).toEqual(expected.map((line) => (line.includes("…") ? expect.stringMatching(pattern(line)) : line)));
+}
+
+export function testUnderJest(scenarios: Scenario[]): void {
+  describe.each([
+    ["as on a chip", false],
+    ["as in the simulator", true],
+  ])("in Node, compiled, %s", (_name, stopsAtEveryPoint) => {
+    for (const each of scenarios) test(each.name, async () => expectTrace(await play(each, stopsAtEveryPoint), each));
+  });
+}
+
+export function testEachReport(scenarios: Scenario[], playAll: () => Promise<string[]>): void {
+  let traces: Map<string, string[]>;
+  beforeAll(async () => {
+    traces = new Map((await playAll()).map((report) => JSON.parse(report)));
+  }, 600_000);
+  for (const each of scenarios) test(each.name, () => expectTrace(traces.get(each.name), each));
+}
+
+export async function playInNode({ words = "", ...options }: Player): Promise<string[]> {
+  const entry = `import playAll from "firmware"; playAll(${words} console.log);`;
+  const { kernel, firmware } = await bundle({ ...options, entry, fibers: false, typeCheck: false });
+  const files = { "package.json": { type: "module" }, "kernel.js": kernel.code, "firmware.js": firmware.code };
+  return (await succeed(folderWith(files), process.execPath, ["firmware.js"])).stdout.trimEnd().split("\n");
+}
+
+export async function playOnBoard(board: BoardName, { words = "", ...options }: Player): Promise<string[]> {
+  const entry = `
+    import playAll from "firmware";
+    import { exit, writeData } from ${JSON.stringify(builtFile("ports/emulated/harness"))};
+    playAll(${words} writeData).then(() => exit(0));`;
+  const program = await bundle({ ...options, entry, typeCheck: false });
+  const reports: string[] = [];
+  const onData = (bytes: Buffer) => reports.push(bytes.toString());
+  expect(await runOnBoard({ board, program, ...LARGE_MACHINE, onData })).toMatchObject({ faults: [] });
+  return reports;
+}
