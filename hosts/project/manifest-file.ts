@@ -15,16 +15,17 @@ export const isObject = (value: unknown): value is Manifest =>
 export const isOurManifest = (file: string): boolean =>
   file === join(PACKAGE_ROOT, "manifest.json") || file.endsWith(join(sep, "node_modules/xs-rtos/manifest.json"));
 
-/** The manifest.json beside the firmware, or above it in the same package. */
-export function findUserManifest(firmware: string): string | undefined {
+/** A file with one of these names beside `start`, or else the nearest above it in the same package. */
+export function findNearest(start: string, names: readonly string[]): string | undefined {
   let nearest: string | undefined;
-  for (let folder = dirname(firmware); ; folder = dirname(folder)) {
-    const file = join(folder, "manifest.json");
-    if (!nearest && existsSync(input(file)) && !isOurManifest(file)) nearest = file;
+  for (let folder = dirname(start); ; folder = dirname(folder)) {
+    nearest ??= names.map((name) => join(folder, name)).find((file) => existsSync(input(file)) && !isOurManifest(file));
     if (existsSync(input(join(folder, "package.json")))) return nearest;
-    if (folder === dirname(folder)) return nearest === join(dirname(firmware), "manifest.json") ? nearest : undefined;
+    if (folder === dirname(folder)) return nearest && dirname(nearest) === dirname(start) ? nearest : undefined;
   }
 }
+
+export const findUserManifest = (firmware: string): string | undefined => findNearest(firmware, ["manifest.json"]);
 
 export function readManifest(file: string): Manifest {
   const manifest = parseJson(file, readSourceText(file));

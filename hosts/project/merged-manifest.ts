@@ -15,6 +15,7 @@ import {
 } from "./manifest-file.js";
 import { type ListedModule, type ModulePattern, moduleTable, nameOf } from "./module-table.js";
 import { BASE_MANIFEST, isSdkLibrary, pathWithin } from "./sdk-files.js";
+import { findTarget } from "./targets/index.js";
 
 export interface MergedManifest {
   readonly modules: ReadonlyMap<string, ListedModule>;
@@ -69,7 +70,7 @@ function initialVariables(root: string, platform: string): Map<string, string> {
         SUBPLATFORMDIRECTORY: boardFolder,
         SUBPLATFORMMANIFEST: join(boardFolder, "manifest.json"),
       }),
-      ...(family === "esp32" && { ESP32_SUBCLASS: process.env.ESP32_SUBCLASS ?? "esp32" }),
+      ...(family === "esp32" && { ESP32_SUBCLASS: findTarget(platform)?.chip.name ?? "esp32" }),
       USERHOME: homedir(),
       BLEMODULEPATH: join(root, "modules/network/ble", bluetooth),
       BUILD_SIMULATOR: join(root, "build/simulators"),

@@ -11,19 +11,22 @@ import { dirname, posix } from "node:path";
 import { readSourceText } from "./source-text.js";
 import { builtFile } from "./package-files.js";
 import { type Simulated, SIMULATED_MODULES, SIMULATED_NATIVES } from "./catalogue.js";
-import { findUserManifest, type Manifest, mergeInto } from "./manifest-file.js";
+import { findUserManifest, type Manifest } from "./manifest-file.js";
 import { type MergedManifest, mergeManifests } from "./merged-manifest.js";
 import type { ListedModule } from "./module-table.js";
 import { howToGetSdk, installedSdk, IO_MANIFEST, isDependency, isSdkLibrary, pathWithin } from "./sdk-files.js";
+import { manifestFor, namesFrom, suppliersOf } from "./sdk-manifests.js";
 import { SDK_MODULES } from "./sdk-modules.js";
+import { type Secrets, secretsOf } from "./secrets.js";
+import { projectConfig } from "./settings.js";
 
 export interface ResolverOptions {
   /** Whether the SDK will build the firmware, and so supply its own modules and compile C. */
   readonly isForBoard?: boolean;
   /** As mcconfig's `-p` takes it. Default "esp32". */
   readonly platform?: string;
-  /** `NAME=VALUE` settings, which go over the manifests' `config`. */
-  readonly config?: Readonly<Record<string, string>>;
+  /** Values of `mc/config`, in place of the project's. */
+  readonly config?: Readonly<Manifest>;
 }
 
 export type Resolution =
@@ -39,8 +42,6 @@ export type Resolution =
 
 export const CONFIG_MODULE = "mc/config";
 
-/** What mcconfig adds to every `config` that lacks them. */
-const SCREEN_DEFAULTS = { format: "RGB565LE", rotation: 0 };
 const NATIVE = /(?:[\w)]\s*@|\b[nN]ative\()\s*["'](\w+)["']/g;
 const COMMENT = /\/\*[^]*?\*\/|(?<=^|\s)\/\/.*/gm;
 
@@ -69,23 +70,31 @@ export class Resolver {
   readonly manifest: MergedManifest;
   /** The values of `mc/config`. */
   readonly config: Manifest;
+  readonly secrets: Secrets | undefined;
+  private readonly platform: string;
   private readonly sdk = installedSdk();
   private readonly modules: Map<string, ListedModule>;
   private readonly names = new Map<string, string>();
-  private readonly dates: (number | undefined)[];
+  private readonly dates: (readonly [file: string, date: number | undefined])[];
 
   /** For the project that `file` is in. */
   static of(file: string, options?: ResolverOptions): Resolver {
-    return new Resolver(findUserManifest(file), options);
+    return new Resolver(findUserManifest(file), options, file);
   }
 
+  /** `firmware` says where to look for the secrets of a project with no manifest. */
   constructor(
     readonly manifestFile: string | undefined,
     readonly options: ResolverOptions = {},
+    firmware?: string,
   ) {
-    this.manifest = mergeManifests(manifestFile, { platform: options.platform ?? "esp32", sdk: this.sdk });
-    this.dates = this.manifest.files.map(modifiedAt);
-    this.config = [this.manifest.config, options.config ?? {}].reduce(mergeInto, { ...SCREEN_DEFAULTS });
+    this.platform = options.platform ?? "esp32";
+    this.manifest = mergeManifests(manifestFile, { platform: this.platform, sdk: this.sdk });
+    const home = manifestFile ?? firmware;
+    this.secrets = home === undefined ? undefined : secretsOf(home);
+    const secretFiles = this.secrets ? [this.secrets.real.file, this.secrets.example.file] : [];
+    this.dates = [...this.manifest.files, ...secretFiles].map((file) => [file, modifiedAt(file)]);
+    this.config = { ...projectConfig(this.manifest.config, this.secrets), ...options.config };
     // A board makes these into the classes of its drivers.
     delete this.config.screen;
     delete this.config.touch;
@@ -97,7 +106,7 @@ export class Resolver {
   }
 
   get isStale(): boolean {
-    return this.manifest.files.some((file, index) => modifiedAt(file) !== this.dates[index]);
+    return this.dates.some(([file, date]) => modifiedAt(file) !== date);
   }
 
   /** What the manifest says, which hides a package of the same name, except from other packages. */
@@ -182,7 +191,7 @@ export class Resolver {
     const unknown = unread.filter((manifest) => namesFrom(manifest).length === 0);
     const isCertain = !hasUnlisted && unknown.length === 0;
     const where = this.manifestFile ?? "a manifest.json beside the firmware";
-    const supplier = manifestFor(name);
+    const supplier = manifestFor(name, this.platform);
     const remedy = supplier
       ? `Add "$(MODDABLE)/${supplier}" to "include" in ${where}.`
       : /^(node|embedded):/.test(name)
@@ -197,22 +206,10 @@ export class Resolver {
 }
 
 export function isSdkModule(name: string): boolean {
-  return name.startsWith("embedded:") || manifestFor(name) !== undefined;
+  return name.startsWith("embedded:") || suppliersOf(name).length > 0;
 }
 
 /** XS ignores this prefix and these extensions. */
 function moduleName(specifier: string): string {
   return specifier.replace(/^moddable:|\.m?js$/g, "");
-}
-
-/** What one of the SDK's manifests is known to supply, without reading it. */
-function namesFrom(manifest: string): string[] {
-  const simulated = SIMULATED_MODULES.filter(({ manifests }) => manifests.includes(manifest));
-  return [...(SDK_MODULES.get(manifest) ?? []), ...simulated.map(({ name }) => name)];
-}
-
-/** Of the SDK's manifests that supply a module, the one that brings the least else. */
-function manifestFor(name: string): string | undefined {
-  const suppliers = [...SDK_MODULES].filter(([, names]) => names.includes(name));
-  return suppliers.sort(([a, first], [b, second]) => first.length - second.length || a.length - b.length)[0]?.[0];
 }

@@ -3,6 +3,7 @@ import { join, relative } from "node:path";
 import { afterEach, describe, expect, test } from "@jest/globals";
 import { Projects } from "../../../hosts/project/projects.js";
 import { Resolver } from "../../../hosts/project/resolver.js";
+import { manifestFor } from "../../../hosts/project/sdk-manifests.js";
 import { folderWith } from "../../support/folders.js";
 
 const sdk = folderWith(
@@ -157,6 +158,17 @@ describe("without the SDK", () => {
       isCertain: true,
       problem: expect.stringContaining('Add "$(MODDABLE)/modules/drivers/sensors/tmp102/manifest.json"'),
     });
+  });
+
+  test.each([
+    ["embedded:io/socket/udp", "esp32/nodemcu", "modules/io/manifest.json"],
+    ["embedded:io/socket/listener", "esp", "modules/io/manifest.json"],
+    ["embedded:io/bluetoothle/central", "esp32", "modules/io/ble/client/manifest.json"],
+    ["embedded:network/interface/ethernet", "esp32", "modules/io/ethernet/manifest.json"],
+    ["embedded:display/zephyr", "zephyr/board", "modules/io/display/zephyr/manifest.json"],
+    ["embedded:display/zephyr", "esp32", undefined],
+  ])("the manifest advised for %s on %s is no other platform's", (name, platform, manifest) => {
+    expect(manifestFor(name, platform)).toBe(manifest);
   });
 
   test("text/decoder, which is C on a board, has a twin", async () => {

@@ -1,0 +1,55 @@
+/** The values of `mc/config` that stay out of git. No message here quotes one, or any part of their file. */
+import { existsSync } from "node:fs";
+import { basename, dirname, join } from "node:path";
+import { input } from "./inputs.js";
+import { findNearest, isObject, type Manifest } from "./manifest-file.js";
+import { readSourceText } from "./source-text.js";
+import { UserError } from "./user-error.js";
+
+export const SECRETS = "secrets.json";
+/** It is committed. It names the secrets that a board needs, with values that serve a simulation. */
+export const EXAMPLE_SECRETS = "secrets.example.json";
+
+export interface SecretsFile {
+  readonly file: string;
+  /** Undefined if the file is not there. */
+  readonly values?: Manifest;
+}
+
+export interface Secrets {
+  readonly real: SecretsFile;
+  readonly example: SecretsFile;
+}
+
+export const isSecretsFile = (file: string): boolean => basename(file) === SECRETS;
+
+/** Where the secrets are, or would be: beside `home`, or above it in the same package. */
+export function secretsFolder(home: string): string {
+  return dirname(findNearest(home, [SECRETS, EXAMPLE_SECRETS]) ?? home);
+}
+
+/** `home` is the project's manifest, or the firmware if it has none. */
+export function secretsOf(home: string): Secrets {
+  const folder = secretsFolder(home);
+  return { real: read(join(folder, SECRETS)), example: read(join(folder, EXAMPLE_SECRETS)) };
+}
+
+function read(file: string): SecretsFile {
+  if (!existsSync(input(file))) return { file };
+  const text = readSourceText(file);
+  const lineAt = (index: number): number => text.slice(0, index).split(/\r\n?|\n/).length;
+  const undecoded = text.indexOf("\ufffd");
+  if (undecoded >= 0) throw new UserError(`${file}:${lineAt(undecoded)}: this is not UTF-8. Save the file as UTF-8.`);
+  const form = 'Write one JSON object, such as { "key": "text" }, in straight double quotes and with no comments.';
+  let values: unknown;
+  try {
+    values = JSON.parse(text);
+  } catch (error) {
+    // The engine's other messages quote the text.
+    const [, reason, position] = /^([^"]*) at position (\d+)/.exec((error as Error).message) ?? [];
+    const where = reason ? `${file}:${lineAt(Number(position))}` : file;
+    throw new UserError(`${where}: this is not valid JSON. ${reason ? `${reason}. ` : ""}${form}`);
+  }
+  if (isObject(values)) return { file, values };
+  throw new UserError(`${file} does not hold names with values. ${form}`);
+}
