@@ -333,3 +333,64 @@ declare module "embedded:storage/key-value" {
   const keyValue: { open(options: IOOptions<Format> & { path: string; mode?: "r" | "r+" }): Store };
   export default keyValue;
 }
+
+declare module "embedded:storage/flash" {
+  import { type Buffer, IO, type IOOptions } from "embedded:io/_common";
+
+  export interface Flash extends IO<"buffer"> {
+    /** Sets every bit of the blocks from `start` up to, but not including, `end`. Default: one block. */
+    eraseBlock(start: number, end?: number): void;
+    read(count: number, offset: number): ArrayBuffer;
+    read(into: Buffer, offset: number): number;
+    /** Can only clear bits. */
+    write(buffer: Buffer | HostBuffer, offset: number): void;
+    status(): { size: number; blockLength: number; blocks: number };
+  }
+
+  /** Iterates over the partitions' names. */
+  const flash: Iterable<string> & { open(options: IOOptions<"buffer"> & { path: string; mode?: "r" | "r+" }): Flash };
+  export default flash;
+}
+
+declare module "embedded:storage/files" {
+  import { type Buffer } from "embedded:io/_common";
+
+  export interface Status {
+    /** Undefined for a path that is not there. */
+    readonly size: number;
+    readonly mode: number;
+    isFile(): boolean;
+    isDirectory(): boolean;
+    isSymbolicLink(): boolean;
+  }
+
+  export interface File {
+    /** Saves as `flush` does, but reports no error. */
+    close(): void;
+    read(count: number, position: number): ArrayBuffer;
+    read(into: Buffer, position: number): number;
+    write(buffer: Buffer, position: number): void;
+    status(): Status;
+    setSize(size: number): void;
+    /** On return, what was written outlasts a power cut. */
+    flush(): void;
+  }
+
+  export interface Directory extends Iterable<string> {
+    close(): void;
+    /** "w" and "w+" make the file, or empty it. Default "r". */
+    openFile(options: { path: string; mode?: "r" | "r+" | "w" | "w+" }): File;
+    openDirectory(options: { path: string }): Directory;
+    /** False if it was not there. */
+    delete(path: string): boolean;
+    /** Replaces `to`, which is in `directory` if one is given, in one step. */
+    move(from: string, to: string, directory?: Directory): void;
+    status(path: string): Status;
+    /** False if it was there already. */
+    createDirectory(path: string): boolean;
+    scan(path?: string): IterableIterator<string>;
+  }
+
+  const files: Directory;
+  export default files;
+}

@@ -13,6 +13,10 @@ export interface Simulated {
   readonly file: string;
   /** The SDK's manifests that supply it, from `$(MODDABLE)`. The first is the one to recommend. */
   readonly manifests: readonly string[];
+  /** Whether the model needs the project's `FlashLayout`. */
+  readonly needsLayout?: boolean;
+  /** Whether the SDK lacks it for the ESP8266. */
+  readonly needsESP32?: boolean;
 }
 
 const BASE = "examples/manifest_base.json";
@@ -27,6 +31,12 @@ const device = (name: string, file: string, ...manifests: string[]): Simulated =
 /** A class of ECMA-419, which the manifest of them all supplies and so does its own. */
 const io = (name: string, folder = name): Simulated =>
   device(`embedded:io/${name}`, name, IO, `modules/io/${folder}/manifest.json`);
+
+const storage = (name: string): Simulated => ({
+  ...device(`embedded:storage/${name}`, name, `modules/io/${name}/manifest.json`),
+  needsLayout: true,
+  needsESP32: true,
+});
 
 const network = (name: string, file: string, ...manifests: string[]): Simulated => ({
   name,
@@ -61,6 +71,9 @@ export const SIMULATED_MODULES: readonly Simulated[] = [
   io("spi"),
   device("embedded:provider/builtin", "builtin", IO),
   device("embedded:storage/key-value", "key-value", "modules/io/storage/manifest.json"),
+  storage("flash"),
+  storage("files"),
+  { ...device("Resource", "resource", BASE, "modules/files/resource/manifest.json"), needsLayout: true },
   device("crc", "crc", "modules/data/crc/manifest.json"),
   device("microseconds", "empty", "modules/base/microseconds/manifest.json"),
   device("preference", "preference", "modules/files/preference/manifest.json"),

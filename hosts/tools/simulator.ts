@@ -2,6 +2,9 @@ export { type AnalyzedTask, analyzeSchedule, type ScheduleAnalysis } from "../in
 export { assignPriorities, type TaskTiming } from "../inspect/analysis/task-timing.js";
 export { record, type Recording, type RecordOptions, type TaskStatistics } from "../inspect/timeline/recording.js";
 export type { SimulatedDevices } from "../world/devices/devices.js";
+export type { SimulatedFiles } from "../world/devices/files.js";
+export type { CutOptions, SimulatedFlash } from "../world/devices/flash.js";
+export type { SimulatedPartition } from "../world/devices/partition.js";
 export type { I2CChip } from "../world/devices/i2c-target.js";
 export type { SimulatedPower } from "../world/devices/power.js";
 export type { SPIChip } from "../world/devices/spi-target.js";

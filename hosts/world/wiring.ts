@@ -18,6 +18,8 @@ export class Wiring {
   private lastReadAt = 0;
   hasEnded = false;
   readonly noted = new Set<string>();
+  /** Told of data that is lost without the firmware's asking or knowing. */
+  onLoss: ((text: string) => void) | undefined;
 
   constructor(
     readonly board: VirtualBoard,
@@ -59,6 +61,12 @@ export class Wiring {
     if (this.noted.has(text)) return;
     this.noted.add(text);
     this.board.port.warn(text);
+  }
+
+  /** As `note`, for such a loss. The race finder fails on it. */
+  lose(text: string): void {
+    this.onLoss?.(text);
+    this.note(text);
   }
 }
 

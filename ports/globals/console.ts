@@ -1,6 +1,6 @@
 /** `console`, on the kernel's log. */
-import { now, port, show } from "../../src/core/host.js";
-import type { Port } from "../../src/core/port.js";
+import { now, port, type Port } from "../../src/core/port.js";
+import { show } from "../../src/core/show.js";
 
 declare function trace(text: string): void;
 

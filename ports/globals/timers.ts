@@ -1,5 +1,5 @@
 /** `setTimeout` and its family, on Moddable's Timer, and the clock and the promise queue that go with them. */
-import { now } from "../../src/core/host.js";
+import { now } from "../../src/core/port.js";
 
 export interface TimerClass {
   set(callback: () => void, interval: number, repeat: number): unknown;

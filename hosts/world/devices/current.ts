@@ -2,12 +2,18 @@
  * The devices of the simulation that is alive. They hang on the global object because jest can load these
  * modules twice, and the `device` global of the first copy must still find the second's simulation.
  */
+import { type FlashLayout, PLAIN_LAYOUT } from "../../project/flash-layout.js";
 import type { Chip, TargetDescription } from "../../project/targets/index.js";
 import type { SimulatedDevices } from "./devices.js";
 
 const KEY = Symbol.for("xs-rtos.devices");
 const DEFAULT_TARGET = Symbol.for("xs-rtos.default-target");
-const holder = globalThis as { [KEY]?: SimulatedDevices; [DEFAULT_TARGET]?: () => TargetDescription | undefined };
+const DEFAULT_LAYOUT = Symbol.for("xs-rtos.default-layout");
+const holder = globalThis as {
+  [KEY]?: SimulatedDevices;
+  [DEFAULT_LAYOUT]?: FlashLayout;
+  [DEFAULT_TARGET]?: () => TargetDescription | undefined;
+};
 
 export function setCurrentDevices(devices: SimulatedDevices | undefined): void {
   holder[KEY] = devices;
@@ -35,6 +41,19 @@ export function setDefaultTarget(find: () => TargetDescription | undefined): voi
 export function currentTarget(): TargetDescription | undefined {
   const devices = holder[KEY];
   return devices ? devices.wiring.target : holder[DEFAULT_TARGET]?.();
+}
+
+/** Under a test runner: that of the project whose firmware was last loaded. */
+export function setDefaultLayout(layout: FlashLayout): void {
+  holder[DEFAULT_LAYOUT] = layout;
+}
+
+export function defaultLayout(): FlashLayout {
+  return holder[DEFAULT_LAYOUT] ?? PLAIN_LAYOUT;
+}
+
+export function currentLayout(): FlashLayout {
+  return holder[KEY]?.layout ?? defaultLayout();
 }
 
 export function currentChip(): Chip | undefined {

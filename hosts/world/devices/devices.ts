@@ -1,6 +1,7 @@
 /** The world outside one simulation's chip. Scripts hold this side, and firmware reaches it through ./modules. */
 import type { VirtualBoard } from "../../../ports/virtual/virtual-board.js";
 import { checkFunction, checkInteger, checkOptions, checkRange } from "../../../src/core/checks.js";
+import type { FlashLayout } from "../../project/flash-layout.js";
 import type { TargetDescription } from "../../project/targets/index.js";
 import { interruptRefusal } from "../../project/targets/pins.js";
 import { SimulatedNetwork } from "../network/network.js";
@@ -8,12 +9,15 @@ import { ESP8266_ANALOG_PIN, SimulatedAnalog } from "./analog-input.js";
 import { Boot } from "./boot.js";
 import { SimulatedClock } from "./clock.js";
 import { SimulatedEncoder } from "./encoder.js";
+import { SimulatedFiles } from "./files.js";
+import { SimulatedFlash } from "./flash.js";
 import type { HostTimers } from "./host-timers.js";
 import { SimulatedI2C } from "./i2c-target.js";
-import { setCurrentDevices } from "./current.js";
+import { defaultLayout, setCurrentDevices } from "./current.js";
 import { SimulatedPin } from "./pin.js";
 import { SimulatedPower } from "./power.js";
 import { SimulatedPWM } from "./pwm-output.js";
+import { ResourceGuard } from "./resources.js";
 import { SimulatedSerial } from "./serial-peer.js";
 import { SimulatedSPI } from "./spi-target.js";
 import { SimulatedStorage } from "./storage.js";
@@ -26,6 +30,7 @@ export interface DevicesSetup {
   readonly target?: TargetDescription;
   /** What overrides the manifests' `config`. */
   readonly config?: Readonly<Record<string, unknown>>;
+  readonly layout?: FlashLayout;
 }
 
 export class SimulatedDevices {
@@ -33,6 +38,10 @@ export class SimulatedDevices {
   readonly clock: SimulatedClock;
   /** The flash behind `preference` and the key-value store. */
   readonly storage: SimulatedStorage;
+  /** The partitions behind `embedded:storage/flash`. */
+  readonly flash = new SimulatedFlash(this);
+  /** What `embedded:storage/files` has saved. */
+  readonly files = new SimulatedFiles(this);
   /** The access points, the servers and the record of the radio. */
   readonly network: SimulatedNetwork;
   /** The chip's supply: resets, power cuts, and the memory that outlasts deep sleep. */
@@ -45,19 +54,25 @@ export class SimulatedDevices {
   readonly config: Readonly<Record<string, unknown>>;
   /** @internal While the simulation is calling the firmware or a script, and not the test that started it. */
   isInControl = false;
+  /** @internal */
+  readonly resources: ResourceGuard;
+  /** @internal The project's partitions and resources, if its firmware uses any. */
+  ownLayout: FlashLayout | undefined;
   private readonly parts = new Map<string, unknown>();
   private readonly spiChips: SimulatedSPI[] = [];
   private unfinishedLine = "";
 
   /** @internal */
-  constructor(board: VirtualBoard, { target, config = {} }: DevicesSetup = {}) {
+  constructor(board: VirtualBoard, { target, config = {}, layout }: DevicesSetup = {}) {
     this.wiring = new Wiring(board, target);
     this.config = config;
+    this.ownLayout = layout;
     this.clock = new SimulatedClock(this.wiring);
     this.storage = new SimulatedStorage(this.wiring);
     this.network = new SimulatedNetwork(this.wiring);
     this.boot = new Boot(board);
     this.power = new SimulatedPower(this);
+    this.resources = new ResourceGuard(this);
     if (target) board.interrupts.refusalOf = (pin, pull) => interruptRefusal(target.chip, pin, pull);
     setCurrentDevices(this);
   }
@@ -133,6 +148,11 @@ export class SimulatedDevices {
   }
 
   /** @internal */
+  get layout(): FlashLayout {
+    return this.ownLayout ?? defaultLayout();
+  }
+
+  /** @internal */
   get timers(): HostTimers {
     return this.boot.timers;
   }
@@ -152,6 +172,8 @@ export class SimulatedDevices {
   /** @internal Ends one boot's use of every device. The radio goes first, so that no socket says goodbye. */
   powerOff(): void {
     this.network.powerOff();
+    this.flash.powerOff();
+    this.files.powerOff();
     this.boot.end();
     this.boot = new Boot(this.wiring.board);
   }
@@ -180,9 +202,10 @@ export class SimulatedDevices {
     if (this.unfinishedLine.length >= MAX_TRACE_LINE) this.flushTrace();
   }
 
-  /** @internal */
+  /** @internal The firmware has stopped, for now or for good: reports what it has left unsaid. */
   flushTrace(): void {
     if (this.unfinishedLine) this.trace("\n");
+    this.resources.check();
   }
 
   /** @internal */

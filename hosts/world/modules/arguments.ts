@@ -1,6 +1,7 @@
 /** How the SDK's C reads what firmware passes it. */
 import { isAnyArrayBuffer } from "node:util/types";
 import { currentDevices } from "../devices/current.js";
+import { readOnlyBuffer } from "../devices/resources.js";
 
 export type ByteBuffer = ArrayBufferLike | ArrayBufferView;
 
@@ -34,12 +35,24 @@ export function bytesOf(buffer: ByteBuffer): Uint8Array {
   throw new TypeError("invalid buffer: give an ArrayBuffer, a Uint8Array or a DataView.");
 }
 
+export function writableBytesOf(buffer: ByteBuffer): Uint8Array {
+  const bytes = bytesOf(buffer);
+  if (readOnlyBuffer(bytes.buffer))
+    throw new TypeError("read-only buffer: give the resource's slice(), which is a copy.");
+  return bytes;
+}
+
 /** The place that a read fills, and what it then returns: a new buffer for a count, and the count for a buffer. */
 export function destinationOf(into: number | ByteBuffer): { bytes: Uint8Array; result: ArrayBuffer | number } {
   if (typeof into === "object" && into !== null) {
-    const bytes = bytesOf(into);
+    const bytes = writableBytesOf(into);
     return { bytes, result: bytes.length };
   }
   const result = new ArrayBuffer(toInteger(into));
   return { bytes: new Uint8Array(result), result };
+}
+
+/** An iterator whose place an emulated board can keep, and which has `return`. */
+export function* each(names: readonly string[]): Generator<string> {
+  yield* names;
 }

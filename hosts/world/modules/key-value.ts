@@ -1,6 +1,6 @@
 /** "embedded:storage/key-value" */
 import { STORAGE_FORMATS, type StorageFormat, type StoredValue, wrapped } from "../devices/storage.js";
-import { type ByteBuffer, bytesOf, requireArguments, toInteger } from "./arguments.js";
+import { type ByteBuffer, bytesOf, each, requireArguments, toInteger } from "./arguments.js";
 import type { IOOptions } from "./handle.js";
 import { handleOf, IO } from "./io.js";
 
@@ -86,10 +86,6 @@ class Storage extends IO {
   #checkWritable(): void {
     if (this.#isReadOnly) throw new Error(`read-only: open ${JSON.stringify(this.#domain)} with the mode "r+".`);
   }
-}
-
-function* each(keys: string[]): Generator<string> {
-  yield* keys;
 }
 
 function converted(value: unknown, format: StorageFormat): StoredValue {

@@ -138,6 +138,14 @@ static void fillBuffer(txMachine *the, txSlot *instance) {
   memcpy(bytes.address, takeBytes(size), size < bytes.size ? size : bytes.size);
 }
 
+/* A buffer has bytes of its own, or lies within another. */
+static void takeFlashBuffer(txMachine *the, uint32_t id) {
+  uint32_t size = takeWord();
+  txSlot *whole = flashObject(takeWord());
+  const uint8_t *bytes = whole ? (uint8_t *)bytesOf(the, whole).address + takeWord() : flashBytes(takeBytes(size), size);
+  flashMakeBuffer(id, bytes, size);
+}
+
 void takeSteps(txMachine *the) {
   for (uint8_t step; (step = takeByte()) != STEP_END;) {
     uint32_t id = takeWord();
@@ -160,6 +168,9 @@ void takeSteps(txMachine *the) {
       property->kind = XS_ACCESSOR_KIND;
       property->value.accessor.getter = flashObject(takeWord());
       property->value.accessor.setter = flashObject(takeWord());
+      break;
+    case STEP_BYTES:
+      takeFlashBuffer(the, id);
       break;
     case STEP_WRITE:
       fillBuffer(the, loanedObject(id));

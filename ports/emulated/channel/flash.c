@@ -17,7 +17,7 @@ static uint32_t capacity;
 static void *allocate(size_t size) {
   txNumber *start = flash + used;
   used += (size + sizeof *flash - 1) / sizeof *flash;
-  if (used > sizeof flash / sizeof *flash) endRun(END_CRASH, 0, "the devices' classes and names do not fit in flash");
+  if (used > sizeof flash / sizeof *flash) endRun(END_CRASH, 0, "the resources, and the devices' classes and names, do not fit in flash");
   return memset(start, 0, size);
 }
 
@@ -59,8 +59,20 @@ txSlot *flashAddProperty(uint32_t id, txID key, bool isEnumerable) {
   return property;
 }
 
+void flashMakeBuffer(uint32_t id, const void *bytes, uint32_t size) {
+  txSlot *host = append(flashObject(id), XS_HOST_KIND, XS_INTERNAL_FLAG | XS_DONT_SET_FLAG);
+  host->value.host.data = (void *)bytes;
+  txSlot *info = append(host, XS_BUFFER_INFO_KIND, XS_INTERNAL_FLAG);
+  info->value.bufferInfo.length = size;
+  info->value.bufferInfo.maxLength = -1;
+}
+
+void *flashBytes(const void *bytes, uint32_t size) {
+  return memcpy(allocate(size), bytes, size);
+}
+
 char *flashText(const char *text) {
-  return strcpy(allocate(strlen(text) + 1), text);
+  return flashBytes(text, strlen(text) + 1);
 }
 
 txID flashName(txMachine *the, char *name) {

@@ -9,7 +9,10 @@ enum {
   REQUEST_IMPORT, REQUEST_ATTACH_PIN, REQUEST_SERVE, REQUEST_CALL, REQUEST_NEW, REQUEST_RETURN, REQUEST_THROW,
 };
 enum { ACTION_RETURN, ACTION_THROW, ACTION_CALL, ACTION_SPEND };
-enum { STEP_END, STEP_OBJECT, STEP_PROTOTYPE, STEP_PROPERTY, STEP_ACCESSOR, STEP_WRITE, STEP_FORGET, STEP_HOLD };
+enum {
+  STEP_END, STEP_OBJECT, STEP_PROTOTYPE, STEP_PROPERTY, STEP_ACCESSOR, STEP_BYTES,
+  STEP_WRITE, STEP_FORGET, STEP_HOLD,
+};
 enum {
   TAG_UNDEFINED, TAG_NULL, TAG_FALSE, TAG_TRUE, TAG_INTEGER, TAG_NUMBER, TAG_STRING, TAG_GLOBAL,
   TAG_FLASH, TAG_STAND_IN, TAG_LOAN, TAG_ARRAY, TAG_OBJECT, TAG_BYTES,
@@ -55,6 +58,9 @@ txSlot *flashObject(uint32_t id);
 uint32_t flashIdOf(const txSlot *instance);
 /* Appends a property, for the caller to give a value. */
 txSlot *flashAddProperty(uint32_t id, txID key, bool isEnumerable);
+/* Makes an object that has no property yet a read-only buffer of bytes that are in flash. */
+void flashMakeBuffer(uint32_t id, const void *bytes, uint32_t size);
+void *flashBytes(const void *bytes, uint32_t size);
 char *flashText(const char *text);
 txID flashName(txMachine *the, char *name);
 

@@ -1,7 +1,8 @@
 /**
- * Copies the shape of the host's classes, functions and constants to the board, each when it is first met. There they
- * are frozen and cost no heap, as after Moddable's linker, and each of their functions calls the host's.
+ * Copies the shape of the host's classes, functions, constants and resources to the board, each when it is first met.
+ * There they are frozen and cost no heap, as after Moddable's linker, and each of their functions calls the host's.
  */
+import { readOnlyBuffer, type ReadOnlyBuffer } from "../../../world/devices/resources.js";
 import { isBuiltInData, isClass, isIndex, isObject, isObjectPrototype, isPlain, keysOf } from "./kinds.js";
 import { writeKey, writePrimitive } from "./kinds.js";
 import { NO_ID, Shape, Step, Tag, Writer } from "./wire.js";
@@ -54,6 +55,8 @@ export class Flash {
     const isFunction = typeof object === "function";
     const shape = isClass(object) ? Shape.class : isFunction ? Shape.function : Shape.object;
     this.steps.byte(Step.object).word(id).byte(shape);
+    const buffer = readOnlyBuffer(object);
+    if (buffer) this.addBytes(id, buffer);
 
     const prototype = Object.getPrototypeOf(object) as object | null;
     if (isFunction ? isClass(prototype!) : prototype && !isObjectPrototype(prototype)) {
@@ -62,6 +65,13 @@ export class Flash {
     }
     for (const key of shownKeys(object)) this.addProperty(id, key, Object.getOwnPropertyDescriptor(object, key)!);
     return id;
+  }
+
+  private addBytes(id: number, { bytes, part }: ReadOnlyBuffer): void {
+    const wholeId = part ? this.idOf(part.of) : NO_ID;
+    const out = this.steps.byte(Step.bytes).word(id).word(bytes.length).word(wholeId);
+    if (part) out.word(part.offset);
+    else out.bytes(bytes);
   }
 
   private addProperty(id: number, key: string | symbol, descriptor: PropertyDescriptor): void {

@@ -1,5 +1,7 @@
 /** Turns the board's values into the host's and back. Data is copied, and all else keeps its identity. */
 import { types } from "node:util";
+import { readOnlyBuffer } from "../../../world/devices/resources.js";
+import { SHOWN_FIELDS } from "../../../world/shown-fields.js";
 import type { Flash } from "./flash.js";
 import { Holds } from "./holds.js";
 import { bytesOf, isBuiltInData, isClass, isObject, isPlain, isPlainMap, keysOf, symbolName } from "./kinds.js";
@@ -86,6 +88,7 @@ export class Values {
     const loanId = this.loans.idOf(value);
     if (loanId !== undefined) out.byte(Tag.loan).word(loanId);
     else if (value === globalThis) out.byte(Tag.global);
+    else if (readOnlyBuffer(value)) out.byte(Tag.flash).word(this.flash.idOf(value));
     else if (isBuiltInData(value)) this.writeBuiltInData(out, value, depth + 1);
     // The firmware has dropped it, or the device has released it.
     else if (this.loans.isLoan(value)) out.byte(Tag.undefined);
@@ -132,7 +135,8 @@ export class Values {
 
   private writeStandIn(out: Writer, object: object, depth: number): void {
     if (types.isPromise(object)) throw new TypeError("A simulated module cannot give a promise to an emulated board.");
-    const fields = !this.standIns.has(object) && Object.hasOwn(object, "target") ? ["target"] : [];
+    const shown = (Reflect.get(object, SHOWN_FIELDS) as string[] | undefined) ?? ["target"];
+    const fields = this.standIns.has(object) ? [] : shown.filter((key) => Object.hasOwn(object, key));
     const prototypeId = this.flash.idOf(sharedPrototypeOf(object));
     this.writeProperties(
       out.byte(Tag.standIn).word(this.standIns.idOf(object)).word(prototypeId),

@@ -34,6 +34,7 @@ export enum Step {
   prototype,
   property,
   accessor,
+  bytes,
   write,
   forget,
   hold,

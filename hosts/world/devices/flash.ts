@@ -1,0 +1,144 @@
+/** The NOR flash chip beside an ESP32: what an erase or a write costs, and what is left of one that loses its power. */
+import { checkInteger, checkOptions, checkRange, refuse } from "../../../src/core/checks.js";
+import type { Partition } from "../../project/flash-layout.js";
+import type { SimulatedDevices } from "./devices.js";
+import { SimulatedPartition } from "./partition.js";
+
+export interface CutOptions {
+  /** How much of the step is done by then, from 0 to 1. Default 0.5. */
+  progress?: number;
+  /** The ms without power. Default 0. */
+  off?: number;
+  /** A torn write reads as whole in the next boot, and as torn from the one after. */
+  fades?: boolean;
+}
+
+/** @internal One erase or write. */
+export interface Step {
+  /** In ms. */
+  readonly duration: number;
+  /** Does the share `progress` of it. `isDone` draws whether a bit that was changing has changed. */
+  apply(progress: number, isDone: (chance: number) => boolean): void;
+  /** For a write: does all of it, and returns what takes that back if nothing has replaced it. */
+  applyWeakly?(): () => boolean;
+}
+
+export class SimulatedFlash {
+  private readonly made = new Map<string, SimulatedPartition>();
+  private readonly cuts = new Map<number, Required<CutOptions>>();
+  private stepCount = 0;
+  private failures = { count: 0, silently: false };
+  /** Tears the step that is under way. */
+  private tear: (() => void) | undefined;
+  private fading: (() => void) | undefined;
+  private isScripted = false;
+
+  /** @internal */
+  constructor(private readonly devices: SimulatedDevices) {}
+
+  /** The names in the partition table. */
+  get partitions(): string[] {
+    return this.devices.layout.partitions.map(({ name }) => name);
+  }
+
+  /** How many writes, and erases of one block, the firmware has begun. Those for files count too. */
+  get steps(): number {
+    return this.stepCount;
+  }
+
+  partition(name = "storage"): SimulatedPartition {
+    this.checkTarget("flash.partition()");
+    const { partitions, volume } = this.devices.layout;
+    const entry = [...partitions, volume].find((each) => each?.name === name);
+    return entry
+      ? this.partitionOf(entry)
+      : refuse("flash.partition()", "the name", `one of ${this.partitions.join(", ")}`, name);
+  }
+
+  /** Cuts the power in the middle of a step. The first of the simulation is 1. */
+  cutPowerAt(step: number, options: CutOptions = {}): void {
+    const subject = "flash.cutPowerAt()";
+    this.devices.wiring.checkAlive();
+    checkInteger(subject, "the step", step, this.stepCount + 1, Number.MAX_SAFE_INTEGER);
+    checkOptions(subject, options, "progress off fades");
+    const { progress = 0.5, off = 0, fades = false } = options;
+    checkRange(subject, "progress", progress, 0, 1);
+    checkRange(subject, "off", off, 0, Infinity);
+    this.cuts.set(step, { progress, off, fades });
+  }
+
+  /** The next `count` steps change nothing, and throw unless they fail `silently`. `Infinity` lasts until `fail(0)`. */
+  fail(count = 1, options: { silently?: boolean } = {}): void {
+    this.devices.wiring.checkAlive();
+    if (count !== Infinity) checkInteger("flash.fail()", "the count", count, 0, Number.MAX_SAFE_INTEGER);
+    checkOptions("flash.fail()", options, "silently");
+    this.failures = { count, silently: options.silently ?? false };
+  }
+
+  /** @internal */
+  checkTarget(call: string): void {
+    if (this.devices.wiring.target?.chip.family !== "esp8266") return;
+    throw new Error(`${call}: the SDK has embedded:storage/flash and /files for the ESP32 family, not the esp8266.`);
+  }
+
+  /** @internal */
+  partitionOf(entry: Partition): SimulatedPartition {
+    if (!this.made.has(entry.name)) this.made.set(entry.name, new SimulatedPartition(this, entry));
+    return this.made.get(entry.name)!;
+  }
+
+  /** @internal What `action` does to the flash takes no time, cannot fail and is not counted. */
+  forScript<T>(action: () => T): T {
+    this.devices.wiring.checkAlive();
+    const { isScripted } = this;
+    this.isScripted = true;
+    try {
+      return action();
+    } finally {
+      this.isScripted = isScripted;
+    }
+  }
+
+  /** @internal Keeps the CPU until the step is over. `count` is called as the firmware's step begins. */
+  perform(step: Step, count: () => void): "done" | "failed" | "ignored" {
+    if (this.isScripted) return (step.apply(1, () => true), "done");
+    const { wiring, power } = this.devices;
+    const number = ++this.stepCount;
+    const cut = this.cuts.get(number);
+    const { silently } = this.failures;
+    const fails = this.failures.count-- > 0;
+    const start = wiring.board.time;
+    const planned = cut?.progress ?? 1;
+    count();
+    const tearAt = (progress: number, fades = false): void => {
+      this.tear = undefined;
+      if (fails) return;
+      const apply = (): void => step.apply(progress, chancesOf(number));
+      const takeBack = fades ? step.applyWeakly?.() : undefined;
+      if (takeBack) this.fading = () => void (takeBack() && apply());
+      else apply();
+    };
+    this.tear = () => tearAt(Math.min(planned, (wiring.board.time - start) / step.duration));
+    wiring.spend(planned * step.duration);
+    if (cut) {
+      this.tear = () => tearAt(planned, cut.fades);
+      power.cut(cut.off);
+      wiring.board.checkRunning();
+    }
+    tearAt(1);
+    return !fails ? "done" : silently ? "ignored" : "failed";
+  }
+
+  /** @internal The end of a boot, whatever its cause. */
+  powerOff(): void {
+    this.fading?.();
+    this.fading = undefined;
+    this.tear?.();
+  }
+}
+
+/** The same draws for the same step, in every run and on every host. */
+function chancesOf(step: number): (chance: number) => boolean {
+  let state = Math.imul(step, 0x9e3779b9) >>> 0;
+  return (chance) => (state = (Math.imul(state, 1664525) + 1013904223) >>> 0) < chance * 2 ** 32;
+}

@@ -1,0 +1,104 @@
+/** The bytes of one partition. A write can only clear bits, and only an erase of a whole block sets them. */
+import { checkInteger } from "../../../src/core/checks.js";
+import { BLOCK_BYTES, type Partition } from "../../project/flash-layout.js";
+import { bytesFrom, type Data } from "../network/connection.js";
+import type { SimulatedFlash, Step } from "./flash.js";
+
+/** In ms. They are estimates, of the size that such chips' data sheets call typical. */
+const ERASE_TIME = 45;
+const PAGE_TIME = 0.03;
+const BYTE_TIME = 0.0025;
+/** The most that the chip programs at once. */
+const PAGE_BYTES = 256;
+
+export class SimulatedPartition {
+  readonly size: number;
+  /** @internal Told of each block that is changed by anything but the file system. */
+  onRawChange: ((block: number) => void) | undefined;
+  private readonly bytes: Uint8Array;
+  private readonly erased: number[];
+  private writeCount = 0;
+
+  /** @internal */
+  constructor(
+    private readonly flash: SimulatedFlash,
+    /** @internal */
+    readonly entry: Partition,
+  ) {
+    this.size = entry.size;
+    this.bytes = new Uint8Array(entry.size).fill(0xff);
+    this.erased = new Array<number>(Math.floor(entry.size / BLOCK_BYTES)).fill(0);
+  }
+
+  /** How often the firmware has erased each block. */
+  get erases(): number[] {
+    return [...this.erased];
+  }
+
+  /** How many times the firmware has written. */
+  get writes(): number {
+    return this.writeCount;
+  }
+
+  /** A copy, by default of all that follows `offset`. */
+  read(offset = 0, length = this.size - offset): Uint8Array {
+    checkInteger("partition.read()", "the offset", offset, 0, this.size);
+    checkInteger("partition.read()", "the length", length, 0, this.size - offset);
+    return this.bytes.slice(offset, offset + length);
+  }
+
+  /** Puts these very bytes there, whatever was there before. */
+  set(data: Data, offset = 0): void {
+    const bytes = bytesFrom("partition.set()", data);
+    checkInteger("partition.set()", "the number of bytes", bytes.length, 0, this.size);
+    checkInteger("partition.set()", "the offset", offset, 0, this.size - bytes.length);
+    this.flash.forScript(() => this.bytes.set(bytes, offset));
+    this.noteRawChange(offset, bytes.length);
+  }
+
+  /** @internal */
+  noteRawChange(offset: number, length: number): void {
+    for (let block = Math.floor(offset / BLOCK_BYTES); length > 0 && block * BLOCK_BYTES < offset + length; block++)
+      this.onRawChange?.(block);
+  }
+
+  /** @internal All of the block's bits are on their way at once. */
+  erase(block: number): ReturnType<SimulatedFlash["perform"]> {
+    const bytes = this.bytes.subarray(block * BLOCK_BYTES, (block + 1) * BLOCK_BYTES);
+    const apply: Step["apply"] = (progress, isDone) => {
+      if (progress === 1) bytes.fill(0xff);
+      else bytes.set(bytes.map((byte) => byte | someBits(progress, isDone)));
+    };
+    return this.flash.perform({ duration: ERASE_TIME, apply }, () => this.erased[block]++);
+  }
+
+  /** @internal The pages go one after another, and all of a page's bits at once. `unit` is a driver's smaller page. */
+  program(data: Uint8Array, offset: number, unit = PAGE_BYTES): ReturnType<SimulatedFlash["perform"]> {
+    const bytes = this.bytes.subarray(offset, offset + data.length);
+    const skipped = offset % unit;
+    const pages = Math.ceil((skipped + data.length) / unit);
+    const duration = pages * PAGE_TIME + data.length * BYTE_TIME;
+    const apply: Step["apply"] = (progress, isDone) => {
+      for (let start = 0, time = progress === 1 ? Infinity : progress * duration; start < data.length && time > 0;) {
+        const end = Math.min(data.length, start + unit - ((skipped + start) % unit));
+        const needed = PAGE_TIME + (end - start) * BYTE_TIME;
+        for (; start < end; start++)
+          bytes[start] &= data[start] | (time < needed ? ~someBits(time / needed, isDone) : 0);
+        time -= needed;
+      }
+    };
+    const applyWeakly: Step["applyWeakly"] = () => {
+      const before = bytes.slice();
+      apply(1, () => true);
+      const after = bytes.slice();
+      return () => Buffer.compare(bytes, after) === 0 && (bytes.set(before), true);
+    };
+    return this.flash.perform({ duration, apply, applyWeakly }, () => this.writeCount++);
+  }
+}
+
+function someBits(chance: number, isDone: (chance: number) => boolean): number {
+  let bits = 0;
+  for (let bit = 1; bit < 0x100; bit <<= 1) if (isDone(chance)) bits |= bit;
+  return bits;
+}
