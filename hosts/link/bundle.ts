@@ -20,7 +20,7 @@ export interface BundleOptions extends Pick<CompileOptions, "typeCheck" | "preem
   /** Chooses among the manifests' platforms. With one, what could not run on a board is refused. */
   readonly target?: { readonly platform: string };
   /** `NAME=VALUE` settings for `mc/config`. */
-  readonly config?: Readonly<Record<string, string>>;
+  readonly config?: Readonly<Record<string, unknown>>;
   /** Files to bundle for simulated modules, by name. The rest are left as externals. */
   readonly modules?: Readonly<Record<string, string>>;
   /** Whether the SDK will build it. Its modules are then left to it, and an import that is missing is only listed. */
