@@ -1,6 +1,7 @@
 /** The values of `mc/config` that stay out of git. No message here quotes one, or any part of their file. */
 import { existsSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
+import { escape } from "node:querystring";
 import { input } from "./inputs.js";
 import { findNearest, isObject, type Manifest } from "./manifest-file.js";
 import { readSourceText } from "./source-text.js";
@@ -31,7 +32,9 @@ export function secretsFolder(home: string): string {
 /** `home` is the project's manifest, or the firmware if it has none. */
 export function secretsOf(home: string): Secrets {
   const folder = secretsFolder(home);
-  return { real: read(join(folder, SECRETS)), example: read(join(folder, EXAMPLE_SECRETS)) };
+  const real = read(join(folder, SECRETS));
+  for (const [name, value] of Object.entries(real.values ?? {})) hide(value, name);
+  return { real, example: read(join(folder, EXAMPLE_SECRETS)) };
 }
 
 function read(file: string): SecretsFile {
@@ -52,4 +55,23 @@ function read(file: string): SecretsFile {
   }
   if (isObject(values)) return { file, values };
   throw new UserError(`${file} does not hold names with values. ${form}`);
+}
+
+/** The shortest Wi-Fi key. A shorter text is likely to be a word that a message has for another reason. */
+const MIN_HIDDEN_LENGTH = 8;
+
+/** The name of each secret that this process has read, by each spelling of its value. */
+const hidden = new Map<string, string>();
+
+function hide(value: unknown, name: string): void {
+  if (typeof value === "object" && value !== null) for (const each of Object.values(value)) hide(each, name);
+  const text = typeof value === "string" ? value : "";
+  if (text.length < MIN_HIDDEN_LENGTH) return;
+  for (const spelling of [text, JSON.stringify(text).slice(1, -1), escape(text)]) hidden.set(spelling, name);
+}
+
+/** For text that is about to go into a message or a trace, where a firmware may have put a secret. */
+export function hideSecrets(text: string): string {
+  const found = [...hidden].filter(([value]) => text.includes(value)).sort(([a], [b]) => b.length - a.length);
+  return found.reduce((rest, [value, name]) => rest.split(value).join(`[secret ${name}]`), text);
 }

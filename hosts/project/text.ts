@@ -1,4 +1,5 @@
 /** Users' names in the tables and traces that the hosts write. */
+import Table from "cli-table3";
 
 /** Shows control characters, and those that reorder text, as escapes, and cuts what is longer than `limit`. */
 export function printable(text: string, limit: number): string {
@@ -10,10 +11,13 @@ export function printable(text: string, limit: number): string {
 
 /** The first column is set to the left and the others to the right. */
 export function formatTable(rows: readonly (readonly string[])[]): string {
-  const widths = rows[0].map((_, column) => rows.reduce((most, row) => Math.max(most, row[column]?.length ?? 0), 0));
-  const pad = (cell: string, column: number): string =>
-    column ? cell.padStart(widths[column]) : cell.padEnd(widths[0]);
-  return rows.map((row) => row.map(pad).join("  ").trimEnd()).join("\n");
+  const table = new Table({
+    chars: { ...Object.fromEntries(Object.keys(new Table().options.chars).map((name) => [name, ""])), middle: "  " },
+    style: { "padding-left": 0, "padding-right": 0, border: [] },
+    colAligns: rows[0].map((_, column) => (column ? "right" : "left")),
+  });
+  for (const row of rows) table.push([...row]);
+  return table.toString().replace(/ +$/gm, "");
 }
 
 export const MAX_NAME_IN_TABLE = 32;

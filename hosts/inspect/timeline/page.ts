@@ -4,8 +4,7 @@ import { readFileSync } from "node:fs";
 import { builtFile } from "../../project/package-files.js";
 import { type Trace, TRACE_VERSION } from "./trace.js";
 
-/** Each after those that it imports. */
-const SCRIPTS = ["spans", "theme", "viewport", "lanes", "chart", "main"];
+export const VIEWER_SCRIPT = builtFile("hosts/inspect/timeline/viewer/bundled");
 
 const STYLE = `
 * { box-sizing: border-box; }
@@ -45,16 +44,8 @@ const BODY = `
 </footer>
 <div id="tip" role="tooltip" hidden></div>`;
 
-function viewerScript(): string {
-  const sources = SCRIPTS.map((name) => readFileSync(builtFile(`hosts/inspect/timeline/viewer/${name}`), "utf8"));
-  return sources
-    .join("\n")
-    .replace(/^(import .*|\/\/[#/] .*)\r?\n?/gm, "")
-    .replaceAll("\r", "");
-}
-
 export function toPage(trace: Trace): string {
-  const script = viewerScript();
+  const script = readFileSync(VIEWER_SCRIPT, "utf8");
   const hash = createHash("sha256").update(script).digest("base64");
   const data = JSON.stringify({ version: TRACE_VERSION, ...trace }).replaceAll("<", "\\u003c");
   return `<!doctype html>

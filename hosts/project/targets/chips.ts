@@ -42,7 +42,8 @@ export interface PWMHardware {
   readonly minHz: readonly number[];
 }
 
-const span = (first: number, last: number): number[] => Array.from({ length: last - first + 1 }, (_, i) => first + i);
+export const span = (first: number, last: number): number[] =>
+  Array.from({ length: last - first + 1 }, (_, i) => first + i);
 
 const PWM: PWMHardware = { channels: span(4, 7), maxBits: 20, clockHz: 80e6, minHz: [65, 33, 17, 9, 5, 3, 2] };
 

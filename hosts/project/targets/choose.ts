@@ -1,4 +1,5 @@
 import { UserError } from "../user-error.js";
+import { splitTarget } from "./families.js";
 import { describeTarget, type TargetDescription } from "./index.js";
 import { projectTarget } from "./project-target.js";
 
@@ -19,5 +20,6 @@ export function chooseTarget(asked: string | undefined, file: string): TargetDes
 
 /** Platforms that `build` takes, and that run on the simulator as with no target. */
 function isOnlyBuilt(name: string): boolean {
-  return /^(sim|lin|mac|win|pico|nrf52|zephyr)(\/|$)/i.test(name);
+  const family = splitTarget(name)?.family;
+  return family !== undefined && !family.plain;
 }

@@ -1,5 +1,5 @@
 /** How each chip sleeps, and what it draws. docs/battery.md gives the source of each current. */
-import type { ChipName } from "./chips.js";
+import { type ChipName, span } from "./chips.js";
 
 /** In mA. The radio's are what it adds to the chip's own. */
 export interface Currents {
@@ -37,8 +37,6 @@ function currents(
   const radio = { joining: receiving, connected, sending: send - idle, receiving };
   return { active, idle, lightSleep, deepSleep, ...radio, board: 0 };
 }
-
-const span = (first: number, last: number): number[] => Array.from({ length: last - first + 1 }, (_, i) => first + i);
 
 function esp32(sheet: Sheet, connected: number, wakePins: number[]): ChipPower {
   return {

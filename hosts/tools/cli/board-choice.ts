@@ -1,7 +1,8 @@
 /** What several commands take: the target, and the settings for "mc/config". */
 import { Argument, InvalidArgumentError, Option } from "commander";
 import { chooseTarget, NO_TARGET } from "../../project/targets/choose.js";
-import { SIMULATED_TARGETS, type TargetDescription } from "../../project/targets/index.js";
+import { SIMULATED_TARGETS } from "../../project/targets/families.js";
+import type { TargetDescription } from "../../project/targets/index.js";
 
 export interface BoardChoice {
   target: TargetDescription | undefined;

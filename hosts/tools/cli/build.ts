@@ -2,7 +2,8 @@ import { resolve } from "node:path";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import type { BuildOptions } from "../moddable/build-firmware.js";
 import { explainFileError } from "../moddable/output-folder.js";
-import { parseTarget, type Target, TARGET_CHOICES } from "../moddable/target.js";
+import { parseTarget, type Target } from "../moddable/target.js";
+import { BUILT_TARGETS } from "../../project/targets/families.js";
 import { projectTarget } from "../../project/targets/project-target.js";
 import { UserError } from "../../project/user-error.js";
 import { generatorsOption } from "./arguments.js";
@@ -20,7 +21,7 @@ export function targetFrom(text: string): Target {
 }
 
 export function targetOption(): Option {
-  const description = `${TARGET_CHOICES} (default: the project's, from its package.json)`;
+  const description = `${BUILT_TARGETS} (default: the project's, from its package.json)`;
   return new Option("--target <target>", description).argParser(targetFrom);
 }
 
@@ -30,7 +31,7 @@ export function defaultTarget(firmware: string): Target {
   const recorded = projectTarget(firmware);
   if (!recorded || recorded.name === "none") {
     const remedy = 'Give --target, or put "xs-rtos": { "target": "esp32/esp32c3" } in package.json.';
-    throw new UserError(`There is no target to build for. ${remedy} The choices are ${TARGET_CHOICES}.`);
+    throw new UserError(`There is no target to build for. ${remedy} The choices are ${BUILT_TARGETS}.`);
   }
   try {
     return parseTarget(recorded.name);

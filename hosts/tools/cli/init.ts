@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { explainFileError } from "../moddable/output-folder.js";
-import { TARGET_CHOICES } from "../moddable/target.js";
+import { BUILT_TARGETS } from "../../project/targets/families.js";
 import { targetFrom } from "./build.js";
 import { printNote } from "./output.js";
 
@@ -19,7 +19,7 @@ export function addInitCommand(program: Command): void {
     .argument("<folder>", "where to write it; no file is replaced")
     .option(
       "--target <target>",
-      `the board that every command takes by default: ${TARGET_CHOICES}`,
+      `the board that every command takes by default: ${BUILT_TARGETS}`,
       checkedTarget,
       DEFAULT_TARGET,
     )

@@ -15,7 +15,7 @@ import { type Files, writeOutput } from "./output-folder.js";
 import { ownModules } from "./own-modules.js";
 import { POWER_PORT, usesPower } from "./power-port.js";
 import { sealKernel, unsealFirmware } from "./seal.js";
-import type { Chip, Target } from "./target.js";
+import type { Target } from "./target.js";
 import { relocateManifest } from "./user-manifest.js";
 
 /** The SDK's IO manifest needs these C files, but leaves them to a board's, so without a board it does not compile. */
@@ -45,7 +45,7 @@ export function startModule(isNative: boolean): string {
 const inSdk = (path: string): string => `$(MODDABLE)/${path}`;
 const json = (value: unknown): string => `${JSON.stringify(value, null, 2)}\n`;
 
-function addNativePort(files: Files, chip: Chip): Manifest {
+function addNativePort(files: Files, chip: string): Manifest {
   for (const folder of [chip, "common", "moddable"]) {
     const source = join(PACKAGE_ROOT, "ports", folder);
     for (const name of readdirSync(source).filter(
@@ -57,7 +57,7 @@ function addNativePort(files: Files, chip: Chip): Manifest {
   return { include: `./${chip}/manifest.json`, modules: chip === "esp8266" ? { "*": ESP8266_GPIO } : undefined };
 }
 
-function kernelManifest(files: Files, { chip, platform }: Target): Manifest {
+function kernelManifest(files: Files, { nativePort: chip, platform }: Target): Manifest {
   const wrongPlatform = { error: `This folder was built for ${chip}. Run xs-rtos build again with another --target.` };
   return {
     modules: { [KERNEL]: "./kernel.js" },
@@ -76,14 +76,14 @@ export async function buildFirmware(
   const entry = `
     import main from "firmware";
     import { due } from "xs-rtos/runtime";
-    import { start } from ${startModule(target.chip !== undefined)};
+    import { start } from ${startModule(target.nativePort !== undefined)};
     export default () => start(main, () => due);`;
-  const fibers = target.chip !== undefined && !options.generators;
+  const fibers = target.nativePort !== undefined && !options.generators;
   const bundleWith = (imports: string) =>
     bundle({ file, entry: imports + entry, fibers, typeCheck: options.typeCheck, target, isForBoard: true });
   const contents = await bundleWith("");
   const own = ownModules(contents);
-  const installers = (target.chip && usesPower(contents) ? POWER_PORT : "") + installersFor(own.loaded);
+  const installers = (target.nativePort && usesPower(contents) ? POWER_PORT : "") + installersFor(own.loaded);
   const { kernel, firmware } = installers ? await bundleWith(installers) : contents;
 
   const userManifest = contents.resolver.manifestFile;

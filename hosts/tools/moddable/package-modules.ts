@@ -6,6 +6,7 @@ import { mkdirSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { bundle } from "../../link/bundle.js";
 import { writeTypesEntry } from "../../compile/typings.js";
+import { writeViewerScript } from "../../inspect/timeline/viewer-script.js";
 import { builtFile, DEVICE_ENTRIES } from "../../project/package-files.js";
 import { POWER_PORT } from "./power-port.js";
 import { startModule } from "./build-firmware.js";
@@ -38,6 +39,7 @@ function writeFacade(name: string, kernel: string, exports: readonly string[], t
 }
 
 writeTypesEntry();
+await writeViewerScript();
 await writeKernel("xs-rtos/native-kernel", true);
 const exports = await writeKernel("xs-rtos/kernel", false);
 const api = Object.keys(await import("../../../src/index.js"));

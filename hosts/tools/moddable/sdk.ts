@@ -26,7 +26,7 @@ export function requireSdk(): string {
   return requireFolder("MODDABLE", "The Moddable SDK");
 }
 
-export function requireToolchain({ chip }: Target): void {
+export function requireToolchain({ nativePort: chip }: Target): void {
   if (chip === "esp32") requireFolder("IDF_PATH", "ESP-IDF 6.0, the ESP32's toolchain,", chip);
   if (chip !== "esp8266") return;
   const { BASE_DIR = homedir(), ESP_BASE = join(homedir(), "esp") } = process.env;

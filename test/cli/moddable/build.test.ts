@@ -157,9 +157,9 @@ describe("the output folder", () => {
 
 describe("a target", () => {
   test.each([
-    ["esp8266", { platform: "esp", chip: "esp8266" }],
-    ["ESP8266/nodemcu", { platform: "esp/nodemcu", chip: "esp8266" }],
-    ["esp32/m5stack", { platform: "esp32/m5stack", chip: "esp32" }],
+    ["esp8266", { platform: "esp", nativePort: "esp8266" }],
+    ["ESP8266/nodemcu", { platform: "esp/nodemcu", nativePort: "esp8266" }],
+    ["esp32/m5stack", { platform: "esp32/m5stack", nativePort: "esp32" }],
     ["sim", { platform: "sim" }],
   ])("%s is understood", (text, target) => expect(parseTarget(text)).toMatchObject(target));
 
