@@ -13,13 +13,21 @@ import {
   readManifest,
   sectionFor,
 } from "./manifest-file.js";
-import { type ListedModule, type ModulePattern, moduleTable, nameOf } from "./module-table.js";
+import { type ListedModule, type ModulePattern, moduleTable, nameOf, type Patterns } from "./module-table.js";
 import { BASE_MANIFEST, isSdkLibrary, pathWithin } from "./sdk-files.js";
 import { findTarget } from "./targets/index.js";
+import { standInTable } from "./stand-ins.js";
 
 export interface MergedManifest {
   readonly modules: ReadonlyMap<string, ListedModule>;
+  /** Files by the names of the modules whose place they take in a simulation. */
+  readonly standIns: ReadonlyMap<string, string>;
+  readonly data: Patterns;
+  readonly resources: Patterns;
   readonly config: Manifest;
+  readonly defines: Manifest;
+  /** mcconfig's own, and those of `build`. */
+  readonly variables: ReadonlyMap<string, string>;
   /** What the project's own manifests set. The target has the rest. */
   readonly creation: Manifest;
   /** Names, and prefixes that end in `*`. */
@@ -113,8 +121,14 @@ class Merger {
     const own = this.sections.filter(({ isOwn }) => isOwn);
     const merged = (sections: Section[], key: string): Manifest =>
       sections.reduce((all, { values, file }) => mergeInto(all, objectAt(values, key, file)), {});
+    const standIns = standInTable(this.patterns("standIns"));
     return {
-      modules: this.modules(),
+      modules: this.modules(new Set(standIns.values())),
+      standIns,
+      data: this.patterns("data"),
+      resources: this.patterns("resources"),
+      defines: merged(this.sections, "defines"),
+      variables: this.variables,
       config: merged(this.sections, "config"),
       creation: merged(own, "creation"),
       preload: this.sections.flatMap(({ values }) => strings(values.preload)),
@@ -179,24 +193,31 @@ class Merger {
     return resolve(dirname(manifest), this.expand(text));
   }
 
-  private modules(): Map<string, ListedModule> {
+  private patterns(key: string): Patterns {
     const patterns = new Map<string, ModulePattern[]>();
-    const guessed = new Map<string, ListedModule>();
     for (const { values, file } of this.sections) {
-      for (const [target, sources] of Object.entries(objectAt(values, "modules", file))) {
+      for (const [target, sources] of Object.entries(objectAt(values, key, file))) {
         if (!patterns.has(target)) patterns.set(target, []);
         for (const item of [sources].flat()) {
           const { source, transform } = isObject(item) ? item : { source: item, transform: undefined };
           if (typeof source !== "string")
-            throw new UserError(`${file}: "modules" must hold paths, not ${JSON.stringify(item)}.`);
-          if (source.endsWith("/")) continue;
-          const path = this.pathOf(source, file);
-          if (pathWithin(NO_SDK, path) === undefined) patterns.get(target)!.push({ path, manifest: file, transform });
-          else if (target !== "~") guessed.set(this.guessName(target, path), { manifest: file });
+            throw new UserError(`${file}: "${key}" must hold paths, not ${JSON.stringify(item)}.`);
+          if (!source.endsWith("/"))
+            patterns.get(target)!.push({ path: this.pathOf(source, file), manifest: file, transform });
         }
       }
     }
-    return new Map([...guessed, ...moduleTable(patterns)]);
+    return patterns;
+  }
+
+  private modules(standIns: ReadonlySet<string>): Map<string, ListedModule> {
+    const patterns = this.patterns("modules");
+    const guessed = [...patterns].flatMap(([target, sources]) =>
+      sources
+        .filter(({ path }) => target !== "~" && pathWithin(NO_SDK, path) !== undefined)
+        .map(({ path, manifest }) => [this.guessName(target, path), { manifest }] as const),
+    );
+    return new Map([...guessed, ...moduleTable(patterns, standIns)]);
   }
 
   /** Most of the SDK's folders hold a module of the folder's name. */

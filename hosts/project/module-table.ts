@@ -13,10 +13,17 @@ export interface ModulePattern {
   readonly transform?: unknown;
 }
 
+/** By the keys of a manifest's list, such as "modules". */
+export type Patterns = ReadonlyMap<string, readonly ModulePattern[]>;
+
 export interface ListedModule {
   readonly manifest: string;
   /** Missing where the SDK is not there to read, and for a module that mcconfig generates. */
   readonly file?: string;
+  /** Whether a key is its very name, and no `*`. */
+  readonly isNamed?: boolean;
+  /** The last of those that were given this name too, which mcconfig leaves out. */
+  readonly hides?: ListedModule;
 }
 
 export const isFolder = (path: string): boolean => {
@@ -49,18 +56,26 @@ const scriptsMatching = (pattern: string): string =>
     .filter(isScript)
     .join();
 
-/** The first file to be given a name keeps it, and a file has only the first name that it is given. */
-export function moduleTable(patterns: ReadonlyMap<string, readonly ModulePattern[]>): Map<string, ListedModule> {
+/** As `matchesOf`, for a pattern of which only the scripts matter. */
+export const scriptsOf = (pattern: string): ReturnType<typeof matchesOf> => matchesOf(input(pattern, scriptsMatching));
+
+/**
+ * The first file to be given a name keeps it, and a file has only the first name that it is given. No `*` takes one of
+ * `standIns`.
+ */
+export function moduleTable(patterns: Patterns, standIns: ReadonlySet<string>): Map<string, ListedModule> {
   const table = new Map<string, ListedModule>();
   const taken = new Set(patterns.get("~")?.flatMap(({ path }) => matchesOf(path).map(({ file }) => file)));
   for (const [target, sources] of patterns) {
     for (const { path, manifest, transform } of sources) {
-      for (const { file, name: stem } of matchesOf(input(path, scriptsMatching))) {
+      for (const { file, name: stem } of scriptsOf(path)) {
         const isHeader = extname(file) === ".h" && (transform === "cdv" || stem.endsWith(".cdv"));
         if (!(isScript(file) || isHeader) || taken.has(file) || isFolder(file)) continue;
+        if (standIns.has(file) && basename(path).includes("*")) continue;
         taken.add(file);
         const name = nameOf(target, isHeader ? stem.replace(/\.cdv$/, "") : stem);
-        if (!table.has(name)) table.set(name, { manifest, file: isHeader || transform ? undefined : file });
+        const listed = { manifest, file: isHeader || transform ? undefined : file, isNamed: !target.includes("*") };
+        table.set(name, table.has(name) ? { ...table.get(name)!, hides: listed } : listed);
       }
     }
   }

@@ -7,18 +7,22 @@
  * It holds no state but what it has read, and `isStale` tells when that has changed.
  */
 import { statSync } from "node:fs";
-import { dirname, posix } from "node:path";
+import { dirname, isAbsolute, posix, resolve } from "node:path";
 import { readSourceText } from "./source-text.js";
-import { builtFile } from "./package-files.js";
+import { builtFile, partOf } from "./package-files.js";
 import { type Simulated, SIMULATED_MODULES, SIMULATED_NATIVES } from "./catalogue.js";
+import type { FlashLayout } from "./flash-layout.js";
 import { findUserManifest, type Manifest } from "./manifest-file.js";
 import { type MergedManifest, mergeManifests } from "./merged-manifest.js";
 import type { ListedModule } from "./module-table.js";
+import { partitionsOf } from "./partitions.js";
+import { resourcesOf } from "./resources.js";
 import { howToGetSdk, installedSdk, IO_MANIFEST, isDependency, isSdkLibrary, pathWithin } from "./sdk-files.js";
 import { manifestFor, namesFrom, suppliersOf } from "./sdk-manifests.js";
 import { SDK_MODULES } from "./sdk-modules.js";
 import { type Secrets, secretsOf } from "./secrets.js";
 import { projectConfig } from "./settings.js";
+import { howToStandIn } from "./stand-ins.js";
 
 export interface ResolverOptions {
   /** Whether the SDK will build the firmware, and so supply its own modules and compile C. */
@@ -74,6 +78,11 @@ export class Resolver {
   private readonly platform: string;
   private readonly sdk = installedSdk();
   private readonly modules: Map<string, ListedModule>;
+  /** The SDK's modules whose names the project has given to its own. The SDK's code still imports these. */
+  private readonly replaced = new Map<string, ListedModule>();
+  /** The project's files that have lost their names to modules of the SDK's. */
+  private readonly hidden = new Map<string, string>();
+  private readonly standIns: ReadonlyMap<string, string>;
   private readonly names = new Map<string, string>();
   private readonly dates: (readonly [file: string, date: number | undefined])[];
 
@@ -102,7 +111,10 @@ export class Resolver {
       namesFrom(manifest).map((name) => [name, { manifest: `$(MODDABLE)/${manifest}` }] as const),
     );
     this.modules = new Map<string, ListedModule>([...this.manifest.modules, ...unread]);
-    for (const [name, { file }] of this.modules) if (file) this.names.set(file, name);
+    for (const [name, listed] of this.manifest.modules) this.settleClash(name, listed);
+    this.standIns = options.isForBoard ? new Map() : this.manifest.standIns;
+    for (const [name, file] of this.standIns) this.names.set(file, name);
+    for (const [name, { file }] of [...this.replaced, ...this.modules]) if (file) this.names.set(file, name);
   }
 
   get isStale(): boolean {
@@ -111,9 +123,9 @@ export class Resolver {
 
   /** What the manifest says, which hides a package of the same name, except from other packages. */
   listed(specifier: string, importer?: string): Resolution | undefined {
-    if (isRelative(specifier)) return undefined;
+    if (isRelative(specifier)) return importer === undefined ? undefined : this.standInAt(specifier, importer);
     const isFromPackage = importer !== undefined && isDependency(importer) && !this.names.has(importer);
-    return isFromPackage ? undefined : this.named(moduleName(specifier));
+    return isFromPackage ? undefined : this.named(moduleName(specifier), importer);
   }
 
   /** What is left for an import that no file or package answers to. */
@@ -125,15 +137,29 @@ export class Resolver {
       return sibling || { kind: "missing", name: specifier, problem: "is not there. Check the path.", isCertain: true };
     }
     const name = moduleName(specifier);
-    const listed = this.named(name);
+    const listed = this.named(name, importer);
     if (listed) return listed;
     const simulated = simulatedAs(name);
     if (this.options.isForBoard) {
       const isIO = name.startsWith("embedded:io/") && SDK_MODULES.get(IO_MANIFEST)!.includes(name);
       const include = simulated?.manifests[0] ?? (isIO ? IO_MANIFEST : undefined);
+      if (simulated?.needsESP32 && this.family !== "esp32") return this.missing(name);
       if (include) return { kind: "board", name, include };
     }
     return simulated ? { kind: "simulated", name, file: builtFile(simulated.file) } : this.missing(name);
+  }
+
+  /** Undefined unless one of these modules has a model that needs it. */
+  layoutFor(names: readonly string[]): FlashLayout | undefined {
+    if (!names.some((name) => simulatedAs(name)?.needsLayout)) return undefined;
+    return { ...partitionsOf(this.manifest), root: this.config.files, resources: resourcesOf(this.manifest) };
+  }
+
+  /** Of each file that is meant for one of these `names` and is not among the `used`. */
+  warningsOfHidden(names: readonly string[], used: readonly string[]): string[] {
+    return [...this.hidden]
+      .filter(([name, file]) => names.includes(name) && !used.includes(file))
+      .map(([name, file]) => `${file}:1: warning: ${JSON.stringify(name)} is the SDK's. ${this.howToUnhide(name)}`);
   }
 
   /** The name that the manifest gives a file. */
@@ -147,6 +173,7 @@ export class Resolver {
   }
 
   isPreloaded(name: string): boolean {
+    if (this.replaced.has(name)) return false;
     return this.manifest.preload.some((each) =>
       each.endsWith("*") ? name.startsWith(each.slice(0, -1)) : each === name,
     );
@@ -160,29 +187,70 @@ export class Resolver {
   /** Whether the SDK has the file, so that a build need not bring it. */
   isInSdk(file: string): boolean {
     if (!this.sdk || pathWithin(this.sdk, file) === undefined) return false;
-    const { manifest } = this.modules.get(this.names.get(file) ?? "") ?? {};
+    const name = this.names.get(file) ?? "";
+    const { manifest } = [this.modules.get(name), this.replaced.get(name)].find((each) => each?.file === file) ?? {};
     return isSdkLibrary(file, this.sdk) || (manifest !== undefined && !this.manifest.files.includes(manifest));
   }
 
-  private named(name: string): Resolution | undefined {
+  private get family(): string {
+    return this.platform.split("/")[0];
+  }
+
+  private get where(): string {
+    return this.manifestFile ?? "a manifest.json beside the firmware";
+  }
+
+  /** mcconfig gives a name to the SDK's module. A bundle can give it to one that the project names outright. */
+  private settleClash(name: string, first: ListedModule): void {
+    const isProjects = (listed?: ListedModule): boolean => this.manifest.files.includes(listed?.manifest ?? "");
+    const sdks = this.modules.get(name)!;
+    const own = [first, first.hides].find(isProjects);
+    if (isProjects(sdks) || !own?.file || isSdkLibrary(own.file, this.sdk)) return;
+    if (!own.isNamed || hasNativeCode(own.file)) return void this.hidden.set(name, own.file);
+    this.replaced.set(name, sdks);
+    this.modules.set(name, own);
+  }
+
+  private howToUnhide(name: string): string {
+    const file = this.hidden.get(name);
+    return `It hides ${file}. To simulate with that, move it to "standIns" in ${this.where}. To flash it, rename it.`;
+  }
+
+  /** For a module that is imported by its path. */
+  private standInAt(specifier: string, importer: string): Resolution | undefined {
+    const bare = (path: string): string => path.replace(/\.(m?js|ts)$/, "");
+    const path = bare(resolve(dirname(importer), specifier));
+    const name = [...this.standIns.keys()].find((each) => bare(this.modules.get(each)?.file ?? "") === path);
+    return name === undefined ? undefined : this.named(name);
+  }
+
+  private named(name: string, importer?: string): Resolution | undefined {
     if (name === CONFIG_MODULE) return { kind: this.options.isForBoard ? "board" : "config", name };
-    const { file, manifest } = this.modules.get(name) ?? {};
-    if (!manifest) return undefined;
+    const standIn = this.standIns.get(name);
+    if (standIn) return { kind: "file", name, file: standIn };
+    const isFromProject =
+      importer === undefined || (isAbsolute(importer) && !partOf(importer) && !this.isInSdk(importer));
+    const { file, manifest } = (isFromProject ? undefined : this.replaced.get(name)) ?? this.modules.get(name) ?? {};
     const isOwn = file !== undefined && !this.isInSdk(file);
-    if (this.options.isForBoard) return isOwn ? { kind: "file", name, file } : { kind: "board", name };
     const simulated = simulatedAs(name);
+    if (simulated?.needsESP32 && this.family === "esp" && !isOwn) {
+      const problem = 'is not in the SDK for the ESP8266. Use "preference", or a target of the ESP32 family.';
+      return { kind: "missing", name, problem, isCertain: true };
+    }
+    if (!manifest) return undefined;
+    if (this.options.isForBoard) return isOwn ? { kind: "file", name, file } : { kind: "board", name };
     const isPortable = file !== undefined && nativesIn(file).every((each) => SIMULATED_NATIVES.includes(each));
     if (simulated && !(isOwn && isPortable)) return { kind: "simulated", name, file: builtFile(simulated.file) };
     if (isPortable) return { kind: "file", name, file };
     const twin = IN_JAVASCRIPT.get(name);
     if (twin) return { kind: "file", name, file: builtFile(`ports/globals/modules/${twin}`) };
 
-    const standIn = "Pass the firmware a stand-in, or mock it in a test.";
+    const remedy = this.hidden.has(name) ? this.howToUnhide(name) : howToStandIn(name, this.where);
     const problem = file
-      ? `is written in C (${file}), and is not simulated. ${standIn}`
+      ? `is written in C (${file}), and is not simulated. ${remedy}`
       : this.manifest.unread.length > 0
-        ? `comes from the Moddable SDK, and is not simulated. ${howToGetSdk()}`
-        : `is generated by mcconfig (${manifest}), and is not simulated. ${standIn}`;
+        ? `comes from the Moddable SDK, and is not simulated. ${howToGetSdk()} Or, if it is in C: ${remedy}`
+        : `is generated by mcconfig (${manifest}), and is not simulated. ${remedy}`;
     return { kind: "missing", name, problem, isCertain: true };
   }
 
@@ -190,7 +258,7 @@ export class Resolver {
     const { unread, hasUnlisted } = this.manifest;
     const unknown = unread.filter((manifest) => namesFrom(manifest).length === 0);
     const isCertain = !hasUnlisted && unknown.length === 0;
-    const where = this.manifestFile ?? "a manifest.json beside the firmware";
+    const { where } = this;
     const supplier = manifestFor(name, this.platform);
     const remedy = supplier
       ? `Add "$(MODDABLE)/${supplier}" to "include" in ${where}.`

@@ -1,10 +1,17 @@
 /** The partition as littlefs uses it: blocks that are free unless something refers to them. */
 import { BLOCK_BYTES } from "../../../project/flash-layout.js";
-import type { SimulatedPartition } from "../partition.js";
 import { lfsError } from "./errors.js";
 
 /** The SDK's `prog_size` and `cache_size`. The second is also the most that a file keeps in its directory. */
 export const UNIT = 16;
+
+/** A partition. A change gives "done" unless it failed. */
+export interface Medium {
+  readonly size: number;
+  read(offset: number, length: number): Uint8Array;
+  erase(block: number): string;
+  program(bytes: Uint8Array, offset: number, unit: number): string;
+}
 
 export class Blocks {
   readonly count: number;
@@ -12,7 +19,7 @@ export class Blocks {
   private next = 0;
 
   constructor(
-    readonly partition: SimulatedPartition,
+    private readonly partition: Medium,
     private readonly used: () => Iterable<number>,
   ) {
     this.count = Math.floor(partition.size / BLOCK_BYTES);

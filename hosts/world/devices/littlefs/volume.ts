@@ -1,6 +1,5 @@
 /** A littlefs 2.5 volume, with the SDK's settings. A path is the list of its names. */
-import type { SimulatedPartition } from "../partition.js";
-import { Blocks } from "./blocks.js";
+import { Blocks, type Medium } from "./blocks.js";
 import { EMPTY } from "./content.js";
 import { Directory, type Entry } from "./directory.js";
 import { lfsError } from "./errors.js";
@@ -19,7 +18,7 @@ export class Volume {
   private readonly root: Directory;
 
   /** Formats the partition. */
-  constructor(partition: SimulatedPartition) {
+  constructor(partition: Medium) {
     this.blocks = new Blocks(partition, () => [
       ...blocksOf(this.root),
       ...[...this.openFiles].flatMap((file) => file.usedBlocks),

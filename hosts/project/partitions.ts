@@ -1,0 +1,73 @@
+/** An ESP32's partition table, as mcconfig makes it from a CSV file and the manifests' `defines`. */
+import { existsSync } from "node:fs";
+import { dirname, resolve } from "node:path";
+import { BLOCK_BYTES, carved, type FlashLayout, type Partition, SDK_PARTITIONS, STORAGE } from "./flash-layout.js";
+import { input } from "./inputs.js";
+import { isObject, type Manifest } from "./manifest-file.js";
+import type { MergedManifest } from "./merged-manifest.js";
+import { readSourceText } from "./source-text.js";
+import { UserError } from "./user-error.js";
+
+const MODS: Partition = { name: "xs", kind: "mod", subtype: "1", size: 0x40000 };
+const TEST: Partition = { name: "xs_test", kind: "data", subtype: "1", size: 0x10000 };
+const KINDS: Readonly<Record<string, Partition["kind"]>> = { app: "app", 0: "app", data: "data", 1: "data", 64: "mod" };
+const FILES_MANIFEST = /^modules\/(io\/files(\/littlefs)?|files\/file(\/littlefs)?)\/manifest\.json$/;
+/** The most flash that ESP-IDF addresses. */
+const MAX_BYTES = 128 << 20;
+
+const sectionOf = ({ defines }: MergedManifest, key: string): Manifest => (isObject(defines[key]) ? defines[key] : {});
+
+function sizeOf(text: string): number {
+  const [, digits, unit] = /^(.*?)([km]?)$/.exec(text.toLowerCase())!;
+  return Number(digits) * ({ k: 1 << 10, m: 1 << 20 }[unit] ?? 1);
+}
+
+function readTable(file: string): Partition[] {
+  return readSourceText(file)
+    .split(/\r\n?|\n/)
+    .flatMap((line, index) => {
+      if (/^\s*(#|$)/.test(line)) return [];
+      const [name, type = "", subtype = "", , written = ""] = line.split(",").map((field) => field.trim());
+      const size = sizeOf(written);
+      if (size > 0 && size <= MAX_BYTES && size % BLOCK_BYTES === 0)
+        return { name, kind: KINDS[type] ?? KINDS[Number(type)] ?? "other", subtype: subtype.toLowerCase(), size };
+      throw new UserError(
+        `${file}:${index + 1}: a partition is "name, type, subtype, offset, size", and its size a multiple of 4K.`,
+      );
+    });
+}
+
+function tableOf({ variables, files }: MergedManifest): readonly Partition[] {
+  const written = variables.get("PARTITIONS_FILE") ?? variables.get("PARTITIONS_FILE_FOR_TARGET");
+  if (written === undefined) return SDK_PARTITIONS;
+  const file = resolve(dirname(files.at(-1) ?? "."), written);
+  if (existsSync(input(file))) return readTable(file);
+  throw new UserError(`The manifest's PARTITIONS_FILE is ${file}, which is not there.`);
+}
+
+/** A build asks for the partition "storage" on behalf of firmware that uses raw flash, unless the table is its own. */
+export function definesForFlash(manifest: MergedManifest): Manifest | undefined {
+  return manifest.variables.has("PARTITIONS_FILE") ? undefined : { file: { partition: `#${STORAGE.name}` } };
+}
+
+export function partitionsOf(manifest: MergedManifest): Pick<FlashLayout, "partitions" | "volume"> {
+  const table = tableOf(manifest);
+  const [xs, ota, { partition }] = ["xs", "ota", "file"].map((key) => sectionOf(manifest, key));
+  const volumeName = typeof partition === "string" ? partition.slice(1) : STORAGE.name;
+  const volumeIn = (partitions: readonly Partition[]): Partition | undefined =>
+    partitions.find(({ name, kind }) => name === volumeName && kind === "data");
+  const tableWith = (wantsStorage: unknown): Partition[] => {
+    const added = [
+      (xs.mods || manifest.defines.XS_MODS) && !table.some(({ name }) => name === MODS.name) ? [MODS] : [],
+      wantsStorage && !volumeIn(table) ? [STORAGE] : [],
+      xs.test || manifest.defines.XS_TEST ? [TEST] : [],
+    ];
+    const hasSlots = table.some(({ kind, subtype }) => kind === "app" && subtype.startsWith("ota"));
+    return carved(table, added.flat(), Boolean(ota.autosplit) && !hasSlots);
+  };
+  const hasFiles = manifest.sdkManifests.some((each) => FILES_MANIFEST.test(each));
+  return {
+    partitions: tableWith(partition || hasFiles || definesForFlash(manifest)),
+    volume: volumeIn(tableWith(true)),
+  };
+}
