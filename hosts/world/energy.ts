@@ -13,7 +13,7 @@ export interface EnergyOptions {
   battery?: number;
   /** In mA, in place of the target's. */
   currents?: Partial<Currents>;
-  /** The ms that the CPU runs before `main` at each boot. It counts for energy, and not on the clock. Default 200. */
+  /** The ms that the CPU runs before `main` at each boot. The clock shows them only in a restart. Default 200. */
   bootTime?: number;
 }
 
@@ -34,7 +34,6 @@ export interface Energy {
   readonly awake: readonly { readonly reason: string; readonly time: number }[];
 }
 
-const DEFAULT_BOOT_TIME = 200;
 /** ESP-IDF does not sleep for less than three of its ticks. */
 const MIN_LIGHT_SLEEP = 3;
 const MAX_REASONS = 100;
@@ -76,6 +75,7 @@ export class EnergyMeter {
   /** The CPU has nothing to do for `ms`, out of `untilNext` before the next thing that will happen. */
   rest(ms: number, untilNext = ms): void {
     const { power } = this.devices;
+    if (power.state === "booting") return this.keptAwake("restarting", ms);
     if (power.state !== "on") {
       this.rests[power.state === "off" ? "off" : "deepSleep"] += ms;
       return;
@@ -94,17 +94,18 @@ export class EnergyMeter {
 
   /** `end` is the time until which `rest` has been told of every rest. */
   estimate(end = this.devices.now): Energy {
-    const { battery, bootTime = DEFAULT_BOOT_TIME } = this.options;
+    const { battery } = this.options;
     const currents = this.currents();
     const { idle, lightSleep, deepSleep, off } = this.rests;
     const times = { active: Math.max(0, end - idle - lightSleep - deepSleep - off), ...this.rests };
     const { joining, connected, sending, receiving } = this.devices.network.radio.times;
     const radioTimes = { joining, connected, sending, receiving };
-    const { boots } = this.devices.power;
+    const { boots, unseenBoots, bootTime } = this.devices.power;
     const powered = end - off;
 
     const durations = { ...times, ...radioTimes, board: powered };
-    const charges = { booting: (boots * bootTime * currents.active) / MS_PER_HOUR } as Record<string, number>;
+    // The other boots are in `times.active`.
+    const charges = { booting: (unseenBoots * bootTime * currents.active) / MS_PER_HOUR } as Record<string, number>;
     for (const name of CURRENT_NAMES) charges[name] = (durations[name] * currents[name]) / MS_PER_HOUR;
     const total = Object.values(charges).reduce((sum, charge) => sum + charge);
     const meanCurrent = powered > 0 ? (total * MS_PER_HOUR) / powered : currents.active;

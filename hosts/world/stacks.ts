@@ -1,12 +1,11 @@
 /** Stack traces with only the user's frames. */
-import { isAbsolute } from "node:path";
+import { isAbsolute, normalize } from "node:path";
 import { fileURLToPath } from "node:url";
+import StackUtils from "stack-utils";
 import { partOf } from "../project/package-files.js";
 
-/** Rewrites the frames of a bundled firmware to its sources. */
-export type StackMapper = (stack: string) => string;
-
-const FRAME = /^ +at (?:async )?(?:.*? \()?(.*?)(:\d+:\d+)\)?$/;
+/** It shortens the paths that lie under `cwd`, and none lies under this one. */
+const parser = new StackUtils({ cwd: "\0", internals: [] });
 /** Enough for the kernel's frames above the deepest wait. */
 const CAPTURED_FRAMES = 20;
 
@@ -31,18 +30,17 @@ export function framesOf(error: Error): string[] {
   return stack.slice(start < 0 ? 0 : start + error.message.length).match(/^ +at .*/gm) ?? [];
 }
 
-export function userFrames(error: Error, map?: StackMapper): string[] {
-  const frames = framesOf(error);
-  return (map ? map(frames.join("\n")).split("\n") : frames).filter((frame) => placeOf(frame));
+export function userFrames(error: Error): string[] {
+  return framesOf(error).filter(placeOf);
 }
 
 /** The file, line and column of the user's innermost frame. */
-export function siteIn(error: Error, map?: StackMapper): string | undefined {
-  return userFrames(error, map).map(placeOf)[0];
+export function siteIn(error: Error, _unused?: undefined): string | undefined {
+  return framesOf(error).map(placeOf).find(Boolean);
 }
 
 function placeOf(frame: string): string | undefined {
-  const [, name = "", position] = FRAME.exec(frame) ?? [];
-  const file = name.startsWith("file:") ? fileURLToPath(name) : name;
-  return isAbsolute(file) && !partOf(file) ? file + position : undefined;
+  const { file: name = "", line, column } = parser.parseLine(frame.replace("at async ", "at ")) ?? {};
+  const file = name.startsWith("file:") ? fileURLToPath(name) : normalize(name);
+  return isAbsolute(file) && !partOf(file) ? `${file}:${line}:${column}` : undefined;
 }

@@ -2,6 +2,7 @@
 import type { VirtualBoard } from "../../ports/virtual/virtual-board.js";
 import { refuse } from "../../src/core/checks.js";
 import type { TargetDescription } from "../project/targets/index.js";
+import { RandomNumbers } from "./random-numbers.js";
 
 export const HOW_TO_SCRIPT = "Script it with simulate()'s devices option, or with --devices FILE.";
 
@@ -17,15 +18,23 @@ export class Wiring {
   private readings = 0;
   private lastReadAt = 0;
   hasEnded = false;
+  /** While the user's script runs, and not the firmware. */
+  isInScript = false;
   readonly noted = new Set<string>();
   /** Told of data that is lost without the firmware's asking or knowing. */
   onLoss: ((text: string) => void) | undefined;
+  private numbers: RandomNumbers | undefined;
 
   constructor(
     readonly board: VirtualBoard,
     /** Without one, the devices accept what any chip would. */
     readonly target: TargetDescription | undefined,
   ) {}
+
+  /** What the scripts draw, over all boots. Made on first use, when the run has its seed. */
+  get random(): RandomNumbers {
+    return (this.numbers ??= new RandomNumbers(this.board, 0));
+  }
 
   checkAlive(): void {
     if (this.hasEnded) throw new Error("This device belongs to a simulation that has ended. Make it anew in each one.");
@@ -37,16 +46,32 @@ export class Wiring {
    */
   runScript<T>(script: () => T): T | undefined {
     try {
-      return script();
+      return this.asScript(script);
     } catch (error) {
       this.board.port.fault(error, "a device script");
       return undefined;
     }
   }
 
+  asScript<T>(script: () => T): T {
+    const { isInScript } = this;
+    this.isInScript = true;
+    try {
+      return script();
+    } finally {
+      this.isInScript = isInScript;
+    }
+  }
+
   /** Keeps the CPU, as a blocking driver does. */
   spend(ms: number): void {
     this.board.port.advance!(ms);
+  }
+
+  /** For erasing or writing flash, which the watchdogs allow to take any time. */
+  spendUnwatched(ms: number): void {
+    this.board.watchdog.excuse(ms);
+    this.spend(ms);
   }
 
   /** Called before each reading of a clock. Plain code takes no time, so a loop that polls one would never end. */

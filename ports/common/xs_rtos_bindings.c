@@ -64,6 +64,8 @@ static void detach(void *owner) {
 
 /* XS never reads below its stack pointer, and gives each slot that it pushes a kind. This is none of its own. */
 #define UNTOUCHED_KIND 127
+/* A frame can leave slots as they were, but fewer than this in a row. */
+#define LONGEST_GAP 8
 
 static void markUntouched(txMachine *the, txSlot *from) {
   for (; from < the->stack; from++) from->kind = UNTOUCHED_KIND;
@@ -245,8 +247,10 @@ void xs_rtos_stack_total(txMachine *the) {
 
 void xs_rtos_stack_deepest(txMachine *the) {
   requireAttached(the);
-  txSlot *deepest = the->stackBottom;
-  while (deepest < the->stack && deepest->kind == UNTOUCHED_KIND) deepest++;
-  markUntouched(the, deepest);
+  /* From the top, because XS borrows the stack's far end as scratch memory, for regular expressions and numbers. */
+  txSlot *deepest = the->stack;
+  for (txSlot *slot = deepest; slot > the->stackBottom && deepest - slot < LONGEST_GAP;)
+    if ((--slot)->kind != UNTOUCHED_KIND) deepest = slot;
+  markUntouched(the, the->stackBottom);
   fxInteger(the, mxResult, (txInteger)(the->stackTop - deepest));
 }

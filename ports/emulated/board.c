@@ -23,7 +23,10 @@ static struct {
   uint64_t microseconds;
   uint32_t ticks;
   /* On the board's clock. */
-  uint64_t bridgeTimerAt;
+  uint64_t bridgeTimerAt, loopAt, printedAt;
+  /* The timer fires at least this often: with a watchdog, often enough to see the event loop stop. */
+  uint32_t longestWait, longestBusyWait;
+  bool hasWatchdog;
   /* From the bridge's origin, as the job's times are. `ownTimerAt` is the soonest of these and the next edge. */
   uint64_t stopAt, devicesAt, ownTimerAt;
   EndReason stopReason;
@@ -42,7 +45,7 @@ static struct {
   txMachine *machine;
 } board;
 
-uint64_t boardRests[2];
+uint64_t boardRests[2], boardAlertAfter = XS_RTOS_NEVER;
 
 uint64_t xsRtosBoardMicroseconds(void) {
   uint32_t elapsed = cpuWholeMicroseconds(cpuTicks() - board.ticks);
@@ -53,7 +56,7 @@ uint64_t xsRtosBoardMicroseconds(void) {
 static void setClock(uint64_t microseconds) {
   cpuSetTicks((uint32_t)microseconds * cpuTicksPerMicrosecond);
   board.ticks = cpuTicks();
-  board.microseconds = microseconds;
+  board.microseconds = board.loopAt = board.printedAt = microseconds;
 }
 
 static void armTimer(void) {
@@ -61,7 +64,7 @@ static void armTimer(void) {
   if (board.ownTimerAt != XS_RTOS_NEVER && xsRtosOrigin + board.ownTimerAt < time)
     time = xsRtosOrigin + board.ownTimerAt;
   uint64_t now = xsRtosBoardMicroseconds();
-  uint32_t wait = time <= now ? 0 : time - now > LONGEST_WAIT ? LONGEST_WAIT : time - now;
+  uint32_t wait = time <= now ? 0 : time - now > board.longestWait ? board.longestWait : time - now;
   cpuSetTimer(wait * cpuTicksPerMicrosecond);
 }
 
@@ -95,6 +98,8 @@ void boardPause(BoardPause *pause) {
   pause->time = xsRtosBoardMicroseconds() - xsRtosOrigin;
   pause->ticks = cpuTicks();
   pause->steps = cpuSteps();
+  pause->stuckFor = board.microseconds - board.loopAt;
+  pause->silentFor = board.microseconds - board.printedAt;
 }
 
 void boardResume(const BoardPause *pause) {
@@ -133,8 +138,15 @@ static void runOwnTimer(uint64_t elapsed) {
   else requestStop(END_TIME);
 }
 
+static void watchEventLoop(uint64_t now, bool wasResting) {
+  board.longestWait = board.longestBusyWait;
+  if (wasResting) board.loopAt = now;
+  else if (now - board.loopAt >= boardAlertAfter) channelTick();
+}
+
 void boardTimerInterrupt(void) {
   uint64_t steps = cpuSteps();
+  bool wasResting = board.asleep && !board.isSpending;
   if (board.asleep) {
     board.stepsSlept += steps - board.stepsAtSleep;
     uint64_t rest = board.isSpending ? 0 : (steps - board.stepsAtSleep) * cpuNanosecondsPerStep;
@@ -143,10 +155,16 @@ void boardTimerInterrupt(void) {
   board.asleep = false;
 
   uint64_t now = xsRtosBoardMicroseconds();
+  if (board.hasWatchdog) watchEventLoop(now, wasResting);
   bool forBridge = board.bridgeTimerAt <= now;
   if (forBridge) xsRtosTimerFired();
-  if (now >= xsRtosOrigin && board.ownTimerAt <= now - xsRtosOrigin) runOwnTimer(now - xsRtosOrigin);
-  else if (!forBridge) armTimer();
+  if (now >= xsRtosOrigin && board.ownTimerAt <= now - xsRtosOrigin) {
+    runOwnTimer(now - xsRtosOrigin);
+  } else if (!forBridge) {
+    /* Nothing has happened, so a rest goes on until the next interrupt. */
+    if (wasResting) board.longestWait = LONGEST_WAIT;
+    armTimer();
+  }
 }
 
 /* The job's time limit holds from here too, for firmware that never gets as far as starting the kernel. */
@@ -155,6 +173,8 @@ void boardBoot(void) {
   board.stepsSlept = 0;
   board.nextEdge = job.edges;
   board.bridgeTimerAt = board.devicesAt = XS_RTOS_NEVER;
+  board.hasWatchdog = boardAlertAfter != XS_RTOS_NEVER;
+  board.longestWait = board.longestBusyWait = boardAlertAfter < LONGEST_WAIT ? boardAlertAfter : LONGEST_WAIT;
   setClock(0);
   setStopTime(job.stopAt == XS_RTOS_NEVER ? XS_RTOS_NEVER : job.stopAt + GRACE);
   cpuEnableInterrupts();
@@ -207,6 +227,7 @@ void boardNoteFault(void) {
 void xsRtosBoardPrint(int kind, const char *text) {
   uint32_t size = strlen(text);
   uint32_t saved = xsRtosBoardMask();
+  if (board.hasWatchdog) board.printedAt = xsRtosBoardMicroseconds();
   if (!boardIsOverdue()) sendFrame(kind, text, size);
   if (kind == XS_RTOS_PRINT_FAULT) boardNoteFault();
   xsRtosBoardUnmask(saved);
@@ -261,6 +282,7 @@ Message boardReceive(void) {
       break;
     sleepUntilInterrupt();
   }
+  if (board.hasWatchdog) board.loopAt = xsRtosBoardMicroseconds();
   Message message = board.stopReason ? MESSAGE_NONE : board.messages & ((1 << MESSAGE_BITS) - 1);
   board.messages >>= MESSAGE_BITS;
   xsRtosBoardUnmask(saved);

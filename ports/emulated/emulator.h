@@ -46,11 +46,15 @@ enum { MESSAGE_BITS = 3 };
 typedef struct {
   /* The firmware's clock. */
   uint64_t time, steps;
+  /* Since the event loop last ran, and since the last line was printed. */
+  uint64_t stuckFor, silentFor;
   uint32_t ticks, mask;
 } BoardPause;
 
 /* The nanoseconds for which this boot has had nothing to do, in rests too short for a light sleep and in the others. */
 extern uint64_t boardRests[2];
+/* Once the event loop has stood still this long, the host must hear of it, for its watchdog. XS_RTOS_NEVER without one. */
+extern uint64_t boardAlertAfter;
 
 void boardBoot(void);
 void boardPost(Message message);
@@ -86,8 +90,12 @@ double boardInstructions(void);
 void prepareRestarts(void);
 /* Calls `main` again. Called masked, from an ISR or not. */
 void restart(void) __attribute__((noreturn));
-/* Puts that copy back, unless this is the first boot. */
-bool resumeAfterRestart(void);
+/* Puts that copy back, unless this is the first boot. Returns the boot's number, from 1. */
+uint32_t resumeAfterRestart(void);
+
+/* random.c */
+
+void seedRandom(uint32_t boot);
 
 /* heap.c */
 

@@ -110,11 +110,13 @@ static EndReason runEventLoop(txMachine *the) {
 }
 
 int main(void) {
-  if (!resumeAfterRestart()) {
+  uint32_t boot = resumeAfterRestart();
+  if (boot == 1) {
     sendFrame(FRAME_BOOTED, "", 0);
     createFlash();
     if (job.hasDevices) prepareRestarts();
   }
+  seedRandom(boot);
   if (job.hasDevices) channelBoot();
   txMachine *the = createMachine();
   boardBoot();

@@ -37,10 +37,7 @@ void restart(void) {
   reset();
 }
 
-bool resumeAfterRestart(void) {
-  if (!restarts.count) return false;
-  copyMemory(true);
-  /* A chip's `Math.random` does not repeat itself at each boot. */
-  srand(1 + restarts.count);
-  return true;
+uint32_t resumeAfterRestart(void) {
+  if (restarts.count) copyMemory(true);
+  return 1 + restarts.count;
 }

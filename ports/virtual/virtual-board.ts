@@ -6,6 +6,7 @@ import type { KernelEntry, Port } from "../../src/core/port.js";
 import { DEFAULT_RING_SIZE } from "../common/event-ring.js";
 import { Agenda, type Appointment } from "./agenda.js";
 import { VirtualInterrupts } from "./virtual-interrupts.js";
+import { Watchdog } from "./watchdog.js";
 
 /** About one short loop iteration on an ESP8266. */
 const DEFAULT_POINT_COST = 0.01;
@@ -34,12 +35,21 @@ export interface Timing {
   chooseFraction?(): number;
   /** The chip is about to boot again. */
   onBoot?(): void;
+  /** A 32-bit seed for `Math.random`. A plain run has 0. */
+  readonly randomSeed?: number;
+  /** Takes the place of `Math.random`, for whoever calls it. */
+  random?(): number;
+  /** No boot shows on the clock and no watchdog bites, as in the runs that replay tokens of version 1 stand for. */
+  readonly bootsAtOnce?: boolean;
 }
 
 export class VirtualBoard {
   readonly port: Port;
   readonly interrupts: VirtualInterrupts;
+  readonly watchdog = new Watchdog();
   time = 0;
+  /** The number of the latest boot. */
+  boots = 1;
   /** When the chip last booted, which is 0 on the kernel's clock. */
   bootTime = 0;
   /** What the chip's own clock reads, in ms, at time 0. */
@@ -81,7 +91,7 @@ export class VirtualBoard {
     this.pointCost = pointCost;
     this.interrupts = new VirtualInterrupts(this, ringSize);
     this.port = {
-      log: (line) => (this.checkRunning(), log(line)),
+      log: (line) => (this.checkRunning(), this.watchdog.feed(this.time), log(line)),
       warn,
       fault,
       interrupts: this.interrupts.port,
@@ -96,7 +106,7 @@ export class VirtualBoard {
       nextWorkAt: () => this.nextWorkAt() - this.bootTime,
       hostIsWaiting: () => this.time >= this.urgedAt + HOST_POLL_PERIOD,
       advance: (ms) => {
-        if (!this.haltedBy) this.moveTo(after(this.time, ms));
+        if (!this.haltedBy) this.workUntil(after(this.time, ms));
         this.checkRunning();
       },
       poll: () => this.poll(),
@@ -153,6 +163,8 @@ export class VirtualBoard {
     this.haltedBy = this.kernel = undefined;
     this.bootTime = this.time;
     this.clockStart = -this.time;
+    this.boots++;
+    this.watchdog.restart(this.time);
     this.timing?.onBoot?.();
   }
 
@@ -208,7 +220,7 @@ export class VirtualBoard {
   /** The cost of a handler or a callback. */
   chargeStep(): void {
     this.countStep();
-    if (!this.haltedBy) this.moveTo(after(this.time, this.pointCost));
+    if (!this.haltedBy) this.workUntil(after(this.time, this.pointCost));
   }
 
   /** The first instant at which the kernel's clock reads `time`, whichever way the sum is rounded. */
@@ -221,6 +233,15 @@ export class VirtualBoard {
     const start = Math.max(this.time, this.busyUntil);
     if (time > start) this.onRest?.(time - start, next - start);
     this.moveTo(time);
+    this.watchdog.loopRan(this.time);
+  }
+
+  /** Time that passes while the event loop cannot run. */
+  private workUntil(time: number): void {
+    const { dueAt } = this.watchdog;
+    if (time < dueAt || this.timing?.bootsAtOnce) return this.moveTo(time);
+    this.moveTo(Math.max(dueAt, this.time));
+    if (!this.haltedBy) this.watchdog.onBite!();
   }
 
   private wake(onlyToIdle = false): void {
@@ -266,7 +287,7 @@ export class VirtualBoard {
     const unpaid = this.busyUntil > this.time;
     const cost = this.timing ? this.timing.costOfStep(this.pointCost) : this.pointCost;
     const end = (this.busyUntil = after(unpaid ? this.busyUntil : this.time, cost));
-    this.moveTo(unpaid ? end : Math.min(end, Math.max(this.limit, this.time)));
+    this.workUntil(unpaid ? end : Math.min(end, Math.max(this.limit, this.time)));
     return end > this.limit || (this.shouldPause?.() ?? false);
   }
 

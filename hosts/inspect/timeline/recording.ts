@@ -2,9 +2,9 @@
 import { tap, type TapEvent } from "../../../ports/common/tap.js";
 import type { VirtualBoard } from "../../../ports/virtual/virtual-board.js";
 import { checkInteger, checkOptions } from "../../../src/core/checks.js";
-import { listNewestLock } from "../../../src/core/locks.js";
+import { locksOf } from "../../../src/core/locks.js";
 import { observe } from "../../../src/core/observer.js";
-import { tasks } from "../../../src/core/task.js";
+import { tasks } from "../../../src/core/roster.js";
 import type { TaskTiming } from "../analysis/task-timing.js";
 import { currentDevices } from "../../world/devices/current.js";
 import type { Simulation } from "../../run/node/simulation.js";
@@ -26,13 +26,12 @@ export function listen(board: VirtualBoard, listener: (time: number, event: TapE
     (...event) => listener(board.time, onRunClock(event, board.bootTime)),
     (object) => ids.get(object) ?? (ids.set(object, ++lastId), lastId),
   );
-  listNewestLock();
   for (const task of tasks ?? []) {
     observer.taskChanged(task);
-    for (let mutex = task.held; mutex; mutex = mutex.nextHeld) observer.ownerChanged(mutex, task);
+    for (let mutex = locksOf(task); mutex; mutex = mutex.nextHeld) observer.ownerChanged(mutex, task);
   }
   const { power } = currentDevices()!;
-  if (power.state !== "on") listener(board.time, ["power", power.state, power.port.bootCause()]);
+  if (power.state !== "on") listener(board.time, ["power", power.state as "off", power.port.bootCause()]);
   const stops = [observe(observer), listenToPower(power, () => board.time, listener)];
   return () => stops.forEach((stop) => stop());
 }

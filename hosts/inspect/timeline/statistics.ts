@@ -1,5 +1,6 @@
 /** CPU time, response times and missed deadlines, worked out from the events as they pass, in bounded memory. */
 import type { TapEvent, TapState, TaskEvent } from "../../../ports/common/tap.js";
+import type { PowerState } from "../../world/devices/power.js";
 import { Releases } from "./releases.js";
 
 /** Names beyond this many share one account. Tasks of one name always share one. */
@@ -78,13 +79,14 @@ export interface Totals {
   /** The time that the kernel gave to the host's event loop while tasks were ready. */
   readonly hostTime: number;
   readonly idleTime: number;
+  readonly bootingTime: number;
   readonly deepSleepTime: number;
   readonly offTime: number;
   /** The longest that the host's callbacks kept the CPU. Only the simulator tells them from idle time. */
   readonly longestHostStretch: number;
 }
 
-type Outside = "host" | "idle" | "deep-sleep" | "off";
+type Outside = "host" | "idle" | Exclude<PowerState, "on">;
 
 export class Statistics {
   private readonly releases = new Releases();
@@ -95,7 +97,7 @@ export class Statistics {
   private readonly handlers = new Map<Account, Worker>();
   private readonly cpuByLevel = new Float64Array(HANDLER_LEVEL + 1);
   private highestPriority = 0;
-  private readonly outside = { host: 0, idle: 0, "deep-sleep": 0, off: 0 };
+  private readonly outside = { host: 0, idle: 0, booting: 0, "deep-sleep": 0, off: 0 };
   private user: Worker | Outside = "host";
   /** Negative during a rest, which is told as it begins. */
   private hostStretch = 0;
@@ -152,6 +154,7 @@ export class Statistics {
       accounts: [...copies.values()],
       hostTime: outside.host,
       idleTime: outside.idle,
+      bootingTime: outside.booting,
       deepSleepTime: outside["deep-sleep"],
       offTime: outside.off,
       longestHostStretch,
@@ -159,7 +162,7 @@ export class Statistics {
   }
 
   /** The job that sends the chip to sleep has finished. The others never will. */
-  private powerChanged(time: number, state: "on" | "deep-sleep" | "off"): void {
+  private powerChanged(time: number, state: PowerState): void {
     if (typeof this.user !== "string" && !this.user.periodic) this.finishJob(time, this.user);
     for (const task of this.tasks.values()) addUnfinished(time, task, task.account);
     this.tasks.clear();

@@ -4,7 +4,8 @@ import type { Account, Totals } from "./statistics.js";
 
 const MAX_TASK_ROWS = 16;
 
-export function formatSummary({ duration, accounts, hostTime, idleTime, deepSleepTime, offTime }: Totals): string {
+export function formatSummary(totals: Totals): string {
+  const { duration, accounts, hostTime, idleTime, bootingTime, deepSleepTime, offTime } = totals;
   const share = (time: number): string => formatShare(duration > 0 ? time / duration : 0);
   const tasks = accounts.filter(({ kind }) => kind === "task");
   // When there are too many, those that miss deadlines come first, and then those that take the CPU.
@@ -35,6 +36,7 @@ export function formatSummary({ duration, accounts, hostTime, idleTime, deepSlee
   );
   if (hostTime > 0) rows.push(["(event loop)", "", share(hostTime)]);
   rows.push(["(idle)", "", share(idleTime)]);
+  if (bootingTime > 0) rows.push(["(booting)", "", share(bootingTime)]);
   if (deepSleepTime > 0) rows.push(["(deep sleep)", "", share(deepSleepTime)]);
   if (offTime > 0) rows.push(["(off)", "", share(offTime)]);
   return formatTable(rows);

@@ -1,6 +1,7 @@
 /** Turns events into spans on lanes. It keeps the newest, because those show how a run went wrong. */
 import type { TapEvent, TapState, TaskEvent } from "../../../ports/common/tap.js";
 import { formatMs, printable } from "../../project/text.js";
+import type { PowerState } from "../../world/devices/power.js";
 import { Releases } from "./releases.js";
 import { shareLanes } from "./short-lived.js";
 import type { Lane, Span, SpanKind, Trace } from "./trace.js";
@@ -140,7 +141,7 @@ export class Timeline {
   }
 
   /** Every task and object ends with its boot, and those of the next take over their lanes. */
-  private powerChanged(time: number, state: "on" | "deep-sleep" | "off", cause: string): void {
+  private powerChanged(time: number, state: PowerState, cause: string): void {
     this.switchTo(time, undefined);
     for (const [number, task] of this.tasks) {
       this.close(time, task.boost);

@@ -6,7 +6,7 @@ export const TRACE_VERSION = 1;
 export type SpanKind =
   | ("running" | "ready" | "blocked" | "locking" | "suspended")
   | ("boost" | "handler" | "held" | "count")
-  | ("light-sleep" | "deep-sleep" | "off" | "boot")
+  | ("light-sleep" | "deep-sleep" | "off" | "booting" | "boot")
   | ("warning" | "fault");
 
 /** `detail` is what a task waits to do, a boost's priority, a mutex's owner, a count, a boot's cause, or a message. */

@@ -27,6 +27,5 @@ export async function loadBoardDevices(externals: readonly string[], options: Op
     modules: Object.fromEntries(modules),
     globals: Object.fromEntries(globals.map(([name, exports]) => [name, exports.default])),
     script: script?.run,
-    mapScriptStack: script?.mapStack,
   };
 }

@@ -1,22 +1,15 @@
 /** What the energy meter needs of a run on an emulated board, besides its rests. */
-import type { TapEvent } from "../../../ports/common/tap.js";
-import { describe } from "../../../src/core/op.js";
 import type { SimulatedDevices } from "../../world/devices/devices.js";
 import type { Energy, EnergyMeter } from "../../world/energy.js";
+import type { Runners } from "./runners.js";
 
-/** Tells it who has the CPU, from the kernel's events. */
-export function meterRunners(meter: EnergyMeter): (time: number, event: TapEvent) => void {
-  const taskNames = new Map<number, string>();
-  let runner: string | undefined;
+/** Tells it who has had the CPU. Call the result before `runners` hears of each event. */
+export function meterRunners(meter: EnergyMeter, runners: Runners): (time: number) => void {
   let since = 0;
-  return (time, event) => {
+  return (time) => {
+    const runner = runners.current;
     if (runner !== undefined && time > since) meter.keptAwake(`running ${runner}`, time - since);
     since = time;
-    if (event[0] === "runs") runner = describe("task", taskNames.get(event[1])!);
-    else if (event[0] === "interrupt" || event[0] === "timer") runner = event[2];
-    else if (event[0] === "host" || event[0] === "idle" || event[0] === "power") runner = undefined;
-    else if (event[0] === "task" && event[3] === "deleted") taskNames.delete(event[1]);
-    else if (event[0] === "task") taskNames.set(event[1], event[2]);
   };
 }
 

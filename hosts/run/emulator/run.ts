@@ -39,16 +39,18 @@ export interface BoardResult {
   readonly instructions: number;
 }
 
-function explain({ reason, detail }: Ending, options: JobOptions): string | undefined {
+function explain({ reason, detail }: Ending, options: BoardOptions): string | undefined {
+  const runner = options.devices?.describeCpu?.();
+  const place = runner ? `, in ${runner}` : "";
   if (reason === "heap")
     return (
-      `The firmware ran out of its ${options.heapBytes ?? DEFAULT_HEAP_BYTES} bytes of XS heap. ` +
+      `The firmware ran out of its ${options.heapBytes ?? DEFAULT_HEAP_BYTES} bytes of XS heap${place}. ` +
       "Keep less data, or give it more: " +
       `--heap on an emulated board, and "creation": { "static": BYTES } in a chip's manifest.${detail}`
     );
   if (reason === "stack")
     return (
-      `The firmware overflowed its XS stack of ${options.stackSlots ?? DEFAULT_STACK_SLOTS} slots. ` +
+      `The firmware overflowed its XS stack of ${options.stackSlots ?? DEFAULT_STACK_SLOTS} slots${place}. ` +
       "Nest fewer calls, or give it more: " +
       `--stack on an emulated board, and "creation": { "stack": SLOTS } in a chip's manifest.${detail}`
     );
@@ -66,7 +68,7 @@ class Output {
     this.mapStacks = stackMapper(options.program);
   }
 
-  readonly log = (line: string): void => this.options.onLog?.(line);
+  readonly log = (line: string): void => this.options.onLog?.(this.mapStacks(line));
   readonly warn = (text: string): void => this.options.onWarn?.(this.mapStacks(text));
   readonly fault = (text: string): void => {
     this.faults.push(this.mapStacks(text));

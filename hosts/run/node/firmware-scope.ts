@@ -3,12 +3,13 @@ import { atob, btoa } from "../../../ports/globals/base64.js";
 import { structuredClone } from "../../../ports/globals/structured-clone.js";
 import { TextDecoder, TextEncoder } from "../../../ports/globals/text.js";
 import { ABSENT } from "../../compile/globals.js";
+import { firmwareGlobal } from "../../world/boot-globals.js";
 import { VIRTUAL_GLOBALS } from "./virtual-globals.js";
 
 export interface FirmwareScope {
   /** To put between the firmware's code and Node's globals. */
   readonly variables: object;
-  /** Forgets what the last run assigned. */
+  /** Forgets what the last boot assigned. */
   reset(): void;
 }
 
@@ -18,20 +19,24 @@ const BOARD_GLOBALS = { atob, btoa, structuredClone, TextDecoder, TextEncoder };
 /** The bundle's own parameters. */
 const NOT_HIDDEN = ["require", "exports"];
 
+const SELF: readonly PropertyKey[] = ["globalThis", "global"];
+
 /** With a target, what a board lacks is hidden too. Undefined if the firmware names none of these, as most do. */
 export function firmwareScope(named: ReadonlySet<string>, hasTarget: boolean): FirmwareScope | undefined {
   const initial = Object.entries({ ...VIRTUAL_GLOBALS, ...(hasTarget && BOARD_GLOBALS) });
   const hidden = hasTarget ? [...ABSENT.keys()].filter((name) => !NOT_HIDDEN.includes(name)) : [];
   const names = new Set<PropertyKey>([...initial.map(([name]) => name), ...hidden]);
-  if (![...named].some((name) => names.has(name) || (hasTarget && name === "globalThis"))) return undefined;
+  if (![...named].some((name) => names.has(name) || SELF.includes(name))) return undefined;
 
   let values = new Map<PropertyKey, unknown>();
-  const view: object = new Proxy(globalThis, {
-    get: (real, key) => (key === "globalThis" ? view : names.has(key) ? values.get(key) : Reflect.get(real, key)),
-    set: (real, key, value) => (names.has(key) ? !!values.set(key, value) : Reflect.set(real, key, value)),
-    has: (real, key) => (names.has(key) ? values.has(key) : key in real),
-  });
-  const variables = Object.assign(Object.create(null), { globalThis: view });
+  const handler: ProxyHandler<object> = {
+    get: (rest, key) =>
+      names.has(key) ? values.get(key) : SELF.includes(key) ? variables.globalThis : Reflect.get(rest, key),
+    set: (rest, key, value) => (names.has(key) ? !!values.set(key, value) : Reflect.set(rest, key, value)),
+    has: (rest, key) => (names.has(key) ? values.has(key) : key in rest),
+    deleteProperty: (rest, key) => values.delete(key) || names.has(key) || Reflect.deleteProperty(rest, key),
+  };
+  const variables = Object.create(null);
   for (const name of names) {
     Object.defineProperty(variables, name, {
       get() {
@@ -41,5 +46,12 @@ export function firmwareScope(named: ReadonlySet<string>, hasTarget: boolean): F
       set: (value) => values.set(name, value),
     });
   }
-  return { variables, reset: () => void (values = new Map(initial)) };
+  return {
+    variables,
+    reset() {
+      values = new Map(initial);
+      variables.globalThis = new Proxy(firmwareGlobal(), handler);
+      if (!hasTarget) variables.global = variables.globalThis;
+    },
+  };
 }

@@ -2,7 +2,6 @@
 import { realpathSync } from "node:fs";
 import { pathToFileURL } from "node:url";
 import { compileFunction } from "node:vm";
-import { originalPositionFor, TraceMap } from "@jridgewell/trace-mapping";
 import * as kernel from "../../../src/index.js";
 import * as serial from "../../../src/io/serial.js";
 import * as net from "../../../src/net/index.js";
@@ -17,6 +16,8 @@ import type { SimulatedDevices } from "../../world/devices/devices.js";
 import { liveConfig } from "../../world/modules/config.js";
 import { requireDevices } from "../../world/devices/current.js";
 import "../../world/modules/globals.js";
+import { watchGlobals } from "../../world/boot-globals.js";
+import { mapStacksOf } from "./bundle-stacks.js";
 import { firmwareScope } from "./firmware-scope.js";
 
 export interface Firmware {
@@ -27,8 +28,11 @@ export interface Firmware {
    * `onSwitch` is called, on the task's stack, whenever compiled code may be about to give up the CPU.
    */
   instantiate(onSwitch?: () => void): () => unknown;
-  /** Rewrites a stack trace to the user's files and lines, and leaves out the frames that are not theirs. */
-  mapStack(text: string): string;
+  readonly mapStack?: undefined;
+  /** The texts of the files that went in. */
+  readonly sources: readonly string[];
+  /** All of "mc/config". */
+  readonly config: Readonly<Record<string, unknown>>;
 }
 
 export interface FirmwareOptions extends BundleOptions {
@@ -36,19 +40,15 @@ export interface FirmwareOptions extends BundleOptions {
   readonly devices?: string;
 }
 
-export interface DeviceScript extends Pick<Firmware, "mapStack">, Pick<Loaded, "mapFrame"> {
+export interface DeviceScript {
   /** Evaluates the script afresh, and hands it the devices. */
   run(devices: SimulatedDevices): void;
 }
 
-interface Loaded {
+interface Loaded extends Pick<Firmware, "sources" | "config"> {
   /** Returns the default export. */
   evaluate(onSwitch?: () => void): unknown;
-  /** Nothing, if the frame is not of this file. */
-  mapFrame(frame: RegExpExecArray): string[];
 }
-
-const FRAME = /^ +at (?:(.*?) \()?(.*?):(\d+):(\d+)\)?$|^ +at .*$/;
 
 const MODULES: Readonly<Record<string, unknown>> = {
   "xs-rtos": kernel,
@@ -69,7 +69,8 @@ export async function loadFirmware({ devices, ...options }: FirmwareOptions): Pr
       if (main === undefined) throw noMainError(realpathSync(options.file));
       return main as () => unknown;
     },
-    mapStack: stackMapper(script ? [firmware, script] : [firmware]),
+    sources: firmware.sources,
+    config: firmware.config,
   };
 }
 
@@ -83,17 +84,7 @@ export async function loadDeviceScript(options: BundleOptions): Promise<DeviceSc
         throw new UserError(`${options.file} is not a device script. Add: export default function (devices) { … }`);
       run(devices);
     },
-    mapFrame: script.mapFrame,
-    mapStack: stackMapper([script]),
   };
-}
-
-function stackMapper(files: readonly Pick<Loaded, "mapFrame">[]): (text: string) => string {
-  const mapLine = (line: string): string[] => {
-    const frame = FRAME.exec(line);
-    return frame ? files.flatMap((file) => file.mapFrame(frame)) : [line];
-  };
-  return (text) => text.split("\n").flatMap(mapLine).join("\n");
 }
 
 async function load(options: BundleOptions, role: "firmware" | "devices"): Promise<Loaded> {
@@ -111,8 +102,11 @@ async function load(options: BundleOptions, role: "firmware" | "devices"): Promi
     filename,
     contextExtensions: scope ? [scope.variables] : [],
   });
-  const traceMap = new TraceMap(map);
+  mapStacksOf(filename, map);
+  if (role === "firmware") watchGlobals(globals);
   return {
+    sources: JSON.parse(map).sourcesContent,
+    config: resolver.config,
     evaluate(onSwitch) {
       const exports: { default?: unknown } = {};
       scope?.reset();
@@ -121,13 +115,6 @@ async function load(options: BundleOptions, role: "firmware" | "devices"): Promi
         return onSwitch && modules.get(name) === runtime ? watchedRuntime(onSwitch) : modules.get(name);
       });
       return exports.default;
-    },
-    mapFrame([, name, file, row, column]) {
-      if (file !== filename) return [];
-      const position = originalPositionFor(traceMap, { line: Number(row), column: Number(column) - 1 });
-      if (position.source === null) return [];
-      const place = `${position.source}:${position.line}:${position.column + 1}`;
-      return [`    at ${name ? `${name} (${place})` : place}`];
     },
   };
 }

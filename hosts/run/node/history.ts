@@ -1,9 +1,11 @@
 /** What a simulation remembers of its past, all of it bounded. */
 import { blockerOf } from "../../../src/core/inheritance.js";
-import { now } from "../../../src/core/host.js";
+import { now } from "../../../src/core/port.js";
 import type { Observer } from "../../../src/core/observer.js";
 import type { Warning } from "../../../src/core/reports.js";
-import { type Task, tasks } from "../../../src/core/task.js";
+import type { Task } from "../../../src/core/task.js";
+import { tasks } from "../../../src/core/roster.js";
+import { hasEnded } from "../../../src/core/status.js";
 
 const MAX_LOGS = 10_000;
 const MAX_WARNINGS = 1000;
@@ -35,7 +37,7 @@ export class History {
 
   readonly observer: Observer = {
     warned: (warning) => this.warned(warning),
-    taskChanged: (task) => void (task.halt === "ended" && this.taskEnded(task)),
+    taskChanged: (task) => void (hasEnded(task) && this.taskEnded(task)),
     jobFinished: (task, period, release) => {
       const record = this.recordOf(task);
       this.all.period = record.period = period;

@@ -4,15 +4,20 @@ import { watchInputs } from "../../../ports/common/deadlock.js";
 import type { VirtualBoard } from "../../../ports/virtual/virtual-board.js";
 import { suspendObservers } from "../../../src/core/observer.js";
 import { setPower } from "../../../src/core/power-port.js";
+import { EVENT_LOOP, running } from "../../../src/core/scheduler.js";
 import { resetSettings } from "../../../src/core/settings.js";
 import { start, stop } from "../../../src/core/start.js";
 import type { SimulatedDevices } from "../../world/devices/devices.js";
 import type { Processor } from "../../world/devices/power.js";
 import { POWER_LOSS } from "../../world/power-loss.js";
+import { captureStack, siteIn } from "../../world/stacks.js";
+import { type GlobalChanges, handOver } from "../../world/boot-globals.js";
 
 export class VirtualProcessor implements Processor {
   /** Whether the firmware's code may be on the stack. */
-  isBusy = false;
+  private isBusy = false;
+  /** Those of the boot whose code ran last. */
+  private globals: GlobalChanges | undefined;
   private inputs: { areOpen(): boolean } | undefined;
   /** Set from a halt until the kernel has been stopped, while what is left of the boot may still be unwinding. */
   private finishHalt: (() => void) | undefined;
@@ -32,6 +37,12 @@ export class VirtualProcessor implements Processor {
     return this.inputs?.areOpen() ?? false;
   }
 
+  /** Call before the firmware's code can run, and once it no longer can. */
+  setBusy(isBusy: boolean): void {
+    this.isBusy = isBusy;
+    handOver(isBusy ? this.globals : undefined);
+  }
+
   /** Whether a fault is only the end of the boot, as the firmware's code sees it. */
   isPowerLoss(error: unknown, origin: string): boolean {
     return error === POWER_LOSS || (this.finishHalt !== undefined && origin !== "a device script");
@@ -40,18 +51,20 @@ export class VirtualProcessor implements Processor {
   boot(): void {
     this.settle();
     const { board, devices, isBusy } = this;
+    this.globals?.undo();
+    this.globals = devices.boot.globals;
     if (board.isHalted) board.restart();
     const { interrupts } = (this.inputs = watchInputs(board.port.interrupts));
     setPower(devices.power.port);
     devices.powerOn();
-    this.isBusy = true;
+    this.setBusy(true);
     try {
       const main = this.load();
       if (!board.isHalted) start({ ...board.port, interrupts }, main);
     } catch (error) {
       if (!board.isHalted) throw error;
     } finally {
-      this.isBusy = isBusy;
+      this.setBusy(isBusy);
     }
   }
 
@@ -71,6 +84,20 @@ export class VirtualProcessor implements Processor {
 
   unwind(): never {
     throw POWER_LOSS;
+  }
+
+  describeCpu(): string | undefined {
+    const places = [running === EVENT_LOOP ? undefined : running.describe(), siteIn(captureStack())];
+    return places.filter(Boolean).join(" at ") || undefined;
+  }
+
+  /** Forgets the firmware. */
+  end(): void {
+    this.settle();
+    stop();
+    setPower(null);
+    this.globals?.undo();
+    this.globals = undefined;
   }
 
   /** Call when no code of the firmware's is on the stack, and its promise jobs have run. */

@@ -11,9 +11,11 @@ import type { Firmware } from "./firmware.js";
 import { Simulation, type SimulationSetup } from "./simulation.js";
 import { UnhandledRejections } from "./unhandled-rejections.js";
 
+type Limit = number | (() => number);
+
 export interface FirmwareRun extends Pick<SimulationSetup, "warn" | "prepare" | "devices"> {
-  /** In ms. Without it the run goes on while anything can happen. */
-  limit?: number;
+  /** In ms. Without it the run goes on while anything can happen. A function is asked before each step. */
+  limit?: Limit;
   onLog(line: string): void;
   onSwitch?: () => void;
   energy?: EnergyOptions;
@@ -27,19 +29,19 @@ export async function runFirmware(
   firmware: Firmware,
   { limit = Infinity, onLog, onSwitch, energy, ...setup }: FirmwareRun,
 ): Promise<Simulation> {
-  const { mapStack } = firmware;
   const loading =
     <T>(action: () => T) =>
     (): T => {
       try {
         return action();
       } catch (error) {
-        throw error instanceof UserError ? error : new FirmwareFault(error, "loading the firmware", mapStack);
+        throw error instanceof UserError ? error : new FirmwareFault(error, "loading the firmware");
       }
     };
   const options = { ...energy, onLog, devices: loading(firmware.scriptDevices) };
   const load = loading(() => firmware.instantiate(onSwitch));
-  const simulation = new Simulation(undefined, options, { ...setup, load, mapStack, exactSites: true });
+  const devices = { ...setup.devices, config: firmware.config };
+  const simulation = new Simulation(undefined, options, { ...setup, devices, load, exactSites: true });
   const rejections = new UnhandledRejections(simulation.board);
   const onException = (error: unknown): void => simulation.board.port.fault(error, "a callback");
   process.on("uncaughtException", onException);
@@ -65,16 +67,17 @@ export function hasRealWork(): boolean {
 }
 
 /** Idle time is skipped, unless there is real work to wait for: then it passes at the speed of real time. */
-async function runToEnd(simulation: Simulation, limit: number, rejections: UnhandledRejections): Promise<void> {
+async function runToEnd(simulation: Simulation, limit: Limit, rejections: UnhandledRejections): Promise<void> {
   const { board } = simulation;
+  const end = typeof limit === "number" ? (): number => limit : limit;
   const hasEnded = (): boolean => allTasksEnded(limit !== Infinity) && !(limit !== Infinity && board.hasCallbacks);
-  const mustWait = (): boolean => board.isIdle && board.time < limit && hasRealWork();
+  const mustWait = (): boolean => board.isIdle && board.time < end() && hasRealWork();
   while ((await simulation.run(limit, () => hasEnded() || mustWait() || rejections.areDue)) && !hasEnded()) {
     if (rejections.areDue) await rejections.reportLost();
     // A promise job may have spawned a task after the last one ended.
     if (!mustWait()) continue;
     const began = performance.now();
     await sleep(1);
-    if (board.isIdle) board.step(Math.min(limit, board.time + performance.now() - began));
+    if (board.isIdle) board.step(Math.min(end(), board.time + performance.now() - began));
   }
 }

@@ -6,9 +6,8 @@ import { isInCycle } from "../../../src/core/inheritance.js";
 import { observe } from "../../../src/core/observer.js";
 import { USER_CHANNELS } from "../../../src/core/port.js";
 import type { Warning } from "../../../src/core/reports.js";
-import { setPower } from "../../../src/core/power-port.js";
-import { stop } from "../../../src/core/start.js";
-import { type Task, tasks } from "../../../src/core/task.js";
+import type { Task } from "../../../src/core/task.js";
+import { tasks } from "../../../src/core/roster.js";
 import { wasUsedWithoutPower } from "../../../src/power/boot.js";
 import { chooseTarget } from "../../project/targets/choose.js";
 import { type DevicesSetup, SimulatedDevices } from "../../world/devices/devices.js";
@@ -17,7 +16,7 @@ import { FirmwareFault } from "../../world/firmware-fault.js";
 import { History } from "./history.js";
 import { VirtualProcessor } from "./processor.js";
 import { stepWithPromiseJobs } from "./promise-jobs.js";
-import { captureStack, isError, type StackMapper } from "../../world/stacks.js";
+import { captureStack, isError } from "../../world/stacks.js";
 import { testRunner } from "./test-runner.js";
 import { WaitSites } from "./wait-sites.js";
 
@@ -53,7 +52,6 @@ export interface SimulationSetup {
   prepare?: (board: VirtualBoard) => void;
   /** Gives `main` at each boot. The devices exist by then, since a firmware's modules may open them as they load. */
   load?: () => () => unknown;
-  mapStack?: StackMapper;
   /** Takes a stack at every wait without a timeout, whatever that costs. */
   exactSites?: boolean;
 }
@@ -113,6 +111,7 @@ export class Simulation {
     checkFunction("simulate()", "onLog", onLog);
     if (options.devices !== undefined) checkFunction("simulate()", "devices", options.devices);
     const devicesSetup = setup.devices ?? devicesSetupOf(options);
+    if (main && devicesSetup.target) testRunner()?.checkForTarget?.(main);
     if (current?.isRunning) throw new Error("The last simulation is still running. Await its runFor() or runUntil().");
     current?.dispose();
     // eslint-disable-next-line @typescript-eslint/no-this-alias
@@ -135,12 +134,13 @@ export class Simulation {
       warn: setup.warn ?? ((): void => {}),
       fault: (error, origin) => {
         if (this.processor.isPowerLoss(error, origin)) return;
-        this.faults.push(new FirmwareFault(error, origin, setup.mapStack, this.detailOf(error)));
+        this.faults.push(new FirmwareFault(error, origin, this.detailOf(error)));
       },
     }));
     board.clockStart = clockStart;
     this.devices = new SimulatedDevices(board, devicesSetup);
-    this.sites = new WaitSites(!setup.exactSites && !interceptor, setup.mapStack);
+    this.devices.power.bootTime = options.bootTime ?? this.devices.power.bootTime;
+    this.sites = new WaitSites(!setup.exactSites && !interceptor);
     observe(this.history.observer);
     if (interceptor?.wantsSites ?? true) observe(this.sites.observer);
     this.processor = new VirtualProcessor(this.devices, setup.load ?? loaderOf(main!));
@@ -150,7 +150,7 @@ export class Simulation {
     setup.prepare?.(board);
     this.devices.isInControl = true;
     try {
-      options.devices?.(this.devices);
+      this.devices.wiring.asScript(() => options.devices?.(this.devices));
       if (this.devices.power.state === "on") this.processor.boot();
     } finally {
       this.devices.isInControl = false;
@@ -282,9 +282,7 @@ export class Simulation {
     this.lastTasks = tasks ?? [];
     current = undefined;
     this.devices.end();
-    this.processor.settle();
-    stop();
-    setPower(null);
+    this.processor.end();
   }
 
   /** @internal Undefined while anything is scheduled. */
@@ -295,7 +293,7 @@ export class Simulation {
 
   /** @internal What every task is doing. */
   describeTasks(): string {
-    if (this.board.isHalted) return `  the chip is ${this.devices.power.state === "off" ? "off" : "in deep sleep"}`;
+    if (this.board.isHalted) return `  the chip is ${this.devices.power.state.replace("deep-", "in deep ")}`;
     return tasks?.length ? describeTasks(tasks, this.sites.siteOf) : "  every task has ended";
   }
 
@@ -312,7 +310,7 @@ export class Simulation {
   }
 
   /** @internal True if it stopped because `condition` held. */
-  async run(limit: number, condition?: () => unknown): Promise<boolean> {
+  async run(limit: number | (() => number), condition?: () => unknown): Promise<boolean> {
     this.checkCurrent();
     if (this.isRunning) throw new Error("The simulation is running already. Await each runFor() and runUntil().");
     let isMet = false;
@@ -325,16 +323,18 @@ export class Simulation {
       }
       return isMet || conditionError !== undefined || this.faults.length > 0;
     };
-    this.isRunning = this.devices.isInControl = this.processor.isBusy = true;
+    this.isRunning = this.devices.isInControl = true;
+    this.processor.setBusy(true);
     this.board.shouldPause = mustStop;
     try {
       await stepWithPromiseJobs(() => {
         if (current !== this) return false;
         this.processor.settle();
-        return !mustStop() && this.board.step(limit);
+        return !mustStop() && this.board.step(typeof limit === "number" ? limit : limit());
       });
     } finally {
-      this.isRunning = this.devices.isInControl = this.processor.isBusy = false;
+      this.isRunning = this.devices.isInControl = false;
+      this.processor.setBusy(false);
       this.devices.flushTrace();
     }
     mustStop();

@@ -17,7 +17,11 @@ function share(owner: object, key: string, virtual: unknown): void {
     configurable: true,
     enumerable: true,
     get: () => (current === real && currentDevices()?.isInControl ? virtual : current),
-    set: (value) => (current = value),
+    set(value) {
+      // The firmware's own replacement must show, so that its boot can undo it.
+      if (currentDevices()?.isInControl) Object.defineProperty(owner, key, { value, writable: true });
+      else current = value;
+    },
   });
 }
 

@@ -6,7 +6,7 @@ import { setImmediate } from "node:timers/promises";
 import { setFlagsFromString } from "node:v8";
 import { runInNewContext } from "node:vm";
 import type { VirtualBoard } from "../../../ports/virtual/virtual-board.js";
-import { show } from "../../../src/core/host.js";
+import { show } from "../../../src/core/show.js";
 
 /** The firmware's ms until the first collection. Most rejections are caught sooner, and a collection is slow. */
 const FIRST_WAIT = 1000;

@@ -3,11 +3,11 @@
  * task blocks. That costs as much as dozens of switches, so stacks are rationed: past the ration, a task's wait is
  * taken to be where its last one on the same object was, and the report says "probably".
  */
-import { now } from "../../../src/core/host.js";
+import { now } from "../../../src/core/port.js";
 import type { Observer } from "../../../src/core/observer.js";
 import { running } from "../../../src/core/scheduler.js";
 import type { Task } from "../../../src/core/task.js";
-import { captureStack, siteIn, type StackMapper } from "../../world/stacks.js";
+import { captureStack, siteIn } from "../../world/stacks.js";
 
 const FIRST_STACKS = 2000;
 const STACKS_PER_MS = 0.25;
@@ -23,10 +23,7 @@ export class WaitSites {
   private blocking: Task | undefined;
   private taken = 0;
 
-  constructor(
-    private readonly isRationed: boolean,
-    private readonly mapStack?: StackMapper,
-  ) {}
+  constructor(private readonly isRationed: boolean) {}
 
   readonly observer: Observer = {
     blocking: (task, deadline) => {
@@ -36,14 +33,14 @@ export class WaitSites {
     // The object waited on is known only now.
     taskChanged: (task) => {
       if (task === this.blocking && task.wait) this.note(task, task.wait);
-      else if (task.halt === "suspended" && task === running) this.note(task, task);
+      else if (task.state === "suspended" && task === running) this.note(task, task);
     },
   };
 
   readonly siteOf = (task: Task): string | undefined => {
     const sites = this.sites.get(task);
-    const isStopped = task.blocked || task.halt === "suspended";
-    const site = isStopped && sites?.last && siteIn(sites.last, this.mapStack);
+    const isStopped = task.blocked || task.state === "suspended";
+    const site = isStopped && sites?.last && siteIn(sites.last);
     return site ? `${sites.isExact ? "" : "probably "}at ${site}` : undefined;
   };
 

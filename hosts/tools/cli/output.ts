@@ -1,8 +1,13 @@
-const ERASE_LINE = "\r\x1b[K";
+import { createLogUpdate } from "log-update";
 
+// Node queues without limit what a pipe cannot take yet, and a firmware can log for ever within one call. So a write
+// waits for its reader, as one to a file or a terminal does. Node has no public way to ask for that.
+for (const stream of [process.stdout, process.stderr])
+  (stream as { _handle?: { setBlocking?(blocks: boolean): void } })._handle?.setBlocking?.(true);
+
+/** A run that is killed must not leave the cursor hidden. */
+const status = createLogUpdate(process.stderr, { showCursor: true });
 let isStatusShown = false;
-
-const canErase = (): boolean => process.stderr.isTTY && process.env.TERM !== "dumb";
 
 /** Standard output carries the firmware's log lines and nothing else. */
 export function printLog(line: string): void {
@@ -17,18 +22,14 @@ export function printNote(text: string): void {
 
 /** On a terminal, a line that the next output replaces. In a file or a pipe, a note like any other. */
 export function printStatus(text: string): void {
-  if (!canErase()) return printNote(text);
-  // A line that wraps could not be erased.
-  process.stderr.write(ERASE_LINE + text.slice(0, (process.stderr.columns || Infinity) - 1));
+  if (!process.stderr.isTTY || process.env.TERM === "dumb") return printNote(text);
+  status(text);
   isStatusShown = true;
 }
 
 export function clearStatus(): void {
-  if (isStatusShown) eraseLine();
-}
-
-/** Whichever process wrote it. */
-export function eraseLine(): void {
-  if (canErase()) process.stderr.write(ERASE_LINE);
+  if (isStatusShown) status.clear();
   isStatusShown = false;
 }
+
+export const eraseLine = clearStatus;

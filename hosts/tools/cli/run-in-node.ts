@@ -44,6 +44,7 @@ export async function runInNode(file: string, options: RunOptions): Promise<numb
   } catch (error) {
     if (!(error instanceof FirmwareFault)) throw error;
     printNote(error.stack!);
+    runReport.markFault(requireDevices("run").now, error.message);
     return 1;
   } finally {
     exitDespiteRealWork();

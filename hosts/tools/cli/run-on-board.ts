@@ -4,6 +4,7 @@ import { loadBoardDevices } from "../../run/emulator/board-devices.js";
 import { type BoardName, runOnBoard } from "../../run/emulator/index.js";
 import { chooseMachine } from "../../run/emulator/machine.js";
 import { finalEstimate, meterRunners } from "../../run/emulator/energy.js";
+import { Runners } from "../../run/emulator/runners.js";
 import { builtFile } from "../../project/package-files.js";
 import type { SimulatedDevices } from "../../world/devices/devices.js";
 import type { Energy, EnergyMeter } from "../../world/energy.js";
@@ -37,15 +38,18 @@ export async function runOnEmulator(file: string, board: BoardName, options: Run
     if (end === undefined) report.reportAtExit(() => end!);
     end = Math.min(time, limit);
   }
+  const runners = new Runners();
   const listeners = [report.add];
   function add(time: number, event: TapEvent): void {
     reach(time);
     // The board runs on until the kernel's turn ends.
-    if (time <= limit) for (const listener of listeners) listener(time, event);
+    if (time > limit) return;
+    for (const listener of listeners) listener(time, event);
+    runners.add(event);
   }
   let estimate: ((stoppedAt: number) => Energy) | undefined;
   function prepare(world: SimulatedDevices, meter: EnergyMeter): void {
-    listeners.push(meterRunners(meter));
+    listeners.push(meterRunners(meter, runners));
     // A board tells of its rests afterwards, and several at once, so they have no place in a timeline.
     listenToPower(
       world.power,
@@ -58,11 +62,18 @@ export async function runOnEmulator(file: string, board: BoardName, options: Run
   Error.stackTraceLimit = 50;
   await exitOnCtrlC();
 
-  const { exitCode, reason, timeMs } = await runOnBoard({
+  const { exitCode, reason, timeMs, faults } = await runOnBoard({
     board,
     program,
     forMs: options.for,
-    devices: { ...devices, prepare, energy, connect: options.realNetwork ? connectBoard : undefined },
+    devices: {
+      ...devices,
+      config: program.resolver.config,
+      prepare,
+      energy,
+      describeCpu: () => runners.current,
+      connect: options.realNetwork ? connectBoard : undefined,
+    },
     ...machine,
     spareStackSlots: RECORDER_STACK_SLOTS,
     onLog: printLog,
@@ -76,6 +87,7 @@ export async function runOnEmulator(file: string, board: BoardName, options: Run
   // A board that nothing can wake does not wait for the limit, but its time counts as it does in Node.
   const isDeadlocked = reason === "exit" && exitCode !== 0;
   reach(reason === "idle" || isDeadlocked ? (options.for ?? timeMs) : timeMs);
+  for (const fault of faults) report.markFault(end!, fault);
   reportEnergyAtExit(options, () => estimate!(timeMs));
   return exitCode;
 }

@@ -16,9 +16,12 @@ interface ReportOptions {
   readonly trace?: string;
 }
 
+const originOf = (fault: string): string => fault.split(" failed", 1)[0];
+
 export class RunReport {
   private readonly statistics = new Statistics(0);
   private readonly timeline: Timeline | undefined;
+  private lastOrigin: string | undefined;
 
   /** Refuses a trace that could not be written. */
   constructor(
@@ -33,7 +36,14 @@ export class RunReport {
   readonly add = (time: number, event: TapEvent): void => {
     this.statistics.add(time, event);
     this.timeline?.add(time, event);
+    if (event[0] === "note" && event[1] === "fault") this.lastOrigin = originOf(event[2]);
   };
+
+  /** The kernel tells of the faults that pass through it. This marks the others, such as a full heap or a callback's. */
+  markFault(time: number, text: string): void {
+    if (originOf(text) !== this.lastOrigin)
+      this.add(time, ["note", "fault", text.split("\n")[0], undefined, undefined]);
+  }
 
   /**
    * Reports when the process exits, so that the report comes last however the run ends. Until then it shows

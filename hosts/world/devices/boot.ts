@@ -1,5 +1,10 @@
-/** What the chip holds for the firmware from one start to the next. */
+/**
+ * All that a chip forgets when it sleeps, restarts or loses its power. Its modules go with it: nothing else refers to
+ * those that it loaded.
+ */
 import type { VirtualBoard } from "../../../ports/virtual/virtual-board.js";
+import { GlobalChanges } from "../boot-globals.js";
+import { RandomNumbers } from "../random-numbers.js";
 import { HostTimers } from "./host-timers.js";
 
 export class Boot {
@@ -8,11 +13,19 @@ export class Boot {
   readonly zone = { timezone: 0, dst: 0 };
   /** Every open instance of an IO class. Closing one frees its pins and its hardware. */
   readonly handles = new Set<{ readonly name: string; close(): void }>();
+  /** Undone only when the next boot begins, since this one's code may still be unwinding after its end. */
+  readonly globals = new GlobalChanges(true);
   hasEnded = false;
+  private numbers: RandomNumbers | undefined;
   private readonly states = new Map<string, unknown>();
 
-  constructor(board: VirtualBoard) {
+  constructor(private readonly board: VirtualBoard) {
     this.timers = new HostTimers(board);
+  }
+
+  /** Made on first use, when the boot has its number. */
+  get random(): RandomNumbers {
+    return (this.numbers ??= new RandomNumbers(this.board, this.board.boots));
   }
 
   /** What the instances of one driver share, made on first use. */

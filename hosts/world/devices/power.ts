@@ -5,8 +5,9 @@ import { checkChoice, checkOptions, checkRange } from "../../../src/core/checks.
 import type { BootCause, PowerPort } from "../../../src/core/power-port.js";
 import { CHIP_POWER, type ChipPower } from "../../project/targets/power.js";
 import type { SimulatedDevices } from "./devices.js";
+import { startWatchdog } from "./watchdog.js";
 
-export type PowerState = "on" | "deep-sleep" | "off";
+export type PowerState = "on" | "booting" | "deep-sleep" | "off";
 
 export interface InstantOptions {
   /** It happens at some instant of the next `within` ms: the first, unless the race finder chooses another. */
@@ -25,11 +26,19 @@ export interface Processor {
   /** Leaves the call that has halted the chip. */
   unwind(): never;
   boot(): void;
+  /** Whose code has the CPU, if that is known. */
+  describeCpu(): string | undefined;
 }
 
 /** The IO classes that need a clock which light sleep stops. */
 const CLOCKED = new Set(["Serial", "PWM", "PulseCount", "PulseWidth"]);
 const NO_PIN = -1;
+/** In ms, as are the next two. */
+const DEFAULT_BOOT_TIME = 200;
+/** Even with a `bootTime` of 0, a chain of boots must end. */
+const LEAST_BOOT_TIME = 0.01;
+/** No chip sleeps for less, so boots that are closer than this are a loop. */
+const SHORTEST_SLEEP = 5;
 /** Without a target, the most that any chip can do. */
 const ANY_CHIP = { ...CHIP_POWER.esp32, wakePins: undefined };
 
@@ -42,9 +51,14 @@ export class SimulatedPower {
   readonly listeners = new Set<() => void>();
   /** @internal Told before the CPU of a chip that is on rests. */
   readonly restListeners = new Set<(ms: number, isLightSleep: boolean) => void>();
+  /** @internal The ms from a reset or a wake to `main`. */
+  bootTime = DEFAULT_BOOT_TIME;
+  /** @internal How many boots took no time on the clock. */
+  unseenBoots = 1;
+  /** @internal While a boot ends because its firmware has asked to sleep or restart. */
+  isLeavingByChoice = false;
   private current: PowerState = "on";
   private cause: BootCause = "power-on";
-  private bootCount = 1;
   private mayLightSleep = false;
   /** This boot's holds, by reason. */
   private readonly holds = new Map<string, number>();
@@ -57,6 +71,11 @@ export class SimulatedPower {
     const chip = devices.wiring.target?.chip;
     this.limits = chip ? CHIP_POWER[chip.name] : ANY_CHIP;
     this.retainedMemory = new Uint8Array(this.limits.retainedBytes);
+    startWatchdog(
+      devices.wiring,
+      () => this.processor!.describeCpu(),
+      () => this.restart("watchdog"),
+    );
   }
 
   get state(): PowerState {
@@ -65,7 +84,7 @@ export class SimulatedPower {
 
   /** How often the chip has booted, the first time included. */
   get boots(): number {
-    return this.bootCount;
+    return this.devices.wiring.board.boots;
   }
 
   /** Restarts the chip, even in the middle of a call or of a deep sleep. Retained memory stays as it was last saved. */
@@ -114,8 +133,7 @@ export class SimulatedPower {
 
   /** @internal `System.restart()`. */
   restartFromFirmware(): never {
-    this.reset();
-    return this.processor!.unwind();
+    return this.leave(() => this.restart("reset"));
   }
 
   /** @internal */
@@ -132,10 +150,7 @@ export class SimulatedPower {
     },
     checkDeepSleep: (ms, pin) =>
       checkDeepSleep(this.chipName, (each) => this.limits.wakePins?.includes(each) ?? true, ms, pin),
-    deepSleep: (ms, pin, level) => {
-      if (this.current === "on") this.sleep(ms, pin, level);
-      return this.processor!.unwind();
-    },
+    deepSleep: (ms, pin, level) => this.leave(() => this.sleep(ms, pin, level)),
     bootCause: () => this.cause,
     retainedSize: () => this.retainedMemory.length,
     readRetained: (bytes) => new Uint8Array(bytes).set(this.retainedMemory.subarray(0, bytes.byteLength)),
@@ -148,16 +163,24 @@ export class SimulatedPower {
     return this.devices.wiring.target?.chip.name ?? "chip";
   }
 
+  /** Ends the boot from within a call of the firmware's. */
+  private leave(how: () => void): never {
+    this.isLeavingByChoice = true;
+    if (this.current === "on") how();
+    this.isLeavingByChoice = false;
+    return this.processor!.unwind();
+  }
+
   private sleep(ms: number, pinNumber: number, level: number): void {
     this.powerDown("deep-sleep");
     this.bootAfter(ms, "timer");
     if (pinNumber === NO_PIN) return;
     // The chip pulls the pin to the other level, so one that floats does not wake it.
     const pin = this.devices.pin(pinNumber);
+    if (pin.level === level) return this.restart("pin");
     const look = (): void => void (pin.level === level && this.bootAfter(0, "pin"));
     pin.watchers.add(look);
     this.stopWatchingPin = () => pin.watchers.delete(look);
-    look();
   }
 
   private atInstant(call: string, { within = 0 }: InstantOptions, action: () => void): void {
@@ -182,21 +205,45 @@ export class SimulatedPower {
     this.announce();
   }
 
+  /** The chip goes down and comes up again by itself. With no sleep between, only the boot's time moves the clock. */
+  private restart(cause: BootCause): void {
+    if (this.devices.wiring.board.timing?.bootsAtOnce) {
+      this.powerDown("deep-sleep");
+      return this.bootAfter(0, cause);
+    }
+    this.bootOnClock(cause, this.bootTime);
+  }
+
   /** Replaces whatever was to boot the chip. */
   private bootAfter(ms: number, cause: BootCause): void {
+    const { board } = this.devices.wiring;
+    this.planNext(ms, () => {
+      if (cause === "power-on") this.devices.clock.powerOn();
+      const { bootsAtOnce = false } = board.timing ?? {};
+      const isLoop = board.boots > 1 && board.time - board.bootTime < (bootsAtOnce ? LEAST_BOOT_TIME : SHORTEST_SLEEP);
+      if (isLoop) return this.bootOnClock(cause, bootsAtOnce ? 0 : this.bootTime);
+      this.unseenBoots++;
+      this.boot(cause);
+    });
+  }
+
+  private bootOnClock(cause: BootCause, ms: number): void {
+    this.powerDown("booting");
+    this.planNext(Math.max(ms, LEAST_BOOT_TIME), () => this.boot(cause));
+  }
+
+  private planNext(ms: number, action?: () => void): void {
     const { board } = this.devices.wiring;
     this.stopWatchingPin?.();
     this.stopWatchingPin = undefined;
     if (this.nextBoot) this.nextBoot.action = null;
-    this.nextBoot = ms === Infinity ? undefined : board.inEventLoop(board.time + ms, () => this.boot(cause));
+    this.nextBoot = action && ms < Infinity ? board.inEventLoop(board.time + ms, action) : undefined;
   }
 
   private boot(cause: BootCause): void {
-    this.bootAfter(Infinity, cause);
-    if (cause === "power-on") this.devices.clock.powerOn();
+    this.planNext(Infinity);
     this.current = "on";
     this.cause = cause;
-    this.bootCount++;
     this.processor!.boot();
   }
 }

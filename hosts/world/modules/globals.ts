@@ -1,6 +1,7 @@
 /** Importing this gives the realm what XS and Moddable's hosts give firmware. */
 import { addVirtualDate } from "../xs/date.js";
 import { addExtensions } from "../xs/extensions.js";
+import { addSeededRandom } from "../xs/random.js";
 import { addStandards } from "../xs/standards.js";
 import device from "./builtin.js";
 import System from "./system.js";
@@ -14,5 +15,6 @@ if (!(IS_EXTENDED in globalThis)) {
   addExtensions();
   addStandards();
   addVirtualDate();
+  addSeededRandom();
 }
 Object.assign(globalThis, { device, System, trace });

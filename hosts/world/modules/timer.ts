@@ -41,6 +41,8 @@ export default class Timer {
   static delay(...given: [ms: number]): void {
     const { wiring } = requireDevices("Timer.delay()");
     expectArguments("Timer.delay()", "the ms", given.length > 0);
-    wiring.spend(toInteger(given[0]) >>> 0);
+    const ms = toInteger(given[0]) >>> 0;
+    wiring.board.watchdog.feed(wiring.board.time + ms);
+    wiring.spend(ms);
   }
 }

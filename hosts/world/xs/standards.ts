@@ -3,6 +3,7 @@
  * that firmware which uses none pays for none.
  */
 import { createRequire } from "node:module";
+import { outsideFirmware } from "../boot-globals.js";
 
 const ITERATOR_PROTOTYPE = Object.getPrototypeOf(Object.getPrototypeOf([][Symbol.iterator]())) as object;
 
@@ -41,8 +42,10 @@ function addLazily(owner: object, name: string, ...modules: string[]): void {
   Object.defineProperty(owner, name, {
     configurable: true,
     get(this: unknown) {
-      Reflect.deleteProperty(owner, name);
-      for (const module of modules) createRequire(import.meta.url)(`core-js/modules/es.${module}.js`);
+      outsideFirmware(() => {
+        Reflect.deleteProperty(owner, name);
+        for (const module of modules) createRequire(import.meta.url)(`core-js/modules/es.${module}.js`);
+      });
       return Reflect.get(owner, name, this);
     },
     set(this: object, value: unknown) {

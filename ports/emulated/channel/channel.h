@@ -20,6 +20,8 @@ void channelBoot(void);
 void channelStart(void);
 /* From the timer's ISR, at the time that boardSetDevicesTime was given. */
 void channelTimerFired(void);
+/* Brings the devices, and the watchdog with them, up to the board's time. */
+void channelTick(void);
 void channelDetachPin(uint8_t source);
 /* The firmware's time at which the first of Moddable's timers is due, or XS_RTOS_NEVER. Called masked. */
 uint64_t channelNextTimer(void);

@@ -81,6 +81,8 @@ void linkBegin(uint8_t request) {
   outboxSize = FRAME_HEADER_BYTES;
   putBytes(&time, sizeof time);
   putBytes(boardRests, sizeof boardRests);
+  putBytes(&pause.stuckFor, sizeof pause.stuckFor);
+  putBytes(&pause.silentFor, sizeof pause.silentFor);
   putByte(boardIsOverdue());
   putByte(request);
 }
@@ -125,7 +127,7 @@ void linkEnd(void) {
   xsRtosBoardUnmask(pause.mask);
 }
 
-static void tick(void) {
+void channelTick(void) {
   linkBegin(REQUEST_TICK);
   linkExchange();
   linkEnd();
@@ -135,6 +137,7 @@ void channelBoot(void) {
   linkBegin(REQUEST_BOOT);
   linkExchange();
   memcpy(&job.stopAt, takeBytes(sizeof job.stopAt), sizeof job.stopAt);
+  memcpy(&boardAlertAfter, takeBytes(sizeof boardAlertAfter), sizeof boardAlertAfter);
   linkEnd();
 }
 
@@ -142,13 +145,13 @@ void channelStart(void) {
   hasStarted = true;
   /* As in Node, the time that modules spent on a bus as they loaded has passed. */
   boardSkip(devices.now);
-  tick();
+  channelTick();
 }
 
 void channelTimerFired(void) {
   uint64_t now = xsRtosNow();
   if (busyUntil <= now) busyUntil = XS_RTOS_NEVER;
-  if (devices.nextAt <= now) tick();
+  if (devices.nextAt <= now) channelTick();
   else planInterrupt();
 }
 

@@ -187,7 +187,7 @@ describe("resets and power cuts", () => {
     expect(
       await logsOf(
         once(() => (globalThis as any).System.restart()),
-        5,
+        205,
       ),
     ).toEqual(["reset"]);
   });

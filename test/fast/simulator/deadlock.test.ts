@@ -60,7 +60,7 @@ test("a suspended holder, a select, a join and an endless delay are all describe
       select({ a: new Queue(1, { name: "a" }).receive(), b: new Semaphore({ name: "b" }).take() }),
     );
   });
-  expect(report).toMatch(/"holder" is suspended, at .*simulator\.test\.ts:\d+/);
+  expect(report).toMatch(/"holder" is suspended, at .*deadlock\.test\.ts:\d+/);
   expect(report).toContain('"locker" waits to lock mutex "bus", held by task "holder"');
   expect(report).toContain('"joiner" waits to join task "holder"');
   expect(report).toContain('"sleeper" sleeps');
@@ -89,7 +89,7 @@ test("after thousands of quick waits the line is marked as probable", async () =
       for (let count = 0; count < 3000; count++) yield* queue.send(count);
     });
   }, 0);
-  expect(report).toMatch(/probably at .*simulator\.test\.ts/);
+  expect(report).toMatch(/probably at .*deadlock\.test\.ts/);
 });
 
 test("an interrupt that only the firmware can raise, or a closed one, cannot wake a task", async () => {

@@ -21,6 +21,7 @@ export const LOOKS: Readonly<Record<SpanKind, { color: string; height: number; l
   "light-sleep": { color: "#7fa8d9", height: 10, legend: "light sleep" },
   "deep-sleep": { color: "#3d4f8f", height: 18, legend: "deep sleep" },
   off: { color: "#6b7280", height: 4, legend: "off" },
+  booting: { color: "#7cc7c7", height: 14, legend: "booting" },
   boot: { color: "#17a2a2", height: 26, legend: "boot" },
   warning: { color: "#e8821e", height: 18, legend: "warning" },
   fault: { color: "#d11f2f", height: 24, legend: "fault" },

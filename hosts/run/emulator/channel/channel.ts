@@ -4,7 +4,6 @@ import type { SimulatedDevices } from "../../../world/devices/devices.js";
 import type { EnergyMeter } from "../../../world/energy.js";
 import { FirmwareFault } from "../../../world/firmware-fault.js";
 import { POWER_LOSS } from "../../../world/power-loss.js";
-import type { StackMapper } from "../../../world/stacks.js";
 import { Flash } from "./flash.js";
 import type { Cpu, FollowingBoard } from "./following-board.js";
 import { isObject } from "./kinds.js";
@@ -43,7 +42,6 @@ export interface ChannelOptions extends Link, SimulatedExports {
   readonly meter: EnergyMeter;
   /** When the run ends, on the devices' clock. */
   readonly limit: number;
-  readonly mapScriptStack?: StackMapper;
   /** Called before the firmware's modules load. */
   powerOn(): void;
 }
@@ -66,6 +64,8 @@ export class Channel implements Cpu {
   private canCallFirmware = false;
   /** The firmware is running on past the end of the run, and the world stands still. */
   private isOverdue = false;
+  /** The event loop has stood still for so long that the board must ask again when the watchdog is due. */
+  private isStuck = false;
   private hasEnded = false;
 
   constructor(
@@ -128,9 +128,7 @@ export class Channel implements Cpu {
   fault(error: unknown, origin: string): void {
     if (this.isSilent || this.hasEnded || error === POWER_LOSS) return;
     const isFirmwares = isObject(error) && this.values.loans.isLoan(error);
-    const text = isFirmwares
-      ? `${origin} failed: ${describeLoan(error)}`
-      : new FirmwareFault(error, origin, this.options.mapScriptStack).stack!;
+    const text = isFirmwares ? `${origin} failed: ${describeLoan(error)}` : new FirmwareFault(error, origin).stack!;
     this.options.devices.flushTrace();
     this.hasFaulted = true;
     this.options.fault(text);
@@ -141,18 +139,29 @@ export class Channel implements Cpu {
     return this.isOverdue || this.hasFaulted;
   }
 
+  /** The board looks at its event loop this often, and so tells of a stop before the watchdog is due. */
+  private get alertAfter(): number {
+    return this.board.watchdog.patience / 2;
+  }
+
   /** Brings the devices up to the request's time. */
   private begin(from: Reader): Request {
     const time = from.time();
     this.hasStarted = time !== Infinity;
     this.noteRests(decodeRests(from.bytes(RESTS_BYTES)));
+    const [stuckFor, silentFor] = [from.time(), from.time()];
     if (from.byte() !== 0 && !this.isOverdue) {
       this.options.devices.flushTrace();
       this.isOverdue = true;
     }
     const request: Request = from.byte();
     if (request >= Request.import) for (let id; (id = from.word()) !== NO_ID;) this.values.standIns.noteCollected(id);
-    if (this.hasStarted) this.allowingCalls(false, () => this.follow(this.bootTime + time));
+    const { watchdog } = this.board;
+    this.isStuck = stuckFor >= this.alertAfter;
+    const now = this.hasStarted ? this.bootTime + time : Math.max(this.board.time, this.bootTime + stuckFor);
+    if (this.hasStarted) watchdog.loopRan(now - stuckFor);
+    if (silentFor < stuckFor) watchdog.feed(now - silentFor);
+    if (this.hasStarted || this.isStuck) this.allowingCalls(false, () => this.follow(now));
     else if (++this.callsBeforeStart > FREE_CALLS) this.board.follow(this.board.time + POLL_MS);
     this.board.checkRunning();
     return request;
@@ -174,7 +183,7 @@ export class Channel implements Cpu {
     this.preloadedCount = this.values.flash.size;
     this.options.powerOn();
     this.board.checkRunning();
-    this.send(new Writer().time(Math.max(0, this.options.limit - this.bootTime)).written);
+    this.send(new Writer().time(Math.max(0, this.options.limit - this.bootTime)).time(this.alertAfter).written);
   }
 
   private answerCall(request: Request, from: Reader): void {
@@ -273,7 +282,8 @@ export class Channel implements Cpu {
     const { board, bootTime } = this;
     const { clock, boot } = this.options.devices;
     const edges = this.edges.splice(0, MAX_EDGES);
-    const nextTime = this.isOverdue ? Infinity : this.edges.length > 0 ? bootTime : board.nextTime;
+    const planned = Math.min(board.nextTime, this.isStuck ? board.watchdog.dueAt : Infinity);
+    const nextTime = this.isOverdue ? Infinity : this.edges.length > 0 ? bootTime : planned;
     const flags =
       order |
       (board.hasDueCallback ? HAS_DUE_CALLBACK : 0) |

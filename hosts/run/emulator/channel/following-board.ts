@@ -77,6 +77,13 @@ export class FollowingBoard extends VirtualBoard {
 
   /** Runs all that happens in hardware by `time`, each at its own time. It stops where the CPU halts. */
   follow(time: number): void {
+    const { dueAt } = this.watchdog;
+    if (this.isHalted || time < dueAt) return this.passTo(time);
+    this.passTo(dueAt);
+    if (!this.isHalted) this.watchdog.onBite!();
+  }
+
+  private passTo(time: number): void {
     const { isHalted } = this;
     for (let next; (next = this.happenings.nextTime) <= time;) {
       this.time = Math.max(this.time, next);

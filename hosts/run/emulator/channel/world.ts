@@ -5,7 +5,6 @@ import { setCurrentDevices } from "../../../world/devices/current.js";
 import type { Processor } from "../../../world/devices/power.js";
 import { EnergyMeter, type EnergyOptions } from "../../../world/energy.js";
 import { POWER_LOSS } from "../../../world/power-loss.js";
-import type { StackMapper } from "../../../world/stacks.js";
 import { UserError } from "../../../project/user-error.js";
 import type { Ending } from "../frames.js";
 import { Channel, type Link } from "./channel.js";
@@ -15,7 +14,8 @@ import type { SimulatedExports } from "./supplied-modules.js";
 export interface BoardDevices extends SimulatedExports, DevicesSetup {
   /** Called before the board first boots. Its error is a fault, unless it is a `UserError`. */
   readonly script?: (devices: SimulatedDevices) => void;
-  readonly mapScriptStack?: StackMapper;
+  /** Whose code has the CPU, if that is known. */
+  readonly describeCpu?: () => string | undefined;
   /** Ties the devices to the real world. The board waits for the function that it returns before each answer. */
   readonly connect?: (devices: SimulatedDevices) => () => Promise<void>;
   /** Called first of all, for whoever follows the run. */
@@ -31,8 +31,6 @@ export interface WorldTimes {
 }
 
 const STEPS_BETWEEN_YIELDS = 1000;
-/** What a boot takes if its firmware took no time, so that a chain of such boots ends. */
-const SHORTEST_BOOT = 0.01;
 
 export class World implements Processor {
   private readonly board = new FollowingBoard();
@@ -54,6 +52,7 @@ export class World implements Processor {
     const devices = (this.devices = new SimulatedDevices(board, options));
     const meter = (this.meter = new EnergyMeter(devices, options.energy ?? {}));
     devices.power.processor = this;
+    devices.power.bootTime = options.energy?.bootTime ?? devices.power.bootTime;
     this.channel = new Channel({ ...options, ...link, board, devices, meter, limit, powerOn: () => this.powerOn() });
     options.prepare?.(devices, meter);
     this.pace = options.connect?.(devices);
@@ -70,7 +69,6 @@ export class World implements Processor {
     if (this.pace) await this.pace();
     this.inControl(() => channel.answer(request));
     if (!board.isHalted) return;
-    if (board.time === board.bootTime) board.time += SHORTEST_BOOT;
     for (let steps = 1; board.isHalted && !channel.isSilent && this.inControl(() => this.stepAsleep()); steps++) {
       if (steps % STEPS_BETWEEN_YIELDS > 0) continue;
       await Promise.all([yieldToNode(), this.pace?.()]);
@@ -85,6 +83,10 @@ export class World implements Processor {
 
   unwind(): never {
     throw POWER_LOSS;
+  }
+
+  describeCpu(): string | undefined {
+    return this.options.describeCpu?.();
   }
 
   boot(): void {
@@ -129,7 +131,7 @@ export class World implements Processor {
   private runScript(): void {
     this.hasRunScript = true;
     try {
-      this.options.script?.(this.devices);
+      this.devices.wiring.asScript(() => this.options.script?.(this.devices));
     } catch (error) {
       if (error instanceof UserError) throw error;
       this.board.port.fault(error, "loading the firmware");

@@ -4,8 +4,8 @@
 #include "check.h"
 
 #define HELPER(name) soft_##name
-#include "../../../ports/emulated/lx106/floats.c"
-#include "../../../ports/emulated/lx106/integers.c"
+#include "../../../../ports/emulated/lx106/floats.c"
+#include "../../../../ports/emulated/lx106/integers.c"
 #include "xs_rtos_time.h"
 
 #define ROUNDS 2000000

@@ -1,0 +1,28 @@
+/** Gives a target's chip its watchdogs. They bite at the earliest time that a chip's can. */
+import { formatDuration } from "../../project/durations.js";
+import type { Wiring } from "../wiring.js";
+
+/** In ms. As in ports/moddable/xs_rtos_defines.h, for a release build. */
+const DEFAULT_LIMIT = 5000;
+const ESP8266_LIMIT = 3000;
+
+const ADVICE = "Look for a loop in a plain function or a callback";
+const SETTING = ', or raise "defines": { "xs_rtos": { "watchdog_ms": MS } } in the manifest';
+
+export function startWatchdog(wiring: Wiring, describeCpu: () => string | undefined, restart: () => void): void {
+  const { board, target } = wiring;
+  if (!target) return;
+  const { watchdog } = board;
+  watchdog.limit = ((target as { watchdogMs?: number }).watchdogMs ?? DEFAULT_LIMIT) || Infinity;
+  if (target.chip.family === "esp8266") watchdog.chipLimit = ESP8266_LIMIT;
+  watchdog.onBite = (): void => {
+    const isChips = watchdog.dueAt === watchdog.chipDueAt;
+    const limit = formatDuration(isChips ? watchdog.chipLimit : watchdog.limit);
+    const place = describeCpu();
+    wiring.note(
+      `${isChips ? "The ESP8266's own" : "The"} watchdog restarted the chip: the event loop had stopped for ${limit}` +
+        `${place ? `, in ${place}` : ""}. ${ADVICE}${isChips ? "" : SETTING}.`,
+    );
+    restart();
+  };
+}
