@@ -1,5 +1,6 @@
 /** Turns events into spans on lanes. It keeps the newest, because those show how a run went wrong. */
 import type { TapEvent, TapState, TaskEvent } from "../../../ports/common/tap.js";
+import { hideSecrets } from "../../project/secrets.js";
 import { formatMs, printable } from "../../project/text.js";
 import type { PowerState } from "../../world/devices/power.js";
 import { Releases } from "./releases.js";
@@ -116,8 +117,8 @@ export class Timeline {
     for (const span of [...this.spans.slice(oldest), ...this.spans.slice(0, oldest), ...stillOpen]) {
       const { kind, name, priority } = span.lane;
       if (!lanes.has(span.lane))
-        lanes.set(span.lane, { kind, name: printable(name, MAX_TEXT), priority, spans: [], boosts: [] });
-      const detail = typeof span.detail === "string" ? printable(span.detail, MAX_TEXT) : span.detail;
+        lanes.set(span.lane, { kind, name: shownText(name), priority, spans: [], boosts: [] });
+      const detail = typeof span.detail === "string" ? shownText(span.detail) : span.detail;
       const shown: Span = [
         Math.max(span.start, this.keptFrom),
         stillOpen.has(span) ? end : Math.max(span.end, this.keptFrom),
@@ -131,7 +132,7 @@ export class Timeline {
       `The recording was cut: it holds the last ${this.spans.length} events, from ${formatMs(this.keptFrom)} on. ` +
       `The ${droppedEvents} before that were dropped.`;
     return {
-      title: printable(title, MAX_TEXT),
+      title: shownText(title),
       start: this.keptFrom,
       end,
       cut: droppedEvents > 0 ? cut : undefined,
@@ -237,6 +238,10 @@ export class Timeline {
   private newLane(kind: Lane["kind"], name: string, priority?: number): LaneName {
     return { kind, name, priority, serial: this.laneCount++ };
   }
+}
+
+function shownText(text: string): string {
+  return printable(hideSecrets(text), MAX_TEXT);
 }
 
 function compareLanes(a: LaneName, b: LaneName): number {

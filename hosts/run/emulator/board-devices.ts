@@ -23,7 +23,6 @@ export async function loadBoardDevices(externals: readonly string[], options: Op
   const script = file === undefined ? undefined : await loadDeviceScript({ file, typeCheck, config });
   return {
     target,
-    config,
     modules: Object.fromEntries(modules),
     globals: Object.fromEntries(globals.map(([name, exports]) => [name, exports.default])),
     script: script?.run,

@@ -6,13 +6,13 @@ import * as kernel from "../../../src/index.js";
 import * as serial from "../../../src/io/serial.js";
 import * as net from "../../../src/net/index.js";
 import * as runtime from "../../../src/runtime.js";
-import { bundleForNode, type BundleOptions, noMainError } from "../../link/bundle.js";
+import { bundleForNode, type BundleOptions, type Contents, noMainError } from "../../link/bundle.js";
 import { withInlineMap } from "../../compile/debugging.js";
 import { builtFile } from "../../project/package-files.js";
 import { CONFIG_MODULE } from "../../project/resolver.js";
 import { UserError } from "../../project/user-error.js";
 import { SIMULATED_MODULES } from "../../project/catalogue.js";
-import type { SimulatedDevices } from "../../world/devices/devices.js";
+import type { DevicesSetup, SimulatedDevices } from "../../world/devices/devices.js";
 import { liveConfig } from "../../world/modules/config.js";
 import { requireDevices } from "../../world/devices/current.js";
 import "../../world/modules/globals.js";
@@ -31,8 +31,8 @@ export interface Firmware {
   readonly mapStack?: undefined;
   /** The texts of the files that went in. */
   readonly sources: readonly string[];
-  /** All of "mc/config". */
-  readonly config: Readonly<Record<string, unknown>>;
+  /** What its project gives the devices. */
+  readonly setup: DevicesSetup;
 }
 
 export interface FirmwareOptions extends BundleOptions {
@@ -45,7 +45,7 @@ export interface DeviceScript {
   run(devices: SimulatedDevices): void;
 }
 
-interface Loaded extends Pick<Firmware, "sources" | "config"> {
+interface Loaded extends Pick<Firmware, "sources" | "setup"> {
   /** Returns the default export. */
   evaluate(onSwitch?: () => void): unknown;
 }
@@ -70,7 +70,7 @@ export async function loadFirmware({ devices, ...options }: FirmwareOptions): Pr
       return main as () => unknown;
     },
     sources: firmware.sources,
-    config: firmware.config,
+    setup: firmware.setup,
   };
 }
 
@@ -87,12 +87,14 @@ export async function loadDeviceScript(options: BundleOptions): Promise<DeviceSc
   };
 }
 
+export function projectSetup({ resolver, externals }: Contents): DevicesSetup {
+  return { config: resolver.config, layout: resolver.layoutFor(externals) };
+}
+
 async function load(options: BundleOptions, role: "firmware" | "devices"): Promise<Loaded> {
   const filename = `xs-rtos:${role}`;
-  const { code, map, externals, globals, resolver } = await bundleForNode({
-    ...options,
-    needsMain: role === "devices",
-  });
+  const bundled = await bundleForNode({ ...options, needsMain: role === "devices" });
+  const { code, map, externals, globals, resolver } = bundled;
   const modules = new Map(Object.entries(MODULES));
   modules.set(CONFIG_MODULE, { __esModule: true, default: liveConfig(resolver.config) });
   for (const { name, file } of SIMULATED_MODULES.filter(({ name }) => externals.includes(name)))
@@ -106,7 +108,7 @@ async function load(options: BundleOptions, role: "firmware" | "devices"): Promi
   if (role === "firmware") watchGlobals(globals);
   return {
     sources: JSON.parse(map).sourcesContent,
-    config: resolver.config,
+    setup: projectSetup(bundled),
     evaluate(onSwitch) {
       const exports: { default?: unknown } = {};
       scope?.reset();

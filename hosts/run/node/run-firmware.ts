@@ -40,7 +40,7 @@ export async function runFirmware(
     };
   const options = { ...energy, onLog, devices: loading(firmware.scriptDevices) };
   const load = loading(() => firmware.instantiate(onSwitch));
-  const devices = { ...setup.devices, config: firmware.config };
+  const devices = { ...setup.devices, ...firmware.setup };
   const simulation = new Simulation(undefined, options, { ...setup, devices, load, exactSites: true });
   const rejections = new UnhandledRejections(simulation.board);
   const onException = (error: unknown): void => simulation.board.port.fault(error, "a callback");

@@ -1,4 +1,5 @@
 import { createLogUpdate } from "log-update";
+import { hideSecrets } from "../../project/secrets.js";
 
 // Node queues without limit what a pipe cannot take yet, and a firmware can log for ever within one call. So a write
 // waits for its reader, as one to a file or a terminal does. Node has no public way to ask for that.
@@ -17,7 +18,7 @@ export function printLog(line: string): void {
 
 export function printNote(text: string): void {
   clearStatus();
-  process.stderr.write(`${text}\n`);
+  process.stderr.write(`${hideSecrets(text)}\n`);
 }
 
 /** On a terminal, a line that the next output replaces. In a file or a pipe, a note like any other. */

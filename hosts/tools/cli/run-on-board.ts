@@ -4,6 +4,7 @@ import { loadBoardDevices } from "../../run/emulator/board-devices.js";
 import { type BoardName, runOnBoard } from "../../run/emulator/index.js";
 import { chooseMachine } from "../../run/emulator/machine.js";
 import { finalEstimate, meterRunners } from "../../run/emulator/energy.js";
+import { projectSetup } from "../../run/node/firmware.js";
 import { Runners } from "../../run/emulator/runners.js";
 import { builtFile } from "../../project/package-files.js";
 import type { SimulatedDevices } from "../../world/devices/devices.js";
@@ -68,7 +69,7 @@ export async function runOnEmulator(file: string, board: BoardName, options: Run
     forMs: options.for,
     devices: {
       ...devices,
-      config: program.resolver.config,
+      ...projectSetup(program),
       prepare,
       energy,
       describeCpu: () => runners.current,
