@@ -1,6 +1,6 @@
 /** What compiled task code imports. It is not for use by hand, and must come from the same release as the compiler. */
 export { $begin } from "./core/call.js";
-export { $delay, $delayUntil, $yieldNow } from "./core/delay.js";
+export { $delay, $delayUntil, $yieldNow } from "./time/delay.js";
 export { $awaitsDeletions } from "./core/deletion.js";
 export {
   $receiveNotificationIndexed,

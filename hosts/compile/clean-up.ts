@@ -10,7 +10,7 @@
  *
  * The first costs nothing until an error is thrown. The second is only for a block that can yield or jump out.
  */
-import ts from "typescript";
+import ts = require("typescript");
 import { descendants } from "./kernel-types.js";
 import { type RuntimeImports, uniqueName } from "./runtime-imports.js";
 

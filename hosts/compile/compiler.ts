@@ -1,32 +1,23 @@
-/** Compiles one file at a time. The rollup plugin, the CLI and the jest transform all come through here. */
+/** The part of compile-module.ts that TypeScript does: it checks a file, plans its task code and emits JavaScript. */
+import { createHash } from "node:crypto";
 import { existsSync, statSync } from "node:fs";
-import ts from "typescript";
+import ts = require("typescript");
+import { factsOf, importsModule } from "../project/facts.js";
 import { input } from "../project/inputs.js";
 import { partOf } from "../project/package-files.js";
-import { hasNativeCode, type Resolver } from "../project/resolver.js";
+import { Recent } from "../project/recent.js";
+import type { Resolver } from "../project/resolver.js";
 import { isDependency, isSdkLibrary } from "../project/sdk-files.js";
 import { CompileError, formatDiagnostics } from "./diagnostics.js";
 import { fiberTransformer } from "./fibers.js";
+import type { Profile } from "./module.js";
 import { ambientFilesFor, findConfig, loadProject, type Project } from "./options.js";
 import { type Plan, planFile } from "./plan.js";
 import { preloadErrors } from "./preload.js";
 import { readSourceText } from "../project/source-text.js";
 import { transformer } from "./transformer.js";
 
-export interface CompileOptions {
-  /** Default "esm". */
-  readonly format?: "esm" | "cjs";
-  /** Whether type errors stop the build. Syntax errors and misuse of the kernel always do. Default true. */
-  readonly typeCheck?: boolean;
-  /** False only strips types, which leaves tasks to switch at waiting calls alone. Default true. */
-  readonly preemption?: boolean;
-  /** Whether task code becomes plain functions, for a port that has fibers. Default false. */
-  readonly fibers?: boolean;
-  /** False leaves `withLock`, `select` and event waits to the kernel, which has the same points. Default true. */
-  readonly lowersForms?: boolean;
-  /** Further steps, before and after TypeScript's own. */
-  readonly transformers?: ts.CustomTransformers;
-}
+export type CompileOptions = Pick<Profile, "format" | "typeCheck" | "preemption" | "fibers" | "transformers">;
 
 export interface Compiled {
   readonly code: string;
@@ -40,52 +31,67 @@ const UNTYPED_MODULE = new Set([2307, 7016]);
 /** An expected error that does not come: firmware expects them for what Moddable's typings lack, and ours may supply. */
 const NO_ERROR_AS_EXPECTED = 2578;
 
-const RUNTIME = "xs-rtos/runtime";
-
 interface Parsed {
   readonly file: ts.SourceFile;
-  readonly modified: number | undefined;
+  /** Tells this parse from every other. */
+  readonly id: number;
 }
 
 /** Shared, because parsing TypeScript's own library takes most of a compile. */
-const parsed = new Map<string, Parsed>();
+const parsed = new Recent<Parsed>(5000);
+let parseCount = 0;
 
-function modifiedAt(file: string): number | undefined {
-  return statSync(input(file), { throwIfNoEntry: false })?.mtimeMs;
-}
+/** Of files that had no error. Each holds while the program that it was made from is the same. */
+const plans = new Recent<Plan | undefined>(1000);
 
-function isFresh(source: ts.SourceFile): boolean {
-  if (isDependency(source.fileName)) return true;
-  const known = parsed.get(source.fileName);
-  return known?.file === source && known.modified === modifiedAt(source.fileName);
+/** Differs when the file does. Only a user's own are read for that: the rest are many, and some are large. */
+function versionOf(file: string): string | undefined {
+  const stats = statSync(input(file), { throwIfNoEntry: false });
+  return stats && (isDependency(file) || partOf(file) ? `${stats.mtimeMs} ${stats.size}` : readSourceText(file));
 }
 
 /** Whether the file could be task code or call it. A dependency could only if it names xs-rtos. */
 export function needsPlan(file: string, text: string): boolean {
-  if (partOf(file) || isCompiled(text)) return false;
-  return !(isDependency(file) || isSdkLibrary(file)) || text.includes("xs-rtos");
+  if (partOf(file) || ((isDependency(file) || isSdkLibrary(file)) && !text.includes("xs-rtos"))) return false;
+  const isCompiled = importsModule(factsOf(file, text), "xs-rtos/runtime");
+  return !isCompiled;
 }
 
-function isCompiled(text: string): boolean {
-  if (!text.includes(RUNTIME)) return false;
-  return ts.preProcessFile(text, true, true).importedFiles.some(({ fileName }) => fileName === RUNTIME);
+interface Checked {
+  readonly program: ts.Program;
+  readonly project: Project;
+  readonly resolver: Resolver | undefined;
+  /** By file, as `versionOf` gave it. */
+  readonly versions: ReadonlyMap<string, string>;
+  /** The options, the files' parses and what each import led to: all that the types depend on. */
+  readonly identity: string;
 }
 
 export class Compiler {
   private readonly projects = new Map<string | undefined, Project>();
-  private program: ts.Program | undefined;
-  private programProject: Project | undefined;
-  private programResolver: Resolver | undefined;
+  private last: Checked | undefined;
 
   /** `resolverOf` gives the manifest that a file's imports are read by. */
   constructor(private readonly resolverOf?: (file: string) => Resolver) {}
 
-  compile(file: string, text: string, options: CompileOptions = {}): Compiled {
-    const { format = "esm", typeCheck = true, preemption = true, fibers = false, transformers } = options;
+  /** Checks a file, and decides where its points go. Undefined if it is to have none. */
+  plan(file: string, text: string, { typeCheck = true, preemption = true }: CompileOptions): Plan | undefined {
+    if (!typeCheck && !preemption) return undefined;
+    const { program, identity } = this.programWith(file, text);
+    return plans.get(JSON.stringify([file, typeCheck, preemption]), [identity], () => {
+      const source = program.getSourceFile(file)!;
+      throwIfAny(program.getSyntacticDiagnostics(source));
+      const plan = preemption ? planFile(source, program.getTypeChecker()) : undefined;
+      // The kernel's own messages come alone: they say plainly what the type errors that follow from them do not.
+      throwIfAny([...(plan?.errors ?? []), ...preloadErrors(source, program.getTypeChecker())]);
+      if (typeCheck) throwIfAny(program.getSemanticDiagnostics(source).filter((each) => !isExcused(each)));
+      return plan;
+    });
+  }
+
+  emit(file: string, text: string, plan: Plan | undefined, options: CompileOptions): Compiled {
+    const { format = "esm", fibers = false, transformers } = options;
     const project = this.projectOf(file);
-    const needsTypes = (typeCheck || preemption) && needsPlan(file, text);
-    const plan = needsTypes ? this.check(file, text, project, typeCheck, preemption) : undefined;
-    if (options.lowersForms === false) plan?.forms.clear();
     const output = ts.transpileModule(text, {
       // The extension would decide the module format.
       fileName: file.replace(/\.[cm]([jt]s)$/, ".$1"),
@@ -99,7 +105,7 @@ export class Compiler {
         ...transformers,
         before: [
           ...(plan ? [transformer(plan, format)] : []),
-          ...(plan && fibers ? [fiberTransformer(plan)] : []),
+          ...(plan && fibers ? [fiberTransformer(plan, format)] : []),
           ...(transformers?.before ?? []),
         ],
       },
@@ -123,37 +129,30 @@ export class Compiler {
     return this.projects.get(config)!;
   }
 
-  private check(
-    file: string,
-    text: string,
-    project: Project,
-    typeCheck: boolean,
-    preemption: boolean,
-  ): Plan | undefined {
-    const program = this.programWith(file, text, project);
-    const source = program.getSourceFile(file)!;
-    throwIfAny(program.getSyntacticDiagnostics(source));
-    const plan = preemption ? planFile(source, program.getTypeChecker()) : undefined;
-    // The kernel's own messages come alone: they say plainly what the type errors that follow from them do not.
-    throwIfAny([...(plan?.errors ?? []), ...preloadErrors(source, program.getTypeChecker())]);
-    if (typeCheck) throwIfAny(program.getSemanticDiagnostics(source).filter((each) => !isExcused(each)));
-    return plan;
-  }
-
-  private programWith(file: string, text: string, project: Project): ts.Program {
+  private programWith(file: string, text: string): Checked {
+    const project = this.projectOf(file);
     const resolver = this.resolverOf?.(file);
-    const old = this.programProject === project && this.programResolver === resolver ? this.program : undefined;
-    if (old?.getSourceFile(file)?.text === text && old.getSourceFiles().every(isFresh)) return old;
+    const { last } = this;
+    const isReusable =
+      last?.project === project &&
+      last.resolver === resolver &&
+      last.program.getSourceFile(file)?.text === text &&
+      [...last.versions].every(([name, version]) => isDependency(name) || versionOf(name) === version);
+    if (isReusable) return last;
 
+    const versions = new Map<string, string>();
+    const identity: unknown[] = [project.options];
     const host = ts.createCompilerHost(project.options);
     host.getSourceFile = (name, languageVersion) => {
-      const modified = modifiedAt(name);
       const given = ts.sys.resolvePath(name) === ts.sys.resolvePath(file) ? text : undefined;
-      const known = parsed.get(name);
-      if (known && known.modified === modified && (given ?? known.file.text) === known.file.text) return known.file;
-      if (modified === undefined && given === undefined) return undefined;
-      const source = ts.createSourceFile(name, given ?? readSourceText(name), languageVersion, true);
-      parsed.set(name, { file: source, modified });
+      const version = versionOf(name);
+      if (version !== undefined) versions.set(name, version);
+      else if (given === undefined) return undefined;
+      const { file: source, id } = parsed.get(name, [given ?? version], () => ({
+        file: ts.createSourceFile(name, given ?? readSourceText(name), languageVersion, true),
+        id: parseCount++,
+      }));
+      identity.push(id);
       return source;
     };
     const cache = ts.createModuleResolutionCache(
@@ -162,14 +161,14 @@ export class Compiler {
       project.options,
     );
     host.resolveModuleNameLiterals = (literals, importer) =>
-      literals.map(({ text }) => ({ resolvedModule: resolveTypes(text, importer, project.options, resolver, cache) }));
-    this.programProject = project;
-    this.programResolver = resolver;
-    return (this.program = ts.createProgram(
-      [file, ...ambientFilesFor(file, project, resolver)],
-      project.options,
-      host,
-    ));
+      literals.map(({ text }) => {
+        const resolvedModule = resolveTypes(text, importer, project.options, resolver, cache);
+        identity.push(resolvedModule?.resolvedFileName);
+        return { resolvedModule };
+      });
+    const program = ts.createProgram([file, ...ambientFilesFor(file, project, resolver)], project.options, host);
+    const digest = createHash("sha256").update(JSON.stringify(identity)).digest("base64");
+    return (this.last = { program, project, resolver, versions, identity: digest });
   }
 }
 
@@ -188,7 +187,7 @@ function resolveTypes(
 }
 
 const isTypeable = (file: string): boolean =>
-  !file.endsWith("js") || !hasNativeCode(file) || existsSync(file.replace(/\.m?js$/, ".d.ts"));
+  !file.endsWith("js") || factsOf(file).natives.length === 0 || existsSync(file.replace(/\.m?js$/, ".d.ts"));
 
 function isExcused({ code, file, start }: ts.Diagnostic): boolean {
   if (code === NO_ERROR_AS_EXPECTED) return true;

@@ -1,4 +1,4 @@
-import ts from "typescript";
+import ts = require("typescript");
 import { UserError } from "../project/user-error.js";
 
 export class CompileError extends UserError {}

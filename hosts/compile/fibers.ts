@@ -8,7 +8,7 @@
  * The last leaves `$delegate` on XS's stack while `g` runs. If `g` is compiled, its `$enter` sees that mark and rubs it
  * out, and `t` is its result. Otherwise `t` is an op that is still to be run. So no call needs to know its callee.
  */
-import ts from "typescript";
+import ts = require("typescript");
 import { builtFile } from "../project/package-files.js";
 import { startCatch } from "./clean-up.js";
 import { type FunctionWithBody, isGenerator, unwrap, keyOf } from "./kernel-types.js";
@@ -20,9 +20,9 @@ const { factory: make } = ts;
 /** xs_rtos_fiber_inspect.c knows a compiled function by this number in its bytecode. */
 const FIBER_FUNCTION = 0x52424946;
 
-export function fiberTransformer(plan: Plan): ts.TransformerFactory<ts.SourceFile> {
+export function fiberTransformer(plan: Plan, format: "esm" | "cjs"): ts.TransformerFactory<ts.SourceFile> {
   return (context) => (file) => {
-    const runtime = new RuntimeImports("esm", builtFile("ports/common/fibers"));
+    const runtime = new RuntimeImports(format, builtFile("ports/common/fibers"));
     const visit = (node: ts.Node): ts.Node => {
       const isTaskCode = isGenerator(node) && plan.taskCode.has(keyOf(ts.getOriginalNode(node)));
       if (!isTaskCode) return ts.visitEachChild(node, visit, context);

@@ -6,7 +6,7 @@ const words = (text: string): string[] => text.trim().split(/\s+/);
 export const TIMERS = words("setTimeout setInterval setImmediate clearTimeout clearInterval clearImmediate");
 
 /** The file in ports/globals/ that exports each, apart from the timers. */
-const FILES: Readonly<Record<string, string>> = {
+export const SUPPLIERS: Readonly<Record<string, string>> = {
   console: "console",
   performance: "timers",
   queueMicrotask: "timers",
@@ -17,7 +17,7 @@ const FILES: Readonly<Record<string, string>> = {
   structuredClone: "structured-clone",
 };
 
-export const SUPPLIED: readonly string[] = [...TIMERS, ...Object.keys(FILES)];
+export const SUPPLIED: readonly string[] = [...TIMERS, ...Object.keys(SUPPLIERS)];
 
 /** XS has these, but the SDK's builds leave out the parser that they need. */
 export const EVALUATORS = ["eval", "Function"];
@@ -42,15 +42,7 @@ export const ABSENT: ReadonlyMap<string, string> = new Map(
   Object.entries(REMEDIES).flatMap(([names, remedy]) => words(names).map((name) => [name, remedy] as const)),
 );
 
-export const portFile = (name: string): string => JSON.stringify(builtFile(`ports/globals/${name}`));
-
-/** A module that defines a supplied global as it is preloaded, unless one of the host's own has. */
-export function installerOf(name: string): string {
-  if (!TIMERS.includes(name))
-    return `import { ${name} as value } from ${portFile(FILES[name])}; globalThis.${name} ??= value;`;
-  return `import Timer from "timer"; import { timersOn } from ${portFile("timers")};
-    globalThis.${name} ??= timersOn(Timer).${name};`;
-}
+export const portFile = (name: string): string => builtFile(`ports/globals/${name}`);
 
 /** The built-in objects, which the linker freezes along with their prototypes. */
 export const BUILT_INS = words(`

@@ -1,7 +1,6 @@
 /** Recognises the kernel's types and calls through the type checker, so that aliases and re-exports do not matter. */
-import ts from "typescript";
+import ts = require("typescript");
 import { partOf } from "../project/package-files.js";
-import { wasUntyped } from "./released-points.js";
 
 export type FunctionWithBody = ts.FunctionLikeDeclaration & { body: ts.ConciseBody };
 
@@ -130,7 +129,6 @@ export class KernelTypes {
   readies(call: ts.CallExpression | ts.NewExpression, visited = new Set<ts.Node>()): boolean {
     if (this.isTagged(this.symbolOf(call.expression), "readies")) return true;
     if (this.checker.getTypeAtLocation(call.expression).flags & ts.TypeFlags.Any) return true;
-    if (wasUntyped(call, this.checker)) return true;
     const callbacks = call.arguments?.flatMap((each) => this.checker.getTypeAtLocation(each).getCallSignatures());
     return [this.checker.getResolvedSignature(call), ...(callbacks ?? [])].some((signature) => {
       const declaration = signature?.declaration;

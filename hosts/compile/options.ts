@@ -1,6 +1,6 @@
 /** TypeScript's options for firmware: the user's nearest tsconfig.json, less what the build must decide itself. */
 import { basename, dirname } from "node:path";
-import ts from "typescript";
+import ts = require("typescript");
 import { builtFile, DEVICE_ENTRIES } from "../project/package-files.js";
 import type { Resolver } from "../project/resolver.js";
 import { CompileError, formatDiagnostics } from "./diagnostics.js";

@@ -1,5 +1,5 @@
 /** Decides, with the type checker, what the transformer does to a file, and finds the misuse that types alone miss. */
-import ts from "typescript";
+import ts = require("typescript");
 import { diagnosticAt } from "./diagnostics.js";
 import { descendants, type FunctionWithBody, KernelTypes, keyOf, ownNodes, type Twin, unwrap } from "./kernel-types.js";
 import { type Form, formOf } from "./lowering/forms.js";

@@ -2,33 +2,18 @@
  * A file that starts with "use preload" goes into flash with the kernel, so that its functions cost no heap.
  * It is evaluated when the firmware is linked, and what it makes is frozen, so it may only declare.
  */
-import ts from "typescript";
+import ts = require("typescript");
+import { hasPreloadDirective, PRELOAD_DIRECTIVE } from "../project/facts.js";
 import { partOf } from "../project/package-files.js";
 import { diagnosticAt } from "./diagnostics.js";
 import { descendants, unwrap } from "./kernel-types.js";
 
-const DIRECTIVE = "use preload";
-
-function hasDirective(file: ts.SourceFile): boolean {
-  const [first] = file.statements;
-  return (
-    !!first &&
-    ts.isExpressionStatement(first) &&
-    ts.isStringLiteral(first.expression) &&
-    first.expression.text === DIRECTIVE
-  );
-}
-
-export function asksForPreload(text: string): boolean {
-  return text.includes(DIRECTIVE) && hasDirective(ts.createSourceFile("file.ts", text, ts.ScriptTarget.Latest));
-}
-
 export function preloadErrors(file: ts.SourceFile, checker: ts.TypeChecker): ts.Diagnostic[] {
-  if (!hasDirective(file)) return [];
+  if (!hasPreloadDirective(file)) return [];
   return file.statements.slice(1).flatMap((statement) => {
     if (ts.isImportDeclaration(statement) || ts.isExportDeclaration(statement)) {
       if (staysInFlash(statement, checker)) return [];
-      const remedy = `Add "${DIRECTIVE}" to that file, or pass in what you need from it.`;
+      const remedy = `Add "${PRELOAD_DIRECTIVE}" to that file, or pass in what you need from it.`;
       return diagnosticAt(statement, `A preloaded file can import only xs-rtos and other preloaded files. ${remedy}`);
     }
     if (onlyDeclares(statement)) return [];
@@ -43,7 +28,7 @@ export function preloadErrors(file: ts.SourceFile, checker: ts.TypeChecker): ts.
 function staysInFlash(statement: ts.ImportDeclaration | ts.ExportDeclaration, checker: ts.TypeChecker): boolean {
   if (!statement.moduleSpecifier) return true;
   const source = checker.getSymbolAtLocation(statement.moduleSpecifier)?.valueDeclaration;
-  if (source && ts.isSourceFile(source) && (partOf(source.fileName) || hasDirective(source))) return true;
+  if (source && ts.isSourceFile(source) && (partOf(source.fileName) || hasPreloadDirective(source))) return true;
   // Types leave nothing behind.
   const names = descendants(statement).filter((node) => ts.isImportSpecifier(node) || ts.isExportSpecifier(node));
   const clause = ts.isImportDeclaration(statement) ? statement.importClause : statement;

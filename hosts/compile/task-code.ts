@@ -2,7 +2,7 @@
  * Tells task code from users' ordinary generators. The answer depends only on a file and on what it
  * imports, never on who imports it, so that a file compiles the same in a test as in a build.
  */
-import ts from "typescript";
+import ts = require("typescript");
 import {
   descendants,
   type FunctionWithBody,

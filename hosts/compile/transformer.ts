@@ -11,7 +11,7 @@
  * A `finally` block has one point at its end in place of those after plain calls, so that most have no other and need
  * no guard against deletion: see clean-up.ts.
  */
-import ts from "typescript";
+import ts = require("typescript");
 import { guardTry } from "./clean-up.js";
 import { isGenerator, unwrap, keyOf } from "./kernel-types.js";
 import { lowerForms } from "./lowering/lowering.js";

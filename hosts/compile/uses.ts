@@ -1,5 +1,5 @@
 /** Follows a generator or a waiting call from where it is made to what is done with it, within one file. */
-import ts from "typescript";
+import ts = require("typescript");
 import { descendants, hasBody, isGenerator, isWrapper, type KernelTypes } from "./kernel-types.js";
 
 export type Use =

@@ -8,12 +8,15 @@ import { builtFile, DEVICE_ENTRIES, partOf } from "../project/package-files.js";
 import { modulesLeftToSdk } from "../project/left-to-sdk.js";
 import { isRelative, Resolver } from "../project/resolver.js";
 import { UserError } from "../project/user-error.js";
+import type { CompiledModule } from "../compile/compile-module.js";
+import { INSTALLER } from "../compile/xs/installers.js";
+import { runsUnchangedOnXs } from "../compile/xs/outside-bundle.js";
 import { CompileError } from "../compile/diagnostics.js";
 import { CONFIG_ID, describeMissing, Imports } from "./imports-plugin.js";
 import { LOADER, LoadAsMain } from "./load-as-main.js";
 import { packagesPlugin } from "./packages-plugin.js";
-import { preemptiblePlugin, takeFromSdkPlugin, usesPreemptible } from "./preemptible-plugin.js";
-import { rollupPlugin } from "./rollup-plugin.js";
+import { compilePlugin, profileFor, verdictOnBundle } from "./compile-plugin.js";
+import { takeFromSdkPlugin } from "./take-from-sdk-plugin.js";
 import {
   type BundledModule,
   type BundleOptions,
@@ -22,8 +25,6 @@ import {
   noMainError,
   type XsBundle,
 } from "./bundle.js";
-import { checkForXs } from "./xs-checks.js";
-import { INSTALLER, runsUnchangedOnXs, xsPlugin } from "./xs-plugin.js";
 
 const ENTRY = "\0entry";
 /** Imported first, since a module may call task code as it loads. */
@@ -85,11 +86,12 @@ async function build(
   const resolver = Resolver.of(file, { platform: target?.platform, config, isForBoard });
   if (target && resolver.manifest.errors.length > 0)
     throw new UserError(`The manifest does not allow ${target.platform}:\n${resolver.manifest.errors.join("\n")}`);
-  const rewritesPlainCode = preemption !== false && usesPreemptible([file], resolver);
-  const isPlain = (each: string): boolean => !rewritesPlainCode && runsUnchangedOnXs(each);
+  const engine = isOnXs ? "xs" : "node";
+  const profile = profileFor([file], { engine, typeCheck, preemption, fibers, resolverOf: () => resolver });
+  const isPlain = (each: string): boolean => !profile.preemptible && runsUnchangedOnXs(each);
   const leftToSdk = isForBoard ? modulesLeftToSdk(resolver, file, isPlain) : new Set();
   const imports = new Imports(resolver, { modules, holdsConfig: isOnXs, staysOutside: (each) => leftToSdk.has(each) });
-  const globals = new Set<string>();
+  const compiled = new Map<string, CompiledModule>();
   const loadAsMain = new LoadAsMain(file);
 
   const link = (main: string, plugin: Plugin | undefined): Promise<RollupBuild> =>
@@ -103,13 +105,12 @@ async function build(
         entryPlugin(main, entry),
         plugin,
         imports.first,
-        rollupPlugin({ typeCheck, preemption, fibers }, resolver),
+        compilePlugin(() => profile, compiled),
         packagesPlugin(),
         imports.last,
         json({ preferConst: true }),
         commonJs(),
-        xsPlugin(isOnXs ? "xs" : target ? "like-xs" : "node", globals),
-        rewritesPlainCode && [preemptiblePlugin(fibers), isForBoard && takeFromSdkPlugin(resolver, file)],
+        profile.preemptible && isForBoard && takeFromSdkPlugin(resolver, file),
       ],
       // Rollup's warnings are about its own work: import cycles, and the externals that are reported below.
       onLog: () => {},
@@ -137,8 +138,8 @@ async function build(
   const imported = new Set(chunks.flatMap((chunk) => [...chunk.imports, ...chunk.dynamicImports]));
   const externals = [...imported].filter((name) => !own.has(name));
   const missing = imports.missingAmong(externals);
-  const withUsersCode = chunks.filter((chunk) => chunk.isEntry || chunk.moduleIds.some((id) => files.includes(id)));
-  const { errors, warnings } = checkForXs(target ? withUsersCode.map(moduleOf) : []);
+  const maps = chunks.map((chunk) => moduleOf(chunk).map);
+  const { errors, warnings } = verdictOnBundle(target ? compiled.values() : [], maps);
   const stoppers = missing.filter(({ name }) => !isForBoard || isRelative(name));
   errors.unshift(...stoppers.map((each) => describeMissing(each)));
   if (errors.length > 0) throw new CompileError(errors.join("\n"));
@@ -147,7 +148,7 @@ async function build(
     chunks,
     files,
     externals,
-    globals,
+    globals: new Set([...compiled.values()].flatMap(({ facts }) => facts.globals)),
     resolver,
     creation: resolver.manifest.creation,
     includes,

@@ -1,7 +1,6 @@
 import { resolve } from "node:path";
 import type { Plugin } from "rollup";
-import { preemptiblePlugin, usesPreemptible } from "./preemptible-plugin.js";
-import { rollupPlugin } from "./rollup-plugin.js";
+import { compilePlugin, profileFor } from "./compile-plugin.js";
 
 export interface PluginOptions {
   /** Whether type errors stop the build. Default true. */
@@ -10,11 +9,12 @@ export interface PluginOptions {
 
 /** The rollup plugin. It takes the place of a TypeScript plugin for the firmware's files. */
 export default function xsRtos({ typeCheck }: PluginOptions = {}): Plugin {
+  let files: string[] = [];
   return {
-    ...rollupPlugin({ typeCheck }),
-    options({ input = [], plugins, ...rest }) {
-      const files = (typeof input === "string" ? [input] : Object.values(input)).map((file) => resolve(file));
-      return usesPreemptible(files) ? { ...rest, input, plugins: [plugins, preemptiblePlugin()] } : null;
+    // In watch mode a tsconfig.json or an import may have changed.
+    ...compilePlugin(() => profileFor(files, { typeCheck })),
+    options({ input = [] }) {
+      files = (typeof input === "string" ? [input] : Object.values(input)).map((file) => resolve(file));
     },
   };
 }

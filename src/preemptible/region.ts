@@ -1,11 +1,11 @@
 /** A task's state inside `preemptible`, and the rules that twins and fibers share. */
 import { checkFunction, kindOf } from "../core/checks.js";
-import { pinned } from "../core/critical.js";
-import { $delay } from "../core/delay.js";
-import { running } from "../core/scheduler.js";
-import { explainOverrunsWith } from "../core/service.js";
-import { spend } from "../core/spend.js";
+import { pinned, running } from "../core/scheduler.js";
+import { $delay } from "../time/delay.js";
+import { explainOverrunsWith } from "../core/overruns.js";
+import { spend } from "../time/spend.js";
 import type { Task } from "../core/task.js";
+import { isBeingDeleted } from "../core/status.js";
 
 interface Region {
   /** How many frames that must stay atomic are under way. Undefined outside `preemptible`. */
@@ -95,7 +95,7 @@ export function $atomicTimer(value: unknown): unknown {
 /** `Timer.delay`. Returns `SWITCH` if the task must stop. Where it may not block it spins, as that call expects to. */
 export function beginSleep(time: unknown): unknown {
   const ms = (time as number) >>> 0;
-  return ms === 0 || pinned === running || running.halt === "deleting" ? spend(ms) : $delay(ms);
+  return ms === 0 || pinned === running || isBeingDeleted(running) ? spend(ms) : $delay(ms);
 }
 
 function explainOverrun(task: Task): string | undefined {

@@ -5,7 +5,7 @@
  *
  * The task pauses exactly where it would have, and a coverage tool sees one `yield*`, as in the source.
  */
-import ts from "typescript";
+import ts = require("typescript");
 import { descendants } from "../kernel-types.js";
 
 const { factory: make } = ts;

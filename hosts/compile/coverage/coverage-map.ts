@@ -3,7 +3,7 @@
  * leaves out. So each statement, branch and function of the output is looked for in the source. One that is there is
  * pinned to it, and one that the compiler added is left out.
  */
-import ts from "typescript";
+import ts = require("typescript");
 import { descendants } from "../kernel-types.js";
 import { MapEditor } from "./map-editor.js";
 

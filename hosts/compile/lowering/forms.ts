@@ -1,5 +1,5 @@
 /** Finds the calls of `withLock`, `select` and an event group's `wait` that can do without the objects they are given. */
-import ts from "typescript";
+import ts = require("typescript");
 import { descendants, isGenerator, isWrapper, type KernelTypes, unwrap } from "../kernel-types.js";
 import type { Uses } from "../uses.js";
 

@@ -6,7 +6,7 @@
  *     select({ a: queue.receive(), b: other }, 5)  $select($callCase($case(null, "a", queue), "b", other), 5, result)
  *     select({ a: queue.receive() }, 5)            $tryCase("a", queue, 5, result) || $select($case(…), 5, result)
  */
-import ts from "typescript";
+import ts = require("typescript");
 import { isGenerator, keyOf, unwrap } from "../kernel-types.js";
 import { declareVariable, type RuntimeImports } from "../runtime-imports.js";
 import { type EventForm, fieldsOf, type Form, receiverOf, type SelectForm } from "./forms.js";

@@ -8,7 +8,7 @@
  *       POINT;
  *     }
  */
-import ts from "typescript";
+import ts = require("typescript");
 import { unwrap } from "../kernel-types.js";
 import type { RuntimeImports } from "../runtime-imports.js";
 import { receiverOf, type WithLockForm } from "./forms.js";

@@ -1,9 +1,9 @@
 /** On fibers any frame of plain JavaScript can pause, so the work is to hold back those that a twin could not. */
 import type * as ES from "estree";
-import { type Code, js } from "./code.js";
+import { type Code, js } from "../syntax/code.js";
 import { type FrameKind, hasCalls } from "./frames.js";
 import { Rewriter } from "./rewriter.js";
-import { keyOf } from "./syntax.js";
+import { keyOf } from "../syntax/tree.js";
 
 export class FiberRewriter extends Rewriter {
   protected pause(): Code {

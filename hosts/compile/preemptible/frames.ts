@@ -3,7 +3,8 @@
  * pauses only in calls that are written out, and XS only in frames of plain JavaScript.
  */
 import type * as ES from "estree";
-import { calleeOf, isInvocation, isLoop, isNamed, keyOf, labelOf, ownNodes, parentOf } from "./syntax.js";
+import { labelOf, ownNodes } from "../syntax/functions.js";
+import { calleeOf, isInvocation, isLoop, isNamed, keyOf, parentOf } from "../syntax/tree.js";
 
 export type FrameKind =
   /** Has preemption points, and lets what it calls pause. */

@@ -2,16 +2,15 @@
  * Which code `preemptible` can reach: all that is imported by a file which itself uses it, or imports one that does.
  * A package counts as a whole, since which of its files is loaded depends on who asks.
  */
-import { type Dirent, existsSync, readdirSync, readFileSync, realpathSync, statSync } from "node:fs";
+import { type Dirent, existsSync, readdirSync, realpathSync, statSync } from "node:fs";
 import { dirname, join, sep } from "node:path";
-import ts from "typescript";
-import { partOf } from "../../project/package-files.js";
+import { factsOf } from "../../project/facts.js";
 import { isRelative, type Resolver } from "../../project/resolver.js";
-import { installedSdk, isDependency, isSdkLibrary, pathWithin } from "../../project/sdk-files.js";
+import { isDependency } from "../../project/sdk-files.js";
 import { UserError } from "../../project/user-error.js";
 import type { Compiler } from "../compiler.js";
-import { descendants } from "../kernel-types.js";
-import { readPackageText, readSourceText } from "../../project/source-text.js";
+import { readPackageText } from "../../project/source-text.js";
+import { isRewritable } from "./rewrite.js";
 
 interface Unit {
   readonly usesIt: boolean;
@@ -24,7 +23,6 @@ interface Known extends Unit {
   readonly imports: Map<string, string | false>;
 }
 
-const NAME = "preemptible";
 const SOURCE = /(?<!\.d)\.[cm]?[jt]s$/;
 const NEVER_FIRMWARE = /^node:|^(xs-rtos|jest|@jest|typescript)(\/|$)/;
 const PACKAGE_NAME = /^(@[^/]+\/)?[^/.@][^/:]*(?=\/|$)/;
@@ -89,17 +87,6 @@ export class Reach {
   }
 }
 
-/** One of the SDK's drivers. */
-export function isDriver(file: string): boolean {
-  const sdk = installedSdk();
-  return sdk !== undefined && /^modules\/(drivers|io\/expander)\//.test(pathWithin(sdk, file) ?? "");
-}
-
-/** The SDK builds its other modules into a board's image as they are, so they are left so on every host. */
-export function isRewritable(file: string): boolean {
-  return !partOf(file) && (!isSdkLibrary(file) || isDriver(file));
-}
-
 export function isInReach(reach: ReadonlySet<string>, file: string): boolean {
   if (reach.has(file)) return true;
   for (
@@ -156,9 +143,8 @@ function read(path: string): Unit {
 }
 
 function readFile(file: string): Unit {
-  const text = readSourceText(file);
-  const specifiers = ts.preProcessFile(text, true, true).importedFiles.map(({ fileName }) => fileName);
-  return { usesIt: namesIt(file, text), specifiers };
+  const { namesPreemptible, imports } = factsOf(file);
+  return { usesIt: namesPreemptible, specifiers: imports.map(({ specifier }) => specifier) };
 }
 
 function readPackage(file: string): Unit {
@@ -166,20 +152,6 @@ function readPackage(file: string): Unit {
   const specifiers = Object.keys({ ...dependencies, ...peerDependencies, ...optionalDependencies });
   const usesIt =
     "xs-rtos" in { ...dependencies, ...peerDependencies, ...devDependencies } &&
-    sourcesIn(dirname(file)).some((each) => namesIt(each, readFileSync(each, "utf8")));
+    sourcesIn(dirname(file)).some((each) => factsOf(each).namesPreemptible);
   return { usesIt, specifiers };
-}
-
-/** It imports the name, takes it from a module's object, or calls it there. */
-function namesIt(file: string, text: string): boolean {
-  if (!text.includes(NAME)) return false;
-  return descendants(ts.createSourceFile(file, text, ts.ScriptTarget.Latest, true)).some((node) => {
-    if (ts.isImportSpecifier(node) || ts.isExportSpecifier(node)) return (node.propertyName ?? node.name).text === NAME;
-    if (!text.includes("xs-rtos")) return ts.isCallExpression(node) && isMember(node.expression);
-    return ts.isBindingElement(node) ? (node.propertyName ?? node.name).getText() === NAME : isMember(node);
-  });
-}
-
-function isMember(node: ts.Node): boolean {
-  return ts.isPropertyAccessExpression(node) && node.name.text === NAME;
 }

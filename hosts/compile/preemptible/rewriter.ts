@@ -8,10 +8,12 @@
  * The guards are task code's: see ../clean-up.ts. In an atomic frame a point only notes that it was in the way.
  */
 import type * as ES from "estree";
-import { at, type Code, commas, js } from "./code.js";
+import { at, type Code, commas, js } from "../syntax/code.js";
+import { isFrame, ownNodes } from "../syntax/functions.js";
+import type { Source } from "../syntax/source.js";
+import { childrenOf, isFunction, isLoop, keyOf, parentOf } from "../syntax/tree.js";
 import { callsItself, canPauseIn, type FrameKind, hasCalls, kindOf } from "./frames.js";
 import { RUNTIME_GLOBAL } from "./runtime-global.js";
-import { childrenOf, isFrame, isFunction, isLoop, keyOf, ownNodes, parentOf } from "./syntax.js";
 
 export interface RewriterOptions {
   readonly format: "esm" | "cjs";
@@ -20,7 +22,6 @@ export interface RewriterOptions {
 }
 
 const UNCOVERED = "/* istanbul ignore next */";
-const COMMENT = /\/\*[^]*?\*\/|\/\/.*/g;
 
 export abstract class Rewriter {
   /** Of the frame that the code being written runs in. */
@@ -28,7 +29,7 @@ export abstract class Rewriter {
   private readonly imported = new Set<string>();
 
   constructor(
-    protected readonly source: string,
+    protected readonly source: Source,
     private readonly options: RewriterOptions,
   ) {}
 
@@ -40,7 +41,8 @@ export abstract class Rewriter {
   protected abstract functionBody(node: ES.Function, kind: FrameKind): Code;
 
   /** Undefined if the module has nothing to rewrite. */
-  rewrite(program: ES.Program): Code | undefined {
+  rewrite(): Code | undefined {
+    const { program } = this.source;
     const statements = this.statements(program);
     if (this.imported.size === 0) return undefined;
     const from = JSON.stringify(this.options.runtime);
@@ -122,12 +124,7 @@ export abstract class Rewriter {
     // Comments that come before a statement can be hints to other tools.
     const opening = block.type === "BlockStatement" ? block.start + 1 : own[0].start;
     const start = childrenOf(block)[childrenOf(block).length - own.length - 1]?.end ?? opening;
-    return this.copyAround(start, own.at(-1)!.end, own, (statement) => this.listed(statement));
-  }
-
-  /** A statement in a list. What follows it may have come to start with a bracket. */
-  protected listed(statement: ES.Node): Code {
-    return [this.visit(statement), this.source[statement.end - 1] === ";" ? "" : ";"];
+    return this.copyAround(start, own.at(-1)!.end, own);
   }
 
   /** An expression that can stand as an argument. */
@@ -135,8 +132,8 @@ export abstract class Rewriter {
     return node.type === "SequenceExpression" ? js`(${this.visit(node)})` : this.visit(node);
   }
 
-  protected children(node: ES.Node, visit?: (child: ES.Node) => Code): Code {
-    return this.copyAround(node.start, node.end, childrenOf(node), visit);
+  protected children(node: ES.Node, visit = (child: ES.Node) => this.visit(child)): Code {
+    return this.source.children(node, visit);
   }
 
   protected copy(start: number, end: number): Code {
@@ -171,20 +168,17 @@ export abstract class Rewriter {
     nodes: ES.Node[],
     visit = (node: ES.Node) => this.visit(node),
   ): Code {
-    const parts = nodes.map((node, i) => [this.copy(nodes[i - 1]?.end ?? start, node.start), visit(node)]);
-    return [parts, this.copy(nodes.at(-1)?.end ?? start, end)];
+    return this.source.around(start, end, nodes, visit);
   }
 
   private directives(block: ES.Program | ES.BlockStatement): Code {
-    return block.body.filter((each) => "directive" in each).map((each) => this.listed(each));
+    return block.body.filter((each) => "directive" in each).map((each) => this.visit(each));
   }
 
   /** A node's range leaves out the brackets around it, so an arrow's head ends at the arrow. */
   private endOfHead(node: ES.Function): number {
     if (node.body.type === "BlockStatement") return node.body.start;
-    const start = node.params.at(-1)?.end ?? node.start;
-    const gap = this.source.slice(start, node.body.start).replace(COMMENT, (comment) => " ".repeat(comment.length));
-    return start + gap.indexOf("=>") + 2;
+    return this.source.find("=>", node.params.at(-1)?.end ?? node.start, node.body.start) + 2;
   }
 
   private isDefaultValue(node: ES.Node): boolean {

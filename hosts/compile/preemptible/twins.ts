@@ -10,28 +10,22 @@
  * The function itself is still what is called, so it keeps its identity, and binds its own parameters, closure,
  * private names and `this`. A function inside a twin has only a twin, or each level would double the output.
  */
-import { extractAssignedNames } from "@rollup/pluginutils";
 import { createHash } from "node:crypto";
 import type * as ES from "estree";
-import { at, type Code, commas, js } from "./code.js";
-import { canPauseIn, type FrameKind, isCall, kindOf } from "./frames.js";
-import { canShortCircuit, Rewriter, type RewriterOptions } from "./rewriter.js";
+import { at, type Code, commas, js } from "../syntax/code.js";
 import {
-  calleeOf,
-  childrenOf,
   classConstructedBy,
   hasOwnThis,
-  type Invocation,
-  isFunction,
   isMethod,
-  isNamed,
-  keyOf,
   labelOf,
   lexicalNodes,
   nameOf,
   ownNodes,
-  parentOf,
-} from "./syntax.js";
+} from "../syntax/functions.js";
+import type { Source } from "../syntax/source.js";
+import { calleeOf, childrenOf, type Invocation, isFunction, isNamed, keyOf, parentOf } from "../syntax/tree.js";
+import { canPauseIn, type FrameKind, isCall, kindOf } from "./frames.js";
+import { canShortCircuit, Rewriter, type RewriterOptions } from "./rewriter.js";
 
 export interface TwinOptions extends RewriterOptions {
   /** Gives every function only its twin, so that a coverage tool finds each statement once. */
@@ -61,10 +55,10 @@ export class TwinRewriter extends Rewriter {
   /** Positions count from here, to make numbers that differ between files. */
   private readonly firstId: number;
 
-  constructor(source: string, options: TwinOptions) {
+  constructor(source: Source, options: TwinOptions) {
     super(source, options);
     this.hasOnlyTwins = options.isCovered ?? false;
-    this.firstId = createHash("sha256").update(source).digest().readUInt32BE() >>> 2;
+    this.firstId = createHash("sha256").update(source.text).digest().readUInt32BE() >>> 2;
   }
 
   protected pause(near: ES.Node): Code {
@@ -124,7 +118,7 @@ export class TwinRewriter extends Rewriter {
   private twin(node: ES.Function): Code {
     const { lexical, hasOnlyTwins } = this;
     const shared = lexicalNodes(node);
-    const redeclared = redeclaredParameters(node);
+    const redeclared = redeclaredParameters(node, this.source);
     const captures: Code[] = redeclared.map((name) => `$$initial_${name} = ${name}`);
     if (!lexical.isCaptured && shared.some(isNewTarget)) captures.push("$$target = new.target");
     if (!lexical.isCaptured && lexical.isDerived) {
@@ -197,7 +191,7 @@ export class TwinRewriter extends Rewriter {
         : js`[${commas(node.arguments.map((each) => this.operand(each)))}]`;
     const place = callee.type === "MemberExpression" && node.type !== "NewExpression" ? callee.property : node;
     const delegate = (name: string, ...parts: Code[]): Code => [at(place, "(yield*"), this.call(name, ...parts), ")"];
-    const text = JSON.stringify(this.source.slice(callee.start, callee.end).slice(-MAX_CALLEE_TEXT));
+    const text = JSON.stringify(this.source.textOf(callee).slice(-MAX_CALLEE_TEXT));
     const call = (name: string, self: Code, value: Code): Code =>
       "optional" in node && node.optional
         ? js`($$object = ${self}, $$callee = [$$object, ${value}], $$callee[1] == null ? void 0 : ${rest(delegate(name, "$$callee[0]", "$$callee[1]", values, text))})`
@@ -238,7 +232,7 @@ export class TwinRewriter extends Rewriter {
 
   /** XS does not hoist a function in a `case`. */
   private inCase(statement: ES.Node): Code {
-    return [this.listed(statement), this.declarationMarks([statement])];
+    return [this.visit(statement), this.declarationMarks([statement])];
   }
 
   /** The last of two declarations wins, as the first of two marks does. */
@@ -314,9 +308,9 @@ function isKey(node: ES.Node): boolean {
 }
 
 /** `var x` means the parameter `x`, if there is one. In the twin it would be a new variable. */
-function redeclaredParameters(node: ES.Function): string[] {
-  const declared = ownNodes(node.body)
-    .flatMap((each) => (each.type === "VariableDeclaration" && each.kind === "var" ? each.declarations : []))
-    .flatMap(({ id }) => extractAssignedNames(id));
-  return node.params.flatMap(extractAssignedNames).filter((name) => declared.includes(name));
+function redeclaredParameters(node: ES.Function, { scopes }: Source): string[] {
+  return scopes
+    .declaredBy(node)
+    .filter(({ defs }) => ["Parameter", "Variable"].every((kind) => defs.some(({ type }) => type === kind)))
+    .map(({ name }) => name);
 }

@@ -5,7 +5,7 @@
  *     if (a && !b) run();        if (a) { if (b); else { run(); } }
  */
 import type { Expression, Node } from "estree";
-import type { Source } from "./syntax.js";
+import type { Source } from "../../compile/syntax/source.js";
 
 /** Text to put around a statement, so that it runs only if a test holds. */
 type Guard = readonly [before: string, after: string];
@@ -19,7 +19,7 @@ export function rewriteConditions(source: Source, newName: () => string): string
   function guard(test: Expression, wanted: boolean): Guard {
     if (test.type === "UnaryExpression" && isCompound(test)) return guard(test.argument, !wanted);
     if (test.type !== "LogicalExpression" || !isCompound(test)) {
-      return [`if (${source.printOnOneLine(test)})${wanted ? "" : "; else"} { `, " }"];
+      return [`if (${source.rewriteOnOneLine(test)})${wanted ? "" : "; else"} { `, " }"];
     }
     const needsBoth = (test.operator === "&&") === wanted;
     if (needsBoth) {
@@ -31,7 +31,7 @@ export function rewriteConditions(source: Source, newName: () => string): string
     return [`${skip}: { ${before}break ${skip};${after} `, " }"];
   }
 
-  return source.print((node, print) => {
+  return source.rewriteKeepingLines((node, print) => {
     if (node.type === "IfStatement" && isCompound(node.test)) {
       const [before, after] = guard(node.test, true);
       const then = before + source.breaksBetween(node, node.consequent) + print(node.consequent);

@@ -6,8 +6,9 @@
  * An argument such as `this.first` may be read more than once, so it must not be a getter that does anything.
  */
 import type { CallExpression, Expression, FunctionDeclaration, Identifier, Node, ReturnStatement } from "estree";
-import { Scopes, targetOf } from "./scopes.js";
-import { endOf, isFunction, nodesIn, type Rewrite, Source, startOf } from "./syntax.js";
+import { mentionsOf, type Variable } from "../../compile/syntax/scopes.js";
+import { type Rule, Source } from "../../compile/syntax/source.js";
+import { isFunction, isNamed, nodesIn, parentOf, targetOf } from "../../compile/syntax/tree.js";
 
 const ACTS = /^(Assignment|Update|Call|New|Yield|Await|TaggedTemplate)Expression$/;
 const JUMPS_BACK = /^(For|ForIn|ForOf|While|DoWhile|Try)Statement$/;
@@ -15,7 +16,10 @@ const JUMPS_BACK = /^(For|ForIn|ForOf|While|DoWhile|Try)Statement$/;
 export class Helper {
   readonly source: Source;
   readonly node: FunctionDeclaration;
-  readonly scopes: Scopes;
+  /** Its parameters and its own variables, in the order of the source. */
+  readonly locals: ReadonlySet<Variable>;
+  /** The other names in it. */
+  readonly freeNames: readonly string[];
   /** What it returns, if that is all that it does. */
   readonly expression: Expression | undefined;
   readonly lastStatement: Node | undefined;
@@ -24,20 +28,22 @@ export class Helper {
 
   constructor(text: string) {
     this.source = new Source(text);
-    const nodes = nodesIn(this.source.root);
+    const nodes = nodesIn(this.source.program);
     const node = (this.node = nodes[1] as FunctionDeclaration);
-    this.scopes = new Scopes(this.source.root);
+    const { scopes } = this.source;
+    this.locals = new Set(nodes.flatMap((each) => localOf(each, this.source) ?? []));
+    this.freeNames = [...scopes.free].map((each) => scopes.globalOf(each)!);
     const [first] = node.body.body;
     this.expression = first?.type === "ReturnStatement" ? (first.argument ?? undefined) : undefined;
     this.lastStatement = lastIn(node.body);
-    this.isSetter = /^function \S+\((\S+)\) { [\w$]+ = \1; }$/.test(this.source.printOnOneLine(node));
+    this.isSetter = isSetter(node);
     if (
       node.async ||
       node.generator ||
       node.params.some(({ type }) => type !== "Identifier") ||
       nodes.slice(2).some((each) => isFunction(each) || each.type === "ThisExpression") ||
       nodes.some((each) => each.type === "VariableDeclaration" && each.kind === "var") ||
-      this.scopes.free.some(({ name }) => name === "arguments")
+      [...this.locals].some(({ name }) => name === "arguments")
     ) {
       throw new Error(
         `${node.id.name}() cannot be @inline. It must be a plain function with plain parameters, ` +
@@ -48,18 +54,43 @@ export class Helper {
 
   /** Whether it has finished with a parameter before it does anything that could change `value`, a name or a path. */
   readsFirst(index: number, value: Node): boolean {
-    const reads = this.scopes.locals.get(this.node.params[index])!.mentions.map(startOf);
+    const reads = mentionsOf(localOf(this.node.params[index], this.source)!).map(({ start }) => start);
     const nodes = nodesIn(this.node);
     const isInOrder = !nodes.some(({ type }) => JUMPS_BACK.test(type));
     const returns = nodes.filter(({ type }) => type === "ReturnStatement");
     return nodes.every((node) => {
       if (!mayChange(node, value)) return true;
       // Nothing outside a `return` comes after what is inside it.
-      const last = returns.find((each) => startOf(each) <= startOf(node) && endOf(node) <= endOf(each)) ?? this.node;
-      return isInOrder && !reads.some((read) => read >= endOf(node) && read < endOf(last));
+      const last = returns.find((each) => each.start <= node.start && node.end <= each.end) ?? this.node;
+      return isInOrder && !reads.some((read) => read >= node.end && read < last.end);
     });
   }
 }
+
+function isSetter({ params, body: { body } }: FunctionDeclaration): boolean {
+  const store =
+    params.length === 1 && body.length === 1 && body[0].type === "ExpressionStatement" && body[0].expression;
+  if (!store || store.type !== "AssignmentExpression" || store.operator !== "=") return false;
+  return store.left.type === "Identifier" && isNamed(store.right, (params[0] as Identifier).name);
+}
+
+/** The variable that a name stands for, unless it is the module's or a global. */
+function localOf(node: Node, { scopes }: Source): Variable | undefined {
+  return onlyLocal(scopes.variableOf(node));
+}
+
+function onlyLocal(variable: Variable | undefined): Variable | undefined {
+  // A class's name is declared a second time, for its own body.
+  const scope = variable?.scope.type === "class" ? variable.scope.upper : variable?.scope;
+  return scope?.type === "module" ? undefined : variable;
+}
+
+const assignmentsOf = ({ references }: Variable): Variable["references"] =>
+  references.filter((each) => each.isWrite() && !each.init);
+
+/** By a function inside the one that declares it, and so perhaps by any call. */
+const isAssignedByClosure = (variable: Variable): boolean =>
+  assignmentsOf(variable).some(({ from }) => from.variableScope !== variable.scope.variableScope);
 
 function mayChange(node: Node, value: Node): boolean {
   const target = targetOf(node);
@@ -97,20 +128,18 @@ class Expansion {
     values: readonly { text: string; canStandIn: boolean }[],
     newName: () => string,
   ) {
-    const { locals } = helper.scopes;
-    for (const [mention, variable] of locals) {
-      if (this.texts.has(mention)) continue;
-      const index = helper.node.params.indexOf(mention as Identifier);
+    for (const variable of helper.locals) {
+      const index = helper.node.params.indexOf(variable.identifiers[0]);
       const value = index < 0 ? undefined : (values[index] ?? { text: "undefined", canStandIn: true });
-      const standsIn = value?.canStandIn && !variable.isAssigned;
-      const text = standsIn ? value.text : (mention as Identifier).name + newName();
-      if (value && !standsIn) this.bindings += `let ${text} = ${value.text}; `;
-      for (const each of variable.mentions) this.texts.set(each, text);
+      const standsIn = value?.canStandIn && assignmentsOf(variable).length === 0;
+      const text = standsIn ? value.text : variable.name + newName();
+      if (value && !standsIn) this.bindings += `let ${text} = (${value.text}); `;
+      for (const each of mentionsOf(variable)) this.texts.set(each, text);
     }
   }
 
   expression(): string {
-    return `(${this.print(this.helper.expression!)})`;
+    return this.print(this.helper.expression!);
   }
 
   /** `leave` gives the statements that stand for a `return`, from the text of its value if it has one. */
@@ -124,40 +153,38 @@ class Expansion {
     return `${this.bindings}${body}${fallsThrough ? ` ${leave(undefined, true)}` : ""}`;
   }
 
-  private print(root: Node, rewrite?: Rewrite): string {
-    return this.helper.source.printOnOneLine(root, (node, print) => {
-      if (node.type === "Property" && node.shorthand) return `${(node.key as Identifier).name}: ${print(node.value)}`;
-      return this.texts.get(node) ?? rewrite?.(node, print);
-    });
+  private print(root: Node, rewrite?: Rule<string>): string {
+    return this.helper.source.rewriteOnOneLine(root, (node, print) => this.texts.get(node) ?? rewrite?.(node, print));
   }
 }
 
 export function inlineCalls(source: Source, module: Module): string {
-  const scopes = new Scopes(source.root);
-
   function canStandIn(call: CallExpression, index: number, helper: Helper): boolean {
     const value = call.arguments[index];
     if (helper.isSetter || isConstant(value)) return true;
     if (call.arguments.slice(index).some((each) => nodesIn(each).some(({ type }) => ACTS.test(type)))) return false;
-    if (scopes.locals.get(value)?.isAssignedByClosure === false) return true;
+    const local = localOf(value, source);
+    if (local && !isAssignedByClosure(local)) return true;
     // A variable of its own is cheaper than a property that is read again, but an expression has no room for one.
     return (value.type === "Identifier" || (!!helper.expression && isPath(value))) && helper.readsFirst(index, value);
   }
 
   function isConstant(value: Node): boolean {
-    if (value.type === "Identifier") return !(scopes.locals.get(value)?.isAssigned ?? module.assigned.has(value.name));
+    const local = localOf(value, source);
+    if (value.type === "Identifier")
+      return local ? assignmentsOf(local).length === 0 : !module.assigned.has(value.name);
     return value.type === "ThisExpression" || (value.type === "Literal" && !("regex" in value));
   }
 
   function expand(node: Node | null | undefined): Expansion | undefined {
-    if (node?.type !== "CallExpression" || node.callee.type !== "Identifier" || scopes.locals.has(node.callee)) return;
+    if (node?.type !== "CallExpression" || node.callee.type !== "Identifier" || localOf(node.callee, source)) return;
     const call = node as CallExpression;
     const helper = module.helperNamed(node.callee.name);
     if (!helper || call.arguments.length > helper.node.params.length) return;
     if (call.arguments.some(({ type }) => type === "SpreadElement")) return;
-    if (helper.scopes.free.some(({ name }) => scopes.isLocalAt(call, name))) return;
+    if (helper.freeNames.some((name) => onlyLocal(source.scopes.variableAt(call, name)))) return;
     const values = call.arguments.map((value, index) => ({
-      text: value.type === "Identifier" ? value.name : `(${source.printOnOneLine(value)})`,
+      text: source.rewriteOnOneLine(value),
       canStandIn: canStandIn(call, index, helper),
     }));
     return new Expansion(helper, values, module.newName);
@@ -175,11 +202,7 @@ export function inlineCalls(source: Source, module: Module): string {
     return `${end}: { ${expansion.statements((value, isLast) => use(value) + (isLast ? "" : ` break ${end};`))} }`;
   }
 
-  const statementsOfBlocks = new Set(
-    nodesIn(source.root).flatMap((node): Node[] => (node.type === "BlockStatement" ? node.body : [])),
-  );
-
-  return source.print((node, print) => {
+  return source.rewriteKeepingLines((node, print) => {
     let expansion;
     if (node.type === "ExpressionStatement") {
       const { expression } = node;
@@ -189,9 +212,9 @@ export function inlineCalls(source: Source, module: Module): string {
       const isFixed =
         target.type === "MemberExpression" ? !target.computed && isConstant(target.object) : isPath(target);
       if (!isFixed || !(expansion = expandStatement(expression.right))) return;
-      return block(expansion, (value) => `${source.printOnOneLine(target)} = ${value};`);
+      return block(expansion, (value) => `${source.rewriteOnOneLine(target)} = ${value};`);
     }
-    if (node.type === "VariableDeclaration" && statementsOfBlocks.has(node) && node.kind !== "var") {
+    if (node.type === "VariableDeclaration" && parentOf(node).type === "BlockStatement" && node.kind !== "var") {
       const [{ id, init }, second] = node.declarations;
       if (second || id.type !== "Identifier" || !(expansion = expandStatement(init))) return;
       return `let ${id.name}; ${block(expansion, (value) => `${id.name} = ${value};`)}`;

@@ -6,22 +6,29 @@
 import type { Node } from "estree";
 import { isAbsolute } from "node:path";
 import type { Plugin } from "rollup";
+import { Source } from "../../compile/syntax/source.js";
+import { childrenOf } from "../../compile/syntax/tree.js";
 import { partOf } from "../../project/package-files.js";
+import { Recent } from "../../project/recent.js";
 import { rewriteConditions } from "./conditions.js";
 import { Helper, inlineCalls, type Module } from "./inlining.js";
-import { Scopes } from "./scopes.js";
 import { hoistStrings } from "./strings.js";
-import { childrenOf, Source } from "./syntax.js";
 
-const MARKED = /@inline\b(?:(?!\*\/)[^])*\*\/\s*function ([\w$]+)/g;
+/** Only to spare a parse: text without these has nothing to rewrite. */
+const CONDITION = /&&|\|\||\(!/;
 const CALLED = /[\w$]+(?=\()/g;
+
+/** Firmwares that use the same features have the same kernel. */
+const optimized = new Recent<string>(20);
 
 export function optimizerPlugin(): Plugin {
   return {
     name: "xs-rtos-optimizer",
     renderChunk(code, { modules }) {
       const own = Object.entries(modules).flatMap(([id, each]) => (isAbsolute(id) && partOf(id) && each.code) || []);
-      return own.length > 0 ? { code: optimize(code, own.join("\n")), map: null } : null;
+      if (own.length === 0) return null;
+      const ownCode = own.join("\n");
+      return { code: optimized.get(code, [ownCode], () => optimize(code, ownCode)), map: null };
     },
   };
 }
@@ -29,16 +36,21 @@ export function optimizerPlugin(): Plugin {
 /** Changes only the functions and classes of `code` that are also in `own`, and so none of the user's. */
 export function optimize(code: string, own = code): string {
   const source = new Source(code);
-  const marked = new Set([...own.matchAll(MARKED)].map(([, name]) => name));
+  const marked = new Set<string>();
   const declarations = new Map<string, Node>();
-  for (const node of childrenOf(source.root)) {
-    if (nameOf(node) && own.includes(source.textOf(node))) declarations.set(nameOf(node), node);
-  }
+  childrenOf(source.program).forEach((node, index, all) => {
+    if (!nameOf(node) || !own.includes(source.textOf(node))) return;
+    declarations.set(nameOf(node), node);
+    if (isMarked(code.slice(all[index - 1]?.end ?? 0, node.start))) marked.add(nameOf(node));
+  });
+  const assigned = source.scopes.moduleVariables.filter(({ references }) =>
+    references.some((each) => each.isWrite() && !each.init),
+  );
 
   let nameCount = 0;
   const helpers = new Map<string, Helper | undefined>();
   const module: Module = {
-    assigned: new Scopes(source.root).assignedFree,
+    assigned: new Set(assigned.map(({ name }) => name)),
     newName: () => `$$${nameCount++}`,
     helperNamed(name) {
       if (!marked.has(name)) return undefined;
@@ -54,18 +66,21 @@ export function optimize(code: string, own = code): string {
   /** Each rewrite can make work for the other. */
   function settle(text: string): string {
     let rewritten = text;
-    if (/&&|\|\||\(!/.test(rewritten)) rewritten = rewriteConditions(new Source(rewritten), module.newName);
+    if (CONDITION.test(rewritten)) rewritten = rewriteConditions(new Source(rewritten), module.newName);
     if (rewritten.match(CALLED)?.some((name) => marked.has(name)))
       rewritten = inlineCalls(new Source(rewritten), module);
     return rewritten === text ? text : settle(rewritten);
   }
 
   const texts = new Map([...declarations.values()].map((node) => [node, settle(source.textOf(node))]));
-  const rewritten = source.print((node) =>
-    node === source.root ? undefined : (texts.get(node) ?? source.textOf(node)),
+  const rewritten = source.rewriteKeepingLines((node) =>
+    node === source.program ? undefined : (texts.get(node) ?? source.textOf(node)),
   );
   return finish(new Source(rewritten), (name) => declarations.has(name), marked, module.newName);
 }
+
+/** Of the comments before a declaration, the last counts. */
+const isMarked = (comments: string): boolean => comments.slice(comments.lastIndexOf("/**")).includes("@inline");
 
 function nameOf(node: Node): string {
   return node.type === "FunctionDeclaration" || node.type === "ClassDeclaration" ? node.id!.name : "";
@@ -73,14 +88,13 @@ function nameOf(node: Node): string {
 
 /** Drops the helpers that only their own declarations mention, and hoists the strings of the rest. */
 function finish(source: Source, isOwn: (name: string) => boolean, helpers: Set<string>, newName: () => string): string {
-  const mentions = new Scopes(source.root).free.map(({ name }) => name).filter((name) => helpers.has(name));
-  const isUnused = (name: string): boolean =>
-    helpers.has(name) && mentions.indexOf(name) === mentions.lastIndexOf(name);
-  const own = childrenOf(source.root).filter((node) => isOwn(nameOf(node)) && !isUnused(nameOf(node)));
+  const used = new Set(source.scopes.moduleVariables.flatMap(({ name, references }) => (references[0] ? name : [])));
+  const isUnused = (name: string): boolean => helpers.has(name) && !used.has(name);
+  const own = childrenOf(source.program).filter((node) => isOwn(nameOf(node)) && !isUnused(nameOf(node)));
   const { names, declarations } = hoistStrings(own, newName);
-  const code = source.print((node) => {
-    if (node === source.root) return undefined;
-    if (own.includes(node)) return source.print((each) => names.get(each), node);
+  const code = source.rewriteKeepingLines((node) => {
+    if (node === source.program) return undefined;
+    if (own.includes(node)) return source.rewriteKeepingLines((each) => names.get(each), node);
     return isUnused(nameOf(node)) ? "" : source.textOf(node);
   });
   return declarations + code;

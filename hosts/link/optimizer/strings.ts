@@ -3,7 +3,7 @@
  * heap each time that it is evaluated, so `typeof timeout === "number"` would make garbage.
  */
 import type { Node } from "estree";
-import { nodesIn } from "./syntax.js";
+import { nodesIn } from "../../compile/syntax/tree.js";
 
 const OPERATOR = /^([=!]==|=)$/;
 

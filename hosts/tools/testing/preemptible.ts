@@ -1,10 +1,8 @@
 /** Jest compiles one file at a time, so the project as a whole is asked whether `preemptible` can reach that file. */
-import remapping from "@jridgewell/remapping";
 import { isDependency } from "../../project/sdk-files.js";
-import type { Compiled } from "../../compile/compiler.js";
 import { isDebugged } from "../../compile/debugging.js";
-import { isInReach, isRewritable, type Reach, sourcesIn } from "../../compile/preemptible/reach.js";
-import { rewrite } from "../../compile/preemptible/rewrite.js";
+import { isInReach, type Reach, sourcesIn } from "../../compile/preemptible/reach.js";
+import { isRewritable } from "../../compile/preemptible/rewrite.js";
 
 export interface TransformOptions {
   readonly config?: { readonly roots: readonly string[] };
@@ -35,24 +33,5 @@ export class UnderJest {
     if (!isDependency(file) && !reach.has(file)) for (const each of this.reach.from([file])) reach.add(each);
     if (!isInReach(reach, file)) return "plain";
     return isCovered(options) || isDebugged() ? "covered" : "twinned";
-  }
-
-  finish<Output extends Partial<Compiled> & { code: string }>(
-    file: string,
-    output: Output,
-    options: TransformOptions,
-  ): Output | Compiled {
-    const form = this.formOf(file, options);
-    if (form === "plain") return output;
-    const format = options.supportsStaticESM ? "esm" : "cjs";
-    let rewritten;
-    try {
-      rewritten = rewrite(file, output.code, { format, runtime: "xs-rtos/runtime", isCovered: form === "covered" });
-    } catch (error) {
-      // What rollup cannot parse is in no firmware, but a test may load it.
-      if ((error as { code?: string }).code !== "PARSE_ERROR") throw error;
-    }
-    if (!rewritten || !output.map) return rewritten ?? output;
-    return { code: rewritten.code, map: remapping([rewritten.map, output.map], () => null).toString() };
   }
 }

@@ -1,9 +1,8 @@
 /** Compiles for a test runner, as the build does, except that type errors are left to tsc and the editor. */
 import type ts from "typescript";
-import { Compiler, needsPlan } from "../../compile/compiler.js";
-import { branchlessWaits, withPauseHelper } from "../../compile/coverage/branchless.js";
+import { compileModule, compilerOf } from "../../compile/compile-module.js";
+import { needsPlan } from "../../compile/compiler.js";
 import { mapForCoverage } from "../../compile/coverage/coverage-map.js";
-import { withoutNativeSyntax } from "../../compile/native-syntax.js";
 import { Reach } from "../../compile/preemptible/reach.js";
 import { isCovered, type TransformOptions, UnderJest } from "./preemptible.js";
 import { readSourceText } from "../../project/source-text.js";
@@ -26,7 +25,7 @@ export class TestCompiler {
   /** The folder that the runner takes for the project. */
   root = process.cwd();
   readonly resolverOf = (file: string): Resolver => projects.resolverOf(file, this.root);
-  readonly compiler = new Compiler(this.resolverOf);
+  readonly compiler = compilerOf({ resolverOf: this.resolverOf });
   readonly preemptible = new UnderJest(new Reach(this.compiler, this.resolverOf));
 
   /** Whether the file is neither xs-rtos's nor a package's, or is one that the manifest names. */
@@ -40,27 +39,20 @@ export class TestCompiler {
       isDependency(file) &&
       !needsPlan(file, asUtf8) &&
       (supportsStaticESM ? file.endsWith("js") && !this.isProjects(file) : !isEsModule(file, asUtf8));
-    if (runsAsItIs) return this.preemptible.finish(file, { code: asUtf8 }, options);
-
     const isFirmware = this.isProjects(file) && !isTestFile(file);
-    const isCounted = isFirmware && isCovered(options);
-    const text = isTestFile(file) ? readSourceText(file) : withoutNativeSyntax(readSourceText(file));
+    const text = runsAsItIs ? asUtf8 : readSourceText(file);
+    const format = supportsStaticESM ? "esm" : "cjs";
     const steps = supportsStaticESM ? {} : commonJsTransformers(file);
-    const compiled = this.compiler.compile(file, text, {
-      typeCheck: false,
-      format: supportsStaticESM ? "esm" : "cjs",
-      // A body that is written out in its caller would no longer count as a function.
-      lowersForms: !isCounted,
-      transformers: { ...steps, before: [...(isCounted ? [branchlessWaits] : []), ...before, ...(steps.before ?? [])] },
-    });
-    if (!isFirmware) return this.preemptible.finish(file, compiled, options);
+    const transformers = { ...steps, before: [...before, ...(steps.before ?? [])] };
+    const preemptible = this.preemptible.formOf(file, options) !== "plain";
+    if (runsAsItIs && !preemptible) return { code: text };
+    const { resolverOf } = this;
+    const profile = { typeCheck: false, isFirmware, preemptible, isCovered: isCovered(options), resolverOf };
+    const { code, map } = compileModule(file, { ...profile, format, transformers }, text);
+    if (!isFirmware) return { code, map };
 
-    const renamed = withModdableNames(compiled.code, file, this.resolverOf(file));
-    const loadable = supportsStaticESM ? renamed : withLoadingInMain(renamed, file, text);
-    const { code, map } = this.preemptible.finish(file, { ...compiled, code: loadable }, options);
-    const wrapped = wrap(supportsStaticESM ? code : reloadable(code));
-    if (!isCounted) return { code: wrapped, map };
-    const whole = withPauseHelper(wrapped);
-    return { code: whole, map: mapForCoverage(file, text, whole, map) };
+    const renamed = withModdableNames(code, file, resolverOf(file));
+    const wrapped = wrap(supportsStaticESM ? renamed : reloadable(withLoadingInMain(renamed, file, text)));
+    return { code: wrapped, map: profile.isCovered ? mapForCoverage(file, text, wrapped, map!) : map };
   }
 }

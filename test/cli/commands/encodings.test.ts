@@ -14,7 +14,7 @@ const folder = folderWith({
   "package.json": marked({ name: "node", type: "module" }),
   "jest.config.json": { preset: "xs-rtos" },
   "tsconfig.json": latin1('// für XS\n{ "extends": "./base.json" }'),
-  "base.json": Buffer.from('{ "compilerOptions": { "strict": true } }', "utf16le"),
+  "base.json": Buffer.from('\ufeff{ "compilerOptions": { "strict": true } }', "utf16le"),
   "manifest.json": marked({ modules: { "*": ["./drivers/*"] }, preload: "thermometer" }),
   "drivers/thermometer.js": latin1("/* in °C */\nexport default 21;"),
   "units.json": Buffer.from(marked({ unit: "°C" }), "utf16le"),
@@ -48,7 +48,7 @@ test("it builds, and the SDK is given the manifest's module as UTF-8", async () 
   expect(await cli(folder, ["build", "main.ts", "--target", "esp32"])).toMatchObject({ status: 0 });
   const files = readdirSync(join(folder, "build"), { recursive: true, encoding: "utf8" });
   const copy = files.find((name) => name.endsWith("thermometer.js"))!;
-  expect(readText(folder, "build", copy)).toBe("/* in ?C */\nexport default 21;");
+  expect(readText(folder, "build", copy)).toBe("/* in \ufffdC */\nexport default 21;");
 });
 
 test("a code page in a string is refused with its file and line", async () => {

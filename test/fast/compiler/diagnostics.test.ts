@@ -1,13 +1,12 @@
 import { join } from "node:path";
 import { expect, test } from "@jest/globals";
-import { Compiler } from "../../../hosts/compile/compiler.js";
+import { compileModule } from "../../../hosts/compile/compile-module.js";
 import { folderWith } from "../../support/folders.js";
 
 const folder = folderWith({
   "sub.ts": 'import { delay } from "xs-rtos";\nexport function* blink() { yield* delay(1); }',
 });
 const file = join(folder, "main.ts");
-const compiler = new Compiler();
 
 const PRELUDE = `import { delay, log, Mutex, type Op, Queue, select, spawn, Timer, TIMEOUT, toPromise } from "xs-rtos";
 import { blink } from "./sub.js"; const queue = new Queue<number>(1); function* compute() { return 1; }`;
@@ -17,7 +16,7 @@ const inTask = (code: string) => `spawn({}, function* () { ${code} });`;
 
 function errorsIn(lines: string[], options = {}): string {
   try {
-    compiler.compile(file, [PRELUDE, ...lines].join("\n"), options);
+    compileModule(file, { ...options }, [PRELUDE, ...lines].join("\n"));
     return "";
   } catch (error) {
     return (error as Error).message;

@@ -15,7 +15,7 @@ test("jest.mock() runs before the imports above it", () => {
 });
 
 test("import.meta names the source file", () => {
-  expect(import.meta.url).toMatch(/^file:.*\/test\/compiler\/jest-transform\.test\.ts$/);
+  expect(import.meta.url).toMatch(/^file:.*\/test\/fast\/compiler\/jest-transform\.test\.ts$/);
 });
 
 test.each([

@@ -1,7 +1,7 @@
 /** Which calls are written out in place. The scenarios in test/support/behaviour run the output. */
 import { join } from "node:path";
 import { expect, test } from "@jest/globals";
-import { Compiler } from "../../../hosts/compile/compiler.js";
+import { compileModule } from "../../../hosts/compile/compile-module.js";
 import { Mutex, spawn } from "xs-rtos";
 import { simulate } from "xs-rtos/simulator";
 import { folderWith } from "../../support/folders.js";
@@ -34,7 +34,7 @@ const source = `
   let n = 0;
   function* job() { yield* delay(1); }
   ${expectations.map(([code], index) => `export function* example${index}() { ${code} }`).join("\n")}`;
-const { code } = new Compiler().compile(join(folderWith({ "main.ts": source }), "main.ts"), source);
+const { code } = compileModule(join(folderWith({ "main.ts": source }), "main.ts"), {});
 const outputs = code.split(/export function\* example\d+/).slice(1);
 
 test.each(expectations.map(([written, has, lacks], index) => ({ written, has, lacks, output: outputs[index] })))(

@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { expect, test } from "@jest/globals";
 import { bundle } from "../../../hosts/link/bundle.js";
-import { Compiler } from "../../../hosts/compile/compiler.js";
+import { compileModule } from "../../../hosts/compile/compile-module.js";
 import { folderWith } from "../../support/folders.js";
 
 const folder = folderWith({
@@ -34,8 +34,8 @@ test("a loop whose only effect is the time that it takes stays in the bundle", a
   expect((await bundled).firmware.code).toContain("i < 4321");
 });
 
-const compiler = new Compiler();
-const compile = (code: string) => () => compiler.compile(join(folder, "case.ts"), `"use preload";\n${code}`);
+const profile = {};
+const compile = (code: string) => () => compileModule(join(folder, "case.ts"), profile, `"use preload";\n${code}`);
 
 test.each([
   ["let count = 0;", "can declare only"],

@@ -10,15 +10,16 @@ const latin1 = (text: string) => Buffer.from(text, "latin1");
 test.each([
   ["UTF-8", Buffer.from(TEXT)],
   ["UTF-8 with a mark", Buffer.from(`\ufeff${TEXT}`)],
-  ["UTF-16LE", Buffer.from(TEXT, "utf16le")],
   ["UTF-16LE with a mark", Buffer.from(`\ufeff${TEXT}`, "utf16le")],
-  ["UTF-16BE", Buffer.from(TEXT, "utf16le").swap16()],
   ["UTF-16BE with a mark", Buffer.from(`\ufeff${TEXT}`, "utf16le").swap16()],
 ])("reads %s", (_name, bytes) => expect(read(bytes)).toBe(TEXT));
 
 test.each([
   ["a code page, with its line", Buffer.from(TEXT, "latin1"), "main.ts:2: this is not valid UTF-8"],
-  ["UTF-32", Buffer.from([0xff, 0xfe, 0, 0, 0x61, 0, 0, 0]), "is not UTF-8 or UTF-16"],
+  ["UTF-32", Buffer.from([0xff, 0xfe, 0, 0, 0x61, 0, 0, 0]), "is neither UTF-8 nor UTF-16"],
+  ["UTF-16LE without a mark", Buffer.from(TEXT, "utf16le"), "is neither UTF-8 nor UTF-16"],
+  ["UTF-16BE without a mark", Buffer.from(TEXT, "utf16le").swap16(), "is neither UTF-8 nor UTF-16"],
+  ["a character that an editor has already lost", Buffer.from('\n"21 \ufffdC"'), "main.ts:2: this is not valid UTF-8"],
   ["a file past the limit", new Uint8Array((16 << 20) + 1), "larger than the limit of 16 MiB"],
 ])("refuses %s", (_name, bytes, message) => expect(() => read(bytes)).toThrow(message));
 
@@ -31,12 +32,13 @@ test.each([
   ["a first line with #!", "#!/opt/é/node\n"],
   ["a comment of tsconfig.json", '{ "include": ["src/**/*"] // °\n}', "tsconfig.json"],
 ])("reads a code page in %s", (_name, text, file = "main.ts") => {
-  expect(read(latin1(text), file)).toBe(text.replace(/[°µ©é]/g, "?"));
+  expect(read(latin1(text), file)).toBe(text.replace(/[°µ©é]/g, "\ufffd"));
 });
 
-test("keeps the UTF-8 of a file that has other bytes in a comment", () => {
-  const bytes = Buffer.concat([Buffer.from('\ufefflog("°😀\ufffd"); // '), latin1("\x83\\\nlet a;")]);
-  expect(read(bytes)).toBe('log("°😀\ufffd"); // ?\\\nlet a;');
+test("a package may mean the replacement character, if its file is UTF-8", () => {
+  const name = "node_modules/decoder/index.js";
+  expect(read(Buffer.from('"\ufffd"'), name)).toBe('"\ufffd"');
+  expect(() => read(latin1('"°"'), name)).toThrow("index.js:1: this is not valid UTF-8");
 });
 
 test.each([

@@ -1,8 +1,7 @@
 /** What the compiler rewrites and what it leaves alone. The scenarios in test/support/behaviour run its output. */
 import { join } from "node:path";
 import { expect, test } from "@jest/globals";
-import { Compiler } from "../../../hosts/compile/compiler.js";
-import { readSourceText } from "../../../hosts/project/source-text.js";
+import { compileModule } from "../../../hosts/compile/compile-module.js";
 import { folderWith } from "../../support/folders.js";
 
 const LOOP = "for (let i = 0; i < 3; i++) Math.sqrt(i);";
@@ -58,9 +57,8 @@ const folder = folderWith({
     .join("\n"),
 });
 
-const compiler = new Compiler();
-const compile = (name: string, options = {}) =>
-  compiler.compile(join(folder, name), readSourceText(join(folder, name)), options).code;
+const profile = {};
+const compile = (name: string, options = profile) => compileModule(join(folder, name), options).code;
 
 // One program then holds every file.
 compile("all.ts");
@@ -78,13 +76,13 @@ test.each(Object.keys(lowered))("the waiting call in %s is lowered", (file) => {
 
 test("compiled code is not compiled again", () => {
   const once = compile("plain.js");
-  const twice = compiler.compile(join(folder, "compiled.js"), once).code;
+  const twice = compileModule(join(folder, "compiled.js"), profile, once).code;
   expect(twice.replace(/\s/g, "")).toBe(once.replace(/\s/g, ""));
 });
 
 test("no preemption point comes between delete and its optional chain", () => {
   const code = `import type { Op, Queue } from "xs-rtos";
     export function* g(queue?: Queue<{ flag?: 1 }>): Op<void> { delete queue?.tryReceive()?.flag; }`;
-  const compiled = compiler.compile(join(folder, "delete.ts"), code).code;
+  const compiled = compileModule(join(folder, "delete.ts"), profile, code).code;
   expect(compiled).toMatch(/delete queue\?\.tryReceive\(\)\?\.flag;\s+if \(\$due\)/);
 });

@@ -32,6 +32,14 @@ export function at({ start }: { start: number }, text: string): Code {
   return { start, end: start, text };
 }
 
+export function textOf(output: Code, source: string): string {
+  if (typeof output === "string") return output;
+  if ("start" in output) return output.text ?? source.slice(output.start, output.end);
+  let text = "";
+  for (const part of output) text += textOf(part, source);
+  return text;
+}
+
 export function print(output: Code, source: string, file: string): Printed {
   const lineStarts = [0, ...[...source.matchAll(LINE_END)].map((end) => end.index + end[0].length)];
   const lineAt = new Uint32Array(source.length + 1);

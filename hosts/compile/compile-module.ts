@@ -1,0 +1,150 @@
+/** Compiles one module. Every command, the rollup plugin and the test runners come through here, for every module. */
+import remapping from "@jridgewell/remapping";
+import { originalPositionFor, TraceMap } from "@jridgewell/trace-mapping";
+import { factsOf, type SourceFacts } from "../project/facts.js";
+import { partOf } from "../project/package-files.js";
+import { Recent } from "../project/recent.js";
+import { readSourceText } from "../project/source-text.js";
+import { Compiler, needsPlan } from "./compiler.js";
+import { branchlessWaits, withPauseHelper } from "./coverage/branchless.js";
+import { isDebugged } from "./debugging.js";
+import { CompileError } from "./diagnostics.js";
+import type { Module, Pass, Profile } from "./module.js";
+import { withoutNativeSyntax } from "./native-syntax.js";
+import type { Plan } from "./plan.js";
+import { makePausable } from "./preemptible/rewrite.js";
+import { print } from "./syntax/code.js";
+import { Source } from "./syntax/source.js";
+import { isParseError } from "./syntax/tree.js";
+import { adapt } from "./xs/adapt.js";
+import { check, type Locate } from "./xs/checks.js";
+import { globalsNamedIn } from "./xs/named-globals.js";
+import type { Checks } from "./xs/verdict.js";
+
+export type { Profile };
+
+export interface ModuleFacts extends SourceFacts {
+  /** The globals that firmware names, with the paths "Time.microseconds" and "device.network.NAME". */
+  readonly globals: readonly string[];
+}
+
+export interface CompiledModule {
+  readonly code: string;
+  /** A source map, as JSON. Undefined if the code is the file's own text. */
+  readonly map: string | undefined;
+  readonly facts: ModuleFacts;
+  /** What a board would refuse. With a target, give those of all a firmware's modules to `verdictOn`. */
+  readonly checks: Checks;
+}
+
+/** They follow TypeScript's, which adds the points, lowers waiting calls and makes the fibers. */
+const PASSES: readonly Pass[] = [adapt, makePausable];
+
+const compilers = new WeakMap<object, Compiler>();
+const compiled = new Recent<CompiledModule>(1000);
+
+/** It reads each tsconfig.json once, so a build that should see changes needs a new `resolverOf`, or a new profile. */
+export function compilerOf(profile: Profile): Compiler {
+  const key = profile.resolverOf ?? profile;
+  if (!compilers.has(key)) compilers.set(key, new Compiler(profile.resolverOf));
+  return compilers.get(key)!;
+}
+
+/** `text` may be another tool's output for the file, with that tool's `map`. It then holds no task code. */
+export function compileModule(
+  file: string,
+  profile: Profile,
+  text = readSourceText(file),
+  map?: string,
+): CompiledModule {
+  const facts = factsOf(file, text);
+  const isFirmware = profile.isFirmware !== false && !partOf(file);
+  const format = !partOf(file) && facts.isCommonJs ? "cjs" : (profile.format ?? "esm");
+  const module: Module = { file, facts, profile, format, isFirmware };
+  const isForBoard = profile.resolverOf?.(file).options.isForBoard;
+  const code = isFirmware && !isForBoard ? withoutNativeSyntax(facts) : text;
+
+  const compiler = compilerOf(profile);
+  const hasTasks = map === undefined && needsPlan(file, text);
+  const plan = hasTasks ? compiler.plan(file, code, profile) : undefined;
+  const needsEmit = hasTasks || !file.endsWith("js") || (format === "cjs" && facts.isEsModule);
+  const run = (): CompiledModule => runPasses(module, needsEmit ? emit(module, code, plan, map) : { code, map });
+  if (profile.transformers) return run();
+  const options = needsEmit && JSON.stringify(compiler.projectOf(file).options);
+  const key = JSON.stringify([file, profile, isForBoard, isDebugged()]);
+  return compiled.get(key, [text, map, plan, options], run);
+}
+
+type Output = Pick<CompiledModule, "code" | "map">;
+
+function emit({ file, profile, format, isFirmware }: Module, text: string, plan?: Plan, map?: string): Output {
+  const isCounted = !!plan && isFirmware && !!profile.isCovered;
+  const { transformers } = profile;
+  // A body that is written out in its caller would no longer count as a function.
+  const output = compilerOf(profile).emit(file, text, isCounted ? { ...plan, forms: new Map() } : plan, {
+    format,
+    fibers: profile.fibers,
+    transformers: {
+      ...transformers,
+      before: [...(isCounted ? [branchlessWaits] : []), ...(transformers?.before ?? [])],
+    },
+  });
+  return { code: isCounted ? withPauseHelper(output.code) : output.code, map: joined(output.map, map) };
+}
+
+function runPasses(module: Module, output: Output): CompiledModule {
+  const source = module.isFirmware || module.profile.preemptible ? parsed(module, output) : undefined;
+  const isChecked = source && module.isFirmware;
+  // A copy would ask for every fact, and so parse every file.
+  const facts: ModuleFacts = Object.assign(Object.create(module.facts), {
+    globals: isChecked ? [...globalsNamedIn(source)] : [],
+  });
+  const checks = isChecked ? check(source, module, locator(module, output)) : { findings: [], defined: [] };
+  if (!source) return { ...output, facts, checks };
+
+  let current: Source | undefined = source;
+  for (const pass of PASSES) {
+    const code = pass((current ??= new Source(output.code)), module);
+    if (code === undefined) continue;
+    const printed = print(code, output.code, module.file);
+    output = { code: printed.code, map: joined(printed.map, output.map) };
+    current = undefined;
+  }
+  return { ...output, facts, checks };
+}
+
+function parsed({ file, isFirmware }: Module, { code, map }: Output): Source | undefined {
+  try {
+    return new Source(code);
+  } catch (error) {
+    if (!isParseError(error)) throw error;
+    // Node may run what is no module, such as a `with` statement, for a test.
+    if (!isFirmware) return undefined;
+    const { pos, message } = error as Error & { pos: number };
+    const place = placeAt(pos, file, code, map && new TraceMap(map));
+    throw new CompileError(`${place ? `${place.file}:${place.line}` : file}: error: ${message}`);
+  }
+}
+
+function joined(outer: string, inner: string | undefined): string {
+  return inner ? remapping([outer, inner], () => null).toString() : outer;
+}
+
+function placeAt(offset: number, file: string, code: string, map: TraceMap | undefined | ""): ReturnType<Locate> {
+  const lines = code.slice(0, offset).split(/\r\n?|\n/);
+  const generated = { line: lines.length, column: lines.at(-1)!.length };
+  const { source, line, column } = map ? originalPositionFor(map, generated) : { source: file, ...generated };
+  return source === null ? undefined : { file: source, line: line!, column: column! + 1 };
+}
+
+function locator({ file, facts, format }: Module, { code, map }: Output): Locate {
+  let trace: TraceMap | undefined;
+  return (node) => {
+    const place = placeAt(node.start, file, code, map && (trace ??= new TraceMap(map)));
+    if (!place || format === "esm" || node.type !== "Identifier" || !["require", "exports"].includes(node.name))
+      return place;
+    // TypeScript writes these two itself, as it makes CommonJS.
+    const line = facts.text.split(/\r\n?|\n/)[place.line - 1];
+    return line?.startsWith(node.name, place.column - 1) ? place : undefined;
+  };
+}
