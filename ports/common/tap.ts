@@ -35,7 +35,7 @@ export type TapEvent =
   | [kind: "runs", task: number, isPinned?: 1]
   | [kind: "interrupt" | "timer", id: number, label: string, dueAt?: number]
   | [kind: "host" | "idle"]
-  | [kind: "power", state: "on" | "deep-sleep" | "off", cause: BootCause]
+  | [kind: "power", state: "on" | "booting" | "deep-sleep" | "off", cause: BootCause]
   | [kind: "rest", ms: number, isLightSleep: boolean]
   | [kind: "owner", id: number, label: string, owner: string | undefined]
   | [kind: "count", id: number, label: string, count: number]
