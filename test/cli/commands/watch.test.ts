@@ -2,13 +2,11 @@ import { execFileSync } from "node:child_process";
 import { renameSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { describe, expect, jest, test } from "@jest/globals";
-import { missingTools } from "../../../hosts/run/emulator/index.js";
+import { describe, expect, test } from "@jest/globals";
 import { CLI } from "../../support/commands.js";
+import { describeOn } from "../../support/each-board.js";
 import { folderWith, readText, writeFiles } from "../../support/folders.js";
 import { startNode } from "../../support/running.js";
-
-jest.setTimeout(900_000);
 
 const firmware = (body: string, imports = "") =>
   `import { delay, log, spawn } from "xs-rtos"; ${imports}\nexport default () => { ${body} };`;
@@ -144,16 +142,18 @@ test.each(["SIGINT", "SIGKILL"] as const)("a run that hangs does not outlive the
   expect(processesOf(watcher.pid)).toEqual([]);
 });
 
-(missingTools("lx106").length > 0 ? test.skip : test)("on a board, each run's emulator ends with it", async () => {
-  const watcher = watch({ "main.js": hangs("hanging") }, "main.js", "--on", "lx106");
-  const processes = () => processesOf(watcher.pid, watcher.temporary);
-  const emulators = () => processes().filter((line) => /^ *\d+ +\S+ +\S*qemu-system/.test(line));
-  await watcher.logs("hanging");
-  watcher.save({ "main.js": goesOn("second") });
-  await watcher.logs("second");
-  expect(emulators()).toHaveLength(1);
-  expect(await watcher.stop("SIGINT")).toMatchObject({ status: 130 });
-  // The emulator's guard acts once the runner has gone.
-  for (let tries = 0; tries < 50 && processes().length > 0; tries++) await sleep(100);
-  expect(processes()).toEqual([]);
+describeOn("lx106", "a watch", () => {
+  test("each run's emulator ends with it", async () => {
+    const watcher = watch({ "main.js": hangs("hanging") }, "main.js", "--on", "lx106");
+    const processes = () => processesOf(watcher.pid, watcher.temporary);
+    const emulators = () => processes().filter((line) => /^ *\d+ +\S+ +\S*qemu-system/.test(line));
+    await watcher.logs("hanging");
+    watcher.save({ "main.js": goesOn("second") });
+    await watcher.logs("second");
+    expect(emulators()).toHaveLength(1);
+    expect(await watcher.stop("SIGINT")).toMatchObject({ status: 130 });
+    // The emulator's guard acts once the runner has gone.
+    for (let tries = 0; tries < 50 && processes().length > 0; tries++) await sleep(100);
+    expect(processes()).toEqual([]);
+  });
 });

@@ -8,7 +8,7 @@ import { projectTarget } from "../../../project/targets/project-target.js";
 import { printable } from "../../../project/text.js";
 import { UserError } from "../../../project/user-error.js";
 import { INTERRUPTED } from "../ctrl-c.js";
-import { eraseLine, printNote } from "../output.js";
+import { printNote } from "../output.js";
 import type { RunRequest } from "../run-once.js";
 import { InputRecord } from "./input-record.js";
 import { nextChange } from "./input-watcher.js";
@@ -65,7 +65,6 @@ class Watch {
     old.kill();
     await old.ended;
     if (this.isEnding) return;
-    eraseLine();
     printNote(`\n${printable(relative(".", changed) || ".", MAX_PATH)} changed. Running again.`);
     await this.run();
   }
