@@ -26,6 +26,7 @@ static struct {
   uint64_t bridgeTimerAt, loopAt, printedAt;
   /* The timer fires at least this often: with a watchdog, often enough to see the event loop stop. */
   uint32_t longestWait, longestBusyWait;
+  /* False while the modules are preloaded, which a chip does not do. */
   bool hasWatchdog;
   /* From the bridge's origin, as the job's times are. `ownTimerAt` is the soonest of these and the next edge. */
   uint64_t stopAt, devicesAt, ownTimerAt;
@@ -98,7 +99,7 @@ void boardPause(BoardPause *pause) {
   pause->time = xsRtosBoardMicroseconds() - xsRtosOrigin;
   pause->ticks = cpuTicks();
   pause->steps = cpuSteps();
-  pause->stuckFor = board.microseconds - board.loopAt;
+  pause->stuckFor = board.hasWatchdog ? board.microseconds - board.loopAt : 0;
   pause->silentFor = board.microseconds - board.printedAt;
 }
 

@@ -23,10 +23,6 @@ export class Watchdog {
     return Math.max(this.loopAt, this.fedAt) + this.chipLimit;
   }
 
-  get stuckSince(): number {
-    return this.loopAt;
-  }
-
   loopRan(time: number): void {
     if (time > this.loopAt) this.loopAt = time;
   }

@@ -8,11 +8,14 @@ import { promiseHooks } from "node:v8";
 /** Node's loop gets a turn at least this often, so that output drains and a test's own time-out can fire. */
 const MAX_STEPS_BETWEEN_TURNS = 10_000;
 
-/** Calls `step` until it returns false, with every promise job run before each call and after the last. */
-export async function stepWithPromiseJobs(step: () => boolean): Promise<void> {
+/**
+ * Calls `step` until it returns false, with every promise job run before each call and after the last. `beforeJob` is
+ * told of each.
+ */
+export async function stepWithPromiseJobs(step: () => boolean, beforeJob: () => void): Promise<void> {
   let jobsMayWait = false;
   const note = (): void => void (jobsMayWait = true);
-  const removeHooks = promiseHooks.createHook({ init: note, settled: note });
+  const removeHooks = promiseHooks.createHook({ init: note, settled: note, before: beforeJob });
   try {
     for (let more = true; more || jobsMayWait;) {
       await setImmediate();

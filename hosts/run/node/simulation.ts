@@ -326,12 +326,13 @@ export class Simulation {
     this.isRunning = this.devices.isInControl = true;
     this.processor.setBusy(true);
     this.board.shouldPause = mustStop;
+    const step = (): boolean => {
+      if (current !== this) return false;
+      this.processor.settle();
+      return !mustStop() && this.board.step(typeof limit === "number" ? limit : limit());
+    };
     try {
-      await stepWithPromiseJobs(() => {
-        if (current !== this) return false;
-        this.processor.settle();
-        return !mustStop() && this.board.step(typeof limit === "number" ? limit : limit());
-      });
+      await stepWithPromiseJobs(step, () => this.board.watchdog.loopRan(this.now));
     } finally {
       this.isRunning = this.devices.isInControl = false;
       this.processor.setBusy(false);
