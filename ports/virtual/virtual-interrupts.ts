@@ -7,8 +7,16 @@ import type { VirtualBoard } from "./virtual-board.js";
 const MIN_PERIOD = 0.05;
 const MAX_PERIOD = 1e11;
 
+export interface InterruptWatcher {
+  /** An event found the ring full. */
+  dropped(source: number): void;
+  /** The firmware has asked for an open source's `lastValue`. */
+  readLastValue(source: number): void;
+}
+
 export class VirtualInterrupts {
   readonly port: InterruptPort;
+  watcher: InterruptWatcher | undefined;
   /** The sources that are open. */
   readonly open = new Set<number>();
   /** The pins that simulated devices have, and who has each. */
@@ -53,6 +61,11 @@ export class VirtualInterrupts {
         this.scheduleTimer(source, board.time, period, 1);
       },
       close: (source) => this.close(source),
+      post: (source, value) => this.post(source, value),
+      lastValue: (source) => {
+        if (this.open.has(source)) this.watcher?.readLastValue(source);
+        return ring.lastValue(source);
+      },
       // A handler that a halt has cut short is not at fault.
       unfinished: () => (board.isHalted ? null : ring.unfinished()),
       deliver: (handlers) => {
@@ -97,12 +110,18 @@ export class VirtualInterrupts {
     this.levels.set(pin, level);
     const user = this.pins.get(pin);
     if (!user || level === undefined) return;
-    if (user.edge === "both" || user.edge === (level ? "rising" : "falling")) this.ring.post(user.source, level);
+    if (user.edge === "both" || user.edge === (level ? "rising" : "falling")) this.post(user.source, level);
+  }
+
+  private post(source: number, value: number): boolean {
+    if (this.ring.post(source, value)) return true;
+    this.watcher?.dropped(source);
+    return false;
   }
 
   private scheduleTimer(source: number, origin: number, period: number, index: number): void {
     const fire = (): void => {
-      this.ring.post(source, 0);
+      this.post(source, 0);
       this.scheduleTimer(source, origin, period, index + 1);
     };
     this.timers.set(source, this.board.inHardware(origin + index * period, fire));

@@ -2,7 +2,9 @@
 import { checkFunction, checkInteger, checkOptions, checkRange } from "../../../src/core/checks.js";
 import { intercept } from "../../run/node/simulation.js";
 import { testRunner } from "../../run/node/test-runner.js";
-import { type Finding, headline, replay, search } from "./search.js";
+import type { Finding } from "./finding.js";
+import { replay } from "./replay.js";
+import { headline, search } from "./search.js";
 import { decodeToken } from "./token.js";
 import { BOUNDS, type Bounds, DEFAULT_RUNS, MAX_SEED } from "./variation.js";
 
@@ -13,7 +15,12 @@ export interface ExploreOptions extends Partial<Bounds> {
   firstSeed?: number;
   /** Passes a run that ends with every task waiting for ever, as when only the scenario feeds them. */
   allowDeadlock?: boolean;
-  /** Makes the one run that this token stands for, in place of a search. */
+  /** Passes a run that drops interrupt events, bytes or other data. */
+  allowDrops?: boolean;
+  /**
+   * In place of a search, makes the run that this token stands for, and if that passes, up to `runs` with its stalls
+   * nearby. If none repeats the failure, as after a fix, `explore()` says so on standard error and resolves.
+   */
   replay?: string;
 }
 
@@ -26,16 +33,19 @@ export class ExplorationFailure extends Error {
 
   /** @internal */
   constructor({ failure, details, token, run, frames }: Finding, title: string, isReplay: boolean) {
-    const hint =
-      failure.isDeadlock && run === 0 && !isReplay
-        ? ["If the tasks are meant to end up waiting, pass { allowDeadlock: true }."]
-        : [];
+    const hint = isReplay
+      ? []
+      : failure.type === "drop"
+        ? ["If the firmware can do without that data, pass { allowDrops: true }."]
+        : failure.type === "deadlock" && run === 0
+          ? ["If the tasks are meant to end up waiting, pass { allowDeadlock: true }."]
+          : [];
     const last = token
       ? [`To repeat it, pass explore() the option { replay: TOKEN }, or give xs-rtos run:\n--replay ${token}`]
       : [];
     super(
       [title, failure.message, ...hint, ...details, ...last].join("\n\n"),
-      failure.isDeadlock ? {} : { cause: failure.error },
+      failure.type === "error" ? { cause: failure.error } : {},
     );
     this.token = token;
     this.run = run;
@@ -43,17 +53,20 @@ export class ExplorationFailure extends Error {
   }
 }
 
+/** How many steps a replay's further runs may take by default, so that a token which is kept in a test stays quick. */
+const NEARBY_STEPS = 200_000;
+
 let isExploring = false;
 
 /**
  * Calls `scenario` again and again, each time with other timing for the one simulation that it starts. Rejects with an
- * `ExplorationFailure` at the first fault, deadlock or error thrown by the scenario, once that is shrunk.
+ * `ExplorationFailure` at the first fault, deadlock, loss of data or error thrown by the scenario, once that is shrunk.
  */
 export async function explore(scenario: () => unknown, options: ExploreOptions = {}): Promise<void> {
   const call = "explore()";
   checkFunction(call, "the scenario", scenario);
-  checkOptions(call, options, "runs firstSeed maxStall maxJitter maxSlowdown allowDeadlock replay");
-  const { runs = DEFAULT_RUNS, firstSeed = 1, allowDeadlock } = options;
+  checkOptions(call, options, "runs firstSeed maxStall maxJitter maxSlowdown allowDeadlock allowDrops replay");
+  const { runs = DEFAULT_RUNS, firstSeed = 1, allowDeadlock, allowDrops } = options;
   checkInteger(call, "runs", runs, 1, MAX_SEED);
   checkInteger(call, "firstSeed", firstSeed, 0, MAX_SEED);
   const bound = (name: keyof Bounds): number => {
@@ -65,6 +78,7 @@ export async function explore(scenario: () => unknown, options: ExploreOptions =
     runs,
     firstSeed,
     allowDeadlock,
+    allowDrops,
     maxStall: bound("maxStall"),
     maxJitter: bound("maxJitter"),
     maxSlowdown: bound("maxSlowdown"),
@@ -88,13 +102,15 @@ export async function explore(scenario: () => unknown, options: ExploreOptions =
   };
   isExploring = true;
   try {
-    const finding = await (replayed ? replay(run, replayed.variation, settings) : search(run, settings));
-    if (finding)
-      throw new ExplorationFailure(
-        finding,
-        replayed ? "The replay failed." : headline(finding, settings),
-        Boolean(replayed),
-      );
+    if (replayed) {
+      const maxSteps = options.runs === undefined ? NEARBY_STEPS : Infinity;
+      const { finding, verdict } = await replay(run, replayed, { ...settings, maxSteps });
+      if (finding) throw new ExplorationFailure(finding, verdict, true);
+      process.stderr.write(`explore(): ${verdict}\n`);
+    } else {
+      const finding = await search(run, settings);
+      if (finding) throw new ExplorationFailure(finding, headline(finding, settings), false);
+    }
   } finally {
     isExploring = false;
     finished?.();

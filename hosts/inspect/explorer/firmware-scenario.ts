@@ -1,19 +1,39 @@
+import type { VirtualBoard } from "../../../ports/virtual/virtual-board.js";
 import type { DevicesSetup } from "../../world/devices/devices.js";
 import type { Firmware } from "../../run/node/firmware.js";
 import { runFirmware } from "../../run/node/run-firmware.js";
 import { captureStack, siteIn } from "../../world/stacks.js";
+import { type AwakeLimit, AwakeTime } from "./awake-time.js";
+import { markOf } from "./token.js";
 import type { Scenario } from "./trial.js";
 
 /**
- * Runs a firmware file as `xs-rtos run --for` does, but silently. Only here can the report give a stall's
- * source line.
+ * Runs a firmware file as `xs-rtos run --for` does, but silently. Only here can the report give a stall's source line.
+ * `awake` is for the trials that have no limit of their own.
  */
-export function firmwareScenario(firmware: Firmware, duration: number, devices: DevicesSetup = {}): Scenario {
-  return (trial) => {
-    const { story } = trial.options;
+export function firmwareScenario(firmware: Firmware, devices: DevicesSetup, awake?: AwakeLimit): Scenario {
+  return async (trial) => {
+    const { story, limit, wakes } = trial.options;
     const onSwitch = (): void => {
-      if (trial.timing?.willStall) story!.site = siteIn(captureStack(), firmware.mapStack);
+      if (trial.timing?.willStall) story!.site = siteIn(captureStack());
     };
-    return runFirmware(firmware, { limit: duration, onLog: () => {}, onSwitch: story && onSwitch, devices });
+    const awakeTime = limit === undefined ? new AwakeTime(awake!, wakes!) : undefined;
+    let board: VirtualBoard;
+    try {
+      await runFirmware(firmware, {
+        limit: limit ?? ((): number => awakeTime!.update(board)),
+        prepare: (made) => (board = made),
+        onLog: () => {},
+        onSwitch: story && onSwitch,
+        devices,
+      });
+    } finally {
+      // A token holds whole µs.
+      trial.duration = limit ?? Math.ceil(awakeTime!.limit * 1000) / 1000;
+    }
   };
+}
+
+export function sourceMarkOf(firmware: Firmware): number {
+  return markOf(firmware.sources.join("\0"));
 }

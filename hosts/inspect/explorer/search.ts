@@ -1,99 +1,71 @@
-/** The race finder: a default run, then seeded variations until one fails, then the least variation that still does. */
-import { FirmwareFault } from "../../world/firmware-fault.js";
-import { framesOf, isError, userFrames } from "../../world/stacks.js";
-import { drawVariation } from "./draw.js";
+/**
+ * The race finder: a default run, then seeded variations, then returns to the paths that those have discovered, until
+ * one fails. Then the least variation that still does.
+ */
+import { drawReturn, drawVariation, drawWakes } from "./draw.js";
+import { type Finding, findingOf, type Telling, unrepeatable } from "./finding.js";
+import { Paths } from "./paths.js";
+import { Random } from "./random.js";
 import { shrink } from "./shrink.js";
-import { Story } from "./story.js";
 import { Survey } from "./survey.js";
-import { encodeToken } from "./token.js";
-import { type Failure, type Scenario, Trial, type TrialOptions } from "./trial.js";
-import { type Bounds, NO_VARIATION, type Variation } from "./variation.js";
+import { type Scenario, Trial, type TrialOptions } from "./trial.js";
+import { type Bounds, MAX_STALLS, MAX_WAKES, NO_VARIATION, type Variation } from "./variation.js";
 
-export interface Search extends Bounds {
+export interface Search extends Bounds, Telling {
   runs: number;
   firstSeed: number;
-  allowDeadlock?: boolean;
-  /** The ms to put in the token. Default: as long as the failing run took. */
-  duration?: number;
   /** Called before each run. It may throw, to end the search. */
-  onProgress?(stage: "searching" | "shrinking", runsDone: number): void;
+  onProgress?(stage: "searching" | "shrinking", runsDone: number, runs: number): void;
 }
 
-export interface Finding {
-  readonly failure: Failure;
-  /** Which run failed first. 0 is the default run, or a replay. */
-  readonly run: number;
-  /** Undefined if the failure does not repeat. */
-  readonly token: string | undefined;
-  /** The user's stack frames. */
-  readonly frames: string[];
-  /** The paragraphs of the report that come after the failure, without the token. */
-  readonly details: string[];
-}
-
-const UNREPEATABLE =
-  "The failure did not repeat under the same timing, so there is no replay. Something outlives a run or differs " +
-  "between runs: look for variables outside main() and the scenario, the real clock, and real I/O.";
+const RETURNS_PER_PATH = 50;
+const RETURNS_PER_SEED = 0.25;
 
 export async function search(scenario: Scenario, settings: Search): Promise<Finding | undefined> {
-  const { maxStall, allowDeadlock, runs, firstSeed } = settings;
-  const attempt = (variation: Variation, more?: TrialOptions): Promise<Trial> =>
-    new Trial(variation, { maxStall, allowDeadlock, ...more }).run(scenario);
+  const { allowDeadlock, allowDrops, runs, firstSeed } = settings;
+  const attempt = (variation: Variation, more: TrialOptions): Promise<Trial> =>
+    new Trial(variation, { allowDeadlock, allowDrops, ...more }).run(scenario);
+  const survey = new Survey(settings.maxStall);
+  const paths = new Paths();
+  const scout = (variation: Variation, wakes: number): Promise<Trial> =>
+    attempt(variation, {
+      wakes,
+      watch(board, timing) {
+        if (variation === NO_VARIATION) survey.watch(board, timing);
+        paths.watch(timing, wakes);
+      },
+    });
 
-  const survey = new Survey(maxStall);
-  let trial = await attempt(NO_VARIATION, { watcher: survey });
-  const { duration } = trial;
+  let trial = await scout(NO_VARIATION, MAX_WAKES);
   let run = 0;
-  for (; !trial.failure; run++) {
-    if (run === runs) return undefined;
-    settings.onProgress?.("searching", run);
-    trial = await attempt(drawVariation(firstSeed + run, survey, settings, duration));
+  // The returns come last, so that a seed does the same in any range.
+  for (const random = new Random(firstSeed); !trial.failure; run++) {
+    const total = runs + Math.min(RETURNS_PER_PATH * paths.discovered.length, Math.floor(RETURNS_PER_SEED * runs));
+    if (run === total) return undefined;
+    settings.onProgress?.("searching", run, run < runs ? runs : total);
+    if (run < runs) {
+      trial = await scout(drawVariation(firstSeed + run, survey, settings), drawWakes(firstSeed + run));
+    } else {
+      const visit = paths.draw(random);
+      trial = await scout(drawReturn(random, visit, survey), visit.wakes);
+    }
   }
 
   const { failure } = trial;
+  const limit = trial.duration!;
   const failsAlike = async (variation: Variation): Promise<Variation | undefined> => {
-    settings.onProgress?.("shrinking", run);
-    const next = await attempt(variation);
-    return next.failure?.kind === failure.kind ? next.variation : undefined;
+    settings.onProgress?.("shrinking", run, runs);
+    const next = await attempt(variation, { limit });
+    return next.failure?.kind === failure.kind ? next.variation(MAX_STALLS) : undefined;
   };
   // If the default run has stopped passing, the runs are not independent.
-  const isSound = run === 0 || !(await attempt(NO_VARIATION)).failure;
-  const finding =
-    isSound && (await replay(scenario, await shrink(trial.variation, failsAlike, survey, maxStall), settings));
-  if (finding && finding.failure.kind === failure.kind) return { ...finding, run };
-  return { failure, run, token: undefined, frames: framesFor(failure), details: [UNREPEATABLE] };
-}
-
-/** Runs one variation and, if it fails, tells its story. */
-export async function replay(
-  scenario: Scenario,
-  variation: Variation,
-  { allowDeadlock, duration }: Pick<Search, "allowDeadlock" | "duration">,
-): Promise<Finding | undefined> {
-  const story = new Story();
-  const trial = await new Trial(variation, { allowDeadlock, story }).run(scenario);
-  const { failure } = trial;
-  if (!failure) return undefined;
-  const causes = story.causes(variation);
-  return {
-    failure,
-    run: 0,
-    token: encodeToken({ duration: duration ?? Math.ceil(trial.duration), variation }),
-    frames: framesFor(failure),
-    details: [
-      causes.length > 0
-        ? `It takes this timing:\n  ${causes.join("\n  ")}`
-        : "It fails in the default run, with no timing varied.",
-      ["The last events, in ms:", ...story.events()].join("\n"),
-    ],
-  };
-}
-
-function framesFor({ error }: Failure): string[] {
-  if (!isError(error)) return [];
-  return error instanceof FirmwareFault ? framesOf(error) : userFrames(error);
+  if (run > 0 && (await attempt(NO_VARIATION, { wakes: MAX_WAKES })).failure) return { ...unrepeatable(failure), run };
+  const variation = await shrink(trial.variation(MAX_STALLS), failsAlike, survey, trial.boots);
+  return { ...(await findingOf(failure, scenario, { variation, limit }, settings)), run };
 }
 
 export function headline({ run }: Finding, { runs, firstSeed }: Pick<Search, "runs" | "firstSeed">): string {
-  return run === 0 ? "The default run failed." : `Run ${run} of ${runs} (seed ${firstSeed + run - 1}) failed.`;
+  if (run === 0) return "The default run failed.";
+  if (run > runs) return `Run ${run} failed, on a path that the runs before it had discovered.`;
+  return `Run ${run} of ${runs} (seed ${firstSeed + run - 1}) failed.`;
 }

@@ -1,20 +1,21 @@
 /** Takes away from a failing variation whatever the failure does not need. */
 import type { Survey } from "./survey.js";
-import { NO_VARIATION, type Variation } from "./variation.js";
+import { EVERY_BOOT, NO_VARIATION, type Variation } from "./variation.js";
 
 const MAX_RUNS = 300;
 const EARLIER_PLACES = 20;
-const NOISES = ["clockStart", "jitterMicros", "costPercent", "slicePhase"] as const;
+const NOISES = ["clockStart", "jitterMicros", "costPercent", "slicePhase", "randomSeed"] as const;
 const ROUND_MICROS = [10, 100, 500, 1000, 2000, 3000, 4000, 5000, 6000, 7000, 10_000, 20_000, 50_000, 100_000];
 
-/** Runs a variation. If it fails as the first did, returns it with its stalls as they happened. */
+/** Runs a variation. If it fails as the first did, returns it, with its stalls as they happened if those are few. */
 export type Attempt = (variation: Variation) => Promise<Variation | undefined>;
 
+/** `lastBoot` is the one in which it failed. */
 export async function shrink(
   failing: Variation,
   attempt: Attempt,
   survey: Survey,
-  maxStall: number,
+  lastBoot: number,
 ): Promise<Variation> {
   let best = failing;
   let runs = 0;
@@ -36,14 +37,24 @@ export async function shrink(
 
   /** One stall on an ideal chip, as early as can be, is the easiest failure to read. */
   async function tryOneEarlyStall(): Promise<void> {
-    const micros = Math.floor(maxStall * 1000);
+    const { stallLimit, randomSeed } = best;
     const lastStalls = best.stalls.slice(-3).reverse();
     for (const place of lastStalls.flatMap((stall) => [...survey.alike(stall, EARLIER_PLACES), stall])) {
-      if (await adopt({ ...NO_VARIATION, stalls: [{ task: place.task, step: place.step, micros }] })) return;
+      if (await adopt({ ...NO_VARIATION, stallLimit, randomSeed, stalls: [{ ...place, micros: stallLimit }] })) return;
+    }
+  }
+
+  async function keepStallsToOneBoot(): Promise<void> {
+    for (const boot of [lastBoot, 1]) {
+      if (best.stalls.some((stall) => stall.boot === EVERY_BOOT))
+        await adopt({
+          stalls: best.stalls.map((stall) => ({ ...stall, boot: stall.boot === EVERY_BOOT ? boot : stall.boot })),
+        });
     }
   }
 
   await dropNoiseAndStalls();
+  await keepStallsToOneBoot();
   await tryOneEarlyStall();
   await dropNoiseAndStalls();
   for (let index = 0; index < best.stalls.length; index++) {

@@ -1,17 +1,19 @@
-/** What happened in a failing run: what was varied, the events around its first stalls, and its last events. */
+/** What happened in a failing run: what was varied, the events around its first stalls and losses, and its last events. */
 import { describeTask } from "../../../ports/common/deadlock.js";
 import type { VirtualBoard } from "../../../ports/virtual/virtual-board.js";
 import { observe } from "../../../src/core/observer.js";
 import type { Described } from "../../../src/core/op.js";
-import { HOST } from "../../../src/core/scheduler.js";
+import { EVENT_LOOP } from "../../../src/core/scheduler.js";
 import { Task } from "../../../src/core/task.js";
+import { hasEnded } from "../../../src/core/status.js";
 import type { Variation } from "./variation.js";
 import type { VariedTiming } from "./varied-timing.js";
 
 const LAST_EVENTS = 12;
+const STALLS_LISTED = 64;
 const STALLS_WITH_CONTEXT = 3;
-const EVENTS_BEFORE_STALL = 3;
-const EVENTS_AFTER_STALL = 8;
+const EVENTS_BEFORE = 3;
+const EVENTS_AFTER = 8;
 const MAX_EVENT_LENGTH = 200;
 
 export class Story {
@@ -21,6 +23,8 @@ export class Story {
   private readonly recent = new Map<number, string>();
   private readonly kept = new Map<number, string>();
   private readonly stalls: string[] = [];
+  private stallCount = 0;
+  private isMarked = false;
   private count = 0;
   private keepUntil = 0;
   private board: VirtualBoard | undefined;
@@ -31,12 +35,12 @@ export class Story {
     let blocking: Task | undefined;
     observe({
       running: (who) => {
-        if (who === HOST || (who === last && who instanceof Task)) return;
+        if (who === EVENT_LOOP || (who === last && who instanceof Task)) return;
         if ((last = who)) this.add(`${who!.describe()} runs`);
       },
       blocking: (task) => (blocking = task),
       taskChanged: (task) => {
-        if (task.halt === "ended") this.add(`${task.describe()} ends`);
+        if (hasEnded(task)) this.add(`${task.describe()} ends`);
         if (task !== blocking || !task.blocked) return;
         blocking = undefined;
         last = null;
@@ -48,7 +52,10 @@ export class Story {
       warned: ({ message }) => this.add(`warning: ${message}`),
       faulted: (_error, origin) => this.add(`${origin.describe()} fails`),
     });
-    timing.onStep = (task, _step, stall) => {
+    timing.progress.listeners.push({
+      passed: ({ task, calls, boot }) => !task && calls === 0 && this.add(`boot ${boot} begins`),
+    });
+    timing.onStep = ({ task }, stall) => {
       if (stall > 0) this.stalled(task, stall);
       this.site = undefined;
     };
@@ -63,14 +70,24 @@ export class Story {
     this.recent.set(this.count++, line);
   }
 
+  /** Of the trouble that does not end a run, the first is shown with the events around it. */
+  mark(text: string): void {
+    if (!this.isMarked) this.keepContext();
+    this.isMarked = true;
+    this.add(`>> ${text}`);
+  }
+
   /** A line for each way in which the run was not the default. */
-  causes({ costPercent, jitterMicros, slicePhase, clockStart }: Variation): string[] {
+  causes({ costPercent, jitterMicros, slicePhase, clockStart, randomSeed, version1Chip }: Variation): string[] {
     return [
       ...this.stalls,
+      this.stallCount > STALLS_LISTED && `${this.stallCount - STALLS_LISTED} more stalls`,
       costPercent && `each task's steps cost up to ${1 + costPercent / 100} times more or less`,
       jitterMicros && `interrupts and callbacks come up to ${jitterMicros / 1000} ms late`,
       slicePhase && `the first time slice is ${slicePhase / 10}% shorter`,
       clockStart && `the chip's clock starts at ${clockStart} ms`,
+      randomSeed && "Math.random() gives other numbers than in a plain run",
+      version1Chip && "boots take no time, and Math.random() gives the numbers of a version 1 token",
     ].filter((line) => typeof line === "string");
   }
 
@@ -84,11 +101,17 @@ export class Story {
   private stalled(task: Task | undefined, stall: number): void {
     const where = task ? `${task.blocked ? "after" : "in"} ${task.describe()}` : "before the kernel's turn";
     const text = `a stall of ${stall} ms ${where}`;
-    this.stalls.push(`at ${this.board!.time.toFixed(3)} ms, ${text}${task && this.site ? `, at ${this.site}` : ""}`);
-    if (this.stalls.length <= STALLS_WITH_CONTEXT) {
-      for (const [number, line] of [...this.recent].slice(-EVENTS_BEFORE_STALL)) this.kept.set(number, line);
-      this.keepUntil = this.count + 1 + EVENTS_AFTER_STALL;
-    }
+    const { time, boots } = this.board!;
+    const when = `at ${time.toFixed(3)} ms${boots > 1 ? `, in boot ${boots}` : ""}`;
+    if (++this.stallCount <= STALLS_LISTED)
+      this.stalls.push(`${when}, ${text}${task && this.site ? `, at ${this.site}` : ""}`);
+    if (this.stallCount <= STALLS_WITH_CONTEXT) this.keepContext();
     this.add(`>> ${text}`);
+  }
+
+  /** Of the event that is added next. */
+  private keepContext(): void {
+    for (const [number, line] of [...this.recent].slice(-EVENTS_BEFORE)) this.kept.set(number, line);
+    this.keepUntil = this.count + 1 + EVENTS_AFTER;
   }
 }

@@ -2,16 +2,15 @@
  * Where stalls are worth putting, learnt from the default run. Steps are grouped by their task and the kernel call
  * beside them. A group is drawn before a step is, so a step that happens once weighs as much as a whole busy loop.
  */
+import { isDeepStrictEqual } from "node:util";
 import type { VirtualBoard } from "../../../ports/virtual/virtual-board.js";
-import { observe } from "../../../src/core/observer.js";
-import { running } from "../../../src/core/scheduler.js";
-import type { Task } from "../../../src/core/task.js";
+import type { Progress, Subject } from "./progress.js";
 import { Random } from "./random.js";
-import type { Place } from "./variation.js";
+import { EVERY_BOOT, type Place } from "./variation.js";
 import { timeToNextEvent, type VariedTiming } from "./varied-timing.js";
 
 /** Steps further than this from a kernel call are all alike. */
-const NEAR_CALL = 4;
+export const NEAR_CALL = 4;
 const MAX_GROUPS = 2000;
 const MAX_PLACES_IN_GROUP = 2000;
 
@@ -27,81 +26,68 @@ interface Group {
   last: Place;
 }
 
-interface Trail {
-  readonly name: string;
-  lastCall: string;
-  stepsSinceCall: number;
-  lastStep: number;
-}
-
 export class Survey {
+  /** When the first boot's last step ended, in ms. */
+  firstBootEnd = 0;
   /** Each group, as many times as it weighs. */
   private readonly lots: Group[] = [];
   private readonly groups = new Map<string, Group>();
-  private readonly trails = new WeakMap<Task, Trail>();
+  private readonly lastCalls = new WeakMap<Progress, string>();
   private readonly sampler = new Random(0);
 
   constructor(private readonly maxStall: number) {}
 
   watch(board: VirtualBoard, timing: VariedTiming): void {
-    observe({
-      blocking: (_task, deadline) => this.called(`wait ${Math.round(deadline - board.time)}`),
-      countChanged: (object) => this.called(object.describe()),
-      ownerChanged: (mutex, owner) => this.called(`${mutex.describe()} ${owner === null}`),
-    });
-    timing.onStep = (task, step) => {
+    timing.progress.listeners.push({ calling: (progress, subject) => this.calling(progress, subject) });
+    timing.onStep = (progress) => {
+      const { task, role, place } = progress;
+      if (place.boot === 1) this.firstBootEnd = board.time;
       const isInReach = timeToNextEvent(board) <= this.maxStall;
-      if (!task) return this.add(`host ${isInReach}`, WEIGHT.blocked, { task: 0, step });
-      const weight = task.wait || task.halt ? WEIGHT.blocked : isInReach ? WEIGHT.inReach : WEIGHT.outOfReach;
-      const trail = this.trailOf(task);
-      const where = trail.stepsSinceCall < NEAR_CALL ? `${trail.stepsSinceCall} after ${trail.lastCall}` : "";
-      this.add(`${trail.name} ${where}`, weight, { task: task.number, step });
-      trail.stepsSinceCall++;
-      trail.lastStep = step;
+      if (!task) return this.add(`host ${isInReach}`, WEIGHT.blocked, place);
+      const goesOn = task.state === "ready" || task.state === "running";
+      const weight = !goesOn ? WEIGHT.blocked : isInReach ? WEIGHT.inReach : WEIGHT.outOfReach;
+      const where = place.offset < NEAR_CALL ? `${place.offset} after ${this.lastCalls.get(progress)}` : "";
+      this.add(`${role} ${where}`, weight, place);
     };
   }
 
   draw(random: Random): Place {
-    if (this.lots.length === 0) return { task: 0, step: 0 };
+    if (this.lots.length === 0) return { boot: EVERY_BOOT, task: 0, call: 0, offset: 0 };
     const { places, last } = random.pick(this.lots);
     // Start-up and shut-down have races of their own.
     const place = random.chance(0.2) ? random.pick([places[0], last]) : random.pick(places);
-    // A varied run takes steps that the default run does not.
-    return random.chance(0.1) ? { task: place.task, step: place.step + random.below(8) } : place;
+    return {
+      ...place,
+      // One boot is much like another, and which of them matters cannot be told.
+      boot: random.chance(0.6) ? EVERY_BOOT : place.boot,
+      // A varied run takes steps that the default run does not.
+      offset: place.offset + (random.chance(0.1) ? random.below(8) : 0),
+    };
   }
 
   /** Up to `count` places that seem to be the same line of code as this one: the most promising, then the earliest. */
-  alike({ task, step }: Place, count: number): Place[] {
+  alike({ boot, task, call, offset }: Place, count: number): Place[] {
     const groups = [...this.groups.values()];
-    const own = groups.filter(({ places }) => places.some((each) => each.task === task && each.step === step));
+    const place = { boot, task, call, offset };
+    const own = groups.filter(({ places }) =>
+      places.some((each) => each.call === call && isDeepStrictEqual(each, place)),
+    );
     return groups
       .filter(({ site }) => own.some((each) => each.site === site))
       .sort((first, second) => second.weight - first.weight)
-      .flatMap(({ places }) => places.toSorted((first, second) => first.step - second.step))
+      .flatMap(({ places }) => places.toSorted((a, b) => a.boot - b.boot || a.call - b.call || a.offset - b.offset))
       .slice(0, count);
   }
 
-  private called(call: string): void {
-    if (running.number === undefined) return;
-    const trail = this.trailOf(running);
+  private calling(progress: Progress, subject: Subject): void {
+    if (subject === undefined) return;
+    const call = typeof subject === "number" ? `wait ${Math.round(subject)}` : subject.describe();
     // The steps just after the last call have their groups already.
-    for (let back = 0; back < Math.min(NEAR_CALL, trail.stepsSinceCall - NEAR_CALL); back++) {
-      const place = { task: running.number, step: trail.lastStep - back };
-      this.add(`${trail.name} ${back} before ${call}`, WEIGHT.inReach, place);
+    for (let back = 1; back <= Math.min(NEAR_CALL, progress.offset - NEAR_CALL); back++) {
+      const place = { ...progress.place, offset: progress.offset - back };
+      this.add(`${progress.role} ${back} before ${call}`, WEIGHT.inReach, place);
     }
-    trail.lastCall = call;
-    trail.stepsSinceCall = 0;
-  }
-
-  private trailOf(task: Task): Trail {
-    let trail = this.trails.get(task);
-    // "worker1" and "worker2" most likely run the same code.
-    if (!trail)
-      this.trails.set(
-        task,
-        (trail = { name: task.name.replace(/\d+/g, ""), lastCall: "", stepsSinceCall: 0, lastStep: 0 }),
-      );
-    return trail;
+    this.lastCalls.set(progress, call);
   }
 
   private add(site: string, weight: number, place: Place): void {

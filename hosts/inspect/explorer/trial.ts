@@ -1,9 +1,10 @@
 /** One run of a scenario under one variation. */
 import type { VirtualBoard } from "../../../ports/virtual/virtual-board.js";
-import { show } from "../../../src/core/host.js";
+import { show } from "../../../src/core/show.js";
 import { intercept, type Interceptor, type Simulation } from "../../run/node/simulation.js";
 import { isError } from "../../world/stacks.js";
 import { UserError } from "../../project/user-error.js";
+import { Losses } from "./losses.js";
 import type { Story } from "./story.js";
 import type { Variation } from "./variation.js";
 import { VariedTiming } from "./varied-timing.js";
@@ -12,41 +13,55 @@ import { VariedTiming } from "./varied-timing.js";
 export type Scenario = (trial: Trial) => unknown;
 
 export interface Failure {
-  readonly error: unknown;
+  readonly error?: unknown;
   readonly message: string;
   /** The same for two failures that differ only in their numbers. */
   readonly kind: string;
-  readonly isDeadlock: boolean;
+  readonly type: "error" | "watchdog" | "deadlock" | "drop";
 }
 
-export interface TrialOptions {
-  /** Without it the stalls are taken as they are, as in a replay. */
-  maxStall?: number;
+/** What is no failure. */
+export interface Allowances {
+  /** Passes a run that ends with every task waiting for ever, as when only the scenario feeds them. */
   allowDeadlock?: boolean;
-  watcher?: { watch(board: VirtualBoard, timing: VariedTiming): void };
+  /** Passes a run that drops interrupt events, bytes or other data. */
+  allowDrops?: boolean;
+}
+
+export interface TrialOptions extends Allowances {
+  /** For a scenario that leaves its length to the race finder: the most wakes to follow, or else the ms to run. */
+  wakes?: number;
+  limit?: number;
+  watch?(board: VirtualBoard, timing: VariedTiming): void;
   story?: Story;
 }
+
+const BITTEN = "The watchdog restarted the chip, because the event loop had stopped.";
 
 export class Trial implements Interceptor {
   readonly wantsSites: boolean;
   timing: VariedTiming | undefined;
   failure: Failure | undefined;
-  /** The ms that the simulation ran. */
-  duration = 0;
+  /** The ms that a replay needs. Unless the scenario says, it is as long as the simulation ran. */
+  duration: number | undefined;
+  boots = 0;
+  private losses: Losses | undefined;
   private simulation: Simulation | undefined;
   private deadlock: string | undefined;
+  private wasBitten = false;
   private misuse: string | undefined;
 
   constructor(
-    private readonly planned: Variation,
+    readonly planned: Variation,
     readonly options: TrialOptions,
   ) {
     this.wantsSites = options.story !== undefined;
   }
 
-  /** With its stalls as they happened. */
-  get variation(): Variation {
-    return { ...this.planned, stalls: this.timing!.stalls };
+  /** With its stalls as they happened, unless those that come in every boot have made them more than `most`. */
+  variation(most: number): Variation {
+    const { stalls } = this.timing!;
+    return stalls.length > most ? this.planned : { ...this.planned, stalls };
   }
 
   async run(scenario: Scenario): Promise<this> {
@@ -71,17 +86,29 @@ export class Trial implements Interceptor {
       );
     }
     const [fault] = this.simulation!.faults;
+    const loss = this.losses?.first;
     if (thrown ?? fault) this.failure = failureOf(thrown ? thrown.error : fault);
-    else if (this.deadlock)
-      this.failure = { error: undefined, message: this.deadlock, kind: "deadlock", isDeadlock: true };
+    else if (this.wasBitten) this.failure = { message: BITTEN, kind: "watchdog", type: "watchdog" };
+    else if (this.deadlock) this.failure = { message: this.deadlock, kind: "deadlock", type: "deadlock" };
+    else if (loss) this.failure = { message: `Data was dropped: ${loss}`, kind: kindOf(loss), type: "drop" };
     return this;
   }
 
   started(simulation: Simulation): void {
     if (this.simulation) this.misuse = "must call simulate() only once";
     this.simulation = simulation;
-    this.timing = new VariedTiming(simulation.board, this.planned, this.options.maxStall);
-    (this.options.story ?? this.options.watcher)?.watch(simulation.board, this.timing);
+    const { story, watch, allowDrops } = this.options;
+    this.timing = new VariedTiming(simulation.board, this.planned);
+    story?.watch(simulation.board, this.timing);
+    watch?.(simulation.board, this.timing);
+    if (!allowDrops) this.losses = new Losses(simulation.devices.wiring, (text) => story?.mark(text));
+    const { watchdog } = simulation.board;
+    const { onBite } = watchdog;
+    watchdog.onBite = (): void => {
+      this.wasBitten = true;
+      story?.mark("the watchdog bites");
+      onBite!();
+    };
   }
 
   logged(line: string): void {
@@ -89,12 +116,17 @@ export class Trial implements Interceptor {
   }
 
   ending(simulation: Simulation): void {
-    this.duration = simulation.now;
+    this.duration ??= Math.ceil(simulation.now);
+    this.boots = simulation.board.boots;
     if (!this.options.allowDeadlock) this.deadlock = simulation.deadlock;
   }
 }
 
 function failureOf(error: unknown): Failure {
   const message = isError(error) ? error.message : show(error);
-  return { error, message, kind: message.split("\n", 1)[0].replace(/-?\d+(\.\d+)?/g, "0"), isDeadlock: false };
+  return { error, message, kind: kindOf(message), type: "error" };
+}
+
+function kindOf(message: string): string {
+  return message.split("\n", 1)[0].replace(/-?\d+(\.\d+)?/g, "0");
 }

@@ -1,22 +1,32 @@
 /** All that sets one run apart from the default. Every field is a whole number, so that a token holds it exactly. */
 
-/** A task's nth step, counted from 0. Task 0 is the host, whose steps are the starts of the kernel's turns. */
+/** One step of a task's, named so that points added or lost before its last kernel call do not move it. */
 export interface Place {
+  /** Counted from 1, or `EVERY_BOOT`. */
+  readonly boot: number;
+  /** Task 0 is the host. Its steps are the starts of the kernel's turns, and its calls are the kernel's going idle. */
   readonly task: number;
-  readonly step: number;
+  /** The task's nth kernel call in that boot. 0 is its start. */
+  readonly call: number;
+  /** How many of the task's steps end between that call and this step, whatever other calls they make. */
+  readonly offset: number;
 }
+
+export const EVERY_BOOT = 0;
 
 /** The collector or the host keeps the CPU at the end of a step. */
 export interface Stall extends Place {
-  /** Only before a run: `UNTIL_NEXT_EVENT`. */
+  /** Or `UNTIL_NEXT_EVENT`. */
   readonly micros: number;
 }
 
-export const UNTIL_NEXT_EVENT = -1;
+export const UNTIL_NEXT_EVENT = 0;
 
 export interface Variation {
   /** Chooses each task's speed and each event's lateness. */
   readonly seed: number;
+  /** For `Math.random`. With 0 it gives what it does in a plain run. */
+  readonly randomSeed: number;
   /** Each task's steps are up to this many percent dearer, or cheaper by the same factor. */
   readonly costPercent: number;
   /** How late an interrupt or a callback may come. */
@@ -25,15 +35,22 @@ export interface Variation {
   readonly slicePhase: number;
   /** In ms. */
   readonly clockStart: number;
+  /** 1 for the chip that a token of version 1 ran on: its boots take no time, and it has random numbers of its own. */
+  readonly version1Chip: number;
+  /** `Bounds.maxStall` in µs, to which the stalls are cut down. */
+  readonly stallLimit: number;
   readonly stalls: readonly Stall[];
 }
 
 export const NO_VARIATION: Variation = {
   seed: 0,
+  randomSeed: 0,
   costPercent: 0,
   jitterMicros: 0,
   slicePhase: 0,
   clockStart: 0,
+  version1Chip: 0,
+  stallLimit: 0,
   stalls: [],
 };
 
@@ -58,3 +75,7 @@ export const BOUNDS = {
 
 export const DEFAULT_RUNS = 1000;
 export const MAX_SEED = 2 ** 31;
+/** In ms. */
+export const DEFAULT_DURATION = 10_000;
+/** The most wakes through which the command follows a firmware once its time is up on the clock. */
+export const MAX_WAKES = 1000;

@@ -1,80 +1,73 @@
 /** Carries out a variation on a virtual board. */
 import type { Timing, VirtualBoard } from "../../../ports/virtual/virtual-board.js";
 import { earliest } from "../../../src/core/alarms.js";
-import { onStop } from "../../../src/core/lifetime.js";
-import { observe } from "../../../src/core/observer.js";
-import { setSlicePhase } from "../../../src/core/service.js";
-import { Task } from "../../../src/core/task.js";
+import { setSlicePhase } from "../../../src/core/timekeeping.js";
+import { type Progress, ProgressOfAll } from "./progress.js";
 import { hash, Random } from "./random.js";
-import { type Stall, UNTIL_NEXT_EVENT, type Variation } from "./variation.js";
+import { EVERY_BOOT, type Stall, UNTIL_NEXT_EVENT, type Variation } from "./variation.js";
 
 /** The ms of stalling that each ms without one earns, so that stalls take at most a fifth of a long run. */
 const STALL_EARNED = 0.25;
 
-/** Is told of each step as it ends. `task` is undefined for the host's. */
-export type StepListener = (task: Task | undefined, step: number, stall: number) => void;
-
-/** A task's or the host's. */
-interface Progress {
-  readonly task: Task | undefined;
-  readonly costFactor: number;
-  /** The µs of each stall, by step. */
-  readonly stalls: Map<number, number> | undefined;
-  steps: number;
-}
+/** Is told of each step as it ends, before it is counted. */
+export type StepListener = (progress: Progress, stall: number) => void;
 
 export class VariedTiming implements Timing {
   /** The stalls that have happened, as long as they really were. */
   readonly stalls: Stall[] = [];
+  readonly progress: ProgressOfAll;
+  readonly randomSeed: number;
+  readonly random: (() => number) | undefined;
+  readonly bootsAtOnce: boolean;
   onStep: StepListener | undefined;
-  readonly onBoot: () => void;
+  /** Of every task and the host together. */
+  steps = 0;
   /** How many instants the test has left to the race finder. */
   private choices = 0;
-  private readonly planned = new Map<number, Map<number, number>>();
-  private readonly progress = new WeakMap<Task, Progress>();
-  private readonly host: Progress;
-  private running: Progress;
+  /** By task, and then by call. */
+  private readonly planned = new Map<number, Map<number, Stall[]>>();
+  private readonly costFactors: number[] = [];
   /** The ms of stalling that were left when the last stall ended. */
-  private allowance: number;
+  private allowance = Infinity;
   private lastStallEnd = 0;
 
-  /** Call before the kernel starts. Stalls are cut down to what `maxStall` allows. */
+  /** Call before the kernel starts. */
   constructor(
     private readonly board: VirtualBoard,
-    private readonly variation: Variation,
-    private readonly maxStall = Infinity,
+    readonly variation: Variation,
   ) {
-    for (const { task, step, micros } of variation.stalls) {
-      this.planned.set(task, (this.planned.get(task) ?? new Map<number, number>()).set(step, micros));
+    for (const stall of variation.stalls) {
+      const byCall = this.planned.get(stall.task) ?? new Map<number, Stall[]>();
+      this.planned.set(stall.task, byCall.set(stall.call, [...(byCall.get(stall.call) ?? []), stall]));
     }
-    this.allowance = maxStall;
-    this.running = this.host = this.begin(undefined);
+    this.randomSeed = variation.randomSeed;
+    this.bootsAtOnce = variation.version1Chip > 0;
+    this.random = variation.version1Chip ? new Random(0).next : undefined;
+    this.progress = new ProgressOfAll(board);
+    this.progress.listeners.push({ passed: (progress) => this.plan(progress) });
     board.timing = this;
     board.clockStart ||= variation.clockStart;
-    const { next } = new Random(0);
-    this.onBoot = () => {
-      setSlicePhase(variation.slicePhase / 1000);
-      fixRandomNumbers(next);
-    };
     this.onBoot();
-    observe({
-      running: (who) => {
-        if (who instanceof Task && who !== this.running.task) this.running = this.progress.get(who) ?? this.begin(who);
-      },
-    });
   }
 
   /** Whether the running task's step will end in a stall. */
   get willStall(): boolean {
-    return this.running.stalls?.has(this.running.steps) ?? false;
+    const { current } = this.progress;
+    return current.stalls?.has(current.steps) ?? false;
+  }
+
+  onBoot(): void {
+    setSlicePhase(this.variation.slicePhase / 1000);
+    this.progress.booted();
   }
 
   costOfStep(nominal: number): number {
-    return nominal * this.running.costFactor + this.endStep(this.running);
+    const { current } = this.progress;
+    return nominal * (this.costFactors[current.number] ??= this.costFactorOf(current.number)) + this.endStep(current);
   }
 
   delayOfTurn(): number {
-    return this.endStep(this.host);
+    return this.endStep(this.progress.host);
   }
 
   chooseFraction(): number {
@@ -96,31 +89,37 @@ export class VariedTiming implements Timing {
     return time + jitter * (from + (to - from) * (position - knot));
   }
 
-  private begin(task: Task | undefined): Progress {
-    const { seed, costPercent } = this.variation;
-    const number = task?.number ?? 0;
+  private costFactorOf(task: number): number {
     // Plain arithmetic, because `**` may round differently on another machine.
-    const lean = 2 * hash(seed, number) - 1;
-    const factor = 1 + (Math.abs(lean) * costPercent) / 100;
-    const progress = { task, costFactor: lean < 0 ? 1 / factor : factor, stalls: this.planned.get(number), steps: 0 };
-    if (task) this.progress.set(task, progress);
-    return progress;
+    const lean = 2 * hash(this.variation.seed, task) - 1;
+    const factor = 1 + (Math.abs(lean) * this.variation.costPercent) / 100;
+    return lean < 0 ? 1 / factor : factor;
+  }
+
+  private plan(progress: Progress): void {
+    const stalls = this.planned.get(progress.number)?.get(progress.calls);
+    if (!stalls) return;
+    for (const { boot, offset, micros } of stalls) {
+      if (boot === EVERY_BOOT || boot === progress.boot)
+        (progress.stalls ??= new Map()).set(progress.steps + offset, micros);
+    }
   }
 
   /** Returns the ms of its stall. */
   private endStep(progress: Progress): number {
-    const step = progress.steps++;
-    const wanted = progress.stalls?.get(step);
+    const wanted = progress.stalls?.get(progress.steps);
     const micros = wanted === undefined ? 0 : this.allow(wanted);
-    if (micros > 0) this.stalls.push({ task: progress.task?.number ?? 0, step, micros });
-    this.onStep?.(progress.task, step, micros / 1000);
+    if (micros > 0) this.stalls.push({ ...progress.place, micros });
+    this.onStep?.(progress, micros / 1000);
+    progress.steps++;
+    this.steps++;
     return micros / 1000;
   }
 
   private allow(wanted: number): number {
     const { time } = this.board;
     const earned = Math.max(0, time - this.lastStallEnd) * STALL_EARNED;
-    const allowance = Math.min(this.maxStall, this.allowance + earned);
+    const allowance = Math.min(this.variation.stallLimit / 1000, this.allowance + earned);
     const length = wanted === UNTIL_NEXT_EVENT ? Math.ceil(timeToNextEvent(this.board) * 1000) : wanted;
     const micros = Math.max(0, Math.min(length, Math.floor(allowance * 1000)));
     this.allowance = allowance - micros / 1000;
@@ -131,12 +130,5 @@ export class VariedTiming implements Timing {
 
 /** The ms until a deadline, an interrupt or a callback. */
 export function timeToNextEvent(board: VirtualBoard): number {
-  return Math.min(earliest?.time ?? Infinity, board.nextArrival) - board.time;
-}
-
-/** Every run draws the same numbers, or a firmware that fakes noise with `Math.random` could not be replayed. */
-function fixRandomNumbers(next: () => number): void {
-  const original = Math.random;
-  Math.random = next;
-  onStop(() => void (Math.random === next && (Math.random = original)));
+  return Math.min(board.bootTime + (earliest?.time ?? Infinity), board.nextArrival) - board.time;
 }

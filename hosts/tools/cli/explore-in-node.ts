@@ -1,29 +1,29 @@
 import { formatDuration } from "../../project/durations.js";
-import { firmwareScenario } from "../../inspect/explorer/firmware-scenario.js";
-import { headline, type Search, search } from "../../inspect/explorer/search.js";
+import { firmwareScenario, sourceMarkOf } from "../../inspect/explorer/firmware-scenario.js";
+import { headline, search } from "../../inspect/explorer/search.js";
+import { DEFAULT_DURATION } from "../../inspect/explorer/variation.js";
 import { loadFirmware } from "../../run/node/firmware.js";
 import type { ExploreCommandOptions } from "./explore.js";
-import { clearStatus, printNote, printStatus } from "./output.js";
+import { clearStatus, printNote } from "./output.js";
 import { exitDespiteRealWork } from "./run-in-node.js";
-
-/** Real ms between reports of progress, on a terminal and in a log. */
-const PROGRESS_EVERY = process.stderr.isTTY ? 100 : 2000;
+import { occasionally } from "./search-progress.js";
 
 /** Returns the exit code. */
 export async function exploreFile(file: string, options: ExploreCommandOptions): Promise<number> {
   const choice = { target: options.target, config: options.config };
   const firmware = await loadFirmware({ ...choice, file, devices: options.devices, typeCheck: options.typeCheck });
   const { runs, firstSeed } = options;
-  // A token holds whole µs.
-  const duration = Math.round(options.for * 1000) / 1000;
+  const awake = { duration: options.for ?? DEFAULT_DURATION, skipsIdling: options.for === undefined };
   Error.stackTraceLimit = 50;
-  printNote(`Exploring seeds ${firstSeed} to ${firstSeed + runs - 1}, for up to ${formatDuration(duration)} each.`);
+  const seeds = `seeds ${firstSeed} to ${firstSeed + runs - 1}`;
+  printNote(`Exploring ${seeds}, for up to ${formatDuration(awake.duration)} each, not counting sleep.`);
   try {
-    const onProgress = progressPrinter(runs);
-    const finding = await search(firmwareScenario(firmware, duration, choice), {
+    const finding = await search(firmwareScenario(firmware, choice, awake), {
       ...options,
-      duration,
-      onProgress,
+      source: sourceMarkOf(firmware),
+      onProgress: occasionally((stage, runsDone, total) =>
+        stage === "searching" ? `${runsDone} of ${total} runs passed…` : `Shrinking the failure of run ${runsDone}…`,
+      ),
     }).finally(clearStatus);
     if (!finding) {
       printNote(`No failure in ${runs} ${runs === 1 ? "run" : "runs"}.`);
@@ -37,20 +37,11 @@ export async function exploreFile(file: string, options: ExploreCommandOptions):
     ];
     const same = others.length === 0 ? "file" : `${["file", ...others].join(", the same ")},`;
     const last = token ? [`To repeat it, give xs-rtos run the same ${same} and:\n--replay ${token}`] : [];
-    printNote([headline(finding, options), [failure.message, ...frames].join("\n"), ...details, ...last].join("\n\n"));
+    const hint = failure.type === "drop" ? ["If the firmware can do without that data, add --allow-drops."] : [];
+    const what = [failure.message, ...frames].join("\n");
+    printNote([headline(finding, options), what, ...hint, ...details, ...last].join("\n\n"));
     return 1;
   } finally {
     exitDespiteRealWork();
   }
-}
-
-function progressPrinter(runs: number): Search["onProgress"] {
-  let printedAt = performance.now();
-  return (stage, runsDone) => {
-    if (performance.now() - printedAt < PROGRESS_EVERY) return;
-    printedAt = performance.now();
-    const text =
-      stage === "searching" ? `${runsDone} of ${runs} runs passed…` : `Shrinking the failure of run ${runsDone}…`;
-    printStatus(text);
-  };
 }

@@ -1,6 +1,6 @@
 import { type Command, Option } from "commander";
 import { formatDuration } from "../../project/durations.js";
-import { BOUNDS, type Bounds, DEFAULT_RUNS, MAX_SEED } from "../../inspect/explorer/variation.js";
+import { BOUNDS, type Bounds, DEFAULT_DURATION, DEFAULT_RUNS, MAX_SEED } from "../../inspect/explorer/variation.js";
 import { numberFrom, timeUpTo } from "./arguments.js";
 import {
   type BoardChoice,
@@ -12,15 +12,14 @@ import {
 
 export interface ExploreCommandOptions extends Bounds, BoardChoice {
   runs: number;
-  for: number;
+  for?: number;
+  allowDrops?: boolean;
   firstSeed: number;
   devices?: string;
   typeCheck: boolean;
 }
 
-const DEFAULT_DURATION = 10_000;
-
-function timeOption(flag: string, description: string, { usual, max }: { usual: number; max?: number }): Option {
+function timeOption(flag: string, description: string, { usual, max }: { usual: number; max: number }): Option {
   return new Option(`${flag} <time>`, description).argParser(timeUpTo(max)).default(usual, formatDuration(usual));
 }
 
@@ -33,7 +32,12 @@ export function addExploreCommand(program: Command): void {
     .addArgument(settingsArgument())
     .addOption(simulatedTargetOption())
     .option("--runs <count>", "how many seeds to try", numberFrom(1, MAX_SEED, "whole number"), DEFAULT_RUNS)
-    .addOption(timeOption("--for", "stop each run after this much of the firmware's time", { usual: DEFAULT_DURATION }))
+    .option(
+      "--for <time>",
+      "stop each run after this much of the firmware's time, not counting deep sleep " +
+        `(default: ${formatDuration(DEFAULT_DURATION)}, not counting long waits either)`,
+      timeUpTo(),
+    )
     .option("--devices <file>", "a script for the simulated devices, as for xs-rtos run")
     .option(
       "--first-seed <seed>",
@@ -49,6 +53,7 @@ export function addExploreCommand(program: Command): void {
       numberFrom(maxSlowdown.min, maxSlowdown.max),
       maxSlowdown.usual,
     )
+    .option("--allow-drops", "pass a run that drops interrupt events, bytes or other data")
     .option("--no-type-check", "run despite type errors")
     .action(async (file: string, settings: string[], given: Unchosen<ExploreCommandOptions>) => {
       const options = { ...given, ...chooseBoard(file, given.target, settings) };

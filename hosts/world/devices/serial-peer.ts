@@ -134,8 +134,10 @@ export class SimulatedSerial {
   private reachFirmware(byte: number): void {
     const { board } = this.wiring;
     if (!this.isConnected) return void this.lostCount++;
-    if (!this.user?.receives) return this.lose("the firmware had not opened it to receive");
-    if (this.input.length === FIFO_LENGTH) this.lose(`its ${FIFO_LENGTH}-byte FIFO was full. Read it sooner`);
+    // A firmware that is not listening has chosen to miss what is said.
+    if (!this.user?.receives) return this.wiring.note(this.countLost("the firmware had not opened it to receive"));
+    if (this.input.length === FIFO_LENGTH)
+      this.wiring.lose(this.countLost(`its ${FIFO_LENGTH}-byte FIFO was full. Read it sooner`));
     else this.input.push(byte);
     if (this.input.length >= READABLE_AT && this.user.onReadable) {
       this.user.onReadable();
@@ -145,8 +147,8 @@ export class SimulatedSerial {
     this.idle = board.inHardware(board.time + IDLE_BYTES * this.byteTime(), () => this.user?.onReadable?.());
   }
 
-  private lose(reason: string): void {
+  private countLost(reason: string): string {
     this.lostCount++;
-    this.wiring.note(`serial(${this.port}) lost bytes: ${reason}.`);
+    return `serial(${this.port}) lost bytes: ${reason}.`;
   }
 }

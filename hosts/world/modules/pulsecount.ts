@@ -72,7 +72,9 @@ export default class PulseCount extends IO {
   }
 
   #overflow(): void {
-    handleOf(this).note(`A PulseCount lost ${Math.abs(this.#count)} counts, as on a board. Read it more often.`);
+    handleOf(this).devices.wiring.lose(
+      `A PulseCount lost ${Math.abs(this.#count)} counts, as on a board. Read it more often.`,
+    );
     this.#count = 0;
   }
 }

@@ -66,7 +66,7 @@ export class SimulatedBroker extends SimulatedServer {
     this.sessions.get(name)?.connection?.close();
     const kept = isClean ? undefined : this.sessions.get(name);
     const overflowed = (): void =>
-      this.place.wiring.note(`The broker ${this.place.name} dropped messages: 1,000 wait for "${name}" already.`);
+      this.place.wiring.lose(`The broker ${this.place.name} dropped messages: 1,000 wait for "${name}" already.`);
     const session = kept ?? new Session(isClean, overflowed);
     this.sessions.set(name, session);
     return { session, isResumed: kept !== undefined, name };

@@ -39,6 +39,32 @@ test("each run has fresh module variables, and the firmware's log is not printed
   });
 });
 
+test("a sleepy node is followed to a wake that drops data, and the token repeats that", () => {
+  const file = "test/cli/explorer/hourly-upload.ts";
+  const found = xsRtos("explore", file);
+  expect(found).toMatchObject({
+    status: 1,
+    stderr: expect.stringMatching(/Data was dropped[^]*--allow-drops[^]*boot 12/),
+  });
+  expect(xsRtos("run", file, "--replay", /^--replay (\S+)/m.exec(found.stderr)![1])).toMatchObject({
+    status: 1,
+    stdout: "uploading\n",
+    stderr: expect.stringContaining('Data was dropped: interrupt "radio"'),
+  });
+  expect(xsRtos("explore", file, "--allow-drops", "--runs", "20").status).toBe(0);
+});
+
+test("a version 1 token is renewed, and a replay that does not repeat its failure says so", () => {
+  const renewed = xsRtos("run", "examples/races/lost-update.ts", "--replay", "v1.gK3iBAAAAAAAAQECuBdRrw");
+  expect(renewed).toMatchObject({ status: 1, stderr: expect.stringContaining("counted 19 of 20") });
+  const [, token] = /^--replay (v2\.\S+)/m.exec(renewed.stderr)!;
+  expect(xsRtos("run", "examples/races/lost-update.fixed.ts", "--replay", token)).toEqual({
+    status: 1,
+    stdout: "counted 20\n",
+    stderr: expect.stringMatching(/did not repeat its failure.*The firmware has changed since/),
+  });
+});
+
 test("a bad token, or a replay on a board, is refused with one line", () => {
   const run = (...words: string[]) => xsRtos("run", "examples/races/lost-update.ts", ...words);
   expect(run("--replay", "v1.gK3iBAAA")).toMatchObject({

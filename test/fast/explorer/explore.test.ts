@@ -1,14 +1,23 @@
 import { describe, expect, test } from "@jest/globals";
 import Time from "time";
-import { delay, delayUntil, Interrupt, now, Period, Queue, Semaphore, spawn, Timer } from "xs-rtos";
-import { type ExplorationFailure, explore, type ExploreOptions, simulate } from "xs-rtos/simulator";
+import {
+  deepSleep,
+  delay,
+  delayUntil,
+  Interrupt,
+  now,
+  Period,
+  Queue,
+  retained,
+  Semaphore,
+  spawn,
+  spend,
+  Timer,
+} from "xs-rtos";
+import { explore, type ExploreOptions, simulate } from "xs-rtos/simulator";
 import missedWakeUp from "../../../examples/races/missed-wake-up.js";
-
-const failureOf = (scenario: () => unknown, options?: ExploreOptions) =>
-  explore(scenario, options).then(
-    () => Promise.reject(new Error("No failure was found.")),
-    (error) => error as ExplorationFailure,
-  );
+import rainGauge from "../released/rain-gauge.js";
+import { failureOf } from "./failure-of.js";
 
 describe("what it finds", () => {
   test("a failed assertion, which is the cause and gives the stack", async () => {
@@ -25,7 +34,7 @@ describe("what it finds", () => {
     });
     expect(failure.run).toBeGreaterThan(0);
     expect(failure.cause).toHaveProperty("matcherResult.actual", "timer,task");
-    expect(failure.stack).toMatch(/--replay v1\.\S+\n +at .*explore\.test\.ts/);
+    expect(failure.stack).toMatch(/--replay v2\.\S+\n +at .*explore\.test\.ts/);
   });
 
   test("a window of one point between equals, which only a slice boundary opens", async () => {
@@ -87,12 +96,68 @@ describe("what it finds", () => {
     );
   });
 
-  test("a failure that depends on Math.random, which is the same in every run and restored after", async () => {
-    const original = Math.random;
-    const drawn = new Set<number>();
-    await explore(() => simulate(() => drawn.add(Math.random())).runFor(1), { runs: 5 });
-    expect(drawn.size).toBe(1);
-    expect(Math.random).toBe(original);
+  test("a rare random number: each run draws others, and the default run those of a plain one", async () => {
+    const drawn: number[] = [];
+    const scenario = () => simulate(() => drawn.push(Math.random())).runFor(1);
+    await scenario();
+    await explore(scenario, { runs: 20 });
+    expect(drawn[1]).toBe(drawn[0]);
+    expect(new Set(drawn).size).toBe(21);
+
+    const unlucky = () => simulate(() => expect(Math.random()).toBeGreaterThan(0.02)).runFor(1);
+    const failure = await failureOf(unlucky);
+    expect(failure.message).toMatch(/It takes this timing:\n {2}Math.random\(\) gives other numbers.*\n\n/);
+    expect((await failureOf(unlucky, { replay: failure.token })).cause).toEqual(failure.cause);
+  });
+
+  test("a race on a path that one run in a hundred takes, and the default run does not", async () => {
+    const failure = await failureOf(() => {
+      let isRepairing = false;
+      return simulate(() => {
+        const errors = new Queue<number>(64);
+        new Timer({ period: 33 }, () => expect(isRepairing).toBe(false)).start();
+        spawn({}, function* () {
+          const isDamaged = Math.random() < 0.01;
+          yield* delay(30);
+          if (!isDamaged) return;
+          for (let error = 0; error < 20; error++) yield* errors.send(error);
+          for (let row = 0; row < 12; row++);
+          isRepairing = true;
+          yield* errors.receive();
+          isRepairing = false;
+        });
+      }).runFor(50);
+    });
+    expect(failure.message).toMatch(/^Run \d+ failed, on a path that the runs before it had discovered/);
+  });
+
+  test("a race in one late boot, whose token holds one stall", async () => {
+    const failure = await failureOf(() => simulate(rainGauge).runFor(4200));
+    expect(failure.message).toMatch(
+      /1 of 2 tips[^]*It takes this timing:\n {2}at [\d.]+ ms, in boot 80, a stall.*\n\n/,
+    );
+    expect(failure.token!.length).toBeLessThan(50);
+  });
+
+  test("a failure that takes a stall in each of a hundred boots, whose token stays short", async () => {
+    const scenario = () =>
+      simulate(() => {
+        const state = retained("state", { late: 0 });
+        spawn({}, function* () {
+          yield* delay(1);
+          if (now() > 4 && ++state.late === 100) throw new Error("always late");
+          deepSleep({ ms: 50 });
+        });
+      }).runFor(6000);
+    const { token } = await failureOf(scenario);
+    expect(token!.length).toBeLessThan(50);
+    expect((await failureOf(scenario, { replay: token })).message).toMatch(/always late[^]*\d+ more stalls/);
+  });
+
+  test("a hang that the watchdog ends", async () => {
+    const hang = () => new Timer({ period: 1 }, () => now() > 5 && spend(6000)).start();
+    const failure = await failureOf(() => simulate(hang, { target: "esp32" }).runFor(7000));
+    expect(failure.message).toMatch(/The watchdog restarted the chip[^]*>> the watchdog bites/);
   });
 });
 

@@ -25,7 +25,7 @@ describe.each(BUGS)("%s", (name, symptom) => {
     expect(found.run).toBeGreaterThan(0);
     expect(found.message).toMatch(symptom);
     expect(found.message).toMatch(/It takes this timing:\n {2}at [\d.]+ ms, a stall of .*\n\n/);
-    expect(found.token.length).toBeLessThan(32);
+    expect(found.token.length).toBeLessThan(48);
 
     const replayed = await explore(scenario, { replay: found.token }).catch((error) => error);
     expect(withoutTitle(replayed)).toBe(withoutTitle(found));

@@ -1,27 +1,33 @@
-/** What users stored with 0.1.0. That release recorded the two JSON files: never record them again, add a version. */
+/** What users have stored. Each JSON file was recorded by the release that brought its version: never record one again. */
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "@jest/globals";
 import { explore, record, simulate } from "xs-rtos/simulator";
+import { decodeToken } from "../../../hosts/inspect/explorer/token.js";
 import { PACKAGE_ROOT } from "../../../hosts/project/package-files.js";
 import inversion from "../../support/timeline/firmware/inversion.js";
 import { folder, readTrace } from "../../support/timeline/traces.js";
 
 const STORED = join(PACKAGE_ROOT, "test/fast/released");
 
-/** `stalls` is when each of the token's stalls came, in ms. A step that is added or lost before one moves it. */
-type Recorded = { token: string; failure: string; stalls: number[] };
-const tokens: Record<string, Recorded[]> = JSON.parse(readFileSync(join(STORED, "tokens-1.json"), "utf8"));
+type Recorded = { token: string; failure: string };
+const withoutTimes = (text: string) => text.replace(/ at [\d.]+ ms/g, "");
 
-describe.each(Object.entries(tokens))("a version 1 token of %s", (file, recorded) => {
-  test.each(recorded)("repeats its failure, step for step: %#", async ({ token, failure, stalls }) => {
+describe.each([1, 2])("tokens of version %d", (version) => {
+  const tokens: Record<string, Recorded[]> = JSON.parse(readFileSync(join(STORED, `tokens-${version}.json`), "utf8"));
+
+  test.each(Object.entries(tokens))("repeat their failures in %s, and so do the new ones", async (file, recorded) => {
     const { default: main } = await import(`../../../${file}`);
-    const report = await explore(() => simulate(main).runFor(1100), { replay: token }).then(
-      () => "The replay passed.",
-      (error) => error.message,
-    );
-    expect(report).toContain(failure);
-    expect([...report.matchAll(/at ([\d.]+) ms, a stall/g)].map(([, time]) => Number(time))).toEqual(stalls);
+    for (const { token, failure } of recorded) {
+      const scenario = () => simulate(main).runFor(decodeToken(token).duration);
+      const replayed = await explore(scenario, { replay: token }).catch((error) => error);
+      expect({ token, report: withoutTimes(String(replayed)) }).toEqual({
+        token,
+        report: expect.stringContaining(withoutTimes(failure)),
+      });
+      expect(replayed.token).toMatch(/^v2\./);
+      await expect(explore(scenario, { replay: replayed.token })).rejects.toThrow(/^The replay failed\.\n/);
+    }
   });
 });
 

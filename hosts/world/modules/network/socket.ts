@@ -44,7 +44,7 @@ export class Socket {
       throw new Error(`invalid address: ${address} is not an IPv4 address. Resolve it first.`);
     this.#destination = { address: address!, port: handle.integer("port", options.port, 0, 65535), tlsName };
     this.#format = options.format || FORMATS[0];
-    const { network, wiring } = handle.devices;
+    const { network, wiring, power } = handle.devices;
     const { station } = network;
     this.#room = SEND_BUFFER[wiring.target?.chip.family ?? "esp32"];
     if (!station.checkJoined()) throw new Error("connect error: the chip has no address. Join Wi-Fi first.");
@@ -81,6 +81,10 @@ export class Socket {
     const entry = { linkLost: ended };
     station.sockets.add(entry);
     handle.opened(Boolean(onReadable ?? onError), () => {
+      if (power.isLeavingByChoice && this.#output.length > 0 && !this.#hasEnded) {
+        const what = `its last bytes for port ${this.#destination.port} had left`;
+        wiring.lose(`The firmware slept or restarted before ${what}. Wait for them, as MQTT's disconnect() does.`);
+      }
       this.#state = "closed";
       station.sockets.delete(entry);
       this.#flush();

@@ -1,0 +1,39 @@
+/** `xs-rtos run --replay`. */
+import { firmwareScenario, sourceMarkOf } from "../../inspect/explorer/firmware-scenario.js";
+import { replay } from "../../inspect/explorer/replay.js";
+import type { Replay } from "../../inspect/explorer/token.js";
+import { DEFAULT_RUNS } from "../../inspect/explorer/variation.js";
+import { VariedTiming } from "../../inspect/explorer/varied-timing.js";
+import type { Firmware } from "../../run/node/firmware.js";
+import { intercept } from "../../run/node/simulation.js";
+import type { BoardChoice } from "./board-choice.js";
+import { clearStatus, printNote } from "./output.js";
+import { occasionally } from "./search-progress.js";
+
+/**
+ * Finds the run that repeats the token's failure, in silence, and then has `run` make it for the user to see. Returns
+ * the exit code, which is 1 whether the firmware fails or the replay does.
+ */
+export async function replayFile(
+  firmware: Firmware,
+  token: Replay,
+  { target, config, for: limit }: BoardChoice & { for?: number },
+  run: (limit: number) => Promise<number>,
+): Promise<number> {
+  const outcome = await replay(firmwareScenario(firmware, { target, config }), token, {
+    runs: DEFAULT_RUNS,
+    limit,
+    source: sourceMarkOf(firmware),
+    onProgress: occasionally((runsDone) => `${runsDone} runs with the stalls nearby passed…`),
+  }).finally(clearStatus);
+
+  intercept({ wantsSites: true, started: ({ board }) => new VariedTiming(board, outcome.run.variation), ending() {} });
+  await run(outcome.run.limit);
+
+  const { finding, isCurrent, verdict } = outcome;
+  // The run itself has printed any other failure.
+  if (finding?.failure.type === "drop") printNote(finding.failure.message);
+  if (!isCurrent) printNote(`\n${verdict}`);
+  if (!isCurrent && finding?.token) printNote(`From now on, give it:\n--replay ${finding.token}`);
+  return 1;
+}
