@@ -48,8 +48,7 @@ export class OpenFile {
   write(bytes: Uint8Array, position: number): void {
     this.seek(position);
     if (position + bytes.length > MAX_SIZE) throw lfsError("tooBig", "a file must be under 2 GB.");
-    if (position > this.size) this.position = this.size;
-    while (this.position < position) this.put(new Uint8Array(Math.min(position - this.position, startOf(1))));
+    if (position > this.size) this.growTo(position);
     this.put(bytes);
     this.hasFailed = false;
   }
@@ -57,7 +56,7 @@ export class OpenFile {
   truncate(size: number): void {
     if (size < 0) throw lfsError("invalid", `a file cannot have ${size} bytes.`);
     const { position } = this;
-    if (size > this.size) this.write(new Uint8Array(), size);
+    if (size > this.size) this.growTo(size);
     else if (size < this.size) {
       this.finishDraft();
       const { blocks, inline } = this.content;
@@ -86,6 +85,12 @@ export class OpenFile {
     if (position < 0) throw lfsError("invalid", `${position} is no position in a file.`);
     if (position !== this.position) this.finishDraft();
     this.position = position;
+  }
+
+  private growTo(size: number): void {
+    this.seek(this.size);
+    while (this.position < size) this.put(new Uint8Array(Math.min(size - this.position, startOf(1))));
+    this.hasFailed = false;
   }
 
   private change(content: Content): void {
