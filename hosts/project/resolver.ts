@@ -8,9 +8,9 @@
  */
 import { statSync } from "node:fs";
 import { dirname, isAbsolute, posix, resolve } from "node:path";
-import { readSourceText } from "./source-text.js";
 import { builtFile, partOf } from "./package-files.js";
 import { type Simulated, SIMULATED_MODULES, SIMULATED_NATIVES } from "./catalogue.js";
+import { factsOf } from "./facts.js";
 import type { FlashLayout } from "./flash-layout.js";
 import { findUserManifest, type Manifest } from "./manifest-file.js";
 import { type MergedManifest, mergeManifests } from "./merged-manifest.js";
@@ -46,9 +46,6 @@ export type Resolution =
 
 export const CONFIG_MODULE = "mc/config";
 
-const NATIVE = /(?:[\w)]\s*@|\b[nN]ative\()\s*["'](\w+)["']/g;
-const COMMENT = /\/\*[^]*?\*\/|(?<=^|\s)\/\/.*/gm;
-
 /** The SDK writes these in C. The globals of the same names serve where there is none. */
 const IN_JAVASCRIPT = new Map([
   ["text/decoder", "text-decoder"],
@@ -58,14 +55,7 @@ const IN_JAVASCRIPT = new Map([
 
 export const isRelative = (specifier: string): boolean => /^\.\.?(\/|$)/.test(specifier);
 
-/** The C functions that a module binds to, which only the SDK can build. */
-function nativesIn(file: string): string[] {
-  return file.endsWith(".json")
-    ? []
-    : [...readSourceText(file).replace(COMMENT, "").matchAll(NATIVE)].map(([, name]) => name);
-}
-
-export const hasNativeCode = (file: string): boolean => nativesIn(file).length > 0;
+export const hasNativeCode = (file: string): boolean => factsOf(file).natives.length > 0;
 
 const modifiedAt = (file: string): number | undefined => statSync(file, { throwIfNoEntry: false })?.mtimeMs;
 const simulatedAs = (name: string): Simulated | undefined => SIMULATED_MODULES.find((each) => each.name === name);
@@ -239,7 +229,7 @@ export class Resolver {
     }
     if (!manifest) return undefined;
     if (this.options.isForBoard) return isOwn ? { kind: "file", name, file } : { kind: "board", name };
-    const isPortable = file !== undefined && nativesIn(file).every((each) => SIMULATED_NATIVES.includes(each));
+    const isPortable = file !== undefined && factsOf(file).natives.every((each) => SIMULATED_NATIVES.includes(each));
     if (simulated && !(isOwn && isPortable)) return { kind: "simulated", name, file: builtFile(simulated.file) };
     if (isPortable) return { kind: "file", name, file };
     const twin = IN_JAVASCRIPT.get(name);

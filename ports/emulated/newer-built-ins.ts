@@ -1,13 +1,15 @@
 /**
  * What the SDK's XS has and XS 13.3 lacks, as far as the SDK's modules or Node 20 have use for it. A board with devices
- * preloads this file alone, so it can import nothing.
+ * preloads this file alone, so it can import nothing. core-js does not serve: its versions of these run out of a
+ * 32 KB heap on 256 bytes.
  */
 
 type Comparison = (first: unknown, second: unknown) => number;
 type Alphabet = { alphabet?: "base64" | "base64url" };
 
 const BASE64_LETTERS = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789";
-const LONE_SURROGATE = "[\\ud800-\\udbff](?![\\udc00-\\udfff])|(?<![\\ud800-\\udbff])[\\udc00-\\udfff]";
+/** XS keeps a whole pair as one character. */
+const LONE_SURROGATE = "[\\ud800-\\udfff]";
 
 function add(target: object, members: object): void {
   for (const key of Reflect.ownKeys(members))
@@ -84,6 +86,21 @@ add(Uint8Array.prototype, {
     for (let bit = 0; bit < 8 * this.length; bit += 6)
       text += digits[(((this[bit >> 3] << 8) | this[(bit >> 3) + 1]) >> (10 - (bit & 7))) & 63];
     return options.omitPadding ? text : text.padEnd((text.length + 3) & ~3, "=");
+  },
+});
+
+const { fromString } = ArrayBuffer as unknown as { fromString(text: string): ArrayBuffer };
+
+add(ArrayBuffer, {
+  /** XS 13.3 leaves a zero as the two bytes that it has in a string. */
+  fromString(...given: [text: string]) {
+    const buffer = fromString.apply(this, given);
+    if (!`${given[0]}`.includes("\0")) return buffer;
+    const bytes = new Uint8Array(buffer);
+    let length = 0;
+    for (let index = 0; index < bytes.length; index++)
+      bytes[length++] = bytes[index] === 0xc0 ? (index++, 0) : bytes[index];
+    return buffer.slice(0, length);
   },
 });
 

@@ -1,6 +1,10 @@
-/** `atob` and `btoa`. */
+/** `atob` and `btoa`, on XS's own Base64. */
 
-const DIGITS = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+type Base64Bytes = Uint8Array & { toBase64(): string };
+type Base64Class = typeof Uint8Array & { fromBase64(text: string): Uint8Array };
+
+/** Each argument takes a slot of the stack, and an ESP8266's has 256. */
+const ARGUMENTS = 16;
 
 class InvalidCharacterError extends Error {
   override get name(): string {
@@ -9,37 +13,27 @@ class InvalidCharacterError extends Error {
 }
 
 export function btoa(input: unknown): string {
-  let text = "";
-  let bits = 0;
+  const text = String(input);
+  const bytes = new Uint8Array(text.length) as Base64Bytes;
   let count = 0;
-  for (const character of String(input)) {
-    const byte = character.charCodeAt(0);
-    if (byte > 0xff) throw new InvalidCharacterError("btoa() takes only characters up to U+00FF.");
-    bits = ((bits << 8) | byte) & 0xffff;
-    for (count += 8; count >= 6; count -= 6) text += DIGITS[(bits >> (count - 6)) & 0x3f];
+  for (const character of text) {
+    const code = character.charCodeAt(0);
+    if (code > 0xff) throw new InvalidCharacterError("btoa() takes only characters up to U+00FF.");
+    bytes[count++] = code;
   }
-  return count > 0 ? text + DIGITS[(bits << (6 - count)) & 0x3f] + (count === 2 ? "==" : "=") : text;
+  return bytes.toBase64();
 }
 
 export function atob(input: unknown): string {
-  let text = "";
-  let bits = 0;
-  let count = 0;
-  let padding = 0;
-  let isValid = true;
-  for (const character of String(input)) {
-    if (" \t\n\f\r".includes(character)) continue;
-    if (character === "=") {
-      padding++;
-      continue;
-    }
-    const digit = DIGITS.indexOf(character);
-    isValid &&= digit >= 0 && padding === 0;
-    bits = ((bits << 6) | digit) & 0xffff;
-    count += 6;
-    if (count >= 8) text += String.fromCharCode((bits >> (count -= 8)) & 0xff);
+  const digits = String(input);
+  let bytes: Uint8Array;
+  try {
+    bytes = (Uint8Array as Base64Class).fromBase64(digits);
+  } catch {
+    throw new InvalidCharacterError("atob() takes only Base64.");
   }
-  // Each "=" stands for two bits that are left over.
-  if (isValid && count < 6 && (padding === 0 || padding * 2 === count)) return text;
-  throw new InvalidCharacterError("atob() takes only Base64.");
+  let text = "";
+  for (let start = 0; start < bytes.length; start += ARGUMENTS)
+    text += String.fromCharCode(...bytes.subarray(start, start + ARGUMENTS));
+  return text;
 }

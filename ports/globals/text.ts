@@ -1,4 +1,10 @@
-/** `TextEncoder` and `TextDecoder`, for UTF-8. XS's own conversions stop at a zero and refuse what is malformed. */
+/**
+ * `TextEncoder` and `TextDecoder`, for UTF-8. Decoding is written out, because XS's own refuses what is malformed, and
+ * the SDK's "text/decoder" takes some of it for text.
+ */
+
+type XsArrayBuffer = typeof ArrayBuffer & { fromString(text: string): ArrayBuffer };
+type XsString = string & { toWellFormed(): string };
 
 const REPLACEMENT = 0xfffd;
 const BYTE_ORDER_MARK = 0xfeff;
@@ -16,11 +22,7 @@ export class TextEncoder {
   }
 
   encode(text: unknown = ""): Uint8Array {
-    let size = 0;
-    for (const character of String(text)) size += sizeOf(codeOf(character));
-    const bytes = new Uint8Array(size);
-    this.encodeInto(String(text), bytes);
-    return bytes;
+    return new Uint8Array((ArrayBuffer as XsArrayBuffer).fromString((String(text) as XsString).toWellFormed()));
   }
 
   encodeInto(text: string, bytes: Uint8Array): { read: number; written: number } {

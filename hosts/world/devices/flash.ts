@@ -119,7 +119,7 @@ export class SimulatedFlash {
       else apply();
     };
     this.tear = () => tearAt(Math.min(planned, (wiring.board.time - start) / step.duration));
-    wiring.spend(planned * step.duration);
+    wiring.spendUnwatched(planned * step.duration);
     if (cut) {
       this.tear = () => tearAt(planned, cut.fades);
       power.cut(cut.off);

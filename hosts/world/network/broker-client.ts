@@ -1,26 +1,20 @@
 /** A broker's side of one connection: it reads the client's packets and answers them. */
+import type { IConnectPacket, IPublishPacket, ISubscribePacket, Packet } from "mqtt-packet";
 import type { Appointment } from "../../../ports/virtual/agenda.js";
 import type { Publication, Session } from "./broker-session.js";
 import type { SimulatedBroker } from "./broker.js";
 import type { SimulatedConnection } from "./connection.js";
-import {
-  CONNECT_FLAGS,
-  Fields,
-  isFilter,
-  isTopic,
-  MalformedPacket,
-  packet,
-  readHead,
-  TYPES,
-  WILL_QOS_SHIFT,
-  word,
-} from "./mqtt-packets.js";
+import { decode, encode, isFilter, isTopic, MalformedPacket, readHead } from "./mqtt-packets.js";
 
 // The codes of a CONNACK, and of a SUBACK.
 const WRONG_PROTOCOL = 1;
 const BAD_ID = 2;
 const NOT_AUTHORIZED = 5;
 const SUBSCRIPTION_REFUSED = 0x80;
+
+const CONNECT = 1;
+/** How a CONNECT of version 3.1.1 begins. */
+const PROTOCOL = Buffer.from("\0\x04MQTT\x04");
 
 export class BrokerClient {
   private input: Buffer = Buffer.alloc(0);
@@ -46,9 +40,12 @@ export class BrokerClient {
       for (let head; this.connection.isOpen && (head = readHead(this.input));) {
         if (head === "malformed") throw new MalformedPacket("a length of over four bytes");
         if (head.end > this.input.length) break;
-        const fields = new Fields(this.input.subarray(head.start, head.end));
+        const packet = this.input.subarray(0, head.end);
         this.input = this.input.subarray(head.end);
-        this.handle(head.type, head.flags, fields);
+        if (!this.session === (head.type !== CONNECT)) throw new MalformedPacket("a CONNECT out of turn, or none");
+        if (this.session) this.handle(this.session, decode(packet));
+        else if (packet.indexOf(PROTOCOL) === head.start) this.logIn(decode(packet) as IConnectPacket);
+        else this.refuse(WRONG_PROTOCOL);
       }
     } catch (error) {
       if (!(error instanceof MalformedPacket)) throw error;
@@ -60,96 +57,73 @@ export class BrokerClient {
     this.deadline = wiring.board.inHardware(wiring.board.time + this.patience, () => this.connection.close());
   }
 
-  private handle(type: number, flags: number, fields: Fields): void {
-    const { session } = this;
-    if (!session === (type !== TYPES.CONNECT)) throw new MalformedPacket("a CONNECT out of turn, or none");
-    if (!session) return this.logIn(fields);
-    switch (type) {
-      case TYPES.PUBLISH:
-        return this.take(session, flags, fields);
-      case TYPES.PUBACK:
-      case TYPES.PUBREC:
-      case TYPES.PUBCOMP:
-        return session.acknowledge(type, fields.word());
-      case TYPES.PUBREL: {
-        const id = fields.word();
-        session.unreleased.delete(id);
-        return this.answer(TYPES.PUBCOMP, word(id));
-      }
-      case TYPES.SUBSCRIBE:
-        return this.subscribe(session, fields);
-      case TYPES.UNSUBSCRIBE: {
-        const id = fields.word();
-        while (!fields.isEmpty) session.subscriptions.delete(fields.text());
-        return this.answer(TYPES.UNSUBACK, word(id));
-      }
-      case TYPES.PINGREQ:
-        return this.answer(TYPES.PINGRESP);
-      case TYPES.DISCONNECT:
+  private handle(session: Session, packet: Packet): void {
+    const messageId = packet.messageId!;
+    switch (packet.cmd) {
+      case "publish":
+        return this.take(session, packet);
+      case "puback":
+      case "pubrec":
+      case "pubcomp":
+        return session.acknowledge(packet.cmd, messageId);
+      case "pubrel":
+        session.unreleased.delete(messageId);
+        return this.answer({ cmd: "pubcomp", messageId });
+      case "subscribe":
+        return this.subscribe(session, packet);
+      case "unsubscribe":
+        for (const filter of packet.unsubscriptions) session.subscriptions.delete(filter);
+        return this.answer({ cmd: "unsuback", messageId, granted: [] });
+      case "pingreq":
+        return this.answer({ cmd: "pingresp" });
+      case "disconnect":
         this.will = undefined;
         return this.connection.close();
       default:
-        throw new MalformedPacket(`a packet of type ${type}`);
+        throw new MalformedPacket(`a ${packet.cmd.toUpperCase()}`);
     }
   }
 
-  private logIn(fields: Fields): void {
-    if (fields.text() !== "MQTT" || fields.byte() !== 4) return this.refuse(WRONG_PROTOCOL);
-    const flags = fields.byte();
-    const keepAlive = fields.word();
-    const id = fields.text();
-    const QoS = (flags >> WILL_QOS_SHIFT) & 3;
-    const retain = Boolean(flags & CONNECT_FLAGS.willRetain);
-    const will =
-      flags & CONNECT_FLAGS.will ? { topic: fields.text(), payload: fields.bytes(), QoS, retain } : undefined;
-    const user = flags & CONNECT_FLAGS.user ? fields.text() : undefined;
-    const password = flags & CONNECT_FLAGS.password ? fields.text() : undefined;
-    const isClean = Boolean(flags & CONNECT_FLAGS.clean);
-    if (!id && !isClean) return this.refuse(BAD_ID);
-    if (this.broker.onLogin?.({ id, user, password }) === false) return this.refuse(NOT_AUTHORIZED);
-    const { session, isResumed, name } = this.broker.openSession(id, isClean);
-    Object.assign(this, { session, id: name, will, patience: keepAlive * 1500 });
-    this.answer(TYPES.CONNACK, Uint8Array.of(Number(isResumed), 0));
+  private logIn({ clientId: id, clean = false, keepalive = 0, username: user, password, will }: IConnectPacket): void {
+    if (!id && !clean) return this.refuse(BAD_ID);
+    if (this.broker.onLogin?.({ id, user, password: password?.toString() }) === false)
+      return this.refuse(NOT_AUTHORIZED);
+    const { session, isResumed, name } = this.broker.openSession(id, clean);
+    Object.assign(this, { session, id: name, will: will && publicationOf(will), patience: keepalive * 1500 });
+    this.answer({ cmd: "connack", sessionPresent: isResumed, returnCode: 0 });
     session.resume(this.connection);
   }
 
-  private refuse(code: number): void {
-    this.answer(TYPES.CONNACK, Uint8Array.of(0, code));
+  private refuse(returnCode: number): void {
+    this.answer({ cmd: "connack", sessionPresent: false, returnCode });
     this.connection.close();
   }
 
-  private take(session: Session, flags: number, fields: Fields): void {
-    const QoS = (flags >> 1) & 3;
-    const topic = fields.text();
-    const id = QoS ? fields.word() : undefined;
+  private take(session: Session, packet: IPublishPacket): void {
+    const { topic, qos, messageId } = packet;
     if (!isTopic(topic)) throw new MalformedPacket(`a message to "${topic}", which is empty or has a wildcard`);
-    if (QoS === 3 || id === 0) throw new MalformedPacket("a message with a QoS of 3 or an id of 0");
-    const isRepeat = QoS === 2 && session.unreleased.has(id!);
-    if (QoS === 2) session.unreleased.add(id!);
-    const message = { topic, payload: fields.take(), QoS, retain: Boolean(flags & 1) };
-    if (!isRepeat) this.broker.received(this.id, message, false);
-    if (QoS) this.answer(QoS === 1 ? TYPES.PUBACK : TYPES.PUBREC, word(id!));
+    if (messageId === 0) throw new MalformedPacket("a message with an id of 0");
+    const isRepeat = qos === 2 && session.unreleased.has(messageId!);
+    if (qos === 2) session.unreleased.add(messageId!);
+    if (!isRepeat) this.broker.received(this.id, publicationOf(packet), false);
+    if (qos) this.answer({ cmd: qos === 1 ? "puback" : "pubrec", messageId });
   }
 
-  private subscribe(session: Session, fields: Fields): void {
-    const id = fields.word();
-    const wishes: { filter: string; QoS: number }[] = [];
-    while (!fields.isEmpty) {
-      const filter = fields.text();
-      const QoS = fields.byte();
-      const isAllowed = isFilter(filter) && QoS < 3 && this.broker.onSubscribe?.(filter) !== false;
-      wishes.push({ filter, QoS: isAllowed ? QoS : SUBSCRIPTION_REFUSED });
-    }
-    this.answer(TYPES.SUBACK, word(id), Uint8Array.from(wishes.map(({ QoS }) => QoS)));
-    for (const { filter, QoS } of wishes) {
-      if (QoS === SUBSCRIPTION_REFUSED) continue;
-      session.subscriptions.set(filter, QoS);
-      for (const message of this.broker.retainedFor(filter)) session.send(message, QoS);
+  private subscribe(session: Session, { messageId, subscriptions }: ISubscribePacket): void {
+    if (subscriptions.length === 0) throw new MalformedPacket("a SUBSCRIBE with no filter");
+    const granted = subscriptions.map(({ topic, qos }) =>
+      isFilter(topic) && this.broker.onSubscribe?.(topic) !== false ? qos : SUBSCRIPTION_REFUSED,
+    );
+    this.answer({ cmd: "suback", messageId, granted });
+    for (const [index, { topic, qos }] of subscriptions.entries()) {
+      if (granted[index] === SUBSCRIPTION_REFUSED) continue;
+      session.subscriptions.set(topic, qos);
+      for (const message of this.broker.retainedFor(topic)) session.send(message, qos);
     }
   }
 
-  private answer(type: number, ...parts: Uint8Array[]): void {
-    this.connection.send(packet(type, parts));
+  private answer(packet: Packet): void {
+    this.connection.send(encode(packet));
   }
 
   private end(): void {
@@ -157,4 +131,8 @@ export class BrokerClient {
     if (this.session) this.broker.closeSession(this.id);
     if (this.will) this.broker.received(this.id, this.will, true);
   }
+}
+
+function publicationOf({ topic, payload, qos = 0, retain = false }: NonNullable<IConnectPacket["will"]>): Publication {
+  return { topic, payload: Buffer.from(payload), QoS: qos, retain };
 }

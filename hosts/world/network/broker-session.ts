@@ -1,6 +1,7 @@
 /** What a broker keeps for one client id, between its connections too unless the session is clean. */
+import type { IPublishPacket, QoS } from "mqtt-packet";
 import type { SimulatedConnection } from "./connection.js";
-import { field, matches, packet, publishFlags, TYPES, word } from "./mqtt-packets.js";
+import { encode, matches } from "./mqtt-packets.js";
 
 export interface Publication {
   readonly topic: string;
@@ -39,22 +40,20 @@ export class Session {
   }
 
   send({ topic, payload, retain, ...message }: Publication, granted: number): void {
-    const QoS = Math.min(message.QoS, granted);
-    const parts = [field(topic), payload];
-    if (QoS > 0) {
+    const qos = Math.min(message.QoS, granted) as QoS;
+    const packet: IPublishPacket = { cmd: "publish", topic, payload: Buffer.from(payload), qos, retain, dup: false };
+    if (qos > 0) {
       if (this.unacknowledged.size === MAX_UNACKNOWLEDGED) return this.overflowed();
-      const id = (this.lastId = (this.lastId % 65535) + 1);
-      parts.splice(1, 0, word(id));
-      this.unacknowledged.set(id, packet(TYPES.PUBLISH, parts, publishFlags(QoS, retain, this.connection)));
+      packet.messageId = this.lastId = (this.lastId % 65535) + 1;
+      this.unacknowledged.set(packet.messageId, encode({ ...packet, dup: this.connection !== undefined }));
     }
-    this.connection?.send(packet(TYPES.PUBLISH, parts, publishFlags(QoS, retain, false)));
+    this.connection?.send(encode(packet));
   }
 
-  /** The client's PUBACK, PUBREC or PUBCOMP. */
-  acknowledge(type: number, id: number): void {
-    if (type !== TYPES.PUBREC) return void this.unacknowledged.delete(id);
-    const release = packet(TYPES.PUBREL, [word(id)]);
-    this.unacknowledged.set(id, release);
+  acknowledge(kind: "puback" | "pubrec" | "pubcomp", messageId: number): void {
+    if (kind !== "pubrec") return void this.unacknowledged.delete(messageId);
+    const release = encode({ cmd: "pubrel", messageId });
+    this.unacknowledged.set(messageId, release);
     this.connection?.send(release);
   }
 }

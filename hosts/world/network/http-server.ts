@@ -3,17 +3,11 @@ import { STATUS_CODES } from "node:http";
 import { checkInteger, checkOptions, checkRange, refuse } from "../../../src/core/checks.js";
 import { keep } from "../wiring.js";
 import { bytesFrom, type Data, type SimulatedConnection } from "./connection.js";
+import { type HttpRequest, requestReader } from "./http-requests.js";
 import { SimulatedServer } from "./server.js";
 
-export interface ServedRequest {
+export interface ServedRequest extends HttpRequest {
   readonly time: number;
-  readonly method: string;
-  readonly path: string;
-  /** By their names in lower case. */
-  readonly headers: Readonly<Record<string, string>>;
-  readonly body: Uint8Array;
-  /** The body, as UTF-8. */
-  readonly text: string;
 }
 
 export interface ServedResponse {
@@ -26,10 +20,7 @@ export interface ServedResponse {
   delay?: number;
 }
 
-type Parsed = { request: Omit<ServedRequest, "time">; length: number } | "incomplete" | "malformed";
-
 const CRLF = "\r\n";
-const MAX_REQUEST = 16 * 1024 * 1024;
 
 export class SimulatedHttpServer extends SimulatedServer {
   /** The latest requests. */
@@ -39,19 +30,19 @@ export class SimulatedHttpServer extends SimulatedServer {
 
   protected serve(connection: SimulatedConnection): void {
     const { wiring, name } = this.place;
-    let input: Buffer = Buffer.alloc(0);
+    const waiting: HttpRequest[] = [];
+    const read = requestReader((request) => waiting.push(request));
+    let isMalformed = false;
     let isBusy = false;
     const answerAll = (): void => {
       while (!isBusy && connection.isOpen) {
-        const parsed = input.length > MAX_REQUEST ? "malformed" : parse(input);
-        if (parsed === "incomplete") return;
-        if (parsed === "malformed") {
+        if (waiting.length === 0) {
+          if (!isMalformed) return;
           wiring.note(`The firmware sent ${name} what is not an HTTP request of up to 16 MB.`);
           connection.send(serialize({ status: 400 }, "GET"));
           return connection.close();
         }
-        input = input.subarray(parsed.length);
-        const request = { time: wiring.board.time, ...parsed.request };
+        const request = { time: wiring.board.time, ...waiting.shift()! };
         keep(this.requests, request);
         const response = checked(`onRequest of ${name}`, this.onRequest?.(request, connection) ?? {});
         const bytes = serialize(response, request.method);
@@ -68,39 +59,10 @@ export class SimulatedHttpServer extends SimulatedServer {
       }
     };
     connection.onData = (bytes) => {
-      input = Buffer.concat([input, bytes]);
+      isMalformed ||= !read(bytes);
       answerAll();
     };
   }
-}
-
-function parse(input: Buffer): Parsed {
-  const headEnd = input.indexOf(CRLF + CRLF);
-  if (headEnd < 0) return "incomplete";
-  const [first, ...lines] = input.toString("utf8", 0, headEnd).split(CRLF);
-  const [, method, path] = /^(\S+) (\S+) HTTP\/1\.[01]$/.exec(first) ?? [];
-  const fields = lines.map((line) => /^([^:\s]+):(.*)$/.exec(line));
-  if (!method || fields.includes(null)) return "malformed";
-  const headers = Object.fromEntries(fields.map((field) => [field![1].toLowerCase(), field![2].trim()]));
-  const parts: Buffer[] = [];
-  let length = headEnd + 4;
-  if (headers["transfer-encoding"]?.toLowerCase() === "chunked") {
-    for (let size = -1; size !== 0; length += size + 2) {
-      const lineEnd = input.indexOf(CRLF, length);
-      if (lineEnd < 0) return "incomplete";
-      size = parseInt(input.toString("latin1", length, lineEnd), 16);
-      if (!(size >= 0)) return "malformed";
-      length = lineEnd + 2;
-      parts.push(input.subarray(length, length + size));
-    }
-  } else {
-    const size = headers["content-length"] ?? "0";
-    if (!/^\d+$/.test(size)) return "malformed";
-    parts.push(input.subarray(length, (length += Number(size))));
-  }
-  if (length > input.length) return "incomplete";
-  const body = Buffer.concat(parts);
-  return { request: { method, path, headers, body: new Uint8Array(body), text: body.toString() }, length };
 }
 
 function checked(subject: string, response: ServedResponse): ServedResponse {

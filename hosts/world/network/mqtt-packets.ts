@@ -1,48 +1,35 @@
-/** The wire format of MQTT 3.1.1, for the client and the broker. */
+/** The packets of MQTT 3.1.1, by mqtt-packet, and its topics. */
+import { createRequire } from "node:module";
+import type { Packet } from "mqtt-packet";
 
-export const TYPES = {
-  CONNECT: 1,
-  CONNACK: 2,
-  PUBLISH: 3,
-  PUBACK: 4,
-  PUBREC: 5,
-  PUBREL: 6,
-  PUBCOMP: 7,
-  SUBSCRIBE: 8,
-  SUBACK: 9,
-  UNSUBSCRIBE: 10,
-  UNSUBACK: 11,
-  PINGREQ: 12,
-  PINGRESP: 13,
-  DISCONNECT: 14,
-} as const;
+/** What the library reads where the bytes have run out. */
+const NO_ID = -1;
 
-export const CONNECT_FLAGS = { clean: 2, will: 4, willRetain: 0x20, password: 0x40, user: 0x80 } as const;
-export const WILL_QOS_SHIFT = 3;
+let library: typeof import("mqtt-packet") | undefined;
 
-export const word = (value: number): Uint8Array => Uint8Array.of(value >> 8, value);
-
-/** Text or bytes, after their length. */
-export function field(value: string | Uint8Array): Uint8Array {
-  const bytes = typeof value === "string" ? Buffer.from(value) : value;
-  return Buffer.concat([word(bytes.length), bytes]);
+/** Loaded at its first use, since most simulations have no broker. */
+function codec(): typeof import("mqtt-packet") {
+  if (library) return library;
+  library = createRequire(import.meta.url)("mqtt-packet") as typeof import("mqtt-packet");
+  // It would make a buffer for each of 65,536 numbers.
+  Reflect.set(library.writeToStream, "cacheNumbers", false);
+  return library;
 }
 
-export function publishFlags(QoS: number, retain: unknown, isDuplicate: unknown): number {
-  return (isDuplicate ? 8 : 0) | ((QoS & 3) << 1) | (retain ? 1 : 0);
-}
+export class MalformedPacket extends Error {}
 
-/** `toFollow` counts bytes of the packet that the caller will send later. */
-export function packet(type: number, parts: readonly Uint8Array[], flags = fixedFlags(type), toFollow = 0): Buffer {
-  const head = [(type << 4) | flags];
-  let length = parts.reduce((sum, part) => sum + part.length, toFollow);
-  do head.push((length & 0x7f) | (length > 0x7f ? 0x80 : 0));
-  while ((length >>= 7) > 0);
-  return Buffer.concat([Uint8Array.from(head), ...parts]);
-}
+export const encode = (packet: Packet): Buffer => codec().generate(packet);
 
-function fixedFlags(type: number): number {
-  return type === TYPES.PUBREL || type === TYPES.SUBSCRIBE || type === TYPES.UNSUBSCRIBE ? 2 : 0;
+/** Takes one whole packet: given more, the library would make up for a short one with the next one's bytes. */
+export function decode(bytes: Buffer): Packet {
+  let result: Packet | MalformedPacket | undefined;
+  const parser = codec().parser();
+  parser.on("packet", (packet) => (result = packet));
+  parser.on("error", (error: Error) => (result = new MalformedPacket(`a malformed packet (${error.message})`)));
+  parser.parse(bytes);
+  if (result instanceof MalformedPacket) throw result;
+  if (result!.messageId === NO_ID) throw new MalformedPacket("a packet that ends before its id");
+  return result!;
 }
 
 export interface Head {
@@ -63,40 +50,6 @@ export function readHead(bytes: ArrayLike<number>): Head | "malformed" | undefin
     if (index === 4) return "malformed";
   }
   return undefined;
-}
-
-export class MalformedPacket extends Error {}
-
-/** Reads what follows a fixed header. */
-export class Fields {
-  constructor(private rest: Buffer) {}
-
-  get isEmpty(): boolean {
-    return this.rest.length === 0;
-  }
-
-  byte(): number {
-    return this.take(1)[0];
-  }
-
-  word(): number {
-    return this.take(2).readUInt16BE();
-  }
-
-  bytes(): Buffer {
-    return this.take(this.word());
-  }
-
-  text(): string {
-    return this.bytes().toString();
-  }
-
-  take(count = this.rest.length): Buffer {
-    if (count > this.rest.length) throw new MalformedPacket("a packet that is shorter than its fields");
-    const taken = this.rest.subarray(0, count);
-    this.rest = this.rest.subarray(count);
-    return taken;
-  }
 }
 
 /** Whether a subscription's filter covers a topic. */

@@ -227,12 +227,14 @@ describeEachBoard("the channel", (board) => {
       const bytes = Uint8Array.fromHex("${bytes.toString("hex")}"), buffer = new ArrayBuffer(0);
       log(bytes.toHex(), bytes.toBase64(), bytes.toBase64({ alphabet: "base64url", omitPadding: true }));
       log(Uint8Array.fromBase64("${bytes.toString("base64")}"), caught(() => Uint8Array.fromBase64("a!")).name);
+      log(new Uint8Array(ArrayBuffer.fromString("\\0é\\0😀\\ud83d".toWellFormed())));
       log(buffer.detached, (buffer.transfer(), buffer.detached), Math.irandom(4, 5));
       const { promise, resolve } = Promise.withResolvers(); promise.then(log); resolve("resolved");`);
     expect(lines).toEqual([
       (0, eval)(common),
       (["hex", "base64", "base64url"] as const).map((encoding) => bytes.toString(encoding)).join(" "),
       `${bytes.join()} SyntaxError`,
+      Buffer.from("\0é\0😀\ud83d").join(),
       "false true 4",
       "resolved",
     ]);

@@ -2,7 +2,8 @@ import { describe, expect, jest, test } from "@jest/globals";
 import Time from "time";
 import { delay, log, spawn } from "xs-rtos";
 import { simulate } from "xs-rtos/simulator";
-import { nativeMarksIn, withoutNativeSyntax } from "../../../hosts/compile/native-syntax.js";
+import { withoutNativeSyntax } from "../../../hosts/compile/native-syntax.js";
+import { factsOf } from "../../../hosts/project/facts.js";
 import { liveConfig } from "../../../hosts/world/modules/config.js";
 import CRC8, { CRC16 } from "../../../hosts/world/modules/crc.js";
 import * as natives from "../../../hosts/world/modules/natives.js";
@@ -156,7 +157,7 @@ test("System has timers, and a restart boots the chip again", async () => {
   const interval = System.setInterval(() => times.push(Time.ticks), 10);
   System.setTimeout(() => System.clearInterval(interval), 25);
   System.setTimeout(() => System.restart(), 50);
-  await simulation.runFor(100);
+  await simulation.runFor(1000);
   expect({ times, boots: simulation.devices.power.boots }).toEqual({ times: [10, 20], boots: 2 });
 });
 
@@ -178,8 +179,9 @@ describe("drivers with a half in C", () => {
   ].join("\n");
 
   test("XS's marks become calls of the stand-ins, on the same lines", () => {
-    expect(nativeMarksIn(DRIVER).map(({ name }) => name)).toEqual(["xs_gone", "xs_new", "xs_sum"]);
-    const plain = withoutNativeSyntax(DRIVER);
+    const facts = factsOf("driver.js", DRIVER);
+    expect(facts.natives).toEqual(["xs_gone", "xs_new", "xs_sum"]);
+    const plain = withoutNativeSyntax(facts);
     expect(plain.split("\n")).toHaveLength(6);
     const run = new Function("$natives", plain.replace(/^import .*?";/, ""));
     expect(run({ xs_new() {}, xs_sum: (a, b) => a + b })).toEqual([3, 'f() @ "xs_string"']);

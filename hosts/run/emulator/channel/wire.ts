@@ -1,8 +1,9 @@
 /**
  * The channel's format, as in ports/emulated/channel/wire.h. Numbers are little-endian, and a text ends with a zero.
  *
- * A request is a frame: the firmware's time, its `Rests`, whether the run is overdue, a `Request`, and what that needs. From
- * `import` on, that starts with the stand-ins that XS has collected. A reply is a header of fixed size and a body.
+ * A request is a frame: the firmware's time, its `Rests`, how long it has neither run its event loop nor printed,
+ * whether the run is overdue, a `Request`, and what that needs. From `import` on, that starts with the stand-ins that
+ * XS has collected. A reply is a header of fixed size and a body.
  * A body is the `Step`s that define objects in flash, an `Action` with its values, and then the `Step`s that fill
  * buffers and change what is held. Those come last because reading a value can start a collection.
  */

@@ -3,7 +3,7 @@ import type { SimulatedDevices } from "../../devices/devices.js";
 import { requireDevices } from "../../devices/current.js";
 import { type ByteBuffer, bytesOf, type IOOptions } from "../handle.js";
 import Timer from "../timer.js";
-import { TYPES } from "../../network/mqtt-packets.js";
+import { TYPES } from "./mqtt-wire.js";
 import { type ClientOptions, lookUp, readByte, readUpTo } from "./client.js";
 import { type Control, type MessageHead, MqttReader } from "./mqtt-reader.js";
 import { connectPacket, type LoginOptions, packetOf, type WriteOptions } from "./mqtt-writer.js";

@@ -1,5 +1,6 @@
 /** Parses what a broker sends, as it arrives. A message's payload is left in the socket for the firmware to read. */
-import { Fields, type Head, readHead, TYPES } from "../../network/mqtt-packets.js";
+import { type Head, readHead } from "../../network/mqtt-packets.js";
+import { TYPES } from "./mqtt-wire.js";
 
 /** What `onControl` is given. */
 export interface Control {
@@ -35,18 +36,19 @@ export class MqttReader {
     if (bytes.length < wanted) return bytes.length < end ? undefined : "bad data";
     this.bytes = [];
     this.head = undefined;
-    const fields = new Fields(Buffer.from(bytes.slice(start)));
-    if (type !== TYPES.PUBLISH) return controlOf(type, fields, end - start);
+    const fields = Buffer.from(bytes.slice(start));
+    if (type !== TYPES.PUBLISH) return controlOf(type, fields);
     if (topicLength === 0) return "empty topic";
-    return { topic: fields.text(), QoS, id: QoS ? fields.word() : undefined, byteLength: end - wanted };
+    const topic = fields.toString("utf8", 2, 2 + topicLength);
+    return { topic, QoS, id: QoS ? fields.readUInt16BE(2 + topicLength) : undefined, byteLength: end - wanted };
   }
 }
 
-function controlOf(operation: number, fields: Fields, length: number): Control | string {
+function controlOf(operation: number, fields: Buffer): Control | string {
+  const { length } = fields;
   if (length === 0) return { operation };
-  if (operation === TYPES.CONNACK)
-    return length === 2 ? { operation, returnCode: fields.take()[1] } : "unexpected length";
+  if (operation === TYPES.CONNACK) return length === 2 ? { operation, returnCode: fields[1] } : "unexpected length";
   if (length < 2) return "bad data";
-  const id = fields.word();
-  return operation === TYPES.SUBACK ? { operation, id, payload: [...fields.take()] } : { operation, id };
+  const id = fields.readUInt16BE();
+  return operation === TYPES.SUBACK ? { operation, id, payload: [...fields.subarray(2)] } : { operation, id };
 }

@@ -1,6 +1,6 @@
 /** The packets that the MQTT client makes of the firmware's options. */
 import { type ByteBuffer, bytesOf } from "../handle.js";
-import { CONNECT_FLAGS, field, packet, publishFlags, TYPES, WILL_QOS_SHIFT, word } from "../../network/mqtt-packets.js";
+import { CONNECT_FLAGS, field, packet, publishFlags, TYPES, WILL_QOS_SHIFT, word } from "./mqtt-wire.js";
 
 export interface LoginOptions {
   id?: string;
