@@ -1,6 +1,6 @@
 /** Finds and parses one manifest. */
-import { existsSync } from "node:fs";
-import { dirname, join, sep } from "node:path";
+import { existsSync, realpathSync } from "node:fs";
+import { dirname, join, resolve, sep } from "node:path";
 import { parseJson, readSourceText } from "./source-text.js";
 import { input } from "./inputs.js";
 import { PACKAGE_ROOT } from "./package-files.js";
@@ -14,6 +14,10 @@ export const isObject = (value: unknown): value is Manifest =>
 /** The package's own manifest is for projects that do without the compiler. A bundle brings its own kernel. */
 export const isOurManifest = (file: string): boolean =>
   file === join(PACKAGE_ROOT, "manifest.json") || file.endsWith(join(sep, "node_modules/xs-rtos/manifest.json"));
+
+/** A firmware belongs to the project that its links lead into. One that is not there is for the bundler to report. */
+export const realFile = (firmware: string): string =>
+  existsSync(firmware) ? realpathSync(firmware) : resolve(firmware);
 
 /** A file with one of these names beside `start`, or else the nearest above it in the same package. */
 export function findNearest(start: string, names: readonly string[]): string | undefined {

@@ -24,6 +24,12 @@ export interface Secrets {
 
 export const isSecretsFile = (file: string): boolean => basename(file) === SECRETS;
 
+export function secretsNamedError(by: string): UserError {
+  return new UserError(
+    `${by} would put a copy of ${SECRETS} into the build. Take its values from "mc/config" instead.`,
+  );
+}
+
 /** Where the secrets are, or would be: beside `home`, or above it in the same package. */
 export function secretsFolder(home: string): string {
   return dirname(findNearest(home, [SECRETS, EXAMPLE_SECRETS]) ?? home);
@@ -37,12 +43,18 @@ export function secretsOf(home: string): Secrets {
   return { real, example: read(join(folder, EXAMPLE_SECRETS)) };
 }
 
+function textOf(file: string): string {
+  try {
+    return readSourceText(file);
+  } catch (error) {
+    // After its first line, the message may show the line at fault.
+    throw error instanceof UserError ? new UserError(error.message.split("\n")[0]) : error;
+  }
+}
+
 function read(file: string): SecretsFile {
   if (!existsSync(input(file))) return { file };
-  const text = readSourceText(file);
-  const lineAt = (index: number): number => text.slice(0, index).split(/\r\n?|\n/).length;
-  const undecoded = text.indexOf("\ufffd");
-  if (undecoded >= 0) throw new UserError(`${file}:${lineAt(undecoded)}: this is not UTF-8. Save the file as UTF-8.`);
+  const text = textOf(file);
   const form = 'Write one JSON object, such as { "key": "text" }, in straight double quotes and with no comments.';
   let values: unknown;
   try {
@@ -50,7 +62,7 @@ function read(file: string): SecretsFile {
   } catch (error) {
     // The engine's other messages quote the text.
     const [, reason, position] = /^([^"]*) at position (\d+)/.exec((error as Error).message) ?? [];
-    const where = reason ? `${file}:${lineAt(Number(position))}` : file;
+    const where = reason ? `${file}:${text.slice(0, Number(position)).split(/\r\n?|\n/).length}` : file;
     throw new UserError(`${where}: this is not valid JSON. ${reason ? `${reason}. ` : ""}${form}`);
   }
   if (isObject(values)) return { file, values };

@@ -74,7 +74,9 @@ export function parseSettings(words: readonly string[], config: Manifest): Manif
   const entries = words.map((word, index) => {
     const [, name, text] = /^([\w-]+)=(.*)$/s.exec(word) ?? [];
     if (!name)
-      throw new UserError(`Setting ${index + 1} has no name. Give NAME=VALUE with no spaces, such as period=500.`);
+      throw new UserError(
+        `Setting ${index + 1} is not NAME=VALUE, such as period=500. A name has letters, digits, _ and -.`,
+      );
     const kind = kindOf(own(config, name)) ?? "string";
     const value = parse(text, kind);
     if (value === undefined) throw misfit(COMMAND_LINE, name, kind);

@@ -5,6 +5,7 @@ import { PACKAGE_ROOT } from "./package-files.js";
 import { UserError } from "./user-error.js";
 import { mergeManifests } from "./merged-manifest.js";
 import { BASE_MANIFEST, howToGetSdk, installedSdk } from "./sdk-files.js";
+import { SDK_VERSION } from "./sdk-setup.js";
 
 const PLATFORMS = ["esp32", "esp32/esp32c3", "esp"];
 const LIBRARY = /^(modules\/.*\/manifest[^/]*|examples\/manifest_\w+|examples\/io\/.*\/manifest[^/]*)\.json$/;
@@ -52,7 +53,7 @@ const wrap = (row: string[]): string =>
     .trimEnd();
 writeFileSync(
   join(PACKAGE_ROOT, "hosts/project/sdk-modules.ts"),
-  `/** Written by survey-sdk.ts from Moddable SDK 8.2.3, so that imports can be checked where no SDK is installed. */
+  `/** Written by survey-sdk.ts from Moddable SDK ${SDK_VERSION}, so that imports can be checked where no SDK is installed. */
 
 /** Each of the SDK's library manifests, and the modules that it adds on the ESP32 or the ESP8266. */
 export const SDK_MODULES: ReadonlyMap<string, readonly string[]> = new Map(

@@ -15,6 +15,8 @@ export interface TargetDescription {
   readonly chip: Chip;
   readonly creation: Creation;
   readonly device: Provider;
+  /** Where the project's manifest sets it. 0 is for no watchdog. */
+  readonly watchdogMs?: number;
 }
 
 /** Undefined for a name that has no description, such as a platform that only `build` knows. */

@@ -33,3 +33,7 @@ export function timeUpTo(max = LONGEST_TIME): (text: string) => number {
 export function generatorsOption(): Option {
   return new Option("--generators", "on a board, run tasks as generators in place of fibers, as the simulator does");
 }
+
+export function typeCheckOption(): Option {
+  return new Option("--no-type-check", "go on despite type errors");
+}

@@ -1,12 +1,18 @@
 /** What several commands take: the target, and the settings for "mc/config". */
-import { Argument, InvalidArgumentError, Option } from "commander";
+import { Argument, Option } from "commander";
+import { type Manifest, realFile } from "../../project/manifest-file.js";
+import { Resolver } from "../../project/resolver.js";
+import { parseSettings, settingsOver } from "../../project/settings.js";
 import { chooseTarget, NO_TARGET } from "../../project/targets/choose.js";
 import { SIMULATED_TARGETS } from "../../project/targets/families.js";
 import type { TargetDescription } from "../../project/targets/index.js";
+import { watchdogMsIn } from "../../project/targets/watchdog.js";
+import { printNote } from "./output.js";
 
 export interface BoardChoice {
   target: TargetDescription | undefined;
-  config: Record<string, string>;
+  /** The values of "mc/config" that the command line changes. */
+  config: Manifest;
 }
 
 /** A command's options as commander gives them. */
@@ -17,17 +23,18 @@ export function simulatedTargetOption(): Option {
   return new Option("--target <target>", `the chip or board whose pins and limits apply: ${choices}`);
 }
 
+/** It has no parser, since commander's errors would quote what may be a secret. */
 export function settingsArgument(): Argument {
-  return new Argument("[settings...]", "values for mc/config, such as ssid=Home password=secret").argParser(
-    (text: string, settings: string[] = []) => {
-      if (/^\w+=/.test(text)) return [...settings, text];
-      throw new InvalidArgumentError("Give NAME=VALUE, such as ssid=Home.");
-    },
-  );
+  return new Argument("[settings...]", "values for mc/config, such as period=500. Put secrets in secrets.json");
 }
 
-/** Each value is a string, as mcconfig leaves it. */
-export function chooseBoard(file: string, target: string | undefined, settings: string[]): BoardChoice {
-  const entries = settings.map((text) => text.split(/=(.*)/s, 2));
-  return { target: chooseTarget(target, file), config: Object.fromEntries(entries) };
+export function chooseBoard(file: string, asked: string | undefined, settings: string[]): BoardChoice {
+  const target = chooseTarget(asked, file);
+  const { config, manifest, secrets } = Resolver.of(realFile(file), { platform: target?.platform });
+  const { real, example } = secrets!;
+  if (example.values && !real.values) printNote(`There is no ${real.file}, so ${example.file} stands in for it.`);
+  return {
+    target: target && { ...target, watchdogMs: watchdogMsIn(manifest.defines) },
+    config: settingsOver(config, parseSettings(settings, config)),
+  };
 }

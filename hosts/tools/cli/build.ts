@@ -2,11 +2,16 @@ import { resolve } from "node:path";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import type { BuildOptions } from "../moddable/build-firmware.js";
 import { explainFileError } from "../moddable/output-folder.js";
+import { versionProblem } from "../moddable/sdk.js";
 import { parseTarget, type Target } from "../moddable/target.js";
 import { BUILT_TARGETS } from "../../project/targets/families.js";
+import { installedSdk } from "../../project/sdk-files.js";
+import { SDK_VERSION } from "../../project/sdk-setup.js";
+import { NO_TARGET } from "../../project/targets/choose.js";
 import { projectTarget } from "../../project/targets/project-target.js";
 import { UserError } from "../../project/user-error.js";
-import { generatorsOption } from "./arguments.js";
+import { generatorsOption, typeCheckOption } from "./arguments.js";
+import { settingsArgument } from "./board-choice.js";
 import { printNote } from "./output.js";
 
 export const FIRMWARE_ARGUMENT = "the firmware: a .ts or .js file whose default export is main";
@@ -25,11 +30,9 @@ export function targetOption(): Option {
   return new Option("--target <target>", description).argParser(targetFrom);
 }
 
-export const typeCheckOption = (): Option => new Option("--no-type-check", "build despite type errors");
-
 export function defaultTarget(firmware: string): Target {
   const recorded = projectTarget(firmware);
-  if (!recorded || recorded.name === "none") {
+  if (!recorded || recorded.name === NO_TARGET) {
     const remedy = 'Give --target, or put "xs-rtos": { "target": "esp32/esp32c3" } in package.json.';
     throw new UserError(`There is no target to build for. ${remedy} The choices are ${BUILT_TARGETS}.`);
   }
@@ -42,7 +45,7 @@ export function defaultTarget(firmware: string): Target {
   }
 }
 
-/** Returns false if the board is certain to lack a module, and so could not start the firmware. */
+/** Returns false if the board is certain to lack a module or a secret, and so could not start the firmware. */
 export async function buildAndReport(
   file: string,
   target: Target,
@@ -51,12 +54,13 @@ export async function buildAndReport(
 ): Promise<boolean> {
   const { buildFirmware } = await import("../moddable/build-firmware.js");
   const { describeMissing } = await import("../../link/imports-plugin.js");
-  const { userManifest, missing, warnings } = await buildFirmware(file, target, folder, options).catch(
+  const { userManifest, missing, lackOfSecrets, warnings } = await buildFirmware(file, target, folder, options).catch(
     explainFileError,
   );
   if (userManifest) printNote(`Using the settings in ${userManifest}`);
   for (const warning of [...warnings, ...missing.map((each) => describeMissing(each, "warning"))]) printNote(warning);
-  const canStart = !missing.some(({ isCertain }) => isCertain);
+  if (lackOfSecrets) printNote(lackOfSecrets);
+  const canStart = !lackOfSecrets && !missing.some(({ isCertain }) => isCertain);
   if (!canStart) printNote("The board will not find what is missing, so this firmware cannot start.");
   return canStart;
 }
@@ -66,6 +70,7 @@ export function addBuildCommand(program: Command): void {
     .command("build")
     .description("write a folder that Moddable's mcconfig builds; needs no SDK")
     .argument("<file>", FIRMWARE_ARGUMENT)
+    .addArgument(settingsArgument())
     .showHelpAfterError()
     .addOption(targetOption())
     .option("--out <folder>", "where to write", "build")
@@ -74,11 +79,17 @@ export function addBuildCommand(program: Command): void {
     .action(
       async (
         file: string,
+        settings: string[],
         { target = defaultTarget(file), out, ...options }: BuildOptions & { target?: Target; out: string },
       ) => {
         const folder = resolve(out);
-        await buildAndReport(file, target, folder, options);
-        printNote(`Wrote ${folder}. To flash it, run there: mcconfig -m -p ${target.platform}`);
+        await buildAndReport(file, target, folder, { ...options, settings });
+        printNote(
+          `Wrote ${folder}, for Moddable SDK ${SDK_VERSION}. To flash it, run there: mcconfig -m -p ${target.platform}`,
+        );
+        const sdk = installedSdk();
+        const problem = sdk && versionProblem(sdk);
+        if (problem) printNote(problem);
         const { makeCanRead } = await import("../moddable/user-manifest.js");
         if (!makeCanRead(folder)) {
           printNote(

@@ -2,12 +2,14 @@ import { createHash } from "node:crypto";
 import { basename, join, resolve } from "node:path";
 import { type Command, InvalidArgumentError } from "commander";
 import type { BuildOptions } from "../moddable/build-firmware.js";
-import { requireSdk, requireToolchain, runMcconfig } from "../moddable/sdk.js";
+import { requireSdk, requireSerialPort, requireToolchain, runMcconfig, versionProblem } from "../moddable/sdk.js";
 import type { Target } from "../moddable/target.js";
+import { SDK_VERSION } from "../../project/sdk-setup.js";
 import { UserError } from "../../project/user-error.js";
-import { generatorsOption } from "./arguments.js";
+import { generatorsOption, typeCheckOption } from "./arguments.js";
 import { settingsArgument } from "./board-choice.js";
-import { buildAndReport, defaultTarget, FIRMWARE_ARGUMENT, targetOption, typeCheckOption } from "./build.js";
+import { buildAndReport, defaultTarget, FIRMWARE_ARGUMENT, targetOption } from "./build.js";
+import { printNote } from "./output.js";
 
 /** The SDK's makefiles put the port into shell commands unquoted. */
 function serialPort(text: string): string {
@@ -21,6 +23,27 @@ function workFolder(file: string): string {
   return join(requireSdk(), "build/tmp/xs-rtos", `${basename(file).replace(/\..*/, "").replace(/\W/g, "_")}-${digest}`);
 }
 
+interface FlashOptions extends BuildOptions {
+  readonly target?: Target;
+  readonly port?: string;
+  readonly debug?: boolean;
+  readonly anySdk?: boolean;
+}
+
+async function flash(file: string, settings: string[], options: FlashOptions): Promise<void> {
+  const { target = defaultTarget(file), port, debug, anySdk } = options;
+  const problem = versionProblem(requireSdk());
+  if (problem && !anySdk) throw new UserError(`${problem} To try it all the same, give --any-sdk.`);
+  requireToolchain(target);
+  requireSerialPort(target, port);
+  const folder = workFolder(file);
+  if (!(await buildAndReport(file, target, folder, { ...options, settings })))
+    throw new UserError("Nothing was flashed.");
+  if (target.nativePort === "esp32" && !debug)
+    printNote("After flashing, ESP-IDF's monitor shows the board's log. Ctrl-] ends it, and the board runs on.");
+  process.exitCode = runMcconfig(folder, [...(debug ? ["-d"] : []), "-m", "-p", target.platform], port);
+}
+
 export function addFlashCommand(program: Command): void {
   program
     .command("flash")
@@ -31,23 +54,8 @@ export function addFlashCommand(program: Command): void {
     .addOption(targetOption())
     .option("--port <port>", "the board's serial port (default: the SDK's choice)", serialPort)
     .option("--debug", "flash a debug build, and show its log in xsbug")
+    .option("--any-sdk", `use a Moddable SDK other than ${SDK_VERSION}, on which the ports are unchecked`)
     .addOption(generatorsOption())
     .addOption(typeCheckOption())
-    .action(
-      async (
-        file: string,
-        settings: string[],
-        options: BuildOptions & { target?: Target; port?: string; debug?: boolean },
-      ) => {
-        const { target = defaultTarget(file), port, debug } = options;
-        const folder = workFolder(file);
-        requireToolchain(target);
-        if (!(await buildAndReport(file, target, folder, options))) throw new UserError("Nothing was flashed.");
-        process.exitCode = runMcconfig(
-          folder,
-          [...(debug ? ["-d"] : []), "-m", "-p", target.platform, ...settings],
-          port,
-        );
-      },
-    );
+    .action(flash);
 }

@@ -1,17 +1,21 @@
 /** Turns a firmware into a folder that mcconfig builds with no help from xs-rtos, on this computer or another. */
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { bundle } from "../../link/bundle.js";
+import { bundle, type XsBundle } from "../../link/bundle.js";
 import type { MissingImport } from "../../link/imports-plugin.js";
-import { installersFor } from "../../link/xs-plugin.js";
+import { installersFor } from "../../compile/xs/outside-bundle.js";
 import { builtFile, PACKAGE_ROOT } from "../../project/package-files.js";
-import type { Manifest } from "../../project/manifest-file.js";
+import { type Manifest, realFile, sectionFor } from "../../project/manifest-file.js";
+import { CONFIG_MODULE, Resolver } from "../../project/resolver.js";
+import { isSecretsFile, SECRETS, secretsNamedError } from "../../project/secrets.js";
+import { definesForFlash } from "../../project/partitions.js";
 import { BASE_MANIFEST } from "../../project/sdk-files.js";
 import { SDK_MODULES } from "../../project/sdk-modules.js";
 import { findTarget } from "../../project/targets/index.js";
+import { type BoardConfig, boardConfig, findLack } from "./board-config.js";
 import { certainIncludes } from "./includes.js";
 import { withLineDirectives } from "./line-directives.js";
-import { type Files, writeOutput } from "./output-folder.js";
+import { type Files, SECRETS_FILE, writeOutput } from "./output-folder.js";
 import { ownModules } from "./own-modules.js";
 import { POWER_PORT, usesPower } from "./power-port.js";
 import { sealKernel, unsealFirmware } from "./seal.js";
@@ -28,12 +32,16 @@ export interface BuildOptions {
   readonly generators?: boolean;
   /** Whether type errors stop the build. Default true. */
   readonly typeCheck?: boolean;
+  /** `NAME=VALUE` for `mc/config`. */
+  readonly settings?: readonly string[];
 }
 
 export interface Built {
   readonly userManifest?: string;
   /** The imports that the board will not find. */
   readonly missing: readonly MissingImport[];
+  /** Says which secrets the board will not find. */
+  readonly lackOfSecrets?: string;
   readonly warnings: readonly string[];
 }
 
@@ -57,14 +65,32 @@ function addNativePort(files: Files, chip: string): Manifest {
   return { include: `./${chip}/manifest.json`, modules: chip === "esp8266" ? { "*": ESP8266_GPIO } : undefined };
 }
 
-function kernelManifest(files: Files, { nativePort: chip, platform }: Target): Manifest {
+function kernelManifest(
+  files: Files,
+  { nativePort: chip, platform }: Target,
+  { externals, resolver }: XsBundle,
+): Manifest {
   const wrongPlatform = { error: `This folder was built for ${chip}. Run xs-rtos build again with another --target.` };
   return {
     modules: { [KERNEL]: "./kernel.js" },
     preload: [KERNEL],
     creation: findTarget(platform)?.creation,
+    defines: externals.includes("embedded:storage/flash") ? definesForFlash(resolver.manifest) : undefined,
     platforms: chip && { [platform.split("/")[0]]: addNativePort(files, chip), "...": wrongPlatform },
   };
+}
+
+/** mcconfig would take `NAME=VALUE` for a string, and show it to every process, so the values go into manifests. */
+function addConfig(manifest: Manifest, files: Files, { open, secret }: BoardConfig, platform: string): void {
+  if (Object.keys(open).length > 0) manifest.config = { ...(manifest.config as object), ...open };
+  if (Object.keys(secret).length === 0) return;
+  // git and npm obey this wherever the folder is, even if the rest of it is committed.
+  files.set("xs-rtos/.gitignore", `${SECRETS}\n`);
+  files.set(SECRETS_FILE, json({ config: secret }));
+  // The last manifest to be included wins, and a platform's come after the others.
+  const section = sectionFor(manifest, platform, "manifest.json");
+  const last = section.include ? section : manifest;
+  last.include = [last.include, `./${SECRETS_FILE}`].flat();
 }
 
 export async function buildFirmware(
@@ -73,6 +99,8 @@ export async function buildFirmware(
   folder: string,
   options: BuildOptions = {},
 ): Promise<Built> {
+  const { platform } = target;
+  const config = boardConfig(Resolver.of(realFile(file), { platform }), options.settings ?? []);
   const entry = `
     import main from "firmware";
     import { due } from "xs-rtos/runtime";
@@ -82,37 +110,43 @@ export async function buildFirmware(
   const bundleWith = (imports: string) =>
     bundle({ file, entry: imports + entry, fibers, typeCheck: options.typeCheck, target, isForBoard: true });
   const contents = await bundleWith("");
+  if (contents.files.some(isSecretsFile)) throw secretsNamedError(file);
   const own = ownModules(contents);
   const installers = (target.nativePort && usesPower(contents) ? POWER_PORT : "") + installersFor(own.loaded);
   const { kernel, firmware } = installers ? await bundleWith(installers) : contents;
 
   const userManifest = contents.resolver.manifestFile;
   const { manifest, files }: { manifest: Manifest; files: Files } = userManifest
-    ? relocateManifest(userManifest, own.onlyBundled, target.platform)
+    ? relocateManifest(userManifest, {
+        bundled: own.notForSdk,
+        platform,
+        variables: contents.resolver.manifest.variables,
+        overridden: Object.keys({ ...config.open, ...config.secret }),
+      })
     : { manifest: {}, files: new Map() };
   const added = certainIncludes(contents, own);
   const supplied = added.flatMap((each) => SDK_MODULES.get(each) ?? []);
   const missing = [...contents.missing, ...own.missing].filter(({ name }) => !supplied.includes(name));
 
   files.set("xs-rtos/kernel.js", withLineDirectives(sealKernel(kernel.code).code, kernel.map));
-  files.set("xs-rtos/manifest.json", json(kernelManifest(files, target)));
+  files.set("xs-rtos/manifest.json", json(kernelManifest(files, target, contents)));
   files.set("main.js", withLineDirectives(unsealFirmware(firmware.code, KERNEL), firmware.map));
-  files.set(
-    "manifest.json",
-    json({
-      ...manifest,
-      include: [
-        ...new Set([
-          inSdk(BASE_MANIFEST),
-          "./xs-rtos/manifest.json",
-          ...added.map(inSdk),
-          ...[manifest.include ?? []].flat(),
-        ]),
-      ],
-      modules: { ...(manifest.modules as object), [MAIN]: "./main.js" },
-      creation: { ...(manifest.creation as object), main: MAIN },
-    }),
-  );
+  const top = {
+    ...manifest,
+    include: [
+      ...new Set([
+        inSdk(BASE_MANIFEST),
+        "./xs-rtos/manifest.json",
+        ...added.map(inSdk),
+        ...[manifest.include ?? []].flat(),
+      ]),
+    ],
+    modules: { ...(manifest.modules as object), [MAIN]: "./main.js" },
+    creation: { ...(manifest.creation as object), main: MAIN },
+  };
+  addConfig(top, files, config, platform);
+  files.set("manifest.json", json(top));
   writeOutput(folder, files);
-  return { userManifest, missing, warnings: contents.warnings };
+  const lackOfSecrets = findLack(contents.resolver, config, contents.externals.includes(CONFIG_MODULE));
+  return { userManifest, missing, lackOfSecrets, warnings: contents.warnings };
 }

@@ -1,16 +1,26 @@
 /** The SDK's manifests that a firmware is certain to need, which a build includes whether or not the project does. */
 import type { XsBundle } from "../../link/bundle.js";
-import { globalsIn } from "../../link/xs-plugin.js";
-import { importsIn } from "../../project/imports-in.js";
+import { globalsIn } from "../../compile/xs/outside-bundle.js";
+import { factsOf } from "../../project/facts.js";
 import { resolveOnBoard } from "../../project/left-to-sdk.js";
 import { IO_MANIFEST } from "../../project/sdk-files.js";
 import { NETWORK_MANIFESTS, SIMULATED_GLOBALS } from "../../project/catalogue.js";
 import type { OwnModules } from "./own-modules.js";
 
+/** The members of `device.network` that are not simulated. */
+const ONLY_ON_BOARDS = {
+  dnssd: "modules/io/dnssd/manifest.json",
+  ntp: "examples/io/udp/ntp/manifest_ntp.json",
+  ws: "examples/io/tcp/websocketclient/manifest_websocketclient.json",
+  wss: "examples/io/tcp/websocketsclient/manifest_wssclient.json",
+};
+
 const FOR_GLOBALS = new Map<string, string | undefined>([
   ["Time.microseconds", "modules/base/microseconds/manifest.json"],
   ...SIMULATED_GLOBALS.map(({ name, manifests }) => [name, manifests[0]] as const),
-  ...Object.entries(NETWORK_MANIFESTS).map(([name, manifest]) => [`device.network.${name}`, manifest] as const),
+  ...Object.entries({ ...NETWORK_MANIFESTS, ...ONLY_ON_BOARDS }).map(
+    ([name, manifest]) => [`device.network.${name}`, manifest] as const,
+  ),
 ]);
 
 /** From `$(MODDABLE)`. */
@@ -19,7 +29,7 @@ export function certainIncludes({ resolver, externals, globals, includes }: XsBu
   // A driver's manifest often leaves out the modules that the driver imports.
   const drivers = new Set(externals.flatMap((name) => resolver.manifest.modules.get(name)?.file ?? []));
   for (const file of drivers) {
-    for (const { specifier } of importsIn(file)) {
+    for (const { specifier } of factsOf(file).imports) {
       const resolution = resolveOnBoard(resolver, specifier, file);
       if (resolution.kind === "board" && resolution.include) needed.push(resolution.include);
       const next = resolver.manifest.modules.get(resolution.name)?.file;

@@ -4,20 +4,11 @@
  */
 import { isAbsolute } from "node:path";
 import { decodedMappings, TraceMap } from "@jridgewell/trace-mapping";
-import { parseAst } from "rollup/parseAst";
+import { nodesIn, parse } from "../../compile/syntax/tree.js";
 
 const GENERATED = "(generated)";
 /** XS reads ahead, and would give the end of one statement the next one's file. */
 const PADDING = ";;";
-
-/** The offsets at which a comment changes nothing: not inside a template's text, a string or another comment. */
-function addCodeStarts(node: unknown, starts: Set<number>): void {
-  if (typeof node !== "object" || node === null) return;
-  const { type, start } = node as { type?: string; start: number };
-  if (type === "TemplateElement") return;
-  if (type && type !== "Program") starts.add(start);
-  for (const child of Object.values(node)) addCodeStarts(child, starts);
-}
 
 /** A directive has no escapes, and XS keeps only the low byte of each character. */
 function quotePath(path: string): string {
@@ -29,10 +20,10 @@ function quotePath(path: string): string {
 export function withLineDirectives(code: string, map: string): string {
   const trace = new TraceMap(map);
   const mappings = decodedMappings(trace);
-  const program = parseAst(code);
-  const codeStarts = new Set<number>();
-  addCodeStarts(program, codeStarts);
-  const statementStarts = new Set(program.body.map((node) => (node as unknown as { start: number }).start));
+  const program = parse(code);
+  // A comment changes nothing at these offsets: they are not inside a template's text, a string or another comment.
+  const codeStarts = new Set(program.body.flatMap((statement) => nodesIn(statement)).map(({ start }) => start));
+  const statementStarts = new Set(program.body.map(({ start }) => start));
 
   const output: string[] = [];
   let file: string | undefined;

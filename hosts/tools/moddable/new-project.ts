@@ -4,6 +4,7 @@ import { basename, dirname, join, resolve } from "node:path";
 import { create } from "tar";
 import { readPackageText } from "../../project/source-text.js";
 import { PACKAGE_ROOT } from "../../project/package-files.js";
+import { EXAMPLE_SECRETS, SECRETS } from "../../project/secrets.js";
 import { UserError } from "../../project/user-error.js";
 
 const TEMPLATE = join(PACKAGE_ROOT, "template");
@@ -32,8 +33,10 @@ export async function createProject(folder: string, target: string): Promise<voi
   const specifier = installedAs();
   const tarball = `xs-rtos-${own.version}.tgz`;
   const files = new Map(readdirSync(TEMPLATE).map((name) => [name, readFileSync(join(TEMPLATE, name), "utf8")]));
-  // These two are not in the template because npm drops the one, and tools take the other for a package's root.
-  files.set(".gitignore", "node_modules/\nbuild/\ncoverage/\n");
+  // These are not in the template because npm drops .gitignore, git drops the secrets, and tools take a package.json
+  // for a package's root.
+  files.set(".gitignore", `node_modules/\nbuild/\ncoverage/\n${SECRETS}\n`);
+  for (const name of [SECRETS, EXAMPLE_SECRETS]) files.set(name, "{}\n");
   const project = {
     name:
       basename(resolve(folder))
@@ -65,5 +68,6 @@ export async function createProject(folder: string, target: string): Promise<voi
     const options = { file: join(folder, tarball), cwd: PACKAGE_ROOT, prefix: "package", gzip: true, portable: true };
     await create(options, ["package.json", "LICENSE", ...own.files]);
   }
-  for (const [name, text] of files) writeFileSync(join(folder, name), text);
+  for (const [name, text] of files)
+    writeFileSync(join(folder, name), text, { mode: name === SECRETS ? 0o600 : undefined });
 }

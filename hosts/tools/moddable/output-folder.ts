@@ -1,6 +1,7 @@
 /** Writes a build into a folder without harming files that are not its own. */
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
+import { SECRETS } from "../../project/secrets.js";
 import { UserError } from "../../project/user-error.js";
 
 /** Contents by path within the folder, with forward slashes. */
@@ -8,6 +9,9 @@ export type Files = Map<string, string | Buffer>;
 
 /** Holds the copies of the files that the user's manifest names. */
 export const PROJECT_FOLDER = "project";
+
+/** The one file of a build that holds secrets. It is a manifest. */
+export const SECRETS_FILE = `xs-rtos/${SECRETS}`;
 
 const OWNED = ["manifest.json", "main.js", "main.js.map", "xs-rtos", PROJECT_FOLDER];
 
@@ -48,6 +52,6 @@ export function writeOutput(folder: string, files: Files): void {
     // An unchanged file keeps its date, so that make does not build it again.
     if (existsSync(path) && readFileSync(path).equals(Buffer.from(contents))) continue;
     mkdirSync(dirname(path), { recursive: true });
-    writeFileSync(path, contents);
+    writeFileSync(path, contents, { mode: name === SECRETS_FILE ? 0o600 : undefined });
   }
 }

@@ -1,20 +1,42 @@
 /** The project's modules that are loaded from outside the bundle: by a Worker, by name, or as the host starts. */
 import type { XsBundle } from "../../link/bundle.js";
 import type { MissingImport } from "../../link/imports-plugin.js";
-import { readSourceText } from "../../project/source-text.js";
+import { factsOf } from "../../project/facts.js";
 import { reachedFrom, resolveOnBoard } from "../../project/left-to-sdk.js";
 import { isSdkModule } from "../../project/resolver.js";
+import { ts } from "../../project/typescript.js";
+import { nodesOf, usesOfImport } from "./import-uses.js";
 
 export interface OwnModules {
-  /** The files that are in the bundle and needed nowhere else, so that the SDK need not build them. */
-  readonly onlyBundled: readonly string[];
+  /** The files that the SDK need not build: those that only the bundle needs, and stand-ins. */
+  readonly notForSdk: readonly string[];
   /** The files that the SDK builds and that the firmware is known to load. */
   readonly loaded: readonly string[];
   readonly includes: readonly string[];
   readonly missing: readonly MissingImport[];
 }
 
-const LOADED_BY_NAME = /(?:\bnew\s+\w*Worker|\.importNow)\(\s*["'`]([^"'`$]+)["'`]/g;
+/** The names of modules that a file gives to a Worker or to `importNow`, where it writes them out. */
+function loadedByName(file: string): { name: string; place: string }[] {
+  const facts = factsOf(file);
+  const workers = usesOfImport(file, "worker", ["default", "SharedWorker"]);
+  if (workers.length === 0 && !facts.properties.has("importNow")) return [];
+  const subclasses = workers.flatMap(({ parent }) =>
+    ts.isExpressionWithTypeArguments(parent) ? (ts.findAncestor(parent, ts.isClassLike)?.name?.text ?? []) : [],
+  );
+  return nodesOf(facts.syntax).flatMap((node) => {
+    if (!ts.isCallExpression(node) && !ts.isNewExpression(node)) return [];
+    const { expression: callee, arguments: [name] = [] } = node;
+    const loads = ts.isNewExpression(node)
+      ? workers.includes(callee) || (ts.isIdentifier(callee) && subclasses.includes(callee.text))
+      : ts.isPropertyAccessExpression(callee) && callee.name.text === "importNow";
+    if (!loads || !name || !ts.isStringLiteralLike(name)) return [];
+    return {
+      name: name.text,
+      place: `${file}:${facts.syntax.getLineAndCharacterOfPosition(node.getStart()).line + 1}`,
+    };
+  });
+}
 
 export function ownModules({ resolver, files, externals }: XsBundle): OwnModules {
   const listed = [...resolver.manifest.modules].filter(([, { file }]) => file && !resolver.isInSdk(file));
@@ -25,10 +47,8 @@ export function ownModules({ resolver, files, externals }: XsBundle): OwnModules
   const roots = listed.filter(([name]) => names.includes(name)).map(([, { file }]) => file!);
 
   for (const file of files) {
-    const text = readSourceText(file);
-    for (const { 1: name, index } of text.matchAll(LOADED_BY_NAME)) {
+    for (const { name, place } of loadedByName(file)) {
       const resolution = resolveOnBoard(resolver, name, file);
-      const place = `${file}:${text.slice(0, index).split("\n").length}`;
       if (resolution.kind === "file") roots.push(resolution.file);
       else if (resolution.kind === "missing") missing.push({ ...resolution, place, isCertain: false });
     }
@@ -49,5 +69,6 @@ export function ownModules({ resolver, files, externals }: XsBundle): OwnModules
   }
   // A name that is worked out at run time may be that of any module which is not in the bundle.
   const kept = reachedFrom(resolver, [...roots, ...unbundled.map(([, { file }]) => file!)]).files;
-  return { onlyBundled: files.filter((file) => !kept.has(file)), loaded: [...loaded.files], includes, missing };
+  const notForSdk = [...files, ...resolver.manifest.standIns.values()].filter((file) => !kept.has(file));
+  return { notForSdk, loaded: [...loaded.files], includes, missing };
 }

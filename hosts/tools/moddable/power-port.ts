@@ -1,16 +1,30 @@
 /** The chips' power port links the vendor's sleep code, so only firmware that may use it is given it. */
-import { readFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import type TS from "typescript";
 import type { XsBundle } from "../../link/bundle.js";
-import { builtFile } from "../../project/package-files.js";
+import { builtFile, PACKAGE_ROOT } from "../../project/package-files.js";
+import { ts } from "../../project/typescript.js";
+import { usesOfImport } from "./import-uses.js";
 
 /** The statement that installs it. */
 export const POWER_PORT = `import ${JSON.stringify(builtFile("ports/moddable/native-power"))};`;
 
-const POWER_CALLS = /\bfunction (?:deepSleep|bootCause|keepAwake|retained)\b/;
+/** As source and as built. */
+const POWER_FOLDERS = ["src/power", "dist/src/power"].map((folder) => join(PACKAGE_ROOT, folder));
 
-/** `configure` always names `lightSleep`, so that is looked for in the user's own files and settings. */
-export function usesPower({ kernel, files, resolver }: XsBundle): boolean {
-  if (POWER_CALLS.test(kernel.code)) return true;
-  const texts = [JSON.stringify(resolver.manifest.config), ...files.map((file) => readFileSync(file, "utf8"))];
-  return texts.some((text) => text.includes("lightSleep"));
+/** Settings can come from anywhere, so only a literal shows that they leave light sleep alone. */
+function leavesLightSleep(use: TS.Node): boolean {
+  const [settings] = ts.isCallExpression(use.parent) && use.parent.expression === use ? use.parent.arguments : [];
+  if (!settings || !ts.isObjectLiteralExpression(settings)) return false;
+  return settings.properties.every(({ name }) => name && "text" in name && name.text !== "lightSleep");
+}
+
+function mayTurnOnLightSleep(file: string): boolean {
+  return !usesOfImport(file, "xs-rtos", ["configure"]).every(leavesLightSleep);
+}
+
+export function usesPower({ kernel, files }: XsBundle): boolean {
+  const { sources }: { sources: string[] } = JSON.parse(kernel.map);
+  const hasPowerCode = sources.some((source) => POWER_FOLDERS.includes(dirname(source)));
+  return hasPowerCode || files.some(mayTurnOnLightSleep);
 }

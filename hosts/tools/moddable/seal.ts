@@ -3,7 +3,8 @@
  * each one that it can reach from a module's exports. It does not look inside a bound function, so
  * the preloaded kernel exports only one of those, which the firmware calls at boot for the rest.
  */
-import { parseAst } from "rollup/parseAst";
+import type * as ES from "estree";
+import { parse } from "../../compile/syntax/tree.js";
 
 /** The name in a module's exports, and the name in its code. */
 type Binding = readonly [exported: string, local: string];
@@ -15,14 +16,13 @@ const nameOf = (node: object): string => (node as { name: string }).name;
 const fields = (bindings: readonly Binding[]): string =>
   bindings.map(([exported, local]) => (exported === local ? local : `${exported}: ${local}`)).join(", ");
 
-function replace(code: string, node: object, text: string): string {
-  const { start, end } = node as { start: number; end: number };
+function replace(code: string, { start, end }: ES.Node, text: string): string {
   return code.slice(0, start) + text + code.slice(end);
 }
 
 /** `code` is rollup's, which gathers a module's exports in one statement. */
 export function sealKernel(code: string): { code: string; exports: string[] } {
-  const { body } = parseAst(code);
+  const { body } = parse(code);
   const statement = body.find((node) => node.type === "ExportNamedDeclaration")!;
   const constants = statement.specifiers
     .map(({ exported, local }): Binding => [nameOf(exported), nameOf(local)])
@@ -45,7 +45,7 @@ export function unseal(kernel: string, bindings: readonly Binding[]): string {
 
 /** Replaces a bundled firmware's import from the kernel. Every line keeps its number. */
 export function unsealFirmware(code: string, kernel: string): string {
-  const imports = parseAst(code).body.filter((node) => node.type === "ImportDeclaration");
+  const imports = parse(code).body.filter((node) => node.type === "ImportDeclaration");
   const statement = imports.find(({ source }) => source.value === "./kernel.js")!;
   const specifiers = statement.specifiers.filter((each) => each.type === "ImportSpecifier");
   return replace(

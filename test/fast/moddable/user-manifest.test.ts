@@ -6,10 +6,12 @@ import { folderWith } from "../../support/folders.js";
 
 function relocate(files, manifest = "manifest.json", bundled = []) {
   const folder = folderWith(files);
-  const result = relocateManifest(
-    join(folder, manifest),
-    bundled.map((name) => join(folder, name)),
-  );
+  const result = relocateManifest(join(folder, manifest), {
+    platform: "esp",
+    bundled: bundled.map((name) => join(folder, name)),
+    variables: new Map([["PLATFORM", "esp"]]),
+    overridden: [],
+  });
   const texts = Object.fromEntries([...result.files].map(([name, contents]) => [name, contents.toString()]));
   return { manifest: result.manifest, files: texts };
 }
@@ -61,21 +63,47 @@ test("local files are copied to paths without spaces, with the headers that they
   });
 });
 
-test("a folder that a build variable names, or that a variable chooses from, is copied whole", () => {
-  const { manifest, files } = relocate({
-    "manifest.json": {
-      build: { SDKCONFIGPATH: "./sdkconfig", SPEED: "fast" },
-      modules: { "*": "./chips/$(PLATFORM)/*" },
-    },
-    "sdkconfig/sdkconfig.defaults": "A=y",
-    "chips/esp/adc.c": "",
-    "chips/node_modules/big.js": "",
+describe("a build has only the files that the manifest uses", () => {
+  const tree = [
+    "main.js notes.txt secrets.json sdkconfig.defaults sdkconfig.defaults.release node_modules/big.h",
+    "chips/esp/adc.c chips/esp32/adc.c lib/a.js lib/b.js lib/include/pins.h lib/include/notes.txt lib/types/a.d.ts",
+  ];
+  const files = Object.fromEntries(
+    tree
+      .join(" ")
+      .split(" ")
+      .map((name) => [name, ""]),
+  );
+
+  test.each([
+    [{ build: { ROOT: "./" }, modules: { "*": "$(ROOT)/main" } }, "main.js"],
+    [{ build: { "ROOT ?=": "./lib" } }, ""],
+    [{ build: { SDKCONFIGPATH: "./" } }, "sdkconfig.defaults sdkconfig.defaults.release"],
+    [{ build: { LIB: "./lib", C_FLAGS: "-O2 -I$(LIB)/include" } }, "lib/include/pins.h"],
+    [{ modules: { "*": "./" } }, "lib/include/pins.h"],
+    [{ modules: { "*": "./chips/$(PLATFORM)/*" } }, "chips/esp/adc.c"],
+    [{ platforms: { pico: { modules: { "*": "./$(PLATFORM)/*" } } } }, ""],
+    [{ modules: { "*": "./lib/*", "~": "./lib/b" } }, "lib/.keep lib/a.js"],
+    [{ modules: { "*": "./*" } }, "main.js"],
+    [{ data: { "*": ["./lib/*", "./s*"] } }, "lib/a.js lib/b.js sdkconfig.defaults sdkconfig.defaults.release"],
+    [{ typescript: { tsconfig: { compilerOptions: { types: ["./lib"] } } } }, "lib/types/a.d.ts"],
+  ])("%j takes %j", (manifest, expected) => {
+    const copies = Object.keys(relocate({ ...files, "manifest.json": manifest }).files);
+    expect(
+      copies
+        .map((name) => name.replace("project/", ""))
+        .sort()
+        .join(" "),
+    ).toBe(expected);
   });
-  expect(manifest).toEqual({
-    build: { SDKCONFIGPATH: "./project/sdkconfig", SPEED: "fast" },
-    modules: { "*": "./project/chips/$(PLATFORM)/*" },
+
+  test("and the paths to them, in variables too", () => {
+    const written = { build: { LIB: "./lib", SPEED: "fast" }, modules: { "*": "./chips/$(PLATFORM)/*" } };
+    expect(relocate({ ...files, "manifest.json": written }).manifest).toEqual({
+      build: { LIB: "./project/lib", SPEED: "fast" },
+      modules: { "*": "./project/chips/esp/*" },
+    });
   });
-  expect(Object.keys(files).sort()).toEqual(["project/chips/esp/adc.c", "project/sdkconfig/sdkconfig.defaults"]);
 });
 
 test("the bundled sources and the package's own kernel are not built twice", () => {
@@ -114,9 +142,12 @@ test.each([
   [{ creation: 5 }, /"creation" must be an object/],
   [{ include: "./gone.json" }, /gone\.json, which is not there/],
   [{ modules: { "*": "./gone" } }, /no file matches ".\/gone" in "modules"/],
+  [{ modules: { "*": "./$(UNSET_FOLDER)/*" } }, /\$\(UNSET_FOLDER\) has no value/],
+  [{ modules: { "*": "./secrets" } }, /would put a copy of secrets\.json into the build/],
+  [{ include: "./secrets.json" }, /would put a copy of secrets\.json into the build/],
   [{ modules: { "*": "./a b" } }, /a b\.js, a name that the SDK's makefiles cannot read/],
 ])("the manifest %j is refused", (manifest, message) => {
-  expect(() => relocate({ "manifest.json": manifest, "a b.js": "" })).toThrow(message);
+  expect(() => relocate({ "manifest.json": manifest, "a b.js": "", "secrets.json": {} })).toThrow(message);
 });
 
 describe("the user's manifest", () => {

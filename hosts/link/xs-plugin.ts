@@ -1,1 +1,0 @@
-export { globalsIn, installersFor } from "../compile/xs/outside-bundle.js";
