@@ -39,7 +39,7 @@ export function secretsFolder(home: string): string {
 export function secretsOf(home: string): Secrets {
   const folder = secretsFolder(home);
   const real = read(join(folder, SECRETS));
-  for (const [name, value] of Object.entries(real.values ?? {})) hide(value, name);
+  hideValues(real.values);
   return { real, example: read(join(folder, EXAMPLE_SECRETS)) };
 }
 
@@ -80,6 +80,11 @@ function hide(value: unknown, name: string): void {
   const text = typeof value === "string" ? value : "";
   if (text.length < MIN_HIDDEN_LENGTH) return;
   for (const spelling of [text, JSON.stringify(text).slice(1, -1), escape(text)]) hidden.set(spelling, name);
+}
+
+/** Tells `hideSecrets` of those that were read elsewhere. */
+export function hideValues(secrets: Manifest = {}): void {
+  for (const [name, value] of Object.entries(secrets)) hide(value, name);
 }
 
 /** For text that is about to go into a message or a trace, where a firmware may have put a secret. */
