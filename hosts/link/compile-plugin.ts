@@ -9,8 +9,8 @@ import { ON_FIBERS } from "../compile/preemptible/rewrite.js";
 import { INSTALLER, installerCode } from "../compile/xs/installers.js";
 import { type Verdict, verdictOn } from "../compile/xs/verdict.js";
 import { builtFile, DEVICE_ENTRIES, partOf } from "../project/package-files.js";
-import { isDependency } from "../project/sdk-files.js";
 import { readSourceText } from "../project/source-text.js";
+import { findSource } from "./packages/find-entry.js";
 
 const SOURCE = /\.[cm]?[jt]s$/;
 const DECLARATION = /\.d\.[cm]?ts$/;
@@ -31,13 +31,11 @@ export function profileFor(files: readonly string[], options: Omit<Profile, "pre
  */
 export function compilePlugin(profileOfBuild: () => Profile, compiled = new Map<string, CompiledModule>()): Plugin {
   let profile: Profile;
-  let isWholeBundler: boolean;
   return {
     name: "xs-rtos",
 
     buildStart() {
       profile = profileOfBuild();
-      isWholeBundler = profile.resolverOf !== undefined;
     },
 
     resolveId(specifier, importer) {
@@ -46,10 +44,11 @@ export function compilePlugin(profileOfBuild: () => Profile, compiled = new Map<
       const isPreemptible = importer === builtFile("src/index") && specifier.endsWith("/preemptible.js");
       if (isPreemptible && profile.fibers && profile.preemptible) return ON_FIBERS;
       if (!importer || !isSource(importer) || (partOf(importer) && importer.endsWith(".js"))) return null;
-      const file = compilerOf(profile).resolve(specifier, importer);
+      const compiler = compilerOf(profile);
+      const file = profile.resolverOf
+        ? findSource(specifier, importer, compiler)
+        : compiler.resolve(specifier, importer);
       if (!file || !SOURCE.test(file) || DECLARATION.test(file)) return null;
-      // TypeScript knows nothing of a package's "moddable" condition, or of its "sideEffects".
-      if (isWholeBundler && isDependency(file) && file.endsWith("js") && !partOf(file)) return null;
       // Tests and benchmarks import the package's sources. They must get the same kernel as "xs-rtos".
       const part = partOf(file);
       return part && file.endsWith(".ts") ? builtFile(file.slice(file.lastIndexOf(`/${part}/`) + 1, -3)) : file;
@@ -57,7 +56,7 @@ export function compilePlugin(profileOfBuild: () => Profile, compiled = new Map<
 
     load(id) {
       if (id.startsWith(INSTALLER)) return installerCode(id);
-      if (!isSource(id)) return isWholeBundler && isAbsolute(id) && id.endsWith(".json") ? readSourceText(id) : null;
+      if (!isSource(id)) return null;
       const code = readSourceText(id);
       if (!partOf(id) || !existsSync(`${id}.map`)) return code;
       // A kernel module touches only its own classes as it loads, so one that is not used can go.
@@ -68,15 +67,14 @@ export function compilePlugin(profileOfBuild: () => Profile, compiled = new Map<
     shouldTransformCachedModule: ({ id }) => (isSource(id) && !partOf(id)) || null,
 
     transform(text, id) {
-      if (!isSource(id)) return null;
+      if (!isSource(id) || this.getModuleInfo(id)!.meta.isCompiled) return null;
       const module = compileModule(id, profile, text);
       compiled.set(id, module);
       const { code, map = null, facts } = module;
       if (partOf(id)) return map === null ? null : { code, map };
-      // Rollup would remove a loop whose only effect is the time that it takes, and the build would differ from the
-      // tests.
-      const moduleSideEffects = isDependency(id) ? undefined : "no-treeshake";
-      return { code, map, meta: { isPreloaded: facts.asksForPreload }, moduleSideEffects };
+      // Rollup shakes inside functions. It would remove a loop whose only effect is the time that it takes, a call whose
+      // only effect is to throw, and a method that only the engine calls.
+      return { code, map, meta: { isPreloaded: facts.asksForPreload }, moduleSideEffects: "no-treeshake" };
     },
   };
 }

@@ -39,20 +39,14 @@ export class Imports {
   readonly first: Plugin = {
     name: "manifest",
     resolveId: (specifier, importer) =>
-      isPlain(specifier) ? this.answer(this.resolver.listed(specifier, fileOf(importer)), specifier, importer) : null,
+      isPlain(specifier) ? this.answer(this.resolver.listed(specifier, importer), specifier, importer) : null,
     load: (id) => (id === CONFIG_ID ? `export default ${frozenLiteral(this.resolver.config)};` : null),
   };
 
   readonly last: Plugin = {
     name: "unlisted",
-    resolveId: {
-      // As the plugin for packages is.
-      order: "post",
-      handler: (specifier, importer) =>
-        isPlain(specifier)
-          ? this.answer(this.resolver.unlisted(specifier, fileOf(importer)), specifier, importer)
-          : null,
-    },
+    resolveId: (specifier, importer) =>
+      isPlain(specifier) ? this.answer(this.resolver.unlisted(specifier, importer), specifier, importer) : null,
   };
 
   /** Of the imports that the bundle is left with. A package's `require` inside a `try` is not one of them. */
@@ -81,8 +75,7 @@ export class Imports {
       case "simulated":
       case "missing":
         if (this.rules.modules && Object.hasOwn(this.rules.modules, name)) return { id: this.rules.modules[name] };
-        if (resolution.kind === "missing" && !partOf(importer))
-          this.failures.push({ resolution, specifier, importer: fileOf(importer)! });
+        if (resolution.kind === "missing" && !partOf(importer)) this.failures.push({ resolution, specifier, importer });
         return external;
     }
   }
@@ -93,9 +86,6 @@ export function describeMissing({ name, place, problem }: MissingImport, severit
 }
 
 const isPlain = (specifier: string): boolean => !specifier.startsWith("\0") && !isAbsolute(specifier);
-
-/** The CommonJS plugin imports on a file's behalf, from a module that is named after it. */
-const fileOf = (importer: string | undefined): string | undefined => importer?.replace(/^\0|\?commonjs-[\w-]+$/g, "");
 
 function frozenLiteral(value: unknown): string {
   if (typeof value !== "object" || value === null) return JSON.stringify(value);

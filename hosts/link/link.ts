@@ -1,20 +1,19 @@
 /** Links a firmware with rollup. Callers come through bundle.ts, which has checked `file` and made it a real path. */
-import { isAbsolute, resolve } from "node:path";
-import commonJsPlugin from "@rollup/plugin-commonjs";
-import jsonPlugin from "@rollup/plugin-json";
+import { dirname, isAbsolute, resolve } from "node:path";
 import { type OutputChunk, type OutputOptions, type Plugin, rollup, type RollupBuild, type RollupError } from "rollup";
 import { optimizerPlugin } from "./optimizer/optimizer.js";
 import { builtFile, DEVICE_ENTRIES, partOf } from "../project/package-files.js";
 import { modulesLeftToSdk } from "../project/left-to-sdk.js";
 import { isRelative, Resolver } from "../project/resolver.js";
 import { UserError } from "../project/user-error.js";
-import type { CompiledModule } from "../compile/compile-module.js";
+import { type CompiledModule, compileModule } from "../compile/compile-module.js";
 import { INSTALLER } from "../compile/xs/installers.js";
 import { runsUnchangedOnXs } from "../compile/xs/outside-bundle.js";
 import { CompileError } from "../compile/diagnostics.js";
 import { CONFIG_ID, describeMissing, Imports } from "./imports-plugin.js";
 import { LOADER, LoadAsMain } from "./load-as-main.js";
-import { packagesPlugin } from "./packages-plugin.js";
+import { Packages } from "./packages/plugins.js";
+import { findAbove } from "./packages/find-entry.js";
 import { compilePlugin, profileFor, verdictOnBundle } from "./compile-plugin.js";
 import { takeFromSdkPlugin } from "./take-from-sdk-plugin.js";
 import {
@@ -29,10 +28,6 @@ import {
 const ENTRY = "\0entry";
 /** Imported first, since a module may call task code as it loads. */
 const START_FIBERS = "\0start-fibers";
-
-/** Their declarations say CommonJS, though Node loads their ES modules. */
-const commonJs = commonJsPlugin as unknown as typeof commonJsPlugin.default;
-const json = jsonPlugin as unknown as typeof jsonPlugin.default;
 
 const COMMON_JS: OutputOptions = {
   format: "cjs",
@@ -94,8 +89,15 @@ async function build(
   const compiled = new Map<string, CompiledModule>();
   const loadAsMain = new LoadAsMain(file);
 
-  const link = (main: string, plugin: Plugin | undefined): Promise<RollupBuild> =>
-    rollup({
+  const folder = dirname(findAbove(dirname(file), "package.json") ?? file);
+  let packages: Packages;
+
+  const link = (main: string, plugin: Plugin | undefined): Promise<RollupBuild> => {
+    packages = new Packages(resolver, file, folder, (chunk, code, map) => {
+      compiled.set(chunk, compileModule(chunk, profile, code, map));
+      return compiled.get(chunk)!;
+    });
+    return rollup({
       input: entry === undefined ? main : ENTRY,
       external,
       // A path that leads nowhere keeps its spelling, by which it is reported.
@@ -104,17 +106,17 @@ async function build(
       plugins: [
         entryPlugin(main, entry),
         plugin,
+        packages.chunks,
         imports.first,
         compilePlugin(() => profile, compiled),
-        packagesPlugin(),
+        packages.finder,
         imports.last,
-        json({ preferConst: true }),
-        commonJs(),
         profile.preemptible && isForBoard && takeFromSdkPlugin(resolver, file),
       ],
       // Rollup's warnings are about its own work: import cycles, and the externals that are reported below.
       onLog: () => {},
     });
+  };
 
   let chunks: OutputChunk[];
   let files: string[];
@@ -128,7 +130,9 @@ async function build(
     // Rollup writes no CommonJS for a top-level await, even one that ends up in a function.
     const takesTwoSteps = isWrapped && !isOnXs;
     chunks = await generate(built, takesTwoSteps ? { format: "es", inlineDynamicImports: true } : output);
-    files = chunks.flatMap((chunk) => chunk.moduleIds).filter((id) => isAbsolute(id) && !partOf(id));
+    files = chunks
+      .flatMap((chunk) => chunk.moduleIds.flatMap((id) => packages.filesIn(id)))
+      .filter((id) => isAbsolute(id) && !partOf(id));
     if (takesTwoSteps) chunks = await generate(await reread(file, chunks[0]), output);
   } catch (error) {
     throw explain(error as RollupError, file);
@@ -153,7 +157,7 @@ async function build(
     creation: resolver.manifest.creation,
     includes,
     missing,
-    warnings,
+    warnings: [...warnings, ...resolver.warningsOfHidden(externals, files)],
   };
 }
 
@@ -201,13 +205,12 @@ function lacksMain({ code, id, exporter }: RollupError, file: string): boolean {
 }
 
 function explain(error: RollupError, file: string): Error {
-  if (error instanceof UserError) return new CompileError(error.message.replace(/^Could not load .*?: (?=\S+)/, ""));
+  const message = error.message.replace(/^(Could not load .*?: (?=\S+))+/, "");
+  if (error instanceof UserError) return new CompileError(message);
   if (lacksMain(error, file)) return noMainError(file);
   if (error.code === "INVALID_TLA_FORMAT")
     return new CompileError(`${error.id}: error: a device script cannot have a top-level await.`);
-  if (error.plugin === "json")
-    return new CompileError(`${error.id}: error: this is not valid JSON. ${(error.cause as Error).message}`);
   const isUsers = error.code && (!error.plugin || error.pluginCode === "PARSE_ERROR");
   const place = error.loc?.file ? `${error.loc.file}:${error.loc.line}: ` : "";
-  return isUsers ? new CompileError(`${place}error: ${error.message}`) : (error as Error);
+  return isUsers ? new CompileError(`${place}error: ${message}`) : (error as Error);
 }

@@ -96,7 +96,7 @@ test.each([
   ['import "./gone.js";', /main\.js:2: error: "\.\/gone\.js" is not there/],
   ['import "node:fs";', /main\.js:2: error: "node:fs" is a module of Node's/],
   ['import "left-pad";', /main\.js:2: error: "left-pad" .* Install it with npm/],
-  ['import "./bad.json";', /bad\.json: error: this is not valid JSON/],
+  ['import "./bad.json";', /bad\.json:1: this is not valid JSON/],
   ["function main() {}\nconst queue = new Map();", /has no main/],
 ])("%s stops a run", async (line, message) => {
   const folder = folderWith({ "main.js": `\n${line}`, "bad.json": "{" });

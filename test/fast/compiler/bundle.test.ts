@@ -1,5 +1,6 @@
-import { execFileSync } from "node:child_process";
+import { createRequire } from "node:module";
 import { join } from "node:path";
+import { compileFunction } from "node:vm";
 import { describe, expect, test } from "@jest/globals";
 import { originalPositionFor, TraceMap } from "@jridgewell/trace-mapping";
 import { rollup } from "rollup";
@@ -102,9 +103,10 @@ describe("the rollup plugin", () => {
         while (board.step(5));`,
     });
     const built = await rollup({ input: join(folder, "play.js"), plugins: [xsRtos()], onLog() {} });
-    await built.write({ file: join(folder, "out.mjs") });
-    const output = execFileSync(process.execPath, ["out.mjs"], { cwd: folder, encoding: "utf8", timeout: 60_000 });
-    expect(output).toBe("preempted\n");
+    const [{ code }] = (await built.generate({ format: "cjs", interop: "auto" })).output;
+    const logs = [];
+    compileFunction(code, ["require", "console"])(createRequire(import.meta.url), { log: (line) => logs.push(line) });
+    expect(logs).toEqual(["preempted"]);
   });
 
   test("rebuilds a cached file when a type that it imports has changed, and stops at its error", async () => {

@@ -1,0 +1,50 @@
+/** The module that stands between a firmware and a pre-bundled file. It has only the exports that are wanted. */
+import { readFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import type * as Lexer from "cjs-module-lexer";
+
+export interface Entry {
+  readonly file: string;
+  /** What is imported from it, with "*" for all. */
+  readonly names: readonly string[];
+  /** Whether a CommonJS file's names must be exports, which costs a variable each. Only a test's own imports need that. */
+  readonly isForTests?: boolean;
+}
+
+/** The export that holds a CommonJS file's `module.exports`. Its properties serve for any name that is not exported. */
+export const MODULE_EXPORTS = "$moduleExports";
+
+const RESERVED = ["default", "__esModule"];
+
+/** Undefined for an ES module, which the lexer refuses. */
+function commonJsExportsOf(file: string): string[] | undefined {
+  if (/\.(json|m[jt]s|ts)$/.test(file)) return undefined;
+  const { parse }: typeof Lexer = createRequire(import.meta.url)("cjs-module-lexer");
+  const text = readFileSync(file, "utf8");
+  try {
+    return parse(text).exports;
+  } catch {
+    return undefined;
+  }
+}
+
+const quoted = (text: string): string => JSON.stringify(text);
+
+export function stubFor({ file, names, isForTests }: Entry): string {
+  const from = quoted(file);
+  const isWhole = names.includes("*");
+  const named = names.filter((name) => name !== "*");
+  const found = commonJsExportsOf(file);
+  if (!found) {
+    const listed = [...new Set([...named, ...(isWhole ? ["default"] : [])])].map(quoted);
+    return `import ${from}; export { ${listed} } from ${from}; ${isWhole ? `export * from ${from};` : ""}`;
+  }
+  const copied = isForTests ? [...new Set([...named, ...found])].filter((name) => !RESERVED.includes(name)) : [];
+  return [
+    `const all = require(${from}); export { all as ${quoted(MODULE_EXPORTS)} };`,
+    isWhole || named.includes("default")
+      ? 'export default all?.__esModule && "default" in all ? all.default : all;'
+      : "",
+    ...copied.map((name, i) => `const copy${i} = all?.[${quoted(name)}]; export { copy${i} as ${quoted(name)} };`),
+  ].join("\n");
+}
