@@ -35,7 +35,7 @@ export function userFrames(error: Error): string[] {
 }
 
 /** The file, line and column of the user's innermost frame. */
-export function siteIn(error: Error, _unused?: undefined): string | undefined {
+export function siteIn(error: Error): string | undefined {
   return framesOf(error).map(placeOf).find(Boolean);
 }
 

@@ -6,6 +6,8 @@ export class Watchdog {
   /** How long the chip itself does, unless something feeds it. */
   chipLimit = Infinity;
   onBite: (() => void) | undefined;
+  /** The ms that a chip would have spent in plain loops since its event loop ran, which the clock does not show. */
+  unseen = 0;
   private loopAt = 0;
   private fedAt = 0;
 
@@ -24,6 +26,7 @@ export class Watchdog {
   }
 
   loopRan(time: number): void {
+    this.unseen = 0;
     if (time > this.loopAt) this.loopAt = time;
   }
 
@@ -40,5 +43,6 @@ export class Watchdog {
 
   restart(time: number): void {
     this.loopAt = this.fedAt = time;
+    this.unseen = 0;
   }
 }

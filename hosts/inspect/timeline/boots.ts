@@ -19,7 +19,7 @@ export function listenToPower(
   clock: () => number,
   listener: (time: number, event: TapEvent) => void,
 ): () => void {
-  const changed = (): void => listener(clock(), ["power", power.state as "on", power.port.bootCause()]);
+  const changed = (): void => listener(clock(), ["power", power.state, power.port.bootCause()]);
   const rests = (ms: number, isLightSleep: boolean): void => listener(clock(), ["rest", ms, isLightSleep]);
   power.listeners.add(changed);
   power.restListeners.add(rests);

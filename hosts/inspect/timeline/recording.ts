@@ -31,7 +31,7 @@ export function listen(board: VirtualBoard, listener: (time: number, event: TapE
     for (let mutex = locksOf(task); mutex; mutex = mutex.nextHeld) observer.ownerChanged(mutex, task);
   }
   const { power } = currentDevices()!;
-  if (power.state !== "on") listener(board.time, ["power", power.state as "off", power.port.bootCause()]);
+  if (power.state !== "on") listener(board.time, ["power", power.state, power.port.bootCause()]);
   const stops = [observe(observer), listenToPower(power, () => board.time, listener)];
   return () => stops.forEach((stop) => stop());
 }

@@ -28,7 +28,6 @@ export interface Firmware {
    * `onSwitch` is called, on the task's stack, whenever compiled code may be about to give up the CPU.
    */
   instantiate(onSwitch?: () => void): () => unknown;
-  readonly mapStack?: undefined;
   /** The texts of the files that went in. */
   readonly sources: readonly string[];
   /** What its project gives the devices. */

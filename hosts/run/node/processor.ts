@@ -7,11 +7,15 @@ import { setPower } from "../../../src/core/power-port.js";
 import { EVENT_LOOP, running } from "../../../src/core/scheduler.js";
 import { resetSettings } from "../../../src/core/settings.js";
 import { start, stop } from "../../../src/core/start.js";
+import { LAPS_PER_REPORT, reportLapsTo } from "../../../src/diagnostics/laps.js";
 import type { SimulatedDevices } from "../../world/devices/devices.js";
 import type { Processor } from "../../world/devices/power.js";
 import { POWER_LOSS } from "../../world/power-loss.js";
 import { captureStack, siteIn } from "../../world/stacks.js";
 import { type GlobalChanges, handOver } from "../../world/boot-globals.js";
+
+/** More than any chip can do, so that the watchdog bites only where a chip's would. */
+const LAPS_PER_MS = 4000;
 
 export class VirtualProcessor implements Processor {
   /** Whether the firmware's code may be on the stack. */
@@ -56,6 +60,7 @@ export class VirtualProcessor implements Processor {
     if (board.isHalted) board.restart();
     const { interrupts } = (this.inputs = watchInputs(board.port.interrupts));
     setPower(devices.power.port);
+    reportLapsTo(() => this.countLaps());
     devices.powerOn();
     this.setBusy(true);
     try {
@@ -96,6 +101,7 @@ export class VirtualProcessor implements Processor {
     this.settle();
     stop();
     setPower(null);
+    reportLapsTo(null);
     this.globals?.undo();
     this.globals = undefined;
   }
@@ -104,6 +110,17 @@ export class VirtualProcessor implements Processor {
   settle(): void {
     this.finishHalt?.();
     this.finishHalt = undefined;
+  }
+
+  private countLaps(): void {
+    const { board, devices } = this;
+    if (!devices.isInControl || devices.wiring.isInScript || board.timing?.bootsAtOnce) return;
+    if (this.finishHalt) this.unwind();
+    if (board.isHalted) return;
+    const { watchdog } = board;
+    watchdog.unseen += LAPS_PER_REPORT / LAPS_PER_MS;
+    // The clock is rounded, and must not stop short of the bite.
+    if (board.time + watchdog.unseen >= watchdog.dueAt) board.port.advance!(watchdog.unseen + 1);
   }
 }
 

@@ -32,5 +32,3 @@ export function clearStatus(): void {
   if (isStatusShown) status.clear();
   isStatusShown = false;
 }
-
-export const eraseLine = clearStatus;
