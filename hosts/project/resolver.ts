@@ -70,7 +70,7 @@ export class Resolver {
   private readonly modules: Map<string, ListedModule>;
   /** The SDK's modules whose names the project has given to its own. The SDK's code still imports these. */
   private readonly replaced = new Map<string, ListedModule>();
-  /** The project's files that have lost their names to modules of the SDK's. */
+  /** The project's files that have lost their names to earlier modules. */
   private readonly hidden = new Map<string, string>();
   private readonly standIns: ReadonlyMap<string, string>;
   private readonly names = new Map<string, string>();
@@ -149,7 +149,10 @@ export class Resolver {
   warningsOfHidden(names: readonly string[], used: readonly string[]): string[] {
     return [...this.hidden]
       .filter(([name, file]) => names.includes(name) && !used.includes(file))
-      .map(([name, file]) => `${file}:1: warning: ${JSON.stringify(name)} is the SDK's. ${this.howToUnhide(name)}`);
+      .map(
+        ([name, file]) =>
+          `${file}:1: warning: ${JSON.stringify(name)} is another module's name. ${this.howToUnhide(name)}`,
+      );
   }
 
   /** The name that the manifest gives a file. */
@@ -190,15 +193,16 @@ export class Resolver {
     return this.manifestFile ?? "a manifest.json beside the firmware";
   }
 
-  /** mcconfig gives a name to the SDK's module. A bundle can give it to one that the project names outright. */
+  /** mcconfig gives a name to the first. A bundle can give one of the SDK's to a file that the project names outright. */
   private settleClash(name: string, first: ListedModule): void {
     const isProjects = (listed?: ListedModule): boolean => this.manifest.files.includes(listed?.manifest ?? "");
-    const sdks = this.modules.get(name)!;
-    const own = [first, first.hides].find(isProjects);
-    if (isProjects(sdks) || !own?.file || isSdkLibrary(own.file, this.sdk)) return;
-    if (!own.isNamed || hasNativeCode(own.file)) return void this.hidden.set(name, own.file);
-    this.replaced.set(name, sdks);
-    this.modules.set(name, own);
+    const winner = this.modules.get(name)!;
+    const loser = [first.hides, first].find((listed) => listed !== winner && isProjects(listed));
+    if (!loser?.file || isSdkLibrary(loser.file, this.sdk)) return;
+    if (isProjects(winner) || !loser.isNamed || hasNativeCode(loser.file))
+      return void this.hidden.set(name, loser.file);
+    this.replaced.set(name, winner);
+    this.modules.set(name, loser);
   }
 
   private howToUnhide(name: string): string {

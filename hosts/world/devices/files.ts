@@ -4,7 +4,7 @@ import { BLOCK_BYTES } from "../../project/flash-layout.js";
 import { bytesFrom, type Data } from "../network/connection.js";
 import type { SimulatedDevices } from "./devices.js";
 import { readContent } from "./littlefs/content.js";
-import { Directory } from "./littlefs/directory.js";
+import { isDirectory } from "./littlefs/directory.js";
 import { parsePath, type Path, Volume } from "./littlefs/volume.js";
 
 export class SimulatedFiles {
@@ -22,7 +22,7 @@ export class SimulatedFiles {
   /** Undefined unless there is such a file. */
   read(path: string): Uint8Array | undefined {
     const value = this.volume?.find(pathOf("files.read()", path));
-    return !value || value instanceof Directory ? undefined : readContent(this.volume!.blocks, value, 0, value.size);
+    return !value || isDirectory(value) ? undefined : readContent(this.volume!.blocks, value, 0, value.size);
   }
 
   /** The file as UTF-8. */
@@ -34,7 +34,7 @@ export class SimulatedFiles {
   /** The names in a directory, in the order of `scan`. */
   list(path = ""): string[] {
     const value = this.volume?.find(pathOf("files.list()", path));
-    return value instanceof Directory ? value.entries.map(({ name }) => name) : [];
+    return isDirectory(value) ? value.entries.map(({ name }) => name) : [];
   }
 
   /** Makes or replaces a file, and makes the directories that lead to it. */

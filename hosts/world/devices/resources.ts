@@ -19,9 +19,16 @@ export interface ReadOnlyBuffer {
 /** So that looking costs each rest of the CPU the same, however large the resources are. */
 const BYTES_PER_REST = 4096;
 
-const known = new WeakMap<object, ReadOnlyBuffer>();
-/** A test's modules may hold a resource from before its simulations, so these are not a simulation's. */
-const handedOut = new WeakMap<FlashLayout, { buffers: Map<string, ReadOnlyBuffer>; size: number }>();
+interface Registry {
+  readonly known: WeakMap<object, ReadOnlyBuffer>;
+  readonly handedOut: WeakMap<FlashLayout, { buffers: Map<string, ReadOnlyBuffer>; size: number }>;
+}
+
+/** It is the realm's: a test's modules may hold a resource from before its simulations, and jest can load this twice. */
+const { known, handedOut } = ((globalThis as Record<symbol, Registry>)[Symbol.for("xs-rtos.resources")] ??= {
+  known: new WeakMap(),
+  handedOut: new WeakMap(),
+});
 
 export const readOnlyBuffer = (buffer: object): ReadOnlyBuffer | undefined => known.get(buffer);
 

@@ -1,7 +1,7 @@
 /** "embedded:storage/files", as the SDK has it on littlefs. */
 import { requireDevices } from "../devices/current.js";
 import type { SimulatedDevices } from "../devices/devices.js";
-import { Directory as Listing, type Entry } from "../devices/littlefs/directory.js";
+import { type Directory as Listing, type Entry, isDirectory } from "../devices/littlefs/directory.js";
 import type { OpenFile } from "../devices/littlefs/open-file.js";
 import { parsePath, type Path, quoted, type Volume } from "../devices/littlefs/volume.js";
 import { SHOWN_FIELDS } from "../shown-fields.js";
@@ -77,7 +77,7 @@ function statusOf(value: Entry["value"] | OpenFile | undefined): Status {
   if (!value) return Object.assign(new Status(), { mode: MISSING });
   return Object.assign(
     new Status(),
-    value instanceof Listing ? { size: 0, mode: DIRECTORY } : { size: value.size, mode: FILE },
+    isDirectory(value) ? { size: 0, mode: DIRECTORY } : { size: value.size, mode: FILE },
   );
 }
 
@@ -160,7 +160,7 @@ const mounted = (): Volume => requireDevices("A directory's method").files.mount
 
 function listingAt(path: Path): Listing {
   const value = mounted().get(path);
-  if (value instanceof Listing) return value;
+  if (isDirectory(value)) return value;
   throw new Error(`not directory: ${quoted(path)} is a file.`);
 }
 

@@ -24,8 +24,11 @@ interface Log {
 const [TAG, CHECKSUM, POINTER, REVISION, SUPERBLOCK] = [4, 8, 8, 4, 40];
 const MAX_ENTRIES = 254;
 
+/** Not by `instanceof`: jest can load this file twice. */
+export const isDirectory = (value: object | undefined): value is Directory => value !== undefined && "entries" in value;
+
 const sizeOfValue = (value: Entry["value"]): number =>
-  TAG + ((value instanceof Directory ? undefined : value.inline?.length) ?? POINTER);
+  TAG + ((isDirectory(value) ? undefined : value.inline?.length) ?? POINTER);
 const sizeOf = ({ name, value }: Entry): number => TAG + Buffer.byteLength(name) + sizeOfValue(value);
 const sizeOfAll = (entries: readonly Entry[]): number => entries.reduce((sum, entry) => sum + sizeOf(entry), 0);
 const padded = (size: number): number => UNIT * Math.ceil((size + CHECKSUM) / UNIT);
@@ -72,7 +75,7 @@ export class Directory {
     const source = moved?.from.logFor(moved.entry.name);
     const others = log.entries.filter((each) => each.name !== entry.name && each !== moved?.entry);
     const place = others.filter((each) => isBefore(each.name, entry.name)).length;
-    const link = entry.value instanceof Directory && !moved ? TAG + POINTER : 0;
+    const link = isDirectory(entry.value) && !moved ? TAG + POINTER : 0;
     const size = TAG * (1 + log.entries.length - others.length) + sizeOf(entry) + link;
     this.record(log, size, others.toSpliced(place, 0, entry));
     if (!source || source === log) return;

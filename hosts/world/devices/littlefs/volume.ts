@@ -1,7 +1,7 @@
 /** A littlefs 2.5 volume, with the SDK's settings. A path is the list of its names. */
 import { Blocks, type Medium } from "./blocks.js";
 import { EMPTY } from "./content.js";
-import { Directory, type Entry } from "./directory.js";
+import { Directory, type Entry, isDirectory } from "./directory.js";
 import { lfsError } from "./errors.js";
 import { OpenFile } from "./open-file.js";
 
@@ -35,7 +35,7 @@ export class Volume {
     let value: Entry["value"] | undefined = this.root;
     for (const [depth, name] of path.entries()) {
       if (value === undefined) return undefined;
-      if (!(value instanceof Directory)) throw lfsError("notDirectory", `${quoted(path.slice(0, depth))} is a file.`);
+      if (!isDirectory(value)) throw lfsError("notDirectory", `${quoted(path.slice(0, depth))} is a file.`);
       value = value.find(name)?.value;
     }
     return value;
@@ -50,7 +50,7 @@ export class Volume {
   /** A file that is new is there at once, empty. One that is truncated keeps its bytes until it is synced. */
   open(path: Path, startsEmpty: boolean): OpenFile {
     const value = startsEmpty ? this.find(path) : this.get(path);
-    if (value instanceof Directory) throw new Error(`not file: ${quoted(path)} is a directory.`);
+    if (isDirectory(value)) throw new Error(`not file: ${quoted(path)} is a directory.`);
     const [directory, name] = this.placeFor(path);
     if (!value) directory.put({ name, value: EMPTY });
     const file = new OpenFile(this.blocks, directory, directory.find(name)!, startsEmpty);
@@ -61,7 +61,7 @@ export class Volume {
   /** False if it was there already. */
   createDirectory(path: Path): boolean {
     const value = this.find(path);
-    if (value instanceof Directory) return false;
+    if (isDirectory(value)) return false;
     if (value) throw lfsError("exists", `${quoted(path)} is a file.`);
     const [directory, name] = this.placeFor(path);
     directory.put({ name, value: new Directory(this.blocks, this.blocks.take(2)) });
@@ -84,7 +84,7 @@ export class Volume {
     const replaced = this.find(to);
     const [directory, name] = this.placeFor(to);
     if (source === directory && name === oldName) return;
-    if (replaced && replaced instanceof Directory !== value instanceof Directory)
+    if (replaced && isDirectory(replaced) !== isDirectory(value))
       throw lfsError("otherKind", `of ${quoted(from)} and ${quoted(to)}, one is a file and one a directory.`);
     if (replaced) checkEmpty(replaced, to);
     if (from.every((each, depth) => each === to[depth]))
@@ -104,12 +104,11 @@ export class Volume {
 }
 
 function checkEmpty(value: Entry["value"], path: Path): void {
-  if (value instanceof Directory && value.entries.length > 0)
-    throw lfsError("notEmpty", `${quoted(path)} is not empty.`);
+  if (isDirectory(value) && value.entries.length > 0) throw lfsError("notEmpty", `${quoted(path)} is not empty.`);
 }
 
 function blocksOf(value: Entry["value"], withFiles = true): readonly number[] {
-  if (!(value instanceof Directory)) return withFiles ? value.blocks : [];
+  if (!isDirectory(value)) return withFiles ? value.blocks : [];
   return [...value.ownBlocks, ...value.entries.flatMap((entry) => blocksOf(entry.value, withFiles))];
 }
 
