@@ -169,7 +169,8 @@ class Merger {
 
   /** A project may itself lie in the SDK's folder, as its examples do. */
   private isBesideProject(file: string, from: string): boolean {
-    return pathWithin(dirname(from), file) !== undefined && !isSdkLibrary(file, this.root);
+    const isInSdk = pathWithin(this.root, from) !== undefined;
+    return isInSdk && pathWithin(dirname(from), file) !== undefined && !isSdkLibrary(file, this.root);
   }
 
   /** Only a value that starts with "./" is tied to its manifest's folder. */
