@@ -18,7 +18,7 @@ export interface ExploreOptions extends Partial<Bounds> {
   /** Passes a run that drops interrupt events, bytes or other data. */
   allowDrops?: boolean;
   /**
-   * In place of a search, makes the run that this token stands for, and if that passes, up to `runs` with its stalls
+   * In place of a search, makes the run that this token stands for, and if that passes, up to `runs` others
    * nearby. If none repeats the failure, as after a fix, `explore()` says so on standard error and resolves.
    */
   replay?: string;

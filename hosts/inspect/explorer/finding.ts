@@ -25,7 +25,8 @@ export interface Telling extends Allowances {
 
 const UNREPEATABLE =
   "The failure did not repeat under the same timing, so there is no replay. Something outlives a run or differs " +
-  "between runs: look for variables outside main() and the scenario, the real clock, and real I/O.";
+  "between runs: look for variables outside main() and the scenario, the real clock, real I/O, and Math.random() " +
+  "before simulate().";
 
 /** Makes the very run that the token will stand for, so that there is a token only if that run fails alike. */
 export async function findingOf(

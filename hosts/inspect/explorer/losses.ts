@@ -1,5 +1,5 @@
 /** Data that a run loses without the firmware's asking for that. */
-import { sources } from "../../../src/core/handlers.js";
+import { whoIs } from "../../../src/core/handlers.js";
 import { observe } from "../../../src/core/observer.js";
 import type { Described } from "../../../src/core/op.js";
 import type { Warning } from "../../../src/core/reports.js";
@@ -24,11 +24,11 @@ export class Losses {
     observe({ warned: ({ kind, message }) => LOSING.includes(kind) && lose(message) });
     wiring.board.interrupts.watcher = {
       dropped: (source) => {
-        const interrupt = sources![source]!;
+        const interrupt = whoIs(source)!;
         const remedy = "Shorten handlers and plain functions, or slow the source.";
         lose(`${interrupt.describe()} dropped an event, because the ring was full. ${remedy}`, interrupt);
       },
-      readLastValue: (source) => void this.levels.add(sources![source]!),
+      readLastValue: (source) => void this.levels.add(whoIs(source)!),
     };
   }
 

@@ -46,6 +46,12 @@ export class Progress {
     return this.steps - this.stepsAtCall;
   }
 
+  /** Whether its task has more to do once this step ends, so that a stall there holds it in the middle of its work. */
+  get goesOn(): boolean {
+    const state = this.task?.state;
+    return state === "ready" || state === "running";
+  }
+
   /** Of the step that is under way. */
   get place(): Place {
     return { boot: this.boot, task: this.number, call: this.calls, offset: this.offset };

@@ -40,11 +40,10 @@ export class Survey {
   watch(board: VirtualBoard, timing: VariedTiming): void {
     timing.progress.listeners.push({ calling: (progress, subject) => this.calling(progress, subject) });
     timing.onStep = (progress) => {
-      const { task, role, place } = progress;
+      const { task, role, place, goesOn } = progress;
       if (place.boot === 1) this.firstBootEnd = board.time;
       const isInReach = timeToNextEvent(board) <= this.maxStall;
       if (!task) return this.add(`host ${isInReach}`, WEIGHT.blocked, place);
-      const goesOn = task.state === "ready" || task.state === "running";
       const weight = !goesOn ? WEIGHT.blocked : isInReach ? WEIGHT.inReach : WEIGHT.outOfReach;
       const where = place.offset < NEAR_CALL ? `${place.offset} after ${this.lastCalls.get(progress)}` : "";
       this.add(`${role} ${where}`, weight, place);

@@ -13,12 +13,12 @@ export async function exploreFile(file: string, options: ExploreCommandOptions):
   const choice = { target: options.target, config: options.config };
   const firmware = await loadFirmware({ ...choice, file, devices: options.devices, typeCheck: options.typeCheck });
   const { runs, firstSeed } = options;
-  const awake = { duration: options.for ?? DEFAULT_DURATION, skipsIdling: options.for === undefined };
+  const duration = formatDuration(options.for ?? DEFAULT_DURATION);
   Error.stackTraceLimit = 50;
   const seeds = `seeds ${firstSeed} to ${firstSeed + runs - 1}`;
-  printNote(`Exploring ${seeds}, for up to ${formatDuration(awake.duration)} each, not counting sleep.`);
+  printNote(`Exploring ${seeds}, for up to ${duration} each, not counting sleep.`);
   try {
-    const finding = await search(firmwareScenario(firmware, choice, awake), {
+    const finding = await search(firmwareScenario(firmware, choice, options.for), {
       ...options,
       source: sourceMarkOf(firmware),
       onProgress: occasionally((stage, runsDone, total) =>

@@ -1,7 +1,7 @@
 import { type Command, Option } from "commander";
 import { formatDuration } from "../../project/durations.js";
 import { BOUNDS, type Bounds, DEFAULT_DURATION, DEFAULT_RUNS, MAX_SEED } from "../../inspect/explorer/variation.js";
-import { numberFrom, timeUpTo } from "./arguments.js";
+import { numberFrom, timeUpTo, typeCheckOption } from "./arguments.js";
 import {
   type BoardChoice,
   chooseBoard,
@@ -54,7 +54,7 @@ export function addExploreCommand(program: Command): void {
       maxSlowdown.usual,
     )
     .option("--allow-drops", "pass a run that drops interrupt events, bytes or other data")
-    .option("--no-type-check", "run despite type errors")
+    .addOption(typeCheckOption())
     .action(async (file: string, settings: string[], given: Unchosen<ExploreCommandOptions>) => {
       const options = { ...given, ...chooseBoard(file, given.target, settings) };
       // Imported late, so that --help does not wait for TypeScript to load.

@@ -24,16 +24,18 @@ export async function replayFile(
     runs: DEFAULT_RUNS,
     limit,
     source: sourceMarkOf(firmware),
-    onProgress: occasionally((runsDone) => `${runsDone} runs with the stalls nearby passed…`),
+    onProgress: occasionally((runsDone) => `${runsDone} runs nearby passed…`),
   }).finally(clearStatus);
 
   intercept({ wantsSites: true, started: ({ board }) => new VariedTiming(board, outcome.run.variation), ending() {} });
   await run(outcome.run.limit);
 
-  const { finding, isCurrent, verdict } = outcome;
+  const { finding, match, verdict } = outcome;
   // The run itself has printed any other failure.
   if (finding?.failure.type === "drop") printNote(finding.failure.message);
-  if (!isCurrent) printNote(`\n${verdict}`);
-  if (!isCurrent && finding?.token) printNote(`From now on, give it:\n--replay ${finding.token}`);
+  if (match !== "as it is") {
+    printNote(`\n${match === "none" ? verdict : "The failure repeats, but its token is out of date."}`);
+    if (finding?.token) printNote(`This run's token is:\n--replay ${finding.token}`);
+  }
   return 1;
 }

@@ -1,5 +1,5 @@
 import { afterEach, describe, expect, jest, test } from "@jest/globals";
-import { delay, delayUntil, now, type Op, Queue, spawn } from "xs-rtos";
+import { deepSleep, delay, delayUntil, now, type Op, Queue, spawn } from "xs-rtos";
 import { explore, simulate } from "xs-rtos/simulator";
 import lostUpdateFixed from "../../../examples/races/lost-update.fixed.js";
 import lostUpdate from "../../../examples/races/lost-update.js";
@@ -7,7 +7,7 @@ import { decodeToken, encodeToken } from "../../../hosts/inspect/explorer/token.
 import { failureOf } from "./failure-of.js";
 
 const EXACT = /^The replay failed\.\n/;
-const NEARBY = /^The replay failed, with its stalls moved to steps nearby\.\n/;
+const NEARBY = /^The replay failed, with its timing moved to steps nearby\.\n/;
 
 afterEach(() => void jest.restoreAllMocks());
 
@@ -113,16 +113,11 @@ describe("a token that is kept in a test", () => {
 
   test("makes few further runs of a long scenario, unless `runs` asks for more", async () => {
     jest.spyOn(process.stderr, "write").mockImplementation(() => true);
-    const busy = jest.fn(() =>
-      simulate(() =>
-        spawn({}, function* () {
-          for (;;);
-        }),
-      ).runFor(1100),
-    );
-    await explore(busy, { replay: VERSION_1 });
-    expect(busy).toHaveBeenCalledTimes(3);
-    await explore(busy.mockClear(), { replay: VERSION_1, runs: 3 });
-    expect(busy).toHaveBeenCalledTimes(4);
+    // Each run boots over a thousand times.
+    const long = jest.fn(() => simulate(() => deepSleep({ ms: 10 })).runFor(10_500));
+    await explore(long, { replay: VERSION_1 });
+    expect(long).toHaveBeenCalledTimes(3);
+    await explore(long.mockClear(), { replay: VERSION_1, runs: 3 });
+    expect(long).toHaveBeenCalledTimes(4);
   });
 });
