@@ -72,21 +72,13 @@ export function $atomically(value: () => unknown): unknown {
   }
 }
 
-/** A proxy is a native frame on every version of XS, and is otherwise the function itself. */
-function behindNativeFrame(value: unknown, method: "call" | "apply" | "bind"): unknown {
-  return typeof value === "function" && value[method] === behindNativeFrame[method]
-    ? new Proxy(value, NO_TRAPS)
-    : value;
-}
-
-/** The object of a call of `call` or `apply`. */
+/** The object of a call of `call` or `apply`. A proxy is a native frame on every version of XS. */
 export function $toCall(value: unknown, method: "call" | "apply"): unknown {
-  return isOpen() ? behindNativeFrame(value, method) : value;
-}
-
-/** The object of a call of `bind`, whose result can be called anywhere. */
-export function $toBind(value: unknown): unknown {
-  return behindNativeFrame(value, "bind");
+  if (!isOpen() || typeof value !== "function") return value;
+  // It reads no property, since a getter or a proxy would see that.
+  let owner: object | null = value;
+  while (owner && !Object.hasOwn(owner, method)) owner = Object.getPrototypeOf(owner);
+  return owner === Object.getPrototypeOf($toCall) ? new Proxy(value, NO_TRAPS) : value;
 }
 
 export function $guardCatch(error: unknown): void {

@@ -80,10 +80,13 @@ export function $resumed(): void {
   if (isOpen()) region().isObstructed = false;
 }
 
-/** Moddable's `Timer`, by its shape: the kernel cannot import it, and code can come by it in many ways. */
+/**
+ * Moddable's `Timer`, by its shape: the kernel cannot import it, and code can come by it in many ways. It reads no
+ * property, since a getter or a proxy would see that.
+ */
 export function isTimer(value: unknown): boolean {
-  const { schedule, repeat, clear } = (value ?? {}) as Record<string, unknown>;
-  return typeof schedule === "function" && typeof repeat === "function" && typeof clear === "function";
+  const has = (key: string): boolean => Object.hasOwn(value ?? {}, key);
+  return has("schedule") && has("repeat") && has("clear");
 }
 
 /** The object of a call of `delay`, in a frame that cannot pause. */

@@ -9,13 +9,33 @@ import { due } from "../core/scheduler.js";
 import { $cleanUpThrew, $enterCleanUp, $isCutOff, $leaveCleanUp } from "../core/unwinding.js";
 import { $atomicTimer, $beginAtomic, $endAtomic, $obstruct, $resumed, beginSleep, isOpen, isTimer } from "./region.js";
 
-type Callee = ((...values: unknown[]) => unknown) & { [MARK]?: Mark };
+type Callee = (...values: unknown[]) => unknown;
 
-/** It names its function, because a subclass inherits it and a proxy passes it on. */
 interface Mark {
   readonly callee: Callee;
   /** Which function in the source. */
   readonly id: number;
+}
+
+/** Its constructor gives the object back, so a subclass adds its private fields to that. */
+class Itself {
+  constructor(object: object) {
+    return object;
+  }
+}
+
+/** A private field is not inherited or listed, and no proxy sees it read. A WeakMap could not be preloaded. */
+class Marked extends Itself {
+  readonly #mark: Mark;
+
+  constructor(mark: Mark) {
+    super(mark.callee);
+    this.#mark = mark;
+  }
+
+  static markOf(value: unknown): Mark | undefined {
+    return typeof value === "function" && #mark in value ? (value as unknown as Marked).#mark : undefined;
+  }
 }
 
 /** A twin that is made and not yet run, and the `this` of its function. */
@@ -35,24 +55,25 @@ class Derived {
     readonly bindThis: (...values: unknown[]) => unknown,
     readonly self: () => unknown,
   ) {}
+
+  readonly #isDerived = true;
+
+  /** `instanceof` would ask a proxy for its prototype. */
+  static is(value: unknown): value is Derived {
+    return typeof value === "object" && value !== null && #isDerived in value;
+  }
 }
 
-const MARK = /* @__PURE__ */ Symbol("twin");
 /** The `id` of a derived class that has no constructor of its own. */
 const FORWARDER = 0;
 
 let wanted: Mark | null = null;
 
-function markOf(callee: unknown): Mark | undefined {
-  const mark = typeof callee === "function" ? (callee as Callee)[MARK] : undefined;
-  return mark?.callee === callee ? mark : undefined;
-}
-
 /** Wrapping a function in this call costs it the name that it would have been given. */
 export function $mark(callee: Callee, id: number, name?: string): Callee {
-  if (typeof callee !== "function" || markOf(callee)) return callee;
+  if (typeof callee !== "function" || Marked.markOf(callee) || !Object.isExtensible(callee)) return callee;
   if (name) Object.defineProperty(callee, "name", { value: name });
-  Reflect.defineProperty(callee, MARK, { value: Object.freeze({ callee, id }) });
+  new Marked(Object.freeze({ callee, id }));
   return callee;
 }
 
@@ -71,7 +92,7 @@ export function $isWanted(id: number): boolean {
 
 /** Hands over the twin if it is wanted, and otherwise runs it to its end. */
 export function $run(id: number, self: unknown, twin: () => Generator, values: unknown[] = []): unknown {
-  const steps = Reflect.apply(twin, self instanceof Derived ? undefined : self, values);
+  const steps = Reflect.apply(twin, Derived.is(self) ? undefined : self, values);
   if ($isWanted(id)) return new Started(steps, self);
   $beginAtomic();
   try {
@@ -103,7 +124,7 @@ function* returning(value: unknown): Op<unknown> {
 export function $call(self: unknown, callee: unknown, values: unknown[], text: string): Op<unknown> {
   if (typeof callee !== "function") throw new TypeError(`${text} is not a function`);
   const outer = wanted;
-  wanted = markOf(callee) ?? null;
+  wanted = Marked.markOf(callee) ?? null;
   try {
     const result = Reflect.apply(callee, self, values);
     return wanted && result instanceof Started ? result.steps : returning(result);
@@ -118,7 +139,7 @@ export function $new(callee: unknown, values: unknown[], text: string): Op<unkno
 }
 
 function* construct(callee: Callee, values: unknown[], target: Callee): Op<unknown> {
-  const mark = markOf(callee);
+  const mark = Marked.markOf(callee);
   if (mark?.id === FORWARDER) {
     return yield* constructBase(callee, values, target, (...given) => Reflect.construct(callee, given, target));
   }
@@ -133,7 +154,9 @@ function* construct(callee: Callee, values: unknown[], target: Callee): Op<unkno
   if (!mark || !(made instanceof Started)) return made;
   const result = yield* made.steps;
   if (Object(result) === result) return result;
-  return made.self instanceof Derived ? made.self.self() : made.self;
+  if (!Derived.is(made.self)) return made.self;
+  if (result !== undefined) throw new TypeError("Derived constructors may only return object or undefined");
+  return made.self.self();
 }
 
 export function $derive(id: number, target: Callee, bindThis: Derived["bindThis"], self: Derived["self"]): Derived {
@@ -155,7 +178,7 @@ function* constructBase(
   bindThis: Derived["bindThis"],
 ): Op<unknown> {
   const base = Object.getPrototypeOf(derived);
-  if (!markOf(base) || !Object.isExtensible(derived)) return bindThis(...values);
+  if (!Marked.markOf(base) || !Object.isExtensible(derived)) return bindThis(...values);
   const object = yield* construct(base, values, target);
   Object.setPrototypeOf(derived, function () {
     Object.setPrototypeOf(derived, base);

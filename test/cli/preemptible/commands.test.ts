@@ -1,15 +1,15 @@
 import { join } from "node:path";
 import { describe, expect, test } from "@jest/globals";
 import { bundle } from "../../../hosts/link/bundle.js";
-import { BOARD_NAMES, missingTools } from "../../../hosts/run/emulator/index.js";
+import { BOARD_NAMES } from "../../../hosts/run/emulator/index.js";
 import { xsRtos } from "../../support/commands.js";
+import { describeOn } from "../../support/each-board.js";
 import { folderWith } from "../../support/folders.js";
 
 const fixture = (name: string) => `test/cli/preemptible/fixtures/${name}.js`;
 
 for (const host of ["node", ...BOARD_NAMES] as const) {
-  const missing = host === "node" ? "" : missingTools(host).join(" ");
-  (missing ? describe.skip : describe)(`on ${host}${missing && ` (needs ${missing})`}`, () => {
+  describeOn(host, "preemptible", () => {
     test("a driver and both kinds of package are preempted, and give their results", () => {
       const { stdout, stderr } = xsRtos("run", fixture("station"), "--devices", fixture("room"), "--on", host);
       expect(stderr).not.toContain("without a preemption point");

@@ -157,6 +157,33 @@ const CASES = {
     const tags = { tag(texts, value) { return same([texts.raw[0], value, this === tags]); } };
     return tags.tag`a\n${same(1)}`;
   }],
+  "new.target through bind": [true, () => {
+    class Probe { constructor() { this.isOwn = same(new.target === Probe); } }
+    return new (Probe.bind(null))().isOwn;
+  }],
+  "what a derived constructor returns": [["TypeError", "TypeError", "TypeError", "nothing", "nothing"], () => {
+    class Derived extends Object { constructor(result) { super(); return same(result); } }
+    const thrown = [];
+    for (const result of [null, 0, "", undefined, {}]) {
+      try { new Derived(result); thrown.push("nothing"); } catch (error) { thrown.push(error.name); }
+    }
+    return thrown;
+  }],
+  "a proxy sees only what the code asks of it": [["apply", "construct", "get call", "get delay", "apply", "get run"], () => {
+    const seen = [];
+    const traps = {
+      get: (target, key) => (seen.push(`get ${String(key)}`), key === "delay" ? proxy : key === "call" ? same : target[key]),
+      apply: () => seen.push("apply"),
+      construct: () => (seen.push("construct"), {}),
+    };
+    const proxy = new Proxy(function () {}, traps);
+    proxy(); new proxy(); proxy.call(); proxy.delay(1);
+    const getPrototypeOf = () => (seen.push("getPrototypeOf"), null);
+    new Proxy({ run() { same(this); } }, { ...traps, getPrototypeOf }).run();
+    return seen;
+  }],
+  "a function has no key of the compiler's": [0, () => Object.getOwnPropertySymbols(same(same)).length],
+  "a variable named Math": [3, () => { const Math = { twice: (n) => same(n) + 1 }; return Math.twice(2); }],
   "a bound function": [6, () => {
     const bound = function read(a, b) { return same(this.n + a + b); }.bind({ n: 1 }, 2);
     return bound(3);
