@@ -9,16 +9,18 @@ import { Compiler, needsPlan } from "./compiler.js";
 import { branchlessWaits, withPauseHelper } from "./coverage/branchless.js";
 import { isDebugged } from "./debugging.js";
 import { CompileError } from "./diagnostics.js";
+import { countLaps } from "./laps.js";
 import type { Module, Pass, Profile } from "./module.js";
 import { withoutNativeSyntax } from "./native-syntax.js";
 import type { Plan } from "./plan.js";
-import { makePausable } from "./preemptible/rewrite.js";
+import { isRewritable, makePausable } from "./preemptible/rewrite.js";
 import { print } from "./syntax/code.js";
 import { Source } from "./syntax/source.js";
 import { isParseError } from "./syntax/tree.js";
 import { adapt } from "./xs/adapt.js";
 import { check, type Locate } from "./xs/checks.js";
 import { globalsNamedIn } from "./xs/named-globals.js";
+import { deferStaticFields } from "./xs/static-fields.js";
 import type { Checks } from "./xs/verdict.js";
 
 export type { Profile };
@@ -38,7 +40,7 @@ export interface CompiledModule {
 }
 
 /** They follow TypeScript's, which adds the points, lowers waiting calls and makes the fibers. */
-const PASSES: readonly Pass[] = [adapt, makePausable];
+const PASSES: readonly Pass[] = [adapt, makePausable, deferStaticFields, countLaps];
 
 const compilers = new WeakMap<object, Compiler>();
 const compiled = new Recent<CompiledModule>(1000);
@@ -60,8 +62,8 @@ export function compileModule(
   const facts = factsOf(file, text);
   const isFirmware = profile.isFirmware !== false && !partOf(file);
   const format = !partOf(file) && facts.isCommonJs ? "cjs" : (profile.format ?? "esm");
-  const module: Module = { file, facts, profile, format, isFirmware };
-  const isForBoard = profile.resolverOf?.(file).options.isForBoard;
+  const isForBoard = isFirmware && !!profile.resolverOf?.(file).options.isForBoard;
+  const module: Module = { file, facts, profile, format, isFirmware, isForBoard };
   const code = isFirmware && !isForBoard ? withoutNativeSyntax(facts) : text;
 
   const compiler = compilerOf(profile);
@@ -93,7 +95,8 @@ function emit({ file, profile, format, isFirmware }: Module, text: string, plan?
 }
 
 function runPasses(module: Module, output: Output): CompiledModule {
-  const source = module.isFirmware || module.profile.preemptible ? parsed(module, output) : undefined;
+  const source =
+    module.isFirmware || (module.profile.preemptible && isRewritable(module.file)) ? parsed(module, output) : undefined;
   const isChecked = source && module.isFirmware;
   // A copy would ask for every fact, and so parse every file.
   const facts: ModuleFacts = Object.assign(Object.create(module.facts), {
@@ -102,20 +105,21 @@ function runPasses(module: Module, output: Output): CompiledModule {
   const checks = isChecked ? check(source, module, locator(module, output)) : { findings: [], defined: [] };
   if (!source) return { ...output, facts, checks };
 
-  let current: Source | undefined = source;
+  let current = source;
   for (const pass of PASSES) {
-    const code = pass((current ??= new Source(output.code)), module);
+    const code = pass(current, module);
     if (code === undefined) continue;
     const printed = print(code, output.code, module.file);
     output = { code: printed.code, map: joined(printed.map, output.map) };
-    current = undefined;
+    current = new Source(output.code);
   }
   return { ...output, facts, checks };
 }
 
 function parsed({ file, isFirmware }: Module, { code, map }: Output): Source | undefined {
   try {
-    return new Source(code);
+    const source = new Source(code);
+    return source.program && source;
   } catch (error) {
     if (!isParseError(error)) throw error;
     // Node may run what is no module, such as a `with` statement, for a test.

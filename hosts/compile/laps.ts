@@ -13,7 +13,7 @@ import { childrenOf, isLoop, nodesIn } from "./syntax/tree.js";
 const waits = (loop: ES.Node): boolean => ownNodes(loop).some(({ type }) => /^(Yield|Await)/.test(type));
 
 export const countLaps: Pass = (source, { file, facts, format, profile, isFirmware }) => {
-  if (!isFirmware || profile.engine === "xs" || facts.isCommonJs || isDependency(file)) return undefined;
+  if (!isFirmware || (profile.engine ?? "node") !== "node" || facts.isCommonJs || isDependency(file)) return undefined;
   const edits = new Edits(source, format);
   for (const loop of nodesIn(source.program)) {
     if (!isLoop(loop) || "right" in loop || waits(loop)) continue;

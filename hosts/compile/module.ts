@@ -7,8 +7,11 @@ import type { Source } from "./syntax/source.js";
 
 /** All that differs between hosts. */
 export interface Profile {
-  /** On "xs" a module imports the globals that it names, and its writes are mended. Default "node". */
-  readonly engine?: "node" | "xs";
+  /**
+   * On "xs" a module imports the globals that it names, and its writes are mended. On "node" its loops count their laps.
+   * "unknown" does neither. Default "node".
+   */
+  readonly engine?: "node" | "xs" | "unknown";
   /** Default "esm". A CommonJS source stays CommonJS. */
   readonly format?: "esm" | "cjs";
   /** Whether type errors stop the build. Syntax errors and misuse of the kernel always do. Default true. */
@@ -37,6 +40,8 @@ export interface Module {
   readonly format: "esm" | "cjs";
   /** Whether it is firmware, and none of xs-rtos's own. */
   readonly isFirmware: boolean;
+  /** Whether the SDK will build it, so that its XS runs it and its C is linked. */
+  readonly isForBoard: boolean;
 }
 
 /** Rewrites a module's JavaScript. Undefined if there is nothing to change. */

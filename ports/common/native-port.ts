@@ -1,5 +1,6 @@
 import type { InterruptPort, Port } from "../../src/core/port.js";
 import { describeError } from "./describe-error.js";
+import "./function-properties.js";
 import * as natives from "./natives.js";
 
 // These mirror xs_rtos_board.h.

@@ -1,4 +1,4 @@
-/* The native functions that natives.ts names. */
+/* The native functions that natives.ts and function-properties.ts name. */
 #ifndef XS_RTOS_BINDINGS_H
 #define XS_RTOS_BINDINGS_H
 
@@ -7,6 +7,7 @@
 
 #define XS_RTOS_NATIVES(X) \
   XS_RTOS_FIBER_NATIVES(X) \
+  X(xs_rtos_function_name) X(xs_rtos_function_length) \
   X(xs_rtos_attach) X(xs_rtos_now) X(xs_rtos_set_alarm) X(xs_rtos_wake) X(xs_rtos_print) X(xs_rtos_open) \
   X(xs_rtos_attach_pin) X(xs_rtos_attach_timer) X(xs_rtos_close) X(xs_rtos_post) X(xs_rtos_deliver) \
   X(xs_rtos_unfinished) X(xs_rtos_delivered) X(xs_rtos_raised) X(xs_rtos_dropped) \

@@ -74,3 +74,48 @@ export function allowJsonOfPreloaded(): void {
     }
   };
 }
+
+const KEYS_IN_FLASH = /* @__PURE__ */ Symbol("keys in flash");
+
+type Method = (this: object, key: unknown, value?: unknown) => unknown;
+
+const tableOf = (collection: object): Map<unknown, unknown> | undefined =>
+  (collection as { [KEYS_IN_FLASH]?: Map<unknown, unknown> })[KEYS_IN_FLASH];
+
+/**
+ * XS links a weak entry to its key, and so refuses a key that is in flash: a built-in, or anything preloaded. Such a
+ * key is never collected, so a strong table beside the collection does the same.
+ */
+function allowKeysInFlash(prototype: object, adder: "add" | "set"): void {
+  const methods = prototype as Record<string, Method>;
+  const { [adder]: add, has, get, delete: remove } = methods;
+  methods[adder] = function (key, value) {
+    try {
+      return add.call(this, key, value);
+    } catch (error) {
+      if (Object(key) !== key || has.call(this, key)) throw error;
+      if (!tableOf(this)) Object.defineProperty(this, KEYS_IN_FLASH, { value: new Map() });
+      tableOf(this)!.set(key, value);
+      return this;
+    }
+  };
+  methods.has = function (key) {
+    return has.call(this, key) || !!tableOf(this)?.has(key);
+  };
+  methods.delete = function (key) {
+    return has.call(this, key) ? remove.call(this, key) : !!tableOf(this)?.delete(key);
+  };
+  if (!get) return;
+  methods.get = function (key) {
+    const value = get.call(this, key);
+    return value === undefined ? tableOf(this)?.get(key) : value;
+  };
+}
+
+export function allowWeakMapKeysInFlash(): void {
+  allowKeysInFlash(WeakMap.prototype, "set");
+}
+
+export function allowWeakSetKeysInFlash(): void {
+  allowKeysInFlash(WeakSet.prototype, "add");
+}

@@ -5,6 +5,15 @@ import { ancestorsOf, keyOf } from "./tree.js";
 
 export type { Variable };
 
+const analyses = new WeakMap<ES.Node, Scopes>();
+
+/** Of the program that the node is in. They are worked out when first asked for. */
+export function scopesOf(node: ES.Node): Scopes {
+  const program = (ancestorsOf(node).at(-1) ?? node) as ES.Program;
+  if (!analyses.has(program)) analyses.set(program, new Scopes(program));
+  return analyses.get(program)!;
+}
+
 export class Scopes {
   /** Each mention of a name that the program does not declare. */
   readonly free: ReadonlySet<ES.Node>;

@@ -4,7 +4,7 @@
  */
 import type * as ES from "estree";
 import { type Code, textOf } from "./code.js";
-import { Scopes } from "./scopes.js";
+import { type Scopes, scopesOf } from "./scopes.js";
 import { childrenOf, parentOf, parse } from "./tree.js";
 import { Values } from "./values.js";
 
@@ -23,19 +23,22 @@ const COMMENTS_AND_BREAKS = /(?:\s|\/\/.*|\/\*[^]*?\*\/)+/g;
 const lineBreaksIn = (text: string): number => text.split("\n").length - 1;
 
 export class Source {
-  readonly program: ES.Program;
-  private analysis: { scopes: Scopes; values: Values } | undefined;
+  private parsed: ES.Program | undefined;
+  private followed: Values | undefined;
 
-  constructor(readonly text: string) {
-    this.program = parse(text);
+  constructor(readonly text: string) {}
+
+  /** Parsed when it is first asked for. */
+  get program(): ES.Program {
+    return (this.parsed ??= parse(this.text));
   }
 
   get scopes(): Scopes {
-    return this.analyzed().scopes;
+    return scopesOf(this.program);
   }
 
   get values(): Values {
-    return this.analyzed().values;
+    return (this.followed ??= new Values(this.scopes));
   }
 
   textOf({ start, end }: ES.Node): string {
@@ -105,12 +108,6 @@ export class Source {
       : [{ start: node.start, end: node.start, text: "(" }, replacement, ")"];
     const parent = parentOf(node);
     return parent.type === "Property" && parent.shorthand ? [this.textOf(node), ": ", value] : value;
-  }
-
-  private analyzed(): { scopes: Scopes; values: Values } {
-    if (this.analysis) return this.analysis;
-    const scopes = new Scopes(this.program);
-    return (this.analysis = { scopes, values: new Values(scopes) });
   }
 }
 

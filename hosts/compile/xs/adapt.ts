@@ -26,6 +26,7 @@ export function adaptationOf(source: Source, module: Module): Adaptation {
   if (!mends) return { edits, installers: [] };
   const globals = globalsNamedIn(source);
   const names = [...mends.installers, ...SUPPLIED.filter((name) => globals.has(name))];
+  for (const name of ["WeakMap", "WeakSet"]) if (globals.has(name)) names.push(`allow${name}KeysInFlash`);
   if (globals.has("device") || importsModule(module.facts, "mc/config")) names.push("allowJsonOfPreloaded");
   return { edits, installers: names.map((name) => INSTALLER + name) };
 }

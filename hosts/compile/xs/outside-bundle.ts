@@ -19,8 +19,8 @@ function sourceOf(file: string): Source | undefined {
 
 function adaptationOfFile(file: string): Adaptation | undefined {
   const source = sourceOf(file);
-  const facts = factsOf(file);
-  return source && adaptationOf(source, { file, facts, profile: { engine: "xs" }, format: "esm", isFirmware: true });
+  const onBoard = { profile: { engine: "xs" }, format: "esm", isFirmware: true, isForBoard: true } as const;
+  return source && adaptationOf(source, { file, facts: factsOf(file), ...onBoard });
 }
 
 export function globalsIn(file: string): string[] {
