@@ -1,6 +1,7 @@
 /** What compiled task code imports. It is not for use by hand, and must come from the same release as the compiler. */
 export { $begin } from "./core/call.js";
 export { $delay, $delayUntil, $yieldNow } from "./time/delay.js";
+export { $claim, $drive } from "./core/driven.js";
 export { $awaitsDeletions } from "./core/deletion.js";
 export {
   $receiveNotificationIndexed,
@@ -8,6 +9,7 @@ export {
   $takeNotificationIndexed,
 } from "./sync/indexed-notifications.js";
 export { $receiveNotification, $takeAllNotifications, $takeNotification } from "./sync/notifications.js";
+export { $lap } from "./diagnostics/laps.js";
 export { $atomicTimer, $obstruct, $resumed } from "./preemptible/region.js";
 export * from "./preemptible/twins.js";
 export { SWITCH, TIMEOUT } from "./core/op.js";

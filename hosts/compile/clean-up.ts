@@ -12,12 +12,13 @@
  */
 import ts = require("typescript");
 import { descendants } from "./kernel-types.js";
-import { type RuntimeImports, uniqueName } from "./runtime-imports.js";
+import { uniqueName } from "./runtime-imports.js";
 
 const { factory: make } = ts;
 
 export interface TaskCodeWriter {
-  readonly runtime: RuntimeImports;
+  /** A call of the runtime's, which is not made unless a task started the generator. */
+  guard(name: string, ...values: ts.Expression[]): ts.Expression;
   yieldIf(condition: ts.Expression): ts.Statement;
 }
 
@@ -36,7 +37,7 @@ export function guardTry(node: ts.TryStatement, writer: TaskCodeWriter, lastPoin
 
 /** A statement without a `catch` gets one, or the error of its `finally` block could replace that of an inner one. */
 function guardedCatch(clause: ts.CatchClause | undefined, writer: TaskCodeWriter): ts.CatchClause {
-  return startCatch(clause, (error) => writer.yieldIf(writer.runtime.call("$isCutOff", error)));
+  return startCatch(clause, (error) => writer.yieldIf(writer.guard("$isCutOff", error)));
 }
 
 /** The clause, or one that throws its error on, with a first statement that is given the error. */
@@ -55,10 +56,10 @@ export function startCatch(
   return make.createCatchClause(make.createVariableDeclaration(error), make.createBlock([first(error), ...rest], true));
 }
 
-function counted(block: ts.Block, { runtime, yieldIf }: TaskCodeWriter): ts.Block {
-  const threw = startCatch(undefined, (error) => make.createExpressionStatement(runtime.call("$cleanUpThrew", error)));
-  const leave = make.createBlock([yieldIf(runtime.call("$leaveCleanUp"))], true);
-  const enter = make.createExpressionStatement(runtime.call("$enterCleanUp"));
+function counted(block: ts.Block, { guard, yieldIf }: TaskCodeWriter): ts.Block {
+  const threw = startCatch(undefined, (error) => make.createExpressionStatement(guard("$cleanUpThrew", error)));
+  const leave = make.createBlock([yieldIf(guard("$leaveCleanUp"))], true);
+  const enter = make.createExpressionStatement(guard("$enterCleanUp"));
   return make.createBlock([enter, make.createTryStatement(block, threw, leave)], true);
 }
 

@@ -104,7 +104,7 @@ export class Compiler {
       transformers: {
         ...transformers,
         before: [
-          ...(plan ? [transformer(plan, format)] : []),
+          ...(plan ? [transformer(plan, format, fibers)] : []),
           ...(plan && fibers ? [fiberTransformer(plan, format)] : []),
           ...(transformers?.before ?? []),
         ],

@@ -7,10 +7,14 @@
  *
  * The last leaves `$delegate` on XS's stack while `g` runs. If `g` is compiled, its `$enter` sees that mark and rubs it
  * out, and `t` is its result. Otherwise `t` is an op that is still to be run. So no call needs to know its callee.
+ *
+ * A generator that only might be task code marks the fiber that it makes, and asks the one that it runs in whether a task
+ * started it: see guesses.ts.
  */
 import ts = require("typescript");
 import { builtFile } from "../project/package-files.js";
 import { startCatch } from "./clean-up.js";
+import { live } from "./guesses.js";
 import { type FunctionWithBody, isGenerator, unwrap, keyOf } from "./kernel-types.js";
 import type { Plan } from "./plan.js";
 import { declareVariable, RuntimeImports, uniqueName } from "./runtime-imports.js";
@@ -18,15 +22,15 @@ import { declareVariable, RuntimeImports, uniqueName } from "./runtime-imports.j
 const { factory: make } = ts;
 
 /** xs_rtos_fiber_inspect.c knows a compiled function by this number in its bytecode. */
-const FIBER_FUNCTION = 0x52424946;
+export const FIBER_FUNCTION = 0x52424946;
 
 export function fiberTransformer(plan: Plan, format: "esm" | "cjs"): ts.TransformerFactory<ts.SourceFile> {
   return (context) => (file) => {
     const runtime = new RuntimeImports(format, builtFile("ports/common/fibers"));
     const visit = (node: ts.Node): ts.Node => {
-      const isTaskCode = isGenerator(node) && plan.taskCode.has(keyOf(ts.getOriginalNode(node)));
-      if (!isTaskCode) return ts.visitEachChild(node, visit, context);
-      const body = new FiberRewriter(runtime, context, visit).body(node.body as ts.Block);
+      const key = isGenerator(node) ? keyOf(ts.getOriginalNode(node)) : "";
+      if (!isGenerator(node) || !plan.taskCode.has(key)) return ts.visitEachChild(node, visit, context);
+      const body = new FiberRewriter(plan.guesses.has(key), runtime, context, visit).body(node.body as ts.Block);
       return withoutStar(ts.visitEachChild(node, (child) => (child === node.body ? body : visit(child)), context));
     };
     const visited = ts.visitEachChild(file, visit, context);
@@ -49,19 +53,22 @@ class FiberRewriter {
   private readonly temporary = uniqueName("$step");
 
   constructor(
+    private readonly isGuess: boolean,
     private readonly runtime: RuntimeImports,
     private readonly context: ts.TransformationContext,
     private readonly visitOutside: (node: ts.Node) => ts.Node,
   ) {}
 
   body(block: ts.Block): ts.Block {
-    const fiber = make.createLogicalOr(this.temporary, make.createNumericLiteral(FIBER_FUNCTION));
+    const made = this.isGuess ? this.runtime.call("$guess", this.temporary) : this.temporary;
+    const fiber = make.createLogicalOr(made, make.createNumericLiteral(FIBER_FUNCTION));
     const prologue = [
       declareVariable(this.temporary, this.runtime.call("$enter")),
       ts.setEmitFlags(
         make.createIfStatement(this.temporary, make.createReturnStatement(fiber)),
         ts.EmitFlags.SingleLine,
       ),
+      ...(this.isGuess ? [declareVariable(live(), this.runtime.call("$isLive"))] : []),
     ];
     const statements = this.children(block).statements;
     return make.updateBlock(block, [...prologue.map((each) => ts.setSourceMapRange(each, block)), ...statements]);
@@ -91,8 +98,8 @@ class FiberRewriter {
       return this.runtime.call("$pause", this.visit(node.expression ?? make.createVoidZero()) as ts.Expression);
     }
     const isStillToRun = this.markedCall(node);
-    if (!isStillToRun) return this.runtime.call("$delegate", this.visit(node.expression!) as ts.Expression);
-    const delegated = this.runtime.call("$delegate", this.temporary);
+    if (!isStillToRun) return this.delegate(this.visit(node.expression!) as ts.Expression);
+    const delegated = this.delegate(this.temporary);
     return make.createParenthesizedExpression(
       make.createConditionalExpression(isStillToRun, undefined, delegated, undefined, this.temporary),
     );
@@ -101,10 +108,14 @@ class FiberRewriter {
   private delegationStatement(node: ts.ExpressionStatement): ts.Statement {
     const isStillToRun = this.markedCall(node.expression as ts.YieldExpression);
     if (!isStillToRun) return this.children(node);
-    const delegated = make.createExpressionStatement(this.runtime.call("$delegate", this.temporary));
+    const delegated = make.createExpressionStatement(this.delegate(this.temporary));
     const statement = ts.setEmitFlags(make.createIfStatement(isStillToRun, delegated), ts.EmitFlags.SingleLine);
     // In braces, or an `else` that follows would be taken for this statement's.
     return ts.setSourceMapRange(make.createBlock([ts.setSourceMapRange(statement, node)]), node);
+  }
+
+  private delegate(op: ts.Expression): ts.Expression {
+    return this.isGuess ? this.runtime.call("$delegateIf", live(), op) : this.runtime.call("$delegate", op);
   }
 
   /** Makes the call under the mark, if the operand is a call. The test is true if the mark is still there. */

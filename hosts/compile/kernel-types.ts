@@ -26,6 +26,11 @@ export function unwrap(node: ts.Expression): ts.Expression {
   return isWrapper(node) ? unwrap(node.expression) : node;
 }
 
+/** The expression with all such syntax around it. */
+export function outermost(node: ts.Node): ts.Node {
+  return isWrapper(node.parent) ? outermost(node.parent) : node;
+}
+
 export function isWrapper(node: ts.Node): node is ts.Expression & { expression: ts.Expression } {
   return (
     ts.isParenthesizedExpression(node) ||
@@ -55,7 +60,7 @@ function isKernelSymbol(symbol: ts.Symbol | undefined): symbol is ts.Symbol {
   return !!symbol?.declarations?.some((each) => partOf(each.getSourceFile().fileName) === "src");
 }
 
-function members(type: ts.Type): readonly ts.Type[] {
+export function members(type: ts.Type): readonly ts.Type[] {
   return type.isUnion() ? type.types : [type];
 }
 
@@ -78,6 +83,10 @@ export class KernelTypes {
       const yielded = this.yieldTypeOf(member);
       return !!yielded && members(yielded).some((each) => this.isNamed(each, "Switch"));
     });
+  }
+
+  isTimeout(type: ts.Type): boolean {
+    return this.isNamed(type, "TIMEOUT");
   }
 
   /** Whether this is the type of a task's body: a function that returns an op. */

@@ -1,14 +1,29 @@
 /** Decides, with the type checker, what the transformer does to a file, and finds the misuse that types alone miss. */
 import ts = require("typescript");
 import { diagnosticAt } from "./diagnostics.js";
-import { descendants, type FunctionWithBody, KernelTypes, keyOf, ownNodes, type Twin, unwrap } from "./kernel-types.js";
+import {
+  descendants,
+  type FunctionWithBody,
+  isGenerator,
+  KernelTypes,
+  keyOf,
+  ownNodes,
+  type Twin,
+  unwrap,
+} from "./kernel-types.js";
 import { type Form, formOf } from "./lowering/forms.js";
+import { conditionErrors } from "./misuse/conditions.js";
+import { raceErrors } from "./misuse/races.js";
 import { findTaskCode } from "./task-code.js";
 import { Uses } from "./uses.js";
 
 /** Nodes are named by `keyOf`, because the transformer works on its own parse of the same text. */
 export interface Plan {
   readonly taskCode: Set<string>;
+  /** Generators that must ask whether a task started them. See guesses.ts. */
+  readonly guesses: Set<string>;
+  /** `yield*` expressions that cannot start one of those. */
+  readonly sure: Set<string>;
   /** `yield*` expressions, and the twin that each calls in its place. */
   readonly lowered: Map<string, Twin>;
   /** Operands of `yield*` that can do without their objects. */
@@ -25,9 +40,11 @@ const COLLECTION_READ = /^(at|find|findLast|get|pop|shift)$/;
 export function planFile(file: ts.SourceFile, checker: ts.TypeChecker): Plan {
   const types = new KernelTypes(checker);
   const uses = new Uses(file, types);
-  const taskCode = findTaskCode(file, types, uses);
+  const { taskCode, guesses } = findTaskCode(file, types, uses);
   const plan: Plan = {
     taskCode: new Set([...taskCode].map(keyOf)),
+    guesses: new Set([...guesses].map(keyOf)),
+    sure: new Set(),
     lowered: new Map(),
     forms: new Map(),
     readying: new Set(),
@@ -44,6 +61,7 @@ export function planFile(file: ts.SourceFile, checker: ts.TypeChecker): Plan {
     }
   }
   for (const node of descendants(file)) {
+    plan.errors.push(...conditionErrors(node, types, uses), ...raceErrors(node, types, uses));
     if (ts.isClassLike(node)) checkOverrides(node, types, plan);
     if (!ts.isCallExpression(node) || !makesOp(node, types, taskCode)) continue;
     if (uses.of(node).every(({ kind }) => kind === "wasted")) {
@@ -59,6 +77,7 @@ function planYield(node: ts.YieldExpression, types: KernelTypes, uses: Uses, pla
   const operand = node.expression && unwrap(node.expression);
   if (node.asteriskToken) {
     if (!ts.isCallExpression(operand!)) return;
+    if (startsNoGuess(operand, types)) plan.sure.add(keyOf(node));
     const twin = types.twinOf(operand);
     if (twin) plan.lowered.set(keyOf(node), twin);
     const form = formOf(node, operand, types, uses);
@@ -67,6 +86,13 @@ function planYield(node: ts.YieldExpression, types: KernelTypes, uses: Uses, pla
     const remedy = "Write yield* yieldNow() to let equals run, or yield* waitFor(promise) to wait for a promise.";
     plan.errors.push(diagnosticAt(node, `A task cannot use a bare yield. ${remedy}`));
   }
+}
+
+/** It calls the kernel, or by its own name a generator function that waits. */
+function startsNoGuess(call: ts.CallExpression, types: KernelTypes): boolean {
+  if (types.kernelNameOf(call)) return true;
+  const callee = ts.isIdentifier(call.expression) ? types.symbolOf(call.expression)?.valueDeclaration : undefined;
+  return isGenerator(callee) && types.isOp(types.checker.getTypeAtLocation(call));
 }
 
 /** The operand of a `yield*` is left alone: a switch between making a call and starting it would gain nothing. */

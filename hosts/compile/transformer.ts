@@ -12,7 +12,8 @@
  * no guard against deletion: see clean-up.ts.
  */
 import ts = require("typescript");
-import { guardTry } from "./clean-up.js";
+import { guardTry, type TaskCodeWriter } from "./clean-up.js";
+import { claimGuesses, live } from "./guesses.js";
 import { isGenerator, unwrap, keyOf } from "./kernel-types.js";
 import { lowerForms } from "./lowering/lowering.js";
 import type { Plan } from "./plan.js";
@@ -20,15 +21,18 @@ import { declareVariable, RuntimeImports, uniqueName } from "./runtime-imports.j
 
 const { factory: make } = ts;
 
-export function transformer(plan: Plan, format: "esm" | "cjs"): ts.TransformerFactory<ts.SourceFile> {
+export function transformer(plan: Plan, format: "esm" | "cjs", fibers: boolean): ts.TransformerFactory<ts.SourceFile> {
   return (context) => (file) => {
     const runtime = new RuntimeImports(format);
     const visit = (node: ts.Node): ts.Node => {
       if (!isGenerator(node) || !plan.taskCode.has(keyOf(node))) return ts.visitEachChild(node, visit, context);
-      const body = new TaskRewriter(plan, runtime, context, visit).body(node.body as ts.Block);
+      const body = new TaskRewriter(plan, plan.guesses.has(keyOf(node)), runtime, context, visit).body(
+        node.body as ts.Block,
+      );
       return ts.visitEachChild(node, (child) => (child === node.body ? body : visit(child)), context);
     };
-    const visited = lowerForms(ts.visitEachChild(file, visit, context), plan.forms, runtime, context);
+    const lowered = lowerForms(ts.visitEachChild(file, visit, context), plan.forms, runtime, context);
+    const visited = claimGuesses(lowered, plan, fibers, runtime, context);
     return make.updateSourceFile(visited, [...runtime.statements(), ...visited.statements]);
   };
 }
@@ -47,6 +51,7 @@ class TaskRewriter {
 
   constructor(
     private readonly plan: Plan,
+    private readonly isGuess: boolean,
     private readonly runtime: RuntimeImports,
     private readonly context: ts.TransformationContext,
     private readonly visitOutside: (node: ts.Node) => ts.Node,
@@ -112,7 +117,11 @@ class TaskRewriter {
       this.cleanUp = outer;
       return block;
     });
-    return guardTry(visited, { runtime: this.runtime, yieldIf: (condition) => this.yieldIf(condition) }, lastPoint);
+    const writer: TaskCodeWriter = {
+      guard: (name, ...values) => this.ifLive(this.runtime.call(name, ...values)),
+      yieldIf: (condition) => this.yieldIf(condition),
+    };
+    return guardTry(visited, writer, lastPoint);
   }
 
   private isFollowedByPoint(node: ts.Node): boolean {
@@ -142,7 +151,7 @@ class TaskRewriter {
     if (first && isOneName && flags & ts.NodeFlags.BlockScoped && this.isFollowedByPoint(first)) {
       // The variable gets its value first: what runs at the point may be a handler that was just given and names it.
       this.pointFollows.add(first);
-      return [this.children(node), at(node, this.yieldIf(this.runtime.get("due")))];
+      return [this.children(node), at(node, this.yieldIf(this.due()))];
     }
     if (!first || !this.plan.lowered.has(keyOf(first))) return this.children(node);
     this.afterPoint.add(first);
@@ -176,17 +185,27 @@ class TaskRewriter {
   }
 
   private point(near: ts.Node): ts.Statement {
-    const point = at(near, this.yieldIf(this.runtime.get("due")));
+    const point = at(near, this.yieldIf(this.due()));
     this.points.add(point);
     return point;
   }
 
+  private due(): ts.Expression {
+    const due = this.runtime.get("due");
+    // It is rarely raised, so it comes first.
+    return this.isGuess ? make.createLogicalAnd(due, live()) : due;
+  }
+
+  private ifLive(action: ts.Expression): ts.Expression {
+    return this.isGuess ? make.createLogicalAnd(live(), action) : action;
+  }
+
   private pointExpression(): ts.Expression {
-    return make.createLogicalAnd(this.runtime.get("due"), this.yieldSwitch());
+    return make.createLogicalAnd(this.due(), this.yieldSwitch());
   }
 
   private isDueAnd(test: string): ts.Expression {
-    return make.createLogicalAnd(this.runtime.get("due"), this.runtime.call(test));
+    return make.createLogicalAnd(this.due(), this.runtime.call(test));
   }
 
   private yieldIf(condition: ts.Expression): ts.Statement {

@@ -18,25 +18,33 @@ const UNKNOWN: Use[] = [{ kind: "unknown" }];
 const WASTED: Use[] = [{ kind: "wasted" }];
 
 export class Uses {
-  private readonly names = new Map<string, ts.Identifier[]>();
+  private readonly unsorted = new Map<string, ts.Identifier[]>();
+  private readonly references = new Map<ts.Node, ts.Expression[]>();
 
   constructor(
     file: ts.SourceFile,
     private readonly types: KernelTypes,
   ) {
     for (const node of descendants(file).filter(ts.isIdentifier)) {
-      if (!this.names.has(node.text)) this.names.set(node.text, []);
-      this.names.get(node.text)!.push(node);
+      if (!this.unsorted.has(node.text)) this.unsorted.set(node.text, []);
+      this.unsorted.get(node.text)!.push(node);
     }
   }
 
   /** The expressions in this file that read what `name` declares. */
-  referencesTo(name: ts.Identifier): ts.Expression[] {
-    const declaration = name.parent as ts.Declaration;
-    return this.names
-      .get(name.text)!
-      .filter((each) => each !== name && this.types.symbolOf(each)?.declarations?.includes(declaration))
-      .map((each) => (ts.isPropertyAccessExpression(each.parent) && each.parent.name === each ? each.parent : each));
+  referencesTo(name: ts.Identifier): readonly ts.Expression[] {
+    // All of one spelling are sorted at once, or a file that declares a name often would take quadratic time.
+    for (const each of this.unsorted.get(name.text) ?? []) {
+      const whole = ts.isPropertyAccessExpression(each.parent) && each.parent.name === each ? each.parent : each;
+      for (const declaration of this.types.symbolOf(each)?.declarations ?? []) {
+        const declared = ts.getNameOfDeclaration(declaration);
+        if (declared === each || !declared || !ts.isIdentifier(declared) || declared.text !== name.text) continue;
+        if (!this.references.has(declaration)) this.references.set(declaration, []);
+        this.references.get(declaration)!.push(whole);
+      }
+    }
+    this.unsorted.delete(name.text);
+    return this.references.get(name.parent) ?? [];
   }
 
   of(value: ts.Expression, followed = new Set<ts.Node>()): Use[] {

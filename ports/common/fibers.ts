@@ -3,11 +3,13 @@
  * code a fiber is a generator, and a compiled function is a generator function.
  */
 import { recognizeGeneratorFunctions } from "../../src/core/checks.js";
+import { drive, isDriven } from "../../src/core/driven.js";
 import { SWITCH } from "../../src/core/op.js";
 
 declare function native<Signature>(name: string): Signature;
 
 type Steps = Iterator<unknown, unknown, unknown>;
+type Fiber = Steps & { isGuess?: boolean };
 type Step = IteratorResult<unknown, unknown>;
 
 /** Starts every compiled function. Returns nothing under a `yield*`, and otherwise the fiber to return at once. */
@@ -21,6 +23,7 @@ export const $passReturn = native<(error: unknown) => void>("xs_rtos_fiber_pass_
 
 const install =
   native<(prototype: object, pausedStep: Step, returnSignal: object, mark: object) => void>("xs_rtos_fiber_install");
+const currentFiber = native<() => Fiber>("xs_rtos_fiber_current");
 const isFresh = native<(op: unknown) => boolean>("xs_rtos_fiber_is_fresh");
 const runHere = native<(fiber: unknown) => unknown>("xs_rtos_fiber_run_here");
 const isFiberFunction = native<(value: unknown) => boolean>("xs_rtos_fiber_is_function");
@@ -28,6 +31,8 @@ const isFiberFunction = native<(value: unknown) => boolean>("xs_rtos_fiber_is_fu
 const PAUSED = Object.freeze({ value: SWITCH, done: false });
 const RETURN_SIGNAL = Object.freeze({});
 const FIBER = Object.freeze({
+  // For the helpers, such as `toArray`, where the engine has them.
+  __proto__: Object.getPrototypeOf(Object.getPrototypeOf([][Symbol.iterator]())),
   next: native<Steps["next"]>("xs_rtos_fiber_next"),
   throw: native<Steps["throw"]>("xs_rtos_fiber_throw"),
   return: native<Steps["return"]>("xs_rtos_fiber_return"),
@@ -40,7 +45,28 @@ const FIBER = Object.freeze({
 /** `yield* op`, where `op` did not come straight from a compiled function. It is also the mark that `$enter` seeks. */
 export function $delegate(op: Iterable<unknown, unknown, unknown>): unknown {
   // Both are tail calls, so this frame takes no stack meanwhile.
-  return isFresh(op) ? runHere(op) : relay(op[Symbol.iterator]());
+  if (isFresh(op)) return runHere(op);
+  const steps = op[Symbol.iterator]();
+  drive(steps);
+  return relay(steps);
+}
+
+/** The same in a generator that only might be task code. */
+export function $delegateIf(isLive: boolean, op: Iterable<unknown, unknown, unknown>): unknown {
+  return isLive ? $delegate(op) : relay(op[Symbol.iterator]());
+}
+
+/** Marks the fiber that such a generator has made. */
+export function $guess(fiber: Fiber): Fiber {
+  fiber.isGuess = true;
+  return fiber;
+}
+
+/** Whether a task started the fiber that the caller runs in. */
+export function $isLive(): boolean {
+  const fiber = currentFiber();
+  if (fiber.isGuess && isDriven(fiber)) fiber.isGuess = false;
+  return !fiber.isGuess;
 }
 
 function relay(steps: Steps): unknown {

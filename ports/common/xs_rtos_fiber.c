@@ -174,10 +174,20 @@ void xs_rtos_fiber_pause(txMachine *the) {
   own->value.frame = outermost->value.frame;
 }
 
-void xs_rtos_fiber_can_pause(txMachine *the) {
+/* Null if a native's frame lies between the running native's caller and its fiber. */
+static txSlot *fiberOfCaller(txMachine *the) {
   txSlot *frame = the->frame->next;
   while (frame && !(frame->flag & XS_C_FLAG)) frame = frame->next;
-  fxBoolean(the, mxResult, frame && fiberResumedBy(the, frame));
+  return frame ? fiberResumedBy(the, frame) : NULL;
+}
+
+void xs_rtos_fiber_can_pause(txMachine *the) {
+  fxBoolean(the, mxResult, fiberOfCaller(the) != NULL);
+}
+
+void xs_rtos_fiber_current(txMachine *the) {
+  txSlot *fiber = fiberOfCaller(the);
+  if (fiber) setReference(mxResult, fiber);
 }
 
 /* Coming back */
@@ -252,8 +262,8 @@ static bool isReturnSignal(txSlot *value) {
   return value->kind == XS_REFERENCE_KIND && value->value.reference == returnSignal;
 }
 
-static void returnDone(txMachine *the) {
-  mxPushUndefined();
+static void returnDone(txMachine *the, bool withArgument) {
+  mxPushSlot(withArgument && mxArgc ? mxArgv(0) : &mxUndefined);
   setReference(mxResult, newStep(the, the->stack, 1));
   mxPop();
 }
@@ -266,7 +276,7 @@ static __attribute__((noinline)) void runReturning(txMachine *the, txSlot *fiber
   mxCatch(the) {
     if (!isReturnSignal(&mxException)) fxJump(the);
     mxException = mxUndefined;
-    returnDone(the);
+    returnDone(the, !value);
   }
 }
 
@@ -277,7 +287,7 @@ static void resume(txMachine *the, txSlot *value, bool returns) {
   if (state->phase == RUNNING_OR_DONE) {
     if (!value && !returns) fxJump(the);
     mxException = mxUndefined;
-    returnDone(the);
+    returnDone(the, returns);
     return;
   }
   mxResult->kind = XS_UNINITIALIZED_KIND;

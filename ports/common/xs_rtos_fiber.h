@@ -11,7 +11,8 @@
 #define XS_RTOS_FIBER_NATIVES(X) \
   X(xs_rtos_fiber_install) X(xs_rtos_fiber_enter) X(xs_rtos_fiber_pause) X(xs_rtos_fiber_can_pause) \
   X(xs_rtos_fiber_next) X(xs_rtos_fiber_throw) X(xs_rtos_fiber_return) X(xs_rtos_fiber_pass_return) \
-  X(xs_rtos_fiber_is_fresh) X(xs_rtos_fiber_run_here) X(xs_rtos_fiber_check_layout) X(xs_rtos_fiber_is_function)
+  X(xs_rtos_fiber_is_fresh) X(xs_rtos_fiber_run_here) X(xs_rtos_fiber_check_layout) X(xs_rtos_fiber_is_function) \
+  X(xs_rtos_fiber_current)
 
 /* The slot just past a frame. The stack grows down, so its caller's values start there. */
 static inline txSlot *xsRtosFrameEnd(txSlot *frame) {

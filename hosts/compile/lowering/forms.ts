@@ -1,6 +1,6 @@
 /** Finds the calls of `withLock`, `select` and an event group's `wait` that can do without the objects they are given. */
 import ts = require("typescript");
-import { descendants, isGenerator, isWrapper, type KernelTypes, unwrap } from "../kernel-types.js";
+import { descendants, isGenerator, type KernelTypes, outermost, unwrap } from "../kernel-types.js";
 import type { Uses } from "../uses.js";
 
 export interface WithLockForm {
@@ -106,10 +106,6 @@ function isOnlyAName(node: ts.Expression, types: KernelTypes): boolean {
   }
   const flags = types.symbolOf(node)?.flags ?? 0;
   return (flags & (ts.SymbolFlags.Property | ts.SymbolFlags.Variable)) !== 0 && isOnlyAName(node.expression, types);
-}
-
-function outermost(node: ts.Node): ts.Node {
-  return isWrapper(node.parent) ? outermost(node.parent) : node;
 }
 
 /** Whether the result is only taken apart or compared, by the function that made it and before it makes another. */

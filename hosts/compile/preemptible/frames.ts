@@ -3,7 +3,9 @@
  * pauses only in calls that are written out, and XS only in frames of plain JavaScript.
  */
 import type * as ES from "estree";
+import { FIBER_FUNCTION } from "../fibers.js";
 import { labelOf, ownNodes } from "../syntax/functions.js";
+import { scopesOf } from "../syntax/scopes.js";
 import { calleeOf, isInvocation, isLoop, isNamed, keyOf, parentOf } from "../syntax/tree.js";
 
 export type FrameKind =
@@ -28,8 +30,10 @@ export function kindOf(node: ES.Function): FrameKind {
 export function isCall(node: ES.Node): boolean {
   if (!isInvocation(node)) return false;
   const callee = calleeOf(node);
-  return !isNamed(callee, "eval") && !(callee.type === "MemberExpression" && isNamed(callee.object, "Math"));
+  return callee.type === "MemberExpression" ? !isGlobal(callee.object, "Math") : !isGlobal(callee, "eval");
 }
+
+const isGlobal = (node: ES.Node, name: string): boolean => isNamed(node, name) && scopesOf(node).free.has(node);
 
 export function hasCalls(code: ES.Node): boolean {
   return isCall(code) || ownNodes(code).some(isCall);
@@ -54,8 +58,11 @@ export function callsItself(node: ES.Function): boolean {
 }
 
 function isCompiledForFibers({ body }: ES.Function): boolean {
-  const first = body.type === "BlockStatement" && body.body.find((statement) => !("directive" in statement));
-  return !!first && ownNodes(first).some((node) => node.type === "Identifier" && /^\$enter(_\d+)?$/.test(node.name));
+  const opening =
+    body.type === "BlockStatement" ? body.body.filter(({ type }) => type === "IfStatement").slice(0, 1) : [];
+  return opening
+    .flatMap((each) => ownNodes(each))
+    .some((node) => node.type === "Literal" && node.value === FIBER_FUNCTION);
 }
 
 /** `get name() {}`, or a function in a property descriptor. */

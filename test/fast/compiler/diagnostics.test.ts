@@ -9,14 +9,16 @@ const folder = folderWith({
 const file = join(folder, "main.ts");
 
 const PRELUDE = `import { delay, log, Mutex, type Op, Queue, select, spawn, Timer, TIMEOUT, toPromise } from "xs-rtos";
-import { blink } from "./sub.js"; const queue = new Queue<number>(1); function* compute() { return 1; }`;
+import { blink } from "./sub.js"; const queue = new Queue<number>(1); function* compute() { return 1; } \
+const mutex = new Mutex(), loose = new Queue<any>(1); function* attempt() { return yield* mutex.lock(5); } \
+const next = () => toPromise(() => queue.receive()); declare const sleep: Promise<void>;`;
 const FIRST_LINE = 3;
 
 const inTask = (code: string) => `spawn({}, function* () { ${code} });`;
 
 function errorsIn(lines: string[], options = {}): string {
   try {
-    compileModule(file, { ...options }, [PRELUDE, ...lines].join("\n"));
+    compileModule(file, options, [PRELUDE, ...lines].join("\n"));
     return "";
   } catch (error) {
     return (error as Error).message;
@@ -24,7 +26,40 @@ function errorsIn(lines: string[], options = {}): string {
 }
 
 const FORGOTTEN = "does nothing without yield*";
+const INVERTED = "gives undefined when it succeeds";
+const TRUTHY = "can give TIMEOUT, which counts as true";
+const RACED = "If this toPromise() loses";
+const inAsync = (code: string) => `void (async () => { ${code} })();`;
 const mistakes = [
+  [inTask("if (yield* mutex.lock(5)) log(1);"), INVERTED],
+  [inTask("while (!(yield* queue.send(1, 5)));"), INVERTED],
+  [inTask("do log(1); while (yield* queue.sendFront(1, 5));"), INVERTED],
+  [inTask("for (; yield* mutex.lock(5); );"), INVERTED],
+  [inTask("(yield* mutex.lock(5)) && log(1);"), INVERTED],
+  [inTask("(yield* mutex.lock(5)) || log(1);"), INVERTED],
+  [inTask("if (queue.count > 0 && (yield* mutex.lock(5))) log(1);"), INVERTED],
+  [inTask("log((yield* mutex.lock(5)) ? 1 : 2);"), INVERTED],
+  [inTask("log(Boolean(yield* mutex.lock(5)));"), INVERTED],
+  [inTask("const ok = yield* mutex.lock(5); if (ok) log(1);"), INVERTED],
+  [inTask("const first = yield* mutex.lock(5), ok = first; if (ok) log(1);"), INVERTED],
+  [inTask("let ok = yield* mutex.lock(5); if (!ok) log(1);"), INVERTED],
+  [inTask("let ok; ok = yield* mutex.lock(5); if (!ok) log(1);"), INVERTED],
+  [inTask("let ok; while ((ok = yield* mutex.lock(5))) log(ok);"), INVERTED],
+  [inTask("const state = { ok: yield* mutex.lock(5) }; if (state.ok) log(1);"), INVERTED],
+  [inTask("if (yield* attempt()) log(1);"), INVERTED],
+  [inTask("if (yield* mutex.withLock(() => {}, 5)) log(1);"), INVERTED],
+  [inTask("if (yield* spawn({}, blink).stop(5)) log(1);"), INVERTED],
+  [inTask("if (yield* mutex.lock()) log(1);"), "always gives undefined"],
+  [inTask("if (yield* queue.receive(5)) log(1);"), TRUTHY],
+  [inTask("if (yield* loose.receive(5)) log(1);"), TRUTHY],
+  [inTask("const item = yield* queue.receive(5); if (item) log(item);"), TRUTHY],
+  [inAsync("if (await toPromise(() => mutex.lock(5))) log(1);"), INVERTED],
+  [inAsync("await Promise.race([toPromise(() => queue.receive()), sleep]);"), `${RACED} Promise.race()`],
+  [inAsync("await Promise.any([sleep, toPromise(() => queue.receive()).then(String)]);"), `${RACED} Promise.any()`],
+  [inAsync("const item = toPromise(() => queue.receive()); await Promise.race([item, sleep]);"), RACED],
+  [inAsync("await Promise.race([queue].map((each) => toPromise(() => each.receive())));"), RACED],
+  [inAsync("const all: unknown[] = [sleep]; all.push(next()); await Promise.race(all);"), RACED],
+  [inAsync("async function read() { return 1 + (await next()); } await Promise.race([...[read()], sleep]);"), RACED],
   [inTask("delay(1);"), `delay() ${FORGOTTEN}`],
   [inTask("for (;;) queue.send(1);"), `queue.send() ${FORGOTTEN}`],
   [inTask("new Mutex().withLock(() => 1);"), FORGOTTEN],
@@ -78,6 +113,24 @@ test("an op that is kept, passed on or waited for raises no alarm", () => {
     "spawn({}, () => blink()); spawn({}, blink); toPromise(() => queue.receive());",
     "function pause() { return delay(1); }",
     "export const later = { op: () => delay(1) };",
+  ];
+  expect(errorsIn(correct)).toBe("");
+});
+
+test("a result that is told from TIMEOUT, and a promise that outlives its race, raise no alarm", () => {
+  const correct = [
+    inTask("if ((yield* mutex.lock(5)) !== TIMEOUT) log(1);"),
+    inTask("const ok = (yield* mutex.lock(5)) !== TIMEOUT; if (ok) log(1);"),
+    inTask("const item = yield* queue.receive(5); if (item && item !== TIMEOUT) log(item);"),
+    inTask("const item = yield* queue.receive(5); if (item === TIMEOUT) return; if (!item) log(0);"),
+    inTask("let item; if ((item = yield* loose.receive(5)) !== TIMEOUT && item) log(item);"),
+    inTask("if (yield* queue.receive()) log(1);"),
+    inTask("if (yield* loose.receive()) log(1);"),
+    inTask("if (yield* mutex.withLock(() => queue.count > 0)) log(1);"),
+    inTask("queue.count > 0 && (yield* delay(1));"),
+    inAsync("const item = next(); await Promise.race([item, sleep]); log(await item);"),
+    inAsync("const item = next(); while (!(await Promise.race([item, sleep])));"),
+    inAsync("await Promise.all([next(), sleep]); await Promise.race([sleep, Promise.resolve(await next())]);"),
   ];
   expect(errorsIn(correct)).toBe("");
 });

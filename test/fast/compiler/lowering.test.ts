@@ -13,7 +13,7 @@ const REUSED = /\$selected\w* \|\|/;
 const expectations: [code: string, has: RegExp, lacks?: RegExp][] = [
   ["yield* mutex.withLock(function* () { yield* delay(1); });", /\$lock\(mutex\)[^]*try {[^]*\$delay\(1\)/],
   ["const x = yield* mutex.withLock(() => n++, 5); return x;", /mutex\.\$lock\([^]*try {\s*\$result\w* = n\+\+/],
-  ["return yield* mutex.withLock(job);", /yield\* job\(\)/],
+  ["return yield* mutex.withLock(job);", /yield\* \$drive\(job\(\)\)/],
   ["return 1 + (yield* mutex.withLock(() => n));", /mutex\.withLock\(/, /\$lock/],
   ["yield* mutex.withLock(untyped);", /mutex\.withLock\(/, /\$lock/],
   ["yield* events.wait({ any: 1, clear: true });", /\$waitForBits\(events, 1, false, true\)/],

@@ -57,21 +57,37 @@ const folder = folderWith({
     .join("\n"),
 });
 
-const profile = {};
+const profile = { engine: "unknown" } as const;
 const compile = (name: string, options = profile) => compileModule(join(folder, name), options).code;
 
 // One program then holds every file.
 compile("all.ts");
 
 test.each(Object.keys(ordinary).map((name, index) => [name, `ordinary-${index}.ts`]))(
-  "an ordinary generator that %s is untouched",
-  (_name, file) => expect(compile(file)).toBe(compile(file, { preemption: false })),
+  "an ordinary generator that %s has no point",
+  (name, file) => {
+    const code = compile(file);
+    // A task could reach task code through these.
+    if (/parameter|type any/.test(name))
+      expect(code).toMatch(/^import { \$drive as \$drive, \$claim as \$claim } from/);
+    else expect(code).toBe(compile(file, { ...profile, preemption: false }));
+  },
 );
 
 test.each(Object.keys(lowered))("the waiting call in %s is lowered", (file) => {
   const code = compile(file);
   expect(code).toMatch(/\$(delay|receive)\(/);
   expect(code).not.toContain("yield*");
+});
+
+test.each([
+  ["that only its own file's tasks delegate to", "function* g", false],
+  ["that is exported", "export function* g", true],
+  ["that is handed on", "export const all = [g];\nfunction* g", true],
+])("a computation %s asks who started it: %s", (_name, head, asks) => {
+  const code = `import { spawn } from "xs-rtos";\n${head}() { ${LOOP} }\nspawn({}, function* () { yield* g(); });`;
+  const compiled = compileModule(join(folder, "asks.ts"), profile, code).code;
+  expect([compiled.includes("$claim(g)"), compiled.includes("if ($due")]).toEqual([asks, true]);
 });
 
 test("compiled code is not compiled again", () => {

@@ -1,11 +1,12 @@
 /** Apart from the kernel's other scenarios, because the compiler rewrites every plain function that shares a bundle. */
 import { play, type Scenario } from "../behaviour/scenario.js";
 import frames from "./scenarios/frames.js";
+import guesses from "./scenarios/guesses.js";
 import language from "./scenarios/language.js";
 import scheduling from "./scenarios/scheduling.js";
 
-export const scenarios: Scenario[] = Object.entries({ frames, language, scheduling }).flatMap(([group, list]) =>
-  list.map((each: Scenario) => ({ ...each, name: `${group}: ${each.name}` })),
+export const scenarios: Scenario[] = Object.entries({ frames, guesses, language, scheduling }).flatMap(
+  ([group, list]) => list.map((each: Scenario) => ({ ...each, name: `${group}: ${each.name}` })),
 );
 
 /** Reports each scenario's name and trace as JSON. */
