@@ -11,6 +11,7 @@ import { childrenOf } from "../../compile/syntax/tree.js";
 import { partOf } from "../../project/package-files.js";
 import { Recent } from "../../project/recent.js";
 import { rewriteConditions } from "./conditions.js";
+import { foldConstants } from "./constants.js";
 import { Helper, inlineCalls, type Module } from "./inlining.js";
 import { hoistStrings } from "./strings.js";
 
@@ -76,7 +77,7 @@ export function optimize(code: string, own = code): string {
   const rewritten = source.rewriteKeepingLines((node) =>
     node === source.program ? undefined : (texts.get(node) ?? source.textOf(node)),
   );
-  return finish(new Source(rewritten), (name) => declarations.has(name), marked, module.newName);
+  return finish(new Source(rewritten), own, (name) => declarations.has(name), marked, module.newName);
 }
 
 /** Of the comments before a declaration, the last counts. */
@@ -86,16 +87,24 @@ function nameOf(node: Node): string {
   return node.type === "FunctionDeclaration" || node.type === "ClassDeclaration" ? node.id!.name : "";
 }
 
-/** Drops the helpers that only their own declarations mention, and hoists the strings of the rest. */
-function finish(source: Source, isOwn: (name: string) => boolean, helpers: Set<string>, newName: () => string): string {
+/** Drops the helpers that only their own declarations mention, folds the constants of the rest, and hoists their strings. */
+function finish(
+  source: Source,
+  ownCode: string,
+  isOwn: (name: string) => boolean,
+  helpers: Set<string>,
+  newName: () => string,
+): string {
   const used = new Set(source.scopes.moduleVariables.flatMap(({ name, references }) => (references[0] ? name : [])));
   const isUnused = (name: string): boolean => helpers.has(name) && !used.has(name);
-  const own = childrenOf(source.program).filter((node) => isOwn(nameOf(node)) && !isUnused(nameOf(node)));
+  const all = childrenOf(source.program).filter((node) => isOwn(nameOf(node)));
+  const own = all.filter((node) => !isUnused(nameOf(node)));
+  const values = foldConstants(source, all, (node) => ownCode.includes(source.textOf(node)));
   const { names, declarations } = hoistStrings(own, newName);
   const code = source.rewriteKeepingLines((node) => {
     if (node === source.program) return undefined;
-    if (own.includes(node)) return source.rewriteKeepingLines((each) => names.get(each), node);
-    return isUnused(nameOf(node)) ? "" : source.textOf(node);
+    if (own.includes(node)) return source.rewriteKeepingLines((each) => names.get(each) ?? values.get(each), node);
+    return isUnused(nameOf(node)) ? "" : (values.get(node) ?? source.textOf(node));
   });
   return declarations + code;
 }

@@ -151,8 +151,25 @@ test("a string that is compared, assigned or passed is evaluated once, as the mo
   expect(code).toMatch(/^const \S+ = "number"; function main[^"]*$/);
 });
 
+describe("a constant number, boolean or null", () => {
+  test("stands in place of its name, and its declaration goes", () => {
+    const code = optimized(`const LOW = -1;\nconst HIGH = 2;\nconst NONE = null;\nconst OFF = false;
+      ${inline("isHigh(n) { return n > HIGH; }")}
+      function main(n) { return [n -LOW, LOW ** 2, HIGH.toFixed(1), { NONE, OFF }.NONE, isHigh(n)]; }`);
+    expect(code).not.toMatch(/const|LOW|HIGH/);
+  });
+
+  test("is not taken for a local variable of its name, or a variable for it", () => {
+    optimized("const A = 1;\nlet b = 2;\nfunction main(A) { b++; return [A, b]; }");
+  });
+
+  test("stays declared for code that is not rewritten", () => {
+    expect(optimized("const A = 1;\nconst b = [A];\nfunction main() { return [A, b]; }")).not.toMatch(/return.*A/);
+  });
+});
+
 test("the user's code is left alone", () => {
-  const users = `${inline("helper(a) { return a; }")}function main(n) { if (n && !n) return helper(n); }`;
+  const users = `const A = 1;\n${inline("helper(a) { return a; }")}function main(n) { if (n && !n) return helper(A); }`;
   expect(optimize(users, "function other() {}")).toBe(users);
 });
 
