@@ -1,8 +1,11 @@
 import js from "@eslint/js";
 import globals from "globals";
 import typescript from "typescript-eslint";
+import fences from "./lint/fences.js";
 import folderOrder from "./lint/folder-order.js";
 import noImportCircle from "./lint/no-import-circle.js";
+import onlyIn from "./lint/only-in.js";
+import reachThrough from "./lint/reach-through.js";
 
 const importsOnly = (allowed, message) => ({
   "no-restricted-imports": ["error", { patterns: [{ regex: `^(?!${allowed})`, message }] }],
@@ -17,6 +20,8 @@ export default typescript.config(
     // A task body is a generator even when it never waits.
     rules: {
       "require-yield": "off",
+      // Importing TypeScript as an ES module has Node scan all of it for exports first.
+      "@typescript-eslint/no-require-imports": ["error", { allow: ["^typescript$"] }],
       "@typescript-eslint/no-unused-vars": ["error", { argsIgnorePattern: "^_" }],
     },
   },
@@ -33,19 +38,17 @@ export default typescript.config(
     rules: importsOnly("\\./(?!\\.\\.)", "The rest of the kernel depends on core, never the reverse."),
   },
   {
-    files: ["src/{sync,bytes,io,net}/**/*.ts"],
-    rules: {
-      "@typescript-eslint/no-restricted-imports": [
-        "error",
-        { patterns: [{ regex: "core/(scheduler|dispatch|hand-over)", message: "A primitive asks through waker.ts." }] },
-      ],
+    files: ["src/**/*.ts"],
+    plugins: {
+      kernel: { rules: { "no-import-circle": noImportCircle, "only-in": onlyIn, "reach-through": reachThrough } },
     },
+    rules: { "kernel/no-import-circle": "error", "kernel/only-in": ["error", ...fences] },
   },
   {
-    files: ["src/**/*.ts"],
-    ignores: ["src/core/*.ts"],
-    plugins: { kernel: { rules: { "no-import-circle": noImportCircle } } },
-    rules: { "kernel/no-import-circle": "error" },
+    files: ["src/*/**/*.ts"],
+    // Compiled code, which `preemptible` is the run-time side of, has the scheduler's own flags in it.
+    ignores: ["src/core/**", "src/preemptible/**"],
+    rules: { "kernel/reach-through": ["error", { target: "src/core/scheduler.ts", gate: "src/core/waker.ts" }] },
   },
   {
     files: ["hosts/**/*.{ts,cts}"],

@@ -1,6 +1,6 @@
 /** What the rules about imports share. They look only at relative imports. */
 import { existsSync, readFileSync } from "node:fs";
-import { dirname, resolve } from "node:path";
+import { dirname, relative, resolve } from "node:path";
 import ts from "typescript";
 
 const sourceOf = (importer, specifier) => resolve(dirname(importer), specifier.replace(/\.js$/, ".ts"));
@@ -37,4 +37,18 @@ export function findWay(start, goal, nextOf, seen = new Set()) {
     const way = findWay(next, goal, nextOf, seen);
     if (way) return [start, ...way];
   }
+}
+
+/** As `onEachImport`, less imports of types alone, which vanish. */
+export function onEachLoad(context, check) {
+  return onEachImport(context, (node, file) => (node.importKind ?? node.exportKind) === "type" || check(node, file));
+}
+
+const loadedBy = (file) => importsOf(file).flatMap((each) => (each.isTypeOnly ? [] : [each.file]));
+
+/** How loading `start` loads `goal`, for a message. Undefined if it does not. */
+export function wayOfLoads(context, start, goal) {
+  return findWay(start, goal, loadedBy)
+    ?.map((file) => relative(context.cwd, file))
+    .join(" → ");
 }

@@ -1,17 +1,11 @@
-/** An ESLint rule: no import may lead back to its own file. Imports of types alone do not count, since they vanish. */
-import { relative } from "node:path";
-import { findWay, importsOf, onEachImport } from "./imports.js";
-
-const loadedBy = (file) => importsOf(file).flatMap((each) => (each.isTypeOnly ? [] : [each.file]));
+/** An ESLint rule: no import may lead back to its own file. */
+import { onEachLoad, wayOfLoads } from "./imports.js";
 
 export default {
-  meta: { type: "problem", messages: { circle: "Only src/core may import in a circle: {{way}}." } },
+  meta: { type: "problem", messages: { circle: "This import leads back here: {{way}}." } },
   create: (context) =>
-    onEachImport(context, (node, imported) => {
-      if ((node.importKind ?? node.exportKind) === "type") return;
-      const way = findWay(imported, context.filename, loadedBy);
-      if (!way) return;
-      const names = way.map((file) => relative(context.cwd, file));
-      context.report({ node, messageId: "circle", data: { way: names.join(" → ") } });
+    onEachLoad(context, (node, imported) => {
+      const way = wayOfLoads(context, imported, context.filename);
+      if (way) context.report({ node, messageId: "circle", data: { way } });
     }),
 };

@@ -4,7 +4,7 @@ import { waitsTo } from "../../src/diagnostics/introspection.js";
 import { type InterruptPort, USER_CHANNELS } from "../../src/core/port.js";
 import type { Task } from "../../src/core/task.js";
 import { tasks } from "../../src/core/roster.js";
-import { hasDeadline } from "../../src/core/waitable.js";
+import { hasDeadline } from "../../src/core/status.js";
 
 /** Where in the source a task has stopped, as in "at main.ts:12:7". */
 export type SiteOf = (task: Task) => string | undefined;

@@ -3,14 +3,13 @@
  * It keeps no state, because on a board it runs in memory that is thrown away after each call. And it
  * tells primitives apart by their members, because importing one would add it to firmware that does not use it.
  */
-import { waitsTo } from "../../src/diagnostics/introspection.js";
-import { EVENT_LOOP, pinned } from "../../src/core/scheduler.js";
-import type { BootCause } from "../../src/core/power-port.js";
-import { hasDeadline } from "../../src/core/waitable.js";
 import type { Observer } from "../../src/core/observer.js";
+import type { BootCause } from "../../src/core/power-port.js";
 import type { Warning } from "../../src/core/reports.js";
+import { EVENT_LOOP, pinned } from "../../src/core/scheduler.js";
+import { hasDeadline, hasEnded, isHalted } from "../../src/core/status.js";
 import { Task } from "../../src/core/task.js";
-import { hasEnded, isHalted } from "../../src/core/status.js";
+import { waitsTo } from "../../src/diagnostics/introspection.js";
 
 /** "ready" includes running, which a "runs" event tells. "locking" is blocked on a mutex. */
 export type TapState = "ready" | "blocked" | "locking" | "suspended" | "deleted";

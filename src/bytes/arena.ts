@@ -1,7 +1,7 @@
 /** Memory that is handed out once and never returned, so it cannot fragment or leak. */
-import { MAX_BYTES } from "./byte-ring.js";
 import { checkInteger, checkOptions } from "../core/checks.js";
 import { describe } from "../core/op.js";
+import { MAX_BYTES } from "./byte-ring.js";
 
 export class Arena {
   readonly name: string | undefined;

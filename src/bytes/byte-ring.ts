@@ -1,13 +1,10 @@
 /** The preallocated ring of bytes behind record queues, stream buffers and message buffers. */
-import { Call } from "../core/call.js";
 import { checkInteger, refuse } from "../core/checks.js";
 import { observer } from "../core/observer.js";
 import { describe, SWITCH, type Timeout, type Wait } from "../core/op.js";
-import { caller, callerIsTask } from "../core/waker.js";
-import type { Task } from "../core/task.js";
-import { wait, type Waiter } from "../core/waitable.js";
-import { Line, wasWoken } from "./line.js";
 import { isHalted } from "../core/status.js";
+import { Call, caller, callerIsTask, type Task, wait, type Waiter } from "../core/waker.js";
+import { Line, wasWoken } from "./line.js";
 
 export const MAX_BYTES = 1 << 24;
 

@@ -2,11 +2,9 @@
  * A wait list whose waiters want different amounts. One that cannot be served yet holds back those behind it, and any
  * newcomer that is no more urgent: otherwise small requests could take the room, or the data, for ever as it comes.
  */
-import { defer, type Deferred } from "../core/handlers.js";
 import { type Port, port } from "../core/port.js";
-import { caller } from "../core/waker.js";
-import type { Task } from "../core/task.js";
-import { PASSED, Waitable, type Waiter } from "../core/waitable.js";
+import { hasTimedOut } from "../core/status.js";
+import { caller, defer, type Deferred, type Task, Waitable, type Waiter } from "../core/waker.js";
 
 export abstract class Line extends Waitable {
   /** @internal */
@@ -45,8 +43,8 @@ export abstract class Line extends Waitable {
   }
 
   /** @internal */
-  override reorder(task: Task, priority: number): void {
-    super.reorder(task, priority);
+  override reorder(task: Task, former: number): void {
+    super.reorder(task, former);
     this.advanceSoon();
   }
 
@@ -88,7 +86,7 @@ export abstract class Line extends Waitable {
 
 /** Whether the running task is trying again because its turn came, and not for the first time or at its timeout. */
 export function wasWoken(): boolean {
-  return caller().wait !== null && caller().until !== PASSED;
+  return caller().wait !== null && !hasTimedOut(caller());
 }
 
 export function isSameTask(one: Waiter, other: Waiter): boolean {

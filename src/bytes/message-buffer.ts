@@ -1,6 +1,6 @@
 /** Messages of any length up to 65,535 bytes, passed by copy and received whole. */
-import { ByteRing, MAX_BYTES } from "./byte-ring.js";
 import { checkInteger, checkOptions } from "../core/checks.js";
+import { ByteRing, MAX_BYTES } from "./byte-ring.js";
 
 /** Each message is stored behind its length. */
 const HEADER_BYTES = 2;

@@ -1,11 +1,9 @@
 /** Blocks of one size, made once and reused, so that acquiring and releasing give the collector nothing to do. */
-import { MAX_BYTES } from "./byte-ring.js";
-import { Call } from "../core/call.js";
 import { checkInteger, checkOptions } from "../core/checks.js";
 import { observer } from "../core/observer.js";
 import { describe, SWITCH, type Timeout, type Wait } from "../core/op.js";
-import { caller, wakeFirst } from "../core/waker.js";
-import { wait, Waitable } from "../core/waitable.js";
+import { Call, caller, wait, Waitable, wakeFirst } from "../core/waker.js";
+import { MAX_BYTES } from "./byte-ring.js";
 
 export interface PoolOptions {
   name?: string;

@@ -1,8 +1,8 @@
 /**
  * A queue of fixed-size records, passed by copy: the sender can reuse its array, and the memory is fixed at creation.
  */
-import { ByteRing, MAX_BYTES } from "./byte-ring.js";
 import { checkInteger, checkOptions } from "../core/checks.js";
+import { ByteRing, MAX_BYTES } from "./byte-ring.js";
 
 export interface RecordQueueOptions {
   name?: string;

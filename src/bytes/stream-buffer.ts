@@ -1,8 +1,8 @@
 /** A stream of bytes, passed by copy. Any number of tasks and handlers may send and receive. */
-import { ByteRing, MAX_BYTES } from "./byte-ring.js";
 import { checkInteger, checkOptions } from "../core/checks.js";
 import { TIMEOUT } from "../core/op.js";
-import type { Waiter } from "../core/waitable.js";
+import type { Waiter } from "../core/waker.js";
+import { ByteRing, MAX_BYTES } from "./byte-ring.js";
 import { isSameTask } from "./line.js";
 
 export interface StreamBufferOptions {

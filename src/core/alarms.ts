@@ -30,6 +30,8 @@ export abstract class Alarm {
 }
 
 export let earliest: Alarm | null = null;
+/** `armedAt` while the timer's setting is forgotten. It is falsy, and before every time. */
+const FORGOTTEN = 0;
 /** When the port will next signal. Never later than the earliest alarm. */
 export let armedAt = NEVER;
 let scheduledCount = 0;
@@ -40,9 +42,9 @@ export function arm(time: number): void {
   port!.setAlarm(time);
 }
 
-/** @inline Has the next service, which must be on its way, arm the timer afresh. */
+/** @inline Has the next tick, which must be on its way, arm the timer afresh. */
 export function forgetArming(): void {
-  armedAt = 0;
+  armedAt = FORGOTTEN;
 }
 
 /** The alarm must not be scheduled already. */

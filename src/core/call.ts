@@ -1,12 +1,11 @@
 /**
  * A waiting call as an object for `yield*`. The compiler replaces most of these with a direct call
- * to the `$` twin of the method; this is how the rest, and all uncompiled code, reach the same logic.
+ * to the method's `$` form; this is how the rest, and all uncompiled code, reach the same logic.
  */
 import { type Op, SWITCH, type Switch, type Wait } from "./op.js";
-import { EVENT_LOOP, running } from "./scheduler.js";
+import { EVENT_LOOP, mustYield, running } from "./scheduler.js";
 import type { Task } from "./task.js";
 import { checkMayWait, wait, type Waitable } from "./waitable.js";
-import { mustYield } from "./waker.js";
 
 /** The most calls that a task can make before it starts one, which bounds the cases of a `select`. */
 export const MAX_UNSTARTED_CALLS = 32;
@@ -26,7 +25,7 @@ export class Call<T> implements Wait<T> {
     if (running === EVENT_LOOP) checkMayWait(waitable, argument);
     let count = 0;
     for (let call = running.unstarted; call; call = call.earlier) count++;
-    if (count === MAX_UNSTARTED_CALLS) throw forgottenYield(running);
+    if (count === MAX_UNSTARTED_CALLS) throw tooManyCalls(waitable);
     this.earlier = running.unstarted;
     running.unstarted = this;
   }
@@ -39,7 +38,7 @@ export class Call<T> implements Wait<T> {
 }
 
 /**
- * `yield* call`, for a call without steps or a twin. Unlike the iterator, it holds no generator while the task waits.
+ * `yield* call`, for a call without steps or a `$` form. Unlike the iterator, it holds no generator while the task waits.
  */
 export function $begin(call: Call<unknown>): unknown {
   checkStart(call);
@@ -69,6 +68,18 @@ export function claim(call: Call<unknown>): void {
     }
   }
   call.earlier = undefined;
+}
+
+/** Calls on one object are likelier a loop that forgets its `yield*` than the cases of a `select`. */
+function tooManyCalls(waitable: Waitable): Error {
+  const limit = `A select can have at most ${MAX_UNSTARTED_CALLS} cases`;
+  let call = running.unstarted;
+  while (call && call.waitable !== waitable) call = call.earlier;
+  if (call) return new Error(`${forgottenYield(running).message} ${limit}.`);
+  running.unstarted = undefined;
+  return new RangeError(
+    `${running.describe()} made too many waiting calls at once. ${limit}: merge some into a queue.`,
+  );
 }
 
 export function forgottenYield(task: Task): Error {

@@ -4,17 +4,19 @@
  */
 import { checkFunction, kindOf } from "./checks.js";
 import { fault } from "./reports.js";
-import { EVENT_LOOP, requestReschedule, running, updateGuard } from "./scheduler.js";
-import type { Task } from "./task.js";
+import { EVENT_LOOP, pinned, pinRunning, running, unpin } from "./scheduler.js";
 
 type Depth = "criticalDepth" | "lockDepth";
 
-/** The task that keeps the CPU, because one of its depths is above zero. */
-export let pinned: Task | null = null;
 /** Handlers and callbacks are atomic already, so their sections are only counted. */
-export let hostDepth = 0;
+let depthOutsideTasks = 0;
 
-/** Until `exitCritical`, nothing else runs: no task, interrupt handler, timer or callback of the host's. */
+/** @inline Whether a task holds back handlers and callbacks. */
+export function isInCriticalSection(): boolean {
+  return !!(pinned && pinned.criticalDepth);
+}
+
+/** Until `exitCritical`, nothing else runs: no task, interrupt handler, timer or callback of the event loop's. */
 export function enterCritical(): void {
   enter("criticalDepth");
 }
@@ -53,36 +55,35 @@ export function critical<T>(action: () => T): T {
 
 function enter(depth: Depth): void {
   if (running === EVENT_LOOP) {
-    hostDepth++;
+    depthOutsideTasks++;
     return;
   }
   running[depth] = (running[depth] ?? 0) + 1;
-  pinned ??= running;
-  updateGuard();
+  pinRunning();
 }
 
 function exit(depth: Depth, misuse: string): void {
   const task = running;
-  if (!(task === EVENT_LOOP ? hostDepth : task[depth])) {
+  if (!(task === EVENT_LOOP ? depthOutsideTasks : task[depth])) {
     throw new Error(`${task.describe()} called ${misuse}. Pair the two calls.`);
   }
-  if (task === EVENT_LOOP) hostDepth--;
+  if (task === EVENT_LOOP) depthOutsideTasks--;
   else if (--task[depth]! === 0 && !task.criticalDepth && !task.lockDepth) unpin(task);
 }
 
-export function unpin(task: Task): void {
-  if (pinned !== task) return;
-  pinned = null;
-  updateGuard();
-  requestReschedule();
+/** @inline */
+export function checkBalancedOutsideTasks(): void {
+  if (depthOutsideTasks) reportLeftOpen();
 }
 
-export function checkBalancedOutsideTasks(): void {
-  hostDepth = 0;
+function reportLeftOpen(): void {
+  depthOutsideTasks = 0;
   fault(new Error("A critical section or scheduler lock was left open. Close it before returning."), EVENT_LOOP);
 }
 
+/** @inline */
 export function resetCritical(): void {
-  pinned = null;
-  hostDepth = 0;
+  depthOutsideTasks = 0;
 }
+
+export { pinned };

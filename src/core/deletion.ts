@@ -1,8 +1,10 @@
 /** Deleting a task: it stops, its `finally` blocks run at once, and it ends. */
 import { endTask } from "./ending.js";
 import { markLocksAbandoned } from "./locks.js";
-import { hasCpu, isExecuting, lowerDue, requestReschedule, runAs, running, signal } from "./scheduler.js";
-import type { Step, Task } from "./task.js";
+import { hasCodeLeft, hurry, takeOverBody } from "./resume.js";
+import { detach, haltAtNextPoint, isExecuting, requestReschedule, runAs, signal } from "./scheduler.js";
+import { DELETING, hasEnded, isBeingDeleted } from "./status.js";
+import type { Task } from "./task.js";
 import { Unwinding } from "./unwinding.js";
 
 /**
@@ -15,9 +17,10 @@ let nesting = 0;
 let postponed: Task[] | null = null;
 
 export function deleteTask(task: Task): void {
-  if (task.halt === "deleting" || task.halt === "ended") return;
+  if (isBeingDeleted(task) || hasEnded(task)) return;
   const executing = isExecuting(task);
-  task.haltAs("deleting", !executing && (!task.halt || hasCpu(task)));
+  if (executing) haltAtNextPoint(task, DELETING);
+  else detach(task, DELETING);
   beginUnwinding(task);
   // A tail call, as in `delete`: the task's own frames are about to go on top of these.
   if (!executing) return finishDeleting(task);
@@ -31,7 +34,7 @@ export function beginUnwinding(task: Task): Unwinding {
 
 /** The task is in no list, and its code is not executing. */
 export function finishDeleting(first: Task): void {
-  first.unwinding!.takeOver();
+  takeOverBody(first);
   if (nesting === MAX_NESTING) {
     (postponed ??= []).push(first);
     return requestReschedule();
@@ -42,8 +45,8 @@ export function finishDeleting(first: Task): void {
   try {
     while (unfinished.length > 0) {
       const task = unfinished[unfinished.length - 1];
-      if (!task.body) endTask(unfinished.pop()!, undefined, false);
-      else if (runAs(task, hurry).done) task.body = null;
+      if (hasCodeLeft(task)) runAs(task, hurry);
+      else endTask(unfinished.pop()!, undefined, false);
       while (postponed?.length) unfinished.push(postponed.pop()!);
     }
   } finally {
@@ -51,11 +54,6 @@ export function finishDeleting(first: Task): void {
     postponed = null;
     signal();
   }
-}
-
-function hurry(): Step {
-  lowerDue();
-  return running.unwinding!.hurry();
 }
 
 /** Follows a call in a `finally` block that can delete a task. True if that task's clean-up is still to come. */

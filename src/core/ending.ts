@@ -1,27 +1,14 @@
 /** The end of a task, however it comes, and those who wait to hear of it. */
 import { cancel } from "./alarms.js";
 import { forgottenYield } from "./call.js";
-import { pinned } from "./scheduler.js";
-import { unpin } from "./critical.js";
 import { releaseLocks } from "./locks.js";
 import { observer } from "./observer.js";
 import { SWITCH } from "./op.js";
 import { fault } from "./reports.js";
+import { strikeOff } from "./roster.js";
+import { markEnded, pinned, unpin } from "./scheduler.js";
 import type { Task } from "./task.js";
-import { tasks } from "./roster.js";
 import { clearWait, Waitable } from "./waitable.js";
-
-/** An error escaped the running task's body, or its wait's last attempt. The body may still catch the second kind. */
-export function taskThrew(task: Task, error: unknown): void {
-  try {
-    if (!task.wait) throw error;
-    clearWait(task);
-    const step = task.body!.throw!(error);
-    if (!task.wait) task.paused(step);
-  } catch (fatal) {
-    endTask(task, fatal, true);
-  }
-}
 
 /** `result` is what the task returned or, if it `failed`, threw. */
 export function endTask(task: Task, result: unknown, failed: boolean): void {
@@ -37,7 +24,7 @@ export function endTask(task: Task, result: unknown, failed: boolean): void {
       ? forgottenYield(task)
       : new Error(`${task.describe()} ended inside a critical section or scheduler lock. Close it in a finally block.`);
   }
-  task.halt = "ended";
+  markEnded(task);
   task.body = null;
   if (deleted) task.unwinding = undefined;
   clearWait(task);
@@ -46,7 +33,7 @@ export function endTask(task: Task, result: unknown, failed: boolean): void {
   if (task.deadline) cancel(task.deadline);
   if (pinned) unpin(task);
   releaseLocks(task, true);
-  tasks!.splice(tasks!.indexOf(task), 1);
+  strikeOff(task);
   const ending = endingOf(task);
   observer?.taskChanged?.(task);
   ending.settle(failed ? "threw" : deleted ? "was deleted" : "returned", result);

@@ -18,12 +18,12 @@ export type Served = Described | number | null;
 
 /** The port's `deliver`, and its argument. Null until an interrupt is opened. */
 let deliver: InterruptPort["deliver"] | null = null;
-export let handlers: (EventHandler | undefined)[] | null = null;
+let handlers: (EventHandler | undefined)[] | null = null;
 /** The open interrupts, by source. */
-export let sources: (Described | undefined)[] | null = null;
+let sources: (Described | undefined)[] | null = null;
 let announcers: EventHandler[] | null = null;
 
-export let firstDeferred: Deferred | null = null;
+let firstDeferred: Deferred | null = null;
 let lastDeferred: Deferred | null = null;
 /** When deferred work first had to wait for a handler. Null once none is left. */
 let passedOverAt: number | null = null;
@@ -42,6 +42,16 @@ export function startDelivering(onDrops: () => void): void {
   // Sparse, since XS stores only the elements that exist.
   handlers = [];
   handlers[DROPS] = onDrops;
+}
+
+/** @inline Without the last two, the source is free again. */
+export function assignSource(source: number, interrupt?: Described, handler?: EventHandler): void {
+  sources![source] = interrupt;
+  handlers![source] = handler;
+}
+
+export function forEachSource(action: (interrupt: Described | undefined) => void): void {
+  sources!.forEach(action);
 }
 
 /** @inline Runs the handler of the most urgent event, if there is one. */
@@ -83,11 +93,16 @@ export function whoIs(served: Served): Described | null {
  * Reports an error from outside tasks, which the scheduler catches because a `try` around each handler
  * costs 1,400 instructions. False if it was the kernel's or the port's own, so that going on might loop.
  */
-export function handlerThrew(error: unknown): boolean {
+export function reportOutsideTasks(error: unknown): boolean {
   const source = port!.interrupts.unfinished();
   if (source === null) port!.fault(error, "the kernel");
   else fault(error, whoIs(source) ?? { describe: () => "an interrupt that has been closed" });
   return source !== null;
+}
+
+/** @inline */
+export function isAnyJobDeferred(): boolean {
+  return !!firstDeferred;
 }
 
 /** The job must not be waiting already. */
@@ -123,3 +138,5 @@ export function resetHandlers(): void {
   deliver = handlers = sources = announcers = firstDeferred = lastDeferred = lastOverdue = passedOverAt = null;
   lastStormReport = stormReportTime = 0;
 }
+
+export { sources };

@@ -1,9 +1,12 @@
 /**
  * A task's effective priority is the highest of its own and of every task that waits, through any
  * chain of mutexes, on one that it holds. It is worked out afresh at each change, never saved and restored.
+ *
+ * It needs no catching up with either short cut: a lock that has a waiter is in its owner's list, and no task parks on one.
  */
 import type { Lock } from "./locks.js";
 import { setEffectivePriority } from "./scheduler.js";
+import { BLOCKED } from "./status.js";
 import type { Task } from "./task.js";
 
 /** Call when the task's base priority, its mutexes or their waiters have changed. */
@@ -18,7 +21,7 @@ export function updatePriority(changed: Task): void {
 
 /** The owner of the mutex that the task is blocked on. */
 export function blockerOf(task: Task): Task | null {
-  return (task.listed && (task.wait as Partial<Lock>).holder) || null;
+  return (task.status === BLOCKED && (task.wait as Partial<Lock>).ownedBy) || null;
 }
 
 export function isInCycle(task: Task): boolean {

@@ -1,1 +1,2 @@
-export { explainOverrunsWith, setSlicePhase } from "./timekeeping.js";
+export { explainOverrunsWith } from "./overruns.js";
+export { setSlicePhase } from "./timekeeping.js";

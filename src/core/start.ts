@@ -3,20 +3,19 @@ import { resetAlarms } from "./alarms.js";
 import { kindOf, refuse } from "./checks.js";
 import { resetCritical } from "./critical.js";
 import { resetDispatch, run } from "./dispatch.js";
-import { resetHandOver } from "./hand-over.js";
 import { resetHandlers } from "./handlers.js";
 import { type Port, port, requirePort, setPort } from "./port.js";
 import { resetIdle } from "./idle.js";
 import { runCleanUps } from "./on-stop.js";
 import { resetObservers } from "./observer.js";
 import { fault, resetReports } from "./reports.js";
-import { requestReschedule, resetScheduler } from "./scheduler.js";
-import { resetService, restartClocks } from "./timekeeping.js";
+import { forgetHandedAndPinned, requestReschedule, resetScheduler } from "./scheduler.js";
+import { resetSlices, restartClocks } from "./timekeeping.js";
 import { applySettings, resetSettings, type Settings } from "./settings.js";
 import { resetTasks } from "./task.js";
 import { tasks } from "./roster.js";
 
-/** Calls `main`, then schedules from the host's event loop. If `main` throws, no task runs. */
+/** Calls `main`, then schedules from the event loop. If `main` throws, no task runs. */
 export function start(newPort: Port, main: () => unknown): void {
   if (port) throw new Error("The kernel is running already. Start it once, and spawn tasks from then on.");
   setPort(newPort);
@@ -49,11 +48,11 @@ export function stop(): void {
   resetHandlers();
   resetIdle();
   resetReports();
-  resetService();
+  resetSlices();
   resetSettings();
   setPort(null);
-  resetHandOver();
   resetDispatch();
+  forgetHandedAndPinned();
   resetScheduler();
 }
 

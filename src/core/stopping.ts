@@ -4,12 +4,13 @@ import { perform } from "./call.js";
 import { beginUnwinding, deleteTask } from "./deletion.js";
 import { endingOf } from "./ending.js";
 import { defer, type Deferred } from "./handlers.js";
-import { readClock } from "./port.js";
 import { type Op, SWITCH, TIMEOUT } from "./op.js";
-import { hasCpu, isExecuting } from "./scheduler.js";
+import { readClock } from "./port.js";
+import { takeOverBody } from "./resume.js";
+import { detach, isExecuting, makeReady, mustYield } from "./scheduler.js";
+import { hasEnded, isBeingDeleted, UNPLACED } from "./status.js";
 import type { Task } from "./task.js";
 import { clearWait, wait, Waitable } from "./waitable.js";
-import { mustYield } from "./waker.js";
 
 /** One call of `stop`. Its first attempt begins the stop, which then goes on whatever becomes of the caller. */
 export class Stopping extends Waitable {
@@ -37,7 +38,7 @@ export class Stopping extends Waitable {
   }
 
   available(): boolean {
-    return this.task.halt === "ended";
+    return hasEnded(this.task);
   }
 
   override expired(): unknown {
@@ -62,20 +63,19 @@ export class Stopping extends Waitable {
     });
     // A task whose code is further up the stack is in the middle of deleting the caller, and cannot be scheduled.
     if (isExecuting(task)) deleteTask(task);
-    else if (task.halt !== "deleting") beginStopping(task);
+    else if (!isBeingDeleted(task)) beginStopping(task);
   }
 }
 
 function beginStopping(task: Task): void {
   const isFirstStop = !task.unwinding;
   const unwinding = beginUnwinding(task);
-  unwinding.takeOver();
-  if (isFirstStop && unwinding.isGivenUp) {
-    task.haltAs("deleting", !task.halt || hasCpu(task));
-    clearWait(task);
-    task.halt = "suspended";
-  }
-  task.resume();
+  takeOverBody(task);
+  // A task that is in a clean-up block goes on with it, and with any wait that it is in.
+  if (!isFirstStop || !unwinding.isGivenUp) return task.resume();
+  detach(task, UNPLACED);
+  clearWait(task);
+  makeReady(task);
 }
 
 /** The timeout has an alarm of its own, since the caller may be deleted or starved by then. */

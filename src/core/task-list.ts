@@ -8,7 +8,7 @@
 
 /** An entry in no list has the links of an entry that is alone in one, so a lone entry costs nothing to add or take. */
 export interface Linked<T> {
-  /** Must not change while the entry is in a list. */
+  /** If it changes while the entry is in a list, `move` must follow at once. */
   priority: number;
   next: T | null;
   previous: T | null;
@@ -55,8 +55,19 @@ function insertBehind<T extends Linked<T>>(first: T, entry: T): T {
   return first;
 }
 
+/** @inline */
 export function remove<T extends Linked<T>>(first: T, entry: T): T | null {
-  const { priority, previous, next } = entry;
+  return unlink(first, entry, entry.priority);
+}
+
+/** @inline Puts an entry whose priority was `former` behind its new equals. */
+export function move<T extends Linked<T>>(first: T, entry: T, former: number): T {
+  const rest = unlink(first, entry, former);
+  return insert(rest, entry);
+}
+
+function unlink<T extends Linked<T>>(first: T, entry: T, priority: number): T | null {
+  const { previous, next } = entry;
   const startsRun = !previous || previous.priority !== priority;
   const endsRun = !next || next.priority !== priority;
   if (startsRun !== endsRun) joinEnds((startsRun ? next : previous)!, entry.otherEnd);

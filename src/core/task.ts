@@ -1,33 +1,47 @@
 /** A task's record and its life: spawning, suspension and its priority. */
 import { Call, forgottenYield } from "./call.js";
 import { checkOptions, checkPriority, hasNoKeyBut, isAsync, kindOf, refuse } from "./checks.js";
+import { deleteTask, finishDeleting } from "./deletion.js";
+import { type Ending, endingOf, endTask } from "./ending.js";
+import { updatePriority } from "./inheritance.js";
+import { type Lock, releaseLocks } from "./locks.js";
+import { observer } from "./observer.js";
+import { describe, type Op, SWITCH, type Timeout, type Wait } from "./op.js";
+import { requirePort } from "./port.js";
+import { countSpawn, enrol, resetRoster, spawnCount, tasks } from "./roster.js";
 import {
+  block,
+  cancelHalt,
+  detach,
+  discard,
   EVENT_LOOP,
+  haltAtNextPoint,
   hasCpu,
   hold,
+  isBlocked,
   isExecuting,
   isOutranked,
   makeReady,
   pinned,
-  requestReschedule,
   runAs,
   running,
-  updateGuard,
-  withdraw,
 } from "./scheduler.js";
-import { deleteTask, finishDeleting } from "./deletion.js";
-import { type Ending, endingOf, endTask, taskThrew } from "./ending.js";
-import { isParked, unparkTask } from "./hand-over.js";
-import { requirePort } from "./port.js";
 import { show } from "./show.js";
-import { updatePriority } from "./inheritance.js";
-import { listNewestLock, type Lock, releaseLocks } from "./locks.js";
-import { observer } from "./observer.js";
-import { describe, type Op, SWITCH, type Timeout, type Wait } from "./op.js";
-import { sliceIfShared } from "./timekeeping.js";
+import {
+  hasEnded,
+  hasTimedOut,
+  isBeingDeleted,
+  isHalted,
+  isSuspended,
+  PLAIN,
+  type Status,
+  SUSPENDED,
+  UNPLACED,
+} from "./status.js";
 import { Stopping } from "./stopping.js";
+import { sliceIfShared } from "./timekeeping.js";
 import type { Unwinding } from "./unwinding.js";
-import { block, clearWait, type Deadline, PASSED, Waitable } from "./waitable.js";
+import { clearWait, type Deadline, Waitable } from "./waitable.js";
 
 /** A task that has returned or thrown is "deleted" too. */
 export type TaskState = "running" | "ready" | "blocked" | "suspended" | "deleted";
@@ -43,10 +57,6 @@ export interface TaskOptions {
 
 export type Step = { done?: boolean; value: unknown };
 
-/** Every task that has not ended, oldest first. Null while no firmware runs. */
-export let tasks: Task[] | null = null;
-export let spawnCount = 0;
-
 export class Task<T = unknown> {
   // XS searches an object's properties in order and spends 16 bytes on each. So the scheduler's come
   // first, and those that most tasks never need are only declared, and appear when first assigned.
@@ -56,19 +66,19 @@ export class Task<T = unknown> {
   wait: Waitable | null = null;
   /** The effective priority, with any that is inherited through mutexes. */
   readonly priority: number;
-  /** @internal The wait's deadline or `PASSED`. With none, `NEVER` if the wait has an argument and 0 if not. */
-  until = 0;
-  /** @internal Null once the task has ended. */
+  /** @internal The wait's deadline, `PASSED`, `NEVER` or `PLAIN`. */
+  until = PLAIN;
+  /** @internal Null once none of its code is left to run. */
   body: Iterator<unknown, unknown, unknown> | null = null;
   /** @internal */
   next: Task | null = null;
-  /** @internal Blocked, and not parked: see hand-over.ts. */
-  listed = false;
+  /** @internal The task's one state. The public `state` adds whether an active task is running, ready or parked. */
+  readonly status: Status = UNPLACED;
   /** @internal */
   previous: Task | null = null;
   /** @internal */
   otherEnd: Task = this;
-  /** @internal The mutexes that it owns, once `listNewestLock` has been called. */
+  /** @internal The mutexes that it owns, but perhaps not the newest: ask `locksOf`. */
   held: Lock | null = null;
   /** The priority given to `spawn` or `setPriority`. */
   readonly basePriority: number;
@@ -77,8 +87,6 @@ export class Task<T = unknown> {
   readonly number: number;
 
   declare tag?: unknown;
-  /** @internal Why the task may not run. A task that has the CPU stops at its next preemption point. */
-  declare halt?: "suspended" | "deleting" | "ended" | null;
   /** @internal */
   declare deadline?: Deadline;
   /** @internal */
@@ -109,9 +117,9 @@ export class Task<T = unknown> {
   /** @internal The body has returned, or yielded without blocking. */
   paused(step: Step): void {
     if (step.done) return endTask(this, step.value, false);
-    if (step.value !== SWITCH) this.resumeWith(new Thrown(this.badYield(step.value)));
-    if (!this.halt || (this.halt === "suspended" && pinned === this)) hold(this);
-    else if (this.halt === "deleting") finishDeleting(this);
+    if (step.value !== SWITCH) this.settleWait(new Thrown(this.badYield(step.value)));
+    if (!isHalted(this) || (isSuspended(this) && pinned === this)) hold(this);
+    else if (isBeingDeleted(this)) finishDeleting(this);
   }
 
   /**
@@ -120,18 +128,18 @@ export class Task<T = unknown> {
    */
   proceed(result: unknown): unknown {
     if (!isOutranked()) return result;
-    if (result !== undefined) this.resumeWith(result);
+    if (result !== undefined) this.settleWait(result);
     hold(this);
     return SWITCH;
   }
 
   /** @internal */
   get blocked(): boolean {
-    return this.listed || isParked(this);
+    return isBlocked(this);
   }
 
   get state(): TaskState {
-    if (this.halt) return this.halt === "suspended" ? "suspended" : "deleted";
+    if (isHalted(this)) return isSuspended(this) ? "suspended" : "deleted";
     return this.blocked ? "blocked" : hasCpu(this) ? "running" : "ready";
   }
 
@@ -142,9 +150,9 @@ export class Task<T = unknown> {
    */
   setPriority(priority: number): void {
     checkPriority(this.describe(), priority);
-    if (this.halt === "ended") return;
+    if (hasEnded(this)) return;
     (this as { basePriority: number }).basePriority = priority;
-    sliceIfShared(this, tasks!);
+    sliceIfShared(this);
     updatePriority(this);
   }
 
@@ -153,8 +161,9 @@ export class Task<T = unknown> {
    * @readies
    */
   suspend(): void {
-    if (this.halt) return;
-    this.haltAs("suspended", !isExecuting(this) && pinned !== this);
+    if (isHalted(this)) return;
+    if (isExecuting(this) || pinned === this) haltAtNextPoint(this, SUSPENDED);
+    else detach(this, SUSPENDED);
     observer?.taskChanged?.(this);
   }
 
@@ -163,11 +172,10 @@ export class Task<T = unknown> {
    * @readies
    */
   resume(): void {
-    if (this.halt !== "suspended") return;
-    this.halt = null;
+    if (!isSuspended(this)) return;
     const waitable = this.wait;
-    if (hasCpu(this)) updateGuard();
-    else if (waitable && this.until !== PASSED && !waitable.available(this.argument)) block(this, waitable);
+    if (hasCpu(this)) cancelHalt(this);
+    else if (waitable && !hasTimedOut(this) && !waitable.available(this.argument)) block(this, waitable);
     else makeReady(this);
     observer?.taskChanged?.(this);
   }
@@ -207,42 +215,10 @@ export class Task<T = unknown> {
     return describe("task", this.name);
   }
 
-  /** @internal An error escaped the running task's body, or its wait's last attempt. */
-  threw(error: unknown): void {
-    taskThrew(this, error);
-  }
-
   /** @internal Has the task's wait end with `result` when it next runs. */
-  resumeWith(result: unknown): void {
+  settleWait(result: unknown): void {
     clearWait(this);
     this.wait = new Outcome(result);
-  }
-
-  /** @internal Takes a blocked task out of its wait's list. */
-  leaveWait(): void {
-    unparkTask(this);
-    if (!this.listed) return;
-    this.wait!.leave(this);
-    this.listed = false;
-    this.wait!.waiterLeft();
-  }
-
-  /**
-   * @internal `detach` takes the task out of whichever list it is in. Without it, the task stops at its next
-   * preemption point.
-   */
-  haltAs(halt: "suspended" | "deleting", detach: boolean): void {
-    unparkTask(this);
-    this.halt = halt;
-    if (!detach) {
-      updateGuard();
-    } else if (this.listed) {
-      this.leaveWait();
-    } else {
-      withdraw(this);
-      this.wait?.passOn();
-    }
-    requestReschedule();
   }
 
   private badYield(value: unknown): Error {
@@ -292,15 +268,15 @@ export function spawn<T>(options: TaskOptions, body: () => Op<T>): Task<T> {
   if (typeof body !== "function" || isAsync(body)) {
     refuse(task.describe(), "the body", wanted, kindOf(body) ?? body);
   }
-  spawnCount++;
+  countSpawn();
   task.body = runAs(task, () => {
     const op = body();
     return isOp(op) ? op[Symbol.iterator]() : refuse(task.describe(), "the body", wanted, "a plain function");
   });
   if (options.tag !== undefined) task.tag = options.tag;
-  sliceIfShared(task, tasks!);
-  tasks!.push(task);
-  if (task.halt) task.paused({ value: SWITCH });
+  sliceIfShared(task);
+  enrol(task);
+  if (isHalted(task)) task.paused({ value: SWITCH });
   else makeReady(task);
   return task;
 }
@@ -315,18 +291,14 @@ export function isOp(value: unknown): value is Op<unknown> {
 }
 
 /** Unlinks every task without running its code, so that objects which outlive the firmware keep none of them. */
-export function resetTasks(next: Task[] | null): void {
-  listNewestLock();
-  tasks?.forEach(unparkTask);
+export function resetTasks(next: [] | null): void {
   for (const task of tasks ?? []) {
-    if (task.listed) task.wait!.leave(task);
-    task.listed = false;
-  }
-  for (const task of tasks ?? []) {
-    task.halt = "ended";
+    discard(task);
     task.body = task.wait = null;
-    releaseLocks(task, false);
   }
-  tasks = next;
-  spawnCount = 0;
+  // Only now that nobody waits for them.
+  for (const task of tasks ?? []) releaseLocks(task, false);
+  resetRoster(next);
 }
+
+export { spawnCount, tasks };

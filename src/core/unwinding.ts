@@ -1,17 +1,15 @@
 /**
- * Running the `finally` blocks of a task that is being deleted or stopped, and nothing else of it.
+ * Which code of a task that is being deleted or stopped may still run: its `finally` blocks, and nothing else.
  *
  * `return()` on its body does most of that, but JavaScript forgets it if a `finally` block yields, throws into a
  * `catch`, or jumps out. So compiled code counts the clean-up blocks that it is in, and yields wherever it would
- * otherwise go on outside them: see hosts/compile/clean-up.ts. The body is then returned from again.
+ * otherwise go on outside them: see hosts/compile/clean-up.ts. resume.ts then returns from the body again.
  */
 import { SWITCH } from "./op.js";
-import { EVENT_LOOP, isNested, lowerDue, requestReschedule, runAs, running, signal } from "./scheduler.js";
-import type { Step, Task } from "./task.js";
-import { clearWait, PASSED, type Waitable } from "./waitable.js";
-
-const DONE: Step = /* @__PURE__ */ Object.freeze({ done: true, value: undefined });
-const PAUSED: Step = /* @__PURE__ */ Object.freeze({ done: false, value: SWITCH });
+import { EVENT_LOOP, isNested, requestReschedule, running } from "./scheduler.js";
+import { isHalted } from "./status.js";
+import type { Task } from "./task.js";
+import type { Waitable } from "./waitable.js";
 
 export class Unwinding {
   /** What the clean-up threw or had to skip. Reported when the task ends, so that no fault can cut the rest short. */
@@ -19,46 +17,12 @@ export class Unwinding {
   /** Code inside no more than this many clean-up blocks is given up. It rises when a block's wait is refused. */
   private floor = 0;
   /** Whether the code that is given up has yielded for that reason. If not, it was an uncompiled `finally` block. */
-  private isExpected = true;
-  private body: Task["body"] = null;
+  isExpected = true;
 
   constructor(private readonly task: Task) {}
 
   get isGivenUp(): boolean {
     return (this.task.cleanUpDepth ?? 0) <= this.floor;
-  }
-
-  /** Stands in for the task's body, so that the scheduler runs the clean-up as it would any code. */
-  takeOver(): void {
-    this.body ??= this.task.body;
-    this.task.body = this;
-  }
-
-  next(value?: unknown): Step {
-    return this.advance("next", value);
-  }
-
-  throw(error: unknown): Step {
-    return this.advance("throw", error);
-  }
-
-  /** One step of a deletion, in the task's name. A wait that its clean-up is in ends now, one way or the other. */
-  hurry(): Step {
-    const { task } = this;
-    const wait = task.wait;
-    if (!wait || this.isGivenUp) return this.next();
-    if (task.until !== PASSED && !wait.available(task.argument)) {
-      this.refuse(wait, task.argument);
-      return this.next();
-    }
-    let result;
-    try {
-      result = wait.retry(task);
-    } catch (error) {
-      clearWait(task);
-      return this.throw(error);
-    }
-    return this.next(result);
   }
 
   refuse(waitable: Waitable, argument: unknown): void {
@@ -68,8 +32,8 @@ export class Unwinding {
     );
   }
 
-  /** True if the code that goes on from here is given up, and must yield. */
-  endsHere(): boolean {
+  /** The task is at an edge of a clean-up block. True if the code that goes on from there is given up, and must yield. */
+  passEdge(): boolean {
     this.floor = Math.min(this.floor, this.task.cleanUpDepth ?? 0);
     return (this.isExpected = this.isGivenUp);
   }
@@ -79,48 +43,11 @@ export class Unwinding {
     if (this.task.cleanUpDepth! - 1 <= this.floor) this.errors.push(error);
   }
 
-  private skip(reason: string): void {
+  /** Gives up the rest of the innermost clean-up block. */
+  skip(reason: string): void {
     this.errors.push(new Error(`${this.task.describe()} ${reason}`));
     this.floor = this.task.cleanUpDepth ?? 0;
     this.isExpected = true;
-  }
-
-  private advance(method: "next" | "throw", value: unknown): Step {
-    const { task } = this;
-    try {
-      let step: Step = this.isGivenUp ? PAUSED : this.body![method]!(value);
-      while (!step.done) {
-        if (step.value !== SWITCH) this.skip("used a bare yield in a finally block, so the rest of it was skipped.");
-        if (!this.isGivenUp) return step;
-        if (!this.isExpected) this.skipUncompiled();
-        this.isExpected = false;
-        clearWait(task);
-        step = isNested() ? this.body!.return!() : this.returnNested();
-      }
-    } catch (error) {
-      this.errors.push(error);
-    }
-    return DONE;
-  }
-
-  /** So that uncompiled clean-up, which must not yield, passes its preemption points. */
-  private returnNested(): Step {
-    lowerDue();
-    try {
-      return runAs(this.task, () => this.body!.return!());
-    } finally {
-      signal();
-    }
-  }
-
-  private skipUncompiled(): void {
-    const { task } = this;
-    const what = task.wait ? `wait to ${task.wait.describeWait(task.argument)}` : "be preempted";
-    if (task.wait) task.leaveWait();
-    this.skip(
-      `cannot ${what} in a finally block that is not compiled as task code, so the rest of it was skipped. ` +
-        "Build with the xs-rtos compiler, and give that generator the return type Op.",
-    );
   }
 }
 
@@ -135,14 +62,14 @@ export function $enterCleanUp(): void {
   if (running === EVENT_LOOP) return;
   running.cleanUpDepth = (running.cleanUpDepth ?? 0) + 1;
   // Points were off for the `return()` that led here, and a task that is being stopped must be preemptible again.
-  if (running.unwinding && !running.halt) requestReschedule();
+  if (running.unwinding && !isHalted(running)) requestReschedule();
 }
 
 /** Ends such a block. True if the task must yield, to be returned from. */
 export function $leaveCleanUp(): boolean {
   if (!running.cleanUpDepth) return false;
   running.cleanUpDepth--;
-  return running.unwinding?.endsHere() ?? false;
+  return running.unwinding?.passEdge() ?? false;
 }
 
 /** An error is leaving such a block, and no `catch` will see it if the task yields at the block's end. */
@@ -152,7 +79,7 @@ export function $cleanUpThrew(error: unknown): void {
 
 /** Starts a `catch`. True if it must not run: the task then yields, and the error is reported. */
 export function $isCutOff(error: unknown): boolean {
-  if (!running.unwinding?.endsHere()) return false;
+  if (!running.unwinding?.passEdge()) return false;
   running.unwinding.errors.push(error);
   return true;
 }

@@ -1,20 +1,17 @@
 /** The one wait mechanism. A primitive says when it is available and what taking it does; the rest is here. */
 import { Alarm, NEVER, schedule, scheduleLazily } from "./alarms.js";
 import { refuse } from "./checks.js";
-import { EVENT_LOOP, guarded, makeReady, pinned, running, wakeFirst } from "./scheduler.js";
-import { unparkTask } from "./hand-over.js";
-import { readClock } from "./port.js";
 import { observer } from "./observer.js";
 import { SWITCH, TIMEOUT } from "./op.js";
-import { insert, type Linked, remove } from "./task-list.js";
+import { readClock } from "./port.js";
+import { block, completed, EVENT_LOOP, guarded, makeReady, pinned, running, unblock, wakeFirst } from "./scheduler.js";
+import { hasDeadline, hasTimedOut, isBeingDeleted, isHalted, PASSED, PLAIN } from "./status.js";
+import { insert, type Linked, move, remove } from "./task-list.js";
 import type { Task } from "./task.js";
 import { refuseToBlock } from "./unwinding.js";
-import { completed } from "./waker.js";
 
 /** An entry in a wait list: a task, or the stand-in for one that selects. */
 export interface Waiter extends Linked<Waiter> {
-  /** In its waitable's list. */
-  listed: boolean;
   /** What the wait needs besides its object, such as the item to send. */
   argument?: unknown;
   /** Of a stand-in. */
@@ -50,7 +47,6 @@ export abstract class Waitable {
 
   /** @internal */
   enlist(waiter: Waiter): void {
-    waiter.listed = true;
     this.first = insert(this.first, waiter);
   }
 
@@ -62,11 +58,9 @@ export abstract class Waitable {
   /** @internal Follows `leave`, once the task's own state is settled. */
   waiterLeft(): void {}
 
-  /** @internal Changes a blocked task's priority, which puts it behind its new equals. */
-  reorder(task: Task, priority: number): void {
-    const rest = remove<Waiter>(this.first!, task);
-    (task as Waiter).priority = priority;
-    this.first = insert<Waiter>(rest, task);
+  /** @internal A blocked task's priority has changed from `former`, which puts it behind its new equals. */
+  reorder(task: Task, former: number): void {
+    this.first = move<Waiter>(this.first!, task, former);
   }
 
   /** @internal The priority has changed of a task that this woke and that has yet to run. */
@@ -96,10 +90,12 @@ export abstract class Waitable {
   retry(task: Task): unknown {
     let result = task.until ? this.attempt(task.argument) : this.attempt();
     if (result === SWITCH) {
-      if (task.until !== PASSED) {
+      if (!hasTimedOut(task)) {
+        if (guarded && isBeingDeleted(task)) return refuseToBlock(this, task.argument);
         // It queues afresh, as in FreeRTOS, but keeps its deadline.
         if (hasDeadline(task)) renewDeadline(task, task.until);
-        return block(task, this);
+        block(task, this);
+        return SWITCH;
       }
       result = this.expired(task.argument);
     }
@@ -108,14 +104,6 @@ export abstract class Waitable {
     // Taking one thing can free another, and so wake a more urgent task.
     return completed(result);
   }
-}
-
-/** `until` of a wait whose deadline has passed. */
-export const PASSED = -1;
-
-/** @inline Whether the task's wait has a deadline that is still to come. */
-export function hasDeadline(task: Task): boolean {
-  return task.until > 0 && task.until < NEVER;
 }
 
 /**
@@ -138,9 +126,7 @@ export class Deadline extends Alarm {
     const task = this.task;
     if (!hasDeadline(task)) return;
     if (this.order !== this.began) return schedule(this, task.until, this.began);
-    task.until = PASSED;
-    unparkTask(task);
-    if (task.listed) unblock(task);
+    timeOut(task);
   }
 }
 
@@ -151,12 +137,10 @@ export function renewDeadline(task: Task, time: number): void {
   deadline.began = scheduleLazily(deadline, time);
 }
 
-/** @inline Readies a listed task that nothing has woken. */
-export function unblock(task: Task): void {
-  const waitable = task.wait!;
-  waitable.leave(task);
-  makeReady(task);
-  waitable.waiterLeft();
+/** @inline The task's wait ends after one more attempt. */
+export function timeOut(task: Task): void {
+  task.until = PASSED;
+  unblock(task);
 }
 
 /** Every waiting call comes here unless it has a fast path. Returns the result, or `SWITCH` if the task must stop. */
@@ -169,7 +153,7 @@ export function wait(waitable: Waitable, timeout?: number, argument?: unknown): 
 }
 
 export function blockUntil(waitable: Waitable, time: number, argument?: unknown): typeof SWITCH {
-  if (guarded && running.halt === "deleting") return refuseToBlock(waitable, argument);
+  if (guarded && isBeingDeleted(running)) return refuseToBlock(waitable, argument);
   observer?.blocking?.(running, time);
   if (argument !== undefined) {
     running.argument = argument;
@@ -180,14 +164,8 @@ export function blockUntil(waitable: Waitable, time: number, argument?: unknown)
     renewDeadline(running, time);
   }
   running.wait = waitable;
-  if (guarded && running.halt) return SWITCH;
-  return block(running, waitable);
-}
-
-/** @inline */
-export function block(task: Task, waitable: Waitable): typeof SWITCH {
-  waitable.enter(task);
-  observer?.taskChanged?.(task);
+  if (guarded && isHalted(running)) return SWITCH;
+  block(running, waitable);
   return SWITCH;
 }
 
@@ -195,7 +173,7 @@ export function block(task: Task, waitable: Waitable): typeof SWITCH {
 export function clearWait(task: Task): void {
   task.wait = null;
   if (task.argument !== undefined) task.argument = undefined;
-  task.until = 0;
+  task.until = PLAIN;
 }
 
 /** @inline */

@@ -1,9 +1,43 @@
-/** All that a primitive may ask of the scheduler. ESLint keeps scheduler.ts and its variables to core. */
-import { due, EVENT_LOOP, guarded, isNested, running } from "./scheduler.js";
+/**
+ * All that a primitive may ask of the scheduler. Of the rest of core, it may import only types, and files that do not
+ * lead to scheduler.ts.
+ */
+import { EVENT_LOOP, guarded, running } from "./scheduler.js";
 import type { Task } from "./task.js";
 
-export { allowParking, isPlainlyEmpty, offer, unpark } from "./hand-over.js";
-export { makeReady, resolveWaitersWith, wakeFirst } from "./scheduler.js";
+// Waiting and waking.
+export { $begin, Call, claim, MAX_UNSTARTED_CALLS, perform } from "./call.js";
+export { completed, isNested, mustYield, resolveWaitersWith, unblock, wakeFirst } from "./scheduler.js";
+export {
+  blockUntil,
+  checkMayWait,
+  checkWait,
+  isTimeout,
+  refuseWait,
+  timeOut,
+  wait,
+  Waitable,
+  type Waiter,
+} from "./waitable.js";
+export { requestRotation } from "./preemption.js";
+
+// Queues and semaphores.
+export { offer } from "./hand-over.js";
+export { isPlainlyEmpty, openParking } from "./scheduler.js";
+export { catchUp, countNone, countOneFewer, countOneMore, Store } from "./store.js";
+
+// Mutexes.
+export { blockerOf, isInCycle, updatePriority } from "./inheritance.js";
+export { disown, disownNewest, FREE, isFree, type Lock, own, ownAsNewest, ownerOf, ownsAsNewest } from "./locks.js";
+
+// Tasks.
+export { endingOf } from "./ending.js";
+export { currentTask, isOp, spawn, Task, type TaskOptions, type TaskState, Thrown } from "./task.js";
+
+// Code that runs between tasks, and reports.
+export { assignSource, defer, type Deferred, forEachSource, type Served, startDelivering, whoIs } from "./handlers.js";
+export { sampleRunsWith } from "./overruns.js";
+export { fault, recogniseWaitsWith, warn, watchResult } from "./reports.js";
 
 /** @inline Whose call this is. Outside tasks, a stand-in that can only describe itself. */
 export function caller(): Task {
@@ -20,12 +54,7 @@ export function callerMayBlock(): boolean {
   return !guarded;
 }
 
-/** @inline What a fast path returns in place of `result` if it may have woken a task: `SWITCH` if that one goes first. */
-export function completed(result: unknown): unknown {
-  return due ? running.proceed(result) : result;
-}
-
-/** @inline The test of a preemption point in the kernel's own generators, which are not compiled. */
-export function mustYield(): boolean {
-  return due && !isNested();
+/** @inline Whether `who` is that stand-in. */
+export function isEventLoop(who: unknown): boolean {
+  return who === EVENT_LOOP;
 }

@@ -1,10 +1,9 @@
 /** CPU time per task and the load. Opt-in, because it reads the clock at every switch. */
-import { now, requirePort } from "../core/port.js";
-import { onStop } from "../core/on-stop.js";
 import { observe } from "../core/observer.js";
+import { onStop } from "../core/on-stop.js";
 import type { Described } from "../core/op.js";
-import { running } from "../core/scheduler.js";
-import { Task } from "../core/task.js";
+import { now, requirePort } from "../core/port.js";
+import { caller, Task } from "../core/waker.js";
 
 type Metered = Task & { cpuTime?: number };
 
@@ -21,7 +20,7 @@ let meter: Meter | null = null;
 export function measureCpu(): void {
   requirePort("measureCpu()");
   if (meter) return;
-  meter = { user: running, since: now(), windowStart: now(), idleInWindow: 0 };
+  meter = { user: caller(), since: now(), windowStart: now(), idleInWindow: 0 };
   observe({ running: switchTo });
   onStop(() => (meter = null));
 }

@@ -1,13 +1,9 @@
 /** Looking at tasks from outside, and breaking into their waits. */
-import { cpuTimeOf } from "./cpu-meter.js";
-import { Sleep } from "../time/delay.js";
-import { blockerOf } from "../core/inheritance.js";
-import { unparkTask } from "../core/hand-over.js";
-import { running } from "../core/scheduler.js";
-import { type Task, type TaskState, Thrown } from "../core/task.js";
 import { tasks } from "../core/roster.js";
-import { hasDeadline, PASSED, unblock } from "../core/waitable.js";
-import { isHalted } from "../core/status.js";
+import { hasDeadline, isHalted } from "../core/status.js";
+import { blockerOf, caller, type Task, type TaskState, Thrown, timeOut, unblock } from "../core/waker.js";
+import { Sleep } from "../time/delay.js";
+import { cpuTimeOf } from "./cpu-meter.js";
 
 export interface TaskInfo {
   task: Task;
@@ -53,15 +49,13 @@ export function waitsTo(task: Task): string | undefined {
  */
 export function abortWait(task: Task): boolean {
   if (!task.blocked) return false;
-  unparkTask(task);
-  const canTimeOut = hasDeadline(task) || task.wait instanceof Sleep;
-  const message = `${running.describe()} aborted the wait of ${task.describe()} to ${waitsTo(task)}.`;
-  unblock(task);
-  if (canTimeOut) {
-    task.until = PASSED;
+  if (hasDeadline(task) || task.wait instanceof Sleep) {
+    timeOut(task);
   } else {
+    const message = `${caller().describe()} aborted the wait of ${task.describe()} to ${waitsTo(task)}.`;
+    unblock(task);
     // Error.prototype is frozen in a preloaded machine, so `name` cannot simply be assigned.
-    task.resumeWith(new Thrown(Object.defineProperty(new Error(message), "name", { value: "AbortError" })));
+    task.settleWait(new Thrown(Object.defineProperty(new Error(message), "name", { value: "AbortError" })));
   }
   return true;
 }

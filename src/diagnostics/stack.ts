@@ -3,12 +3,11 @@
  * depth from marks that use wipes out, so a switch pays nothing unless `measureStacks()` asks whose depth it was.
  */
 import { refuse } from "../core/checks.js";
-import { port, requirePort } from "../core/port.js";
-import { onStop } from "../core/on-stop.js";
 import { observe } from "../core/observer.js";
+import { onStop } from "../core/on-stop.js";
 import type { Described } from "../core/op.js";
-import { running } from "../core/scheduler.js";
-import { Task } from "../core/task.js";
+import { port, requirePort } from "../core/port.js";
+import { caller, Task } from "../core/waker.js";
 
 /** In slots, the unit of the manifest's `creation.stack`. */
 export interface StackUsage {
@@ -30,7 +29,7 @@ export function measureStacks(): void {
   const { stack } = requirePort("measureStacks()");
   if (user !== undefined) return;
   if (stack) measure();
-  user = running;
+  user = caller();
   if (stack) observe({ running: switchTo });
   onStop(() => (user = undefined));
 }

@@ -1,10 +1,9 @@
 /** Reports tasks that are ready and do not get the CPU. */
 import { checkRange } from "../core/checks.js";
-import { now, requirePort } from "../core/port.js";
 import { observe } from "../core/observer.js";
-import { warn } from "../core/reports.js";
-import { Task } from "../core/task.js";
+import { now, requirePort } from "../core/port.js";
 import { tasks } from "../core/roster.js";
+import { Task, warn } from "../core/waker.js";
 import { Timer } from "../time/timer.js";
 
 /** `readySince` is Infinity once reported, so that one spell is one warning. */

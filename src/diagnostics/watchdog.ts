@@ -3,12 +3,10 @@
  * watchdog does.
  */
 import { checkOptions, checkPeriod, refuse } from "../core/checks.js";
-import { waitsTo } from "./introspection.js";
-import { fault } from "../core/reports.js";
-import { endingOf } from "../core/ending.js";
-import { currentTask, Task } from "../core/task.js";
-import { Timer } from "../time/timer.js";
 import { hasEnded } from "../core/status.js";
+import { currentTask, endingOf, fault, Task } from "../core/waker.js";
+import { Timer } from "../time/timer.js";
+import { waitsTo } from "./introspection.js";
 
 export interface WatchdogOptions {
   /** The most ms allowed between feeds. */

@@ -1,7 +1,6 @@
 /** A waiting call over a driver with callbacks. What the call takes, it gives back however its wait ends. */
-import { Call, perform } from "../core/call.js";
 import { type Op, SWITCH, type Timeout } from "../core/op.js";
-import { checkWait, wait, Waitable } from "../core/waitable.js";
+import { Call, checkWait, perform, wait, Waitable } from "../core/waker.js";
 
 export abstract class Exchange<T> extends Waitable {
   private outcome: T | Error | typeof SWITCH = SWITCH;

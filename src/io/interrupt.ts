@@ -3,11 +3,10 @@
  * next preemption point, ahead of every task. So it may make any call that does not wait.
  */
 import { checkChoice, checkFunction, checkInteger, checkOptions, checkPeriod, checkPriority } from "../core/checks.js";
-import { handlers, sources, startDelivering } from "../core/handlers.js";
-import { type Edge, type InterruptPort, type Pull, requirePort, SOURCE_COUNT, USER_CHANNELS } from "../core/port.js";
 import { onStop } from "../core/on-stop.js";
 import { describe } from "../core/op.js";
-import { warn, watchResult } from "../core/reports.js";
+import { type Edge, type InterruptPort, type Pull, requirePort, SOURCE_COUNT, USER_CHANNELS } from "../core/port.js";
+import { assignSource, forEachSource, startDelivering, warn, watchResult, whoIs } from "../core/waker.js";
 
 /** Give at most one of `pin`, `period` and `channel`. With none, only `raise` posts events. */
 export interface InterruptOptions {
@@ -54,7 +53,7 @@ export class Interrupt {
     checkChoice(subject, "edge", edge, "rising falling both");
     checkChoice(subject, "pull", pull, "up down none");
 
-    if (!sources) startServing(interrupts);
+    if (!ring) startServing(interrupts);
     const source = (this.source = freeSource(subject, channel));
     interrupts.open(source, priority);
     try {
@@ -64,8 +63,7 @@ export class Interrupt {
       interrupts.close(source);
       throw new Error(`${subject}: ${(error as Error).message}`, { cause: error });
     }
-    sources![source] = this;
-    handlers![source] = handler;
+    assignSource(source, this, handler);
   }
 
   /**
@@ -122,7 +120,7 @@ export class Interrupt {
   discard(): void {
     ring!.close(this.source);
     this.final = { raised: this.raised, delivered: this.delivered, dropped: this.dropped, lastValue: this.lastValue };
-    sources![this.source] = handlers![this.source] = undefined;
+    assignSource(this.source);
   }
 
   /** @internal */
@@ -143,22 +141,22 @@ function checkSource(subject: string, { pin, edge, pull, period, channel }: Inte
 
 function freeSource(subject: string, channel: number | undefined): number {
   if (channel !== undefined) {
-    const user = sources![channel];
+    const user = whoIs(channel);
     if (user) throw new Error(`${subject}: ${user.describe()} has channel ${channel}. Close it, or use another.`);
     return channel;
   }
   for (let source = USER_CHANNELS; source < SOURCE_COUNT; source++) {
-    if (!sources![source]) return source;
+    if (!whoIs(source)) return source;
   }
   throw new Error(`${subject}: ${SOURCE_COUNT - USER_CHANNELS} interrupts are open, which is the limit. Close one.`);
 }
 
 function startServing(interrupts: InterruptPort): void {
   const forEach = (action: (interrupt: Interrupt) => void): void =>
-    sources!.forEach((each) => each && action(each as Interrupt));
+    forEachSource((each) => each && action(each as Interrupt));
   ring = interrupts;
   startDelivering(() => forEach((interrupt) => interrupt.reportDrops()));
-  interrupts.onResult((result) => watchResult(result, sources![interrupts.unfinished()!] ?? CLOSED));
+  interrupts.onResult((result) => watchResult(result, whoIs(interrupts.unfinished()) ?? CLOSED));
   onStop(() => {
     forEach((interrupt) => interrupt.discard());
     ring = null;

@@ -1,17 +1,22 @@
 /** The bridge to async code, in both directions. Moddable's networking and I/O are promises and callbacks. */
-import { Call } from "../core/call.js";
 import { MAX_PRIORITY, refuse } from "../core/checks.js";
 import { onStop } from "../core/on-stop.js";
+import { type Op, SWITCH, type Timeout, type Wait } from "../core/op.js";
 import { port } from "../core/port.js";
 import { show } from "../core/show.js";
-import { type Op, SWITCH, type Timeout, type Wait } from "../core/op.js";
-import { recogniseWaitsWith, warn } from "../core/reports.js";
-import { caller } from "../core/waker.js";
-import { endingOf } from "../core/ending.js";
-import { spawn, type Task, type TaskOptions } from "../core/task.js";
-import { Timer } from "../time/timer.js";
-import { Waitable } from "../core/waitable.js";
 import { hasEnded } from "../core/status.js";
+import {
+  Call,
+  caller,
+  endingOf,
+  recogniseWaitsWith,
+  spawn,
+  type Task,
+  type TaskOptions,
+  Waitable,
+  warn,
+} from "../core/waker.js";
+import { Timer } from "../time/timer.js";
 
 /** One reaction per promise: a `then` for each wait that timed out would pile up on one that stays pending. */
 let settlements: WeakMap<object, Settlement> | null = null;

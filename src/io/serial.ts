@@ -1,11 +1,9 @@
 /** "xs-rtos/serial": Moddable's `Serial`, with calls that wait. */
-import { Call } from "../core/call.js";
-import { checkInteger, refuse } from "../core/checks.js";
-import { Exchange } from "./exchange.js";
-import { describe, type Op, SWITCH, type Timeout, type Wait } from "../core/op.js";
 import { bytesOf, type Payload, textOf } from "../bytes/payload.js";
-import { warn } from "../core/reports.js";
-import { Waitable } from "../core/waitable.js";
+import { checkInteger, refuse } from "../core/checks.js";
+import { describe, type Op, SWITCH, type Timeout, type Wait } from "../core/op.js";
+import { Call, Waitable, warn } from "../core/waker.js";
+import { Exchange } from "./exchange.js";
 
 /** Every option but `name` and `bufferSize` goes to Moddable's class. */
 export interface SerialPortOptions {

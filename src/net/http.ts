@@ -1,8 +1,8 @@
 /** One HTTP request on a connection of its own, through Moddable's client. */
-import { checkInteger, checkOptions } from "../core/checks.js";
-import { Exchange } from "../io/exchange.js";
-import type { Op, Timeout } from "../core/op.js";
 import { bytesOf, type Payload, textOf } from "../bytes/payload.js";
+import { checkInteger, checkOptions } from "../core/checks.js";
+import type { Op, Timeout } from "../core/op.js";
+import { Exchange } from "../io/exchange.js";
 import { checkClientOptions, checkLine, type ClientOptions, OpenClient } from "./client.js";
 
 export interface HttpRequestOptions extends ClientOptions {

@@ -1,7 +1,7 @@
 /** The messages that wait for a task. When it is full, the rest wait in the socket, so none is dropped. */
-import { SWITCH } from "../core/op.js";
 import { textOf } from "../bytes/payload.js";
-import { Waitable } from "../core/waitable.js";
+import { SWITCH } from "../core/op.js";
+import { Waitable } from "../core/waker.js";
 
 export class MqttMessage {
   /** @internal */

@@ -1,9 +1,9 @@
 /** Moddable's MQTT client, with calls that wait. */
-import { Call } from "../core/call.js";
-import { checkInteger, checkOptions, refuse } from "../core/checks.js";
-import { Exchange } from "../io/exchange.js";
-import type { Op, Timeout, Wait } from "../core/op.js";
 import { bytesOf, type Payload } from "../bytes/payload.js";
+import { checkInteger, checkOptions, refuse } from "../core/checks.js";
+import type { Op, Timeout, Wait } from "../core/op.js";
+import { Call } from "../core/waker.js";
+import { Exchange } from "../io/exchange.js";
 import { checkClientOptions, type ClientOptions, OpenClient } from "./client.js";
 import { Inbox, type MqttMessage, type Part, type Source } from "./mqtt-inbox.js";
 

@@ -1,7 +1,7 @@
 /** Moddable's Wi-Fi interface, with a join that waits. */
 import { checkOptions, refuse } from "../core/checks.js";
-import { Exchange } from "../io/exchange.js";
 import type { Op, Timeout } from "../core/op.js";
+import { Exchange } from "../io/exchange.js";
 import { construct, type IOClass } from "./client.js";
 
 export interface WiFiLinkOptions {

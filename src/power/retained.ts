@@ -1,10 +1,9 @@
 /** Objects that outlast deep sleep. They are ordinary objects while the chip is awake, and are saved as it sleeps. */
 import { refuse } from "../core/checks.js";
-import { defer } from "../core/handlers.js";
-import { port } from "../core/port.js";
 import { onStop } from "../core/on-stop.js";
+import { port } from "../core/port.js";
 import { power, requirePower } from "../core/power-port.js";
-import { warn } from "../core/reports.js";
+import { defer, warn } from "../core/waker.js";
 import { noteUseWithoutPower, setBeforeDeepSleep } from "./boot.js";
 import { hashOfShape, HEADER_BYTES, readEntries, store, type StoredEntry, writeEntry } from "./retained-memory.js";
 import { type Fields, isPlainObject, Reader, shapeOf, Writer } from "./retained-values.js";

@@ -2,7 +2,7 @@
 import { checkInteger, checkOptions, checkRange, refuse } from "../core/checks.js";
 import { port as kernelPort } from "../core/port.js";
 import { type BootCause, power, requirePower } from "../core/power-port.js";
-import { currentTask } from "../core/task.js";
+import { currentTask } from "../core/waker.js";
 import { beforeDeepSleep, noteUseWithoutPower } from "./boot.js";
 
 export interface DeepSleepOptions {

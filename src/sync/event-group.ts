@@ -1,13 +1,10 @@
 /**
  * 32 flags that tasks wait on in any combination. Waiters are matched as bits are set, so none misses a short pulse.
  */
-import { $begin, Call, perform } from "../core/call.js";
 import { checkInteger, checkOptions, hasNoKeyBut } from "../core/checks.js";
 import { describe, type Op, SWITCH, type Timeout, type Wait } from "../core/op.js";
-import type { Task } from "../core/task.js";
 import { tasks } from "../core/roster.js";
-import { checkWait, wait, Waitable } from "../core/waitable.js";
-import { caller, callerIsTask } from "../core/waker.js";
+import { $begin, Call, caller, callerIsTask, checkWait, perform, type Task, wait, Waitable } from "../core/waker.js";
 
 /** Give one of `any` and `all`, as a mask. */
 export type EventCondition = ({ any: number; all?: undefined } | { all: number; any?: undefined }) & {

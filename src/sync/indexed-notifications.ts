@@ -2,11 +2,9 @@
  * Further notification values for a task, so that a driver can wait on one without taking the application's. Index 0 is
  * the plain notification. The others are made on first use, and each call is the twin of one in notifications.ts.
  */
-import { Call } from "../core/call.js";
 import { checkInteger } from "../core/checks.js";
 import type { Timeout, Wait } from "../core/op.js";
-import type { Task } from "../core/task.js";
-import { wait } from "../core/waitable.js";
+import { Call, type Task, wait } from "../core/waker.js";
 import { checkTarget, Mailbox, mailboxOf, RECEIVE, TAKE_ALL, waitingTask } from "./notifications.js";
 
 const MAX_INDEX = 31;

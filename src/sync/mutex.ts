@@ -1,15 +1,34 @@
 /** A lock with an owner, so that the owner can inherit its waiters' priority and cannot take the lock to its grave. */
-import { Call, perform } from "../core/call.js";
 import { checkOptions, isAsync, kindOf, refuse } from "../core/checks.js";
-import { defer } from "../core/handlers.js";
-import { blockerOf, isInCycle, updatePriority } from "../core/inheritance.js";
-import { listNewestLock, type Lock, newestLock, setNewestLock } from "../core/locks.js";
-import { observer } from "../core/observer.js";
 import { describe, type Op, SWITCH, TIMEOUT, type Timeout } from "../core/op.js";
-import { fault } from "../core/reports.js";
-import { isOp, type Task } from "../core/task.js";
-import { hasDeadline, wait, Waitable, type Waiter } from "../core/waitable.js";
-import { caller, callerIsTask, callerMayBlock, makeReady, mustYield, wakeFirst } from "../core/waker.js";
+import { hasDeadline } from "../core/status.js";
+import {
+  blockerOf,
+  Call,
+  caller,
+  callerIsTask,
+  callerMayBlock,
+  defer,
+  disown,
+  disownNewest,
+  fault,
+  FREE,
+  isFree,
+  isInCycle,
+  isOp,
+  type Lock,
+  mustYield,
+  own,
+  ownAsNewest,
+  ownerOf,
+  ownsAsNewest,
+  perform,
+  type Task,
+  updatePriority,
+  wait,
+  Waitable,
+  wakeFirst,
+} from "../core/waker.js";
 
 export interface MutexOptions {
   name?: string;
@@ -17,29 +36,29 @@ export interface MutexOptions {
   recursive?: boolean;
 }
 
+/** `relocks` of a mutex that cannot be locked again. */
+const NOT_RECURSIVE = -1;
+
 /** `yield* mutex.lock()`, without a timeout. */
 export function $lock(mutex: Mutex): unknown {
-  if (!callerMayBlock() || mutex.holder !== null) return wait(mutex);
-  if (newestLock) listNewestLock();
-  setNewestLock(mutex);
-  mutex.holder = caller();
-  observer?.ownerChanged?.(mutex, caller());
+  if (!callerMayBlock() || !isFree(mutex)) return wait(mutex);
+  ownAsNewest(mutex);
 }
 
 export class Mutex extends Waitable {
-  /** @internal While the mutex is free: false if it may have waiters or is abandoned, and otherwise null. */
-  holder: Task | null | false = null;
-  /** @internal The next in the holder's list of mutexes. */
+  /** @internal */
+  ownedBy: Lock["ownedBy"] = FREE;
+  /** @internal */
   nextHeld: Lock | null = null;
-  /** Twice the number of nested locks, plus 1 if abandoned. */
-  private marks = 0;
-  private readonly recursive: boolean;
+  /** How many times the owner has locked it again. */
+  private relocks: number;
+  private isAbandoned = false;
   readonly name: string | undefined;
 
   constructor(options: MutexOptions = {}) {
     super();
     checkOptions("new Mutex()", options, "name recursive");
-    this.recursive = Boolean(options.recursive);
+    this.relocks = options.recursive ? 0 : NOT_RECURSIVE;
     this.name = options.name;
   }
 
@@ -48,10 +67,8 @@ export class Mutex extends Waitable {
    * @readies
    */
   unlock(): void {
-    if (newestLock !== this || this.holder !== caller()) return this.unlockWithCare();
-    setNewestLock(null);
-    this.holder = null;
-    observer?.ownerChanged?.(this, null);
+    if (!ownsAsNewest(this)) return this.unlockWithCare();
+    disownNewest(this);
   }
 
   /**
@@ -98,7 +115,8 @@ export class Mutex extends Waitable {
   }
 
   get owner(): Task | undefined {
-    return this.holder || undefined;
+    const owner = ownerOf(this);
+    return owner || undefined;
   }
 
   /**
@@ -106,56 +124,52 @@ export class Mutex extends Waitable {
    * this.
    */
   get abandoned(): boolean {
-    return (this.marks & 1) !== 0;
+    return this.isAbandoned;
   }
 
   /** @internal */
   attempt(): unknown {
     const task = caller();
-    listNewestLock();
-    if (this.holder === task) {
-      if (!this.recursive) {
+    const owner = ownerOf(this);
+    if (owner === task) {
+      if (this.relocks === NOT_RECURSIVE) {
         throw new Error(
           `${task.describe()} already holds ${this.describe()}. Unlock it first, or create it with { recursive: true }.`,
         );
       }
-      this.marks += 2;
+      this.relocks++;
       return;
     }
-    if (this.holder) return SWITCH;
-    this.holder = task;
-    this.nextHeld = task.held;
-    task.held = this;
-    observer?.ownerChanged?.(this, task);
+    if (owner) return SWITCH;
+    own(this, task);
     if (this.first) updatePriority(task);
   }
 
   /** @internal */
   available(): boolean {
-    return !this.holder;
+    return !this.owner;
   }
 
   /** @internal */
   override enter(task: Task): void {
-    listNewestLock();
+    const owner = ownerOf(this);
     this.enlist(task);
-    if (!this.holder) return;
-    updatePriority(this.holder);
+    if (!owner) return;
+    updatePriority(owner);
     if (isInCycle(task)) reportIfDeadlocked(task);
   }
 
   /** @internal */
   override waiterLeft(): void {
-    if (this.holder) updatePriority(this.holder);
+    const owner = this.owner;
+    if (owner) updatePriority(owner);
   }
 
   /** @internal */
-  override reorder(task: Task, priority: number): void {
-    if (this.holder || priority < task.priority) return super.reorder(task, priority);
+  override reorder(task: Task, former: number): void {
+    super.reorder(task, former);
     // A woken waiter has yet to come for the mutex, and there is no owner to inherit this one's urgency.
-    this.leave(task);
-    (task as Waiter).priority = priority;
-    makeReady(task);
+    if (task.priority >= former && !this.owner) this.wake(task);
   }
 
   /** @internal The next waiter may now be the more urgent, and a free mutex has no owner to inherit that. */
@@ -165,15 +179,15 @@ export class Mutex extends Waitable {
 
   /** @internal The body of a `withLock` did not finish. */
   $abandon(): void {
-    if (this.marks > 1 || this.holder !== caller()) this.unlock();
+    if (this.relocks > 0 || this.owner !== caller()) this.unlock();
     else this.takeAway(true);
   }
 
   /** @internal Releases the mutex whatever its depth. */
   takeAway(abandoned: boolean): void {
-    listNewestLock();
-    this.marks = abandoned ? 1 : 0;
-    this.release();
+    if (this.relocks > 0) this.relocks = 0;
+    this.isAbandoned = abandoned;
+    this.release(this.owner!);
   }
 
   /** @internal */
@@ -187,35 +201,28 @@ export class Mutex extends Waitable {
   }
 
   private unlockWithCare(): void {
-    const holder = this.holder;
-    if (holder !== caller()) {
+    const owner = ownerOf(this);
+    if (owner !== caller()) {
       throw new Error(
-        `${caller().describe()} cannot unlock ${this.describe()}, which ${holder ? holder.describe() : "no task"} ` +
+        `${caller().describe()} cannot unlock ${this.describe()}, which ${owner ? owner.describe() : "no task"} ` +
           "holds. Only the owner unlocks a mutex; to signal another task, use a Semaphore.",
       );
     }
-    if (this.marks > 1) {
-      this.marks -= 2;
+    if (this.relocks > 0) {
+      this.relocks--;
       return;
     }
-    if (!holder.unwinding) this.marks = 0;
-    this.release();
+    if (this.isAbandoned && !owner.unwinding) this.isAbandoned = false;
+    this.release(owner);
   }
 
-  /** @internal The holder is being deleted: even if its `finally` block unlocks, its work was cut short. */
+  /** @internal */
   markAbandoned(): void {
-    this.marks |= 1;
+    this.isAbandoned = true;
   }
 
-  private release(): void {
-    const task = this.holder as Task;
-    if (task.held === this) task.held = this.nextHeld;
-    for (let other = task.held; other; other = other.nextHeld) {
-      if (other.nextHeld === this) other.nextHeld = this.nextHeld;
-    }
-    this.nextHeld = null;
-    this.holder = this.first || this.marks ? false : null;
-    observer?.ownerChanged?.(this, null);
+  private release(task: Task): void {
+    disown(this, task, this.isAbandoned);
     if (!this.first) return;
     wakeFirst(this);
     updatePriority(task);
@@ -250,9 +257,9 @@ function reportIfDeadlocked(task: Task): void {
   let waiter = task;
   do {
     if (hasDeadline(waiter)) return;
-    const holder = blockerOf(waiter)!;
-    lines.push(`${waiter.describe()} waits to ${waiter.wait!.describeWait(undefined)}, held by ${holder.describe()}`);
-    waiter = holder;
+    const owner = blockerOf(waiter)!;
+    lines.push(`${waiter.describe()} waits to ${waiter.wait!.describeWait(undefined)}, held by ${owner.describe()}`);
+    waiter = owner;
   } while (waiter !== task);
   const error = new Error(`Deadlock: ${lines.join("; ")}. Lock mutexes in one order everywhere, or pass a timeout.`);
   // Deferred, because the hook may delete the task, which is still in the middle of blocking.

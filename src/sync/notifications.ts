@@ -2,12 +2,9 @@
  * A 32-bit value in each task that others can add to, set bits in or overwrite, and that only the
  * task itself waits on. It needs no object, so it is the lightest way to wake one known task.
  */
-import { Call } from "../core/call.js";
 import { checkInteger, refuse } from "../core/checks.js";
 import { SWITCH, type Timeout, type Wait } from "../core/op.js";
-import { caller, callerIsTask, wakeFirst } from "../core/waker.js";
-import { Task } from "../core/task.js";
-import { checkMayWait, wait, Waitable } from "../core/waitable.js";
+import { Call, caller, callerIsTask, checkMayWait, Task, wait, Waitable, wakeFirst } from "../core/waker.js";
 
 const MAX_VALUE = 0xffffffff;
 

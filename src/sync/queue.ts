@@ -1,12 +1,21 @@
 /** A bounded first-in first-out queue of values. It holds references: to pass bytes by copy, use a `RecordQueue`. */
-import { Call } from "../core/call.js";
-import { Channel } from "../core/channel.js";
 import { checkInteger, checkOptions } from "../core/checks.js";
 import { observer } from "../core/observer.js";
 import { describe, SWITCH, type Timeout, type Wait } from "../core/op.js";
-import type { Task } from "../core/task.js";
-import { wait, Waitable } from "../core/waitable.js";
-import { allowParking, offer, unpark, wakeFirst } from "../core/waker.js";
+import {
+  Call,
+  catchUp,
+  countNone,
+  countOneFewer,
+  countOneMore,
+  offer,
+  openParking,
+  Store,
+  type Task,
+  wait,
+  Waitable,
+  wakeFirst,
+} from "../core/waker.js";
 
 const MAX_QUEUE_LENGTH = 65535;
 
@@ -14,7 +23,7 @@ const MAX_QUEUE_LENGTH = 65535;
 const PEEK = true;
 
 /** The queue is its own receivers' wait list. */
-export class Queue<T> extends Channel {
+export class Queue<T> extends Store {
   /** A ring. Free places hold undefined, so that a received item can be collected. */
   private readonly items: (T | undefined)[];
   private head = 0;
@@ -27,7 +36,7 @@ export class Queue<T> extends Channel {
   readonly name: string | undefined;
 
   constructor(length: number, options: { name?: string } = {}) {
-    super();
+    super(0);
     checkOptions("new Queue()", options, "name");
     this.name = options.name;
     checkInteger(this.describe(), "length", length, 1, MAX_QUEUE_LENGTH);
@@ -45,7 +54,7 @@ export class Queue<T> extends Channel {
 
   /** @internal */
   attempt(peek?: unknown): unknown {
-    if (this.parked) unpark(this);
+    catchUp(this);
     if (!this.stored) return SWITCH;
     const item = this.items[this.head];
     if (peek) {
@@ -53,22 +62,21 @@ export class Queue<T> extends Channel {
       return item;
     }
     this.items[this.head] = undefined;
-    if (--this.stored) this.head = (this.head + 1) % this.length;
-    observer?.countChanged?.(this, this.stored);
+    countOneFewer(this);
+    if (this.stored) this.head = (this.head + 1) % this.length;
     if (this.senders && this.senders.first) wakeFirst(this.senders);
-    else if (!this.stored && !this.first) allowParking(this);
+    else if (!this.stored && !this.first) openParking(this);
     return item;
   }
 
   /** @internal */
   put(item: unknown): boolean {
-    unpark(this);
+    catchUp(this);
     const count = this.stored;
     // Below the high-water mark there is room, so keeping the mark costs the usual case nothing.
     if (count === this.mostStored && !this.raiseHighWater()) return false;
     this.items[count ? (this.head + count) % this.length : this.head] = item as T;
-    this.stored = count + 1;
-    observer?.countChanged?.(this, count + 1);
+    countOneMore(this);
     if (this.first) wakeFirst(this);
     return true;
   }
@@ -123,11 +131,11 @@ export class Queue<T> extends Channel {
 
   /** @readies */
   trySendFront(item: T): boolean {
-    unpark(this);
+    catchUp(this);
     if (this.stored === this.mostStored && !this.raiseHighWater()) return false;
     this.head = (this.head || this.length) - 1;
     this.items[this.head] = item;
-    this.setCount(this.stored + 1);
+    countOneMore(this);
     if (this.first) wakeFirst(this);
     return true;
   }
@@ -142,8 +150,8 @@ export class Queue<T> extends Channel {
 
   /** Undefined if the queue is empty. */
   tryPeek(): T | undefined {
-    unpark(this);
-    return this.items[this.head];
+    catchUp(this);
+    return this.stored ? this.items[this.head] : undefined;
   }
 
   /**
@@ -155,8 +163,8 @@ export class Queue<T> extends Channel {
       throw new Error(`Cannot overwrite ${this.describe()}: its length is ${this.length}, not 1. Use trySend().`);
     }
     if (this.count) {
-      unpark(this);
-      this.stored = 0;
+      catchUp(this);
+      countNone(this);
     }
     this.trySend(item);
   }
@@ -166,10 +174,11 @@ export class Queue<T> extends Channel {
    * @readies
    */
   reset(): number {
-    unpark(this);
+    catchUp(this);
     const discarded = this.stored;
     this.items.fill(undefined);
-    this.setCount(0);
+    countNone(this);
+    observer?.countChanged?.(this, 0);
     for (let room = discarded; room > 0 && this.senders?.first; room--) wakeFirst(this.senders);
     return discarded;
   }
@@ -192,11 +201,6 @@ export class Queue<T> extends Channel {
   /** @internal */
   describeWait(peek: unknown): string {
     return `${peek ? "peek at" : "receive from"} ${this.describe()}`;
-  }
-
-  private setCount(count: number): void {
-    this.stored = count;
-    observer?.countChanged?.(this, count);
   }
 
   private raiseHighWater(): boolean {

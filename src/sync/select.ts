@@ -4,12 +4,25 @@
  *
  * Compiled code builds its cases one call at a time, in stand-ins that the task keeps for its next select.
  */
-import { Call, claim, MAX_UNSTARTED_CALLS } from "../core/call.js";
-import type { Channel } from "../core/channel.js";
 import { type Op, SWITCH, type Timeout, type Wait } from "../core/op.js";
-import type { Task } from "../core/task.js";
-import { checkMayWait, isTimeout, wait, Waitable, type Waiter } from "../core/waitable.js";
-import { caller, callerIsTask, callerMayBlock, completed, isPlainlyEmpty, resolveWaitersWith } from "../core/waker.js";
+import {
+  Call,
+  caller,
+  callerIsTask,
+  callerMayBlock,
+  checkMayWait,
+  claim,
+  completed,
+  isPlainlyEmpty,
+  isTimeout,
+  MAX_UNSTARTED_CALLS,
+  resolveWaitersWith,
+  type Store,
+  type Task,
+  wait,
+  Waitable,
+  type Waiter,
+} from "../core/waker.js";
 
 /** Which case happened, and its result. */
 export type Selected<Cases> = {
@@ -26,7 +39,6 @@ class StandIn implements Waiter {
   /** Those after the selection's `lastCase` are spare. */
   nextCase: StandIn | null = null;
   priority = 0;
-  listed = false;
   next: Waiter | null = null;
   previous: Waiter | null = null;
   otherEnd: Waiter = this;
@@ -78,10 +90,9 @@ class Selection extends Waitable {
 
   override enter(task: Task): void {
     this.woken = null;
-    task.listed = true;
-    for (let each: StandIn | null = this.firstCase; each; each = caseAfter(this, each)) {
-      each.priority = task.priority;
-      each.waitable.enlist(each);
+    for (let standIn: StandIn | null = this.firstCase; standIn; standIn = caseAfter(this, standIn)) {
+      standIn.priority = task.priority;
+      standIn.waitable.enlist(standIn);
     }
   }
 
@@ -91,9 +102,8 @@ class Selection extends Waitable {
     }
   }
 
-  override reorder(task: Task, priority: number): void {
+  override reorder(task: Task): void {
     this.leave();
-    (task as Waiter).priority = priority;
     this.enter(task);
   }
 
@@ -209,9 +219,9 @@ function fill(each: StandIn, key: string, waitable: Waitable, argument: unknown)
  * Compiled code first tries each `receive()` or `take()` with this, which needs no stand-in. Undefined means that the
  * select must go on to its next case, and at last to `$select`.
  */
-export function $tryCase(key: string, channel: Channel, timeout: number | undefined, result: Result): unknown {
-  if (isPlainlyEmpty(channel) || !callerMayBlock() || !isTimeout(timeout)) return undefined;
-  const value = channel.attempt();
+export function $tryCase(key: string, store: Store, timeout: number | undefined, result: Result): unknown {
+  if (isPlainlyEmpty(store) || !callerMayBlock() || !isTimeout(timeout)) return undefined;
+  const value = store.attempt();
   if (value === SWITCH) return undefined;
   result.key = key;
   result.value = value;

@@ -2,12 +2,9 @@
  * A count that anyone may give and tasks wait to take. It has no owner, so no priority inheritance: to guard data, use
  * a `Mutex`.
  */
-import { Call } from "../core/call.js";
-import { Channel } from "../core/channel.js";
 import { checkInteger, checkOptions } from "../core/checks.js";
-import { observer } from "../core/observer.js";
 import { describe, SWITCH, type Timeout, type Wait } from "../core/op.js";
-import { offer, unpark, wakeFirst } from "../core/waker.js";
+import { Call, catchUp, countOneFewer, countOneMore, offer, Store, wakeFirst } from "../core/waker.js";
 
 export interface SemaphoreOptions {
   name?: string;
@@ -17,15 +14,14 @@ export interface SemaphoreOptions {
   initial?: number;
 }
 
-export class Semaphore extends Channel {
+export class Semaphore extends Store {
   readonly max: number;
   readonly name: string | undefined;
 
   constructor(options: SemaphoreOptions = {}) {
-    super();
     checkOptions("new Semaphore()", options, "name max initial");
     const { name, max = 1, initial = 0 } = options;
-    this.stored = initial;
+    super(initial);
     this.max = max;
     this.name = name;
     if (max !== Infinity) checkInteger(this.describe(), "max", max, 1, Number.MAX_SAFE_INTEGER);
@@ -46,24 +42,22 @@ export class Semaphore extends Channel {
 
   /** @internal */
   attempt(): unknown {
-    if (this.parked) unpark(this);
+    catchUp(this);
     if (!this.stored) return SWITCH;
-    this.stored--;
-    observer?.countChanged?.(this, this.stored);
+    countOneFewer(this);
   }
 
   /** @internal */
   put(): boolean {
-    unpark(this);
+    catchUp(this);
     if (this.stored === this.max) return false;
-    this.stored++;
-    observer?.countChanged?.(this, this.stored);
+    countOneMore(this);
     if (this.first) wakeFirst(this);
     return true;
   }
 
   /** @internal */
-  declare $take: Channel["$receive"];
+  declare $take: Store["$receive"];
 
   /**
    * Waits for a count and takes it. A task that times out or is deleted while it waits has taken nothing.

@@ -1,12 +1,18 @@
 /** Waits for time alone. None ends early, and a positive delay always blocks. */
 import { NEVER } from "../core/alarms.js";
-import { Call, perform } from "../core/call.js";
-import { requestRotation } from "../core/dispatch.js";
-import { readClock } from "../core/port.js";
 import { type Op, SWITCH } from "../core/op.js";
-import { guarded, isNested } from "../core/scheduler.js";
-import type { Task } from "../core/task.js";
-import { blockUntil, checkMayWait, refuseWait, Waitable, type Waiter } from "../core/waitable.js";
+import { readClock } from "../core/port.js";
+import {
+  blockUntil,
+  Call,
+  callerMayBlock,
+  checkMayWait,
+  isNested,
+  perform,
+  refuseWait,
+  requestRotation,
+  Waitable,
+} from "../core/waker.js";
 
 /** A wait that only its deadline ends, so it keeps no list. */
 export class Sleep extends Waitable {
@@ -18,15 +24,11 @@ export class Sleep extends Waitable {
     return undefined;
   }
 
-  override enter(task: Task): void {
-    task.listed = true;
-  }
+  override enter(): void {}
 
   override leave(): void {}
 
-  override reorder(task: Task, priority: number): void {
-    (task as Waiter).priority = priority;
-  }
+  override reorder(): void {}
 
   available(): boolean {
     return false;
@@ -66,18 +68,18 @@ export function yieldNow(): Op<undefined> {
 export function $delay(ms: number): unknown {
   if (!(typeof ms === "number" && ms >= 0)) refuseWait(SLEEP, undefined, "the delay", ms);
   if (ms === 0) return $yieldNow();
-  if (guarded) checkMayWait(SLEEP, undefined);
+  if (!callerMayBlock()) checkMayWait(SLEEP, undefined);
   return blockUntil(SLEEP, ms === NEVER ? NEVER : readClock!() + ms);
 }
 
 export function $delayUntil(time: number): unknown {
   if (!(typeof time === "number" && time >= 0)) refuseWait(SLEEP, undefined, "the time", time);
-  if (guarded) checkMayWait(SLEEP, undefined);
+  if (!callerMayBlock()) checkMayWait(SLEEP, undefined);
   return time > readClock!() ? blockUntil(SLEEP, time) : undefined;
 }
 
 export function $yieldNow(): unknown {
-  if (guarded) {
+  if (!callerMayBlock()) {
     checkMayWait(SLEEP, undefined);
     if (isNested()) return;
   }

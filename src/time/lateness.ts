@@ -1,13 +1,10 @@
 /**
- * What has held the CPU lately, so that a missed deadline can name its cause. Each service says whose code ran last. On
+ * What has held the CPU lately, so that a missed deadline can name its cause. Each tick says whose code ran last. On
  * a chip that is a sample, taken when the timer fires, so only two runs are kept: the one under way and a long one.
  */
-import { type Served, whoIs } from "../core/handlers.js";
 import { onStop } from "../core/on-stop.js";
 import type { Described } from "../core/op.js";
-import { EVENT_LOOP } from "../core/scheduler.js";
-import { sampleRunsWith } from "../core/overruns.js";
-import type { Task } from "../core/task.js";
+import { isEventLoop, sampleRunsWith, type Served, type Task, whoIs } from "../core/waker.js";
 
 interface Run {
   who: Served;
@@ -56,15 +53,15 @@ export function explainLateness(late: Described, since: number, time: number): s
   if (!run || shareOf(run) < (time - since) / 4) {
     return "Nothing held the CPU for long. Shorten the waits in its work or the load above it, or lengthen its period.";
   }
-  const holder = run.who === EVENT_LOOP ? null : whoIs(run.who);
+  const suspect = isEventLoop(run.who) ? null : whoIs(run.who);
   // Whole ms, since formatting a fraction would make the task late again.
   const held = `held the CPU for ${Math.max(1, Math.round(shareOf(run)))} ms`;
-  if (holder === late) return `Its own work ${held}. Shorten that, or lengthen its period.`;
-  if (!holder) return `The collector or a callback in the event loop ${held}. Move long work into a task.`;
+  if (suspect === late) return `Its own work ${held}. Shorten that, or lengthen its period.`;
+  if (!suspect) return `The collector or a callback in the event loop ${held}. Move long work into a task.`;
 
-  const cause = `Meanwhile ${holder.describe()} ${held}`;
-  if (!("body" in holder)) return `${cause}. Shorten its callback, and leave the rest to a task.`;
-  const isMoreUrgent = "body" in late && (holder as Task).basePriority >= (late as Task).basePriority;
+  const cause = `Meanwhile ${suspect.describe()} ${held}`;
+  if (!("body" in suspect)) return `${cause}. Shorten its callback, and leave the rest to a task.`;
+  const isMoreUrgent = "body" in late && (suspect as Task).basePriority >= (late as Task).basePriority;
   if (run.unbroken >= shareOf(run) / 2 || !("body" in late)) {
     const also = isMoreUrgent ? " Then make it the less urgent of the two." : "";
     return (

@@ -1,16 +1,13 @@
 /**
  * A periodic wait. Releases are counted from one origin, so lateness never adds up to drift as it does with `delay`.
  */
-import { Call, perform } from "../core/call.js";
 import { checkOptions, checkPeriod, checkRange } from "../core/checks.js";
-import { Sleep } from "./delay.js";
-import { now } from "../core/port.js";
 import { observer } from "../core/observer.js";
 import { type Op, SWITCH } from "../core/op.js";
-import { warn } from "../core/reports.js";
-import { guarded, running } from "../core/scheduler.js";
+import { now } from "../core/port.js";
+import { blockUntil, Call, caller, callerMayBlock, checkMayWait, perform, warn } from "../core/waker.js";
+import { Sleep } from "./delay.js";
 import { explainLateness, watchForSuspects } from "./lateness.js";
-import { blockUntil, checkMayWait } from "../core/waitable.js";
 
 export interface PeriodOptions {
   /** The time that releases are counted from; the first comes one period later. Default `now()`. */
@@ -45,8 +42,8 @@ export class Period extends Sleep {
 
   /** @internal */
   $wait(): unknown {
-    if (guarded) checkMayWait(this, undefined);
-    observer?.jobFinished?.(running, this.period, this.timeOf(this.index), this.timeOf(this.firstIndex ?? this.index));
+    if (!callerMayBlock()) checkMayWait(this, undefined);
+    observer?.jobFinished?.(caller(), this.period, this.timeOf(this.index), this.timeOf(this.firstIndex ?? this.index));
     const release = this.timeOf(this.index + 1);
     const time = now();
     return time < release ? blockUntil(this, release) : this.advance(time, time > release);
@@ -92,9 +89,9 @@ export class Period extends Sleep {
     }
     const count = finishedLate ? skipped + 1 : skipped;
     if (count) {
-      const cause = explainLateness(running, this.timeOf(finishedLate ? first - 1 : first), time);
-      const message = `${running.describe()} missed ${count} of its ${this.period} ms deadlines. ${cause}`;
-      warn(running, { kind: "missed-deadline", task: running, count, message });
+      const cause = explainLateness(caller(), this.timeOf(finishedLate ? first - 1 : first), time);
+      const message = `${caller().describe()} missed ${count} of its ${this.period} ms deadlines. ${cause}`;
+      warn(caller(), { kind: "missed-deadline", task: caller(), count, message });
     }
     return skipped;
   }

@@ -1,11 +1,10 @@
 /** Software timers. Calls act on the timer directly, so there is no command queue to overflow or to lag. */
 import { Alarm, cancel, schedule } from "../core/alarms.js";
 import { checkFunction, checkOptions, checkPeriod } from "../core/checks.js";
-import { defer, type Deferred } from "../core/handlers.js";
-import { now, type Port, port, requirePort } from "../core/port.js";
 import { observer } from "../core/observer.js";
 import { describe } from "../core/op.js";
-import { fault, warn, watchResult } from "../core/reports.js";
+import { now, type Port, port, requirePort } from "../core/port.js";
+import { defer, type Deferred, fault, warn, watchResult } from "../core/waker.js";
 import { explainLateness, watchForSuspects } from "./lateness.js";
 
 export interface TimerOptions {

@@ -5,7 +5,6 @@ import { expect, test } from "@jest/globals";
 import fc from "fast-check";
 import { listTasks } from "xs-rtos";
 import * as alarms from "../../../src/core/alarms.js";
-import * as critical from "../../../src/core/critical.js";
 import * as scheduler from "../../../src/core/scheduler.js";
 import { programs } from "./programs.js";
 import { runProgram } from "./run-program.js";
@@ -33,7 +32,7 @@ test("no object, live task or kernel variable leads to an ended task or a receiv
   const holds = fc.property(programs, fc.constantFrom(0.5, 2, 5, Infinity), (program, until) => {
     const world = runProgram(program, until);
     const ended = endTasks(world).map(({ task }) => task);
-    const reachable = reachableFrom(world.objects, listTasks(), alarms, critical, scheduler);
+    const reachable = reachableFrom(world.objects, listTasks(), alarms, scheduler);
     expect(ended.filter((task) => reachable.includes(task)).map(({ name }) => name)).toEqual([]);
     for (const task of listTasks()) task.task.delete();
     for (const queue of [world.objects.queue, world.objects.mailbox]) {

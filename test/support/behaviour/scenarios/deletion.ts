@@ -1,6 +1,6 @@
 /** However a deleted task's clean-up is written, all of it runs and nothing else does. */
-import { delay, log, Mutex, type Op, Queue, select, Semaphore, yieldNow } from "xs-rtos";
-import { scenario, task, waiter } from "../scenario.js";
+import { delay, log, Mutex, type Op, Queue, select, Semaphore, StreamBuffer, yieldNow } from "xs-rtos";
+import { compiled, scenario, task, waiter } from "../scenario.js";
 
 /** The clean-up is in a sub-procedure, while a more urgent task is ready. */
 function cleansUp(name: string, expected: string[], cleanUp: () => Op<unknown>, last: string[] = []) {
@@ -76,5 +76,29 @@ export default [
       }
     },
     REFUSED,
+  ),
+  compiled(
+    "a send in a clean-up that fits, but is held back behind a longer one, is refused",
+    ["5 outer", `5 ${REFUSED[0]}`, "6 longer", "7 4"],
+    (board) => {
+      const stream = new StreamBuffer({ capacity: 4 });
+      stream.trySend(new Uint8Array(1));
+      waiter("longer", 2, () => stream.send(new Uint8Array(4)));
+      const subject = task("subject", 1, function* () {
+        try {
+          try {
+            yield* delay(1);
+          } finally {
+            yield* stream.send(new Uint8Array(1));
+            log("sent");
+          }
+        } finally {
+          log("outer");
+        }
+      });
+      board.inEventLoop(5, () => subject.delete());
+      board.inEventLoop(6, () => stream.reset());
+      board.inEventLoop(7, () => log(stream.reset()));
+    },
   ),
 ];

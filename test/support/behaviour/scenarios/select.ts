@@ -96,6 +96,23 @@ export default [
     board.inEventLoop(2, () => signal.give());
   }),
   scenario(
+    "takes 32 cases, and names that limit for one more, even if they are on one object",
+    [
+      "0 full 31",
+      '0 over caught task "over" made too many waiting calls at once. A select can have at most 32 cases…',
+      '0 shared caught task "shared" made a call to take … A select can have at most 32 cases.',
+    ],
+    () => {
+      const keys = Array.from({ length: 33 }, (_, index) => new Semaphore({ initial: index === 31 ? 1 : 0 }));
+      const any = (some: Semaphore[]) => select(Object.fromEntries(some.map((key, index) => [index, key.take()])));
+      waiter("full", 1, function* () {
+        return (yield* any(keys.slice(0, 32))).key;
+      });
+      waiter("over", 1, () => any(keys));
+      waiter("shared", 1, () => any(keys.map(() => keys[0])));
+    },
+  ),
+  scenario(
     "refuses what it cannot wait on",
     [
       '0 a caught task "a" cannot select: it needs 1 to 32 cases…',
