@@ -2,7 +2,7 @@
 import { isAbsolute } from "node:path";
 import type { PartialResolvedId, Plugin } from "rollup";
 import { partOf } from "../project/package-files.js";
-import { importsIn } from "../project/imports-in.js";
+import { factsOf } from "../project/facts.js";
 import { CONFIG_MODULE, type Resolution, type Resolver } from "../project/resolver.js";
 
 export interface MissingImport {
@@ -54,7 +54,8 @@ export class Imports {
     const all = this.failures.filter(({ resolution }) => externals.includes(resolution.name));
     const found = all.map(({ resolution: { name, problem, isCertain }, specifier, importer }) => {
       const place =
-        (isAbsolute(importer) && importsIn(importer).find((each) => each.specifier === specifier)?.place) || importer;
+        (isAbsolute(importer) && factsOf(importer).imports.find((each) => each.specifier === specifier)?.place) ||
+        importer;
       return [`${place} ${name}`, { name, place, problem, isCertain }] as const;
     });
     return [...new Map(found).values()].sort((a, b) => a.place.localeCompare(b.place, "en", { numeric: true }));

@@ -4,6 +4,7 @@ import { type OutputChunk, type OutputOptions, type Plugin, rollup, type RollupB
 import { optimizerPlugin } from "./optimizer/optimizer.js";
 import { builtFile, DEVICE_ENTRIES, partOf } from "../project/package-files.js";
 import { modulesLeftToSdk } from "../project/left-to-sdk.js";
+import { checkPlatform } from "../project/projects.js";
 import { isRelative, Resolver } from "../project/resolver.js";
 import { UserError } from "../project/user-error.js";
 import { type CompiledModule, compileModule } from "../compile/compile-module.js";
@@ -79,8 +80,7 @@ async function build(
   const { file, target, config, modules, isForBoard, entry, typeCheck, preemption, fibers } = options;
   const isOnXs = output !== COMMON_JS;
   const resolver = Resolver.of(file, { platform: target?.platform, config, isForBoard });
-  if (target && resolver.manifest.errors.length > 0)
-    throw new UserError(`The manifest does not allow ${target.platform}:\n${resolver.manifest.errors.join("\n")}`);
+  if (target) checkPlatform(resolver);
   const engine = isOnXs ? "xs" : "node";
   const profile = profileFor([file], { engine, typeCheck, preemption, fibers, resolverOf: () => resolver });
   const isPlain = (each: string): boolean => !profile.preemptible && runsUnchangedOnXs(each);

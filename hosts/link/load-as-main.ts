@@ -5,7 +5,7 @@
 import type * as ES from "estree";
 import MagicString from "magic-string";
 import type { ModuleInfo, Plugin } from "rollup";
-import { isFunction } from "../compile/syntax-tree.js";
+import { isFunction } from "../compile/syntax/tree.js";
 
 /** The module that stands for the firmware's main file, and exports that function. */
 export const LOADER = "\0loader";

@@ -1,7 +1,7 @@
 /** Which of a project's own modules the SDK builds, beside the bundle or in place of their being in it. */
 import { existsSync } from "node:fs";
 import { dirname, resolve } from "node:path";
-import { type Import, importsIn } from "./imports-in.js";
+import { factsOf, type Import } from "./facts.js";
 import { hasNativeCode, isRelative, type Resolution, type Resolver } from "./resolver.js";
 
 /** As XS resolves on the board, where there are only the manifest's names. */
@@ -17,7 +17,7 @@ export function reachedFrom(
   const files = new Set(roots);
   const others = [];
   for (const file of files) {
-    for (const each of importsIn(file)) {
+    for (const each of file.endsWith(".json") ? [] : factsOf(file).imports) {
       const resolution = resolveOnBoard(resolver, each.specifier, file);
       if (resolution.kind === "file") files.add(resolution.file);
       else if (!namesOnlyTypes(each.specifier, file)) others.push({ ...each, resolution });

@@ -4,7 +4,9 @@ import { findTarget } from "./targets/index.js";
 import { projectTarget } from "./targets/project-target.js";
 import { findUserManifest } from "./manifest-file.js";
 import { Resolver } from "./resolver.js";
+import { secretsFolder } from "./secrets.js";
 import { isDependency, isSdkLibrary } from "./sdk-files.js";
+import { UserError } from "./user-error.js";
 
 export class Projects {
   private readonly resolvers = new Map<string, Resolver>();
@@ -24,6 +26,10 @@ export class Projects {
     return resolver;
   }
 
+  resolverOfPackages(root: string): Resolver {
+    return this.resolverOf(join(root, "main.js"), root);
+  }
+
   /** Notes that `importer` reached `file` by a name in its manifest, which therefore goes for that file's imports. */
   lend(file: string, importer: string, root: string): void {
     const home = this.homeOf(importer, root);
@@ -39,10 +45,19 @@ export class Projects {
   private resolverFor(manifest: string | undefined, file: string): Resolver {
     const name = projectTarget(file)?.name;
     const platform = name === "none" ? undefined : name && (findTarget(name)?.platform ?? name);
-    const key = JSON.stringify([manifest, platform]);
-    if (this.resolvers.get(key)?.isStale ?? true) this.resolvers.set(key, new Resolver(manifest, { platform }));
+    return this.forPlatform(manifest, platform, file);
+  }
+
+  forPlatform(manifest: string | undefined, platform: string | undefined, file: string): Resolver {
+    const key = JSON.stringify([manifest ?? secretsFolder(file), platform]);
+    if (this.resolvers.get(key)?.isStale ?? true) this.resolvers.set(key, new Resolver(manifest, { platform }, file));
     return this.resolvers.get(key)!;
   }
+}
+
+export function checkPlatform({ manifest, options }: Resolver): void {
+  if (manifest.errors.length > 0)
+    throw new UserError(`The manifest does not allow ${options.platform}:\n${manifest.errors.join("\n")}`);
 }
 
 function outerManifest(manifest: string): string | undefined {

@@ -1,84 +1,88 @@
 /** The jest transform. */
-import { createHash } from "node:crypto";
-import { readdirSync, readFileSync, statSync } from "node:fs";
-import { join } from "node:path";
-import ts from "typescript";
+import { statSync } from "node:fs";
+import ts = require("typescript");
 import { needsPlan } from "../../compile/compiler.js";
-import { withInlineMap } from "../../compile/debugging.js";
-import { isCovered, type TransformOptions } from "../testing/preemptible.js";
-import { readSourceText } from "../../project/source-text.js";
-import { PACKAGE_ROOT, partOf } from "../../project/package-files.js";
+import { isDebugged, withInlineMap } from "../../compile/debugging.js";
+import { factsOf } from "../../project/facts.js";
+import { partOf } from "../../project/package-files.js";
 import { isDependency } from "../../project/sdk-files.js";
-import { TestCompiler } from "../testing/test-compiler.js";
+import { type Adapter, adapterFor, type Mode } from "../testing/adapter.js";
+import { hashOf, versionOf } from "../testing/generated.js";
 
-interface JestOptions extends TransformOptions {
+interface JestOptions {
   readonly config?: { readonly rootDir: string; readonly roots: readonly string[] };
   readonly configString: string;
+  /** A new one for each test file. */
+  readonly cacheFS?: object;
+  readonly instrument: boolean;
+  readonly collectCoverage?: boolean;
+  readonly coverageProvider?: string;
+  readonly supportsStaticESM: boolean;
 }
 
-const tests = new TestCompiler();
-const { compiler, preemptible } = tests;
-let ownVersion: string | undefined;
+let compilerVersion: string | undefined;
+let kernelVersion: string | undefined;
+let lastTest: object | undefined;
+/** What each file imports, for as long as one test file runs. */
+const imported = new Map<string, string[]>();
 
-/** Changes whenever the compiler or the kernel's declarations do. */
-function versionOfXsRtos(): string {
-  const hash = createHash("sha256").update(ts.version);
-  for (const folder of [
-    "dist/hosts/compile",
-    "dist/hosts/tools/jest",
-    "dist/hosts/tools/testing",
-    "dist/hosts/project",
-    "dist/src",
-  ].map((each) => join(PACKAGE_ROOT, each))) {
-    for (const name of readdirSync(folder, { recursive: true, encoding: "utf8" }).sort()) {
-      if (/\.[cm]?[jt]s$/.test(name)) hash.update(readFileSync(join(folder, name)));
-    }
+function adapterOf({ config, cacheFS }: JestOptions): Adapter {
+  const adapter = adapterFor(config?.rootDir ?? process.cwd());
+  if (!cacheFS || cacheFS !== lastTest) {
+    adapter.refresh(config?.roots ?? []);
+    imported.clear();
   }
-  return hash.digest("hex");
+  lastTest = cacheFS;
+  return adapter;
 }
 
-/** What a file compiles to depends on the types that it imports, so those files are part of its cache key. */
-function withImports(file: string, found = new Set<string>()): Set<string> {
-  if (found.has(file) || partOf(file)) return found;
-  found.add(file);
-  if (isDependency(file)) return found;
-  for (const { fileName } of ts.preProcessFile(readSourceText(file)).importedFiles) {
-    const imported = compiler.resolve(fileName, file);
-    if (imported) withImports(imported, found);
+const modeOf = ({ supportsStaticESM, instrument, collectCoverage, coverageProvider }: JestOptions): Mode => ({
+  format: supportsStaticESM ? "esm" : "cjs",
+  isCovered: instrument || (collectCoverage === true && coverageProvider === "v8"),
+});
+
+/** What task code compiles to depends on types, so on these files. */
+function typeSourcesOf(file: string, { compiler }: Adapter): string[] {
+  const found = new Set([file]);
+  for (const each of found) {
+    if (each !== file && isDependency(each)) continue;
+    if (!imported.has(each))
+      imported.set(
+        each,
+        factsOf(each).imports.flatMap(({ specifier }) => compiler.resolve(specifier, each) ?? []),
+      );
+    for (const next of imported.get(each)!) if (!partOf(next)) found.add(next);
   }
-  return found;
+  return [...found, ...compiler.projectOf(file).ambientFiles.filter((each) => !isDependency(each) && !partOf(each))];
 }
 
 export default {
-  getCacheKey(text: string, file: string, jestOptions: JestOptions): string {
-    const { config, configString, instrument, supportsStaticESM } = jestOptions;
-    tests.root = config?.rootDir ?? tests.root;
-    const { options, ambientFiles } = compiler.projectOf(file);
-    const typeSources = needsPlan(file, text)
-      ? [...withImports(file), ...ambientFiles.filter((each) => !isDependency(each))]
-      : [];
-    const inputs = typeSources.map((each) => [each, statSync(each, { throwIfNoEntry: false })?.mtimeMs]);
-    const key = [
-      (ownVersion ??= versionOfXsRtos()),
+  getCacheKey(text: string, file: string, options: JestOptions): string {
+    const adapter = adapterOf(options);
+    const treatment = adapter.treatmentOf(file, modeOf(options));
+    const hasTasks = needsPlan(file, text);
+    compilerVersion ??= ts.version + versionOf("hosts/compile", "hosts/project", "hosts/tools/testing");
+    const typeSources = hasTasks ? typeSourcesOf(file, adapter) : [];
+    return hashOf([
+      compilerVersion,
+      hasTasks && (kernelVersion ??= versionOf("src")),
       file,
       text,
-      inputs,
-      tests.isProjects(file) ? [...tests.resolverOf(file).manifest.modules.keys()] : [],
-      options,
-      preemptible.formOf(file, jestOptions),
-      configString,
-      instrument,
-      isCovered(jestOptions),
-      supportsStaticESM,
-    ];
-    return createHash("sha256").update(JSON.stringify(key)).digest("hex");
+      treatment,
+      typeSources.map((each) => [each, statSync(each, { throwIfNoEntry: false })?.mtimeMs]),
+      (hasTasks || treatment.isFirmware) && [...adapter.resolverOf(file).manifest.modules.keys()],
+      adapter.compiler.projectOf(file).options,
+      treatment.preemptible && isDebugged(),
+      // Jest instruments the output, by its configuration, before it keeps it.
+      options.instrument && options.configString,
+    ]);
   },
 
   process(text: string, file: string, options: JestOptions): { code: string; map?: object } {
-    tests.root = options.config?.rootDir ?? tests.root;
-    const { code, map } = tests.compile(file, text, options);
+    const adapter = adapterOf(options);
+    const { code, map } = adapter.compile(file, text, modeOf(options));
     if (!map) return { code };
     // Jest takes a map as text too, but its coverage then ignores it.
-    return { code: tests.isProjects(file) ? withInlineMap(code, map) : code, map: JSON.parse(map) };
+    return { code: adapter.isProjects(file) ? withInlineMap(code, map) : code, map: JSON.parse(map) };
   },
 };

@@ -1,10 +1,17 @@
 /** For jest and Vitest: installs the matchers, and sees that no fault and no simulation outlives its test. */
+import { dirname } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import * as runtime from "../../../src/runtime.js";
 import { RUNTIME_GLOBAL } from "../../compile/preemptible/runtime-global.js";
 import type { Simulation } from "../../run/node/simulation.js";
 import { shareGlobalsWithFirmware } from "../../run/node/test-globals.js";
-import { setTestRunner } from "../../run/node/test-runner.js";
+import { setTestRunner, type TestRunner } from "../../run/node/test-runner.js";
+import { checkPlatform, projects } from "../../project/projects.js";
+import type { Resolver } from "../../project/resolver.js";
+import { watchdogMsIn } from "../../project/targets/watchdog.js";
+import { UserError } from "../../project/user-error.js";
+import { currentTarget } from "../../world/devices/current.js";
+import { userFrames } from "../../world/stacks.js";
 import { chooseTarget } from "../../project/targets/choose.js";
 import type { TargetDescription } from "../../project/targets/index.js";
 import { createMatchers } from "./matchers.js";
@@ -33,10 +40,29 @@ const reloader = new Reloader();
 
 /** Call it before each test file. */
 export function setUpTestFile({ afterAll, afterEach, beforeEach, expect }: RunnerApi): void {
+  const testFile = (): string => expect.getState().testPath!;
+  const projectOf = (file: string): Resolver => projects.resolverOf(file, dirname(file));
+  const homeOf = (main?: () => unknown): string => (main && reloader.fileOf(main)) ?? testFile();
+  let imports: Parameters<TestRunner["noteImports"]>[0] | undefined;
+
   setTestRunner({
-    loaded: reloader.add,
-    reload: (main) => reloader.reload(main),
-    defaultTarget: () => (project ??= { target: chooseTarget(undefined, expect.getState().testPath!) }).target,
+    defaultTarget: () => (project ??= { target: chooseTarget(undefined, testFile()) }).target,
+    setupFor(targetName, main) {
+      const target = chooseTarget(targetName, testFile());
+      const { manifest, config } = projectOf(homeOf(main));
+      return { target: target && { ...target, watchdogMs: watchdogMsIn(manifest.defines) }, config };
+    },
+    projectOf,
+    load: reloader.load,
+    noteImports: (names) => (imports = names),
+    reload: (main) => reloader.reload(main, currentTarget() !== undefined),
+    isSeenByTest: (main) => !imports || reloader.isSeenByTest(main, imports),
+    checkForTarget(main, target) {
+      const home = homeOf(main);
+      if (target) checkPlatform(projects.forPlatform(projectOf(home).manifestFile, target.platform, home));
+      const errors = reloader.errorsOf(main);
+      if (errors.length > 0) throw new UserError(errors.join("\n"));
+    },
     started(simulation) {
       unreported.push(...(latest?.faults.splice(0) ?? []));
       latest = simulation;
@@ -92,10 +118,6 @@ async function finishForgottenRun(simulation: Simulation): Promise<unknown> {
   timer.abort();
   simulation.dispose();
   const error = new Error("The test ended while its simulation was still running. Await each runFor() and runUntil().");
-  const frames = caller?.stack
-    ?.split("\n")
-    .slice(1)
-    .filter((frame) => !/[\\/]hosts[\\/]simulator[\\/]/.test(frame));
-  error.stack = [`Error: ${error.message}`, ...(frames ?? [])].join("\n");
+  error.stack = [`Error: ${error.message}`, ...(caller ? userFrames(caller) : [])].join("\n");
   return (await outcome) ?? error;
 }

@@ -1,14 +1,28 @@
-/** What an ES module needs besides TypeScript's own conversion to run as jest's CommonJS. */
+/** What an ES module needs besides TypeScript's own conversion to CommonJS. */
 import { dirname } from "node:path";
 import { pathToFileURL } from "node:url";
-import ts from "typescript";
+import ts = require("typescript");
 
 const { factory: make } = ts;
 const HOISTED = /^(mock|unmock|enableAutomock|disableAutomock)$/;
 
-export function commonJsTransformers(file: string): ts.CustomTransformers {
+type Format = "esm" | "cjs";
+
+/** For a file that is compiled to `format`, and is `loadedAs` that or, with es-module.ts around it, as the other. */
+export function transformersFor(file: string, format: Format, loadedAs: Format): ts.CustomTransformers {
+  if (format === "esm") return {};
+  if (loadedAs === "esm") return { before: [keepDynamicImports] };
   return { before: [replaceImportMeta(file)], after: [hoistMocks] };
 }
+
+/** TypeScript would make it a `require`. */
+const keepDynamicImports: ts.TransformerFactory<ts.SourceFile> = (context) => {
+  const visit = (node: ts.Node): ts.Node =>
+    node.kind === ts.SyntaxKind.ImportKeyword
+      ? make.createIdentifier("import")
+      : ts.visitEachChild(node, visit, context);
+  return (file) => ts.visitEachChild(file, visit, context);
+};
 
 function replaceImportMeta(file: string): ts.TransformerFactory<ts.SourceFile> {
   const meta = Object.entries({ url: pathToFileURL(file).href, filename: file, dirname: dirname(file) });

@@ -1,1 +1,0 @@
-export { isFunction } from "./syntax/tree.js";

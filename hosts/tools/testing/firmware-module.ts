@@ -1,0 +1,124 @@
+/** Makes a firmware's compiled module, which is CommonJS, into a function that each boot can call again. */
+import { isBuiltin } from "node:module";
+import remapping from "@jridgewell/remapping";
+import type * as ES from "estree";
+import type { CompiledModule } from "../../compile/compile-module.js";
+import { CompileError } from "../../compile/diagnostics.js";
+import { ABSENT } from "../../compile/globals.js";
+import { print } from "../../compile/syntax/code.js";
+import { Source } from "../../compile/syntax/source.js";
+import { isNamed, keyOf, parentOf } from "../../compile/syntax/tree.js";
+import { MODULE_EXPORTS } from "../../link/packages/stubs.js";
+import type { ModuleTraits } from "../../run/node/test-runner.js";
+
+export const RUNNER = 'globalThis[Symbol.for("xs-rtos.test-runner")]';
+
+export interface FirmwareModule {
+  readonly code: string;
+  readonly map: string | undefined;
+  readonly required: readonly string[];
+  readonly exported: readonly string[];
+  /** The modules that it has `export *` from. */
+  readonly reexported: readonly string[];
+}
+
+export interface Surroundings {
+  readonly file: string;
+  readonly isPackage: boolean;
+  /** Whether it stands for a CommonJS file, whose `module.exports` it then takes. */
+  readonly isCommonJsEntry: boolean;
+  /** For a name that one of Node's modules has: undefined if Moddable's is meant, or else why a board refuses it. */
+  problemWith(name: string): string | undefined;
+}
+
+/** A runner gives each module its own. */
+const NOT_GLOBAL = ["require", "exports", "module", "__dirname", "__filename"];
+
+/** As the default export, CommonJS that is marked as an ES module and has none gives itself, as it does in a bundle. */
+const TAKE_EXPORTS = `;((all) => module.exports = all?.__esModule && !("default" in all)
+  ? new Proxy(all, { get: (_, key) => key === "default" ? all : all[key] }) : all)(exports.${MODULE_EXPORTS});`;
+
+/** Every line keeps its number. */
+export function firmwareModule(compiled: CompiledModule, surroundings: Surroundings): FirmwareModule {
+  const { file, isPackage, isCommonJsEntry, problemWith } = surroundings;
+  const source = new Source(compiled.code);
+  const free = (name: string): ES.Node[] => [...source.scopes.free].filter((each) => isNamed(each, name));
+  const exported = [...new Set(free("exports").flatMap(exportAt))].filter((name) => name !== "__esModule");
+  const specifiers = free("require").flatMap(specifierAt);
+
+  const replacements = new Map<ES.Node, string>();
+  const refused: Record<string, string> = {};
+  const nameOf = (node: ES.Literal): string => {
+    const name = String(node.value);
+    return isBuiltin(name) && !refused[name] ? `moddable:${name}` : name;
+  };
+  // A runner gives Node's `net`, `http`, `url` or `dns` without asking its resolver.
+  for (const node of specifiers.filter(({ value }) => isBuiltin(String(value)))) {
+    const problem = problemWith(String(node.value));
+    if (problem) refused[String(node.value)] = problem;
+    else replacements.set(node, JSON.stringify(nameOf(node)));
+  }
+  for (const node of source.scopes.free as Set<ES.Identifier>)
+    if (ABSENT.has(node.name) && !NOT_GLOBAL.includes(node.name)) replacements.set(node, `$scope.${node.name}`);
+  const { code, map } = replacements.size > 0 ? replaced(source, replacements, file, compiled.map) : compiled;
+
+  const { topLevelAwait, globals } = compiled.facts;
+  const body = topLevelAwait ? loadingInMain(code, exported, topLevelAwait) : code;
+  const traits: ModuleTraits = { file, isPackage, globals, checks: compiled.checks, refused: Object.values(refused) };
+  const alone = "body(exports, require, module, globalThis, globalThis)";
+  const load = `(body, traits) => ${RUNNER} ? ${RUNNER}.load({ ...traits, module, exports, require, body }) : ${alone}`;
+  const start = `(${load})(function (exports, require, module, globalThis, $scope) { `;
+  return {
+    code: `${start}${body}\n${isCommonJsEntry ? TAKE_EXPORTS : ""}}, ${JSON.stringify(traits)});`,
+    map,
+    required: [...new Set(specifiers.map(nameOf))],
+    exported: topLevelAwait ? ["default"] : exported,
+    reexported: specifiers.filter(isReexported).map(nameOf),
+  };
+}
+
+function replaced(
+  source: Source,
+  replacements: ReadonlyMap<ES.Node, string>,
+  file: string,
+  map: string | undefined,
+): Pick<CompiledModule, "code" | "map"> {
+  const printed = print(
+    source.rewrite((node) => replacements.get(node)),
+    source.text,
+    file,
+  );
+  return { code: printed.code, map: map ? remapping([printed.map, map], () => null).toString() : printed.map };
+}
+
+/** CommonJS cannot wait. So a main file that does is given a `main` that loads it, as in a bundle. */
+function loadingInMain(code: string, exported: readonly string[], place: string): string {
+  if (exported.some((name) => name !== "default")) {
+    const problem = "In a test, only a file whose one export is main can have a top-level await";
+    throw new CompileError(`${place}: error: ${problem}. Move it into a function.`);
+  }
+  const start =
+    '"use strict"; exports.__esModule = true; exports.default = async function main() { const exports = {};';
+  return `${start}${code}\nreturn exports.default?.(); };`;
+}
+
+const isString = (node: ES.Node | undefined): node is ES.Literal =>
+  node?.type === "Literal" && typeof node.value === "string";
+
+/** TypeScript writes `exports.name` or `Object.defineProperty(exports, "name", …)`. */
+function exportAt(exports: ES.Node): string[] {
+  const use = parentOf(exports);
+  if (use.type !== "CallExpression") return keyOf(use) === undefined ? [] : [keyOf(use)!];
+  const [object, key] = use.arguments;
+  return object === exports && isString(key) ? [String(key.value)] : [];
+}
+
+function specifierAt(require: ES.Node): ES.Literal[] {
+  const call = parentOf(require);
+  return call.type === "CallExpression" && call.callee === require ? call.arguments.slice(0, 1).filter(isString) : [];
+}
+
+function isReexported(specifier: ES.Literal): boolean {
+  const call = parentOf(parentOf(specifier));
+  return call.type === "CallExpression" && isNamed(call.callee, "__exportStar");
+}
