@@ -1,6 +1,14 @@
 /** Links a firmware with rollup. Callers come through bundle.ts, which has checked `file` and made it a real path. */
 import { dirname, isAbsolute, resolve } from "node:path";
-import { type OutputChunk, type OutputOptions, type Plugin, rollup, type RollupBuild, type RollupError } from "rollup";
+import {
+  type GetModuleInfo,
+  type OutputChunk,
+  type OutputOptions,
+  type Plugin,
+  rollup,
+  type RollupBuild,
+  type RollupError,
+} from "rollup";
 import { optimizerPlugin } from "./optimizer/optimizer.js";
 import { builtFile, DEVICE_ENTRIES, partOf } from "../project/package-files.js";
 import { modulesLeftToSdk } from "../project/left-to-sdk.js";
@@ -48,16 +56,19 @@ export async function bundle(options: BundleOptions): Promise<XsBundle> {
     chunkFileNames: "[name].js",
     minifyInternalExports: false,
     hoistTransitiveImports: false,
-    manualChunks: (id, { getModuleInfo }) =>
-      (isAbsolute(id) && partOf(id)) ||
-      id === CONFIG_ID ||
-      id.startsWith(INSTALLER) ||
-      getModuleInfo(id)!.meta.isPreloaded
-        ? "kernel"
-        : "firmware",
+    manualChunks: (id, { getModuleInfo }) => (isKernel(id, getModuleInfo) ? "kernel" : "firmware"),
   });
   const named = (name: string): BundledModule => moduleOf(chunks.find((chunk) => chunk.fileName === name));
   return { kernel: named("kernel.js"), firmware: named("firmware.js"), ...contents };
+}
+
+/** The kernel cannot import from the firmware, so it also takes the packages that a port imports. */
+function isKernel(id: string, infoOf: GetModuleInfo): boolean {
+  const isOwn = (each: string): boolean => isAbsolute(each) && partOf(each) !== undefined;
+  const importers = new Set([id]);
+  for (const each of importers)
+    if (infoOf(each)!.meta.isCompiled) infoOf(each)!.importers.forEach((next) => importers.add(next));
+  return [...importers].some(isOwn) || id === CONFIG_ID || id.startsWith(INSTALLER) || infoOf(id)!.meta.isPreloaded;
 }
 
 export async function bundleForNode(options: BundleOptions): Promise<NodeBundle> {

@@ -12,7 +12,7 @@ export default function xsRtos({ typeCheck }: PluginOptions = {}): Plugin {
   let files: string[] = [];
   return {
     // In watch mode a tsconfig.json or an import may have changed.
-    ...compilePlugin(() => profileFor(files, { typeCheck })),
+    ...compilePlugin(() => profileFor(files, { typeCheck, engine: "unknown" })),
     options({ input = [] }) {
       files = (typeof input === "string" ? [input] : Object.values(input)).map((file) => resolve(file));
     },
