@@ -68,7 +68,9 @@ class Output {
     this.mapStacks = stackMapper(options.program);
   }
 
-  readonly log = (line: string): void => this.options.onLog?.(this.mapStacks(line));
+  /** A firmware may log an error's stack. */
+  readonly log = (line: string): void =>
+    this.options.onLog?.(this.options.program.firmware.map ? this.mapStacks(line) : line);
   readonly warn = (text: string): void => this.options.onWarn?.(this.mapStacks(text));
   readonly fault = (text: string): void => {
     this.faults.push(this.mapStacks(text));

@@ -2,7 +2,7 @@ import { type Command, Option } from "commander";
 import { BOARD_NAMES } from "../../run/emulator/index.js";
 import { decodeToken } from "../../inspect/explorer/token.js";
 import { UserError } from "../../project/user-error.js";
-import { generatorsOption, numberFrom, timeUpTo } from "./arguments.js";
+import { generatorsOption, numberFrom, timeUpTo, typeCheckOption } from "./arguments.js";
 import { settingsArgument, simulatedTargetOption } from "./board-choice.js";
 import { addCurrent } from "./energy-report.js";
 import { runOnce, type RunRequest } from "./run-once.js";
@@ -54,7 +54,7 @@ export function addRunCommand(program: Command): void {
       numberFrom(1, 2 ** 31, "whole number"),
     )
     .addOption(generatorsOption())
-    .option("--no-type-check", "run despite type errors")
+    .addOption(typeCheckOption())
     .option("--watch", "run again whenever a file that went in changes")
     .action(
       async (file: string, settings: string[], { watch, ...flags }: RunRequest["flags"] & { watch?: boolean }) => {

@@ -13,7 +13,7 @@ export function startWatchdog(wiring: Wiring, describeCpu: () => string | undefi
   const { board, target } = wiring;
   if (!target) return;
   const { watchdog } = board;
-  watchdog.limit = ((target as { watchdogMs?: number }).watchdogMs ?? DEFAULT_LIMIT) || Infinity;
+  watchdog.limit = (target.watchdogMs ?? DEFAULT_LIMIT) || Infinity;
   if (target.chip.family === "esp8266") watchdog.chipLimit = ESP8266_LIMIT;
   watchdog.onBite = (): void => {
     const isChips = watchdog.dueAt === watchdog.chipDueAt;

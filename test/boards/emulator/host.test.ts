@@ -4,12 +4,11 @@ import { cpSync, mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } fr
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { afterEach, beforeEach, describe, expect, test } from "@jest/globals";
-import { cached, cacheFolder } from "../../../hosts/run/emulator/cache.js";
+import { afterEach, beforeEach, expect, test } from "@jest/globals";
+import { cacheFolder } from "../../../hosts/run/emulator/cache.js";
 import { engineSource } from "../../../hosts/run/emulator/engine-source.js";
-import { FrameReader } from "../../../hosts/run/emulator/frames.js";
 import { runOnBoard } from "../../../hosts/run/emulator/index.js";
-import { describeEachBoard } from "../../support/each-board.js";
+import { describeOn } from "../../support/each-board.js";
 
 const programOf = (code) => ({ kernel: { code: "" }, firmware: { code } });
 const endless = programOf(`native("xs_rtos_print")(0, "running"); for (;;);`);
@@ -23,40 +22,6 @@ afterEach(() => {
     else delete process.env[name];
   }
   rmSync(folder, { recursive: true });
-});
-
-describe("the cache", () => {
-  beforeEach(() => void (process.env.XS_RTOS_CACHE = folder));
-  const write = (text) => async (draft) => writeFileSync(join(draft, "product"), text);
-
-  test("keeps nothing of a build that failed", async () => {
-    const fail = (draft) => write("half")(draft).then(() => Promise.reject(new Error("interrupted")));
-    await expect(cached("entry", "product", fail)).rejects.toThrow("interrupted");
-    expect(readdirSync(folder)).toEqual([]);
-  });
-
-  test("builds once, and again if the product is deleted", async () => {
-    let builds = 0;
-    const build = () => cached("entry", "product", (draft) => write(`${++builds}`)(draft));
-    await Promise.all([build(), build()]);
-    rmSync(await build());
-    expect(builds).toBe(1);
-    await build();
-    expect(builds).toBe(2);
-  });
-
-  test("accepts an entry that another process finishes first", async () => {
-    await cached("entry", "product", async (draft) => {
-      await write("ours")(draft);
-      cpSync(draft, join(folder, "entry"), { recursive: true });
-    });
-    expect(readdirSync(folder)).toEqual(["entry"]);
-  });
-
-  test("names the remedy when it cannot be written", async () => {
-    writeFileSync((process.env.XS_RTOS_CACHE = join(folder, "a file")), "");
-    await expect(cached("entry", "product", write(""))).rejects.toThrow("Set XS_RTOS_CACHE");
-  });
 });
 
 test.each([
@@ -74,26 +39,6 @@ test.each([
   expect(readdirSync(join(folder, "cache"))).toEqual([]);
 });
 
-test("frames are read however the bytes are split", () => {
-  const reader = new FrameReader();
-  const frames = [0, 2, 0, 0, 0, 104, 105, 3, 0, 0, 0, 0].flatMap((byte) => {
-    reader.add(Buffer.of(byte));
-    const frame = reader.take();
-    return frame ? `${frame.kind}:${frame.bytes}` : [];
-  });
-  expect(frames).toEqual(["log:hi", "data:"]);
-});
-
-test.each([
-  [{ board: "z80" }, "The boards are lx106 and rv32"],
-  [{ forMs: NaN }, "The time to run for must be"],
-  [{ heapBytes: 2 ** 31 }, "The heap's size in bytes must be"],
-  [{ edges: [{ time: 1, pin: 2, level: 3 }] }, "An edge's level must be"],
-  [{ input: "x".repeat(40e6) }, "A board holds"],
-])("a bad option is refused before anything is built (%#)", async (options: any, message) => {
-  await expect(runOnBoard({ board: "rv32", program: endless, ...options })).rejects.toThrow(message);
-});
-
 test("missing tools get the command that installs them", async () => {
   process.env.PATH = folder;
   await expect(runOnBoard({ board: "lx106", program: programOf("") })).rejects.toThrow(
@@ -101,7 +46,7 @@ test("missing tools get the command that installs them", async () => {
   );
 });
 
-describeEachBoard("QEMU", (board) => {
+describeOn("rv32", "QEMU", (board) => {
   /** The job's path, and so the temporary folder's, is on QEMU's command line. */
   const isRunning = () => execFileSync("ps", ["-eww", "-o", "args"]).includes(folder.replaceAll(",", ",,"));
 

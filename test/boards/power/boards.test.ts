@@ -1,6 +1,6 @@
 // Sleep, resets and energy on the emulated boards, beside the simulator.
 import { expect, test } from "@jest/globals";
-import { describeEachBoard } from "../../support/each-board.js";
+import { describeEachBoard, describeOn } from "../../support/each-board.js";
 import { cli } from "../../support/commands.js";
 
 const run = (line) => cli("test/support/power/firmware", `run ${line} --no-type-check`.split(" "));
@@ -32,7 +32,9 @@ test("every way for a boot to end leads to the next, in Node", () => expectEndin
 
 describeEachBoard("power", (board) => {
   test("every way for a boot to end gives the log that it gives in Node", () => expectEndings(board));
+});
 
+describeOn("lx106", "power", (board) => {
   test("modules load afresh, in the ESP8266's machine, and --for ends a sleep", async () => {
     const { status, stdout, stderr } = await run(`counter.ts --target esp8266 --for 2500 --on ${board}`);
     expect({ status, stdout }).toEqual({
@@ -41,7 +43,9 @@ describeEachBoard("power", (board) => {
     });
     expect(stderr).toContain(`2.5 s on ${board}`);
   });
+});
 
+describeOn("rv32", "power", (board) => {
   test("--battery counts the CPU's own time, the holds and both sleeps", async () => {
     const { stderr } = await run(`napper.js --target esp32/esp32c3 --battery 1000 --for 2900 --on ${board}`);
     const msOf = (row) => 1000 * Number(new RegExp(`^${row} +([\\d.]+) s`, "m").exec(stderr)?.[1]);

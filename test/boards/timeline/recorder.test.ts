@@ -1,9 +1,10 @@
 import { join } from "node:path";
 import { expect, test } from "@jest/globals";
 import { bundle } from "../../../hosts/link/bundle.js";
-import { BOARD_NAMES, type BoardName, missingTools, runOnBoard } from "../../../hosts/run/emulator/index.js";
+import { type BoardName, runOnBoard } from "../../../hosts/run/emulator/index.js";
 import { builtFile, PACKAGE_ROOT } from "../../../hosts/project/package-files.js";
 import { decodeEvent } from "../../../hosts/inspect/timeline/board-events.js";
+import { describeEachBoard } from "../../support/each-board.js";
 
 const from = (source: string) => JSON.stringify(builtFile(source));
 const PLAIN = `
@@ -33,20 +34,17 @@ async function pingPong(board: BoardName, entry: string) {
   return { figures, events };
 }
 
-for (const board of BOARD_NAMES) {
+describeEachBoard("recording", (board) => {
   // The board's clock counts instructions, so these figures are the same on every computer.
-  (missingTools(board).length ? test.skip : test)(
-    `recording on ${board} hardly changes the firmware's timing or heap`,
-    async () => {
-      const plain = (await pingPong(board, PLAIN)).figures;
-      const { figures, events } = await pingPong(board, RECORDED);
-      if (process.env.XS_RTOS_FIGURES) process.stderr.write(`${JSON.stringify({ board, plain, recorded: figures })}\n`);
+  test("hardly changes the firmware's timing or heap", async () => {
+    const plain = (await pingPong(board, PLAIN)).figures;
+    const { figures, events } = await pingPong(board, RECORDED);
+    if (process.env.XS_RTOS_FIGURES) process.stderr.write(`${JSON.stringify({ board, plain, recorded: figures })}\n`);
 
-      expect(events.filter(({ event }) => event[0] === "count")).toHaveLength(4000);
-      expect(events.filter(({ time }, index) => time < events[index - 1]?.time)).toEqual([]);
-      expect(Math.abs(figures.microsecondsPerSwitch / plain.microsecondsPerSwitch - 1)).toBeLessThan(0.05);
-      expect(figures.heapBytes - plain.heapBytes).toBeLessThan(512);
-      expect(Math.abs(figures.collections - plain.collections)).toBeLessThanOrEqual(Math.ceil(plain.collections / 10));
-    },
-  );
-}
+    expect(events.filter(({ event }) => event[0] === "count")).toHaveLength(4000);
+    expect(events.filter(({ time }, index) => time < events[index - 1]?.time)).toEqual([]);
+    expect(Math.abs(figures.microsecondsPerSwitch / plain.microsecondsPerSwitch - 1)).toBeLessThan(0.05);
+    expect(figures.heapBytes - plain.heapBytes).toBeLessThan(512);
+    expect(Math.abs(figures.collections - plain.collections)).toBeLessThanOrEqual(Math.ceil(plain.collections / 10));
+  });
+});

@@ -1,9 +1,12 @@
-import { describe, expect, test } from "@jest/globals";
-import { BOARD_NAMES, missingTools } from "../../../hosts/run/emulator/index.js";
-import { xsRtosIn } from "../../support/commands.js";
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { text } from "node:stream/consumers";
+import { finished } from "node:stream/promises";
+import { setTimeout as sleep } from "node:timers/promises";
+import { expect, test } from "@jest/globals";
+import { WARM_CLI, xsRtos, xsRtosIn } from "../../support/commands.js";
+import { describeOn } from "../../support/each-board.js";
 import { folderWith } from "../../support/folders.js";
-
-const FIRST_BUILD_MS = 900_000;
 
 const folder = folderWith({
   // As Windows PowerShell saves it.
@@ -59,6 +62,18 @@ const folder = folderWith({
         yield* delay(1);
       });
     }`,
+  "hook.js": `import { configure, log, spawn } from "xs-rtos";
+    import { check } from "./check.js";
+    export default function main() {
+      configure({ onFault: (error) => log(error.stack) });
+      spawn({}, function* () { check(0); });
+    }`,
+  "chatty.js": `import { log } from "xs-rtos";
+    export default function main() {
+      const line = "x".repeat(1000);
+      for (let count = 0; count < 1000; count++) log(line);
+      console.error("all logged");
+    }`,
   "forgot.ts":
     'import { delay, spawn } from "xs-rtos";\nexport default () => spawn({}, function* () {\n  delay(1);\n});',
   "mistyped.ts": 'import { log } from "xs-rtos";\nconst count: number = "many";\nexport default () => log(count);',
@@ -70,12 +85,9 @@ const folder = folderWith({
 
 const run = (...words: string[]) => xsRtosIn(folder, "run", ...words);
 
-for (const host of ["node", ...BOARD_NAMES] as const) {
-  const missing = host === "node" ? "" : missingTools(host).join(" ");
-  const testOnHost = (name: string, body: () => void) => (missing ? test.skip : test)(name, body, FIRST_BUILD_MS);
-
-  describe(`on ${host}${missing && ` (needs ${missing})`}`, () => {
-    testOnHost("a UTF-16 firmware from anywhere runs to its end, with only its log on standard output", () => {
+for (const host of ["node", "rv32"] as const) {
+  describeOn(host, "run", () => {
+    test("a UTF-16 firmware from anywhere runs to its end, with only its log on standard output", () => {
       expect(run("sub folder/ends.ts", "--on", host)).toEqual({
         status: 0,
         stdout: '21 °C {"ok":true}\n',
@@ -83,7 +95,7 @@ for (const host of ["node", ...BOARD_NAMES] as const) {
       });
     });
 
-    testOnHost("a periodic task keeps its period, two busy ones share the CPU, and --for ends the run", () => {
+    test("a periodic task keeps its period, two busy ones share the CPU, and --for ends the run", () => {
       const { status, stdout } = run("busy.js", "--on", host, "--for", "500");
       const [missed, worstLateness, share] = stdout.split(" ").map(Number);
       expect([status, missed]).toEqual([0, 0]);
@@ -91,17 +103,29 @@ for (const host of ["node", ...BOARD_NAMES] as const) {
       expect(share).toBeCloseTo(1, 0);
     });
 
-    testOnHost("a rejection fails the run only if it can never be caught", () => {
+    test("a rejection fails the run only if it can never be caught", () => {
       const { status, stdout, stderr } = run("rejections.js", "--on", host);
       expect([status, stdout]).toEqual([1, "caught later\n"]);
       expect(stderr).toMatch(/promise.*never caught/);
       expect(stderr).not.toMatch(/caught later|warning/i);
     });
 
-    testOnHost("a fault fails the run, with the user's files and lines", () => {
+    test("a fault fails the run, with the user's files and lines", () => {
       const { status, stdout, stderr } = run("fault.ts", "--on", host);
       expect([status, stdout]).toEqual([1, "before\n"]);
       expect(stderr).toMatch(/task "sample".*no reading[^]*check\.ts:4\b[^]*fault\.ts:6\b/);
+    });
+
+    test("a long log waits for a slow reader, and all of it comes", async () => {
+      const child = spawn(process.execPath, [...WARM_CLI, "run", "chatty.js", "--on", host], { cwd: folder });
+      let notes = "";
+      child.stderr.setEncoding("utf8").on("data", (text) => (notes += text));
+      await once(child.stdout, "readable");
+      await sleep(500);
+      expect(notes).not.toContain("all logged");
+      expect((await text(child.stdout)).length).toBe(1001 * 1000);
+      await finished(child.stderr);
+      expect(notes).toContain("all logged");
     });
   });
 }
@@ -114,7 +138,7 @@ test.each([
   ["a folder", ["sub folder"], /sub folder is not a file/],
   ["another kind of file", ["notes.txt"], /give a \.ts or \.js file/],
   ["a mistyped host", ["busy.js", "--on", "esp"], /node, lx106, rv32/],
-  ["an unknown unit", ["busy.js", "--for", "5m"], /--for.*Give a time such as 250ms, 10s, 5min/],
+  ["an unknown unit", ["busy.js", "--for", "5parsecs"], /--for.*Give a time such as 250ms, 10s, 5min/],
   ["a negative time", ["busy.js", "--for=-1"], /--for.*Give a time from 0/],
   ["a mistyped flag", ["busy.js", "--fro", "5"], /--fro[^]*--for/],
   ["a heap size for the simulator", ["busy.js", "--heap", "9000"], /Add --on lx106/],
@@ -131,4 +155,19 @@ test("--no-type-check runs despite a type error", () => {
 
 test("a file that is imported on demand is part of the firmware", () => {
   expect(run("lazy.ts")).toMatchObject({ status: 0, stdout: "°C\n" });
+});
+
+test("the stack that a hook logs names the user's files and lines alone", () => {
+  expect(run("hook.js").stdout).toMatch(
+    /^RangeError: no reading\n +at check \(.*check\.ts:4:\d+\)\n +at .*hook\.js:5:\d+\n$/,
+  );
+});
+
+test.each([
+  ["forgetful.js", "none", "1 undefined undefined undefined undefined function 1.5 false function"],
+  ["forgetful.js", "esp32", "1 undefined undefined undefined undefined function 1.5 false function"],
+  ["patcher.js", "none", "undefined undefined -1 function true [1]"],
+])("each boot of %s, with the target %s, finds the globals as the first did", (file, target, line) => {
+  const { stdout } = xsRtos("run", `test/support/power/firmware/${file}`, "--target", target, "--for", "250");
+  expect(stdout).toBe(`${line}\n`.repeat(3));
 });

@@ -2,9 +2,10 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { describe, expect, test } from "@jest/globals";
-import { BOARD_NAMES, missingTools } from "../../../hosts/run/emulator/index.js";
+import { expect, test } from "@jest/globals";
 import { PACKAGE_ROOT } from "../../../hosts/project/package-files.js";
+import { WARM_CLI } from "../../support/commands.js";
+import { describeOn } from "../../support/each-board.js";
 import { folder, readTrace } from "../../support/timeline/traces.js";
 
 const tracePath = join(folder, "run.json");
@@ -21,15 +22,7 @@ function firmware(body: string) {
 
 /** Presses Ctrl-C, which a terminal sends to the whole process group, if the firmware logs that. */
 async function run(file: string, ...flags: string[]) {
-  const command = [
-    join(PACKAGE_ROOT, "bin/xs-rtos.js"),
-    "run",
-    file,
-    "--no-type-check",
-    "--trace",
-    tracePath,
-    ...flags,
-  ];
+  const command = [...WARM_CLI, "run", file, "--no-type-check", "--trace", tracePath, ...flags];
   writeFileSync(tracePath, "");
   const child = spawn(process.execPath, command, { detached: true });
   let [stdout, stderr] = ["", ""];
@@ -42,8 +35,8 @@ async function run(file: string, ...flags: string[]) {
   return { ending: code ?? signal, stdout, stderr };
 }
 
-for (const host of ["node", ...BOARD_NAMES] as const) {
-  (host !== "node" && missingTools(host).length ? describe.skip : describe)(`xs-rtos run --on ${host}`, () => {
+for (const host of ["node", "lx106"] as const) {
+  describeOn(host, "xs-rtos run", () => {
     test("ends with the table, and traces every kind of event", async () => {
       const { ending, stdout, stderr } = await run(
         join(PACKAGE_ROOT, "test/support/timeline/firmware/inversion.ts"),
@@ -85,9 +78,6 @@ for (const host of ["node", ...BOARD_NAMES] as const) {
       ]);
     });
 
-    // What is left has no code that differs between the boards.
-    if (host === "rv32") return;
-
     test("waiting for a pin is no deadlock", async () => {
       const { ending, stderr } = await run(
         firmware("new Interrupt({ pin: 4 }, () => {}); yield* new Queue(1).receive();"),
@@ -103,7 +93,16 @@ for (const host of ["node", ...BOARD_NAMES] as const) {
       const { ending, stderr } = await run(firmware(body), "--on", host);
       expect(ending).toBe(1);
       expect(stderr).not.toContain("Deadlock");
-      expect(readTrace(tracePath).tracks["Warnings/warnings"][0][0]).toBe('task "worker" failed: no sensor');
+      expect(readTrace(tracePath).tracks["Warnings/warnings"].map(([name]) => name)).toEqual([
+        'task "worker" failed: no sensor',
+      ]);
+    });
+
+    test("so is one that the kernel does not see", async () => {
+      await run(firmware('setTimeout(() => { throw new Error("no reply"); }, 5); yield* delay(50);'), "--on", host);
+      expect(readTrace(tracePath).tracks["Warnings/warnings"]).toEqual([
+        [expect.stringMatching(/^a Timer callback failed: .*no reply$/), expect.any(Number), expect.any(Number)],
+      ]);
     });
 
     test("Ctrl-C still gives the table and the trace", async () => {

@@ -18,6 +18,8 @@ export default function main() {
   spawn({}, function* () {
     yield* delay(100);
     log(...tasks.map((task) => stackUsage(task)!.highWater));
+    // XS does both of these at the far end of the stack.
+    /^(\d+)\.(\d+)$/.exec(String(tasks.length / 7));
     const { total, highWater, lowWater } = stackUsage()!;
     log(total, highWater, lowWater);
     for (let levels = 17; ; levels++) log(recurse(levels) && stackUsage()!.lowWater);
