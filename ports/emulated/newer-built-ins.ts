@@ -41,6 +41,8 @@ function base64Digits({ alphabet }: Alphabet): string {
 
 add(Symbol, { dispose: Symbol("Symbol.dispose"), asyncDispose: Symbol("Symbol.asyncDispose") });
 
+add(globalThis, { Native: () => class {} });
+
 add(Array.prototype, {
   ...copying((list) => Array.from(list)),
   toSpliced(this: unknown[], ...changes: [start: number, count: number]) {

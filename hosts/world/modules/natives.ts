@@ -3,6 +3,15 @@
  * The BMP280's are the floating-point compensation of Bosch's data sheet, rounded to the steps of its integer one.
  */
 
+/** What any other function in C is. */
+export function native(name: string): () => never {
+  return () => {
+    throw new ReferenceError(
+      `"${name}" is written in C, and is not simulated. Give its module a stand-in, under "standIns" in manifest.json.`,
+    );
+  };
+}
+
 type Trimming = Record<`T${1 | 2 | 3}` | `P${1 | 2 | 3 | 4 | 5 | 6 | 7 | 8 | 9}`, number>;
 
 const trimmings = new WeakMap<object, Trimming>();

@@ -184,7 +184,18 @@ describe("drivers with a half in C", () => {
     const plain = withoutNativeSyntax(facts);
     expect(plain.split("\n")).toHaveLength(6);
     const run = new Function("$natives", plain.replace(/^import .*?";/, ""));
-    expect(run({ xs_new() {}, xs_sum: (a, b) => a + b })).toEqual([3, 'f() @ "xs_string"']);
+    const functions = { xs_new() {}, xs_sum: (a, b) => a + b };
+    expect(run({ native: (name) => functions[name] })).toEqual([3, 'f() @ "xs_string"']);
+    expect(() => run(natives)).toThrow(/"xs_new" is written in C.*"standIns"/);
+  });
+
+  test("a module that binds to C by calls loads, and asks for a stand-in when it is used", () => {
+    class Hall extends Native("xs_hall_destructor") {
+      read() {
+        return native("xs_hall_read").call(this);
+      }
+    }
+    expect(() => new Hall().read()).toThrow(/"xs_hall_read" is written in C.*"standIns"/);
   });
 
   test("the BMP280's stand-in gives the data sheet's example", () => {

@@ -54,7 +54,10 @@ test("a file holds what any writes and changes of size have put in it", () => {
     for (const [index, [kind, position, length]] of list.entries()) {
       const data = Buffer.alloc(length, `${index}abcdef`);
       if (kind === "flush") file.flush();
-      if (kind === "size") (file.setSize(position), (expected = Buffer.concat([expected], position)));
+      if (kind === "size") {
+        file.setSize(position);
+        expected = Buffer.concat([expected], position);
+      }
       if (kind !== "write") continue;
       file.write(data, position);
       data.copy((expected = Buffer.concat([expected], Math.max(expected.length, position + length))), position);
@@ -146,7 +149,10 @@ test("each append that is flushed erases a block", () => {
   const erases = () => devices.flash.partition().erases.reduce((sum, count) => sum + count);
   file.flush();
   const before = erases();
-  for (let size = 20; size < 300; size += 10) (file.write(bytesOf(10), size), file.flush());
+  for (let size = 20; size < 300; size += 10) {
+    file.write(bytesOf(10), size);
+    file.flush();
+  }
   expect([erases() - before, Math.max(...devices.flash.partition().erases)]).toEqual([28, 3]);
 });
 

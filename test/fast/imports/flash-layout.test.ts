@@ -19,7 +19,7 @@ describe("the partitions", () => {
   const sizes = ({ partitions }) => partitions.map(({ name, size }) => `${name} ${size.toString(16)}`).join(", ");
   const OWN = { build: { PARTITIONS_FILE: "./table.csv" } };
   const TABLE =
-    "# name, type\r\nnvs, data, nvs, 0x9000, 24K\r\n\r\nfactory,app,factory,,1M,\r\nlog, 0x01, 0x40, , 8192";
+    "# name, type\r\nnvs, data, nvs, 0x9000, 24K\r\n\r\nfactory,app,factory,,1M,\r\nlog, data, 0x40, , 8192";
 
   test.each([
     [{}, "nvs 6000, phy_init 1000, factory 3e0000, storage 10000"],
