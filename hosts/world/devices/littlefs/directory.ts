@@ -66,7 +66,9 @@ export class Directory {
 
   /** The entry that follows this name, whether or not it is still there. Without a name, the first. */
   after(name: string | undefined): Entry | undefined {
-    return this.entries.find((entry) => name === undefined || isBefore(name, entry.name));
+    const follows = (entry: Entry | undefined): boolean =>
+      !!entry && (name === undefined || isBefore(name, entry.name));
+    return this.logs.find(({ entries }) => follows(entries.at(-1)))?.entries.find(follows);
   }
 
   /** Replaces any entry of that name. `moved` leaves its directory by the same record. */
