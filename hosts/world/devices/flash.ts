@@ -103,6 +103,8 @@ export class SimulatedFlash {
   perform(step: Step, count: () => void): "done" | "failed" | "ignored" {
     if (this.isScripted) return (step.apply(1, () => true), "done");
     const { wiring, power } = this.devices;
+    // Firmware may catch the end of its boot, and go on.
+    wiring.board.checkRunning();
     const number = ++this.stepCount;
     const cut = this.cuts.get(number);
     const { silently } = this.failures;

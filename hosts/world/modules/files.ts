@@ -83,7 +83,10 @@ function statusOf(value: Entry["value"] | OpenFile | undefined): Status {
 
 function noteLoss({ path }: FileState, reason: string | undefined): void {
   const text = `What was written to ${quoted(path)} is lost, and the firmware is not told: ${reason}.`;
-  if (reason) requireDevices("A file's method").wiring.lose(text);
+  const { wiring } = requireDevices("A file's method");
+  // What a power cut takes is no fault of the firmware's.
+  wiring.board.checkRunning();
+  if (reason) wiring.lose(text);
 }
 
 function writableFile(instance: File): OpenFile {

@@ -168,6 +168,7 @@ test("a power cut at any step leaves each file as it was last saved", () => {
   const states = new Set();
   for (let step = 1; step <= steps + 1; step++) {
     const { devices } = simulate(main, { devices: (devices) => (script(devices), devices.flash.cutPowerAt(step)) });
+    expect(devices.notes).toEqual([]);
     const shown = { [before]: "before", [after]: "after", "": "empty", undefined: "none" };
     states.add(["kept", "new", "moved"].map((path) => shown[devices.files.text(path)]).join());
   }

@@ -141,6 +141,20 @@ describe("a power cut", () => {
     expect(ones(partition.read(0, 1024))).toBeGreaterThan(4000);
   });
 
+  test("lets nothing more be written by firmware that catches it", async () => {
+    const { simulation, partition } = booting(
+      () => {
+        const storage = open();
+        outcomeOf(() => storage.eraseBlock(0));
+        storage.write(zeros(1), 0);
+      },
+      ({ flash }) => flash.cutPowerAt(1),
+    );
+    await simulation.runFor(1000);
+    simulation.devices.power.reset();
+    expect([partition.read(0, 1)[0], simulation.devices.flash.steps]).toEqual([0xff, 1]);
+  });
+
   test("cannot be asked for at a step that has passed", () => {
     const { devices } = emptyBoard();
     open().eraseBlock(0);
