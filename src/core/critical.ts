@@ -85,5 +85,3 @@ function reportLeftOpen(): void {
 export function resetCritical(): void {
   depthOutsideTasks = 0;
 }
-
-export { pinned };

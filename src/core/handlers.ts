@@ -138,5 +138,3 @@ export function resetHandlers(): void {
   deliver = handlers = sources = announcers = firstDeferred = lastDeferred = lastOverdue = passedOverAt = null;
   lastStormReport = stormReportTime = 0;
 }
-
-export { sources };

@@ -112,5 +112,3 @@ export function releaseLocks(task: Task, abandoned: boolean): void {
   catchUp();
   while (task.held) task.held.takeAway(abandoned);
 }
-
-export { catchUp as listNewestLock };

@@ -509,5 +509,3 @@ export function resetScheduler(): Omit<KernelEntry, "run"> {
   leaveTasks();
   return { signal, readPending: () => pending, readDue: () => due };
 }
-
-export { EVENT_LOOP as HOST };

@@ -300,5 +300,3 @@ export function resetTasks(next: [] | null): void {
   for (const task of tasks ?? []) releaseLocks(task, false);
   resetRoster(next);
 }
-
-export { spawnCount, tasks };

@@ -1,2 +1,0 @@
-export { now, port } from "./port.js";
-export { show } from "./show.js";

@@ -1,1 +1,0 @@
-export { onStop } from "./on-stop.js";

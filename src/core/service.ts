@@ -1,2 +1,0 @@
-export { explainOverrunsWith } from "./overruns.js";
-export { setSlicePhase } from "./timekeeping.js";

@@ -1,2 +1,0 @@
-// eslint-disable-next-line no-restricted-imports
-export { spend } from "../time/spend.js";
