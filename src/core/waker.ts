@@ -38,6 +38,7 @@ export { currentTask, isOp, spawn, Task, type TaskOptions, type TaskState, Throw
 export { assignSource, defer, type Deferred, forEachSource, type Served, startDelivering, whoIs } from "./handlers.js";
 export { sampleRunsWith } from "./overruns.js";
 export { fault, recogniseWaitsWith, warn, watchResult } from "./reports.js";
+export { drive } from "./driven.js";
 
 /** @inline Whose call this is. Outside tasks, a stand-in that can only describe itself. */
 export function caller(): Task {

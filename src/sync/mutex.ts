@@ -11,6 +11,7 @@ import {
   defer,
   disown,
   disownNewest,
+  drive,
   fault,
   FREE,
   isFree,
@@ -237,7 +238,10 @@ export class Mutex extends Waitable {
     let finished = false;
     try {
       result = body();
-      if (isOp(result)) result = yield* result;
+      if (isOp(result)) {
+        drive(result);
+        result = yield* result;
+      }
       finished = true;
     } finally {
       if (finished) this.unlock();
