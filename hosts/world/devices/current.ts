@@ -45,7 +45,8 @@ export function currentTarget(): TargetDescription | undefined {
 
 /** Under a test runner: that of the project whose firmware was last loaded. */
 export function setDefaultLayout(layout: FlashLayout): void {
-  holder[DEFAULT_LAYOUT] = layout;
+  // The resources that are handed out belong to the object, so an equal one must not replace it.
+  if (JSON.stringify(layout) !== JSON.stringify(holder[DEFAULT_LAYOUT])) holder[DEFAULT_LAYOUT] = layout;
 }
 
 export function defaultLayout(): FlashLayout {
