@@ -2,7 +2,9 @@
  * A node on a battery. It wakes every five minutes for a reading, and once an hour to publish them over MQTT.
  *
  *     xs-rtos run main.ts --devices world.ts --target esp32/esp32c3 --for 7d --battery 2000
- *     xs-rtos flash main.ts --target esp32/esp32c3 wifi=Home key=secret host=192.168.1.10
+ *     xs-rtos flash main.ts --target esp32/esp32c3 host=192.168.1.10
+ *
+ * To flash it, first copy secrets.example.json to secrets.json, and put in your own network.
  */
 import WiFi from "embedded:network/interface/wifi";
 import config from "mc/config";
@@ -76,7 +78,7 @@ function* tryUpload(backlog: Backlog): Op<void> {
   try {
     const wifi = new WiFiLink({ io: WiFi, SSID: config.wifi, password: config.key });
     const { host, port, id } = config;
-    const mqtt = new MqttConnection({ ...device.network.mqtt, host, port: Number(port), id });
+    const mqtt = new MqttConnection({ ...device.network.mqtt, host, port, id });
     yield* wifi.join();
     yield* mqtt.connect();
     while (backlog.count > 0) {

@@ -1,4 +1,5 @@
 /** The device script: the weather, the network, and what goes wrong each week. */
+import config from "mc/config";
 import type { SimulatedDevices } from "xs-rtos/simulator";
 import { CONFIG_REGISTER, STEPS_PER_DEGREE, TMP102_ADDRESS } from "./tmp102.js";
 
@@ -7,7 +8,7 @@ export const HOUR = 60 * MINUTE;
 export const DAY = 24 * HOUR;
 export const WEEK = 7 * DAY;
 
-/** Wires up a TMP102, which calls `celsius` for each conversion, and the network that manifest.json names. */
+/** Wires up a TMP102, which calls `celsius` for each conversion, and the network that the settings name. */
 export function install(devices: SimulatedDevices, celsius: (time: number) => number) {
   const sensor = devices.i2c(TMP102_ADDRESS);
   let word = 0;
@@ -19,7 +20,7 @@ export function install(devices: SimulatedDevices, celsius: (time: number) => nu
   });
   return {
     sensor,
-    accessPoint: devices.network.accessPoint("Home", { password: "secret" }),
+    accessPoint: devices.network.accessPoint(config.wifi, { password: config.key }),
     broker: devices.network.broker("broker.example"),
   };
 }

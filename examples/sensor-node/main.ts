@@ -2,7 +2,9 @@
  * A sensor node, with a TMP102 and an HT16K33 on the board's default I2C pins. The same file runs everywhere:
  *
  *     xs-rtos run main.ts --devices world.ts --for 10000
- *     xs-rtos flash main.ts --target esp8266/nodemcu wifi=Home key=secret host=192.168.1.10
+ *     xs-rtos flash main.ts --target esp8266/nodemcu host=192.168.1.10
+ *
+ * To flash it, first copy secrets.example.json to secrets.json, and put in your own network.
  */
 import WiFi from "embedded:network/interface/wifi";
 import config from "mc/config";
@@ -14,11 +16,11 @@ export default function main(): SensorNode {
   const onBus = (address: number) => new device.io.I2C({ ...device.I2C.default, hz: 100_000, address });
   // Given `ssid`, Moddable would join by itself, but only once, and hold back sampling until it had.
   const wifi = new WiFiLink({ io: WiFi, SSID: config.wifi, password: config.key });
-  const server = { ...device.network.http, host: config.host, port: Number(config.port), path: config.path };
+  const server = { ...device.network.http, host: config.host, port: config.port, path: config.path };
   return startSensorNode({
     sensor: onBus(TMP102_ADDRESS),
     display: onBus(HT16K33_ADDRESS),
-    buttonPin: Number(config.button),
+    buttonPin: config.button,
     send: (report) => post(wifi, server, report),
   });
 }

@@ -2,6 +2,7 @@ import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { describe, expect, test } from "@jest/globals";
+import config from "mc/config";
 import { analyzeSchedule, explore, record, simulate } from "xs-rtos/simulator";
 import { HT16K33_ADDRESS, TMP102_ADDRESS } from "./drivers.js";
 import main from "./main.js";
@@ -30,7 +31,7 @@ function boot(celsius = (_time: number) => 21.5) {
   const received = new Received();
   const take = (server.onRequest = ({ text }) => void received.reports.push(JSON.parse(text)));
   const said = (text: string) => simulation.logs.filter((line) => line.includes(text));
-  return { simulation, devices, server, accessPoint: devices.network.accessPoint("Home"), take, received, said };
+  return { simulation, devices, server, accessPoint: devices.network.accessPoint(config.wifi), take, received, said };
 }
 
 type World = ReturnType<typeof boot>;

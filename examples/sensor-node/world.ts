@@ -1,4 +1,5 @@
 /** The device script: the room, the network, and the person who presses the button. */
+import config from "mc/config";
 import type { SimulatedDevices } from "xs-rtos/simulator";
 import { HT16K33_ADDRESS, STEPS_PER_DEGREE, TMP102_ADDRESS } from "./drivers.js";
 
@@ -6,7 +7,7 @@ import { HT16K33_ADDRESS, STEPS_PER_DEGREE, TMP102_ADDRESS } from "./drivers.js"
 export const CYCLE = 600_000;
 export const BUTTON = 0;
 
-/** Wires up the chips, in a room whose temperature is `celsius(time)`, and the network that manifest.json names. */
+/** Wires up the chips, in a room whose temperature is `celsius(time)`, and the network that the settings name. */
 export function install(devices: SimulatedDevices, celsius: (time: number) => number) {
   devices.i2c(HT16K33_ADDRESS).connect();
   devices.i2c(TMP102_ADDRESS).connectRegisters({
@@ -16,7 +17,7 @@ export function install(devices: SimulatedDevices, celsius: (time: number) => nu
     },
   });
   return {
-    accessPoint: devices.network.accessPoint("Home", { password: "secret", joinTime: 300 }),
+    accessPoint: devices.network.accessPoint(config.wifi, { password: config.key, joinTime: 300 }),
     server: devices.network.httpServer("readings.example"),
   };
 }

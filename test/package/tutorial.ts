@@ -48,6 +48,7 @@ console.log(JSON.stringify({ parameters: process.argv.slice(2), folder: process.
 export function standInSdk() {
   const folder = "modules/drivers/sensors/tmp102";
   const files = {
+    "tools/VERSION": "8.2.3",
     "examples/manifest_base.json": {},
     [`${folder}/manifest.json`]: { modules: { "embedded:sensor/Temperature/TMP102": `$(MODDABLE)/${folder}/tmp102` } },
     [`${folder}/tmp102.js`]: DRIVER,

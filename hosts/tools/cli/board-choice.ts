@@ -1,7 +1,9 @@
 /** What several commands take: the target, and the settings for "mc/config". */
+import { relative } from "node:path";
 import { Argument, Option } from "commander";
 import { type Manifest, realFile } from "../../project/manifest-file.js";
 import { Resolver } from "../../project/resolver.js";
+import { EXAMPLE_SECRETS } from "../../project/secrets.js";
 import { parseSettings, settingsOver } from "../../project/settings.js";
 import { chooseTarget, NO_TARGET } from "../../project/targets/choose.js";
 import { SIMULATED_TARGETS } from "../../project/targets/families.js";
@@ -32,7 +34,8 @@ export function chooseBoard(file: string, asked: string | undefined, settings: s
   const target = chooseTarget(asked, file);
   const { config, manifest, secrets } = Resolver.of(realFile(file), { platform: target?.platform });
   const { real, example } = secrets!;
-  if (example.values && !real.values) printNote(`There is no ${real.file}, so ${example.file} stands in for it.`);
+  if (example.values && !real.values)
+    printNote(`There is no ${relative(".", real.file)}, so ${EXAMPLE_SECRETS} stands in for it.`);
   return {
     target: target && { ...target, watchdogMs: watchdogMsIn(manifest.defines) },
     config: settingsOver(config, parseSettings(settings, config)),

@@ -10,12 +10,13 @@ import type { OwnModules } from "./own-modules.js";
 /** The members of `device.network` that are not simulated. */
 const ONLY_ON_BOARDS = {
   dnssd: "modules/io/dnssd/manifest.json",
-  ntp: "examples/io/udp/ntp/manifest_ntp.json",
+  // Its own manifest leaves out the resolver that it imports.
+  ntp: ["examples/io/udp/dns/manifest_dns.json", "examples/io/udp/ntp/manifest_ntp.json"],
   ws: "examples/io/tcp/websocketclient/manifest_websocketclient.json",
   wss: "examples/io/tcp/websocketsclient/manifest_wssclient.json",
 };
 
-const FOR_GLOBALS = new Map<string, string | undefined>([
+const FOR_GLOBALS = new Map<string, string | string[] | undefined>([
   ["Time.microseconds", "modules/base/microseconds/manifest.json"],
   ...SIMULATED_GLOBALS.map(({ name, manifests }) => [name, manifests[0]] as const),
   ...Object.entries({ ...NETWORK_MANIFESTS, ...ONLY_ON_BOARDS }).map(

@@ -66,7 +66,7 @@ export async function createProject(folder: string, target: string): Promise<voi
   // A copy that came from no registry or URL goes with the project, so that it installs anywhere.
   if (!specifier) {
     const options = { file: join(folder, tarball), cwd: PACKAGE_ROOT, prefix: "package", gzip: true, portable: true };
-    await create(options, ["package.json", "LICENSE", ...own.files]);
+    await create(options, ["package.json", "LICENSE", "README.md", ...own.files]);
   }
   for (const [name, text] of files)
     writeFileSync(join(folder, name), text, { mode: name === SECRETS ? 0o600 : undefined });

@@ -1,6 +1,6 @@
 import { expect, test } from "@jest/globals";
-import { missingTools } from "../../../hosts/run/emulator/index.js";
-import { CLI, cli } from "../../support/commands.js";
+import { cli, WARM_CLI } from "../../support/commands.js";
+import { describeOn } from "../../support/each-board.js";
 import { folderWith } from "../../support/folders.js";
 import { startNode } from "../../support/running.js";
 
@@ -32,25 +32,27 @@ test(
 );
 
 for (const host of ["node", "lx106"] as const) {
-  (host !== "node" && missingTools(host).length > 0 ? test.skip : test)(
-    `on ${host}, a terminal shows progress in one line, which is erased at the end`,
-    async () => {
-      const words = ["-r", "./terminal.cjs", CLI, "run", "endless.js", "--for", "300d", "--on", host];
-      const command = startNode(folder, words, { ...process.env, TERM: "xterm" });
-      await command.until(/Ran [1-9].* of 300 d \(0%\)/);
-      const { stdout, stderr } = await command.stop("SIGINT");
-      expect(stdout).toMatch(/^(tick\n)*$/);
-      expect(stderr).toContain("…\r\x1b[K\n");
-      expect(stderr).not.toContain("…\n");
-    },
-    SLOW,
+  describeOn(host, "a terminal", () =>
+    test(
+      "shows progress in one line, which is erased at the end",
+      async () => {
+        const words = ["-r", "./terminal.cjs", ...WARM_CLI, "run", "endless.js", "--for", "300d", "--on", host];
+        const command = startNode(folder, words, { ...process.env, TERM: "xterm" });
+        await command.until(/Ran [1-9].* of 300 d \(0%\)/);
+        const { stdout, stderr } = await command.stop("SIGINT");
+        expect(stdout).toMatch(/^(tick\n)*$/);
+        expect(stderr).toContain("…\r\x1b[K\n");
+        expect(stderr).not.toContain("…\n");
+      },
+      SLOW,
+    ),
   );
 }
 
 test(
   "a pipe gets progress as plain lines",
   async () => {
-    const command = startNode(folder, [CLI, "run", "endless.js", "--for", "1h", "--devices", "real-time.js"]);
+    const command = startNode(folder, [...WARM_CLI, "run", "endless.js", "--for", "1h", "--devices", "real-time.js"]);
     await command.until(/^Ran .* of 1 h \(\d+%\), about .* to go…\n/m);
     const { stdout, stderr } = await command.stop("SIGINT");
     expect(stdout).toMatch(/^(tick\n)+$/);

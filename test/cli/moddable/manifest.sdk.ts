@@ -5,7 +5,7 @@ import { describe, expect, test } from "@jest/globals";
 import { sdkEnvironment } from "../../../hosts/tools/moddable/sdk.js";
 import { PACKAGE_ROOT } from "../../../hosts/project/package-files.js";
 import { TUTORIAL_FILES } from "../../package/tutorial.js";
-import { CLI, succeed } from "../../support/commands.js";
+import { succeed, WARM_CLI } from "../../support/commands.js";
 import { folderWith, readJson, readText } from "../../support/folders.js";
 
 // The SDK's makefiles look for a toolchain before they do anything, though these steps do not use one.
@@ -19,8 +19,7 @@ const WITHOUT_TOOLCHAIN = [
   "SDKCONFIG_H=",
 ];
 
-async function link(project, platform) {
-  const out = folderWith({}, "out");
+async function link(project, platform, out = folderWith({}, "out")) {
   const configured = await succeed(project, "mcconfig", ["-p", platform, "-o", out], env);
   const makefile = join(
     out,
@@ -31,7 +30,7 @@ async function link(project, platform) {
   const lines = [configured, made].flatMap(({ stdout, stderr }) => (stdout + stderr).split("\n"));
   const rules = readText(makefile);
   return {
-    warnings: lines.filter((line) => /warning/.test(line) && !line.startsWith(process.env.MODDABLE)),
+    warnings: lines.filter((line) => /warning/.test(line) && !line.startsWith(sdk.MODDABLE)),
     isPreloaded: rules.includes("-p xs-rtos/kernel.xsb"),
     isStripped: rules.includes('-s "*"'),
     port: /xs_rtos_(esp\d+)\.c\.o/.exec(rules)?.[1] ?? "timer",
@@ -71,16 +70,63 @@ describe.each([
     "a build of %s links without a warning",
     async (firmware) => {
       const built = folderWith({}, "built");
-      await succeed(PACKAGE_ROOT, process.execPath, [CLI, "build", firmware, "--target", platform, "--out", built]);
+      await succeed(PACKAGE_ROOT, process.execPath, [
+        ...WARM_CLI,
+        "build",
+        firmware,
+        "--target",
+        platform,
+        "--out",
+        built,
+      ]);
       expect(await link(built, platform)).toEqual(expected);
     },
   );
 });
 
-test("the tutorial's firmware links with the SDK's driver, without a warning", async () => {
-  const project = folderWith(TUTORIAL_FILES, "garden");
-  await succeed(project, process.execPath, [CLI, "build", "main.ts", "--target", "esp32/nodemcu"]);
-  expect(await link(join(project, "build"), "esp32/nodemcu")).toMatchObject({ warnings: [] });
+const build = (project, ...words) => succeed(project, process.execPath, [...WARM_CLI, "build", ...words]);
+
+test.each(["esp32/nodemcu", "esp/nodemcu"])(
+  "the tutorial's firmware links for %s with the SDK's driver, without a warning",
+  async (platform) => {
+    const project = folderWith(TUTORIAL_FILES, "garden");
+    await build(project, "main.ts", "--target", platform);
+    expect(await link(join(project, "build"), platform)).toMatchObject({ warnings: [] });
+  },
+);
+
+test("mc/config has the secrets as they were written, and settings with their types", async () => {
+  const key = 'ü 温度 $(MODDABLE) "\\ #';
+  const project = folderWith(
+    {
+      "main.js": 'import config from "mc/config"; export default () => trace(config.key);',
+      "manifest.json": {
+        config: { heater: true, pins: [4, 5] },
+        platforms: { esp32: { config: { limit: 20, key: "" } } },
+      },
+      "secrets.json": { key },
+    },
+    "configured",
+  );
+  await build(project, "main.js", "--target", "esp32", "heater=false", "limit=25", "pins=[1]");
+  const out = folderWith({}, "out");
+  await link(join(project, "build"), "esp32", out);
+  const module = readText(out, "tmp/esp32/release/build/mc.config.js");
+  const config = new Function(module.replace("export default", "return"))();
+  expect(config).toMatchObject({ heater: false, limit: 25, pins: [1], key });
+});
+
+test.each([
+  ["dnssd", "dnssd/config"],
+  ["ntp", "ntp/config"],
+  ["ws", "config"],
+  ["wss", "wssclient/config"],
+])("a firmware that names device.network.%s links with it", async (name, preloaded) => {
+  const project = folderWith({ "main.js": `export default () => trace(device.network.${name});` }, "networked");
+  await build(project, "main.js", "--target", "esp32/nodemcu");
+  const out = folderWith({}, "out");
+  await link(join(project, "build"), "esp32/nodemcu", out);
+  expect(readText(out, "tmp/esp32/nodemcu/release/build/makefile").includes(`-p ${preloaded}.xsb`)).toBe(true);
 });
 
 test("a manifest that asks for the LED's rainbow gets it", async () => {
@@ -89,7 +135,15 @@ test("a manifest that asks for the LED's rainbow gets it", async () => {
     "manifest.json": { config: { led: { rainbow: true } } },
   });
   const built = folderWith({}, "built");
-  await succeed(project, process.execPath, [CLI, "build", "main.js", "--target", "esp32/esp32c3", "--out", built]);
+  await succeed(project, process.execPath, [
+    ...WARM_CLI,
+    "build",
+    "main.js",
+    "--target",
+    "esp32/esp32c3",
+    "--out",
+    built,
+  ]);
   expect(await link(built, "esp32/esp32c3")).toMatchObject({ hasRainbow: true });
 });
 
@@ -99,6 +153,6 @@ test.each([
   ["xsHost.c", "xsScript.h", "xQueueSendToBack(the->msgQueue, &msg, MODDEF_TASK_QUEUEWAIT)"],
   ["xsHost.c", "xsScript.h", "xQueueReceive(the->msgQueue"],
 ])("the SDK's %s includes %s, by which a port redirects its %s", (file, header, call) => {
-  const source = readText(process.env.MODDABLE, "xs/platforms/esp", file);
+  const source = readText(sdk.MODDABLE, "xs/platforms/esp", file);
   expect(source.split(`#include "${header}"`)[1]).toContain(call);
 });

@@ -4,7 +4,7 @@ import { cpSync } from "node:fs";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { beforeAll, expect, test } from "@jest/globals";
-import { Compiler } from "../../../hosts/compile/compiler.js";
+import { compileModule } from "../../../hosts/compile/compile-module.js";
 import { createProject } from "../../../hosts/tools/moddable/new-project.js";
 import { run } from "../../support/commands.js";
 import { folderWith, linkPackages, readJson, readText, writeFiles } from "../../support/folders.js";
@@ -48,8 +48,8 @@ test("so does tsserver", async () => {
 });
 
 test("so does the compiler", () => {
-  const compiler = new Compiler();
-  const compile = (name: string) => compiler.compile(join(project, name), readText(project, name));
+  const profile = {};
+  const compile = (name: string) => compileModule(join(project, name), profile);
   compile("firmware.ts");
   expect(() => compile("mistakes.ts")).toThrow(
     expect.objectContaining({ message: expect.stringMatching(new RegExp(`^[^\\n]*${MISTAKES.join(":[^]*")}:`)) }),
