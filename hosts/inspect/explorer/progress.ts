@@ -18,7 +18,7 @@ export interface ProgressListener {
   /** At a task's start, and at each boot for the host, and then after each call. */
   passed?(progress: Progress): void;
   /** Before the call is counted. */
-  calling?(progress: Progress, subject: Subject): void;
+  calling?(progress: Progress, subject: Subject, isUnlock: boolean): void;
   ended?(progress: Progress): void;
 }
 
@@ -68,8 +68,8 @@ export class ProgressOfAll {
   /** Call before the kernel starts. */
   constructor(private readonly board: VirtualBoard) {
     // A woken task takes what it waited for before its wait is cleared, and that is no new call.
-    const changed = (object: Described): void => {
-      if (running === this.current.task && !running.wait) this.count(this.current, object);
+    const changed = (object: Described, isUnlock: boolean): void => {
+      if (running === this.current.task && !running.wait) this.count(this.current, object, isUnlock);
     };
     observe({
       running: (who) => {
@@ -78,8 +78,8 @@ export class ProgressOfAll {
           this.current = this.ofTask.get(who) ?? this.begin(who);
       },
       blocking: (task, deadline) => task === this.current.task && this.count(this.current, deadline - this.uptime),
-      countChanged: changed,
-      ownerChanged: changed,
+      countChanged: (object) => changed(object, false),
+      ownerChanged: (mutex, owner) => changed(mutex, owner === null),
       taskChanged: (task) => {
         if (task !== this.current.task || !hasEnded(task)) return;
         for (const listener of this.listeners) listener.ended?.(this.current);
@@ -104,8 +104,8 @@ export class ProgressOfAll {
     return progress;
   }
 
-  private count(progress: Progress, subject: Subject): void {
-    for (const listener of this.listeners) listener.calling?.(progress, subject);
+  private count(progress: Progress, subject: Subject, isUnlock = false): void {
+    for (const listener of this.listeners) listener.calling?.(progress, subject, isUnlock);
     progress.calls++;
     this.pass(progress);
   }

@@ -38,7 +38,7 @@ export class Survey {
   constructor(private readonly maxStall: number) {}
 
   watch(board: VirtualBoard, timing: VariedTiming): void {
-    timing.progress.listeners.push({ calling: (progress, subject) => this.calling(progress, subject) });
+    timing.progress.listeners.push({ calling: (...call) => this.calling(...call) });
     timing.onStep = (progress) => {
       const { task, role, place, goesOn } = progress;
       if (place.boot === 1) this.firstBootEnd = board.time;
@@ -78,9 +78,9 @@ export class Survey {
       .slice(0, count);
   }
 
-  private calling(progress: Progress, subject: Subject): void {
+  private calling(progress: Progress, subject: Subject, isUnlock: boolean): void {
     if (subject === undefined) return;
-    const call = typeof subject === "number" ? `wait ${Math.round(subject)}` : subject.describe();
+    const call = typeof subject === "number" ? `wait ${Math.round(subject)}` : `${subject.describe()} ${isUnlock}`;
     // The steps just after the last call have their groups already.
     for (let back = 1; back <= Math.min(NEAR_CALL, progress.offset - NEAR_CALL); back++) {
       const place = { ...progress.place, offset: progress.offset - back };

@@ -36,8 +36,6 @@ export interface TrialOptions extends Allowances {
   story?: Story;
 }
 
-const BITTEN = "The watchdog restarted the chip, because the event loop had stopped.";
-
 export class Trial implements Interceptor {
   readonly wantsSites: boolean;
   timing: VariedTiming | undefined;
@@ -48,7 +46,7 @@ export class Trial implements Interceptor {
   private losses: Losses | undefined;
   private simulation: Simulation | undefined;
   private deadlock: string | undefined;
-  private wasBitten = false;
+  private bite: string | undefined;
   private misuse: string | undefined;
 
   constructor(
@@ -88,7 +86,7 @@ export class Trial implements Interceptor {
     const [fault] = this.simulation!.faults;
     const loss = this.losses?.first;
     if (thrown ?? fault) this.failure = failureOf(thrown ? thrown.error : fault);
-    else if (this.wasBitten) this.failure = { message: BITTEN, kind: "watchdog", type: "watchdog" };
+    else if (this.bite) this.failure = { message: this.bite, kind: "watchdog", type: "watchdog" };
     else if (this.deadlock) this.failure = { message: this.deadlock, kind: "deadlock", type: "deadlock" };
     else if (loss) this.failure = { message: `Data was dropped: ${loss}`, kind: kindOf(loss), type: "drop" };
     return this;
@@ -105,9 +103,11 @@ export class Trial implements Interceptor {
     const { watchdog } = simulation.board;
     const { onBite } = watchdog;
     watchdog.onBite = (): void => {
-      this.wasBitten = true;
       story?.mark("the watchdog bites");
+      const known = simulation.devices.notes.length;
       onBite!();
+      // A bite begins with a note of where the firmware was stuck.
+      this.bite ??= simulation.devices.notes[known];
     };
   }
 
