@@ -145,10 +145,12 @@ export class Resolver {
     return { ...partitionsOf(this.manifest), root: this.config.files, resources: resourcesOf(this.manifest) };
   }
 
-  /** Of each file that is meant for one of these `names` and is not among the `used`. */
-  warningsOfHidden(names: readonly string[], used: readonly string[]): string[] {
+  /** Of each hidden file that a bundle lacks, though it has the module of that name, as an external or a file. */
+  warningsOfHidden(externals: readonly string[], used: readonly string[]): string[] {
+    const isImported = (name: string): boolean =>
+      externals.includes(name) || used.includes(this.modules.get(name)!.file!);
     return [...this.hidden]
-      .filter(([name, file]) => names.includes(name) && !used.includes(file))
+      .filter(([name, file]) => isImported(name) && !used.includes(file))
       .map(
         ([name, file]) =>
           `${file}:1: warning: ${JSON.stringify(name)} is another module's name. ${this.howToUnhide(name)}`,
@@ -193,7 +195,7 @@ export class Resolver {
     return this.manifestFile ?? "a manifest.json beside the firmware";
   }
 
-  /** mcconfig gives a name to the first. A bundle can give one of the SDK's to a file that the project names outright. */
+  /** mcconfig gives a name to the first. A bundle can give the SDK's to a file that the project names outright. */
   private settleClash(name: string, first: ListedModule): void {
     const isProjects = (listed?: ListedModule): boolean => this.manifest.files.includes(listed?.manifest ?? "");
     const winner = this.modules.get(name)!;

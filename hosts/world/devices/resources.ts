@@ -24,7 +24,7 @@ interface Registry {
   readonly handedOut: WeakMap<FlashLayout, { buffers: Map<string, ReadOnlyBuffer>; size: number }>;
 }
 
-/** It is the realm's: a test's modules may hold a resource from before its simulations, and jest can load this twice. */
+/** The realm's: a test's modules may hold a resource between simulations, and jest can load this file twice. */
 const { known, handedOut } = ((globalThis as Record<symbol, Registry>)[Symbol.for("xs-rtos.resources")] ??= {
   known: new WeakMap(),
   handedOut: new WeakMap(),

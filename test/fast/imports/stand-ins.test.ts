@@ -103,6 +103,7 @@ describe("a module of the project's with a name that is taken", () => {
     expect(resolver.warningsOfHidden(["Resource"], [])).toEqual([
       expect.stringMatching(/warning.*It hides .*Resource\.js/),
     ]);
+    expect(resolver.warningsOfHidden([], [join(folder, "lib/adc.js")])).toEqual([expect.stringMatching(/fake\.js/)]);
     expect(resolver.warningsOfHidden(["Resource"], [join(folder, "fakes/Resource.js")])).toEqual([]);
   });
 });

@@ -1,4 +1,4 @@
-/** Where a file's bytes lie. Each block but the first begins with links to earlier ones, which take some of its room. */
+/** Where a file's bytes lie. Each block but the first gives some of its room to links to earlier ones. */
 import { BLOCK_BYTES } from "../../../project/flash-layout.js";
 import type { Blocks } from "./blocks.js";
 
