@@ -109,7 +109,7 @@ static void findNative(txMachine *the) {
     mxPullSlot(mxResult);
     return;
   }
-  mxReferenceError("an emulated board links none of your C, so it has no native function \"%.48s\"", name);
+  mxReferenceError("\"%.40s\" is written in C. Give its module a stand-in, under \"standIns\" in manifest.json.", name);
 }
 
 void defineNativeGlobal(txMachine *the) {

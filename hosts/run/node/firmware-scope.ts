@@ -4,6 +4,7 @@ import { structuredClone } from "../../../ports/globals/structured-clone.js";
 import { TextDecoder, TextEncoder } from "../../../ports/globals/text.js";
 import { ABSENT } from "../../compile/globals.js";
 import { firmwareGlobal } from "../../world/boot-globals.js";
+import { testRunner } from "./test-runner.js";
 import { VIRTUAL_GLOBALS } from "./virtual-globals.js";
 
 export interface FirmwareScope {
@@ -23,7 +24,9 @@ const SELF: readonly PropertyKey[] = ["globalThis", "global"];
 
 /** With a target, what a board lacks is hidden too. Undefined if the firmware names none of these, as most do. */
 export function firmwareScope(named: ReadonlySet<string>, hasTarget: boolean): FirmwareScope | undefined {
-  const initial = Object.entries({ ...VIRTUAL_GLOBALS, ...(hasTarget && BOARD_GLOBALS) });
+  // A test shares these with its firmware, so that its spies and fake timers hold: see test-globals.ts.
+  const virtual = testRunner() ? {} : VIRTUAL_GLOBALS;
+  const initial = Object.entries({ ...virtual, ...(hasTarget && BOARD_GLOBALS) });
   const hidden = hasTarget ? [...ABSENT.keys()].filter((name) => !NOT_HIDDEN.includes(name)) : [];
   const names = new Set<PropertyKey>([...initial.map(([name]) => name), ...hidden]);
   if (![...named].some((name) => names.has(name) || SELF.includes(name))) return undefined;

@@ -110,8 +110,8 @@ export class Simulation {
     checkRange("simulate()", "clockStart", clockStart, 0, 2 ** 42);
     checkFunction("simulate()", "onLog", onLog);
     if (options.devices !== undefined) checkFunction("simulate()", "devices", options.devices);
-    const devicesSetup = setup.devices ?? devicesSetupOf(options);
-    if (main && devicesSetup.target) testRunner()?.checkForTarget?.(main);
+    const devicesSetup = setup.devices ?? devicesSetupOf(options, main);
+    if (main && devicesSetup.target) testRunner()?.checkForTarget(main, devicesSetup.target);
     if (current?.isRunning) throw new Error("The last simulation is still running. Await its runFor() or runUntil().");
     current?.dispose();
     // eslint-disable-next-line @typescript-eslint/no-this-alias
@@ -374,9 +374,12 @@ export class Simulation {
   }
 }
 
-/** The test has loaded the firmware for the first boot, unless its modules ask about their boot as they load. */
+/**
+ * A test that looks into a firmware's modules gets the first boot on its own import of them, unless they ask about their
+ * boot as they load.
+ */
 function loaderOf(main: () => unknown): () => () => unknown {
-  let isLoaded = !wasUsedWithoutPower;
+  let isLoaded = !wasUsedWithoutPower && testRunner()?.isSeenByTest(main);
   return () => {
     const fresh = isLoaded ? undefined : testRunner()?.reload(main);
     isLoaded = false;
@@ -384,11 +387,11 @@ function loaderOf(main: () => unknown): () => () => unknown {
   };
 }
 
-function devicesSetupOf({ target, config = {} }: SimulationOptions): DevicesSetup {
+function devicesSetupOf({ target, config = {} }: SimulationOptions, main?: () => unknown): DevicesSetup {
   if (target !== undefined && typeof target !== "string") refuse("simulate()", "target", "a string", target);
   if (typeof config !== "object" || config === null) refuse("simulate()", "config", "an object", config);
-  const runner = target === undefined ? testRunner() : undefined;
-  return { target: runner ? runner.defaultTarget() : chooseTarget(target, "package.json"), config: { ...config } };
+  const setup = testRunner()?.setupFor(target, main) ?? { target: chooseTarget(target, "package.json") };
+  return { ...setup, config: { ...setup.config, ...config } };
 }
 
 /** Calls the firmware's `main` at time 0. Its tasks run when the simulation does. Ends any earlier simulation. */
