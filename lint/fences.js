@@ -6,6 +6,8 @@ const uses = (names) =>
   `MemberExpression[property.name=${oneOf(names)}], ObjectPattern > Property[key.name=${oneOf(names)}]`;
 const writes = (names) =>
   `AssignmentExpression[left.property.name=${oneOf(names)}], UpdateExpression[argument.property.name=${oneOf(names)}]`;
+const calls = (names) =>
+  `CallExpression:matches([callee.property.name=${oneOf(names)}], [callee.expression.property.name=${oneOf(names)}])`;
 const imports = (names) => `ImportSpecifier[imported.name=${oneOf(names)}]`;
 
 export default [
@@ -21,7 +23,7 @@ export default [
   // Only resume.ts resumes a task. `preemptible` steps generators of its own, inside the task, and driven.ts
   // only asks which object the body is.
   {
-    selector: `CallExpression[callee.property.name=${oneOf("next throw return")}]`,
+    selector: calls("next throw return"),
     files: [...core("resume"), "src/preemptible/"],
     what: "step a generator",
   },

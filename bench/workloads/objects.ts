@@ -23,6 +23,8 @@ export function objectSizes(): void {
     "Pool, 4 × 16 B": () => new kernel.Pool({ blocks: 4, blockSize: 16 }),
   };
   const sizes: Record<string, number> = {};
+  // Some of what start-up leaves outlasts one collection, and would be taken off the first figure.
+  liveBytes();
   for (const name in makers) {
     // The first of a kind also pays for what all of them share.
     const kept = new Array(COUNT).fill(makers[name]());

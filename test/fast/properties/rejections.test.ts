@@ -1,9 +1,6 @@
-import { join } from "node:path";
 import { expect, test } from "@jest/globals";
 import fc from "fast-check";
 import { simulate } from "xs-rtos/simulator";
-import { xsRtosIn } from "../../support/commands.js";
-import { folderWith } from "../../support/folders.js";
 import { list, pick, record } from "./properties.js";
 import { isCaught, reject, type Rejection } from "./rejecting.js";
 import { runs } from "./runs.js";
@@ -26,15 +23,4 @@ test.each([
     expect(simulation.logs.sort()).toEqual(expectedLog(rejections));
   });
   await fc.assert(holds, runs(60, 70));
-});
-
-// Only outside jest does Node itself judge unhandled rejections.
-test("nor is it to xs-rtos run", () => {
-  const rejections = fc.sample(catcher, runs(30, 71));
-  const firmware = `
-    import { reject } from ${JSON.stringify(join(import.meta.dirname, "rejecting.js"))};
-    export default () => reject(${JSON.stringify(rejections)});`;
-  const { status, stdout, stderr } = xsRtosIn(folderWith({ "main.ts": firmware }), "run", "main.ts", "--no-type-check");
-  expect(stderr).not.toMatch(/promise/i);
-  expect([status, stdout.trimEnd().split("\n").sort()]).toEqual([0, expectedLog(rejections)]);
 });

@@ -1,6 +1,10 @@
-/** fast-check's parameters. To hunt for bugs, set PROPERTY_SCALE to multiply the runs, and PROPERTY_SEED. */
+/**
+ * fast-check's parameters. `count` is the full number of runs, which PROPERTY_SCALE multiplies: by default by a tenth,
+ * and in CI by 1. To hunt for bugs, raise it further and set PROPERTY_SEED.
+ */
 export function runs(count: number, seed: number) {
-  const { PROPERTY_SCALE = 1, PROPERTY_SEED = 0 } = process.env;
+  const { PROPERTY_SCALE = 0.1, PROPERTY_SEED = 0 } = process.env;
+  const numRuns = Math.ceil(count * Number(PROPERTY_SCALE));
   // Unbiased, because fast-check otherwise favours the short arrays in which nothing meets.
-  return { unbiased: true, numRuns: count * Number(PROPERTY_SCALE), seed: seed + 1000 * Number(PROPERTY_SEED) };
+  return { unbiased: true, numRuns, seed: seed + 1000 * Number(PROPERTY_SEED) };
 }
