@@ -1,6 +1,5 @@
 /** Compiles one module. Every command, the rollup plugin and the test runners come through here, for every module. */
 import remapping from "@jridgewell/remapping";
-import { originalPositionFor, TraceMap } from "@jridgewell/trace-mapping";
 import { factsOf, type SourceFacts } from "../project/facts.js";
 import { partOf } from "../project/package-files.js";
 import { Recent } from "../project/recent.js";
@@ -10,6 +9,7 @@ import { branchlessWaits, withPauseHelper } from "./coverage/branchless.js";
 import { isDebugged } from "./debugging.js";
 import { CompileError } from "./diagnostics.js";
 import { countLaps } from "./laps.js";
+import { Locator } from "./locate.js";
 import type { Module, Pass, Profile } from "./module.js";
 import { withoutNativeSyntax } from "./native-syntax.js";
 import type { Plan } from "./plan.js";
@@ -18,7 +18,7 @@ import { print } from "./syntax/code.js";
 import { Source } from "./syntax/source.js";
 import { isParseError } from "./syntax/tree.js";
 import { adapt } from "./xs/adapt.js";
-import { check, type Locate } from "./xs/checks.js";
+import { check } from "./xs/checks.js";
 import { globalsNamedIn } from "./xs/named-globals.js";
 import { deferStaticFields } from "./xs/static-fields.js";
 import type { Checks } from "./xs/verdict.js";
@@ -95,60 +95,40 @@ function emit({ file, profile, format, isFirmware }: Module, text: string, plan?
 }
 
 function runPasses(module: Module, output: Output): CompiledModule {
-  const source =
-    module.isFirmware || (module.profile.preemptible && isRewritable(module.file)) ? parsed(module, output) : undefined;
-  const isChecked = source && module.isFirmware;
+  const { file, profile, isFirmware } = module;
+  const locator = new Locator(module, output.code, output.map);
+  const source = new Source(output.code);
+  const hasPasses = (isFirmware || (profile.preemptible && isRewritable(file))) && canParse(source, module, locator);
   // A copy would ask for every fact, and so parse every file.
   const facts: ModuleFacts = Object.assign(Object.create(module.facts), {
-    globals: isChecked ? [...globalsNamedIn(source)] : [],
+    globals: isFirmware ? [...globalsNamedIn(source)] : [],
   });
-  const checks = isChecked ? check(source, module, locator(module, output)) : { findings: [], defined: [] };
-  if (!source) return { ...output, facts, checks };
+  const checks = isFirmware ? check(source, module, locator) : { findings: [], defined: [] };
 
   let current = source;
-  for (const pass of PASSES) {
+  for (const pass of hasPasses ? PASSES : []) {
     const code = pass(current, module);
     if (code === undefined) continue;
-    const printed = print(code, output.code, module.file);
+    const printed = print(code, output.code, file);
     output = { code: printed.code, map: joined(printed.map, output.map) };
     current = new Source(output.code);
   }
   return { ...output, facts, checks };
 }
 
-function parsed({ file, isFirmware }: Module, { code, map }: Output): Source | undefined {
+/** Node may run for a test what is no module, such as a `with` statement. In firmware that is an error. */
+function canParse(source: Source, { file, isFirmware }: Module, locator: Locator): boolean {
   try {
-    const source = new Source(code);
-    return source.program && source;
+    return source.program !== undefined;
   } catch (error) {
     if (!isParseError(error)) throw error;
-    // Node may run what is no module, such as a `with` statement, for a test.
-    if (!isFirmware) return undefined;
+    if (!isFirmware) return false;
     const { pos, message } = error as Error & { pos: number };
-    const place = placeAt(pos, file, code, map && new TraceMap(map));
+    const place = locator.placeAt(pos);
     throw new CompileError(`${place ? `${place.file}:${place.line}` : file}: error: ${message}`);
   }
 }
 
 function joined(outer: string, inner: string | undefined): string {
   return inner ? remapping([outer, inner], () => null).toString() : outer;
-}
-
-function placeAt(offset: number, file: string, code: string, map: TraceMap | undefined | ""): ReturnType<Locate> {
-  const lines = code.slice(0, offset).split(/\r\n?|\n/);
-  const generated = { line: lines.length, column: lines.at(-1)!.length };
-  const { source, line, column } = map ? originalPositionFor(map, generated) : { source: file, ...generated };
-  return source === null ? undefined : { file: source, line: line!, column: column! + 1 };
-}
-
-function locator({ file, facts, format }: Module, { code, map }: Output): Locate {
-  let trace: TraceMap | undefined;
-  return (node) => {
-    const place = placeAt(node.start, file, code, map && (trace ??= new TraceMap(map)));
-    if (!place || format === "esm" || node.type !== "Identifier" || !["require", "exports"].includes(node.name))
-      return place;
-    // TypeScript writes these two itself, as it makes CommonJS.
-    const line = facts.text.split(/\r\n?|\n/)[place.line - 1];
-    return line?.startsWith(node.name, place.column - 1) ? place : undefined;
-  };
 }

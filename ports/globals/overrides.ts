@@ -93,6 +93,7 @@ function allowKeysInFlash(prototype: object, adder: "add" | "set"): void {
     try {
       return add.call(this, key, value);
     } catch (error) {
+      // On XS 17 a built-in's method is no object, and a Map would lose it.
       if (Object(key) !== key || has.call(this, key)) throw error;
       if (!tableOf(this)) Object.defineProperty(this, KEYS_IN_FLASH, { value: new Map() });
       tableOf(this)!.set(key, value);

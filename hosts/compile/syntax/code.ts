@@ -1,5 +1,6 @@
 /** Output made of new text and copies of the source. Unlike edits in place, it can hold one range twice. */
 import { GenMapping, maybeAddSegment, toEncodedMap } from "@jridgewell/gen-mapping";
+import { LINE_END, Lines } from "./lines.js";
 
 /** A copy of the source, or with `text`, something that stands for the source at `start`. */
 interface Piece {
@@ -17,7 +18,6 @@ export interface Printed {
 }
 
 const TOKEN = /[\w$]+|\s+|[^]/g;
-const LINE_END = /\r\n?|[\n\u2028\u2029]/g;
 
 export function js(texts: TemplateStringsArray, ...values: Code[]): Code {
   return texts.map((text, i) => [text, values[i] ?? ""]);
@@ -41,9 +41,7 @@ export function textOf(output: Code, source: string): string {
 }
 
 export function print(output: Code, source: string, file: string): Printed {
-  const lineStarts = [0, ...[...source.matchAll(LINE_END)].map((end) => end.index + end[0].length)];
-  const lineAt = new Uint32Array(source.length + 1);
-  lineStarts.forEach((start, line) => lineAt.fill(line, start, lineStarts[line + 1]));
+  const lines = new Lines(source);
   const map = new GenMapping();
   let code = "";
   let line = 0;
@@ -51,8 +49,8 @@ export function print(output: Code, source: string, file: string): Printed {
 
   function write(text: string, origin?: number): void {
     if (origin !== undefined) {
-      const from = lineAt[origin];
-      maybeAddSegment(map, line, code.length - lineStart, file, from, origin - lineStarts[from]);
+      const from = lines.placeOf(origin);
+      maybeAddSegment(map, line, code.length - lineStart, file, from.line, from.column);
     }
     for (const end of text.matchAll(LINE_END)) {
       line++;

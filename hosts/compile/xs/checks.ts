@@ -1,6 +1,7 @@
 /** Finds what would work in Node and throw on a board. */
 import type * as ES from "estree";
 import { isDependency, isSdkLibrary } from "../../project/sdk-files.js";
+import type { Locator } from "../locate.js";
 import type { Module } from "../module.js";
 import type { Source } from "../syntax/source.js";
 import { ancestorsOf, isFunction, isWritten, keyOf, nodesIn, parentOf } from "../syntax/tree.js";
@@ -9,9 +10,6 @@ import { isAbsent, replacementOf } from "./idioms.js";
 import { builtInOf, fallbackOf } from "./mends.js";
 import { mayBeGlobalObject } from "./named-globals.js";
 import type { Checks, Finding } from "./verdict.js";
-
-/** Where in the user's sources a node is. Undefined for what the compiler added. */
-export type Locate = (node: ES.Node) => Pick<Finding, "file" | "line" | "column"> | undefined;
 
 const WRITERS = /^(Object|Reflect)\.(assign|defineProperty|defineProperties|deleteProperty|set|setPrototypeOf)$/;
 
@@ -38,7 +36,7 @@ class Checker {
   constructor(
     private readonly source: Source,
     private readonly module: Module,
-    private readonly locate: Locate,
+    private readonly locator: Locator,
   ) {}
 
   checkGlobal(node: ES.Node): void {
@@ -54,7 +52,7 @@ class Checker {
     } else if (isAbsent(name, this.module)) {
       const isTest = parent.type === "UnaryExpression" && parent.operator === "typeof";
       const isUsed = node.type === "Identifier" || (parent.type === "MemberExpression" ? !parent.optional : isCalled);
-      if (isTest || !isUsed) this.tested.add(`${name} ${this.locate(node)?.file}`);
+      if (isTest || !isUsed) this.tested.add(`${name} ${this.locator.placeOf(node)?.file}`);
       else if (!isCaught(node)) {
         const remedy = `${ABSENT.get(name)} Code for other hosts can test typeof ${name} first.`;
         this.report(node, name, `A board has no ${name}. ${remedy}`);
@@ -90,15 +88,15 @@ class Checker {
   }
 
   private report(node: ES.Node, subject: string, message: string, isSure = false): void {
-    const place = this.locate(node);
+    const place = this.locator.placeOf(node);
     if (!place) return;
     const isOthers = isDependency(place.file) || isSdkLibrary(place.file);
     this.findings.push({ ...place, subject, message, isError: isSure || !isOthers });
   }
 }
 
-export function check(source: Source, module: Module, locate: Locate): Checks {
-  const checker = new Checker(source, module, locate);
+export function check(source: Source, module: Module, locator: Locator): Checks {
+  const checker = new Checker(source, module, locator);
   // A `typeof` is replaced too, but it is still a test.
   const stays = (node: ES.Node): boolean => node.type === "UnaryExpression" || !replacementOf(node, source, module);
   for (const node of nodesIn(source.program, stays)) {

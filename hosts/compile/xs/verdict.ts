@@ -1,10 +1,7 @@
 /** Whether a firmware can run on a board, from what checks.ts found in each of its modules. */
+import type { Place } from "../locate.js";
 
-export interface Finding {
-  readonly file: string;
-  /** Both count from 1. */
-  readonly line: number;
-  readonly column: number;
+export interface Finding extends Place {
   /** The global, or the property of a built-in. */
   readonly subject: string;
   readonly message: string;
