@@ -1,4 +1,3 @@
-import type { VirtualBoard } from "../../../ports/virtual/virtual-board.js";
 import type { DevicesSetup } from "../../world/devices/devices.js";
 import type { Firmware } from "../../run/node/firmware.js";
 import { runFirmware } from "../../run/node/run-firmware.js";
@@ -18,11 +17,9 @@ export function firmwareScenario(firmware: Firmware, devices: DevicesSetup, dura
       if (trial.timing?.willStall) story!.site = siteIn(captureStack());
     };
     const awakeTime = limit === undefined ? new AwakeTime(wakes!, duration) : undefined;
-    let board: VirtualBoard;
     try {
       await runFirmware(firmware, {
-        limit: limit ?? ((): number => awakeTime!.update(board)),
-        prepare: (made) => (board = made),
+        limit: limit ?? ((): number => awakeTime!.update(trial.simulation!.devices)),
         onLog: () => {},
         onSwitch: story && onSwitch,
         devices,

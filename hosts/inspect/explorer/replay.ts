@@ -60,7 +60,7 @@ export async function replay(scenario: Scenario, token: Replay, settings: Replay
     tried++;
     const trial = await attempt(variation, settings.limit ?? Math.ceil(limit * NEARBY_LENGTH));
     if (repeats(trial)) return failed(trial, "renewed", "The replay failed, with its timing moved to steps nearby.");
-    steps += trial.timing!.steps + STEPS_PER_BOOT * trial.boots;
+    steps += trial.timing!.steps + STEPS_PER_BOOT * trial.simulation!.board.boots;
   }
 
   const where = tried > 0 ? `, at its own steps or in ${tried} ${tried === 1 ? "run" : "runs"} nearby` : "";

@@ -60,7 +60,7 @@ export async function search(scenario: Scenario, settings: Search): Promise<Find
   };
   // If the default run has stopped passing, the runs are not independent.
   if (run > 0 && (await attempt(NO_VARIATION, { wakes: MAX_WAKES })).failure) return { ...unrepeatable(failure), run };
-  const variation = await shrink(trial.variation(MAX_STALLS), failsAlike, survey, trial.boots);
+  const variation = await shrink(trial.variation(MAX_STALLS), failsAlike, survey, trial.simulation!.board.boots);
   return { ...(await findingOf(failure, scenario, { variation, limit }, settings)), run };
 }
 

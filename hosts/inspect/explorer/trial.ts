@@ -38,13 +38,12 @@ export interface TrialOptions extends Allowances {
 
 export class Trial implements Interceptor {
   readonly wantsSites: boolean;
+  simulation: Simulation | undefined;
   timing: VariedTiming | undefined;
   failure: Failure | undefined;
   /** The ms that a replay needs. Unless the scenario says, it is as long as the simulation ran. */
   duration: number | undefined;
-  boots = 0;
   private losses: Losses | undefined;
-  private simulation: Simulation | undefined;
   private deadlock: string | undefined;
   private bite: string | undefined;
   private misuse: string | undefined;
@@ -117,7 +116,6 @@ export class Trial implements Interceptor {
 
   ending(simulation: Simulation): void {
     this.duration ??= Math.ceil(simulation.now);
-    this.boots = simulation.board.boots;
     if (!this.options.allowDeadlock) this.deadlock = simulation.deadlock;
   }
 }

@@ -35,7 +35,7 @@ export function addExploreCommand(program: Command): void {
     .option(
       "--for <time>",
       "stop each run after this much of the firmware's time, not counting deep sleep " +
-        `(default: ${formatDuration(DEFAULT_DURATION)}, not counting long waits either)`,
+        `(default: ${formatDuration(DEFAULT_DURATION)}, not counting light sleep or long waits either)`,
       timeUpTo(),
     )
     .option("--devices <file>", "a script for the simulated devices, as for xs-rtos run")

@@ -1,5 +1,5 @@
 import { expect, test } from "@jest/globals";
-import { deepSleep, delay, log, now, spawn, Timer } from "xs-rtos";
+import { configure, deepSleep, delay, log, now, spawn, Timer } from "xs-rtos";
 import { simulate, type SimulationOptions } from "xs-rtos/simulator";
 import { AwakeTime } from "../../../hosts/inspect/explorer/awake-time.js";
 
@@ -7,7 +7,7 @@ import { AwakeTime } from "../../../hosts/inspect/explorer/awake-time.js";
 async function follow(main: () => unknown, wakes: number, chosen?: number, options?: SimulationOptions) {
   const simulation = simulate(main, options);
   const awake = new AwakeTime(wakes, chosen);
-  await simulation.run(() => awake.update(simulation.board));
+  await simulation.run(() => awake.update(simulation.devices));
   return { wakes: simulation.logs.length, now: simulation.now };
 }
 
@@ -29,10 +29,19 @@ test("deep sleep does not count, however long it is", async () => {
   expect(await follow(sleepy(95, 30 * 86_400_000), 1000, 1000)).toMatchObject({ wakes: 10 });
 });
 
-test("by default a long wait does not count either, and a short one always does", async () => {
-  expect(await follow(waiting(300_000), 21)).toMatchObject({ wakes: 20 });
+test("by default a long wait does not count either, and nor does a short one in light sleep", async () => {
+  expect(await follow(waiting(300_000), 21)).toMatchObject({ wakes: 21 });
   expect(await follow(waiting(300_000), 21, 10_000)).toEqual({ wakes: 0, now: 10_000 });
   expect(await follow(waiting(950), 21)).toEqual({ wakes: 10, now: 10_000 });
+  expect(await follow(() => [configure({ lightSleep: true }), waiting(950)()], 21)).toMatchObject({ wakes: 31 });
+});
+
+test("the light sleeps within a wake do not use up the wakes", async () => {
+  const main = () => {
+    configure({ lightSleep: true });
+    new Timer({ period: 10, repeat: true }, () => now() > 100 && sleep(300_000)).start();
+  };
+  expect(await follow(main, 4)).toMatchObject({ wakes: 4 });
 });
 
 test("by default a node with long wakes is followed through several, and through 1,000 in the default run", async () => {
