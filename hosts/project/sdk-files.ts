@@ -1,13 +1,13 @@
 /** Where the Moddable SDK is, and which files are its own. */
 import { existsSync, realpathSync } from "node:fs";
 import { isAbsolute, relative, sep } from "node:path";
-import { SDK_VERSION, sdkVariables, SET_UP_SDK } from "./sdk-setup.js";
+import { SDK_VERSION, sdkVariable, SET_UP_SDK } from "./sdk-setup.js";
 
 export const BASE_MANIFEST = "examples/manifest_base.json";
 export const IO_MANIFEST = "modules/io/manifest.json";
 
 export function installedSdk(): string | undefined {
-  const folder = process.env.MODDABLE ?? sdkVariables().MODDABLE;
+  const folder = sdkVariable("MODDABLE");
   return folder && existsSync(folder) ? realpathSync(folder) : undefined;
 }
 
@@ -27,7 +27,7 @@ export function isSdkLibrary(file: string, sdk = installedSdk()): boolean {
 }
 
 export function howToGetSdk(): string {
-  const { MODDABLE } = sdkVariables();
+  const MODDABLE = sdkVariable("MODDABLE");
   const problem = MODDABLE ? `MODDABLE is ${MODDABLE}, which does not hold it` : "MODDABLE is not set";
   return (
     `${problem}. Get the Moddable SDK with \`${SET_UP_SDK}\`, or set MODDABLE to a clone of tag ${SDK_VERSION} of ` +

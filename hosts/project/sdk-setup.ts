@@ -7,14 +7,13 @@ import { parseEnv } from "node:util";
 export const SDK_VERSION = "8.2.3";
 export const SET_UP_SDK = `npx xs-dev setup --release ${SDK_VERSION}`;
 
-/**
- * Where the SDK and the toolchains are. xs-dev puts that in a script that no shell reads unless it is told to, so the
- * script's variables serve where the environment has none.
- */
-export function sdkVariables(): NodeJS.ProcessEnv {
+/** xs-dev writes where the SDK and the toolchains are into a script, which no shell reads unless it is told to. */
+export function xsDevVariables(): NodeJS.ProcessEnv {
   const script = join(process.env.HOME ?? homedir(), ".local/share/xs-dev-export.sh");
-  const lines = existsSync(script) ? readFileSync(script, "utf8").split("\n") : [];
+  if (!existsSync(script)) return {};
   // Only a shell can work out a value that names another variable.
-  const plain = lines.filter((line) => line.startsWith("export ") && !line.includes("$"));
-  return { ...parseEnv(plain.join("\n")), ...process.env };
+  const plain = readFileSync(script, "utf8").match(/^export [^$\n]*$/gm) ?? [];
+  return parseEnv(plain.join("\n"));
 }
+
+export const sdkVariable = (name: string): string | undefined => process.env[name] ?? xsDevVariables()[name];

@@ -3,7 +3,7 @@ import { spawnSync } from "node:child_process";
 import { existsSync, readFileSync, statSync } from "node:fs";
 import { homedir } from "node:os";
 import { delimiter, join, resolve } from "node:path";
-import { SDK_VERSION, sdkVariables, SET_UP_SDK } from "../../project/sdk-setup.js";
+import { SDK_VERSION, sdkVariable, SET_UP_SDK, xsDevVariables } from "../../project/sdk-setup.js";
 import { UserError } from "../../project/user-error.js";
 import type { Target } from "./target.js";
 
@@ -15,7 +15,7 @@ const THEN = ON_WINDOWS ? ', then use the "Moddable Command Prompt" that it make
 const SET_UP_AFRESH = `Move that folder away, unset MODDABLE, and run \`${SET_UP_SDK}\`${THEN}`;
 
 function requireFolder(variable: string, what: string, setUp: string): string {
-  const folder = sdkVariables()[variable];
+  const folder = sdkVariable(variable);
   if (folder && existsSync(folder)) return resolve(folder);
   const problem = folder ? `${variable} is ${folder}, which does not exist` : `${variable} is not set`;
   throw new UserError(`${what} was not found: ${problem}. Set it up with \`${setUp}\`${THEN}`);
@@ -38,8 +38,8 @@ export function requireToolchain({ nativePort }: Target): void {
   const setUp = `npx xs-dev setup --device ${nativePort}`;
   if (nativePort === "esp32") requireFolder("IDF_PATH", "ESP-IDF 6.0, the ESP32's toolchain,", setUp);
   if (nativePort !== "esp8266") return;
-  const { BASE_DIR = homedir(), ESP_BASE = join(homedir(), "esp") } = sdkVariables();
-  const core = join(ON_WINDOWS ? join(BASE_DIR, "esp") : ESP_BASE, "esp8266-2.3.0");
+  const base = ON_WINDOWS ? join(process.env.BASE_DIR ?? homedir(), "esp") : sdkVariable("ESP_BASE");
+  const core = join(base ?? join(homedir(), "esp"), "esp8266-2.3.0");
   if (existsSync(core)) return;
   throw new UserError(
     `The ESP8266's toolchain, with Arduino core 2.3.0, was not found at ${core}. Set it up with \`${setUp}\`${THEN}`,
@@ -47,7 +47,7 @@ export function requireToolchain({ nativePort }: Target): void {
 }
 
 /** Given a port that is not there, the SDK would flash any ESP32 that it can find. */
-export function requireSerialPort({ nativePort }: Target, port = sdkVariables().UPLOAD_PORT): void {
+export function requireSerialPort({ nativePort }: Target, port = process.env.UPLOAD_PORT): void {
   if (!port || nativePort !== "esp32" || ON_WINDOWS) return;
   if (existsSync(port) && statSync(port).isCharacterDevice()) return;
   throw new UserError(`There is no serial port ${port}. Plug the board in, or give --port another.`);
@@ -55,7 +55,7 @@ export function requireSerialPort({ nativePort }: Target, port = sdkVariables().
 
 /** The SDK's tools call one another by name, so they must be on the PATH, where the user's own come first. */
 export function sdkEnvironment(): NodeJS.ProcessEnv {
-  const variables = sdkVariables();
+  const variables = { ...xsDevVariables(), ...process.env };
   const key = Object.keys(variables).find((name) => name.toUpperCase() === "PATH") ?? "PATH";
   const sdk = requireSdk();
   const path = [variables[key], join(sdk, "build/bin", SDK_HOST, "release")].filter(Boolean).join(delimiter);
