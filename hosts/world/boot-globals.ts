@@ -1,7 +1,7 @@
 /**
  * A firmware shares its realm with its test and its device script, so what it does to the globals is noted, and undone
  * when the chip forgets it. Its `globalThis` is a view that notes each write. Writes to a bare name or to a built-in
- * cannot be trapped, so those that its modules name are compared whenever the realm changes hands.
+ * cannot be trapped, so those that its modules might change are compared whenever the realm changes hands.
  */
 import { BUILT_INS } from "../compile/globals.js";
 
@@ -54,11 +54,11 @@ export class GlobalChanges {
     this.byOwner.set(owner, changes.set(key, { owner, key, before, after, order: realm.changeCount++ }));
   }
 
-  /** Leaves the realm to the test. */
-  undo(): void {
+  /** Then hands the realm over to `next`. */
+  undo(next?: GlobalChanges): void {
     handOver(undefined);
-    setAside([this]);
-    this.byOwner.clear();
+    if (this.byOwner.size > 0) setAside([this]);
+    realm.changes = next;
     realm.view = undefined;
   }
 }
@@ -68,11 +68,24 @@ export function handOver(next: GlobalChanges | undefined): GlobalChanges | undef
   const last = realm.changes;
   if (next === last) return last;
   for (const [owner, seen] of realm.seen) {
-    if (owner !== real) for (const key of ownKeys(owner)) if (!seen.has(key)) seen.set(key, undefined);
+    const keys = owner === real ? [] : ownKeys(owner);
+    if (owner !== real && isAsSeen(owner, keys, seen)) continue;
+    for (const key of keys) if (!seen.has(key)) seen.set(key, undefined);
     seen.forEach((before, key) => compare(owner, key, before));
   }
   realm.changes = next;
   return last;
+}
+
+/** A short cut for the usual case, which makes no descriptor of a plain property. */
+function isAsSeen(owner: object, keys: readonly PropertyKey[], seen: Map<PropertyKey, Descriptor>): boolean {
+  let index = 0;
+  for (const [key, before] of seen) {
+    if (!before) continue;
+    if (key !== keys[index++]) return false;
+    if (!(before.get ? isSame(before, describe(owner, key)) : is(get(owner, key), before.value))) return false;
+  }
+  return index === keys.length;
 }
 
 /** Undoes these, but for what the test has replaced since. During a boot, that is one of the boot's own changes. */
@@ -83,7 +96,7 @@ export function setAside(all: readonly GlobalChanges[]): void {
   }
 }
 
-/** Call with the free names of a firmware's code, before it runs. */
+/** Call with the `globals` of a firmware's facts, before it runs. */
 export function watchGlobals(names: Iterable<string>): void {
   const named = realm.seen.get(real)!;
   for (const name of names) {

@@ -63,8 +63,13 @@ export class EnergyMeter {
     if (!this.devices.wiring.target && !this.options.currents) return;
     let runner: Described | null = null;
     let since = 0;
+    // To join and hash a new text at each switch would take as long as the switch.
+    const reasons = new WeakMap<Described, string>();
     const running = (next: Described | null): void => {
-      if (runner && board.time > since) this.keptAwake(`running ${runner.describe()}`, board.time - since);
+      if (runner && board.time > since) {
+        if (!reasons.has(runner)) reasons.set(runner, `running ${runner.describe()}`);
+        this.keptAwake(reasons.get(runner)!, board.time - since);
+      }
       runner = next;
       since = board.time;
     };

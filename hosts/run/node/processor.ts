@@ -55,7 +55,7 @@ export class VirtualProcessor implements Processor {
   boot(): void {
     this.settle();
     const { board, devices, isBusy } = this;
-    this.globals?.undo();
+    this.globals?.undo(devices.boot.globals);
     this.globals = devices.boot.globals;
     if (board.isHalted) board.restart();
     const { interrupts } = (this.inputs = watchInputs(board.port.interrupts));

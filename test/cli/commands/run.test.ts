@@ -166,7 +166,7 @@ test("the stack that a hook logs names the user's files and lines alone", () => 
 test.each([
   ["forgetful.js", "none", "1 undefined undefined undefined undefined function 1.5 false function"],
   ["forgetful.js", "esp32", "1 undefined undefined undefined undefined function 1.5 false function"],
-  ["patcher.js", "none", "undefined undefined -1 function true [1]"],
+  ["patcher.js", "none", "undefined undefined -1 function true [1] clean"],
 ])("each boot of %s, with the target %s, finds the globals as the first did", (file, target, line) => {
   const { stdout } = xsRtos("run", `test/support/power/firmware/${file}`, "--target", target, "--for", "250");
   expect(stdout).toBe(`${line}\n`.repeat(3));

@@ -30,7 +30,7 @@ test.each(["none", "esp32"])(
 );
 
 test("changes to built-ins are forgotten too", async () => {
-  expect(await logsOf(patcher, "none")).toEqual(Array(3).fill("undefined undefined -1 function true [1]"));
+  expect(await logsOf(patcher, "none")).toEqual(Array(3).fill("undefined undefined -1 function true [1] clean"));
   expect([world.Math.tau, Math.sign(-2), JSON.parse("1"), "last" in []]).toEqual([undefined, -1, 1, false]);
 });
 
