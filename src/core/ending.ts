@@ -82,7 +82,7 @@ export class Ending extends Waitable {
   }
 }
 
-/** @internal Made on first use, since most tasks never end and are never joined. */
+/** Made on first use, since most tasks never end and are never joined. */
 export function endingOf(task: Task): Ending {
   return (task.ending ??= new Ending(task));
 }

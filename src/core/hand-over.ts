@@ -10,8 +10,8 @@
  *                      VACANT:  it is empty, and nobody waits
  *                      a task:  it is empty, and only this task waits. If the task is handed, one item is on its way
  *
- * No firmware can tell the two paths apart. scheduler.ts catches up before it moves a task, and a primitive cannot see the
- * count until it has: see store.ts. Everything is then as the general path would have left it.
+ * No firmware can tell the two paths apart. scheduler.ts catches up before it moves a task, and a primitive cannot see
+ * the count until it has: see store.ts. Everything is then as the general path would have left it.
  */
 import { NEVER } from "./alarms.js";
 import { observer } from "./observer.js";

@@ -2,7 +2,7 @@
  * A task's effective priority is the highest of its own and of every task that waits, through any
  * chain of mutexes, on one that it holds. It is worked out afresh at each change, never saved and restored.
  *
- * It needs no catching up with either short cut: a lock that has a waiter is in its owner's list, and no task parks on one.
+ * No short cut matters here: a lock that has a waiter is in its owner's list, and no task parks on a lock.
  */
 import type { Lock } from "./locks.js";
 import { setEffectivePriority } from "./scheduler.js";

@@ -2,7 +2,7 @@
  * Who owns which mutex: enough to lend priorities through it, and to release it when its owner ends.
  *
  * An owner's list is needed only under contention and at the owner's end. So the newest lock joins it only when someone
- * asks, and `ownerOf` and `locksOf`, which are the only ways to ask, catch up first.
+ * asks, and `ownerOf` and `locksOf`, which are how a mutex or a host asks, catch up first.
  */
 import { observer } from "./observer.js";
 import type { Described } from "./op.js";

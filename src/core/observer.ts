@@ -13,8 +13,8 @@ export interface Observer {
   /** The task is about to block until `deadline` at most, and its own stack is still the current one. */
   blocking?(task: Task, deadline: number): void;
   /**
-   * Whose code runs from now on: a task's, a handler's or timer callback's, the host's, or (null) nobody's. `dueAt` is
-   * when a handler's interrupt came, or a timer expired.
+   * Whose code runs from now on: a task's, a handler's or timer callback's, the event loop's, or (null) nobody's.
+   * `dueAt` is when a handler's interrupt came, or a timer expired.
    */
   running?(who: Task | Described | null, dueAt?: number): void;
   ownerChanged?(mutex: Described, owner: Task | null): void;

@@ -7,16 +7,16 @@ export interface Port {
   /** Signals once `now() >= time`, at once if that is so already. Replaces the last alarm; `Infinity` cancels it. */
   setAlarm(time: number): void;
   /**
-   * Has the host's event loop call `run` soon, after the callbacks and promise jobs that it already holds.
+   * Has the event loop call `run` soon, after the callbacks and promise jobs that it already holds.
    * With `onlyToIdle`, that turn will only call the idle hook, unless something else has woken the kernel by then.
    */
   wake(onlyToIdle?: true): void;
   /**
-   * When the port or its host next has work that is known now: a periodic interrupt, or one of Moddable's timers. No
-   * later than `now()` while an event, a message or a promise job waits. Absent if the port cannot tell.
+   * When the port or the event loop next has work that is known now: a periodic interrupt, or one of Moddable's timers.
+   * No later than `now()` while an event, a message or a promise job waits. Absent if the port cannot tell.
    */
   nextWorkAt?(): number;
-  /** Whether the host has work that must not wait for the turn's end, as when a UART is filling. The port signals it. */
+  /** Whether the event loop has work that cannot wait for the turn's end, as when a UART fills. The port signals it. */
   hostIsWaiting?(): boolean;
   /**
    * Only for a port that cannot signal while JavaScript runs. The kernel then stops at every
@@ -44,7 +44,7 @@ export interface Port {
  * For an interrupt event `due` alone is enough, if `run` is called again while events are left.
  */
 export interface KernelEntry {
-  /** One turn: runs handlers and tasks until none is ready or the host's budget is spent. Never throws. */
+  /** One turn: runs handlers and tasks until none is ready or its time is up. Never throws. */
   run(): void;
   /** Raises both flags, for a port written in JavaScript. */
   signal(): void;

@@ -252,7 +252,7 @@ export function parkRunningOn(store: Store): void {
   store.parked = running;
 }
 
-/** @inline For a task that blocks on the general path. A waiter with an argument wants something other than the item. */
+/** @inline For a task that blocks on the general path. One with an argument wants something other than the item. */
 export function parkOrEnlist(store: Store, task: Task): void {
   if (store.parked || store.first || task.argument !== undefined) return store.enlist(task);
   store.parked = task;

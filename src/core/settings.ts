@@ -14,7 +14,7 @@ export interface Settings {
   mode?: SchedulerMode;
   /** Equal tasks take turns at multiples of this many ms, at least 1. `Infinity` turns that off. Default 10. */
   timeSlice?: number;
-  /** The longest, in ms, that the kernel runs before it lets the host's event loop turn. At least 1. Default 10. */
+  /** The longest, in ms, that the kernel runs before it lets Moddable's event loop turn. At least 1. Default 10. */
   hostBudget?: number;
   /** Code that runs longer than this many ms without a preemption point is reported. At least 4. Default 50. */
   overrunBudget?: number;

@@ -4,7 +4,7 @@ import type { Task } from "./task.js";
 
 /** It has the CPU or waits for it. So that a hop need not write here, a parked task stays so too: see hand-over.ts. */
 export const ACTIVE = 0;
-/** In its wait's list, if that keeps one. */
+/** In its wait's list, if that keeps one. A parked task is not: ask `task.blocked`, which knows of both. */
 export const BLOCKED = 1;
 /** In no list, and about to be made ready: it is being spawned, or taken out of its wait to be stopped. */
 export const UNPLACED = 2;

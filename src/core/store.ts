@@ -5,7 +5,7 @@ import type { Task } from "./task.js";
 import { Waitable, type Waiter } from "./waitable.js";
 
 /**
- * `stored` counts the items in the store itself, so not one that is being handed over. The class does not declare it, and
+ * `stored` counts the items in the store itself, so not one that is being handed over. The class does not declare it,
  * so a primitive that has not called `catchUp` does not compile.
  */
 export type Counted = Store & { stored: number };

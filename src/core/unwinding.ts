@@ -32,7 +32,7 @@ export class Unwinding {
     );
   }
 
-  /** The task is at an edge of a clean-up block. True if the code that goes on from there is given up, and must yield. */
+  /** At an edge of a clean-up block. True if the code that goes on from there is given up, and must yield. */
   passEdge(): boolean {
     this.floor = Math.min(this.floor, this.task.cleanUpDepth ?? 0);
     return (this.isExpected = this.isGivenUp);

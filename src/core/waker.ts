@@ -31,6 +31,7 @@ export { blockerOf, isInCycle, updatePriority } from "./inheritance.js";
 export { disown, disownNewest, FREE, isFree, type Lock, own, ownAsNewest, ownerOf, ownsAsNewest } from "./locks.js";
 
 // Tasks.
+export { drive } from "./driven.js";
 export { endingOf } from "./ending.js";
 export { currentTask, isOp, spawn, Task, type TaskOptions, type TaskState, Thrown } from "./task.js";
 
@@ -38,7 +39,6 @@ export { currentTask, isOp, spawn, Task, type TaskOptions, type TaskState, Throw
 export { assignSource, defer, type Deferred, forEachSource, type Served, startDelivering, whoIs } from "./handlers.js";
 export { sampleRunsWith } from "./overruns.js";
 export { fault, recogniseWaitsWith, warn, watchResult } from "./reports.js";
-export { drive } from "./driven.js";
 
 /** @inline Whose call this is. Outside tasks, a stand-in that can only describe itself. */
 export function caller(): Task {

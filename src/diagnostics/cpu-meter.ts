@@ -27,7 +27,7 @@ export function measureCpu(): void {
 
 /**
  * The share of time, 0 to 1, that the kernel was not idle since the last call, or since `measureCpu()`.
- * What the host does while no task is ready counts as idle.
+ * What the event loop does while no task is ready counts as idle.
  */
 export function cpuLoad(): number {
   if (!meter) throw new Error("cpuLoad() has nothing to go on. Call measureCpu() first, in main().");

@@ -1,5 +1,5 @@
 /**
- * How deep the XS stack has been. Tasks, handlers and the host's callbacks all run on that one stack. The port finds the
+ * How deep the XS stack has been. Tasks, handlers and Moddable's callbacks all run on that one stack. The port finds the
  * depth from marks that use wipes out, so a switch pays nothing unless `measureStacks()` asks whose depth it was.
  */
 import { refuse } from "../core/checks.js";

@@ -1,6 +1,6 @@
 /**
  * Further notification values for a task, so that a driver can wait on one without taking the application's. Index 0 is
- * the plain notification. The others are made on first use, and each call is the twin of one in notifications.ts.
+ * the plain notification. The others are made on first use, and each call matches one in notifications.ts.
  */
 import { checkInteger } from "../core/checks.js";
 import type { Timeout, Wait } from "../core/op.js";
