@@ -19,6 +19,7 @@ import { type CompiledModule, compileModule } from "../compile/compile-module.js
 import { INSTALLER } from "../compile/xs/installers.js";
 import { runsUnchangedOnXs } from "../compile/xs/outside-bundle.js";
 import { CompileError } from "../compile/diagnostics.js";
+import { foldNamesPlugin } from "./fold-names.js";
 import { CONFIG_ID, describeMissing, Imports } from "./imports-plugin.js";
 import { LOADER, LoadAsMain } from "./load-as-main.js";
 import { Packages } from "./packages/plugins.js";
@@ -51,7 +52,7 @@ export async function bundle(options: BundleOptions): Promise<XsBundle> {
   const entry = fibers ? `import ${JSON.stringify(START_FIBERS)};${options.entry}` : options.entry;
   const { chunks, ...contents } = await build({ ...options, entry, fibers }, [], {
     format: "es",
-    plugins: [optimizerPlugin()],
+    plugins: [optimizerPlugin(), foldNamesPlugin],
     entryFileNames: "firmware.js",
     chunkFileNames: "[name].js",
     minifyInternalExports: false,

@@ -4,18 +4,17 @@
  */
 import type * as ES from "estree";
 import MagicString from "magic-string";
-import type { ModuleInfo, Plugin } from "rollup";
-import { isFunction } from "../compile/syntax/tree.js";
+import type { Plugin } from "rollup";
+import { Source } from "../compile/syntax/source.js";
+import { isFunction, isNamed, nodesIn, parse } from "../compile/syntax/tree.js";
 
 /** The module that stands for the firmware's main file, and exports that function. */
 export const LOADER = "\0loader";
 const BEGINNING = "\0beginning";
 
-export function awaitsOutsideFunctions(node: unknown): boolean {
-  if (typeof node !== "object" || node === null) return false;
-  const { type = "", await: isForAwait } = node as { type?: string; await?: boolean };
-  if (isFunction({ type } as ES.Node)) return false;
-  return type === "AwaitExpression" || isForAwait === true || Object.values(node).some(awaitsOutsideFunctions);
+function awaitsOutsideFunctions(code: string): boolean {
+  const nodes = code.includes("await") ? nodesIn(parse(code), (node) => !isFunction(node)) : [];
+  return nodes.some((node) => node.type === "AwaitExpression" || (node.type === "ForOfStatement" && node.await));
 }
 
 function doesWork(statement: ES.Node): boolean {
@@ -28,9 +27,17 @@ function doesWork(statement: ES.Node): boolean {
 }
 
 /** A `main` that nothing calls has only lost its `export default`. */
-function worksAsItLoads({ ast, code }: ModuleInfo): boolean {
-  const declaresMain = /^(export )?(async function|function|const|let|var) main\b/m.test(code!);
-  return ast!.body.some(doesWork) && !(declaresMain && code!.match(/\bmain\b(?=\s*[(),=])/g)?.length === 1);
+function worksAsItLoads(code: string): boolean {
+  const { program, scopes } = new Source(code);
+  const main = scopes.moduleVariables.find(({ name, defs }) => name === "main" && defs[0].type !== "ImportBinding");
+  return program.body.some(doesWork) && (!main || main.references.some((each) => each.isRead()));
+}
+
+/** Undefined if the chunk has no such statement. */
+function callOf(marker: string, { body }: ES.Program): ES.ExpressionStatement | undefined {
+  return body
+    .filter((each) => each.type === "ExpressionStatement")
+    .find(({ expression }) => expression.type === "CallExpression" && isNamed(expression.callee, marker));
 }
 
 /** Learns from a first build whether the firmware is of this kind, and makes the function in a second. */
@@ -47,12 +54,12 @@ export class LoadAsMain {
   readonly detect: Plugin = {
     name: "detect-work-at-load",
     moduleParsed: (info) => {
-      this.awaits ||= /\bawait\b/.test(info.code!) && awaitsOutsideFunctions(info.ast);
+      this.awaits ||= awaitsOutsideFunctions(info.code!);
       for (const { id, external } of info.dynamicallyImportedIdResolutions)
         if (!external) this.importedOnDemand.add(id);
       if (info.id !== this.file) return;
       this.hasMain = info.hasDefaultExport!;
-      this.worksAtLoad = !this.hasMain && worksAsItLoads(info);
+      this.worksAtLoad = !this.hasMain && worksAsItLoads(info.code!);
     },
   };
 
@@ -70,10 +77,13 @@ export class LoadAsMain {
     },
     renderChunk: (code) => {
       if (!code.includes("$xsRtosBegin")) return null;
+      const program = parse(code);
+      const [begin, result, end] = ["$xsRtosBegin", "$xsRtosReturn", "$xsRtosEnd"].map((each) => callOf(each, program));
+      if (!begin || !end) return null;
       const text = new MagicString(code)
-        .replace("$xsRtosBegin();", () => `${this.awaits ? "async " : ""}function $xsRtosLoad() {`)
-        .replace("$xsRtosReturn", "return ")
-        .replace("$xsRtosEnd();", "}");
+        .update(begin.start, begin.end, `${this.awaits ? "async " : ""}function $xsRtosLoad() {`)
+        .update(end.start, end.end, "}");
+      if (result) text.update(result.start, result.start + "$xsRtosReturn".length, "return ");
       return { code: text.toString(), map: text.generateMap({ hires: "boundary" }) };
     },
   };

@@ -125,7 +125,8 @@ class Job {
       define: { "process.env.NODE_ENV": '"production"' },
       legalComments: "none",
       sourcemap: "external",
-      sourcesContent: false,
+      // Vite would look for the sources, and warn that they are outside the chunk's folder.
+      sourcesContent: this.entries.some(({ isForTests }) => isForTests),
       metafile: true,
       plugins: [{ name: "pre-bundle", setup }],
     });
@@ -179,7 +180,8 @@ class Job {
       // In TypeScript it is no error to export a name that turns out not to be there, as a type's is not.
       return stub(specifier, stubFor({ ...entry, file: this.mains.get(entry.file) ?? entry.file }), "ts", this.folder);
     }
-    if (namespace === STUB) return importer.startsWith("require ") ? { path: specifier, external: true } : undefined;
+    if (namespace === STUB)
+      return importer.startsWith("require ") ? { path: specifier, external: true } : unlessInPackage(specifier);
 
     const listed = Object.hasOwn(DEVICE_ENTRIES, specifier) || this.resolver.listed(specifier, importer);
     if (listed === true || (listed && listed.kind !== "file")) return this.leaveOutside(specifier, request);
@@ -191,7 +193,7 @@ class Job {
       return this.leaveOutside((listed && !isRelative(specifier)) || !isLoadable(path) ? specifier : path, request);
     if (kind === "require-call" && isDependency(path)) this.preferMain(path, specifier);
     const chosen = this.mains.get(path) ?? listed?.file;
-    return chosen === undefined ? undefined : { path: chosen };
+    return chosen === undefined ? unlessInPackage(path) : { path: chosen };
   }
 
   private preferMain(path: string, specifier: string): void {
@@ -245,6 +247,14 @@ class Job {
     if (!isDependency(file)) parseJson(file, text);
     return { contents: text, loader: "json" };
   }
+}
+
+/**
+ * esbuild goes by the `type` of the nearest package.json, unless it is handed the path. The project's own would hide
+ * that a file is CommonJS.
+ */
+function unlessInPackage(path: string): OnResolveResult | undefined {
+  return isDependency(findAbove(dirname(path), "package.json") ?? "") ? undefined : { path };
 }
 
 function stub(path: string, contents: string, loader: "js" | "ts", resolveDir: string): OnResolveResult {

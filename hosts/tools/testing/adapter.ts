@@ -3,6 +3,7 @@
  * except that type errors are left to tsc and the editor.
  */
 import { realpathSync } from "node:fs";
+import { isBuiltin } from "node:module";
 import { dirname, isAbsolute, join } from "node:path";
 import { compileModule, compilerOf } from "../../compile/compile-module.js";
 import { needsPlan } from "../../compile/compiler.js";
@@ -37,6 +38,8 @@ export interface Treatment extends Mode {
   /** Whether it is loaded afresh at each boot, and checked for a target. A test's helper cannot be told from that. */
   readonly isFirmware: boolean;
   readonly preemptible: boolean;
+  /** Of the names that Node's modules have, those that mean Moddable's here. */
+  readonly moddableNames: readonly string[];
 }
 
 const OWN_ENTRIES: Readonly<Record<string, string>> = {
@@ -118,18 +121,19 @@ export class Adapter {
 
   /** Whether the file is of a package that firmware imports. */
   isFirmwarePackage(file: string): boolean {
-    return this.packages.chunkAt(file) !== undefined || (this.packages.has(file) && isDependency(file));
+    return this.packages.chunkAt(file) !== undefined || (isDependency(file) && this.packages.has(file));
   }
 
   treatmentOf(file: string, mode: Mode): Treatment {
     const isFirmware = this.isFirmwarePackage(file) || (this.isProjects(file) && !isTestFile(file));
     const files = this.packages.chunkAt(file)?.files ?? [file];
-    return { ...mode, isFirmware, preemptible: files.some((each) => this.isPreemptible(each)) };
+    const preemptible = files.some((each) => this.isPreemptible(each));
+    return { ...mode, isFirmware, preemptible, moddableNames: isFirmware ? this.moddableNamesIn(file) : [] };
   }
 
   /** `given` is the file's text as the runner has read it. */
   compile(file: string, given: string, mode: Mode): { code: string; map?: string } {
-    const { isFirmware, preemptible, isCovered } = this.treatmentOf(file, mode);
+    const { isFirmware, preemptible, isCovered, moddableNames } = this.treatmentOf(file, mode);
     const isOthers = !isFirmware && !partOf(file) && !this.isProjects(file);
     if (isOthers && !preemptible && runsAsItIs(file, given, mode)) return { code: given };
 
@@ -147,7 +151,8 @@ export class Adapter {
         file,
         isPackage: !this.isProjects(file),
         isCommonJsEntry: chunk?.exports.includes(MODULE_EXPORTS) ?? false,
-        problemWith: (name) => this.problemWith(name, (chunk && this.packages.importerOf(name)) ?? file),
+        moddableNames,
+        refusalOf: (name) => this.refusalOf(name, (chunk && this.packages.outside[name]) ?? file),
       });
       code = mode.format === "esm" ? asEsModule(module, file) : module.code;
       map = module.map;
@@ -186,15 +191,22 @@ export class Adapter {
     return isInReach(inReach, file);
   }
 
-  /** A test's helper may mean Node's `net`, so where no manifest says, only what imports xs-rtos gets Moddable's. */
-  private problemWith(name: string, importer: string): string | undefined {
-    const resolver = this.resolverOf(importer);
-    const imports = importsOf(importer);
-    const isForBoard = isDependency(importer) || imports.some(({ specifier }) => specifier.startsWith("xs-rtos"));
-    if (resolver.listed(name, importer) || (isForBoard && isModdables(name, importer, resolver))) return undefined;
-    const resolution = resolver.unlisted(name, importer);
+  /** A test's helper may mean Node's `net`, unless the manifest supplies one. */
+  private moddableNamesIn(file: string): string[] {
+    const resolver = this.resolverOf(file);
+    const isChunk = this.packages.chunkAt(file) !== undefined;
+    const names = isChunk ? Object.keys(this.packages.outside) : importsOf(file).map(({ specifier }) => specifier);
+    const isForBoard = (): boolean =>
+      isChunk || names.some((name) => name.startsWith("xs-rtos")) || this.packages.has(file);
+    return names
+      .filter((name) => isBuiltin(name))
+      .filter((name) => resolver.listed(name, file) || (isModdables(name, file, resolver) && isForBoard()));
+  }
+
+  private refusalOf(name: string, importer: string): string {
+    const resolution = this.resolverOf(importer).unlisted(name, importer);
     const problem = resolution.kind === "missing" ? resolution.problem : "is Node's here. Add it to the manifest.";
-    const place = imports.find(({ specifier }) => specifier === name)?.place ?? importer;
+    const place = importsOf(importer).find(({ specifier }) => specifier === name)?.place ?? importer;
     return describeMissing({ name, place, problem, isCertain: true });
   }
 

@@ -72,7 +72,7 @@ export function firmwareRoots(root: string, sources: Sources): string[] {
     }
     const resolver = sources.resolverOf(file);
     const isForBoard = ({ specifier }: Import): boolean =>
-      Object.hasOwn(DEVICE_ENTRIES, specifier) || isModdables(specifier, file, resolver);
+      Object.hasOwn(DEVICE_ENTRIES, specifier) || (!isBuiltin(specifier) && isModdables(specifier, file, resolver));
     return resolver.nameOf(file) || importsOf(file).some(isForBoard) ? [file] : [];
   }
 

@@ -27,8 +27,10 @@ export interface Surroundings {
   readonly isPackage: boolean;
   /** Whether it stands for a CommonJS file, whose `module.exports` it then takes. */
   readonly isCommonJsEntry: boolean;
-  /** For a name that one of Node's modules has: undefined if Moddable's is meant, or else why a board refuses it. */
-  problemWith(name: string): string | undefined;
+  /** Of the names that Node's modules have, those that mean Moddable's. */
+  readonly moddableNames: readonly string[];
+  /** Why a board would refuse one of the others. */
+  refusalOf(name: string): string;
 }
 
 /** A runner gives each module its own. */
@@ -40,38 +42,33 @@ const TAKE_EXPORTS = `;((all) => module.exports = all?.__esModule && !("default"
 
 /** Every line keeps its number. */
 export function firmwareModule(compiled: CompiledModule, surroundings: Surroundings): FirmwareModule {
-  const { file, isPackage, isCommonJsEntry, problemWith } = surroundings;
+  const { file, isPackage, isCommonJsEntry, moddableNames, refusalOf } = surroundings;
   const source = new Source(compiled.code);
   const free = (name: string): ES.Node[] => [...source.scopes.free].filter((each) => isNamed(each, name));
   const exported = [...new Set(free("exports").flatMap(exportAt))].filter((name) => name !== "__esModule");
   const specifiers = free("require").flatMap(specifierAt);
 
   const replacements = new Map<ES.Node, string>();
-  const refused: Record<string, string> = {};
-  const nameOf = (node: ES.Literal): string => {
-    const name = String(node.value);
-    return isBuiltin(name) && !refused[name] ? `moddable:${name}` : name;
-  };
   // A runner gives Node's `net`, `http`, `url` or `dns` without asking its resolver.
-  for (const node of specifiers.filter(({ value }) => isBuiltin(String(value)))) {
-    const problem = problemWith(String(node.value));
-    if (problem) refused[String(node.value)] = problem;
-    else replacements.set(node, JSON.stringify(nameOf(node)));
-  }
+  const nameOf = ({ value }: ES.Literal): string =>
+    `${moddableNames.includes(String(value)) ? "moddable:" : ""}${value}`;
+  const required = [...new Set(specifiers.map(nameOf))];
+  for (const node of specifiers) if (nameOf(node) !== node.value) replacements.set(node, JSON.stringify(nameOf(node)));
   for (const node of source.scopes.free as Set<ES.Identifier>)
     if (ABSENT.has(node.name) && !NOT_GLOBAL.includes(node.name)) replacements.set(node, `$scope.${node.name}`);
   const { code, map } = replacements.size > 0 ? replaced(source, replacements, file, compiled.map) : compiled;
 
   const { topLevelAwait, globals } = compiled.facts;
   const body = topLevelAwait ? loadingInMain(code, exported, topLevelAwait) : code;
-  const traits: ModuleTraits = { file, isPackage, globals, checks: compiled.checks, refused: Object.values(refused) };
+  const refused = required.filter((name) => isBuiltin(name)).map(refusalOf);
+  const traits: ModuleTraits = { file, isPackage, globals, checks: compiled.checks, refused };
   const alone = "body(exports, require, module, globalThis, globalThis)";
   const load = `(body, traits) => ${RUNNER} ? ${RUNNER}.load({ ...traits, module, exports, require, body }) : ${alone}`;
   const start = `(${load})(function (exports, require, module, globalThis, $scope) { `;
   return {
     code: `${start}${body}\n${isCommonJsEntry ? TAKE_EXPORTS : ""}}, ${JSON.stringify(traits)});`,
     map,
-    required: [...new Set(specifiers.map(nameOf))],
+    required,
     exported: topLevelAwait ? ["default"] : exported,
     reexported: specifiers.filter(isReexported).map(nameOf),
   };

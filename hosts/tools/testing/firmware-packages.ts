@@ -3,7 +3,7 @@ import { execFileSync } from "node:child_process";
 import { existsSync, readFileSync } from "node:fs";
 import { basename, dirname, isAbsolute, join } from "node:path";
 import { packageFolder } from "../../link/packages/find-entry.js";
-import { type Chunk, stampsOf } from "../../link/packages/pre-bundle.js";
+import { type Chunk, type PreBundle, stampsOf } from "../../link/packages/pre-bundle.js";
 import { builtFile, partOf } from "../../project/package-files.js";
 import { isRelative } from "../../project/resolver.js";
 import { isDependency } from "../../project/sdk-files.js";
@@ -48,8 +48,9 @@ export class FirmwarePackages {
     return key && this.entries.get(key);
   }
 
-  /** Whether firmware imports this file of a package, which holds task code. */
+  /** Whether the file is firmware. One of a package's can only be so once `find` has led to it. */
   has(file: string): boolean {
+    if (!this.isCurrent && !isDependency(file)) this.survey();
     return this.files.has(file);
   }
 
@@ -57,9 +58,8 @@ export class FirmwarePackages {
     return dirname(file) === this.folder ? this.answer?.bundled?.chunks[basename(file)] : undefined;
   }
 
-  /** The file whose import a chunk has taken over. */
-  importerOf(specifier: string): string | undefined {
-    return this.answer?.bundled?.outside[specifier];
+  get outside(): PreBundle["outside"] {
+    return this.answer?.bundled?.outside ?? {};
   }
 
   private survey(): void {

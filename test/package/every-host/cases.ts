@@ -1,0 +1,256 @@
+/**
+ * Firmware that has differed between hosts. Each case is a module whose default export, given the retained variables,
+ * gives what `right` says at every boot.
+ */
+
+const esm = (name, code, fields = {}) => ({
+  [`node_modules/${name}/package.json`]: { name, type: "module", exports: "./index.js", ...fields },
+  [`node_modules/${name}/index.js`]: code,
+});
+
+const cjs = (name, code, fields = {}) => ({
+  [`node_modules/${name}/package.json`]: { name, ...fields },
+  [`node_modules/${name}/index.js`]: code,
+});
+
+const saying = (name, ...words) =>
+  Object.fromEntries(words.map((word) => [`node_modules/${name}/${word}.js`, `module.exports = "${word}";`]));
+
+const range = (count) => Array.from({ length: count }, (_, i) => i);
+
+export const CASES = {
+  entries: {
+    files: {
+      ...cjs("web", "", { main: "main.js", browser: "browser.js" }),
+      ...saying("web", "main", "browser"),
+      ...cjs("three", "", { main: "main.js", browser: "browser.js", module: "module.js" }),
+      ...saying("three", "main", "browser"),
+      "node_modules/three/module.js": 'export default "module";',
+      ...cjs("conditions", "", { exports: { node: "./node.js", moddable: "./moddable.js", default: "./node.js" } }),
+      ...saying("conditions", "node", "moddable"),
+      ...cjs("dual", "", { exports: { require: "./require.js", import: "./import.js" } }),
+      ...saying("dual", "require", "import"),
+      ...cjs("mapped", 'module.exports = [require("./disk.js"), typeof require("fs").readFileSync];', {
+        browser: { "./disk.js": "./memory.js", fs: false },
+      }),
+      ...saying("mapped", "disk", "memory"),
+      ...cjs("typed", "", { main: "built.js", types: "source.ts" }),
+      ...saying("typed", "built"),
+      "node_modules/typed/source.ts": 'export default "source";',
+    },
+    code: `import a from "web"; import b from "three"; import c from "conditions"; import d from "dual";
+      import e from "mapped"; import f from "typed";
+      export default () => [a, b, c, d, e, f];`,
+    right: ["browser", "module", "moddable", "import", ["memory", "undefined"], "built"],
+  },
+
+  commonJs: {
+    files: {
+      ...cjs("marked", 'Object.defineProperty(exports, "__esModule", { value: true }); exports.default = 1;'),
+      ...cjs("no-default", 'Object.defineProperty(exports, "__esModule", { value: true }); exports.two = 2;'),
+      ...cjs("umd", "(function (make) { module.exports = make(); })(function () { return { three: 3 }; });"),
+      ...cjs("callable", "module.exports = () => 4;", { main: "index.js", module: "module.js" }),
+      "node_modules/callable/module.js": "export default () => 4;",
+      ...cjs(
+        "asks",
+        `var order = [], optional;
+        try { optional = require("not-installed"); } catch (error) { optional = error.code; }
+        exports.order = order;
+        exports.all = () => [require("callable")(), optional, order.push("called") && require("./late.js"),
+          require("./data.json").five, typeof require("timer").set, process.env.NODE_ENV];`,
+      ),
+      "node_modules/asks/late.js": 'module.exports = require("./index.js").order.concat("late");',
+      "node_modules/asks/data.json": { five: 5 },
+    },
+    code: `import one from "marked"; import whole from "no-default"; import * as umd from "umd"; import { all } from "asks";
+      export default () => [one, whole.two, umd.three, ...all()];`,
+    right: [1, 2, 3, 4, "MODULE_NOT_FOUND", ["called", "late"], 5, "function", "production"],
+  },
+
+  shaking: {
+    files: esm(
+      "implicit",
+      `const volts = { toString: () => "3.3 V" }, hot = { valueOf: () => 90 };
+      function check(pattern) { new RegExp(pattern); return "accepted"; }
+      export function all() {
+        const steps = [1, 2][Symbol.iterator](), seen = [];
+        steps.next();
+        ({ get probe() { seen.push("getter"); } }).probe;
+        let verdict;
+        try { verdict = check("["); } catch { verdict = "refused"; }
+        return ["at " + volts, hot > 80, verdict, steps.next().value, seen, JSON.stringify({ toJSON: () => 6 })];
+      }`,
+    ),
+    code: 'export { all as default } from "implicit";',
+    right: ["at 3.3 V", true, "refused", 2, ["getter"], "6"],
+  },
+
+  names: {
+    files: {
+      ...esm(
+        "faults",
+        `import { Fault as Base } from "./base.js";
+        export class Fault extends Error {}
+        export class Only { static one = new Only(); id = 1; }
+        export var Old = (function () { function Old() {} return Old; })();
+        export { Base };`,
+      ),
+      "node_modules/faults/base.js": "export class Fault extends Error {}",
+    },
+    code: `import { Base, Fault, Old, Only } from "faults";
+      export default () => [Base.name, Fault.name, Only.name, Only.one.id, Old.name];`,
+    right: ["Fault", "Fault", "Only", 1, "Old"],
+  },
+
+  oneInstance: {
+    files: {
+      ...esm("tally", 'export * from "./count.js";', { exports: { ".": "./index.js", "./count": "./count.js" } }),
+      "node_modules/tally/count.js": "export let count = 0; export const next = () => ++count;",
+      ...esm("left", 'export { next as left } from "tally";'),
+      ...cjs("right", 'exports.right = () => require("tally").next();'),
+    },
+    code: `import { left } from "left"; import { right } from "right"; import { count } from "tally";
+      import { next } from "tally/count";
+      export default () => [left(), right(), next(), count];`,
+    right: [1, 2, 3, 3],
+  },
+
+  taskCodeInAPackage: {
+    files: {
+      ...esm(
+        "driver",
+        `import { delay } from "xs-rtos"; import { sample } from "./samples.js";
+        let reads = 0;
+        export function* read() { yield* delay(1); return [++reads, sample()]; }`,
+      ),
+      "node_modules/driver/samples.js": "let taken = 0; export const sample = () => ++taken;",
+    },
+    code: 'export { read as default } from "driver";',
+    right: [1, 1],
+  },
+
+  ownState: {
+    files: { "limits.json": { alarms: 0 }, "tally.js": "export const seen = [];" },
+    code: `import limits from "./limits.json"; import { seen } from "./tally.js";
+      export default () => [++limits.alarms, seen.push("x")];`,
+    right: [1, 1],
+  },
+
+  globals: {
+    files: cjs("plants", "globalThis.planted = (globalThis.planted ?? 0) + 1;"),
+    code: `import "plants";
+      export default function () {
+        const before = typeof globalThis.unsent;
+        globalThis.unsent = [21];
+        return [before, globalThis.planted];
+      }`,
+    right: ["undefined", 1],
+  },
+
+  random: {
+    code: `export default function (kept) {
+        const { last } = kept;
+        kept.last = Math.random();
+        return [kept.last !== last, kept.last >= 0 && kept.last < 1];
+      }`,
+    right: [true, true],
+  },
+
+  textLikeCode: {
+    code: `import Net from "net";
+      // export const nothing = await require("http");
+      const texts = ["no reply from 'net'", 'require("dns")', \`import "url"\`, "exports.a = 1", 'at @ "home"', "$xsRtosEnd();"];
+      export default () => [typeof Net.get, ...texts];`,
+    right: [
+      "function",
+      "no reply from 'net'",
+      'require("dns")',
+      'import "url"',
+      "exports.a = 1",
+      'at @ "home"',
+      "$xsRtosEnd();",
+    ],
+  },
+
+  noSemicolons: {
+    files: cjs(
+      "terse",
+      "const parse = JSON.parse\nError.stackTraceLimit = 0\nError.stackTraceLimit = 10\nmodule.exports = parse",
+    ),
+    code: 'import parse from "terse"; export default () => parse("[1]");',
+    right: [1],
+  },
+
+  spreadGenerators: {
+    code: `import { delay, spawn } from "xs-rtos";
+      const shelves = [{ items: [] }, { items: [] }];
+      function* everything() { for (const shelf of shelves) yield* shelf.items; }
+      function* faults(levels) { for (const level of levels) if (level > 9) throw new RangeError("high"); }
+      const ways = new Map([["everything", everything], ["faults", faults]]);
+      export default function* () {
+        shelves.forEach((shelf, i) => shelf.items.push(i));
+        spawn({ priority: 2 }, function* () { for (let i = 0; i < 10; i++) yield* delay(1); });
+        const results = new Set();
+        for (let i = 0; i < 100; i++) results.add(JSON.stringify([...ways.get("everything")(), ...ways.get("faults")([1, 2])]));
+        yield* delay(10);
+        return [...results];
+      }`,
+    right: ["[0,1]"],
+  },
+
+  weakKeys: {
+    code: "export default () => [new WeakSet().add(Error.prototype).has(Error.prototype), Int16Array.name];",
+    right: [true, "Int16Array"],
+  },
+
+  manyNames: {
+    code: `${range(700)
+      .map((i) => `let n${i} = ${i};`)
+      .join("\n")}
+      ${range(300)
+        .map((i) => `function f${i}() { return this === undefined ? n${i}++ : NaN; }`)
+        .join("\n")}
+      const { a = 1, b: [b] } = { b: [2] }, arrow = () => ({ a, b });
+      class Folded { static self = Folded; }
+      const early = hoisted();
+      function hoisted() { return arrow.name + Folded.self.name; }
+      export default () => [early, arrow(), ${range(300)
+        .map((i) => `f${i}()`)
+        .join("+")}, ${range(700)
+        .map((i) => `n${i}`)
+        .join("+")}];`,
+    right: ["arrowFolded", { a: 1, b: 2 }, 44_850, 244_950],
+  },
+};
+
+/** One use of `preemptible` has every module rewritten, so the cases above are played both with these and without. */
+export const PREEMPTIBLE_CASES = {
+  preemptibleCalls: {
+    code: `import { preemptible } from "xs-rtos";
+      class Part { constructor() { this.made = new.target === Part; } }
+      class Absent extends Part { constructor() { super(); return null; } }
+      const path = (text) => new Proxy(() => {}, { get: (_, key) => path(text + "." + key), apply: () => text });
+      function attempt(make) { try { return make(); } catch (error) { return error.name; } }
+      export default function* () {
+        const Bound = Part.bind(null);
+        const inside = yield* preemptible(() => [attempt(() => new Absent()), path("a").b.c(), new Bound().made]);
+        return [...inside, new Bound().made];
+      }`,
+    right: ["TypeError", "a.b.c", true, true],
+  },
+
+  preemptedPackage: {
+    files: {
+      ...cjs("slow", 'module.exports = require("./spin.js");'),
+      "node_modules/slow/spin.js":
+        "module.exports = function (isDone) { for (var i = 0; i < 1e5 && !isDone(); i++); return isDone(); };",
+    },
+    code: `import spin from "slow"; import { delay, preemptible, spawn } from "xs-rtos";
+      export default function* () {
+        let hasRun = false;
+        spawn({ priority: 2 }, function* () { yield* delay(2); hasRun = true; });
+        return yield* preemptible(() => spin(() => hasRun));
+      }`,
+    right: true,
+  },
+};

@@ -1,0 +1,53 @@
+/** A user's test file, beside the files of runners.ts, for either runner. All of it passes. */
+import { expect, jest, test } from "@jest/globals";
+import { simulate } from "xs-rtos/simulator";
+import { Gauge } from "gauge";
+import { count, hostEntry } from "./helper.js";
+import * as barrel from "./barrel.js";
+import lacks from "./lacks.js";
+import misuses from "./misuses.js";
+import mocked from "./mocked.js";
+import needsNode from "./needs-node.js";
+import spied from "./spied.js";
+
+jest.mock("./sensor.js", () => jest.requireActual("./fake-sensor.js"));
+jest.mock("radio", () => jest.requireActual("./fake-radio.js"));
+
+async function threeBoots(main, options) {
+  const simulation = simulate(main, options);
+  simulation.reset(10);
+  simulation.reset(20);
+  await simulation.runFor(30);
+  return simulation.logs;
+}
+
+test("a mock of a file or a package keeps its state, also when it comes from a file of its own", async () => {
+  expect(await threeBoots(mocked)).toEqual(["1 1 1", "2 2 1", "3 3 1"]);
+});
+
+test("a test and its firmware share a package, and a spy on it outlasts a boot", async () => {
+  jest.spyOn(Gauge.prototype, "read").mockReturnValue("spied");
+  expect(await threeBoots(spied)).toEqual(["spied 1", "spied 1", "spied 1"]);
+});
+
+test("a package that only tests use is Node's", () => expect([hostEntry, count]).toEqual(["main", 1]));
+
+test("what a module exports from another stays live", () => {
+  barrel.bump();
+  expect(barrel.total).toBe(1);
+});
+
+test.each([
+  [misuses, /misuses\.js:2:\d+: error: A board has no Buffer/],
+  [needsNode, /needs-node\.js:1: error: "node:os" is a module of Node's/],
+])("with a target, what a board would refuse is refused (%#)", (main, message) => {
+  expect(simulate(main).logs).toEqual(["ran"]);
+  expect(() => simulate(main, { target: "esp32" })).toThrow(message);
+});
+
+test("with a target, a package meets a board's globals", async () => {
+  expect(simulate(lacks).logs).toEqual(["function", "2"]);
+  const simulation = simulate(lacks, { target: "esp32" });
+  await expect(simulation.runFor(1)).rejects.toThrow("A board has no Buffer");
+  expect(simulation.logs).toEqual(["undefined"]);
+});

@@ -1,0 +1,31 @@
+/** What runners.suite.js imports. */
+const firmware = (imports, line) => `${imports} import { log } from "xs-rtos";\nexport default () => { ${line} };`;
+const COUNTER = "let calls = 0; export const next = () => ++calls;";
+
+export const SUITES_FILES = {
+  "sensor.js": 'export const next = () => "real";',
+  "fake-sensor.js": COUNTER,
+  "fake-radio.js": COUNTER,
+  "counter.js": COUNTER,
+  "node_modules/radio/index.js": 'exports.next = () => "real";',
+  "mocked.js": firmware(
+    'import * as sensor from "./sensor.js"; import * as radio from "radio"; import { next } from "./counter.js";',
+    "log(sensor.next(), radio.next(), next());",
+  ),
+  "node_modules/gauge/index.js": "var made = 0; exports.Gauge = class { id = ++made; read() { return 0; } };",
+  "spied.js": firmware('import { Gauge } from "gauge";', "const gauge = new Gauge(); log(gauge.read(), gauge.id);"),
+  "node_modules/tool/package.json": { main: "main.js", browser: "browser.js" },
+  "node_modules/tool/main.js": 'exports.entry = "main";',
+  "node_modules/tool/browser.js": 'exports.entry = "browser";',
+  "helper.js": 'export { entry as hostEntry } from "tool"; export const count = Buffer.from("a").length;',
+  "total.js": "export let sum = 0; export const bump = () => sum++;",
+  "barrel.js": 'export { bump, sum as total } from "./total.js";',
+  "misuses.js": firmware("", 'log(Buffer.from("ran").toString());'),
+  "needs-node.js": firmware('import { EOL } from "node:os";', 'log(EOL && "ran");'),
+  "node_modules/packer/index.js": "exports.kind = typeof Buffer;",
+  "node_modules/packer/pack.js": "module.exports = (text) => Buffer.from(text).length;",
+  "lacks.js": firmware(
+    'import { kind } from "packer"; import pack from "packer/pack.js";',
+    'log(kind); log(pack("ab"));',
+  ),
+};
