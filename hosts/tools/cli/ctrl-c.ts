@@ -9,7 +9,8 @@ import { Worker } from "node:worker_threads";
 export const INTERRUPTED = 130;
 
 const PATIENCE_MS = 2000;
-const STUCK = "\nThe firmware is stuck in a plain function, which cannot be preempted. Look for an endless loop.\n";
+const STUCK =
+  "\nThe firmware is stuck in a plain function, or waits for the reader of its log. Look for an endless loop.\n";
 
 const WATCHER = `
   const { parentPort, workerData: answered } = require("node:worker_threads");
