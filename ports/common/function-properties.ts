@@ -5,12 +5,20 @@
 
 declare function native<Signature>(name: string): Signature;
 
-function supply(name: string, get: () => unknown): void {
+function supply(name: string, getter: () => unknown): void {
   // A preloaded function may hold only constants.
   const key = name;
+  const read = getter;
   // Naming `Function` would make the linker keep it.
   Object.defineProperty(Object.getPrototypeOf(supply), key, {
-    get,
+    get(this: object) {
+      try {
+        return read.call(this);
+      } catch {
+        // The linker runs no C, and its `bind` asks for both.
+        return undefined;
+      }
+    },
     set(this: object, value: unknown) {
       Object.defineProperty(this, key, { value, writable: true, configurable: true });
     },

@@ -4,13 +4,14 @@ import type { Source } from "../syntax/source.js";
 import { isFunction, keyOf, nodesIn } from "../syntax/tree.js";
 import { accessOf } from "../syntax/values.js";
 import { SUPPLIED } from "../globals.js";
+import { exposedIn } from "./exposed.js";
 
 const GLOBAL_OBJECT = ["globalThis", "global", "self", "window"];
 
-/** With the paths "Time.microseconds" and "device.network.NAME". */
+/** With the paths "Time.microseconds" and "device.network.NAME", and those of `exposedIn`. */
 export function globalsNamedIn(source: Source): Set<string> {
   const { scopes, values } = source;
-  const names = new Set([...scopes.free].map((each) => scopes.globalOf(each)!));
+  const names = new Set([...scopes.free].map((each) => scopes.globalOf(each)!).concat(exposedIn(source)));
   for (const node of nodesIn(source.program)) {
     const { object, key } = accessOf(node) ?? {};
     if (!object || key === undefined) continue;
