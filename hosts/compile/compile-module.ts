@@ -59,6 +59,16 @@ export function compileModule(
   text = readSourceText(file),
   map?: string,
 ): CompiledModule {
+  try {
+    return compile(file, profile, text, map);
+  } catch (error) {
+    if (!String(error).startsWith("RangeError: Maximum call stack")) throw error;
+    const remedy = "Split its longest expression, or write a long sum of strings as an array and join it.";
+    throw new CompileError(`${file}: error: this is nested too deeply to compile. ${remedy}`);
+  }
+}
+
+function compile(file: string, profile: Profile, text: string, map: string | undefined): CompiledModule {
   const facts = factsOf(file, text);
   const isFirmware = profile.isFirmware !== false && !partOf(file);
   const format = !partOf(file) && facts.isCommonJs ? "cjs" : (profile.format ?? "esm");

@@ -22,17 +22,26 @@ const EQUALITIES = [
   Kind.ExclamationEqualsEqualsToken,
 ];
 
-const INVERTED = "This wait gives undefined when it succeeds, and TIMEOUT, which counts as true, when it does not.";
-const NEVER_TRUE = "This wait always gives undefined, which counts as false. Make it a statement of its own.";
-const TRUE_FOR_TIMEOUT = "This wait can give TIMEOUT, which counts as true.";
 const REMEDY = "Compare its result with TIMEOUT, as in if (result !== TIMEOUT).";
+const INVERTED = `This wait gives undefined when it succeeds, and TIMEOUT, which counts as true, when it does not. ${REMEDY}`;
+const TRUE_FOR_TIMEOUT = `This wait can give TIMEOUT, which counts as true. ${REMEDY}`;
+const NEVER_TRUE = "This wait always gives undefined, which counts as false. Make it a statement of its own.";
 
 export function conditionErrors(node: ts.Node, types: KernelTypes, uses: Uses): ts.Diagnostic[] {
-  const test = testOf(node);
+  const compared = comparedWithBoolean(node);
+  const test = compared ?? testOf(node);
   return (test ? sourcesOf(test) : []).flatMap((value) => {
     const problem = problemWith(value, types, uses);
-    return problem ? diagnosticAt(value, problem) : [];
+    // A timeout is not equal to true, so that comparison is right for an item that is a boolean.
+    return problem && !(compared && problem === TRUE_FOR_TIMEOUT) ? diagnosticAt(value, problem) : [];
   });
+}
+
+const isTrueOrFalse = ({ kind }: ts.Node): boolean => kind === Kind.TrueKeyword || kind === Kind.FalseKeyword;
+
+function comparedWithBoolean(node: ts.Node): ts.Expression | undefined {
+  if (!ts.isBinaryExpression(node) || !EQUALITIES.includes(node.operatorToken.kind)) return undefined;
+  return isTrueOrFalse(node.right) ? node.left : isTrueOrFalse(node.left) ? node.right : undefined;
 }
 
 /** The expression whose truth the node goes by. */
@@ -59,21 +68,25 @@ function problemWith(value: ts.Expression, types: KernelTypes, uses: Uses): stri
   const isAny = ({ flags }: ts.Type): boolean => !!(flags & TypeFlags.Any);
   const isNothing = ({ flags }: ts.Type): boolean => !!(flags & TypeFlags.VoidLike);
   const declared = typesOf(value);
-  if (isWait(value) && declared.every(isNothing)) return kernelCallOf(value, types) && NEVER_TRUE;
-  if (!declared.some((type) => isAny(type) || type.flags & TypeFlags.ESSymbolLike)) return undefined;
+  // In JavaScript nothing holds a variable to the type of its first value.
+  const isFlag =
+    value.flags & ts.NodeFlags.JavaScriptFile && declared.every(({ flags }) => flags & TypeFlags.BooleanLike);
+  const isLoose = isFlag || declared.some(isAny);
+  if (!isLoose && !declared.every(isNothing) && !declared.some(({ flags }) => flags & TypeFlags.ESSymbolLike)) return;
 
-  // A variable or an inferred result forgets which symbol it holds, and with `any` all else too.
   const references = new Set<ts.Expression>();
-  const origins = originsOf(value, references, types, uses);
+  const origins = originsOf(value, references, types, uses).filter((each) => !isTrueOrFalse(each));
   const waits = origins.filter(isWait).filter((wait) => isOnOp(wait, types));
-  const all = declared.some(isAny) ? origins.flatMap(typesOf) : declared;
+  const all = isLoose ? origins.flatMap(typesOf) : declared;
+  // A variable or an inferred result forgets which symbol it holds.
   const isTimeout = (type: ts.Type): boolean =>
     types.isTimeout(type) || (!!(type.flags & TypeFlags.ESSymbol) && waits.length > 0);
-  if (all.some(isTimeout) && all.every((type) => isTimeout(type) || isNothing(type))) return `${INVERTED} ${REMEDY}`;
+  if (all.some(isTimeout) && all.every((type) => isTimeout(type) || isNothing(type))) return INVERTED;
+  if (waits.length === 0) return;
+  if (origins.every((each) => isWait(each) && kernelCallOf(each, types) && typesOf(each).every(isNothing)))
+    return NEVER_TRUE;
   const canTimeOut = all.some(isTimeout) || (all.some(isAny) && waits.some((wait) => isDeclaredToTimeOut(wait, types)));
-  return canTimeOut && waits.length > 0 && ![...references].some(isExamined)
-    ? `${TRUE_FOR_TIMEOUT} ${REMEDY}`
-    : undefined;
+  return canTimeOut && ![...references].some(isExamined) ? TRUE_FOR_TIMEOUT : undefined;
 }
 
 type Wait = ts.YieldExpression | ts.AwaitExpression;

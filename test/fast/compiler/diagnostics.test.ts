@@ -50,6 +50,8 @@ const mistakes = [
   [inTask("if (yield* mutex.withLock(() => {}, 5)) log(1);"), INVERTED],
   [inTask("if (yield* spawn({}, blink).stop(5)) log(1);"), INVERTED],
   [inTask("if (yield* mutex.lock()) log(1);"), "always gives undefined"],
+  [inTask("const ok = yield* mutex.lock(); if (!ok) log(1);"), "always gives undefined"],
+  [inTask("if ((yield* mutex.lock(5)) === true) log(1);"), INVERTED],
   [inTask("if (yield* queue.receive(5)) log(1);"), TRUTHY],
   [inTask("if (yield* loose.receive(5)) log(1);"), TRUTHY],
   [inTask("const item = yield* queue.receive(5); if (item) log(item);"), TRUTHY],
@@ -124,6 +126,7 @@ test("a result that is told from TIMEOUT, and a promise that outlives its race, 
     inTask("const item = yield* queue.receive(5); if (item && item !== TIMEOUT) log(item);"),
     inTask("const item = yield* queue.receive(5); if (item === TIMEOUT) return; if (!item) log(0);"),
     inTask("let item; if ((item = yield* loose.receive(5)) !== TIMEOUT && item) log(item);"),
+    inTask("if ((yield* new Queue<boolean>(1).receive(5)) === true) log(1);"),
     inTask("if (yield* queue.receive()) log(1);"),
     inTask("if (yield* loose.receive()) log(1);"),
     inTask("if (yield* mutex.withLock(() => queue.count > 0)) log(1);"),
@@ -133,6 +136,21 @@ test("a result that is told from TIMEOUT, and a promise that outlives its race, 
     inAsync("await Promise.all([next(), sleep]); await Promise.race([sleep, Promise.resolve(await next())]);"),
   ];
   expect(errorsIn(correct)).toBe("");
+});
+
+test("in JavaScript, a flag is followed to the wait that sets it", () => {
+  const compile = (code: string) => () =>
+    compileModule(
+      join(folder, "flag.js"),
+      {},
+      `import { Semaphore, spawn, TIMEOUT } from "xs-rtos";\n${inTask(`const ready = new Semaphore(); let ok = false; ${code}`)}`,
+    );
+  expect(compile("while (!ok) ok = yield* ready.take(5);")).toThrow(new RegExp(`flag.js:2:.*${INVERTED}`));
+  expect(compile("while (!ok) ok = (yield* ready.take(5)) !== TIMEOUT;")).not.toThrow();
+});
+
+test("an expression that is too deep is refused with its file", () => {
+  expect(errorsIn([`log(${Array(20_000).fill("queue.count").join(" + ")});`])).toMatch(/main\.ts: error: .*too deeply/);
 });
 
 test("type errors have their place, and only they can be let through", () => {
