@@ -39,7 +39,7 @@ export function secretsFolder(home: string): string {
 export function secretsOf(home: string): Secrets {
   const folder = secretsFolder(home);
   const real = read(join(folder, SECRETS));
-  hideValues(real.values);
+  for (const [name, value] of Object.entries(real.values ?? {})) hide(value, name);
   return { real, example: read(join(folder, EXAMPLE_SECRETS)) };
 }
 
@@ -69,26 +69,29 @@ function read(file: string): SecretsFile {
   throw new UserError(`${file} does not hold names with values. ${form}`);
 }
 
-/** The shortest Wi-Fi key. A shorter text is likely to be a word that a message has for another reason. */
-const MIN_HIDDEN_LENGTH = 8;
+/** A shorter text may well be a word that a message has for another reason. */
+const MIN_UNMISTAKABLE_LENGTH = 8;
 
-/** The name of each secret that this process has read, by each spelling of its value. */
+/** What to show for each spelling of each secret that this process has read. */
 const hidden = new Map<string, string>();
 
 function hide(value: unknown, name: string): void {
   if (typeof value === "object" && value !== null) for (const each of Object.values(value)) hide(each, name);
-  const text = typeof value === "string" ? value : "";
-  if (text.length < MIN_HIDDEN_LENGTH) return;
-  for (const spelling of [text, JSON.stringify(text).slice(1, -1), escape(text)]) hidden.set(spelling, name);
-}
-
-/** Tells `hideSecrets` of those that were read elsewhere. */
-export function hideValues(secrets: Manifest = {}): void {
-  for (const [name, value] of Object.entries(secrets)) hide(value, name);
+  if (typeof value !== "string" || value === "") return;
+  const contexts =
+    value.length < MIN_UNMISTAKABLE_LENGTH
+      ? [
+          ['"', '"'],
+          ["=", ""],
+          ["Bearer ", ""],
+        ]
+      : [["", ""]];
+  for (const spelling of [value, JSON.stringify(value).slice(1, -1), escape(value)])
+    for (const [before, after] of contexts) hidden.set(before + spelling + after, `${before}[secret ${name}]${after}`);
 }
 
 /** For text that is about to go into a message or a trace, where a firmware may have put a secret. */
 export function hideSecrets(text: string): string {
-  const found = [...hidden].filter(([value]) => text.includes(value)).sort(([a], [b]) => b.length - a.length);
-  return found.reduce((rest, [value, name]) => rest.split(value).join(`[secret ${name}]`), text);
+  const found = [...hidden].filter(([spelling]) => text.includes(spelling)).sort(([a], [b]) => b.length - a.length);
+  return found.reduce((rest, [spelling, shown]) => rest.split(spelling).join(shown), text);
 }

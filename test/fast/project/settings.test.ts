@@ -112,8 +112,8 @@ describe("secrets.json", () => {
 
   test("has its values hidden in messages, however they are spelled", () => {
     resolverWith({ "secrets.json": { id: "abc", api: { token: 'open "sesame"' }, longer: 'open "sesame" now' } });
-    expect(hideSecrets('abc GET /?t=open%20%22sesame%22 "open \\"sesame\\"" open "sesame" now')).toBe(
-      'abc GET /?t=[secret api] "[secret api]" [secret longer]',
+    expect(hideSecrets('abc.ts "abc" GET /?id=abc&t=open%20%22sesame%22 "open \\"sesame\\"" open "sesame" now')).toBe(
+      'abc.ts "[secret id]" GET /?id=[secret id]&t=[secret api] "[secret api]" [secret longer]',
     );
   });
 });

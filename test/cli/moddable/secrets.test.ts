@@ -1,0 +1,24 @@
+import { expect, test } from "@jest/globals";
+import { cli } from "../../support/commands.js";
+import { folderWith, readText } from "../../support/folders.js";
+
+const project = folderWith({
+  "manifest.json": { config: { heater: true, limit: 20 } },
+  "secrets.json": { token: "hunter22/+" },
+  "main.js": `import config from "mc/config";
+    import { spawn } from "xs-rtos";
+    export default () => spawn({}, function* () {
+      if (!config.heater) throw new Error(\`GET /?key=\${encodeURIComponent(config.token)}&limit=\${config.limit + 5}\`);
+    });`,
+});
+const SHOWN = "GET /?key=[secret token]&limit=30";
+
+test.each([
+  ["run", "--trace", "trace.json"],
+  ["explore", "--runs", "1"],
+])("%s gives the firmware typed settings and its secrets, and shows no secret", async (command, ...flags) => {
+  const { status, stderr } = await cli(project, [command, "main.js", "heater=false", "limit=25", ...flags]);
+  expect(status).toBe(1);
+  for (const text of [stderr, ...(command === "run" ? [readText(project, "trace.json")] : [])])
+    expect([text, text.includes("hunter")]).toEqual([expect.stringContaining(SHOWN), false]);
+});
