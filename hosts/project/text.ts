@@ -16,7 +16,7 @@ export function formatTable(rows: readonly (readonly string[])[]): string {
     style: { "padding-left": 0, "padding-right": 0, border: [] },
     colAligns: rows[0].map((_, column) => (column ? "right" : "left")),
   });
-  for (const row of rows) table.push([...row]);
+  for (const row of rows) table.push(rows[0].map((_, column) => row[column] ?? ""));
   return table.toString().replace(/ +$/gm, "");
 }
 

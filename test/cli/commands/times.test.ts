@@ -41,8 +41,14 @@ for (const host of ["node", "lx106"] as const) {
         await command.until(/Ran [1-9].* of 300 d \(0%\)/);
         const { stdout, stderr } = await command.stop("SIGINT");
         expect(stdout).toMatch(/^(tick\n)*$/);
-        expect(stderr).toContain("…\r\x1b[K\n");
-        expect(stderr).not.toContain("…\n");
+        // Each report is a line, which is erased by going up to it.
+        expect(stderr).toContain("…\n\x1b[2K\x1b[1A\x1b[2K\x1b[G\n");
+        expect(
+          stderr
+            .split("…\n")
+            .slice(1)
+            .filter((next) => !next.startsWith("\x1b")),
+        ).toEqual([]);
       },
       SLOW,
     ),

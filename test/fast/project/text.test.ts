@@ -57,7 +57,7 @@ test("progress gives the share and the real time left, where there is a limit", 
 test("a table's columns line up on a terminal, where some letters are two wide", () => {
   const rows = [
     ["task", "runs", "note"],
-    ["温度", "7", ""],
+    ["温度", "7"],
     ["a longer one", "12345", "late"],
   ];
   expect(formatTable(rows).split("\n")).toEqual([
