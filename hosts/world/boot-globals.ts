@@ -22,6 +22,7 @@ interface Realm {
   changes?: GlobalChanges;
   changeCount: number;
   view?: object;
+  isOutside?: boolean;
 }
 
 // The firmware may replace these, and under jest each look-up of a global is slow.
@@ -100,8 +101,8 @@ export function setAside(all: readonly GlobalChanges[]): void {
 export function watchGlobals(names: Iterable<string>): void {
   const named = realm.seen.get(real)!;
   for (const name of names) {
-    if (!named.has(name)) named.set(name, describe(real, name));
-    watchBuiltIn(name);
+    if (name.endsWith(".*")) watchBuiltIn(name.slice(0, -2));
+    else if (!named.has(name)) named.set(name, describe(real, name));
   }
 }
 
@@ -127,15 +128,20 @@ export function watchLoad(names: Iterable<string>, evaluate: () => void): Global
   return end();
 }
 
-/** For our own changes, which no boot may undo. */
+/** For what Node must do in the middle of a firmware's call. No boot undoes it, or gives it random numbers. */
 export function outsideFirmware(action: () => void): void {
+  const { isOutside } = realm;
   const changes = handOver(undefined);
+  realm.isOutside = true;
   try {
     action();
   } finally {
+    realm.isOutside = isOutside;
     handOver(changes);
   }
 }
+
+export const isOutsideFirmware = (): boolean => realm.isOutside ?? false;
 
 /** What the firmware knows as `globalThis`. */
 export function firmwareGlobal(): object {

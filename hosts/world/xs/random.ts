@@ -1,4 +1,5 @@
 /** Seeds `Math.random` while a simulation is in control. A test's own code draws Node's numbers. */
+import { isOutsideFirmware } from "../boot-globals.js";
 import { currentDevices } from "../devices/current.js";
 import { define } from "./define.js";
 
@@ -7,7 +8,7 @@ export function addSeededRandom(): void {
   define(Math, {
     random(): number {
       const devices = currentDevices();
-      if (!devices) return real();
+      if (!devices || isOutsideFirmware()) return real();
       const { wiring, isInControl } = devices;
       const { timing } = wiring.board;
       if (timing?.random) return timing.random();
