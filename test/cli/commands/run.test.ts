@@ -68,6 +68,8 @@ const folder = folderWith({
       configure({ onFault: (error) => log(error.stack) });
       spawn({}, function* () { check(0); });
     }`,
+  "dice.js": `import config from "mc/config";
+    export default () => (config.groups && Map.groupBy([], String), console.log(Math.random()));`,
   "chatty.js": `import { log } from "xs-rtos";
     export default function main() {
       const line = "x".repeat(1000);
@@ -155,6 +157,12 @@ test("--no-type-check runs despite a type error", () => {
 
 test("a file that is imported on demand is part of the firmware", () => {
   expect(run("lazy.ts")).toMatchObject({ status: 0, stdout: "°C\n" });
+});
+
+test("every run draws the same random numbers, even if Node must load a newer built-in", () => {
+  const { stdout } = run("dice.js");
+  expect(stdout).toMatch(/^0\.\d+\n$/);
+  expect(run("dice.js", "groups=yes").stdout).toBe(stdout);
 });
 
 test("the stack that a hook logs names the user's files and lines alone", () => {

@@ -29,12 +29,6 @@ test("a device script's numbers repeat too, a test's do not, and neither moves t
   expect([new Set(scripts).size, new Set(tests).size]).toEqual([2, 2]);
 });
 
-test("nor does the loading of a newer built-in", async () => {
-  const busy = () => ((Map as any).groupBy([], String), main());
-  const { logs } = simulate(busy);
-  expect(logs).toEqual(simulate(main).logs);
-});
-
 test("a test's spy holds through every boot", async () => {
   const spy = jest.spyOn(Math, "random").mockReturnValue(0.25);
   const numbers = await draws();
