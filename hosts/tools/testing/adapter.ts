@@ -25,6 +25,7 @@ import { importsOf, isModdables, isTestFile, unlessFaulty } from "./firmware-fil
 import { firmwareModule, RUNNER } from "./firmware-module.js";
 import { FirmwarePackages } from "./firmware-packages.js";
 import { cacheFolder, GeneratedModules } from "./generated.js";
+import { asCommonJs } from "./own-files.js";
 import { transformersFor } from "./transformers.js";
 
 export interface Mode {
@@ -133,6 +134,7 @@ export class Adapter {
 
   /** `given` is the file's text as the runner has read it. */
   compile(file: string, given: string, mode: Mode): { code: string; map?: string } {
+    if (partOf(file) === "hosts" && mode.format === "cjs") return asCommonJs(file, given);
     const { isFirmware, preemptible, isCovered, moddableNames } = this.treatmentOf(file, mode);
     const isOthers = !isFirmware && !partOf(file) && !this.isProjects(file);
     if (isOthers && !preemptible && runsAsItIs(file, given, mode)) return { code: given };

@@ -156,6 +156,12 @@ export const CASES = {
     right: [true, true],
   },
 
+  secrets: {
+    files: { "secrets.example.json": { wifi: "example", key: "example" }, "secrets.json": { key: "the real key" } },
+    code: 'import config from "mc/config"; export default () => [config.wifi, config.key];',
+    right: ["example", "the real key"],
+  },
+
   textLikeCode: {
     code: `import Net from "net";
       // export const nothing = await require("http");
