@@ -22,7 +22,7 @@ import { CompileError } from "../compile/diagnostics.js";
 import { foldNamesPlugin } from "./fold-names.js";
 import { CONFIG_ID, describeMissing, Imports } from "./imports-plugin.js";
 import { LOADER, LoadAsMain } from "./load-as-main.js";
-import { Packages } from "./packages/plugins.js";
+import { Packages } from "./packages/rollup-plugins.js";
 import { findAbove } from "./packages/find-entry.js";
 import { compilePlugin, profileFor, verdictOnBundle } from "./compile-plugin.js";
 import { takeFromSdkPlugin } from "./take-from-sdk-plugin.js";
@@ -224,5 +224,7 @@ function explain(error: RollupError, file: string): Error {
     return new CompileError(`${error.id}: error: a device script cannot have a top-level await.`);
   const isUsers = error.code && (!error.plugin || error.pluginCode === "PARSE_ERROR");
   const place = error.loc?.file ? `${error.loc.file}:${error.loc.line}: ` : "";
+  if (error.code === "MISSING_EXPORT")
+    return new CompileError(`${place}error: ${JSON.stringify(error.binding)} is not exported by ${error.exporter}.`);
   return isUsers ? new CompileError(`${place}error: ${message}`) : (error as Error);
 }

@@ -15,7 +15,9 @@ export function asCommonJs(file: string, text: string): { code: string; map: str
     format: "cjs",
     target: "es2022",
     supported: { "dynamic-import": false },
-    tsconfigRaw: { compilerOptions: { useDefineForClassFields: false, verbatimModuleSyntax: true, alwaysStrict: true } },
+    tsconfigRaw: {
+      compilerOptions: { useDefineForClassFields: false, verbatimModuleSyntax: true, alwaysStrict: true },
+    },
     define: { "import.meta": JSON.stringify(meta) },
     sourcefile: file,
     sourcemap: true,

@@ -1,7 +1,8 @@
 /** Jest cannot wait for a promise while it resolves, and esbuild has plugins only for those who can. */
 import { json } from "node:stream/consumers";
 import { findEntry } from "../../link/packages/find-entry.js";
-import { isPreBundled, type PreBundle, preBundle } from "../../link/packages/pre-bundle.js";
+import { isPreBundled } from "../../link/packages/esbuild-plugin.js";
+import { type PreBundle, preBundle } from "../../link/packages/pre-bundle.js";
 import { listenForInputs } from "../../project/inputs.js";
 import { projects } from "../../project/projects.js";
 import { isDependency } from "../../project/sdk-files.js";

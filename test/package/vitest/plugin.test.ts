@@ -42,6 +42,7 @@ let results: Record<string, { title: string; status: string; failureMessages: st
 
 beforeAll(async () => {
   cpSync(join(PACKAGE_ROOT, "test/cli/imports/project"), project, { recursive: true });
+  cpSync(join(PACKAGE_ROOT, "test/support/keeper"), join(project, "keeper"), { recursive: true });
   linkPackages(project, ["xs-rtos", "vitest", "crc", "fft.js"]);
   const flags = ["--run", "--reporter=json", "--outputFile=report.json", "--testTimeout=60000"];
   await run(project, process.execPath, ["node_modules/vitest/vitest.mjs", ...flags]);
@@ -52,7 +53,7 @@ beforeAll(async () => {
 
 test("firmware loads as it does under jest", () => {
   const outcomes = results["own.test.js"].map(({ status, failureMessages }) => failureMessages[0] ?? status);
-  expect(outcomes).toEqual(Array(6).fill("passed"));
+  expect(outcomes).toEqual(Array(7).fill("passed"));
 });
 
 test("of jest's suite, the tests that should pass do, and no others", () => {

@@ -3,6 +3,9 @@ import { expect, test, vi } from "vitest";
 import { simulate } from "xs-rtos/simulator";
 import chip from "./chip.js";
 import counter from "./counter.js";
+import keeper from "./keeper/firmware.js";
+import { KEEPER_LOG } from "./keeper/log.js";
+import script from "./keeper/script.js";
 import main from "./main.js";
 import * as shapes from "./shapes.js";
 
@@ -18,6 +21,10 @@ async function logsOf(firmware, ms, options) {
 test("the manifest's modules and config, and the devices", async () => {
   const logs = await logsOf(main, 500, { devices: chip, config: { room: "attic" } });
   expect(logs).toEqual([expect.stringMatching(/attic.*21\.5/), expect.stringMatching(/attic.*21\.5/)]);
+});
+
+test("the manifest's stand-ins, partitions and resources", async () => {
+  expect(await logsOf(keeper, 5000, { devices: script, target: "esp32" })).toEqual(KEEPER_LOG);
 });
 
 test("each boot loads the firmware's modules afresh", async () => {

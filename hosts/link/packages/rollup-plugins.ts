@@ -5,7 +5,8 @@ import type { CompiledModule } from "../../compile/compile-module.js";
 import type { Resolver } from "../../project/resolver.js";
 import { findEntry } from "./find-entry.js";
 import { importedNames } from "./imported-names.js";
-import { isPreBundled, type PreBundle, preBundle } from "./pre-bundle.js";
+import { isPreBundled } from "./esbuild-plugin.js";
+import { type PreBundle, preBundle } from "./pre-bundle.js";
 import { MODULE_EXPORTS } from "./stubs.js";
 
 type Compile = (file: string, code: string, map: string) => CompiledModule;
