@@ -50,6 +50,13 @@ function versionOf(file: string): string | undefined {
   return stats && (isDependency(file) || partOf(file) ? `${stats.mtimeMs} ${stats.size}` : readSourceText(file));
 }
 
+/** Comments are a large part of TypeScript's library. Only the kernel's hold tags that the compiler reads. */
+function parseOptions(file: string, given: ts.ScriptTarget | ts.CreateSourceFileOptions): ts.CreateSourceFileOptions {
+  const { ParseAll, ParseForTypeErrors } = ts.JSDocParsingMode;
+  const options = typeof given === "object" ? given : { languageVersion: given };
+  return { ...options, jsDocParsingMode: partOf(file) ? ParseAll : ParseForTypeErrors };
+}
+
 /** Whether the file could be task code or call it. A dependency could only if it names xs-rtos. */
 export function needsPlan(file: string, text: string): boolean {
   if (partOf(file) || ((isDependency(file) || isSdkLibrary(file)) && !text.includes("xs-rtos"))) return false;
@@ -149,7 +156,7 @@ export class Compiler {
       if (version !== undefined) versions.set(name, version);
       else if (given === undefined) return undefined;
       const { file: source, id } = parsed.get(name, [given ?? version], () => ({
-        file: ts.createSourceFile(name, given ?? readSourceText(name), languageVersion, true),
+        file: ts.createSourceFile(name, given ?? readSourceText(name), parseOptions(name, languageVersion), true),
         id: parseCount++,
       }));
       identity.push(id);
