@@ -1,3 +1,4 @@
+import { hideSecrets } from "../../project/secrets.js";
 import { UserError } from "../../project/user-error.js";
 
 /** Runs a command as all that this process does. A user's mistake is a message and exit code 1. */
@@ -11,7 +12,7 @@ export async function carryOut(command: () => Promise<unknown>): Promise<void> {
     await command();
   } catch (error) {
     if (!(error instanceof UserError)) throw error;
-    console.error(error.message);
+    console.error(hideSecrets(error.message));
     process.exitCode = 1;
   }
 }
