@@ -72,14 +72,11 @@ export function claim(call: Call<unknown>): void {
 
 /** Calls on one object are likelier a loop that forgets its `yield*` than the cases of a `select`. */
 function tooManyCalls(waitable: Waitable): Error {
-  const limit = `A select can have at most ${MAX_UNSTARTED_CALLS} cases`;
   let call = running.unstarted;
   while (call && call.waitable !== waitable) call = call.earlier;
-  if (call) return new Error(`${forgottenYield(running).message} ${limit}.`);
+  const cause = call ? forgottenYield(running).message : `${running.describe()} made too many waiting calls at once.`;
   running.unstarted = undefined;
-  return new RangeError(
-    `${running.describe()} made too many waiting calls at once. ${limit}: merge some into a queue.`,
-  );
+  return new Error(`${cause} A select can have at most ${MAX_UNSTARTED_CALLS} cases.`);
 }
 
 export function forgottenYield(task: Task): Error {

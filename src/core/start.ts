@@ -13,13 +13,13 @@ import { forgetHandedAndPinned, requestReschedule, resetScheduler } from "./sche
 import { resetSlices, restartClocks } from "./timekeeping.js";
 import { applySettings, resetSettings, type Settings } from "./settings.js";
 import { resetTasks } from "./task.js";
-import { tasks } from "./roster.js";
+import { resetRoster, tasks } from "./roster.js";
 
 /** Calls `main`, then schedules from the event loop. If `main` throws, no task runs. */
 export function start(newPort: Port, main: () => unknown): void {
   if (port) throw new Error("The kernel is running already. Start it once, and spawn tasks from then on.");
   setPort(newPort);
-  resetTasks([]);
+  resetRoster([]);
   resetDispatch();
   newPort.attach({ run, ...resetScheduler() });
   const origin = { describe: () => "main()" };
@@ -42,7 +42,7 @@ export function start(newPort: Port, main: () => unknown): void {
 export function stop(): void {
   resetObservers();
   runCleanUps();
-  resetTasks(null);
+  resetTasks();
   resetAlarms();
   resetCritical();
   resetHandlers();

@@ -291,12 +291,12 @@ export function isOp(value: unknown): value is Op<unknown> {
 }
 
 /** Unlinks every task without running its code, so that objects which outlive the firmware keep none of them. */
-export function resetTasks(next: [] | null): void {
+export function resetTasks(): void {
   for (const task of tasks ?? []) {
     discard(task);
     task.body = task.wait = null;
   }
   // Only now that nobody waits for them.
   for (const task of tasks ?? []) releaseLocks(task, false);
-  resetRoster(next);
+  resetRoster(null);
 }

@@ -87,7 +87,7 @@ function nameOf(node: Node): string {
   return node.type === "FunctionDeclaration" || node.type === "ClassDeclaration" ? node.id!.name : "";
 }
 
-/** Drops the helpers that only their own declarations mention, folds the constants of the rest, and hoists their strings. */
+/** Drops the helpers that nothing calls. In the rest of our code, folds the constants and hoists the strings. */
 function finish(
   source: Source,
   ownCode: string,

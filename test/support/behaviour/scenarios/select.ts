@@ -99,7 +99,7 @@ export default [
     "takes 32 cases, and names that limit for one more, even if they are on one object",
     [
       "0 full 31",
-      '0 over caught task "over" made too many waiting calls at once. A select can have at most 32 cases…',
+      '0 over caught task "over" made too many waiting calls at once. A select can have at most 32 cases.',
       '0 shared caught task "shared" made a call to take … A select can have at most 32 cases.',
     ],
     () => {
