@@ -39,7 +39,7 @@ export function secretsFolder(home: string): string {
 export function secretsOf(home: string): Secrets {
   const folder = secretsFolder(home);
   const real = read(join(folder, SECRETS));
-  for (const [name, value] of Object.entries(real.values ?? {})) hide(value, name);
+  hideValues(real.values);
   return { real, example: read(join(folder, EXAMPLE_SECRETS)) };
 }
 
@@ -88,6 +88,11 @@ function hide(value: unknown, name: string): void {
       : [["", ""]];
   for (const spelling of [value, JSON.stringify(value).slice(1, -1), escape(value)])
     for (const [before, after] of contexts) hidden.set(before + spelling + after, `${before}[secret ${name}]${after}`);
+}
+
+/** A test's sandbox is told of those that were read outside it. */
+export function hideValues(secrets: Manifest = {}): void {
+  for (const [name, value] of Object.entries(secrets)) hide(value, name);
 }
 
 /** For text that is about to go into a message or a trace, where a firmware may have put a secret. */

@@ -111,7 +111,7 @@ export class Simulation {
     checkFunction("simulate()", "onLog", onLog);
     if (options.devices !== undefined) checkFunction("simulate()", "devices", options.devices);
     const devicesSetup = setup.devices ?? devicesSetupOf(options, main);
-    if (main && devicesSetup.target) testRunner()?.checkForTarget(main, devicesSetup.target);
+    if (main && devicesSetup.target) testRunner()?.checkForTarget(main);
     if (current?.isRunning) throw new Error("The last simulation is still running. Await its runFor() or runUntil().");
     current?.dispose();
     // eslint-disable-next-line @typescript-eslint/no-this-alias

@@ -3,7 +3,8 @@
  * its own copy of every module, and so that tests which simulate nothing do not load the kernel.
  */
 import type { Checks } from "../../compile/xs/verdict.js";
-import type { Resolver } from "../../project/resolver.js";
+import type { FlashLayout } from "../../project/flash-layout.js";
+import type { Manifest } from "../../project/manifest-file.js";
 import type { TargetDescription } from "../../project/targets/index.js";
 import { setDefaultTarget } from "../../world/devices/current.js";
 import type { DevicesSetup } from "../../world/devices/devices.js";
@@ -37,12 +38,20 @@ export interface LoadedModule extends ModuleTraits {
   body(exports: object, require: Require, module: Module, globalThis: object, scope: object): void;
 }
 
+export interface Project {
+  readonly config: Manifest;
+  readonly secrets?: Manifest;
+  readonly watchdogMs?: number;
+  readonly layout?: FlashLayout;
+}
+
 export interface TestRunner {
   /** That of the project which the test file is in. */
   defaultTarget(): TargetDescription | undefined;
   /** That target, or the default, with the watchdog and the `config` of the project that `main` is in. */
   setupFor(targetName: string | undefined, main?: () => unknown): DevicesSetup;
-  projectOf(file: string): Resolver;
+  /** The project that `file` is in. It has a layout if one of the modules in `layoutFor` needs one. */
+  projectOf(file: string, platform?: string, layoutFor?: readonly string[]): Project;
   /** Evaluates each module of a firmware that the runner loads. */
   load(module: LoadedModule): void;
   /** Told which names the test file imports from each file, and from each package. */
@@ -52,7 +61,7 @@ export interface TestRunner {
   /** Whether the test or a helper imports more of the firmware than `main`, and so would miss what a reload replaces. */
   isSeenByTest(main: () => unknown): boolean;
   /** Throws what `run` would, with a target, for the modules that `main` reaches. */
-  checkForTarget(main: () => unknown, target?: TargetDescription): void;
+  checkForTarget(main: () => unknown): void;
   /** Told of each simulation before its `main` runs. */
   started(simulation: Simulation): void;
   /**

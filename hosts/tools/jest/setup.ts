@@ -1,6 +1,12 @@
 /** Runs before each test file. */
+import { runInThisContext } from "node:vm";
 import { afterAll, afterEach, beforeEach, expect } from "@jest/globals";
 import { setUpTestFile, shareRuntime } from "../testing/test-file.js";
 
-setUpTestFile({ afterAll, afterEach, beforeEach, expect });
+// transform.ts has left it outside the sandbox. In here, each test file would load TypeScript to read a manifest.
+const readProject = runInThisContext('globalThis[Symbol.for("xs-rtos.read-project")]');
+
+setUpTestFile({ afterAll, afterEach, beforeEach, expect }, (...request) =>
+  JSON.parse(JSON.stringify(readProject(...request))),
+);
 if (typeof require === "undefined") shareRuntime();

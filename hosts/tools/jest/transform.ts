@@ -8,6 +8,7 @@ import { partOf } from "../../project/package-files.js";
 import { isDependency } from "../../project/sdk-files.js";
 import { type Adapter, adapterFor, type Mode } from "../testing/adapter.js";
 import { hashOf, versionOf } from "../testing/generated.js";
+import { readProject } from "../testing/read-project.js";
 
 interface JestOptions {
   readonly config?: { readonly rootDir: string; readonly roots: readonly string[] };
@@ -19,6 +20,9 @@ interface JestOptions {
   readonly coverageProvider?: string;
   readonly supportsStaticESM: boolean;
 }
+
+// For setup.ts.
+Reflect.set(globalThis, Symbol.for("xs-rtos.read-project"), readProject);
 
 let compilerVersion: string | undefined;
 let kernelVersion: string | undefined;

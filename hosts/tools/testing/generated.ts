@@ -49,14 +49,14 @@ export class GeneratedModules {
   /** A model that reads the project's partitions or resources. */
   withLayout(name: string, model: string, home: string): string {
     const first = this.write(`import { setDefaultLayout } from ${this.own("hosts/world/devices/current")};
-      ${this.projectOf(home)} setDefaultLayout(project.layoutFor([${JSON.stringify(name)}]));`);
+      ${this.projectOf(home, [name])} setDefaultLayout(project.layout);`);
     const from = this.pathTo(model);
     return this.write(`import ${this.pathTo(first)}; export * from ${from}; export { default } from ${from};`);
   }
 
-  private projectOf(home: string): string {
+  private projectOf(home: string, layoutFor: string[] = []): string {
     return `import { testRunner } from ${this.own("hosts/run/node/test-runner")};
-      const project = testRunner().projectOf(${JSON.stringify(home)});`;
+      const project = testRunner().projectOf(${JSON.stringify(home)}, undefined, ${JSON.stringify(layoutFor)});`;
   }
 
   private own(source: string): string {

@@ -1,14 +1,11 @@
 /** For jest and Vitest: installs the matchers, and sees that no fault and no simulation outlives its test. */
-import { dirname } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import * as runtime from "../../../src/runtime.js";
 import { RUNTIME_GLOBAL } from "../../compile/preemptible/runtime-global.js";
 import type { Simulation } from "../../run/node/simulation.js";
 import { shareGlobalsWithFirmware } from "../../run/node/test-globals.js";
-import { setTestRunner, type TestRunner } from "../../run/node/test-runner.js";
-import { checkPlatform, projects } from "../../project/projects.js";
-import type { Resolver } from "../../project/resolver.js";
-import { watchdogMsIn } from "../../project/targets/watchdog.js";
+import { type Project, setTestRunner, type TestRunner } from "../../run/node/test-runner.js";
+import { hideValues } from "../../project/secrets.js";
 import { UserError } from "../../project/user-error.js";
 import { currentTarget } from "../../world/devices/current.js";
 import { userFrames } from "../../world/stacks.js";
@@ -39,27 +36,36 @@ let project: { target: TargetDescription | undefined } | undefined;
 const reloader = new Reloader();
 
 /** Call it before each test file. */
-export function setUpTestFile({ afterAll, afterEach, beforeEach, expect }: RunnerApi): void {
+export function setUpTestFile(
+  { afterAll, afterEach, beforeEach, expect }: RunnerApi,
+  readProject: TestRunner["projectOf"],
+): void {
   const testFile = (): string => expect.getState().testPath!;
-  const projectOf = (file: string): Resolver => projects.resolverOf(file, dirname(file));
-  const homeOf = (main?: () => unknown): string => (main && reloader.fileOf(main)) ?? testFile();
+  const projects = new Map<string, Project>();
   let imports: Parameters<TestRunner["noteImports"]>[0] | undefined;
+
+  const projectOf: TestRunner["projectOf"] = (...request) => {
+    const key = JSON.stringify(request);
+    if (!projects.has(key)) {
+      projects.set(key, readProject(...request));
+      hideValues(projects.get(key)!.secrets);
+    }
+    return projects.get(key)!;
+  };
 
   setTestRunner({
     defaultTarget: () => (project ??= { target: chooseTarget(undefined, testFile()) }).target,
     setupFor(targetName, main) {
       const target = chooseTarget(targetName, testFile());
-      const { manifest, config } = projectOf(homeOf(main));
-      return { target: target && { ...target, watchdogMs: watchdogMsIn(manifest.defines) }, config };
+      const { config, watchdogMs } = projectOf((main && reloader.fileOf(main)) ?? testFile(), target?.platform);
+      return { target: target && { ...target, watchdogMs }, config };
     },
     projectOf,
     load: reloader.load,
     noteImports: (names) => (imports = names),
     reload: (main) => reloader.reload(main, currentTarget() !== undefined),
     isSeenByTest: (main) => !imports || reloader.isSeenByTest(main, imports),
-    checkForTarget(main, target) {
-      const home = homeOf(main);
-      if (target) checkPlatform(projects.forPlatform(projectOf(home).manifestFile, target.platform, home));
+    checkForTarget(main) {
       const errors = reloader.errorsOf(main);
       if (errors.length > 0) throw new UserError(errors.join("\n"));
     },
