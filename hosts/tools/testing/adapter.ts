@@ -230,9 +230,12 @@ function runsAsItIs(file: string, text: string, { format }: Mode): boolean {
   return format === "esm" || !/\b(import|export)\b/.test(text) || !factsOf(file, text).isEsModule;
 }
 
-/** Node loads CommonJS for a runner of ES modules, and Vitest must see its own imports to hoist `vi.mock()`. */
+/**
+ * For a runner of ES modules. Node loads CommonJS for it, a package that waits as it loads cannot be a function, and
+ * Vitest must see its own imports to hoist `vi.mock()`.
+ */
 function canBeLinked(file: string, text: string): boolean {
-  if (isDependency(file) && file.endsWith(".mjs")) return true;
+  if (isDependency(file)) return !factsOf(file, text).topLevelAwait;
   const { isCommonJs, imports } = factsOf(file, text);
   return !isCommonJs && !imports.some(({ specifier }) => /^@?vitest(\/|$)/.test(specifier));
 }

@@ -29,10 +29,12 @@ function exportsOf(namespace: Namespace): unknown {
 /** `setters` assign the ES module's exports, which so stay live. */
 export function link(
   file: string,
-  self: Namespace,
+  imported: Namespace,
   imports: Readonly<Record<string, Namespace>>,
   setters: Readonly<Record<PropertyKey, (value: unknown) => void>>,
 ): CommonJs {
+  // Vitest loads a module to mock it automatically, and gives its import of itself the mock, which is still empty.
+  const self = Object.keys(setters).every((key) => key in imported) ? imported : {};
   files.set(self, file);
   const defineProperty = (values: Namespace, key: PropertyKey, descriptor: PropertyDescriptor): boolean => {
     const isDefined = Reflect.defineProperty(values, key, descriptor);

@@ -59,10 +59,11 @@ export function firmwareModule(compiled: CompiledModule, surroundings: Surroundi
   const { code, map } = replacements.size > 0 ? replaced(source, replacements, file, compiled.map) : compiled;
 
   const { topLevelAwait, globals } = compiled.facts;
-  const body = topLevelAwait ? loadingInMain(code, exported, topLevelAwait) : code;
+  const plain = code.startsWith("#!") ? `//${code.slice(2)}` : code;
+  const body = topLevelAwait ? loadingInMain(plain, exported, topLevelAwait) : plain;
   const refused = required.filter((name) => isBuiltin(name)).map(refusalOf);
   const traits: ModuleTraits = { file, isPackage, globals, checks: compiled.checks, refused };
-  const alone = "body(exports, require, module, globalThis, globalThis)";
+  const alone = "body.call(exports, exports, require, module, globalThis, globalThis)";
   const load = `(body, traits) => ${RUNNER} ? ${RUNNER}.load({ ...traits, module, exports, require, body }) : ${alone}`;
   const start = `(${load})(function (exports, require, module, globalThis, $scope) { `;
   return {

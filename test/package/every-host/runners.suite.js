@@ -11,6 +11,7 @@ import needsNode from "./needs-node.js";
 import spied from "./spied.js";
 
 jest.mock("./sensor.js", () => jest.requireActual("./fake-sensor.js"));
+jest.mock("siren");
 jest.mock("radio", () => jest.requireActual("./fake-radio.js"));
 
 async function threeBoots(main, options) {
@@ -22,7 +23,7 @@ async function threeBoots(main, options) {
 }
 
 test("a mock of a file or a package keeps its state, also when it comes from a file of its own", async () => {
-  expect(await threeBoots(mocked)).toEqual(["1 1 1", "2 2 1", "3 3 1"]);
+  expect(await threeBoots(mocked)).toEqual(["1 1 undefined 1", "2 2 undefined 1", "3 3 undefined 1"]);
 });
 
 test("a test and its firmware share a package, and a spy on it outlasts a boot", async () => {

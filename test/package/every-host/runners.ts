@@ -8,9 +8,10 @@ export const SUITES_FILES = {
   "fake-radio.js": COUNTER,
   "counter.js": COUNTER,
   "node_modules/radio/index.js": 'exports.next = () => "real";',
+  "node_modules/siren/index.js": 'exports.sound = () => "real";',
   "mocked.js": firmware(
-    'import * as sensor from "./sensor.js"; import * as radio from "radio"; import { next } from "./counter.js";',
-    "log(sensor.next(), radio.next(), next());",
+    'import * as sensor from "./sensor.js"; import * as radio from "radio"; import { sound } from "siren"; import { next } from "./counter.js";',
+    "log(sensor.next(), radio.next(), sound(), next());",
   ),
   "node_modules/gauge/index.js": "var made = 0; exports.Gauge = class { id = ++made; read() { return 0; } };",
   "spied.js": firmware('import { Gauge } from "gauge";', "const gauge = new Gauge(); log(gauge.read(), gauge.id);"),
