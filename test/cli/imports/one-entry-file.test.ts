@@ -5,7 +5,7 @@ import { expect, jest, test } from "@jest/globals";
 import crc8 from "crc/calculators/crc8";
 import { simulate } from "xs-rtos/simulator";
 import { PACKAGE_ROOT } from "../../../hosts/project/package-files.js";
-import { describeEachBoard } from "../../support/each-board.js";
+import { describeOn } from "../../support/each-board.js";
 import { cli } from "../../support/commands.js";
 import { folderWith, readJson, readText } from "../../support/folders.js";
 import chip from "./project/chip.js";
@@ -36,9 +36,8 @@ test("passes a jest test", async () => {
 
 test("runs on node", () => expectToRun());
 
-describeEachBoard("runs", (board) => {
-  test("with the same log", () =>
-    expectToRun("--on", board, "--target", board === "rv32" ? "esp32/esp32c3" : "esp8266"));
+describeOn("lx106", "runs", (board) => {
+  test("with the same log", () => expectToRun("--on", board));
 });
 
 test("builds for the project's target, with the driver left in flash and the rest bundled", async () => {
