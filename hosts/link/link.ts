@@ -23,7 +23,7 @@ import { foldNamesPlugin } from "./fold-names.js";
 import { CONFIG_ID, describeMissing, Imports } from "./imports-plugin.js";
 import { LOADER, LoadAsMain } from "./load-as-main.js";
 import { Packages } from "./packages/rollup-plugins.js";
-import { findAbove } from "./packages/find-entry.js";
+import { findAbove } from "../project/installed.js";
 import { compilePlugin, profileFor, verdictOnBundle } from "./compile-plugin.js";
 import { takeFromSdkPlugin } from "./take-from-sdk-plugin.js";
 import {

@@ -5,6 +5,7 @@
 import { type Dirent, existsSync, readdirSync, realpathSync, statSync } from "node:fs";
 import { dirname, join, sep } from "node:path";
 import { factsOf } from "../../project/facts.js";
+import { packageFolder } from "../../project/installed.js";
 import { isRelative, type Resolver } from "../../project/resolver.js";
 import { isDependency } from "../../project/sdk-files.js";
 import { UserError } from "../../project/user-error.js";
@@ -25,7 +26,6 @@ interface Known extends Unit {
 
 const SOURCE = /(?<!\.d)\.[cm]?[jt]s$/;
 const NEVER_FIRMWARE = /^node:|^(xs-rtos|jest|@jest|typescript)(\/|$)/;
-const PACKAGE_NAME = /^(@[^/]+\/)?[^/.@][^/:]*(?=\/|$)/;
 
 export class Reach {
   private readonly units = new Map<string, Known>();
@@ -71,8 +71,8 @@ export class Reach {
       // A faulty manifest or tsconfig.json is reported when a file of its project is compiled.
       if (!(error instanceof UserError)) throw error;
     }
-    const [name] = PACKAGE_NAME.exec(specifier) ?? [];
-    return name && findAbove(dirname(importer), join("node_modules", name, "package.json"));
+    const folder = packageFolder(specifier, importer);
+    return folder && join(realpathSync(folder), "package.json");
   }
 
   private findFile(specifier: string, importer: string): string | undefined {
@@ -122,11 +122,6 @@ function closure(start: readonly string[], next: (path: string) => readonly stri
   const found = new Set(start);
   for (const path of found) for (const each of next(path)) found.add(each);
   return found;
-}
-
-function findAbove(folder: string, path: string): string | undefined {
-  if (existsSync(join(folder, path))) return realpathSync(join(folder, path));
-  return folder === dirname(folder) ? undefined : findAbove(dirname(folder), path);
 }
 
 /** Whoever loads a file that cannot be read will say why. Here it may be one that nobody loads. */

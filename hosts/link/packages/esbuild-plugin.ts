@@ -5,11 +5,12 @@ import { dirname, isAbsolute, join, relative, resolve } from "node:path";
 import type { BuildFailure, OnLoadResult, OnResolveArgs, OnResolveResult, Plugin, PluginBuild } from "esbuild";
 import { factsOf } from "../../project/facts.js";
 import { input } from "../../project/inputs.js";
+import { findAbove } from "../../project/installed.js";
 import { DEVICE_ENTRIES, partOf } from "../../project/package-files.js";
 import { isRelative, type Resolver } from "../../project/resolver.js";
 import { isDependency } from "../../project/sdk-files.js";
 import { parseJson, readPackageText, readSourceText } from "../../project/source-text.js";
-import { findAbove, isLoadable } from "./find-entry.js";
+import { isLoadable } from "./find-entry.js";
 import { type Entry, stubFor } from "./stubs.js";
 
 const STUB = "stub";

@@ -7,12 +7,12 @@ import type { Compiler } from "../../compile/compiler.js";
 import { partOf } from "../../project/package-files.js";
 import { isDependency, pathWithin } from "../../project/sdk-files.js";
 import { input } from "../../project/inputs.js";
+import { packageFolder } from "../../project/installed.js";
 import { isRelative } from "../../project/resolver.js";
 import { parseJson, readPackageText } from "../../project/source-text.js";
 import { UserError } from "../../project/user-error.js";
 
 const SOURCE = /(?<!\.d)\.[cm]?[jt]s$/;
-const PACKAGE_NAME = /^(@[^/]+\/)?[^/.@#][^/:]*(?=\/|$)/;
 
 const ENTRY_RULE: Esbuild.BuildOptions = {
   platform: "browser",
@@ -26,18 +26,6 @@ const ENTRY_RULE: Esbuild.BuildOptions = {
 export function esbuild(options: Esbuild.BuildOptions): Promise<Esbuild.BuildResult> {
   const { build }: typeof Esbuild = createRequire(import.meta.url)("esbuild");
   return build({ ...ENTRY_RULE, bundle: true, write: false, logLevel: "silent", ...options });
-}
-
-/** The nearest `path` in `folder` or above it. */
-export function findAbove(folder: string, path: string): string | undefined {
-  if (existsSync(input(join(folder, path)))) return join(folder, path);
-  return folder === dirname(folder) ? undefined : findAbove(dirname(folder), path);
-}
-
-/** The folder of the installed package that an import names. */
-export function packageFolder(specifier: string, importer: string): string | undefined {
-  const [name] = PACKAGE_NAME.exec(specifier) ?? [];
-  return name && findAbove(dirname(importer), join("node_modules", name));
 }
 
 /** The source that an import means to TypeScript, unless it is a package's: TypeScript has another rule for those. */

@@ -89,9 +89,9 @@ export class Packages {
     const seen = new Set<string>();
 
     const visit = async (id: string): Promise<void> => {
-      if (this.isChunk(id)) return void wanted.set(id, wanted.get(id) ?? new Set(id === this.main ? ["default"] : []));
       if (seen.has(id)) return;
       seen.add(id);
+      if (this.isChunk(id)) return void wanted.set(id, new Set(id === this.main ? ["default"] : []));
       const info = await context.load({ id, resolveDependencies: true });
       const imported = [...info.importedIdResolutions, ...info.dynamicallyImportedIdResolutions];
       await Promise.all(imported.map((each) => each.external || visit(each.id)));

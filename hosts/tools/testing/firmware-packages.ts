@@ -2,7 +2,7 @@
 import { execFileSync } from "node:child_process";
 import { existsSync, readFileSync } from "node:fs";
 import { basename, dirname, isAbsolute, join } from "node:path";
-import { packageFolder } from "../../link/packages/find-entry.js";
+import { packageFolder } from "../../project/installed.js";
 import { type Chunk, type PreBundle, stampsOf } from "../../link/packages/pre-bundle.js";
 import { builtFile, partOf } from "../../project/package-files.js";
 import { isRelative } from "../../project/resolver.js";
