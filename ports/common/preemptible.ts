@@ -28,7 +28,13 @@ const SLEEPER = Object.freeze({
   },
 });
 
-const NO_TRAPS = Object.freeze({});
+type Constructor = new (...values: unknown[]) => object;
+
+/** Without this trap, a class that is constructed through `bind` would have the proxy for its `new.target`. */
+const AS_ITSELF: ProxyHandler<Constructor> = Object.freeze({
+  construct: (target: Constructor, values: unknown[], newTarget: Constructor) =>
+    Reflect.construct(target, values, newTarget.prototype === target.prototype ? target : newTarget),
+});
 
 export function preemptible(action: () => unknown): unknown {
   const fiber = $enter();
@@ -72,13 +78,23 @@ export function $atomically(value: () => unknown): unknown {
   }
 }
 
-/** The object of a call of `call` or `apply`. A proxy is a native frame on every version of XS. */
-export function $toCall(value: unknown, method: "call" | "apply"): unknown {
-  if (!isOpen() || typeof value !== "function") return value;
+/** A proxy is a native frame on every version of XS, and is otherwise the function itself. */
+function behindNativeFrame(value: unknown, method: "call" | "apply" | "bind"): unknown {
+  if (typeof value !== "function") return value;
   // It reads no property, since a getter or a proxy would see that.
   let owner: object | null = value;
   while (owner && !Object.hasOwn(owner, method)) owner = Object.getPrototypeOf(owner);
-  return owner === Object.getPrototypeOf($toCall) ? new Proxy(value, NO_TRAPS) : value;
+  return owner === Object.getPrototypeOf(behindNativeFrame) ? new Proxy(value, AS_ITSELF) : value;
+}
+
+/** The object of a call of `call` or `apply`. */
+export function $toCall(value: unknown, method: "call" | "apply"): unknown {
+  return isOpen() ? behindNativeFrame(value, method) : value;
+}
+
+/** The object of a call of `bind`, whose result can be called anywhere. */
+export function $toBind(value: unknown): unknown {
+  return behindNativeFrame(value, "bind");
 }
 
 export function $guardCatch(error: unknown): void {

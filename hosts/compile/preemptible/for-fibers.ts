@@ -26,9 +26,10 @@ export class FiberRewriter extends Rewriter {
     return js`${this.call("$beginAtomic")}; try { ${atomic} } finally { ${this.call("$endAtomic")}; }`;
   }
 
-  /** These two are native frames on XS 13, and leave no frame on XS 17. */
+  /** These three are native frames on XS 13, and leave no frame on XS 17. */
   protected override member(node: ES.MemberExpression): Code {
     const key = keyOf(node);
+    if (key === "bind") return this.through("$toBind", node);
     const mayCallThrough = (key === "call" || key === "apply") && this.kind === "pausable";
     return mayCallThrough ? this.through("$toCall", node, `"${key}"`) : super.member(node);
   }
