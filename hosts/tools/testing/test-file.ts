@@ -57,8 +57,9 @@ export function setUpTestFile(
     defaultTarget: () => (project ??= { target: chooseTarget(undefined, testFile()) }).target,
     setupFor(targetName, main) {
       const target = chooseTarget(targetName, testFile());
-      const { config, watchdogMs } = projectOf((main && reloader.fileOf(main)) ?? testFile(), target?.platform);
-      return { target: target && { ...target, watchdogMs }, config };
+      const file = main && reloader.fileOf(main);
+      const { config, watchdogMs } = projectOf(file ?? testFile(), target?.platform);
+      return { target: target && { ...target, watchdogMs }, ...(file ? { config } : { assumedConfig: config }) };
     },
     projectOf,
     load: reloader.load,

@@ -30,6 +30,8 @@ export interface DevicesSetup {
   readonly target?: TargetDescription;
   /** What overrides the manifests' `config`. */
   readonly config?: Readonly<Record<string, unknown>>;
+  /** For the models alone, where the firmware's own project is not known. */
+  readonly assumedConfig?: Readonly<Record<string, unknown>>;
   readonly layout?: FlashLayout;
 }
 
@@ -50,8 +52,10 @@ export class SimulatedDevices {
   readonly wiring: Wiring;
   /** @internal Whatever a restart of the chip loses. Everything else here outlasts one. */
   boot: Boot;
-  /** @internal */
+  /** @internal What the models take "mc/config" to be. */
   readonly config: Readonly<Record<string, unknown>>;
+  /** @internal What goes over the values that a firmware's "mc/config" has from its manifests. */
+  readonly overrides: Readonly<Record<string, unknown>>;
   /** @internal While the simulation is calling the firmware or a script, and not the test that started it. */
   isInControl = false;
   /** @internal */
@@ -63,9 +67,10 @@ export class SimulatedDevices {
   private unfinishedLine = "";
 
   /** @internal */
-  constructor(board: VirtualBoard, { target, config = {}, layout }: DevicesSetup = {}) {
+  constructor(board: VirtualBoard, { target, config = {}, assumedConfig, layout }: DevicesSetup = {}) {
     this.wiring = new Wiring(board, target);
-    this.config = config;
+    this.config = { ...assumedConfig, ...config };
+    this.overrides = config;
     this.ownLayout = layout;
     this.clock = new SimulatedClock(this.wiring);
     this.storage = new SimulatedStorage(this.wiring);

@@ -4,5 +4,5 @@ import { liveView } from "./live-view.js";
 
 /** The manifests' `config`, under the settings of whichever simulation is running. */
 export function liveConfig(values: Readonly<Record<string, unknown>>): Readonly<Record<string, unknown>> {
-  return liveView(() => Object.freeze({ ...values, ...currentDevices()?.config }));
+  return liveView(() => Object.freeze({ ...values, ...currentDevices()?.overrides }));
 }
