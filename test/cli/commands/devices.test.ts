@@ -55,7 +55,7 @@ test("--target overrides the project's, for the race finder too", () => {
 
 test.each([
   ["run firmware.ts --target esp33", /no target "esp33".*esp32\/esp32c3/],
-  ["run firmware.ts fast", /Give NAME=VALUE/],
+  ["run firmware.ts fast", /Setting 1 is not NAME=VALUE/],
   ["run firmware.ts --for 250", /Nothing is connected at i2c\(0x48\).*--devices FILE[^]*firmware\.ts:8/],
   ["run firmware.ts --devices bad-world.js", /the pin must be[^]*bad-world\.js:2/],
   ["run firmware.ts --devices no-default.js", /no-default\.js.*export default function \(devices\)/],

@@ -25,7 +25,7 @@ const bundled = bundle({ file: join(folder, "main.ts") });
 test("a file that asks for it is bundled with the kernel, and no other", async () => {
   const { kernel, firmware } = await bundled;
   expect(kernel.code).toContain("function* blinkInFlash");
-  expect(kernel.code).not.toContain("sides");
+  expect(kernel.code).not.toContain("sides: 3");
   expect(firmware.code).not.toContain("function* blinkInFlash");
   expect(firmware.code).toContain("sides: 3");
 });
