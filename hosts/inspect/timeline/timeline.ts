@@ -116,8 +116,7 @@ export class Timeline {
     const lanes = new Map<LaneName, Lane>();
     for (const span of [...this.spans.slice(oldest), ...this.spans.slice(0, oldest), ...stillOpen]) {
       const { kind, name, priority } = span.lane;
-      if (!lanes.has(span.lane))
-        lanes.set(span.lane, { kind, name: shownText(name), priority, spans: [], boosts: [] });
+      if (!lanes.has(span.lane)) lanes.set(span.lane, { kind, name: shownText(name), priority, spans: [], boosts: [] });
       const detail = typeof span.detail === "string" ? shownText(span.detail) : span.detail;
       const shown: Span = [
         Math.max(span.start, this.keptFrom),
