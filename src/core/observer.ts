@@ -60,11 +60,14 @@ function combine(all: Observer[]): void {
   }
   const combined: Methods = {};
   for (const method of METHODS.split(" ")) {
-    const listeners = (all as Methods[]).filter((each) => each[method]);
-    if (listeners.length === 0) continue;
-    combined[method] = (first, second, third, fourth) => {
-      for (let i = 0; i < listeners.length; i++) listeners[i][method]!(first, second, third, fourth);
-    };
+    for (const each of all as Methods[]) {
+      const earlier = combined[method];
+      const later = each[method]?.bind(each);
+      if (!later) continue;
+      combined[method] = earlier
+        ? (first, second, third, fourth) => (earlier(first, second, third, fourth), later(first, second, third, fourth))
+        : later;
+    }
   }
   observer = combined;
 }

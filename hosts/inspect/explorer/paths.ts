@@ -10,6 +10,7 @@ import type { VariedTiming } from "./varied-timing.js";
 
 const MAX_PATHS = 2000;
 const VISITS_KEPT = 16;
+const TURNS_KEPT = 8;
 
 /** One time that a run took a path. */
 export interface Visit {
@@ -32,6 +33,14 @@ interface Path {
 interface Call {
   /** By the call that comes next, and then by the size of the gap. The default run's are null. */
   readonly paths: Map<Call, (Path | null)[]>;
+  /** The ways on that were last taken. Most tasks go round one loop, so these spare the look-ups by name. */
+  recent: Turn[];
+}
+
+interface Turn {
+  readonly about: Subject;
+  readonly call: Call;
+  readonly byGap: (Path | null)[];
 }
 
 export class Paths {
@@ -44,20 +53,13 @@ export class Paths {
   /** The first run that it watches must be the default run. */
   watch(timing: VariedTiming, wakes: number): void {
     const run = this.runs++;
-    const lastCalls = new WeakMap<Progress, Call>();
-    const names = new WeakMap<object, string>();
-    const keyOf = (subject: Subject): string | number => {
-      // The length of a wait for a deadline varies with the timing.
-      if (typeof subject !== "object") return subject === undefined ? "end" : magnitudeOf(subject / 8);
-      if (!names.has(subject)) names.set(subject, subject.describe().replace(/\d+/g, ""));
-      return names.get(subject)!;
-    };
     const arrive = (progress: Progress, subject?: Subject): void => {
       if (!progress.task) return;
-      const { paths } = lastCalls.get(progress) ?? this.callOf(progress.role, "start");
-      const call = this.callOf(progress.role, keyOf(subject));
-      lastCalls.set(progress, call);
-      const byGap = paths.get(call) ?? paths.set(call, []).get(call)!;
+      const last = (progress.lastCall as Call | undefined) ?? this.callOf(progress.role, "start");
+      // The length of a wait for a deadline varies with the timing.
+      const about = typeof subject === "number" ? magnitudeOf(subject / 8) : subject;
+      const { call, byGap } = this.turn(last, progress.role, about);
+      progress.lastCall = call;
       const { offset } = progress;
       const gap = offset < 2 * NEAR_CALL ? offset : 2 * NEAR_CALL + magnitudeOf(offset);
       if (byGap[gap] === undefined) byGap[gap] = run === 0 ? null : this.discover();
@@ -90,9 +92,17 @@ export class Paths {
     return this.sampler.below(++path.last.visits) === 0 ? path.last.slot : Infinity;
   }
 
+  private turn(from: Call, role: string, about: Subject): Turn {
+    for (const turn of from.recent) if (turn.about === about) return turn;
+    const call = this.callOf(role, typeof about === "object" ? about.describe().replace(/\d+/g, "") : (about ?? "end"));
+    const byGap = from.paths.get(call) ?? from.paths.set(call, []).get(call)!;
+    from.recent = [{ about, call, byGap }, ...from.recent.slice(0, TURNS_KEPT - 1)];
+    return from.recent[0];
+  }
+
   private callOf(role: string, key: string | number): Call {
     const calls = this.calls.get(role) ?? this.calls.set(role, new Map()).get(role)!;
-    return calls.get(key) ?? calls.set(key, { paths: new Map() }).get(key)!;
+    return calls.get(key) ?? calls.set(key, { paths: new Map(), recent: [] }).get(key)!;
   }
 }
 

@@ -33,6 +33,8 @@ export class Progress {
   stepsAtCall = 0;
   /** The µs of each stall whose call has come, by step. */
   stalls: Map<number, number> | undefined;
+  /** For paths.ts, which cannot afford a look-up at each call. */
+  lastCall: unknown;
 
   constructor(
     readonly task: Task | undefined,
