@@ -3,6 +3,7 @@ import { isAbsolute, normalize } from "node:path";
 import { fileURLToPath } from "node:url";
 import StackUtils from "stack-utils";
 import { partOf } from "../project/package-files.js";
+import { isDependency } from "../project/sdk-files.js";
 
 /** It shortens the paths that lie under `cwd`, and none lies under this one. */
 const parser = new StackUtils({ cwd: "\0", internals: [] });
@@ -15,10 +16,10 @@ export function isError(value: unknown): value is Error {
 }
 
 /** V8 formats an error's stack only when it is read. */
-export function captureStack(): Error {
+export function captureStack(message?: string): Error {
   const limit = Error.stackTraceLimit;
   Error.stackTraceLimit = CAPTURED_FRAMES;
-  const error = new Error();
+  const error = new Error(message);
   Error.stackTraceLimit = limit;
   return error;
 }
@@ -42,5 +43,7 @@ export function siteIn(error: Error): string | undefined {
 function placeOf(frame: string): string | undefined {
   const { file: name = "", line, column } = parser.parseLine(frame.replace("at async ", "at ")) ?? {};
   const file = name.startsWith("file:") ? fileURLToPath(name) : normalize(name);
-  return isAbsolute(file) && !partOf(file) ? `${file}:${line}:${column}` : undefined;
+  // A package that awaits the run, such as the command line's parser, is none of the user's.
+  const isCaller = frame.includes("at async ") && isDependency(file);
+  return isAbsolute(file) && !partOf(file) && !isCaller ? `${file}:${line}:${column}` : undefined;
 }

@@ -292,6 +292,8 @@ export class VirtualBoard {
   }
 
   private countStep(): void {
+    // A chip's clock would have shown that time, and its turn would have ended here.
+    this.watchdog.unseen = 0;
     if (++this.stepsWithoutProgress < MAX_STEPS_WITHOUT_PROGRESS) return;
     this.stepsWithoutProgress = 0;
     throw new Error(

@@ -17,7 +17,7 @@ export interface Failure {
   readonly message: string;
   /** The same for two failures that differ only in their numbers. */
   readonly kind: string;
-  readonly type: "error" | "watchdog" | "deadlock" | "drop";
+  readonly type: "error" | "deadlock" | "drop";
 }
 
 /** What is no failure. */
@@ -45,7 +45,6 @@ export class Trial implements Interceptor {
   duration: number | undefined;
   private losses: Losses | undefined;
   private deadlock: string | undefined;
-  private bite: string | undefined;
   private misuse: string | undefined;
 
   constructor(
@@ -85,7 +84,6 @@ export class Trial implements Interceptor {
     const [fault] = this.simulation!.faults;
     const loss = this.losses?.first;
     if (thrown ?? fault) this.failure = failureOf(thrown ? thrown.error : fault);
-    else if (this.bite) this.failure = { message: this.bite, kind: "watchdog", type: "watchdog" };
     else if (this.deadlock) this.failure = { message: this.deadlock, kind: "deadlock", type: "deadlock" };
     else if (loss) this.failure = { message: `Data was dropped: ${loss}`, kind: kindOf(loss), type: "drop" };
     return this;
@@ -99,15 +97,6 @@ export class Trial implements Interceptor {
     story?.watch(simulation.board, this.timing);
     watch?.(simulation.board, this.timing);
     if (!allowDrops) this.losses = new Losses(simulation.devices.wiring, (text) => story?.mark(text));
-    const { watchdog } = simulation.board;
-    const { onBite } = watchdog;
-    watchdog.onBite = (): void => {
-      story?.mark("the watchdog bites");
-      const known = simulation.devices.notes.length;
-      onBite!();
-      // A bite begins with a note of where the firmware was stuck.
-      this.bite ??= simulation.devices.notes[known];
-    };
   }
 
   logged(line: string): void {

@@ -30,6 +30,7 @@ export class History {
   private droppedLogs = 0;
   private readonly ended = new Map<string, Task>();
   private hasDroppedTasks = false;
+  private lastFault: { readonly error: unknown } | undefined;
   private readonly deadlinesOf = new WeakMap<Task, Deadlines>();
   /** Of every task and timer together. */
   private readonly all: Deadlines = { missed: 0, firstMiss: 0 };
@@ -37,6 +38,7 @@ export class History {
 
   readonly observer: Observer = {
     warned: (warning) => this.warned(warning),
+    faulted: (error) => void (this.lastFault = { error }),
     taskChanged: (task) => void (hasEnded(task) && this.taskEnded(task)),
     jobFinished: (task, period, release) => {
       const record = this.recordOf(task);
@@ -44,6 +46,11 @@ export class History {
       record.next = release + period * (1 + Math.max(1, Math.floor((now() - release) / period)));
     },
   };
+
+  /** Whether this is the fault that the observers last heard of. */
+  hasSeen(error: unknown): boolean {
+    return this.lastFault !== undefined && this.lastFault.error === error;
+  }
 
   log(line: string): void {
     if (this.logs.length === MAX_LOGS) {

@@ -11,7 +11,6 @@ import { LAPS_PER_REPORT, reportLapsTo } from "../../../src/diagnostics/laps.js"
 import type { SimulatedDevices } from "../../world/devices/devices.js";
 import type { Processor } from "../../world/devices/power.js";
 import { POWER_LOSS } from "../../world/power-loss.js";
-import { captureStack, siteIn } from "../../world/stacks.js";
 import { type GlobalChanges, handOver } from "../../world/boot-globals.js";
 
 /** More than any chip can do, so that the watchdog bites only where a chip's would. */
@@ -92,8 +91,7 @@ export class VirtualProcessor implements Processor {
   }
 
   describeCpu(): string | undefined {
-    const places = [running === EVENT_LOOP ? undefined : running.describe(), siteIn(captureStack())];
-    return places.filter(Boolean).join(" at ") || undefined;
+    return running === EVENT_LOOP ? undefined : running.describe();
   }
 
   /** Forgets the firmware. */

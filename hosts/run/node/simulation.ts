@@ -1,9 +1,16 @@
 /** The kernel on a virtual board, driven from Node. The same firmware and options always give the same run. */
 import { describeMutexCycles, describeTask, describeTasks, judgeStandstill } from "../../../ports/common/deadlock.js";
 import { VirtualBoard } from "../../../ports/virtual/virtual-board.js";
-import { checkFunction, checkInteger, checkOptions, checkRange, refuse } from "../../../src/core/checks.js";
+import {
+  checkChoice,
+  checkFunction,
+  checkInteger,
+  checkOptions,
+  checkRange,
+  refuse,
+} from "../../../src/core/checks.js";
 import { isInCycle } from "../../../src/core/inheritance.js";
-import { observe } from "../../../src/core/observer.js";
+import { observe, observer } from "../../../src/core/observer.js";
 import { USER_CHANNELS } from "../../../src/core/port.js";
 import type { Warning } from "../../../src/core/reports.js";
 import type { Task } from "../../../src/core/task.js";
@@ -39,6 +46,8 @@ export interface SimulationOptions extends EnergyOptions {
    * package.json. With "none" they accept what any chip would.
    */
   target?: string;
+  /** With "restart", a bite of the target's watchdog only restarts the chip. By default it is a fault too. */
+  watchdog?: "fault" | "restart";
   /** Values for "mc/config", which override the manifests'. */
   config?: Readonly<Record<string, unknown>>;
 }
@@ -101,7 +110,7 @@ export class Simulation {
     checkOptions(
       "simulate()",
       options,
-      "pointCost ringSize clockStart onLog devices target config battery currents bootTime",
+      "pointCost ringSize clockStart onLog devices target watchdog config battery currents bootTime",
     );
     checkEnergyOptions("simulate()", options);
     const { pointCost, ringSize, clockStart = 0, onLog = (line): void => this.history.log(line) } = options;
@@ -109,6 +118,7 @@ export class Simulation {
     if (ringSize !== undefined) checkInteger("simulate()", "ringSize", ringSize, 1, 0xffff);
     checkRange("simulate()", "clockStart", clockStart, 0, 2 ** 42);
     checkFunction("simulate()", "onLog", onLog);
+    if (options.watchdog !== undefined) checkChoice("simulate()", "watchdog", options.watchdog, "fault restart");
     if (options.devices !== undefined) checkFunction("simulate()", "devices", options.devices);
     const devicesSetup = setup.devices ?? devicesSetupOf(options, main);
     if (main && devicesSetup.target) testRunner()?.checkForTarget(main);
@@ -134,10 +144,15 @@ export class Simulation {
       warn: setup.warn ?? ((): void => {}),
       fault: (error, origin) => {
         if (this.processor.isPowerLoss(error, origin)) return;
+        // That of a later boot's loading, which the event loop has caught.
+        if (error instanceof FirmwareFault) return void this.faults.push(error);
+        // The kernel tells of the faults that pass through it, but not of a callback's or a device's.
+        if (!this.history.hasSeen(error)) observer?.faulted?.(error, { describe: () => origin });
         this.faults.push(new FirmwareFault(error, origin, this.detailOf(error)));
       },
     }));
     board.clockStart = clockStart;
+    if (options.watchdog === "restart") board.watchdog.allowedBites = Infinity;
     this.devices = new SimulatedDevices(board, devicesSetup);
     this.devices.power.bootTime = options.bootTime ?? this.devices.power.bootTime;
     this.sites = new WaitSites(!setup.exactSites && !interceptor);

@@ -18,6 +18,9 @@ interface ReportOptions {
 
 const originOf = (fault: string): string => fault.split(" failed", 1)[0];
 
+/** A run goes on through the watchdog's restarts. One without a limit would never end if the firmware hung at each boot. */
+export const bitesAllowedBy = (options: ReportOptions): number => (options.for === undefined ? 1 : Infinity);
+
 export class RunReport {
   private readonly statistics = new Statistics(0);
   private readonly timeline: Timeline | undefined;
@@ -39,7 +42,7 @@ export class RunReport {
     if (event[0] === "note" && event[1] === "fault") this.lastOrigin = originOf(event[2]);
   };
 
-  /** The kernel tells of the faults that pass through it. This marks the others, such as a full heap or a callback's. */
+  /** Most faults come as events. This marks the others, such as a full heap. */
   markFault(time: number, text: string): void {
     if (originOf(text) !== this.lastOrigin)
       this.add(time, ["note", "fault", text.split("\n")[0], undefined, undefined]);

@@ -1,5 +1,6 @@
 /** Gives a target's chip its watchdogs. They bite at the earliest time that a chip's can. */
 import { formatDuration } from "../../project/durations.js";
+import { captureStack, siteIn } from "../stacks.js";
 import type { Wiring } from "../wiring.js";
 
 /** In ms. As in ports/moddable/xs_rtos_defines.h, for a release build. */
@@ -18,11 +19,16 @@ export function startWatchdog(wiring: Wiring, describeCpu: () => string | undefi
   watchdog.onBite = (): void => {
     const isChips = watchdog.dueAt === watchdog.chipDueAt;
     const limit = formatDuration(isChips ? watchdog.chipLimit : watchdog.limit);
-    const place = describeCpu();
-    wiring.note(
-      `${isChips ? "The ESP8266's own" : "The"} watchdog restarted the chip: the event loop had stopped for ${limit}` +
-        `${place ? `, in ${place}` : ""}. ${ADVICE}${isChips ? "" : SETTING}.`,
-    );
+    const tell = (...places: (string | undefined)[]): string => {
+      const place = places.filter(Boolean).join(" at ");
+      return (
+        `${isChips ? "The ESP8266's own" : "The"} watchdog restarted the chip: the event loop had stopped for ${limit}` +
+        `${place && `, in ${place}`}. ${ADVICE}${isChips ? "" : SETTING}.`
+      );
+    };
+    // A fault has its line in its stack. A path in its message would tie a replay token to one folder.
+    if (++watchdog.bites > watchdog.allowedBites) board.port.fault(captureStack(tell(describeCpu())), "the firmware");
+    else wiring.note(tell(describeCpu(), siteIn(captureStack())));
     restart();
   };
 }

@@ -28,6 +28,9 @@ const folder = folderWith({
     export default BOOTS[count];`,
   "short/manifest.json": { defines: { xs_rtos: { watchdog_ms: 400 } } },
   "short/main.js": `export { default } from "../stuck.js";`,
+  "short/hang.js": `
+    import { bootCause } from "xs-rtos";
+    export default function main() { trace(bootCause() + "\\n"); for (;;); }`,
   "hoard.js": `
     import { configure, delay, log, spawn } from "xs-rtos";
     import config from "mc/config";
@@ -49,11 +52,20 @@ describeEachBoard("boots", (board) => {
   const line = board === "lx106" ? "stuck.js --target esp8266" : "short/main.js --target esp32/esp32c3";
 
   test("draw the numbers, and meet the watchdog at the times, that they do in Node", async () => {
-    const [inNode, onBoard] = [await run(line), await run(`${line} --on ${board}`)];
-    expect(onBoard).toMatchObject({ status: 0, stdout: inNode.stdout });
+    const [inNode, onBoard] = [await run(`${line} --for 2m`), await run(`${line} --for 2m --on ${board}`)];
+    expect([inNode.status, onBoard.status, onBoard.stdout]).toEqual([1, 1, inNode.stdout]);
     expect(inNode.stdout.match(/^watchdog/gm)).toHaveLength(board === "lx106" ? 5 : 6);
     expect(inNode.stdout).not.toContain("true");
     expect(onBoard.stderr).toContain(`had stopped for ${board === "lx106" ? "5 s" : "400 ms"}, in task "probe"`);
+  });
+});
+
+describeOn("rv32", "a firmware that hangs at every boot", (board) => {
+  test.each(["node", board])("ends a run without a limit on %s", async (host) => {
+    const { status, stdout, stderr } = await run(`short/hang.js --target esp32/esp32c3 --on ${host}`);
+    expect({ status, stdout }).toEqual({ status: 1, stdout: "power-on\nwatchdog\n" });
+    expect(stderr).toContain("the firmware failed: The watchdog restarted the chip");
+    expect(stderr).not.toContain("node_modules");
   });
 });
 

@@ -157,7 +157,7 @@ describe("what it finds", () => {
   test("a hang that the watchdog ends", async () => {
     const hang = () => new Timer({ period: 1 }, () => now() > 5 && spend(6000)).start();
     const failure = await failureOf(() => simulate(hang, { target: "esp32" }).runFor(7000));
-    expect(failure.message).toMatch(/The watchdog restarted the chip[^]*>> the watchdog bites/);
+    expect(failure.message).toMatch(/The watchdog restarted the chip[^]*the firmware fails/);
   });
 });
 

@@ -15,7 +15,7 @@ const repeat = (count, action) => Array.from({ length: count }).forEach(action);
 /** When the watchdog bit, if it did. */
 async function play(target, first) {
   const main = () => (bootCause() === "watchdog" ? log(`bitten at ${Math.round(simulation.now - 200)}`) : first());
-  const simulation = simulate(main, { target });
+  const simulation = simulate(main, { target, watchdog: "restart" });
   await simulation.runFor(30_000);
   return { bite: simulation.logs.find((line) => line.startsWith("bitten")), notes: simulation.devices.notes };
 }
@@ -23,6 +23,11 @@ async function play(target, first) {
 const BUSY_TASK = () =>
   spawn({}, function* () {
     for (let round = 0; round < 2000; round++) spend(10);
+  });
+
+const SUMMING_TASK = () =>
+  spawn({}, function* () {
+    for (let round = 0; round < 50; round++) sumUpTo(1e6);
   });
 
 async function chainOfJobs() {
@@ -40,6 +45,7 @@ test.each<[string, () => unknown, number | undefined, number | undefined]>([
   ["a long main", () => spend(9000), 5000, 3000],
   ["a long callback after a long rest", () => Timer.set(() => spend(9000), 20_000), 25_000, 23_000],
   ["a task that is always busy", BUSY_TASK, undefined, undefined],
+  ["a task that calls one short loop after another", SUMMING_TASK, undefined, undefined],
   ["a chain of slow promise jobs", chainOfJobs, undefined, undefined],
   ["a loop that never ends", inTask(loopForEver), 5100, 3100],
   ["a wait for a handler that cannot run", inTask(waitForFlag), 5100, 3100],
@@ -53,6 +59,23 @@ test.each<[string, () => unknown, number | undefined, number | undefined]>([
 test("the note names the task, its line and the remedy", async () => {
   const { notes } = await play("esp32", inTask(loopForEver));
   expect(notes).toEqual([expect.stringMatching(/stopped for 5 s, in task "probe" at .*loops\.ts:4:.*watchdog_ms/)]);
+});
+
+test("a bite is a fault with its line, after which the chip boots again", async () => {
+  const simulation = simulate(() => bootCause() === "power-on" && inTask(loopForEver)(), { target: "esp32" });
+  const fault = await simulation.runFor(6000).catch((error) => error);
+  expect(fault.stack).toMatch(/^Error: the firmware failed: The watchdog .*task "probe".*\n +at .*loops\.ts:4:/);
+  await simulation.runFor(200);
+  expect(simulation.devices.power.boots).toBe(2);
+});
+
+test("a main that hangs at every boot fails each run, or else lets its time pass", async () => {
+  const strict = simulate(loopForEver, { target: "esp32" });
+  await expect(strict.runFor(12_000)).rejects.toThrow("watchdog");
+  await expect(strict.runFor(12_000)).rejects.toThrow("watchdog");
+  const lenient = simulate(loopForEver, { target: "esp32", watchdog: "restart" });
+  await lenient.runUntil(12_000);
+  expect(lenient.devices.power.boots).toBe(3);
 });
 
 test("there is none without a target", async () => {

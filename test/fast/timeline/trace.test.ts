@@ -152,3 +152,18 @@ test("a path that cannot be written is refused, and checking one changes nothing
   expect(readFileSync(join(folder, "old.HTML"), "utf8")).toBe("old");
   expect(existsSync(join(folder, "new.html"))).toBe(false);
 });
+
+test("a callback's fault is marked, as a task's is, and each once", async () => {
+  const simulation = simulate(() =>
+    spawn({ name: "probe" }, function* () {
+      yield* delay(20);
+      throw new Error("no sensor");
+    }),
+  );
+  const recording = record(simulation);
+  simulation.at(10, () => JSON.parse("{"));
+  for (const origin of ["a callback", "probe"]) await expect(simulation.runFor(50)).rejects.toThrow(origin);
+  recording.save(join(folder, "faults.json"));
+  const marks = readTrace(join(folder, "faults.json")).tracks["Warnings/warnings"];
+  expect(marks.map(([text]) => String(text).split(" failed")[0])).toEqual(["a callback", 'task "probe"']);
+});
