@@ -8,6 +8,12 @@
 enum { POWER_OFF = 0x5555, INTERRUPTS_ENABLED = 1 << 3, TIMER_ENABLED = 1 << 7 };
 enum { SEMIHOST_OPEN = 1, SEMIHOST_WRITE = 5, SEMIHOST_READ = 6, OPEN_FOR_READING = 0, OPEN_FOR_WRITING = 4 };
 
+/* cpuSetTimer takes fewer ticks than TICKS_TO_SET. */
+enum { NANOSECONDS_PER_TICK = 100, TICKS_TO_SET = 10 };
+
+/* A few whole ticks before what mcycle reads straight after the timer has ended a sleep. */
+static uint32_t beforeWake;
+
 int semihost(int request, const uintptr_t *arguments);
 
 const uint32_t cpuTicksPerMicrosecond = 10;
@@ -44,7 +50,9 @@ void cpuSetTimer(uint32_t ticks) {
   uint64_t time = ((uint64_t)high << 32 | low) + ticks;
   /* Interrupts are masked, so a match between the two writes does no harm. */
   TIME_COMPARE[0] = (uint32_t)time;
-  TIME_COMPARE[1] = time >> 32;
+  uint32_t setAt, upper = time >> 32;
+  __asm__ volatile("sw %1, 4(%2); csrr %0, mcycle" : "=r"(setAt) : "r"(upper), "r"(TIME_COMPARE) : "memory");
+  beforeWake = setAt + (ticks - TICKS_TO_SET) * NANOSECONDS_PER_TICK;
 }
 
 /* While QEMU counts instructions, mcycle is its clock in nanoseconds. */
@@ -60,8 +68,15 @@ void cpuEnableInterrupts(void) {
   xsRtosBoardUnmask(INTERRUPTS_ENABLED);
 }
 
+/*
+ * Another thread of QEMU's moves the clock to the timer. Now and then it is so quick that the instructions since the
+ * last reading of the clock are added afterwards, and the CPU wakes that much late. A reading before the `wfi` leaves
+ * just those two instructions, and a CPU that wakes on time makes up for them, so that every run is the same.
+ */
 void cpuSleep(void) {
-  __asm__ volatile("wfi" : : : "memory");
+  uint32_t wokeAt;
+  __asm__ volatile("csrr %0, mcycle; wfi; csrr %0, mcycle" : "=r"(wokeAt) : : "memory");
+  __asm__ volatile("bnez %0, 1f; nop; nop; 1:" : : "r"((wokeAt - beforeWake) % NANOSECONDS_PER_TICK));
   xsRtosBoardUnmask(INTERRUPTS_ENABLED);
   xsRtosBoardMask();
 }
