@@ -30,10 +30,12 @@ const SLEEPER = Object.freeze({
 
 type Constructor = new (...values: unknown[]) => object;
 
-/** Without this trap, a class that is constructed through `bind` would have the proxy for its `new.target`. */
+/** A proxy is a native frame on every version of XS. These keep `new.target` and `instanceof` from seeing it. */
 const AS_ITSELF: ProxyHandler<Constructor> = Object.freeze({
   construct: (target: Constructor, values: unknown[], newTarget: Constructor) =>
     Reflect.construct(target, values, newTarget.prototype === target.prototype ? target : newTarget),
+  get: (target: Constructor, key: PropertyKey) =>
+    key === Symbol.hasInstance ? (value: unknown) => value instanceof target : Reflect.get(target, key),
 });
 
 export function preemptible(action: () => unknown): unknown {
@@ -78,23 +80,23 @@ export function $atomically(value: () => unknown): unknown {
   }
 }
 
-/** A proxy is a native frame on every version of XS, and is otherwise the function itself. */
-function behindNativeFrame(value: unknown, method: "call" | "apply" | "bind"): unknown {
-  if (typeof value !== "function") return value;
-  // It reads no property, since a getter or a proxy would see that.
+/** Whether the method is the one that all functions have. It reads no property, since a getter or a proxy would see that. */
+function inherits(value: unknown, method: "call" | "apply" | "bind"): value is Constructor {
+  if (typeof value !== "function") return false;
   let owner: object | null = value;
   while (owner && !Object.hasOwn(owner, method)) owner = Object.getPrototypeOf(owner);
-  return owner === Object.getPrototypeOf(behindNativeFrame) ? new Proxy(value, AS_ITSELF) : value;
+  return owner === Object.getPrototypeOf(inherits);
 }
 
 /** The object of a call of `call` or `apply`. */
 export function $toCall(value: unknown, method: "call" | "apply"): unknown {
-  return isOpen() ? behindNativeFrame(value, method) : value;
+  return isOpen() && inherits(value, method) ? new Proxy(value, AS_ITSELF) : value;
 }
 
-/** The object of a call of `bind`, whose result can be called anywhere. */
+/** The object of a call of `bind`, whose result can be called anywhere. A class's own code never meets the proxy. */
 export function $toBind(value: unknown): unknown {
-  return behindNativeFrame(value, "bind");
+  if (!inherits(value, "bind")) return value;
+  return { bind: (self: unknown, ...values: unknown[]) => new Proxy(value.bind(self, ...values), AS_ITSELF) };
 }
 
 export function $guardCatch(error: unknown): void {

@@ -161,6 +161,15 @@ const CASES = {
     class Probe { constructor() { this.isOwn = same(new.target === Probe); } }
     return new (Probe.bind(null))().isOwn;
   }],
+  "private statics and instanceof through bind": [[2, true, false], () => {
+    class Counter {
+      static #step = 2;
+      static get name() { return `by ${this.#step}`; }
+      constructor() { this.step = same(new.target.#step); }
+    }
+    const Bound = Object.freeze(Counter).bind(null);
+    return [new (Bound.bind(null))().step, new Counter() instanceof Bound, {} instanceof Bound];
+  }],
   "what a derived constructor returns": [["TypeError", "TypeError", "TypeError", "nothing", "nothing"], () => {
     class Derived extends Object { constructor(result) { super(); return same(result); } }
     const thrown = [];
