@@ -5,6 +5,7 @@
 import type * as ES from "estree";
 import type { Plugin } from "rollup";
 import { type Code, js, print } from "../compile/syntax/code.js";
+import { named, nameOf } from "../compile/syntax/functions.js";
 import { mentionsOf, type Variable } from "../compile/syntax/scopes.js";
 import { Source, type Write } from "../compile/syntax/source.js";
 import { calleeOf, isFunction, isInvocation, nodesIn, parentOf } from "../compile/syntax/tree.js";
@@ -79,12 +80,22 @@ class Folding {
     if (this.declarations.has(node)) return node.type === "FunctionDeclaration" ? "" : this.assignments(node, write);
     if (node.type === "Property" && node.shorthand && node.value.type === "AssignmentPattern")
       return js`${this.source.textOf(node.key)}: ${write(node.value)}`;
+    if (this.losesName(node)) return named(nameOf(node), this.source.children(node, write));
     const property = this.properties.get(node);
     const parent = property && parentOf(node);
     // A function or a class keeps its own name, and a call its undefined `this`.
     if (!parent || (parent.type !== "VariableDeclarator" && "id" in parent && parent.id === node)) return undefined;
     return isInvocation(parent) && calleeOf(parent) === node ? `0, ${property}` : property;
   };
+
+  /** A property gives no name to what is assigned to it, as a variable does. */
+  private losesName(node: ES.Node): node is ES.Function | ES.ClassExpression {
+    if (node.type !== "ClassExpression" && !isFunction(node)) return false;
+    const parent = parentOf(node);
+    return this.properties.has(
+      "left" in parent ? parent.left : parent.type === "VariableDeclarator" ? parent.id : node,
+    );
+  }
 
   /** None, unless the statement is the only declaration of all its names, and none of them is exported. */
   private foldableIn(statement: ES.Node): Variable[] {
@@ -111,11 +122,6 @@ class Folding {
       const property = this.properties.get((declaration as ES.ClassDeclaration).id!)!;
       return js`${property} = ${this.source.children(declaration, write)};`;
     }
-    return declaration.declarations.map(({ id, init }) => {
-      if (!init) return "";
-      const takesName = id.type === "Identifier" && (isFunction(init) || init.type === "ClassExpression");
-      const value = takesName ? js`{ ${id.name}: ${write(init)} }.${id.name}` : js`(${write(init)})`;
-      return js`(${write(id)} = ${value});`;
-    });
+    return declaration.declarations.map(({ id, init }) => (init ? js`(${write(id)} = (${write(init)}));` : ""));
   }
 }

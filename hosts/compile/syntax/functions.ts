@@ -1,5 +1,6 @@
 /** Questions about functions, and the frames that code runs in. */
 import type * as ES from "estree";
+import { type Code, js } from "./code.js";
 import { childrenOf, isFunction, keyOf, nodesIn, parentOf } from "./tree.js";
 
 /** A function, a field's initializer or a static block: code that runs in a frame of its own. */
@@ -25,7 +26,7 @@ export function hasOwnThis(node: ES.Node): boolean {
 }
 
 /** The `name` that the language gives a function. */
-export function nameOf(node: ES.Function): string {
+export function nameOf(node: ES.Function | ES.ClassDeclaration | ES.ClassExpression): string {
   if ("id" in node && node.id) return node.id.name;
   const parent = parentOf(node);
   switch (parent.type) {
@@ -57,4 +58,10 @@ export function classConstructedBy(node: ES.Node): ES.Class | undefined {
   const parent = parentOf(node);
   const isConstructor = parent.type === "MethodDefinition" && parent.kind === "constructor";
   return isConstructor ? (parentOf(parentOf(parent)) as ES.Class) : undefined;
+}
+
+/** For a value that is moved from where the language would name it, if it is a function or a class with no name. */
+export function named(name: string, value: Code): Code {
+  const key = JSON.stringify(name);
+  return js`({ ${key}: (${value}) })[${key}]`;
 }

@@ -8,7 +8,7 @@ import type * as ES from "estree";
 import type { Pass } from "../module.js";
 import { type Code, js } from "../syntax/code.js";
 import { Edits } from "../syntax/edits.js";
-import { ownNodes } from "../syntax/functions.js";
+import { named, nameOf, ownNodes } from "../syntax/functions.js";
 import type { Source, Write } from "../syntax/source.js";
 import { isInvocation, keyOf, nodesIn } from "../syntax/tree.js";
 
@@ -29,7 +29,7 @@ export const deferStaticFields: Pass = (source, { profile, format, isForBoard })
       );
       return node.type === "ClassDeclaration" && node.id
         ? js`${code} ${node.id.name}.${INIT}();`
-        : js`(${code}).${INIT}()`;
+        : js`${named(nameOf(node), code)}.${INIT}()`;
     });
   }
   return edits.code();
@@ -58,7 +58,7 @@ function body(node: ES.ClassBody, deferred: readonly ES.Node[], source: Source, 
     !deferred.includes(member) ? write(member) : isPrivate(member) ? `static ${keyOf(member)};` : "";
   const steps = (deferred as Initializer[]).map((each): Code => {
     if (each.type === "StaticBlock") return js`(() => { ${each.body.map(write)} })();`;
-    const value = each.value ? js`(${write(each.value)})` : "undefined";
+    const value = each.value ? named(keyOf(each)!, write(each.value)) : "undefined";
     if (isPrivate(each)) return js`this.${keyOf(each)!} = ${value};`;
     const field = js`{ value: ${value}, writable: true, enumerable: true, configurable: true }`;
     return js`globalThis.Object.defineProperty(this, ${JSON.stringify(keyOf(each))}, ${field});`;
