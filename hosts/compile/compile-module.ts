@@ -6,7 +6,7 @@ import { Recent } from "../project/recent.js";
 import { readSourceText } from "../project/source-text.js";
 import { Compiler, needsPlan } from "./compiler.js";
 import { branchlessWaits, withPauseHelper } from "./coverage/branchless.js";
-import { isDebugged } from "./debugging.js";
+import { isDebugged, withInlineMap } from "./debugging.js";
 import { CompileError } from "./diagnostics.js";
 import { countLaps } from "./laps.js";
 import { Locator } from "./locate.js";
@@ -52,7 +52,7 @@ export function compilerOf(profile: Profile): Compiler {
   return compilers.get(key)!;
 }
 
-/** `text` may be another tool's output for the file, with that tool's `map`. It then holds no task code. */
+/** `text` may be another tool's output for the file, with that tool's `map`. Its task code is then compiled already. */
 export function compileModule(
   file: string,
   profile: Profile,
@@ -66,6 +66,19 @@ export function compileModule(
     const remedy = "Split its longest expression, or write a long sum of strings as an array and join it.";
     throw new CompileError(`${file}: error: this is nested too deeply to compile. ${remedy}`);
   }
+}
+
+/**
+ * The first step alone, for CommonJS that esbuild is to convert, since its output has lost the types. Undefined if the
+ * file has no task code.
+ */
+export function compileTaskCode(file: string, profile: Profile, text: string): string | undefined {
+  const compiler = compilerOf(profile);
+  const plan = needsPlan(file, text) ? compiler.plan(file, text, { ...profile, typeCheck: false }) : undefined;
+  if (!plan?.taskCode.size) return undefined;
+  // esbuild allows imports in CommonJS, and on a chip `due` is live only as an import.
+  const { code, map } = compiler.emit(file, text, plan, { format: "esm", fibers: profile.fibers });
+  return withInlineMap(code, map);
 }
 
 function compile(file: string, profile: Profile, text: string, map: string | undefined): CompiledModule {

@@ -106,6 +106,8 @@ export class Compiler {
       compilerOptions: {
         ...project.options,
         module: format === "cjs" ? ts.ModuleKind.CommonJS : ts.ModuleKind.ESNext,
+        // As a module, CommonJS would be given an `export {}`.
+        ...(format === "esm" && factsOf(file, text).isCommonJs && { moduleDetection: ts.ModuleDetectionKind.Legacy }),
         verbatimModuleSyntax: format === "esm" && project.options.verbatimModuleSyntax,
       },
       transformers: {

@@ -15,7 +15,7 @@ import { modulesLeftToSdk } from "../project/left-to-sdk.js";
 import { checkPlatform } from "../project/projects.js";
 import { isRelative, Resolver } from "../project/resolver.js";
 import { UserError } from "../project/user-error.js";
-import { type CompiledModule, compileModule } from "../compile/compile-module.js";
+import type { CompiledModule } from "../compile/compile-module.js";
 import { INSTALLER } from "../compile/xs/installers.js";
 import { runsUnchangedOnXs } from "../compile/xs/outside-bundle.js";
 import { CompileError } from "../compile/diagnostics.js";
@@ -105,10 +105,7 @@ async function build(
   let packages: Packages;
 
   const link = (main: string, plugin: Plugin | undefined): Promise<RollupBuild> => {
-    packages = new Packages(resolver, file, folder, (chunk, code, map) => {
-      compiled.set(chunk, compileModule(chunk, profile, code, map));
-      return compiled.get(chunk)!;
-    });
+    packages = new Packages(resolver, file, folder, profile, compiled);
     return rollup({
       input: entry === undefined ? main : ENTRY,
       external,

@@ -2,7 +2,16 @@
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, isAbsolute, join, relative, resolve } from "node:path";
-import type { BuildFailure, OnLoadResult, OnResolveArgs, OnResolveResult, Plugin, PluginBuild } from "esbuild";
+import type {
+  BuildFailure,
+  BuildResult,
+  OnLoadResult,
+  OnResolveArgs,
+  OnResolveResult,
+  Plugin,
+  PluginBuild,
+} from "esbuild";
+import { compileTaskCode, type Profile } from "../../compile/compile-module.js";
 import { factsOf } from "../../project/facts.js";
 import { input } from "../../project/inputs.js";
 import { findAbove } from "../../project/installed.js";
@@ -11,7 +20,8 @@ import { isRelative, type Resolver } from "../../project/resolver.js";
 import { isDependency } from "../../project/sdk-files.js";
 import { parseJson, readPackageText, readSourceText } from "../../project/source-text.js";
 import { isLoadable } from "./find-entry.js";
-import { type Entry, stubFor } from "./stubs.js";
+import { LoadOrder } from "./load-order.js";
+import { type Entry, madeLazy, stubFor } from "./stubs.js";
 
 const STUB = "stub";
 const PROBE = Symbol("probe");
@@ -26,12 +36,16 @@ export function isPreBundled(file: string, resolver: Resolver): boolean {
   return isOthers || (file.endsWith("js") && factsOf(file).isCommonJs);
 }
 
-/** Two things come to light only in a build, which is then made again. */
+/** Three things come to light only in a build, which is then made again. */
 export class PackageFiles {
   /** By "importer specifier", each `require` that leads nowhere, and whether a `try` surrounds it. */
   private readonly unresolved = new Map<string, boolean>();
   /** By its `module`, the `main` of a package that is required, and so must be what `module.exports` makes it. */
   private readonly mains = new Map<string, string>();
+  /** ES modules that must wait for their importer to load them, each with the entry that would load it too early. */
+  private readonly lazy = new Map<string, Entry>();
+  /** The files of packages that say they have no side effects. */
+  private readonly inert = new Set<string>();
   outside: Record<string, string> = {};
   readonly loaded = new Set<string>();
   /** Other paths on which the result depends. */
@@ -43,10 +57,11 @@ export class PackageFiles {
     private readonly entries: readonly Entry[],
     private readonly resolver: Resolver,
     private readonly folder: string,
+    private readonly profile: Profile,
   ) {}
 
   get lessons(): number {
-    return this.unresolved.size + this.mains.size;
+    return this.unresolved.size + this.mains.size + this.lazy.size;
   }
 
   /** For one build, whose entry points are the entries' indices. */
@@ -65,6 +80,19 @@ export class PackageFiles {
     return this.entries.find((_, index) => entryPoint === `${STUB}:${index}`);
   }
 
+  learnOrderFrom(result: BuildResult): BuildResult {
+    const { outputs } = result.metafile!;
+    const order = new LoadOrder(result.metafile!, (input) => this.inert.has(resolve(this.folder, input)));
+    for (const [name, { entryPoint }] of Object.entries(outputs)) {
+      const entry = this.entryAt(entryPoint);
+      const early = entry ? order.earlyIn(name).map((input) => resolve(this.folder, input)) : [];
+      // esbuild cannot make a function of a module that awaits.
+      if (early.length === 0 || [...this.loaded].some(awaits)) continue;
+      for (const file of early) if (this.loaded.has(file) && !this.lazy.has(file)) this.lazy.set(file, entry!);
+    }
+    return result;
+  }
+
   learnFrom(failure: BuildFailure): BuildFailure {
     if (!failure.errors) throw failure;
     for (const key of this.judged) {
@@ -80,16 +108,21 @@ export class PackageFiles {
     if (pluginData === PROBE) return undefined;
     if (kind === "entry-point") {
       const entry = this.entries[Number(specifier)];
+      const lazy = [...this.lazy.keys()].filter((file) => this.lazy.get(file) === entry);
+      const code = stubFor({ ...entry, file: this.mains.get(entry.file) ?? entry.file }) + madeLazy(lazy);
       // In TypeScript it is no error to export a name that turns out not to be there, as a type's is not.
-      return stub(specifier, stubFor({ ...entry, file: this.mains.get(entry.file) ?? entry.file }), "ts", this.folder);
+      return stub(specifier, code, "ts", this.folder);
     }
     if (namespace === STUB)
       return importer.startsWith("require ") ? { path: specifier, external: true } : unlessInPackage(specifier);
 
     const listed = Object.hasOwn(DEVICE_ENTRIES, specifier) || this.resolver.listed(specifier, importer);
     if (listed === true || (listed && listed.kind !== "file")) return this.leaveOutside(specifier, request);
-    const path = listed?.file ?? (await build.resolve(specifier, { resolveDir, kind, pluginData: PROBE })).path;
+    const { path, sideEffects } = listed
+      ? { path: listed.file, sideEffects: true }
+      : await build.resolve(specifier, { resolveDir, kind, pluginData: PROBE });
     if (!path) return this.leaveUnresolved(request);
+    if (!sideEffects) this.inert.add(path);
     // A package's `browser` field can leave a module empty, which has no path.
     if (!isAbsolute(path)) return undefined;
     if (!isPreBundled(path, this.resolver))
@@ -146,9 +179,12 @@ export class PackageFiles {
     this.loaded.add(file);
     // Packages are read as Node reads them.
     const text = isDependency(file) ? readFileSync(input(file), "utf8") : readSourceText(file);
-    if (!file.endsWith(".json")) return { contents: text + WITHOUT_MAP, loader: file.endsWith("ts") ? "ts" : "js" };
-    if (!isDependency(file)) parseJson(file, text);
-    return { contents: text, loader: "json" };
+    if (file.endsWith(".json")) {
+      if (!isDependency(file)) parseJson(file, text);
+      return { contents: text, loader: "json" };
+    }
+    const contents = compileTaskCode(file, this.profile, text) ?? text + WITHOUT_MAP;
+    return { contents, loader: file.endsWith("ts") ? "ts" : "js" };
   }
 }
 
@@ -159,6 +195,9 @@ export class PackageFiles {
 function unlessInPackage(path: string): OnResolveResult | undefined {
   return isDependency(findAbove(dirname(path), "package.json") ?? "") ? undefined : { path };
 }
+
+const awaits = (file: string): boolean =>
+  !file.endsWith(".json") && !!factsOf(file, readFileSync(file, "utf8")).topLevelAwait;
 
 function stub(path: string, contents: string, loader: "js" | "ts", resolveDir: string): OnResolveResult {
   return { path, namespace: STUB, pluginData: { contents, loader, resolveDir } };

@@ -50,8 +50,10 @@ export function withOwnNames(code: string, map: string): string {
   for (const node of nodesIn(source.program)) {
     if (!isFunction(node) && node.type !== "ClassExpression" && node.type !== "ClassDeclaration") continue;
     const parent = parentOf(node);
-    if (node.type === "ClassExpression" && parent.type === "VariableDeclarator" && parent.id.type === "Identifier")
-      renameClass(node, parent.id);
+    // In a module that has become a function, the variable is declared apart.
+    const holder =
+      parent.type === "VariableDeclarator" ? parent.id : parent.type === "AssignmentExpression" && parent.left;
+    if (node.type === "ClassExpression" && holder && holder.type === "Identifier") renameClass(node, holder);
     else if ("id" in node && node.id) rename(node, node.id, originOf(node.id).name);
   }
   return text.toString();

@@ -6,6 +6,7 @@
 import { statSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import type { BuildFailure, BuildResult } from "esbuild";
+import type { Profile } from "../../compile/module.js";
 import { input } from "../../project/inputs.js";
 import { findAbove } from "../../project/installed.js";
 import { Recent } from "../../project/recent.js";
@@ -39,11 +40,16 @@ export interface PreBundle {
 const made = new Recent<{ last?: { bundled: PreBundle; stamps: string } }>(32);
 
 /** `folder` is the project's. The same request is answered from memory, until one of its files changes. */
-export async function preBundle(entries: readonly Entry[], resolver: Resolver, folder: string): Promise<PreBundle> {
-  const key = JSON.stringify([entries, folder, resolver.options.isForBoard, [...resolver.manifest.modules]]);
+export async function preBundle(
+  entries: readonly Entry[],
+  resolver: Resolver,
+  folder: string,
+  profile: Profile,
+): Promise<PreBundle> {
+  const key = JSON.stringify([entries, folder, profile, resolver.options.isForBoard, [...resolver.manifest.modules]]);
   const known = made.get(key, [], () => ({}));
   if (known.last && known.last.stamps === stampsOf(known.last.bundled.inputs)) return known.last.bundled;
-  const bundled = await bundleAfresh(entries, resolver, folder);
+  const bundled = await bundleAfresh(entries, new PackageFiles(entries, resolver, folder, profile), folder);
   known.last = { bundled, stamps: stampsOf(bundled.inputs) };
   return bundled;
 }
@@ -53,11 +59,13 @@ export function stampsOf(paths: readonly string[]): string {
   return paths.map((path) => statSync(input(path), { throwIfNoEntry: false })?.ctimeMs).join();
 }
 
-async function bundleAfresh(entries: readonly Entry[], resolver: Resolver, folder: string): Promise<PreBundle> {
-  const files = new PackageFiles(entries, resolver, folder);
+async function bundleAfresh(entries: readonly Entry[], files: PackageFiles, folder: string): Promise<PreBundle> {
   for (;;) {
     const { lessons } = files;
-    const result = await build(entries, files, folder).catch((failure: BuildFailure) => files.learnFrom(failure));
+    const result = await build(entries, files, folder).then(
+      (built) => files.learnOrderFrom(built),
+      (failure: BuildFailure) => files.learnFrom(failure),
+    );
     if (files.lessons > lessons) continue;
     if (result.errors.length > 0) throw faultIn(result.errors, folder);
     return outputOf(result as BuildResult, files, folder);
@@ -89,7 +97,9 @@ function build(entries: readonly Entry[], files: PackageFiles, folder: string): 
 }
 
 function outputOf({ outputFiles, metafile }: BuildResult, packageFiles: PackageFiles, folder: string): PreBundle {
-  const { loaded, sought, outside } = packageFiles;
+  const { loaded, sought } = packageFiles;
+  const imported = new Set(Object.values(metafile!.outputs).flatMap(({ imports }) => imports.map(({ path }) => path)));
+  const outside = Object.fromEntries(Object.entries(packageFiles.outside).filter(([name]) => imported.has(name)));
   const texts = new Map(outputFiles!.map(({ path, text }) => [basename(path), text]));
   // A map's sources are URLs. A stub is no file, and counts as a package's.
   const sourceAt = (url: string): string => {

@@ -1,15 +1,13 @@
 /** Has rollup find packages by their one rule, and link their pre-bundled chunks whole. */
 import { isAbsolute, join } from "node:path";
 import type { Plugin, PluginContext, SourceDescription } from "rollup";
-import type { CompiledModule } from "../../compile/compile-module.js";
+import { type CompiledModule, compileModule, type Profile } from "../../compile/compile-module.js";
 import type { Resolver } from "../../project/resolver.js";
 import { findEntry } from "./find-entry.js";
 import { importedNames } from "./imported-names.js";
 import { isPreBundled } from "./esbuild-plugin.js";
 import { type PreBundle, preBundle } from "./pre-bundle.js";
 import { MODULE_EXPORTS } from "./stubs.js";
-
-type Compile = (file: string, code: string, map: string) => CompiledModule;
 
 /** An entry's chunk has the id of its file, so that rollup's messages name that. */
 export class Packages {
@@ -18,12 +16,13 @@ export class Packages {
   private readonly names = new Map<string, string>();
   private readonly files = new Map<string, readonly string[]>();
 
-  /** `main` is the firmware's main file, and `folder` its project's. */
+  /** `main` is the firmware's main file, and `folder` its project's. Each chunk is put in `compiled`. */
   constructor(
     private readonly resolver: Resolver,
     private readonly main: string,
     private readonly folder: string,
-    private readonly compile: Compile,
+    private readonly profile: Profile,
+    private readonly compiled: Map<string, CompiledModule>,
   ) {}
 
   /** It must come before the compiler's plugin and the manifest's. */
@@ -73,7 +72,8 @@ export class Packages {
     const { code, map, files, exports } = chunks[name];
     this.names.set(id, name);
     this.files.set(id, files);
-    const compiled = this.compile(this.pathOf(name), code, map);
+    const compiled = compileModule(this.pathOf(name), this.profile, code, map);
+    this.compiled.set(this.pathOf(name), compiled);
     return {
       code: compiled.code,
       map: compiled.map,
@@ -106,7 +106,7 @@ export class Packages {
     for (;;) {
       await Promise.all(roots.map(visit));
       const entries = [...wanted.keys()].sort().map((file) => ({ file, names: [...wanted.get(file)!].sort() }));
-      const bundled = await preBundle(entries, this.resolver, this.folder);
+      const bundled = await preBundle(entries, this.resolver, this.folder, this.profile);
       const outside = Object.entries(bundled.outside).map(([specifier, importer]) =>
         context.resolve(specifier, importer),
       );

@@ -48,3 +48,8 @@ export function stubFor({ file, names, isForTests }: Entry): string {
     ...copied.map((name, i) => `const copy${i} = all?.[${quoted(name)}]; export { copy${i} as ${quoted(name)} };`),
   ].join("\n");
 }
+
+/** esbuild makes a function of an ES module that anything requires, and calls it at each import. These lines it drops. */
+export function madeLazy(files: readonly string[]): string {
+  return files.map((file, i) => `\nconst unused${i} = () => require(${quoted(file)});`).join("");
+}

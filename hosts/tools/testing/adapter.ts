@@ -2,7 +2,7 @@
  * All that jest and Vitest have in common: what an import means, and what a file compiles to. Both are as in a build,
  * except that type errors are left to tsc and the editor.
  */
-import { realpathSync } from "node:fs";
+import { existsSync, realpathSync } from "node:fs";
 import { isBuiltin } from "node:module";
 import { dirname, isAbsolute, join } from "node:path";
 import { compileModule, compilerOf } from "../../compile/compile-module.js";
@@ -15,6 +15,7 @@ import { findSource } from "../../link/packages/find-entry.js";
 import { MODULE_EXPORTS } from "../../link/packages/stubs.js";
 import { SIMULATED_MODULES } from "../../project/catalogue.js";
 import { factsOf } from "../../project/facts.js";
+import { packageFolder } from "../../project/installed.js";
 import { builtFile, DEVICE_ENTRIES, partOf } from "../../project/package-files.js";
 import { projects } from "../../project/projects.js";
 import { isRelative, isSdkModule, type Resolution, type Resolver } from "../../project/resolver.js";
@@ -22,7 +23,7 @@ import { isDependency } from "../../project/sdk-files.js";
 import { readSourceText } from "../../project/source-text.js";
 import { asEsModule } from "./es-module.js";
 import { importsOf, isModdables, isTestFile, unlessFaulty } from "./firmware-files.js";
-import { firmwareModule, RUNNER } from "./firmware-module.js";
+import { firmwareModule, type ImportTraits, RUNNER } from "./firmware-module.js";
 import { FirmwarePackages } from "./firmware-packages.js";
 import { cacheFolder, GeneratedModules } from "./generated.js";
 import { asCommonJs } from "./own-files.js";
@@ -39,8 +40,7 @@ export interface Treatment extends Mode {
   /** Whether it is loaded afresh at each boot, and checked for a target. A test's helper cannot be told from that. */
   readonly isFirmware: boolean;
   readonly preemptible: boolean;
-  /** Of the names that Node's modules have, those that mean Moddable's here. */
-  readonly moddableNames: readonly string[];
+  readonly imports: ImportTraits;
 }
 
 const OWN_ENTRIES: Readonly<Record<string, string>> = {
@@ -129,19 +129,19 @@ export class Adapter {
     const isFirmware = this.isFirmwarePackage(file) || (this.isProjects(file) && !isTestFile(file));
     const files = this.packages.chunkAt(file)?.files ?? [file];
     const preemptible = files.some((each) => this.isPreemptible(each));
-    return { ...mode, isFirmware, preemptible, moddableNames: isFirmware ? this.moddableNamesIn(file) : [] };
+    return { ...mode, isFirmware, preemptible, imports: this.importTraitsOf(file, isFirmware) };
   }
 
   /** `given` is the file's text as the runner has read it. */
   compile(file: string, given: string, mode: Mode): { code: string; map?: string } {
     if (partOf(file) === "hosts" && mode.format === "cjs") return asCommonJs(file, given);
-    const { isFirmware, preemptible, isCovered, moddableNames } = this.treatmentOf(file, mode);
+    const { isFirmware, preemptible, isCovered, imports } = this.treatmentOf(file, mode);
     const isOthers = !isFirmware && !partOf(file) && !this.isProjects(file);
     if (isOthers && !preemptible && runsAsItIs(file, given, mode)) return { code: given };
 
     const chunk = this.packages.chunkAt(file);
     const text = chunk || isOthers ? given : readSourceText(file);
-    const isReloaded = isFirmware && (mode.format === "cjs" || canBeLinked(file, text));
+    const isReloaded = isFirmware && (mode.format === "cjs" || this.canBeLinked(file, text));
     const format = isReloaded ? "cjs" : mode.format;
     const transformers = transformersFor(file, format, mode.format);
     const profile = { format, typeCheck: false, isFirmware, preemptible, isCovered, transformers } as const;
@@ -153,10 +153,9 @@ export class Adapter {
         file,
         isPackage: !this.isProjects(file),
         isCommonJsEntry: chunk?.exports.includes(MODULE_EXPORTS) ?? false,
-        moddableNames,
-        refusalOf: (name) => this.refusalOf(name, (chunk && this.packages.outside[name]) ?? file),
+        ...imports,
       });
-      code = mode.format === "esm" ? asEsModule(module, file) : module.code;
+      code = mode.format === "esm" ? asEsModule(module, file, (name) => this.isThere(name, file)) : module.code;
       map = module.map;
     } else if (isTestFile(file) && !isOthers) code += `\n;${RUNNER}?.noteImports(${this.importsOfTest(file)});`;
     const isCounted = isCovered && isFirmware && this.isProjects(file);
@@ -193,16 +192,44 @@ export class Adapter {
     return isInReach(inReach, file);
   }
 
-  /** A test's helper may mean Node's `net`, unless the manifest supplies one. */
-  private moddableNamesIn(file: string): string[] {
+  private importTraitsOf(file: string, isFirmware: boolean): ImportTraits {
     const resolver = this.resolverOf(file);
     const isChunk = this.packages.chunkAt(file) !== undefined;
-    const names = isChunk ? Object.keys(this.packages.outside) : importsOf(file).map(({ specifier }) => specifier);
+    const own = isFirmware && !isChunk ? importsOf(file).map(({ specifier }) => specifier) : [];
+    const names = isChunk ? Object.keys(this.packages.outside) : own;
+    // A test's helper may mean Node's `net`, unless the manifest supplies one.
     const isForBoard = (): boolean =>
       isChunk || names.some((name) => name.startsWith("xs-rtos")) || this.packages.has(file);
-    return names
-      .filter((name) => isBuiltin(name))
-      .filter((name) => resolver.listed(name, file) || (isModdables(name, file, resolver) && isForBoard()));
+    const meansModdables = (name: string): boolean =>
+      !!resolver.listed(name, file) || (isModdables(name, file, resolver) && isForBoard());
+    const moddableNames = names.filter((name) => isBuiltin(name) && meansModdables(name));
+    const needsOf = (name: string): Readonly<Record<string, string>> =>
+      isBuiltin(name) && !moddableNames.includes(name)
+        ? { [name]: file }
+        : (this.packages.outcomeOf(name, file)?.needs ?? {});
+    const refusals = own.map((name) => [name, Object.entries(needsOf(name)).map((need) => this.refusalOf(...need))]);
+    const requiresDefault = (name: string): boolean =>
+      !isRelative(name) && meansModdables(name) && !this.fileOf(name, file)?.endsWith(".cjs");
+    return {
+      moddableNames,
+      defaultNames: own.length > 0 && factsOf(file).isCommonJs ? own.filter(requiresDefault) : [],
+      refusals: Object.fromEntries(refusals),
+    };
+  }
+
+  /**
+   * For a runner of ES modules. CommonJS that may be a test's helper is left to Node, a package that waits as it loads
+   * cannot be a function, and Vitest must see its own imports to hoist `vi.mock()`.
+   */
+  private canBeLinked(file: string, text: string): boolean {
+    if (isDependency(file)) return !factsOf(file, text).topLevelAwait;
+    const { isCommonJs, imports } = factsOf(file, text);
+    return isCommonJs ? this.packages.has(file) : !imports.some(({ specifier }) => /^@?vitest(\/|$)/.test(specifier));
+  }
+
+  private isThere(name: string, importer: string): boolean {
+    if (isRelative(name) && existsSync(join(dirname(importer), name))) return true;
+    return !!(this.resolve(name, importer) ?? packageFolder(name, importer) ?? this.resolveMissing(name, importer));
   }
 
   private refusalOf(name: string, importer: string): string {
@@ -228,14 +255,4 @@ const needsLayout = (name: string): boolean => SIMULATED_MODULES.some((each) => 
 function runsAsItIs(file: string, text: string, { format }: Mode): boolean {
   if (!file.endsWith("js") || needsPlan(file, text)) return false;
   return format === "esm" || !/\b(import|export)\b/.test(text) || !factsOf(file, text).isEsModule;
-}
-
-/**
- * For a runner of ES modules. Node loads CommonJS for it, a package that waits as it loads cannot be a function, and
- * Vitest must see its own imports to hoist `vi.mock()`.
- */
-function canBeLinked(file: string, text: string): boolean {
-  if (isDependency(file)) return !factsOf(file, text).topLevelAwait;
-  const { isCommonJs, imports } = factsOf(file, text);
-  return !isCommonJs && !imports.some(({ specifier }) => /^@?vitest(\/|$)/.test(specifier));
 }

@@ -1,4 +1,5 @@
 /** Runs in the test: what a module from es-module.ts is given in place of CommonJS's variables. */
+import { createRequire } from "node:module";
 import type { Require } from "../../run/node/test-runner.js";
 
 type Namespace = Record<PropertyKey, unknown>;
@@ -55,8 +56,10 @@ export function link(
     publish();
     return isDefined;
   };
-  const require = (name: string): unknown =>
-    name.endsWith(".json") ? imports[name].default : exportsOf(imports[name]);
+  const require = (name: string): unknown => {
+    if (!Object.hasOwn(imports, name)) return createRequire(file)(name);
+    return name.endsWith(".json") ? imports[name].default : exportsOf(imports[name]);
+  };
   const resolve = (name: string): string => files.get(imports[name]) ?? name;
   return {
     exports: new Proxy({}, { defineProperty }),
@@ -65,7 +68,7 @@ export function link(
       get exports() {
         return exportsOf(self);
       },
-      // A CommonJS package's. Under Vitest a test can then import any of its properties by name.
+      // A CommonJS file's. Under Vitest a test can then import any of its properties by name.
       set exports(all) {
         required.set(self, all);
         for (const key of Object.keys(Object(all)).filter((each) => !(each in self)))

@@ -7,19 +7,27 @@ import type { FirmwareModule } from "./firmware-module.js";
 
 const quoted = (text: string): string => JSON.stringify(text);
 
-/** Every line keeps its number. */
-export function asEsModule({ code, required, exported, reexported }: FirmwareModule, file: string): string {
+const PUBLISH = `const $$all = module.exports;
+  export default $$all?.__esModule && "default" in $$all ? $$all.default : $$all; $$module.exports = $$all;`;
+
+/** Every line keeps its number. CommonJS may try to require what is not there, which an import cannot. */
+export function asEsModule(module: FirmwareModule, file: string, isThere: (name: string) => boolean): string {
+  const { code, isCommonJs, reexported } = module;
+  const required = isCommonJs ? module.required.filter(isThere) : module.required;
+  const exported = isCommonJs ? [] : module.exported;
   const from = (name: string): string =>
     `from ${quoted(name)}${name.endsWith(".json") ? ' with { type: "json" }' : ""}`;
   const imports = required.map((name, i) => `${quoted(name)}: $$import${i}`);
   const setters = exported.map((name, i) => `[${quoted(name)}]: (value) => $$export${i} = value`);
+  const linked = `$$link(${quoted(file)}, $$self, { ${imports} }, { ${setters} })`;
   return [
     `import { link as $$link } ${from(builtFile("hosts/tools/testing/es-linker"))};`,
     `import * as $$self ${from(file)};`,
     ...required.map((name, i) => `import * as $$import${i} ${from(name)};`),
     ...reexported.map((name) => `export * ${from(name)};`),
     ...exported.map((name, i) => `var $$export${i}; export { $$export${i} as ${quoted(name)} };`),
-    `const { exports, require, module } = $$link(${quoted(file)}, $$self, { ${imports} }, { ${setters} });`,
-    code,
+    isCommonJs
+      ? `const { require, module: $$module } = ${linked}, exports = {}, module = { exports }; ${code} ${PUBLISH}`
+      : `const { exports, require, module } = ${linked}; ${code}`,
   ].join(" ");
 }

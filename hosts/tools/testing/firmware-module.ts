@@ -1,5 +1,4 @@
 /** Makes a firmware's compiled module, which is CommonJS, into a function that each boot can call again. */
-import { isBuiltin } from "node:module";
 import remapping from "@jridgewell/remapping";
 import type * as ES from "estree";
 import type { CompiledModule } from "../../compile/compile-module.js";
@@ -16,21 +15,28 @@ export const RUNNER = 'globalThis[Symbol.for("xs-rtos.test-runner")]';
 export interface FirmwareModule {
   readonly code: string;
   readonly map: string | undefined;
+  /** Whether it was written so. It then has no exports but its `module.exports`. */
+  readonly isCommonJs: boolean;
   readonly required: readonly string[];
   readonly exported: readonly string[];
   /** The modules that it has `export *` from. */
   readonly reexported: readonly string[];
 }
 
-export interface Surroundings {
+export interface ImportTraits {
+  /** Of the names that Node's modules have, those that mean Moddable's. */
+  readonly moddableNames: readonly string[];
+  /** Moddable's modules, if the file is CommonJS. Its `require` gives their default export. */
+  readonly defaultNames: readonly string[];
+  /** By name, why a board would refuse each import: it is a module of Node's, or a package that needs one. */
+  readonly refusals: Readonly<Record<string, readonly string[]>>;
+}
+
+export interface Surroundings extends ImportTraits {
   readonly file: string;
   readonly isPackage: boolean;
   /** Whether it stands for a CommonJS file, whose `module.exports` it then takes. */
   readonly isCommonJsEntry: boolean;
-  /** Of the names that Node's modules have, those that mean Moddable's. */
-  readonly moddableNames: readonly string[];
-  /** Why a board would refuse one of the others. */
-  refusalOf(name: string): string;
 }
 
 /** A runner gives each module its own. */
@@ -40,9 +46,11 @@ const NOT_GLOBAL = ["require", "exports", "module", "__dirname", "__filename"];
 const TAKE_EXPORTS = `;((all) => module.exports = all?.__esModule && !("default" in all)
   ? new Proxy(all, { get: (_, key) => key === "default" ? all : all[key] }) : all)(exports.${MODULE_EXPORTS});`;
 
+const DEFAULT_OF = '((all) => "default" in Object(all) ? all.default : all)';
+
 /** Every line keeps its number. */
 export function firmwareModule(compiled: CompiledModule, surroundings: Surroundings): FirmwareModule {
-  const { file, isPackage, isCommonJsEntry, moddableNames, refusalOf } = surroundings;
+  const { file, isPackage, isCommonJsEntry, moddableNames, defaultNames, refusals } = surroundings;
   const source = new Source(compiled.code);
   const free = (name: string): ES.Node[] => [...source.scopes.free].filter((each) => isNamed(each, name));
   const exported = [...new Set(free("exports").flatMap(exportAt))].filter((name) => name !== "__esModule");
@@ -54,21 +62,24 @@ export function firmwareModule(compiled: CompiledModule, surroundings: Surroundi
     `${moddableNames.includes(String(value)) ? "moddable:" : ""}${value}`;
   const required = [...new Set(specifiers.map(nameOf))];
   for (const node of specifiers) if (nameOf(node) !== node.value) replacements.set(node, JSON.stringify(nameOf(node)));
+  for (const node of specifiers.filter(({ value }) => defaultNames.includes(String(value))))
+    replacements.set(parentOf(node), `${DEFAULT_OF}(require(${JSON.stringify(nameOf(node))}))`);
   for (const node of source.scopes.free as Set<ES.Identifier>)
-    if (ABSENT.has(node.name) && !NOT_GLOBAL.includes(node.name)) replacements.set(node, `$scope.${node.name}`);
+    if (ABSENT.has(node.name) && !NOT_GLOBAL.includes(node.name)) replacements.set(node, `$$scope.${node.name}`);
   const { code, map } = replacements.size > 0 ? replaced(source, replacements, file, compiled.map) : compiled;
 
-  const { topLevelAwait, globals } = compiled.facts;
+  const { topLevelAwait, globals, isCommonJs } = compiled.facts;
   const plain = code.startsWith("#!") ? `//${code.slice(2)}` : code;
   const body = topLevelAwait ? loadingInMain(plain, exported, topLevelAwait) : plain;
-  const refused = required.filter((name) => isBuiltin(name)).map(refusalOf);
+  const refused = Object.entries(refusals).flatMap(([name, reasons]) => (required.includes(name) ? reasons : []));
   const traits: ModuleTraits = { file, isPackage, globals, checks: compiled.checks, refused };
   const alone = "body.call(exports, exports, require, module, globalThis, globalThis)";
   const load = `(body, traits) => ${RUNNER} ? ${RUNNER}.load({ ...traits, module, exports, require, body }) : ${alone}`;
-  const start = `(${load})(function (exports, require, module, globalThis, $scope) { `;
+  const start = `(${load})(function (exports, require, module, globalThis, $$scope) { `;
   return {
     code: `${start}${body}\n${isCommonJsEntry ? TAKE_EXPORTS : ""}}, ${JSON.stringify(traits)});`,
     map,
+    isCommonJs,
     required,
     exported: topLevelAwait ? ["default"] : exported,
     reexported: specifiers.filter(isReexported).map(nameOf),

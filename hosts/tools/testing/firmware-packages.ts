@@ -9,7 +9,7 @@ import { isRelative } from "../../project/resolver.js";
 import { isDependency } from "../../project/sdk-files.js";
 import { firmwareRoots, importsOf, type Sources } from "./firmware-files.js";
 import { cacheFolder, GeneratedModules, hashOf, versionOf, writeWhole } from "./generated.js";
-import type { Answer, Request } from "./pre-bundle-process.js";
+import type { Answer, Outcome, Request, Wanted } from "./pre-bundle-process.js";
 
 let version: string | undefined;
 
@@ -23,7 +23,7 @@ function keyOf(specifier: string, importer: string): string | undefined {
 
 export class FirmwarePackages {
   private isCurrent = false;
-  private entries = new Map<string, string>();
+  private outcomes = new Map<string, Outcome>();
   private answer: Answer | undefined;
   private folder: string | undefined;
   /** The firmware's files that are not pre-bundled. */
@@ -40,12 +40,19 @@ export class FirmwarePackages {
     this.isCurrent = false;
   }
 
-  /** Undefined for a package that no firmware imports, and for the imports of such a package. */
+  /** Undefined for a package that no firmware imports or that needs Node, and for the imports of such a package. */
   find(specifier: string, importer: string): string | undefined {
+    const { file, problem } = this.outcomeOf(specifier, importer) ?? {};
+    if (problem) return new GeneratedModules(this.folder!).failing(problem);
+    const chunk = file && this.answer!.bundled.entries[file];
+    return chunk ? join(this.folder!, chunk) : file;
+  }
+
+  outcomeOf(specifier: string, importer: string): Outcome | undefined {
     if (isDependency(importer) && !this.folders.has(dirname(importer))) return undefined;
     const key = keyOf(specifier, importer);
     if (key && !this.isCurrent) this.survey();
-    return key && this.entries.get(key);
+    return key ? this.outcomes.get(key) : undefined;
   }
 
   /** Whether the file is firmware. One of a package's can only be so once `find` has led to it. */
@@ -55,23 +62,25 @@ export class FirmwarePackages {
   }
 
   chunkAt(file: string): Chunk | undefined {
-    return dirname(file) === this.folder ? this.answer?.bundled?.chunks[basename(file)] : undefined;
+    return dirname(file) === this.folder ? this.answer?.bundled.chunks[basename(file)] : undefined;
   }
 
   get outside(): PreBundle["outside"] {
-    return this.answer?.bundled?.outside ?? {};
+    return this.answer?.bundled.outside ?? {};
   }
 
   private survey(): void {
-    const wanted = new Map<string, Request["imports"][number]>();
+    const wanted = new Map<string, Wanted>();
     const files = new Set<string>();
     const visit = (file: string): void => {
       if (files.has(file) || partOf(file)) return;
       files.add(file);
-      for (const { specifier } of importsOf(file)) {
+      for (const { specifier, names } of importsOf(file)) {
         const source = this.sources.fileOf(specifier, file);
         const key = source ? visit(source) : keyOf(specifier, file);
-        if (key && !wanted.has(key)) wanted.set(key, { specifier, importer: file });
+        if (!key) continue;
+        const known = wanted.get(key) ?? { specifier, importer: file, names: [] };
+        wanted.set(key, { ...known, names: [...new Set([...known.names, ...names])].sort() });
       }
     };
     firmwareRoots(this.root, this.sources).forEach(visit);
@@ -80,37 +89,30 @@ export class FirmwarePackages {
     for (let asked = 0; asked < wanted.size;) {
       asked = wanted.size;
       this.answer = this.ask({ root: this.root, imports: [...wanted.values()] });
-      const { files: found, bundled } = this.answer;
-      for (const file of [...found, ...Object.keys(bundled?.outside ?? {})])
-        if (file && isAbsolute(file) && !bundled!.entries[file]) visit(file);
+      const { outcomes, bundled } = this.answer;
+      for (const file of [...outcomes.map((each) => each.file), ...Object.keys(bundled.outside)])
+        if (file && isAbsolute(file) && !bundled.entries[file]) visit(file);
     }
-    this.entries = new Map(
-      [...wanted.keys()].flatMap((key, i) => (this.moduleFor(i) ? [[key, this.moduleFor(i)!]] : [])),
-    );
+    this.outcomes = new Map([...wanted.keys()].map((key, i) => [key, this.answer!.outcomes[i]]));
     this.files = files;
     this.folders = new Set([...files].map(dirname));
     this.isCurrent = true;
   }
 
-  private moduleFor(index: number): string | undefined {
-    const { files, bundled, problem } = this.answer!;
-    if (!bundled) return new GeneratedModules(this.folder!).failing(problem!);
-    const file = files[index] ?? undefined;
-    return file && bundled.entries[file] ? join(this.folder!, bundled.entries[file]) : file;
-  }
-
   /** An answer is kept on disk, for other workers and later runs. */
   private ask(request: Request): Answer {
     this.folder = cacheFolder(this.root);
-    const file = join(this.folder, `${hashOf([request, (version ??= versionOf("hosts/link/packages"))])}.json`);
+    const file = join(
+      this.folder,
+      `${hashOf([request, (version ??= versionOf("hosts/compile", "hosts/link/packages", "hosts/tools/testing"))])}.json`,
+    );
     const kept: { answer: Answer; stamps: string } = existsSync(file) && JSON.parse(readFileSync(file, "utf8"));
     if (kept && kept.stamps === stampsOf(kept.answer.inputs)) return kept.answer;
 
     const program = builtFile("hosts/tools/testing/pre-bundle-process");
     const options = { input: JSON.stringify(request), encoding: "utf8", maxBuffer: Infinity } as const;
     const answer: Answer = JSON.parse(execFileSync(process.execPath, [program], options));
-    for (const [name, { code }] of Object.entries(answer.bundled?.chunks ?? {}))
-      writeWhole(join(this.folder, name), code);
+    for (const [name, { code }] of Object.entries(answer.bundled.chunks)) writeWhole(join(this.folder, name), code);
     writeWhole(file, JSON.stringify({ answer, stamps: stampsOf(answer.inputs) }));
     return answer;
   }

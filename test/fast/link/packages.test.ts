@@ -29,6 +29,21 @@ test("of a package, only what is referred to is linked, also through a namespace
   expect(await resultOf(folder)).toBe("3V");
 });
 
+test("a module that two packages share becomes a function only where it would load out of turn", async () => {
+  const folder = folderWith({
+    "main.js": 'import { a } from "a"; import { b } from "b"; export default () => [a(), b()];',
+    "node_modules/shared/index.js": 'export const used = () => 1, idle = () => "an unused function";',
+    "node_modules/a/index.js": 'import { used } from "shared"; import "./own.js"; export const a = used;',
+    "node_modules/a/own.js": "Object.keys(globalThis).join();",
+    "node_modules/b/index.js": 'export { used as b } from "shared";',
+  });
+  expect((await link(folder)).code).not.toContain("__esm");
+  writeFiles(folder, { "node_modules/a/index.js": 'import "./own.js"; export { used as a } from "shared";' });
+  expect((await link(folder)).code).toContain("__esm");
+  expect((await link(folder)).code).not.toContain("an unused");
+  expect(await resultOf(folder)).toEqual([1, 1]);
+});
+
 test("a namespace that is handed on, or imported on demand, is whole", async () => {
   const folder = folderWith({
     "main.js": `import * as kit from "kit";

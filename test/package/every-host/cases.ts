@@ -129,6 +129,53 @@ export const CASES = {
     right: [1, 1],
   },
 
+  taskCodeInCommonJs: {
+    files: {
+      "busy.cjs": `const { delay, spawn } = require("xs-rtos");
+        module.exports = function* () {
+          let hasRun = false;
+          spawn({ priority: 2 }, function* () { yield* delay(2); hasRun = true; });
+          yield* delay(0);
+          for (let i = 0; i < 1e5 && !hasRun; i++);
+          return [hasRun, yield* require("./empty.cjs").body()];
+        };`,
+      "empty.cjs": '/** @returns {import("xs-rtos").Op<number>} */ exports.body = function* () { return 1; };',
+    },
+    code: 'export { default } from "./busy.cjs";',
+    right: [true, 1],
+  },
+
+  ownCommonJs: {
+    files: {
+      "meter.cjs": `const Timer = require("timer"), store = require("./store.cjs");
+        let optional;
+        try { optional = require("not-installed"); } catch (error) { optional = error.code; }
+        module.exports = () => [typeof Timer.set, ++store.reads, optional];`,
+      "store.cjs": "exports.reads = 0;",
+    },
+    code: 'import read from "./meter.cjs"; import { reads } from "./store.cjs"; export default () => [...read(), typeof reads];',
+    right: ["function", 1, "MODULE_NOT_FOUND", "number"],
+  },
+
+  loadOrder: {
+    files: {
+      ...esm("common", 'globalThis.order.push("common"); export class Fault extends Error {}'),
+      ...esm("first", 'import "./start.js"; import "./old.cjs"; export { Fault } from "common"; order.push("first");'),
+      "node_modules/first/start.js": 'globalThis.order = ["start"];',
+      "node_modules/first/old.cjs": 'order.push("old");',
+      ...esm("second", 'import "common"; order.push("second");'),
+    },
+    code: 'import { Fault } from "first"; import "second"; export default () => [...globalThis.order, Fault.name];',
+    right: ["start", "old", "common", "first", "second", "Fault"],
+  },
+
+  staticNames: {
+    code: `const same = (value) => value;
+      const Pin = class { level = 0; static label = same(this.name); static read = () => 1; };
+      export default () => [Pin.label, Pin.read.name];`,
+    right: ["Pin", "read"],
+  },
+
   ownState: {
     files: { "limits.json": { alarms: 0 }, "tally.js": "export const seen = [];" },
     code: `import limits from "./limits.json"; import { seen } from "./tally.js";

@@ -8,7 +8,9 @@ import lacks from "./lacks.js";
 import misuses from "./misuses.js";
 import mocked from "./mocked.js";
 import needsNode from "./needs-node.js";
+import sparesNode from "./spares-node.js";
 import spied from "./spied.js";
+import usesDisk from "./uses-disk.js";
 
 jest.mock("./sensor.js", () => jest.requireActual("./fake-sensor.js"));
 jest.mock("siren");
@@ -41,9 +43,18 @@ test("what a module exports from another stays live", () => {
 test.each([
   [misuses, /misuses\.js:2:\d+: error: A board has no Buffer/],
   [needsNode, /needs-node\.js:1: error: "node:os" is a module of Node's/],
+  [usesDisk, /disk.index\.js:1: error: "node:fs" is a module of Node's/],
 ])("with a target, what a board would refuse is refused (%#)", (main, message) => {
   expect(simulate(main).logs).toEqual(["ran"]);
   expect(() => simulate(main, { target: "esp32" })).toThrow(message);
+});
+
+test("a package may need Node for what the firmware does not import", () => {
+  expect(simulate(sparesNode, { target: "esp32" }).logs).toEqual(["ran"]);
+});
+
+test("a package's syntax error fails only what imports it", async () => {
+  await expect(import("./torn.js")).rejects.toThrow(/torn.index\.js:1: error/);
 });
 
 test("with a target, a package meets a board's globals", async () => {

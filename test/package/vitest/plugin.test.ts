@@ -20,6 +20,9 @@ const project = folderWith({
   "counter.ts": fixture("support/power/firmware/counter.ts"),
   "numbers.ts": fixture("support/power/firmware/numbers.ts"),
   "secret.ts": 'export const secret = () => "real";',
+  "shed/manifest.json": { config: { room: "shed" } },
+  "shed/main.js":
+    'import config from "mc/config"; import { log } from "xs-rtos"; export default () => log(config.room);',
   "lacking.js": 'import "embedded:sensor/Temperature/TMP102";',
   "shapes.ts": `import Audio from "embedded:io/audio/out"; import Net from "net"; import count500 from "counter";
     import { Timer } from "ticker"; import { delay, log, preemptible, spawn } from "xs-rtos";
@@ -53,7 +56,7 @@ beforeAll(async () => {
 
 test("firmware loads as it does under jest", () => {
   const outcomes = results["own.test.js"].map(({ status, failureMessages }) => failureMessages[0] ?? status);
-  expect(outcomes).toEqual(Array(7).fill("passed"));
+  expect(outcomes).toEqual(Array(8).fill("passed"));
 });
 
 test("of jest's suite, the tests that should pass do, and no others", () => {

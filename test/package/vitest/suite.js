@@ -46,3 +46,9 @@ test("packages get Moddable's modules, and can be preempted", async () => {
 test("a module of Moddable's that is not there says how to get it", async () => {
   await expect(import("./lacking.js")).rejects.toThrow(/"embedded:sensor\/Temperature\/TMP102".* to "include"/);
 });
+
+test("a firmware in a folder has its own manifest's settings, however it is started", async () => {
+  const { default: shed } = await import("./shed/main.js");
+  expect(simulate(shed).logs).toEqual(["shed"]);
+  expect(simulate(() => shed()).logs).toEqual(["shed"]);
+});
