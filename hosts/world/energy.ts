@@ -3,7 +3,7 @@ import type { VirtualBoard } from "../../ports/virtual/virtual-board.js";
 import { checkOptions, checkRange } from "../../src/core/checks.js";
 import { observe } from "../../src/core/observer.js";
 import type { Described } from "../../src/core/op.js";
-import { CHIP_POWER, type Currents } from "../project/targets/power.js";
+import { CURRENT_NAMES, type Currents } from "../project/targets/currents.js";
 import type { SimulatedDevices } from "./devices/devices.js";
 
 export type { Currents };
@@ -38,7 +38,6 @@ export interface Energy {
 const MIN_LIGHT_SLEEP = 3;
 const MAX_REASONS = 100;
 const MS_PER_HOUR = 3_600_000;
-const CURRENT_NAMES = Object.keys(CHIP_POWER.esp32.currents) as (keyof Currents)[];
 
 export function checkEnergyOptions(subject: string, { battery, currents = {}, bootTime }: EnergyOptions): void {
   if (battery !== undefined) checkRange(subject, "battery", battery, 0.001, 1e9);
@@ -127,7 +126,7 @@ export class EnergyMeter {
 
   private currents(): Currents {
     const chip = this.devices.wiring.target?.chip;
-    const currents = { board: 0, ...(chip && CHIP_POWER[chip.name].currents), ...this.options.currents };
+    const currents = { board: 0, ...chip?.currents, ...this.options.currents };
     const missing = CURRENT_NAMES.filter((name) => currents[name] === undefined);
     if (missing.length === 0) return currents as Currents;
     throw new Error(

@@ -8,7 +8,7 @@
 
 #include "xs_rtos_power.h"
 
-/* As in hosts/project/targets/power.ts. The smallest RTC memory, the H2's, has 4 KB. */
+/* As in hosts/project/targets/chips.ts. The smallest RTC memory, the H2's, has 4 KB. */
 #define RETAINED_BYTES 2048
 #define MARK 0x78727431
 /* ESP-IDF takes its own work off the time, and an alarm that has passed by then would never come on some chips. */

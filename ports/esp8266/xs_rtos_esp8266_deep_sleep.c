@@ -19,7 +19,7 @@
  */
 #define LASTING_AT 96
 #define RETAINED_AT (LASTING_AT + sizeof lasting / 4)
-/* As in hosts/project/targets/power.ts. */
+/* As in hosts/project/targets/chips.ts. */
 #define RETAINED_BYTES 352
 #define MARK 0x78727431
 #define LONGEST_SLEEP_US 3600000000u

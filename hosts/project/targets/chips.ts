@@ -1,14 +1,16 @@
 /**
  * What each chip has, as far as Moddable SDK 8.2.3's drivers let firmware use it. The figures are from those drivers
- * and from ESP-IDF's soc_caps.h.
+ * and from ESP-IDF's soc_caps.h, and docs/battery.md gives the source of each current. A new chip needs an entry in
+ * `CHIPS`, and its boards in boards.ts.
  */
-
-export type ChipName = "esp32" | "esp32s2" | "esp32s3" | "esp32c3" | "esp32c6" | "esp32h2" | "esp8266";
+import { type Currents, currentsOf } from "./currents.js";
 
 export interface Chip {
-  readonly name: ChipName;
+  readonly name: string;
   /** Chips of one family share their drivers and their native port. */
   readonly family: "esp32" | "esp8266";
+  /** The board that FAMILY/NAME stands for, where the SDK has none of the chip's own name. */
+  readonly kit?: string;
   readonly cpu: "lx106" | "lx6" | "lx7" | "rv32";
   readonly hasWiFi: boolean;
   readonly pins: readonly number[];
@@ -30,6 +32,11 @@ export interface Chip {
   readonly pwm?: PWMHardware;
   readonly pulseCounters: number;
   readonly pulseTimers: number;
+  readonly hasLightSleep: boolean;
+  /** The pins that can end a deep sleep. */
+  readonly wakePins: readonly number[];
+  readonly retainedBytes: number;
+  readonly currents: Currents;
 }
 
 /** The ESP32 family's LED controller. The ESP8266 makes its pulses in software. */
@@ -42,13 +49,19 @@ export interface PWMHardware {
   readonly minHz: readonly number[];
 }
 
-export const span = (first: number, last: number): number[] =>
+const span = (first: number, last: number): number[] =>
   Array.from({ length: last - first + 1 }, (_, i) => first + i);
+
+type Entry = Omit<Chip, "name">;
+
+function named<Name extends string>(entries: Record<Name, Entry>): Readonly<Record<Name, Chip>> {
+  const chips = Object.entries<Entry>(entries).map(([name, entry]) => [name, { ...entry, name }]);
+  return Object.fromEntries(chips);
+}
 
 const PWM: PWMHardware = { channels: span(4, 7), maxBits: 20, clockHz: 80e6, minHz: [65, 33, 17, 9, 5, 3, 2] };
 
-const ESP32: Chip = {
-  name: "esp32",
+const ESP32: Entry = {
   family: "esp32",
   cpu: "lx6",
   hasWiFi: true,
@@ -65,11 +78,14 @@ const ESP32: Chip = {
   pwm: PWM,
   pulseCounters: 8,
   pulseTimers: 1,
+  hasLightSleep: true,
+  wakePins: [0, 2, 4, ...span(12, 15), ...span(25, 27), ...span(32, 39)],
+  retainedBytes: 2048,
+  currents: currentsOf([68, 30, 0.8, 0.01, 379, 112], 3.9),
 };
 
-const ESP32S3: Chip = {
+const ESP32S3: Entry = {
   ...ESP32,
-  name: "esp32s3",
   cpu: "lx7",
   pins: [...span(0, 21), ...span(26, 48)],
   inputOnlyPins: [],
@@ -79,11 +95,12 @@ const ESP32S3: Chip = {
   radioAnalogPins: span(11, 20),
   pwm: { ...PWM, maxBits: 14, minHz: [68, 34, 17, 9, 5, 3, 2] },
   pulseCounters: 4,
+  wakePins: span(0, 21),
+  currents: currentsOf([65.9, 47.6, 0.24, 0.008, 340, 88], 2.3),
 };
 
-const ESP32C6: Chip = {
+const ESP32C6: Entry = {
   ...ESP32,
-  name: "esp32c6",
   cpu: "rv32",
   pins: span(0, 30),
   inputOnlyPins: [],
@@ -96,13 +113,15 @@ const ESP32C6: Chip = {
   spiPorts: [0, 1],
   pwm: { ...PWM, channels: [4, 5] },
   pulseCounters: 4,
+  wakePins: span(0, 7),
+  currents: currentsOf([38, 28, 0.18, 0.007, 354, 78], 0.6),
 };
 
-export const CHIPS: Readonly<Record<ChipName, Chip>> = {
+export const CHIPS = named({
   esp32: ESP32,
   esp32s2: {
     ...ESP32S3,
-    name: "esp32s2",
+    kit: "saola_wroom",
     pins: [...span(0, 21), ...span(26, 46)],
     inputOnlyPins: [46],
     analogBits: 13,
@@ -110,11 +129,11 @@ export const CHIPS: Readonly<Record<ChipName, Chip>> = {
     spiPorts: [0, 1],
     pwm: { ...PWM, maxBits: 14 },
     pulseTimers: 0,
+    currents: currentsOf([32, 28, 0.75, 0.025, 310, 63], 2.1),
   },
   esp32s3: ESP32S3,
   esp32c3: {
     ...ESP32C6,
-    name: "esp32c3",
     pins: span(0, 21),
     flashPins: span(14, 17),
     quadFlashPins: [12, 13],
@@ -122,11 +141,12 @@ export const CHIPS: Readonly<Record<ChipName, Chip>> = {
     pwm: { ...PWM, channels: [4, 5], maxBits: 14, minHz: [71, 36, 18, 9, 5, 3, 2] },
     pulseCounters: 0,
     pulseTimers: 0,
+    wakePins: span(0, 5),
+    currents: currentsOf([28, 21, 0.13, 0.005, 335, 84], 0.9),
   },
   esp32c6: ESP32C6,
   esp32h2: {
     ...ESP32C6,
-    name: "esp32h2",
     hasWiFi: false,
     pins: span(0, 27),
     flashPins: [15, 16, 19, 20],
@@ -135,9 +155,10 @@ export const CHIPS: Readonly<Record<ChipName, Chip>> = {
     analogPins: span(0, 4),
     i2cBuses: 2,
     pwm: { ...PWM, channels: [4, 5], clockHz: 96e6 },
+    wakePins: span(8, 14),
+    currents: currentsOf([17, 13, 0.085, 0.007], 0),
   },
   esp8266: {
-    name: "esp8266",
     family: "esp8266",
     cpu: "lx106",
     hasWiFi: true,
@@ -153,5 +174,11 @@ export const CHIPS: Readonly<Record<ChipName, Chip>> = {
     spiPorts: [],
     pulseCounters: 0,
     pulseTimers: 0,
+    hasLightSleep: false,
+    wakePins: [],
+    retainedBytes: 352,
+    currents: currentsOf([15, 15, 0.9, 0.02, 170, 56], 1.2),
   },
-};
+});
+
+export type ChipName = keyof typeof CHIPS;

@@ -1,5 +1,6 @@
 /** The platforms that a target's name can start with. */
 import { type Board, ESP32_BOARDS, ESP8266_BOARDS, PLAIN_ESP32, PLAIN_ESP8266 } from "./boards.js";
+import { type Chip, CHIPS } from "./chips.js";
 
 export interface Family {
   /** For mcconfig's `-p`. */
@@ -18,10 +19,11 @@ const FAMILIES = new Map<string, Family>([
   ...["sim", "lin", "mac", "win", "pico", "nrf52", "zephyr"].map((platform) => [platform, { platform }] as const),
 ]);
 
-/** The SDK has no board of the S2's own name. This one is Espressif's development kit. */
-const ALIASES = new Map([["esp32/esp32s2", "esp32/saola_wroom"]]);
+const targetOf = ({ family, name }: Chip): string => (name === family ? name : `${family}/${name}`);
 
-const CHIP_TARGETS = "esp32, esp32/esp32s2, esp32/esp32s3, esp32/esp32c3, esp32/esp32c6, esp32/esp32h2, esp8266";
+const ALIASES = new Map(Object.values(CHIPS).map((chip) => [targetOf(chip), chip.kit && `${chip.family}/${chip.kit}`]));
+
+const CHIP_TARGETS = Object.values(CHIPS).map(targetOf).join(", ");
 export const SIMULATED_TARGETS = `${CHIP_TARGETS}, or FAMILY/BOARD`;
 export const BUILT_TARGETS = `${CHIP_TARGETS}, sim, pico, nrf52, zephyr, or FAMILY/BOARD`;
 

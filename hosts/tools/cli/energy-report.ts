@@ -2,7 +2,7 @@
 import { InvalidArgumentError } from "commander";
 import { formatRoughly } from "../../project/durations.js";
 import type { Energy } from "../../world/energy.js";
-import { CHIP_POWER } from "../../project/targets/power.js";
+import { CURRENT_NAMES } from "../../project/targets/currents.js";
 import { formatShare, formatTable, MAX_NAME_IN_TABLE, printable } from "../../project/text.js";
 import { UserError } from "../../project/user-error.js";
 import { numberFrom } from "./arguments.js";
@@ -11,12 +11,11 @@ import type { RunOptions } from "./run-once.js";
 
 type EnergyFlags = Pick<RunOptions, "battery" | "current" | "target">;
 
-const CURRENT_NAMES = Object.keys(CHIP_POWER.esp32.currents);
 const LISTED_REASONS = 8;
 
 export function addCurrent(text: string, currents: Record<string, number> = {}): Record<string, number> {
   const [name, value = ""] = text.split("=");
-  if (CURRENT_NAMES.includes(name)) return { ...currents, [name]: numberFrom(0, 1e6)(value) };
+  if (CURRENT_NAMES.some((each) => each === name)) return { ...currents, [name]: numberFrom(0, 1e6)(value) };
   throw new InvalidArgumentError(`Give NAME=MA, where NAME is one of ${CURRENT_NAMES.join(", ")}.`);
 }
 

@@ -3,7 +3,7 @@ import { checkDeepSleep } from "../../../ports/common/sleep-limits.js";
 import type { Appointment } from "../../../ports/virtual/agenda.js";
 import { checkChoice, checkOptions, checkRange } from "../../../src/core/checks.js";
 import type { BootCause, PowerPort } from "../../../src/core/power-port.js";
-import { CHIP_POWER, type ChipPower } from "../../project/targets/power.js";
+import { type Chip, CHIPS } from "../../project/targets/chips.js";
 import type { SimulatedDevices } from "./devices.js";
 import { startWatchdog } from "./watchdog.js";
 
@@ -40,7 +40,7 @@ const LEAST_BOOT_TIME = 0.01;
 /** No chip sleeps for less, so boots that are closer than this are a loop. */
 const SHORTEST_SLEEP = 5;
 /** Without a target, the most that any chip can do. */
-const ANY_CHIP = { ...CHIP_POWER.esp32, wakePins: undefined };
+const ANY_CHIP = { ...CHIPS.esp32, wakePins: undefined };
 
 export class SimulatedPower {
   /** What outlasts deep sleep and resets. A test may change it, or carry it to another firmware's simulation. */
@@ -62,14 +62,14 @@ export class SimulatedPower {
   private mayLightSleep = false;
   /** This boot's holds, by reason. */
   private readonly holds = new Map<string, number>();
-  private readonly limits: Omit<ChipPower, "wakePins"> & Partial<ChipPower>;
+  private readonly limits: Chip | typeof ANY_CHIP;
   private nextBoot: Appointment | undefined;
   private stopWatchingPin: (() => void) | undefined;
 
   /** @internal */
   constructor(private readonly devices: SimulatedDevices) {
     const chip = devices.wiring.target?.chip;
-    this.limits = chip ? CHIP_POWER[chip.name] : ANY_CHIP;
+    this.limits = chip ?? ANY_CHIP;
     this.retainedMemory = new Uint8Array(this.limits.retainedBytes);
     startWatchdog(
       devices.wiring,
