@@ -1,5 +1,6 @@
 /** Users' names in the tables and traces that the hosts write. */
-import Table from "cli-table3";
+import { createRequire } from "node:module";
+import type CliTable from "cli-table3";
 
 /** Shows control characters, and those that reorder text, as escapes, and cuts what is longer than `limit`. */
 export function printable(text: string, limit: number): string {
@@ -11,6 +12,8 @@ export function printable(text: string, limit: number): string {
 
 /** The first column is set to the left and the others to the right. */
 export function formatTable(rows: readonly (readonly string[])[]): string {
+  // Loaded late, since --help and most tests print no table.
+  const Table: typeof CliTable = createRequire(import.meta.url)("cli-table3");
   const table = new Table({
     chars: { ...Object.fromEntries(Object.keys(new Table().options.chars).map((name) => [name, ""])), middle: "  " },
     style: { "padding-left": 0, "padding-right": 0, border: [] },

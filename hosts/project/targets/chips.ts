@@ -49,8 +49,7 @@ export interface PWMHardware {
   readonly minHz: readonly number[];
 }
 
-const span = (first: number, last: number): number[] =>
-  Array.from({ length: last - first + 1 }, (_, i) => first + i);
+const span = (first: number, last: number): number[] => Array.from({ length: last - first + 1 }, (_, i) => first + i);
 
 type Entry = Omit<Chip, "name">;
 

@@ -1,5 +1,12 @@
-import { InvalidArgumentError, Option } from "commander";
+/** The arguments and options that several commands take. */
+import { Argument, InvalidArgumentError, Option } from "commander";
 import { formatRoughly, parseDuration } from "../../project/durations.js";
+import { NO_TARGET } from "../../project/targets/choose.js";
+import { SIMULATED_TARGETS } from "../../project/targets/families.js";
+
+export function firmwareArgument(): Argument {
+  return new Argument("<file>", "the firmware: a .ts or .js file whose default export is main");
+}
 
 /** A parser for commander. `Number` alone would take an empty value as 0. */
 export function numberFrom(
@@ -28,6 +35,16 @@ export function timeUpTo(max = LONGEST_TIME): (text: string) => number {
         : `Give a time from 0 to ${formatRoughly(max)}.`,
     );
   };
+}
+
+export function simulatedTargetOption(): Option {
+  const choices = `${SIMULATED_TARGETS} (default: the project's; "${NO_TARGET}" accepts what any chip would)`;
+  return new Option("--target <target>", `the chip or board whose pins and limits apply: ${choices}`);
+}
+
+/** It has no parser, since commander's errors would quote what may be a secret. */
+export function settingsArgument(): Argument {
+  return new Argument("[settings...]", "values for mc/config, such as period=500. Put secrets in secrets.json");
 }
 
 export function generatorsOption(): Option {

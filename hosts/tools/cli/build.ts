@@ -10,11 +10,8 @@ import { SDK_VERSION } from "../../project/sdk-setup.js";
 import { NO_TARGET } from "../../project/targets/choose.js";
 import { projectTarget } from "../../project/targets/project-target.js";
 import { UserError } from "../../project/user-error.js";
-import { generatorsOption, typeCheckOption } from "./arguments.js";
-import { settingsArgument } from "./board-choice.js";
+import { firmwareArgument, generatorsOption, settingsArgument, typeCheckOption } from "./arguments.js";
 import { printNote } from "./output.js";
-
-export const FIRMWARE_ARGUMENT = "the firmware: a .ts or .js file whose default export is main";
 
 /** A parser for commander. */
 export function targetFrom(text: string): Target {
@@ -69,7 +66,7 @@ export function addBuildCommand(program: Command): void {
   program
     .command("build")
     .description("write a folder that Moddable's mcconfig builds; needs no SDK")
-    .argument("<file>", FIRMWARE_ARGUMENT)
+    .addArgument(firmwareArgument())
     .addArgument(settingsArgument())
     .showHelpAfterError()
     .addOption(targetOption())

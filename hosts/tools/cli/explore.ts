@@ -1,14 +1,15 @@
 import { type Command, Option } from "commander";
 import { formatDuration } from "../../project/durations.js";
 import { BOUNDS, type Bounds, DEFAULT_DURATION, DEFAULT_RUNS, MAX_SEED } from "../../inspect/explorer/variation.js";
-import { numberFrom, timeUpTo, typeCheckOption } from "./arguments.js";
 import {
-  type BoardChoice,
-  chooseBoard,
+  firmwareArgument,
+  numberFrom,
   settingsArgument,
   simulatedTargetOption,
-  type Unchosen,
-} from "./board-choice.js";
+  timeUpTo,
+  typeCheckOption,
+} from "./arguments.js";
+import type { BoardChoice, Unchosen } from "./board-choice.js";
 
 export interface ExploreCommandOptions extends Bounds, BoardChoice {
   runs: number;
@@ -28,7 +29,7 @@ export function addExploreCommand(program: Command): void {
   program
     .command("explore")
     .description("look for races: run a firmware many times, with the timing that varies on a real chip")
-    .argument("<file>", "the firmware: a .ts or .js file whose default export is main")
+    .addArgument(firmwareArgument())
     .addArgument(settingsArgument())
     .addOption(simulatedTargetOption())
     .option("--runs <count>", "how many seeds to try", numberFrom(1, MAX_SEED, "whole number"), DEFAULT_RUNS)
@@ -56,8 +57,8 @@ export function addExploreCommand(program: Command): void {
     .option("--allow-drops", "pass a run that drops interrupt events, bytes or other data")
     .addOption(typeCheckOption())
     .action(async (file: string, settings: string[], given: Unchosen<ExploreCommandOptions>) => {
-      const options = { ...given, ...chooseBoard(file, given.target, settings) };
-      // Imported late, so that --help does not wait for TypeScript to load.
+      const { chooseBoard } = await import("./board-choice.js");
+      const options = { ...given, ...chooseBoard(file, given, settings) };
       process.exitCode = await (await import("./explore-in-node.js")).exploreFile(file, options);
     });
 }

@@ -6,9 +6,8 @@ import { requireSdk, requireSerialPort, requireToolchain, runMcconfig, versionPr
 import type { Target } from "../moddable/target.js";
 import { SDK_VERSION } from "../../project/sdk-setup.js";
 import { UserError } from "../../project/user-error.js";
-import { generatorsOption, typeCheckOption } from "./arguments.js";
-import { settingsArgument } from "./board-choice.js";
-import { buildAndReport, defaultTarget, FIRMWARE_ARGUMENT, targetOption } from "./build.js";
+import { firmwareArgument, generatorsOption, settingsArgument, typeCheckOption } from "./arguments.js";
+import { buildAndReport, defaultTarget, targetOption } from "./build.js";
 import { printNote } from "./output.js";
 
 /** The SDK's makefiles put the port into shell commands unquoted. */
@@ -48,7 +47,7 @@ export function addFlashCommand(program: Command): void {
   program
     .command("flash")
     .description("build a firmware and put it on a board, with your Moddable SDK")
-    .argument("<file>", FIRMWARE_ARGUMENT)
+    .addArgument(firmwareArgument())
     .addArgument(settingsArgument())
     .showHelpAfterError()
     .addOption(targetOption())

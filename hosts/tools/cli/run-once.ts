@@ -28,9 +28,9 @@ export interface RunRequest {
 
 /** Sets the exit code. */
 export async function runOnce({ file, settings, flags }: RunRequest): Promise<void> {
-  const options = { ...flags, ...chooseBoard(file, flags.target, settings) };
+  const options = { ...flags, ...chooseBoard(file, flags, settings) };
   checkEnergyFlags(options);
-  // Imported late, so that --help does not wait for TypeScript to load.
+  // Imported late, so that neither host waits for the other to load.
   process.exitCode =
     options.on === "node"
       ? await (await import("./run-in-node.js")).runInNode(file, options)

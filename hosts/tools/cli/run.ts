@@ -1,17 +1,24 @@
 import { type Command, Option } from "commander";
-import { BOARD_NAMES } from "../../run/emulator/index.js";
+import { BOARD_NAMES } from "../../run/emulator/boards.js";
 import { decodeToken } from "../../inspect/explorer/token.js";
 import { UserError } from "../../project/user-error.js";
-import { generatorsOption, numberFrom, timeUpTo, typeCheckOption } from "./arguments.js";
-import { settingsArgument, simulatedTargetOption } from "./board-choice.js";
+import {
+  firmwareArgument,
+  generatorsOption,
+  numberFrom,
+  settingsArgument,
+  simulatedTargetOption,
+  timeUpTo,
+  typeCheckOption,
+} from "./arguments.js";
 import { addCurrent } from "./energy-report.js";
-import { runOnce, type RunRequest } from "./run-once.js";
+import type { RunRequest } from "./run-once.js";
 
 export function addRunCommand(program: Command): void {
   program
     .command("run")
     .description("compile a firmware and run it; standard output carries only its log")
-    .argument("<file>", "the firmware: a .ts or .js file whose default export is main")
+    .addArgument(firmwareArgument())
     .addArgument(settingsArgument())
     .addOption(
       new Option("--on <host>", "the simulator, or an emulated board")
@@ -63,7 +70,7 @@ export function addRunCommand(program: Command): void {
         if (flags.on !== "node" && flags.replay)
           throw new UserError("--replay sets the simulator's timing, so it cannot run on a board. Leave out --on.");
         if (watch) (await import("./watch/watch.js")).startWatching({ file, settings, flags });
-        else await runOnce({ file, settings, flags });
+        else await (await import("./run-once.js")).runOnce({ file, settings, flags });
       },
     );
 }

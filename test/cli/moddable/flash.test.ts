@@ -93,8 +93,11 @@ test("a clone with no secrets runs on their examples, and flashes nothing", asyn
   });
   expect(await cli(clone, ["run", "main.js"])).toMatchObject({
     stdout: "example\n",
-    stderr: expect.stringMatching(/^There is no .*secrets\.json, so .*secrets\.example\.json stands in/),
+    stderr: expect.not.stringContaining("secrets"),
   });
+  expect((await cli(clone, ["run", "main.js", "--for", "1", "--real-network"])).stderr).toMatch(
+    /^There is no .*secrets\.json, so real servers get the made-up values/,
+  );
   expect(await flashIn(clone, { MODDABLE: sdk }, "--target", "sim")).toMatchObject({
     status: 1,
     stdout: "",

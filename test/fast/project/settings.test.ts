@@ -35,7 +35,7 @@ describe("NAME=VALUE", () => {
     ["new-name=1", "1"],
     ["constructor=1", "1"],
   ])("%s is %j", (word, value) => {
-    expect(chooseBoard(main, undefined, [word]).config).toEqual({ [word.split("=")[0]]: value });
+    expect(chooseBoard(main, {}, [word]).config).toEqual({ [word.split("=")[0]]: value });
   });
 
   test.each([
@@ -51,12 +51,12 @@ describe("NAME=VALUE", () => {
     ["led.on=false", /Setting 1 is not NAME=VALUE/],
     ["hunter22", /Setting 1 is not NAME=VALUE/],
   ])("%s is refused, and not repeated", (word, expected) => {
-    const message = messageOf(() => chooseBoard(main, undefined, [word]));
+    const message = messageOf(() => chooseBoard(main, {}, [word]));
     expect([message, message.includes(word)]).toEqual([expect.stringMatching(expected), false]);
   });
 
   test("has the type that the target's part of the manifest gives, as the watchdog has its time", () => {
-    expect(chooseBoard(main, "esp8266", ["limit=25"])).toMatchObject({
+    expect(chooseBoard(main, { target: "esp8266" }, ["limit=25"])).toMatchObject({
       config: { limit: "25" },
       target: { watchdogMs: 200 },
     });
