@@ -1,7 +1,9 @@
 /** The values of `mc/config` that stay out of git. No message here quotes one, or any part of their file. */
+import { spawnSync } from "node:child_process";
 import { existsSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { escape } from "node:querystring";
+import { isNativeError } from "node:util/types";
 import { input } from "./inputs.js";
 import { findNearest, isObject, type Manifest } from "./manifest-file.js";
 import { readSourceText } from "./source-text.js";
@@ -43,6 +45,19 @@ export function secretsOf(home: string): Secrets {
   return { real, example: read(join(folder, EXAMPLE_SECRETS)) };
 }
 
+/** Whether either file has `name`. A value that `NAME=VALUE` gives it is a secret too. */
+export function isSecret({ real, example }: Secrets, name: string): boolean {
+  return Object.hasOwn({ ...example.values, ...real.values }, name);
+}
+
+/** Says what to do if a commit could take the secrets, as in a project that `init` did not start. */
+export function findExposure({ real: { file, values = {} } }: Secrets): string | undefined {
+  if (Object.keys(values).length === 0) return undefined;
+  // Outside a repository the status is 128.
+  if (spawnSync("git", ["check-ignore", "--quiet", SECRETS], { cwd: dirname(file) }).status !== 1) return undefined;
+  return `git does not ignore ${file}. Add it to .gitignore, and if git has it already, run: git rm --cached ${SECRETS}`;
+}
+
 function textOf(file: string): string {
   try {
     return readSourceText(file);
@@ -72,8 +87,8 @@ function read(file: string): SecretsFile {
 /** A shorter text may well be a word that a message has for another reason. */
 const MIN_UNMISTAKABLE_LENGTH = 8;
 
-/** What to show for each spelling of each secret that this process has read. */
-const hidden = new Map<string, string>();
+/** What to show for each spelling of each secret that has been read. It is a global, to outlast `jest.resetModules()`. */
+const hidden = ((globalThis as Record<symbol, Map<string, string>>)[Symbol.for("xs-rtos.secrets")] ??= new Map());
 
 function hide(value: unknown, name: string): void {
   if (typeof value === "object" && value !== null) for (const each of Object.values(value)) hide(each, name);
@@ -95,8 +110,19 @@ export function hideValues(secrets: Manifest = {}): void {
   for (const [name, value] of Object.entries(secrets)) hide(value, name);
 }
 
-/** For text that is about to go into a message or a trace, where a firmware may have put a secret. */
+/** For text that is about to go into a message or a trace. Call it before cutting the text, which could split a secret. */
 export function hideSecrets(text: string): string {
   const found = [...hidden].filter(([spelling]) => text.includes(spelling)).sort(([a], [b]) => b.length - a.length);
   return found.reduce((rest, [spelling, shown]) => rest.split(spelling).join(shown), text);
+}
+
+/** Changes `error` and its causes, all of which Node and the test runners print. */
+export function hideSecretsIn(error: unknown, seen = new Set<unknown>()): void {
+  if (!isNativeError(error) || seen.has(error)) return;
+  for (const key of ["stack", "message", "cause"] as const) {
+    const text = error[key];
+    const shown = typeof text === "string" ? hideSecrets(text) : text;
+    if (shown !== text) Reflect.set(error, key, shown);
+  }
+  hideSecretsIn(error.cause, seen.add(error));
 }

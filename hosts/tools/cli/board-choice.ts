@@ -1,7 +1,7 @@
 /** Works out the target and the settings of a command that simulates. */
 import { type Manifest, realFile } from "../../project/manifest-file.js";
 import { Resolver } from "../../project/resolver.js";
-import { EXAMPLE_SECRETS } from "../../project/secrets.js";
+import { EXAMPLE_SECRETS, findExposure, hideValues, isSecret } from "../../project/secrets.js";
 import { parseSettings, settingsOver } from "../../project/settings.js";
 import { chooseTarget } from "../../project/targets/choose.js";
 import type { TargetDescription } from "../../project/targets/index.js";
@@ -28,8 +28,12 @@ export function chooseBoard(
   // Made-up values serve scripted servers as well as real values do.
   if (flags.realNetwork && example.values && !real.values)
     printNote(`There is no ${real.file}, so real servers get the made-up values of ${EXAMPLE_SECRETS}.`);
+  const exposure = findExposure(secrets!);
+  if (exposure) printNote(exposure);
+  const given = parseSettings(settings, config);
+  hideValues(Object.fromEntries(Object.entries(given).filter(([name]) => isSecret(secrets!, name))));
   return {
     target: target && { ...target, watchdogMs: watchdogMsIn(manifest.defines) },
-    config: settingsOver(config, parseSettings(settings, config)),
+    config: settingsOver(config, given),
   };
 }

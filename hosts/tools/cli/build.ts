@@ -1,7 +1,8 @@
-import { resolve } from "node:path";
+import { existsSync } from "node:fs";
+import { join, resolve } from "node:path";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import type { BuildOptions } from "../moddable/build-firmware.js";
-import { explainFileError } from "../moddable/output-folder.js";
+import { explainFileError, SECRETS_FILE } from "../moddable/output-folder.js";
 import { versionProblem } from "../moddable/sdk.js";
 import { parseTarget, type Target } from "../moddable/target.js";
 import { BUILT_TARGETS } from "../../project/targets/families.js";
@@ -42,7 +43,7 @@ export function defaultTarget(firmware: string): Target {
   }
 }
 
-/** Returns false if the board is certain to lack a module or a secret, and so could not start the firmware. */
+/** Returns false if the board is certain to lack a module, or may lack a secret. */
 export async function buildAndReport(
   file: string,
   target: Target,
@@ -56,10 +57,10 @@ export async function buildAndReport(
   );
   if (userManifest) printNote(`Using the settings in ${userManifest}`);
   for (const warning of [...warnings, ...missing.map((each) => describeMissing(each, "warning"))]) printNote(warning);
-  if (lackOfSecrets) printNote(lackOfSecrets);
-  const canStart = !lackOfSecrets && !missing.some(({ isCertain }) => isCertain);
+  const canStart = !missing.some(({ isCertain }) => isCertain);
   if (!canStart) printNote("The board will not find what is missing, so this firmware cannot start.");
-  return canStart;
+  if (lackOfSecrets) printNote(lackOfSecrets);
+  return canStart && !lackOfSecrets;
 }
 
 export function addBuildCommand(program: Command): void {
@@ -84,6 +85,8 @@ export function addBuildCommand(program: Command): void {
         printNote(
           `Wrote ${folder}, for Moddable SDK ${SDK_VERSION}. To flash it, run there: mcconfig -m -p ${target.platform}`,
         );
+        if (existsSync(join(folder, SECRETS_FILE)))
+          printNote(`Its ${SECRETS_FILE} holds your secrets. git ignores that file, but a copy of the folder has it.`);
         const sdk = installedSdk();
         const problem = sdk && versionProblem(sdk);
         if (problem) printNote(problem);

@@ -1,4 +1,4 @@
-import { hideSecrets } from "../../project/secrets.js";
+import { hideSecretsIn } from "../../project/secrets.js";
 import { UserError } from "../../project/user-error.js";
 
 /** Runs a command as all that this process does. A user's mistake is a message and exit code 1. */
@@ -11,8 +11,9 @@ export async function carryOut(command: () => Promise<unknown>): Promise<void> {
   try {
     await command();
   } catch (error) {
+    hideSecretsIn(error);
     if (!(error instanceof UserError)) throw error;
-    console.error(hideSecrets(error.message));
+    console.error(error.message);
     process.exitCode = 1;
   }
 }

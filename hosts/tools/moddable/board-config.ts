@@ -1,7 +1,7 @@
 /** What a build adds to the manifests' `config`. The examples in secrets.example.json never reach a board. */
 import { isObject, type Manifest } from "../../project/manifest-file.js";
 import type { Resolver } from "../../project/resolver.js";
-import { EXAMPLE_SECRETS } from "../../project/secrets.js";
+import { EXAMPLE_SECRETS, isSecret } from "../../project/secrets.js";
 import { parseSettings, projectConfig, settingsOver } from "../../project/settings.js";
 
 export interface BoardConfig {
@@ -28,12 +28,11 @@ export function boardConfig({ manifest, config, secrets }: Resolver, words: read
   const settings = parseSettings(words, config);
   const project = projectConfig(manifest.config, { real, example: { file: example.file } });
   const all = { ...project, ...settingsOver(project, settings) };
-  const isSecret = (name: string): boolean => Object.hasOwn({ ...example.values, ...real.values }, name);
   const changed = Object.keys({ ...real.values, ...settings }).map((name) => [name, all[name]] as const);
 
   return {
-    open: Object.fromEntries(changed.filter(([name]) => !isSecret(name))),
-    secret: Object.fromEntries(changed.filter(([name]) => isSecret(name))),
+    open: Object.fromEntries(changed.filter(([name]) => !isSecret(secrets!, name))),
+    secret: Object.fromEntries(changed.filter(([name]) => isSecret(secrets!, name))),
     unset: absent(example.values ?? {}, [real.values, settings]),
   };
 }

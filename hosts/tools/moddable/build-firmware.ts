@@ -7,7 +7,7 @@ import { installersFor } from "../../compile/xs/outside-bundle.js";
 import { builtFile, PACKAGE_ROOT } from "../../project/package-files.js";
 import { type Manifest, realFile, sectionFor } from "../../project/manifest-file.js";
 import { CONFIG_MODULE, Resolver } from "../../project/resolver.js";
-import { isSecretsFile, SECRETS, secretsNamedError } from "../../project/secrets.js";
+import { findExposure, isSecretsFile, SECRETS, secretsNamedError } from "../../project/secrets.js";
 import { definesForFlash } from "../../project/partitions.js";
 import { BASE_MANIFEST } from "../../project/sdk-files.js";
 import { SDK_MODULES } from "../../project/sdk-modules.js";
@@ -148,5 +148,6 @@ export async function buildFirmware(
   files.set("manifest.json", json(top));
   writeOutput(folder, files);
   const lackOfSecrets = findLack(contents.resolver, config, contents.externals.includes(CONFIG_MODULE));
-  return { userManifest, missing, lackOfSecrets, warnings: contents.warnings };
+  const warnings = contents.warnings.concat(findExposure(contents.resolver.secrets!) ?? []);
+  return { userManifest, missing, lackOfSecrets, warnings };
 }

@@ -1,6 +1,7 @@
-/** The matchers. Their types are in hosts/tools/testing/matcher-types.ts. Only types are imported: see test-runner.ts. */
+/** The matchers. Their types are in hosts/tools/testing/matcher-types.ts. They load no kernel: see test-runner.ts. */
 import type { MatcherContext } from "expect";
 import type { Task } from "../../../src/core/task.js";
+import { hideSecrets } from "../../project/secrets.js";
 import type { Simulation } from "../../run/node/simulation.js";
 
 interface Result {
@@ -22,11 +23,11 @@ export function createMatchers(describeTask: (task: Task) => string): Record<str
       if (!missed) {
         const who = taskName === undefined ? "No task has" : `Task "${taskName}" has not`;
         throw new Error(
-          `${hint}${who} waited on a Period yet, so there is no deadline to check.\n${simulation.describeTasks()}`,
+          `${hint}${who} waited on a Period yet, so there is no deadline to check.\n${hideSecrets(simulation.describeTasks())}`,
         );
       }
       const report = missed.length > 0 ? `Deadlines were missed:\n  ${missed.join("\n  ")}` : "Every deadline was met.";
-      return { pass: missed.length === 0, message: () => hint + report };
+      return { pass: missed.length === 0, message: () => hint + hideSecrets(report) };
     },
 
     toBeDeadlocked(this: MatcherContext, received: unknown): Result {
@@ -34,7 +35,7 @@ export function createMatchers(describeTask: (task: Task) => string): Record<str
       const simulation = asSimulation(hint, received);
       const deadlock = simulation.deadlock;
       const report = deadlock ?? `There is no deadlock at ${simulation.now} ms:\n${simulation.describeTasks()}`;
-      return { pass: deadlock !== undefined, message: () => hint + report };
+      return { pass: deadlock !== undefined, message: () => hint + hideSecrets(report) };
     },
 
     toBeInState(this: MatcherContext, received: unknown, state: string): Result {
@@ -49,7 +50,7 @@ export function createMatchers(describeTask: (task: Task) => string): Record<str
       const report =
         `Expected: ${this.isNot ? "not " : ""}${this.utils.printExpected(state)}\n` +
         `Received: ${this.utils.printReceived(task.state)}\n\n${describeTask(task)}`;
-      return { pass: task.state === state, message: () => hint + report };
+      return { pass: task.state === state, message: () => hint + hideSecrets(report) };
     },
   };
 }
