@@ -13,6 +13,8 @@ interface Player extends Pick<BundleOptions, "file" | "preemption" | "fibers"> {
 }
 
 const LARGE_MACHINE = { heapBytes: 2 << 20, stackSlots: 1024 };
+/** Collecting is most of a run's time. It tests our code only on fibers, whose stacks the collector must find. */
+const SELDOM_COLLECTED = { ...LARGE_MACHINE, initialSlots: 50_000 };
 
 function expectTrace(trace: string[] | undefined, { expected }: Scenario) {
   const pattern = (line: string) => `^${line.replace(/[$()*+.?[\\\]^{|}]/g, "\\$&").replaceAll("…", ".*")}$`;
@@ -51,6 +53,7 @@ export async function playOnBoard(board: BoardName, { words = "", ...options }: 
   const program = await bundle({ ...options, entry, typeCheck: false });
   const reports: string[] = [];
   const onData = (bytes: Buffer) => reports.push(bytes.toString());
-  expect(await runOnBoard({ board, program, ...LARGE_MACHINE, onData })).toMatchObject({ faults: [] });
+  const machine = options.fibers ? LARGE_MACHINE : SELDOM_COLLECTED;
+  expect(await runOnBoard({ board, program, ...machine, onData })).toMatchObject({ faults: [] });
   return reports;
 }
