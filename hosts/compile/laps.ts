@@ -1,22 +1,18 @@
 /**
- * In Node plain code takes no time, so the watchdog could not see a loop that never ends. Each loop that does not wait
+ * In Node plain code takes no time, so the watchdog could not see a loop that never ends. Each `for`, `while` and `do`
  * therefore counts its laps, in its test, where coverage sees no new statement. A lap is no preemption point.
  */
 import type * as ES from "estree";
-import { isDependency } from "../project/sdk-files.js";
 import type { Pass } from "./module.js";
 import { at } from "./syntax/code.js";
 import { Edits } from "./syntax/edits.js";
-import { ownNodes } from "./syntax/functions.js";
 import { childrenOf, isLoop, nodesIn } from "./syntax/tree.js";
 
-const waits = (loop: ES.Node): boolean => ownNodes(loop).some(({ type }) => /^(Yield|Await)/.test(type));
-
-export const countLaps: Pass = (source, { file, facts, format, profile, isFirmware }) => {
-  if (!isFirmware || (profile.engine ?? "node") !== "node" || facts.isCommonJs || isDependency(file)) return undefined;
+export const countLaps: Pass = (source, { format, profile, isFirmware }) => {
+  if (!isFirmware || (profile.engine ?? "node") !== "node") return undefined;
   const edits = new Edits(source, format);
   for (const loop of nodesIn(source.program)) {
-    if (!isLoop(loop) || "right" in loop || waits(loop)) continue;
+    if (!isLoop(loop) || "right" in loop) continue;
     const lap = at(loop, `${edits.import("$lap", "xs-rtos/runtime")}()`);
     edits.replace(loop, (write) => {
       const { test } = loop;

@@ -2,10 +2,20 @@
  * Runs in the test, and loads a firmware's modules and packages afresh for each boot. A runner's own registry cannot:
  * it would load the kernel again with them, and forget the test's mocks.
  */
+import { limitLaps } from "../../../src/diagnostics/laps.js";
 import { verdictOn } from "../../compile/xs/verdict.js";
 import { firmwareScope } from "../../run/node/firmware-scope.js";
 import type { LoadedModule, Module, Require } from "../../run/node/test-runner.js";
 import { firmwareGlobal, type GlobalChanges, setAside, watchLoad } from "../../world/boot-globals.js";
+import { FirmwareFault } from "../../world/firmware-fault.js";
+
+/** The test's own import has no watchdog, and no time-out of the runner's can end a loop. A chip would take minutes. */
+const MAX_LAPS_AT_IMPORT = 1e9;
+const endlessLoop = (): Error =>
+  new FirmwareFault(
+    new Error("A loop does not end, so a chip's watchdog would bite at every boot."),
+    "loading a module",
+  );
 
 type Main = () => unknown;
 
@@ -38,7 +48,9 @@ export class Reloader {
     const loaded: Loaded = { ...module, received: new Map() };
     this.byFile.set(loaded.file, [...(this.byFile.get(loaded.file) ?? []), loaded]);
     this.asking?.modules.set(loaded, loaded.module);
-    const changes = this.evaluate(loaded, loaded.module, loaded.exports, this.asking);
+    const changes = limitLaps(MAX_LAPS_AT_IMPORT, endlessLoop, () =>
+      this.evaluate(loaded, loaded.module, loaded.exports, this.asking),
+    );
     if (!changes.isBoots) loaded.changes = changes;
     if (!loaded.isPackage) this.own.unshift(loaded);
   };

@@ -2,7 +2,14 @@ import Timer from "timer";
 import { expect, test } from "@jest/globals";
 import { bootCause, critical, delay, log, spawn, spend } from "xs-rtos";
 import { simulate } from "xs-rtos/simulator";
-import { loopForEver, loopWhileCatching, sumUpTo, waitForFlag } from "../../support/power/firmware/loops.js";
+import { limitLaps } from "../../../src/diagnostics/laps.js";
+import {
+  loopForEver,
+  loopWhileCatching,
+  searchForEver,
+  sumUpTo,
+  waitForFlag,
+} from "../../support/power/firmware/loops.js";
 
 const inTask = (action) => () =>
   spawn({ name: "probe" }, function* () {
@@ -50,6 +57,7 @@ test.each<[string, () => unknown, number | undefined, number | undefined]>([
   ["a loop that never ends", inTask(loopForEver), 5100, 3100],
   ["a wait for a handler that cannot run", inTask(waitForFlag), 5100, 3100],
   ["an endless loop that catches errors", inTask(loopWhileCatching), 5100, 3100],
+  ["a loop over an endless generator", inTask(searchForEver), 5100, 3100],
   ["a million laps", inTask(() => sumUpTo(1e6)), undefined, undefined],
 ])("%s meets the watchdogs as on the chips", async (_name, first, ...times) => {
   const bites = [(await play("esp32/esp32c3", first)).bite, (await play("esp8266", first)).bite];
@@ -80,4 +88,11 @@ test("a main that hangs at every boot fails each run, or else lets its time pass
 
 test("there is none without a target", async () => {
   expect(await play("none", () => spend(20_000))).toEqual({ bite: undefined, notes: [] });
+});
+
+test("a module's loop that no simulation watches is ended too", () => {
+  simulate(() => {}).dispose();
+  const tooMany = () => new Error("too many laps");
+  expect(() => limitLaps(1e6, tooMany, loopWhileCatching)).toThrow("too many laps");
+  expect(limitLaps(1e6, tooMany, () => sumUpTo(1e5))).toBe(5_000_050_000);
 });

@@ -9,6 +9,8 @@ import misuses from "./misuses.js";
 import mocked from "./mocked.js";
 import needsNode from "./needs-node.js";
 import sparesNode from "./spares-node.js";
+import polls from "./polls.js";
+import retries from "./retries.js";
 import spied from "./spied.js";
 import usesDisk from "./uses-disk.js";
 
@@ -56,6 +58,13 @@ test("a package may need Node for what the firmware does not import", () => {
 test("a package's syntax error fails only what imports it", async () => {
   await expect(import("./torn.js")).rejects.toThrow(/torn.index\.js:1: error/);
 });
+
+test.each([
+  ["a package", polls],
+  ["a CommonJS file", retries],
+])("with a target, the watchdog ends a loop in %s", (_name, main) =>
+  expect(simulate(main, { target: "esp32" }).runFor(1)).rejects.toThrow("watchdog"),
+);
 
 test("with a target, a package meets a board's globals", async () => {
   expect(simulate(lacks).logs).toEqual(["function", "2"]);

@@ -33,6 +33,10 @@ export const SUITES_FILES = {
   "uses-disk.js": firmware('import { has } from "disk";', 'log(has("index.js") && "ran");'),
   "node_modules/packer/index.js": "exports.kind = typeof Buffer;",
   "node_modules/packer/pack.js": "module.exports = (text) => Buffer.from(text).length;",
+  "node_modules/poller/index.js": "exports.poll = function (isDone) { while (!isDone()); };",
+  "polls.js": firmware('import { poll } from "poller";', "poll(() => false);"),
+  "retry.cjs": "exports.retry = function (isDone) { while (!isDone()); };",
+  "retries.js": firmware('import old from "./retry.cjs";', "old.retry(() => false);"),
   "lacks.js": firmware(
     'import { kind } from "packer"; import pack from "packer/pack.js";',
     'log(kind); log(pack("ab"));',

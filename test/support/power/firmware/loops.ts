@@ -21,6 +21,13 @@ export function loopWhileCatching(): void {
   }
 }
 
+export function searchForEver(): void {
+  function* numbers() {
+    for (let next = 0; ; next++) yield next;
+  }
+  for (const number of numbers()) if (number < 0) return;
+}
+
 export function sumUpTo(last: number): number {
   let sum = 0;
   for (let each = 1; each <= last; each++) sum += each;
