@@ -1,4 +1,5 @@
 import { show } from "../../src/core/show.js";
+import { hideSecretsIn } from "../project/secrets.js";
 import { isError, userFrames } from "./stacks.js";
 
 /**
@@ -13,5 +14,6 @@ export class FirmwareFault extends Error {
     super(detail ? `${message}\n${detail}` : message, { cause });
     // The frames that matter are the firmware's, not those of the loop that noticed.
     this.stack = [`Error: ${this.message}`, ...(isError(cause) ? userFrames(cause) : [])].join("\n");
+    hideSecretsIn(this);
   }
 }

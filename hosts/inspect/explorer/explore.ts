@@ -1,5 +1,6 @@
 /** The race finder as a library. */
 import { checkFunction, checkInteger, checkOptions, checkRange } from "../../../src/core/checks.js";
+import { hideSecretsIn } from "../../project/secrets.js";
 import { intercept } from "../../run/node/simulation.js";
 import { testRunner } from "../../run/node/test-runner.js";
 import type { Finding } from "./finding.js";
@@ -50,6 +51,7 @@ export class ExplorationFailure extends Error {
     this.token = token;
     this.run = run;
     if (frames.length > 0) this.stack = [`Error: ${this.message}`, ...frames].join("\n");
+    hideSecretsIn(this);
   }
 }
 

@@ -6,6 +6,7 @@ import type { Described } from "../../../src/core/op.js";
 import { EVENT_LOOP } from "../../../src/core/scheduler.js";
 import { Task } from "../../../src/core/task.js";
 import { hasEnded } from "../../../src/core/status.js";
+import { hideSecrets } from "../../project/secrets.js";
 import type { Variation } from "./variation.js";
 import type { VariedTiming } from "./varied-timing.js";
 
@@ -62,9 +63,11 @@ export class Story {
   }
 
   add(event: string): void {
-    const [first] = event.split(/[\r\n]/, 1);
+    // Before it is cut, or a part of a secret would show.
+    const whole = hideSecrets(event);
+    const [first] = whole.split(/[\r\n]/, 1);
     const text = first.slice(0, MAX_EVENT_LENGTH);
-    const line = `${this.board!.time.toFixed(3).padStart(12)}  ${text}${text === event ? "" : "…"}`;
+    const line = `${this.board!.time.toFixed(3).padStart(12)}  ${text}${text === whole ? "" : "…"}`;
     if (this.count < this.keepUntil) this.kept.set(this.count, line);
     this.recent.delete(this.count - LAST_EVENTS);
     this.recent.set(this.count++, line);

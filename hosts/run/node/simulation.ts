@@ -16,6 +16,7 @@ import type { Warning } from "../../../src/core/reports.js";
 import type { Task } from "../../../src/core/task.js";
 import { tasks } from "../../../src/core/roster.js";
 import { wasUsedWithoutPower } from "../../../src/power/boot.js";
+import { hideSecrets } from "../../project/secrets.js";
 import { chooseTarget } from "../../project/targets/choose.js";
 import { type DevicesSetup, SimulatedDevices } from "../../world/devices/devices.js";
 import { checkEnergyOptions, type Energy, EnergyMeter, type EnergyOptions } from "../../world/energy.js";
@@ -234,7 +235,7 @@ export class Simulation {
       checkRange("runUntil()", "the timeout", timeout, 0, Number.MAX_SAFE_INTEGER);
       if ((await this.run(this.now + timeout, goal)) || current !== this) return;
       const problem = `runUntil(): the condition did not hold within ${timeout} ms of virtual time: ${String(goal)}`;
-      throw new Error([problem, this.deadlock ?? this.describeTasks(), ...this.devices.notes].join("\n"));
+      throw new Error(hideSecrets([problem, this.deadlock ?? this.describeTasks(), ...this.devices.notes].join("\n")));
     });
   }
 
