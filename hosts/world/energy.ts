@@ -19,12 +19,12 @@ export interface EnergyOptions {
 
 /** Times are in ms. Currents come from datasheets and the firmware's speed is modelled, so this is an estimate. */
 export interface Energy {
-  /** They add up to the simulation's time. */
-  readonly times: Readonly<Record<"active" | "idle" | "lightSleep" | "deepSleep" | "off", number>>;
+  /** They add up to the simulation's time, so `booting` has only the boots that the clock shows. */
+  readonly times: Readonly<Record<"active" | "idle" | "lightSleep" | "deepSleep" | "booting" | "off", number>>;
   /** The radio's, which overlap those. */
   readonly radioTimes: Readonly<Record<"joining" | "connected" | "sending" | "receiving", number>>;
   readonly boots: number;
-  /** In mAh, for each of those times, for booting and for the rest of the board. */
+  /** In mAh, for each of those times and for the rest of the board. `booting` has every boot. */
   readonly charges: Readonly<Record<keyof Currents | "booting", number>>;
   /** In mA, over the time that the chip had power. */
   readonly meanCurrent: number;
@@ -47,7 +47,7 @@ export function checkEnergyOptions(subject: string, { battery, currents = {}, bo
 }
 
 export class EnergyMeter {
-  private readonly rests = { idle: 0, lightSleep: 0, deepSleep: 0, off: 0 };
+  private readonly rests = { idle: 0, lightSleep: 0, deepSleep: 0, booting: 0, off: 0 };
   private readonly reasons = new Map<string, number>();
 
   constructor(
@@ -79,9 +79,9 @@ export class EnergyMeter {
   /** The CPU has nothing to do for `ms`, out of `untilNext` before the next thing that will happen. */
   rest(ms: number, untilNext = ms): void {
     const { power } = this.devices;
-    if (power.state === "booting") return this.keptAwake("restarting", ms);
+    if (power.state === "booting") this.keptAwake("restarting", ms);
     if (power.state !== "on") {
-      this.rests[power.state === "off" ? "off" : "deepSleep"] += ms;
+      this.rests[power.state === "deep-sleep" ? "deepSleep" : power.state] += ms;
       return;
     }
     const reasons = power.reasonsToStayAwake();
@@ -100,16 +100,16 @@ export class EnergyMeter {
   estimate(end = this.devices.now): Energy {
     const { battery } = this.options;
     const currents = this.currents();
-    const { idle, lightSleep, deepSleep, off } = this.rests;
-    const times = { active: Math.max(0, end - idle - lightSleep - deepSleep - off), ...this.rests };
+    const { idle, lightSleep, deepSleep, booting, off } = this.rests;
+    const times = { active: Math.max(0, end - idle - lightSleep - deepSleep - booting - off), ...this.rests };
     const { joining, connected, sending, receiving } = this.devices.network.radio.times;
     const radioTimes = { joining, connected, sending, receiving };
     const { boots, unseenBoots, bootTime } = this.devices.power;
     const powered = end - off;
 
     const durations = { ...times, ...radioTimes, board: powered };
-    // The other boots are in `times.active`.
-    const charges = { booting: (unseenBoots * bootTime * currents.active) / MS_PER_HOUR } as Record<string, number>;
+    const allBoots = booting + unseenBoots * bootTime;
+    const charges: Record<string, number> = { booting: (allBoots * currents.active) / MS_PER_HOUR };
     for (const name of CURRENT_NAMES) charges[name] = (durations[name] * currents[name]) / MS_PER_HOUR;
     const total = Object.values(charges).reduce((sum, charge) => sum + charge);
     const meanCurrent = powered > 0 ? (total * MS_PER_HOUR) / powered : currents.active;

@@ -58,8 +58,11 @@ test("a boot that the clock shows is charged once, and has its row in the table"
   const recording = record(simulation);
   await simulation.runFor(1000);
   const { times, charges, boots } = simulation.energy;
-  expect({ boots, times }).toEqual({ boots: 6, times: { active: 1000, idle: 0, lightSleep: 0, deepSleep: 0, off: 0 } });
+  expect({ boots, times }).toEqual({
+    boots: 6,
+    times: { active: 0, idle: 0, lightSleep: 0, deepSleep: 0, booting: 1000, off: 0 },
+  });
   // 200 ms at 36 mA are 0.002 mAh.
-  expect(charges.booting + charges.active).toBeCloseTo(6 * 0.002, 9);
+  expect(charges).toMatchObject({ booting: expect.closeTo(6 * 0.002, 9), active: 0 });
   expect(String(recording)).toMatch(/^\(booting\) +100/m);
 });

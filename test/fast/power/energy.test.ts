@@ -25,7 +25,14 @@ test("the estimate matches a calculation by hand", async () => {
 
   expect({ boots, times, awake }).toEqual({
     boots: 10,
-    times: { active: expect.closeTo(1000), idle: 4000, lightSleep: 5000, deepSleep: expect.closeTo(590_000), off: 0 },
+    times: {
+      active: expect.closeTo(1000),
+      idle: 4000,
+      lightSleep: 5000,
+      deepSleep: expect.closeTo(590_000),
+      booting: 0,
+      off: 0,
+    },
     awake: [
       { reason: "warming up", time: 4000 },
       { reason: 'running task "sample"', time: 1000 },
