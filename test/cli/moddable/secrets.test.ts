@@ -1,6 +1,6 @@
 import { expect, test } from "@jest/globals";
-import { cli } from "../../support/commands.js";
-import { folderWith, readText } from "../../support/folders.js";
+import { cli, succeed } from "../../support/commands.js";
+import { folderWith, readText, writeFiles } from "../../support/folders.js";
 
 const project = folderWith({
   "manifest.json": { config: { heater: true, limit: 20 } },
@@ -21,4 +21,20 @@ test.each([
   expect(status).toBe(1);
   for (const text of [stderr, ...(command === "run" ? [readText(project, "trace.json")] : [])])
     expect([text, text.includes("hunter")]).toEqual([expect.stringContaining(SHOWN), false]);
+});
+
+test("a secret that NAME=VALUE gives is hidden too", async () => {
+  const { stderr } = await cli(project, ["run", "main.js", "heater=false", "limit=25", "token=hunter33"]);
+  expect(stderr).toContain(SHOWN);
+});
+
+test("in a repository, commands warn until git ignores the secrets, and build says where it put them", async () => {
+  await succeed(project, "git", ["init"]);
+  const warning = /git does not ignore .*secrets\.json\. Add it to \.gitignore/;
+  expect((await cli(project, ["run", "main.js"])).stderr).toMatch(warning);
+  const { stderr } = await cli(project, ["build", "main.js", "--target", "esp32"]);
+  expect(stderr).toMatch(warning);
+  expect(stderr).toContain("Its xs-rtos/secrets.json holds your secrets");
+  writeFiles(project, { ".gitignore": "secrets.json\n" });
+  expect((await cli(project, ["run", "main.js"])).stderr).not.toContain("git");
 });
