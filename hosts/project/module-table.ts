@@ -2,7 +2,7 @@
 import { readdirSync, statSync } from "node:fs";
 import { basename, dirname, extname, join } from "node:path";
 import { input } from "./inputs.js";
-import { isSecretsFile } from "./secrets.js";
+import { EXAMPLE_SECRETS, SECRETS } from "./secrets.js";
 
 export interface ModulePattern {
   /** Absolute. Its last part is a name with or without an extension, or a prefix and `*`. */
@@ -34,14 +34,14 @@ export const isFolder = (path: string): boolean => {
   }
 };
 
-/** The entries of a folder that a pattern takes, each with what it puts for a name's `*`. No `*` takes the secrets. */
+/** The entries of a folder that a pattern takes, each with what it puts for a name's `*`. No `*` takes secrets. */
 export function matchesOf(pattern: string): { file: string; name: string }[] {
   const [folder, wanted] = [dirname(pattern), basename(pattern)];
   const star = wanted.lastIndexOf("*");
   return (isFolder(folder) ? readdirSync(folder).sort() : []).flatMap((entry) => {
     const stem = entry.replace(/\.d\.ts$|\.[^.]*$/, "");
-    const fits =
-      star >= 0 ? stem.startsWith(wanted.slice(0, star)) && !isSecretsFile(entry) : stem === wanted || entry === wanted;
+    const isSecrets = entry === SECRETS || entry === EXAMPLE_SECRETS;
+    const fits = star >= 0 ? stem.startsWith(wanted.slice(0, star)) && !isSecrets : stem === wanted || entry === wanted;
     return fits && !entry.startsWith(".") ? { file: join(folder, entry), name: stem.slice(Math.max(star, 0)) } : [];
   });
 }

@@ -28,7 +28,8 @@ export const isSecretsFile = (file: string): boolean => basename(file) === SECRE
 
 export function secretsNamedError(by: string): UserError {
   return new UserError(
-    `${by} would put a copy of ${SECRETS} into the build. Take its values from "mc/config" instead.`,
+    `${by} would put a copy of ${SECRETS} into the build, so do not name it there. Each name at the top level of ` +
+      'that file is in "mc/config" already.',
   );
 }
 

@@ -1,24 +1,13 @@
 /** A project's default target: `"xs-rtos": { "target": "esp32/esp32c3" }` in its package.json. */
-import { statSync } from "node:fs";
-import { dirname, join, resolve } from "node:path";
+import { dirname, resolve } from "node:path";
 import { readPackageText } from "../source-text.js";
-import { input } from "../inputs.js";
+import { findAbove } from "../installed.js";
 import { UserError } from "../user-error.js";
 
 /** From the package.json nearest to `file`. The name is not checked, since `build` knows more than are simulated. */
 export function projectTarget(file: string): { name: string; file: string } | undefined {
-  const folder = dirname(resolve(file));
-  const packageFile = join(folder, "package.json");
-  if (isFile(input(packageFile))) return targetIn(packageFile);
-  return folder === dirname(folder) ? undefined : projectTarget(folder);
-}
-
-function isFile(path: string): boolean {
-  try {
-    return statSync(path).isFile();
-  } catch {
-    return false;
-  }
+  const packageFile = findAbove(dirname(resolve(file)), "package.json");
+  return packageFile === undefined ? undefined : targetIn(packageFile);
 }
 
 function targetIn(file: string): { name: string; file: string } | undefined {

@@ -45,6 +45,7 @@ test("mcconfig finds typed settings and secrets over every manifest's, and one i
     led: { rainbow: false },
   });
   expect([holding("hunter"), lackOfSecrets]).toEqual([[join("xs-rtos", "secrets.json")], undefined]);
+  expect(holding('"Example"')).toEqual([]);
   expect(readText(out, "xs-rtos/.gitignore")).toBe("secrets.json\n");
   if (process.platform !== "win32") expect(statSync(join(out, "xs-rtos/secrets.json")).mode & 0o077).toBe(0);
 });
@@ -64,5 +65,5 @@ test("a firmware that imports the secrets as a file is not built", async () => {
     "main.js": 'import secrets from "./secrets.json"; export default () => trace(secrets.key);',
     "secrets.json": { key: "hunter22" },
   });
-  await expect(build(project)).rejects.toThrow('Take its values from "mc/config"');
+  await expect(build(project)).rejects.toThrow('is in "mc/config" already');
 });
