@@ -4,6 +4,7 @@
  */
 import type * as ES from "estree";
 import type { Pass } from "./module.js";
+import { RUNTIME_GLOBAL } from "./preemptible/runtime-global.js";
 import { at } from "./syntax/code.js";
 import { Edits } from "./syntax/edits.js";
 import { childrenOf, isLoop, nodesIn } from "./syntax/tree.js";
@@ -13,7 +14,7 @@ export const countLaps: Pass = (source, { format, profile, isFirmware }) => {
   const edits = new Edits(source, format);
   for (const loop of nodesIn(source.program)) {
     if (!isLoop(loop) || "right" in loop) continue;
-    const lap = at(loop, `${edits.import("$lap", "xs-rtos/runtime")}()`);
+    const lap = at(loop, `${edits.import("$lap", "xs-rtos/runtime", RUNTIME_GLOBAL)}()`);
     edits.replace(loop, (write) => {
       const { test } = loop;
       if (test) return source.children(loop, (child) => (child === test ? [lap, ", ", write(test)] : write(child)));

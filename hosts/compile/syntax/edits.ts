@@ -26,13 +26,13 @@ export class Edits {
     this.imports.add(this.format === "esm" ? `import ${name};` : `require(${name});`);
   }
 
-  /** Gives the name that it has here. */
-  import(name: string, module: string): string {
+  /** Gives the name that it has here. CommonJS first looks for the module in the global `sharedAs`. */
+  import(name: string, module: string, sharedAs?: string): string {
     const [local, from] = [`$$${name}`, JSON.stringify(module)];
     this.imports.add(
       this.format === "esm"
         ? `import { ${name} as ${local} } from ${from};`
-        : `var ${local} = require(${from}).${name};`,
+        : `var ${local} = (${sharedAs ? `globalThis.${sharedAs} ?? ` : ""}require(${from})).${name};`,
     );
     return local;
   }
