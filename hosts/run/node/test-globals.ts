@@ -2,6 +2,7 @@
  * A test and its firmware share one set of globals. So, as with `Date`, the timers and the console are the board's
  * while a simulation is in control, and Node's the rest of the time.
  */
+import { structuredClone } from "../../../ports/globals/structured-clone.js";
 import { TimerHandle } from "../../../ports/globals/timers.js";
 import { currentDevices } from "../../world/devices/current.js";
 import { VIRTUAL_GLOBALS } from "./virtual-globals.js";
@@ -29,6 +30,8 @@ export function shareGlobalsWithFirmware(): void {
   const { console: boardConsole, ...others } = VIRTUAL_GLOBALS;
   for (const [key, method] of Object.entries(boardConsole))
     if (!STANDARD_ERROR.includes(key)) share(console, key, method);
+  // Under jest, Node's own makes arrays that are no `instanceof Array`.
+  share(globalThis, "structuredClone", structuredClone);
   for (const [key, virtual] of Object.entries(others)) {
     if (!key.startsWith("clear")) {
       share(globalThis, key, virtual);

@@ -58,3 +58,7 @@ test.each(["none", "esp32"])("with the target %s, a spy that comes late holds, b
   await simulation.runFor(100);
   expect(heard.mock.calls).toEqual([[7]]);
 });
+
+test("a firmware's structuredClone makes objects of its own classes", () => {
+  expect(simulate(() => console.log(structuredClone([1]) instanceof Array)).logs).toEqual(["true"]);
+});
