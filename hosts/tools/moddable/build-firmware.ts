@@ -13,7 +13,7 @@ import { BASE_MANIFEST } from "../../project/sdk-files.js";
 import { SDK_MODULES } from "../../project/sdk-modules.js";
 import { findTarget } from "../../project/targets/index.js";
 import { type BoardConfig, boardConfig, findLack } from "./board-config.js";
-import { certainIncludes } from "./includes.js";
+import { neededIncludes } from "./includes.js";
 import { withLineDirectives } from "./line-directives.js";
 import { type Files, SECRETS_FILE, writeOutput } from "./output-folder.js";
 import { ownModules } from "./own-modules.js";
@@ -124,7 +124,7 @@ export async function buildFirmware(
         overridden: Object.keys({ ...config.open, ...config.secret }),
       })
     : { manifest: {}, files: new Map() };
-  const added = certainIncludes(contents, own);
+  const added = neededIncludes(contents, own);
   const supplied = added.flatMap((each) => SDK_MODULES.get(each) ?? []);
   const missing = [...contents.missing, ...own.missing].filter(({ name }) => !supplied.includes(name));
 

@@ -29,3 +29,17 @@ test("a build includes what device.network's members and the modules loaded by n
     ...["base", "dns", "mqttclient", "ntp", "websocketclient"].map((name) => `manifest_${name}`),
   ]);
 });
+
+test.each([
+  ["connect(device.network)", true],
+  ["connect({ mqtt: device.network.http })", false],
+  ["{ const { http } = device.network; connect({ mqtt: http }); }", false],
+])("with %s, whether another file's .mqtt brings in that client is %s", async (body, expected) => {
+  const folder = folderWith({
+    "main.js": `import { connect } from "./uplink.js"; export default () => ${body};`,
+    "uplink.js": "export const connect = (clients) => trace(clients.mqtt);",
+  });
+  const out = join(folder, "out");
+  await buildFirmware(join(folder, "main.js"), parseTarget("esp32"), out, { typeCheck: false });
+  expect(readJson(out, "manifest.json").include.some((path) => path.includes("mqttclient"))).toBe(expected);
+});
