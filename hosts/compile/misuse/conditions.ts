@@ -25,10 +25,13 @@ const EQUALITIES = [
 const REMEDY = "Compare its result with TIMEOUT, as in if (result !== TIMEOUT).";
 const INVERTED = `This wait gives undefined when it succeeds, and TIMEOUT, which counts as true, when it does not. ${REMEDY}`;
 const TRUE_FOR_TIMEOUT = `This wait can give TIMEOUT, which counts as true. ${REMEDY}`;
+const NEVER_NULLISH = `This wait gives TIMEOUT when it times out, and never undefined or null. ${REMEDY}`;
 const NEVER_TRUE = "This wait always gives undefined, which counts as false. Make it a statement of its own.";
 
 export function conditionErrors(node: ts.Node, types: KernelTypes, uses: Uses): ts.Diagnostic[] {
-  const compared = comparedWithBoolean(node);
+  const defaulted = testedForNothing(node);
+  if (defaulted) return isTakenForNothing(defaulted, types, uses) ? [diagnosticAt(defaulted, NEVER_NULLISH)] : [];
+  const compared = comparedWith(isTrueOrFalse, node);
   const test = compared ?? testOf(node);
   return (test ? sourcesOf(test) : []).flatMap((value) => {
     const problem = problemWith(value, types, uses);
@@ -39,9 +42,26 @@ export function conditionErrors(node: ts.Node, types: KernelTypes, uses: Uses): 
 
 const isTrueOrFalse = ({ kind }: ts.Node): boolean => kind === Kind.TrueKeyword || kind === Kind.FalseKeyword;
 
-function comparedWithBoolean(node: ts.Node): ts.Expression | undefined {
+const isNullish = (node: ts.Node): boolean =>
+  node.kind === Kind.NullKeyword || (ts.isIdentifier(node) && node.text === "undefined");
+
+function comparedWith(isConstant: (node: ts.Node) => boolean, node: ts.Node): ts.Expression | undefined {
   if (!ts.isBinaryExpression(node) || !EQUALITIES.includes(node.operatorToken.kind)) return undefined;
-  return isTrueOrFalse(node.right) ? node.left : isTrueOrFalse(node.left) ? node.right : undefined;
+  return isConstant(node.right) ? node.left : isConstant(node.left) ? node.right : undefined;
+}
+
+function testedForNothing(node: ts.Node): ts.Expression | undefined {
+  const hasDefault = ts.isBinaryExpression(node) && node.operatorToken.kind === Kind.QuestionQuestionToken;
+  return hasDefault ? node.left : comparedWith(isNullish, node);
+}
+
+/** Whether the test can only be meant for a timeout, since no result of the wait would meet it. */
+function isTakenForNothing(value: ts.Expression, types: KernelTypes, uses: Uses): boolean {
+  const { checker } = types;
+  const type = checker.getTypeAtLocation(value);
+  const nothings = [checker.getUndefinedType(), checker.getNullType()];
+  if (nothings.some((each) => checker.isTypeAssignableTo(each, type))) return false;
+  return problemWith(unwrap(value), types, uses) === TRUE_FOR_TIMEOUT;
 }
 
 /** The expression whose truth the node goes by. */
@@ -150,6 +170,7 @@ function isDeclaredToTimeOut(wait: Wait, types: KernelTypes): boolean {
 function isExamined(reference: ts.Expression): boolean {
   let { parent } = outermost(reference);
   if (isAssignment(parent)) parent = outermost(parent).parent;
+  if (comparedWith(isNullish, parent)) return false;
   if (ts.isBinaryExpression(parent)) return [...EQUALITIES, Kind.InstanceOfKeyword].includes(parent.operatorToken.kind);
   return ts.isTypeOfExpression(parent) || ts.isSwitchStatement(parent);
 }

@@ -28,6 +28,7 @@ function errorsIn(lines: string[], options = {}): string {
 const FORGOTTEN = "does nothing without yield*";
 const INVERTED = "gives undefined when it succeeds";
 const TRUTHY = "can give TIMEOUT, which counts as true";
+const NOT_NULLISH = "never undefined or null";
 const RACED = "If this toPromise() loses";
 const inAsync = (code: string) => `void (async () => { ${code} })();`;
 const mistakes = [
@@ -54,6 +55,8 @@ const mistakes = [
   [inTask("if ((yield* mutex.lock(5)) === true) log(1);"), INVERTED],
   [inTask("if (yield* queue.receive(5)) log(1);"), TRUTHY],
   [inTask("if (yield* loose.receive(5)) log(1);"), TRUTHY],
+  [inTask("log((yield* queue.receive(5)) ?? 0);"), NOT_NULLISH],
+  [inTask("const item = yield* queue.receive(5); if (item != null) log(item);"), NOT_NULLISH],
   [inTask("const item = yield* queue.receive(5); if (item) log(item);"), TRUTHY],
   [inAsync("if (await toPromise(() => mutex.lock(5))) log(1);"), INVERTED],
   [inAsync("await Promise.race([toPromise(() => queue.receive()), sleep]);"), `${RACED} Promise.race()`],
@@ -122,6 +125,8 @@ test("an op that is kept, passed on or waited for raises no alarm", () => {
 test("a result that is told from TIMEOUT, and a promise that outlives its race, raise no alarm", () => {
   const correct = [
     inTask("if ((yield* mutex.lock(5)) !== TIMEOUT) log(1);"),
+    inTask("if ((yield* mutex.lock(5)) === undefined) log((yield* loose.receive(5)) ?? 0);"),
+    inTask("let last: number | undefined | typeof TIMEOUT; while (last === undefined) last = yield* queue.receive(5);"),
     inTask("const ok = (yield* mutex.lock(5)) !== TIMEOUT; if (ok) log(1);"),
     inTask("const item = yield* queue.receive(5); if (item && item !== TIMEOUT) log(item);"),
     inTask("const item = yield* queue.receive(5); if (item === TIMEOUT) return; if (!item) log(0);"),
