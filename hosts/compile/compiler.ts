@@ -44,6 +44,9 @@ let parseCount = 0;
 /** Of files that had no error. Each holds while the program that it was made from is the same. */
 const plans = new Recent<Plan | undefined>(1000);
 
+/** What the kernel's files and packages' declarations import. They are in every program, and each search reads many folders. */
+const installedImports = new Recent<ts.ResolvedModuleFull | undefined>(5000);
+
 /** Differs when the file does. Only a user's own are read for that: the rest are many, and some are large. */
 function versionOf(file: string): string | undefined {
   const stats = statSync(input(file), { throwIfNoEntry: false });
@@ -192,7 +195,12 @@ function resolveTypes(
   const listed = resolver?.listed(specifier, importer);
   if (listed && (listed.kind !== "file" || !resolver!.isOwn(listed.file) || !isTypeable(listed.file))) return undefined;
   const path = listed ? listed.file.replace(/\.ts$/, ".js") : specifier;
-  return ts.resolveModuleName(path, importer, options, ts.sys, cache).resolvedModule;
+  const find = (): ts.ResolvedModuleFull | undefined =>
+    ts.resolveModuleName(path, importer, options, ts.sys, cache).resolvedModule;
+  const isInstalled = partOf(importer) || (isDependency(importer) && importer.endsWith(".d.ts"));
+  return isInstalled
+    ? installedImports.get(JSON.stringify([path, importer, options.paths, options.baseUrl]), [], find)
+    : find();
 }
 
 const isTypeable = (file: string): boolean =>

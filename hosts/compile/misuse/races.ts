@@ -30,6 +30,12 @@ function builtInNameOf(call: ts.CallExpression, { checker }: KernelTypes): strin
 }
 
 function raceOf(call: ts.CallExpression, types: KernelTypes): string | undefined {
+  // The checker is slow, and neither method works apart from its class.
+  const callee = unwrap(call.expression);
+  const mayBeOne = ts.isPropertyAccessExpression(callee)
+    ? ["race", "any"].includes(callee.name.text)
+    : ts.isElementAccessExpression(callee);
+  if (!mayBeOne) return undefined;
   return /^PromiseConstructor\.(race|any)$/.exec(builtInNameOf(call, types))?.[1];
 }
 

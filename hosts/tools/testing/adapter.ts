@@ -26,7 +26,7 @@ import { importsOf, isModdables, isTestFile, unlessFaulty } from "./firmware-fil
 import { firmwareModule, type ImportTraits, RUNNER } from "./firmware-module.js";
 import { FirmwarePackages } from "./firmware-packages.js";
 import { cacheFolder, GeneratedModules } from "./generated.js";
-import { asCommonJs } from "./own-files.js";
+import { asCommonJs, withLocalGlobals } from "./own-files.js";
 import { transformersFor } from "./transformers.js";
 
 export interface Mode {
@@ -134,7 +134,12 @@ export class Adapter {
 
   /** `given` is the file's text as the runner has read it. */
   compile(file: string, given: string, mode: Mode): { code: string; map?: string } {
-    if (partOf(file) === "hosts" && mode.format === "cjs") return asCommonJs(file, given);
+    if (!partOf(file) || mode.format === "esm") return this.compileAny(file, given, mode);
+    const { code, map } = partOf(file) === "hosts" ? asCommonJs(file, given) : this.compileAny(file, given, mode);
+    return { code: withLocalGlobals(code), map };
+  }
+
+  private compileAny(file: string, given: string, mode: Mode): { code: string; map?: string } {
     const { isFirmware, preemptible, isCovered, imports } = this.treatmentOf(file, mode);
     const isOthers = !isFirmware && !partOf(file) && !this.isProjects(file);
     if (isOthers && !preemptible && runsAsItIs(file, given, mode)) return { code: given };

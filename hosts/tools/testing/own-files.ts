@@ -1,12 +1,24 @@
-/**
- * The simulator's files need no compiler, only to be CommonJS for jest, and esbuild is far quicker at that. It is not
- * used for the kernel, which would run slower through the getters that it makes of exports.
- */
+/** xs-rtos's own files, for jest. */
 import { createRequire } from "node:module";
 import { dirname } from "node:path";
 import { pathToFileURL } from "node:url";
 import type * as Esbuild from "esbuild";
 
+const STRICT = '"use strict";';
+
+/**
+ * In jest's sandbox each look-up of a global is a call into Node, and these are in the simulator's hottest loops. The
+ * directive's line has no mappings.
+ */
+export function withLocalGlobals(code: string): string {
+  const locals = " const { Array, Infinity, Math, Number, Object, Reflect, Symbol } = globalThis;";
+  return code.startsWith(`${STRICT}\n`) ? STRICT + locals + code.slice(STRICT.length) : code;
+}
+
+/**
+ * The simulator's files need no compiler, only to be CommonJS, and esbuild is far quicker at that. It is not used for
+ * the kernel, which would run slower through the getters that it makes of exports.
+ */
 export function asCommonJs(file: string, text: string): { code: string; map: string } {
   const { transformSync }: typeof Esbuild = createRequire(import.meta.url)("esbuild");
   const meta = { url: pathToFileURL(file).href, filename: file, dirname: dirname(file) };
