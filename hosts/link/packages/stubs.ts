@@ -16,13 +16,20 @@ export const MODULE_EXPORTS = "$moduleExports";
 
 const RESERVED = ["default", "__esModule"];
 
-/** Undefined for an ES module, which the lexer refuses. */
-function commonJsExportsOf(file: string): string[] | undefined {
-  if (/\.(json|m[jt]s|ts)$/.test(file)) return undefined;
+/** Undefined for an ES module, which the lexer refuses. Like Node, it follows `module.exports = require(…)`. */
+function commonJsExportsOf(file: string, seen = new Set<string>()): string[] | undefined {
+  if (/\.(json|m[jt]s|ts)$/.test(file) || seen.has(file)) return undefined;
+  seen.add(file);
   const { parse }: typeof Lexer = createRequire(import.meta.url)("cjs-module-lexer");
-  const text = readFileSync(file, "utf8");
+  const found = attempt(() => parse(readFileSync(file, "utf8")));
+  const exportsOf = (name: string): string[] =>
+    attempt(() => commonJsExportsOf(createRequire(file).resolve(name), seen)) ?? [];
+  return found && [...found.exports, ...found.reexports.flatMap(exportsOf)];
+}
+
+function attempt<Result>(action: () => Result): Result | undefined {
   try {
-    return parse(text).exports;
+    return action();
   } catch {
     return undefined;
   }

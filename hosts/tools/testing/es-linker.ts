@@ -13,15 +13,11 @@ interface CommonJs {
 /** What `require` gives for each module. It is always the same object, by which the reloader knows the module. */
 const required = new WeakMap<Namespace, unknown>();
 const files = new WeakMap<Namespace, string>();
-/** By an export's name, what to call when it changes: for each module that exports it again, under whatever name. */
-const followers = new Map<PropertyKey, (() => void)[]>();
-/** The name that was last read from an imported module. */
-let lastRead: PropertyKey | undefined;
 
 /** As CommonJS sees an ES module. Vitest's mock of one would throw at the mark. */
 function exportsOf(namespace: Namespace): unknown {
   if (!required.has(namespace)) {
-    const get = (_: Namespace, key: PropertyKey): unknown => key === "__esModule" || namespace[(lastRead = key)];
+    const get = (_: Namespace, key: PropertyKey): unknown => key === "__esModule" || namespace[key];
     required.set(namespace, new Proxy(namespace, { get }));
   }
   return required.get(namespace);
@@ -39,21 +35,7 @@ export function link(
   files.set(self, file);
   const defineProperty = (values: Namespace, key: PropertyKey, descriptor: PropertyDescriptor): boolean => {
     const isDefined = Reflect.defineProperty(values, key, descriptor);
-    if (!Object.hasOwn(setters, key)) return isDefined;
-    let last: unknown;
-    const publish = (): void => {
-      const value = values[key];
-      setters[key](value);
-      if (Object.is(value, last)) return;
-      last = value;
-      followers.get(key)?.forEach((follow) => follow());
-    };
-    // TypeScript writes a getter for what is exported from another module.
-    if (descriptor.get) {
-      descriptor.get();
-      followers.set(lastRead!, [...(followers.get(lastRead!) ?? []), publish]);
-    }
-    publish();
+    if (Object.hasOwn(setters, key)) setters[key](values[key]);
     return isDefined;
   };
   const require = (name: string): unknown => {

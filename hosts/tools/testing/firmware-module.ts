@@ -6,9 +6,10 @@ import { CompileError } from "../../compile/diagnostics.js";
 import { ABSENT } from "../../compile/globals.js";
 import { print } from "../../compile/syntax/code.js";
 import { Source } from "../../compile/syntax/source.js";
-import { isNamed, keyOf, parentOf } from "../../compile/syntax/tree.js";
+import { isNamed, isWritten, keyOf, parentOf } from "../../compile/syntax/tree.js";
 import { MODULE_EXPORTS } from "../../link/packages/stubs.js";
 import type { ModuleTraits } from "../../run/node/test-runner.js";
+import { type Forwarded, forwardedIn } from "./forwarded.js";
 
 export const RUNNER = 'globalThis[Symbol.for("xs-rtos.test-runner")]';
 
@@ -21,6 +22,8 @@ export interface FirmwareModule {
   readonly exported: readonly string[];
   /** The modules that it has `export *` from. */
   readonly reexported: readonly string[];
+  /** Those of `exported` that are another module's. */
+  readonly forwarded: readonly Forwarded[];
 }
 
 export interface ImportTraits {
@@ -46,6 +49,9 @@ const NOT_GLOBAL = ["require", "exports", "module", "__dirname", "__filename"];
 const TAKE_EXPORTS = `;((all) => module.exports = all?.__esModule && !("default" in all)
   ? new Proxy(all, { get: (_, key) => key === "default" ? all : all[key] }) : all)(exports.${MODULE_EXPORTS});`;
 
+/** With a target, firmware-scope.ts supplies a board's own. */
+const WRITTEN_FOR_BOARDS = ["atob", "btoa", "structuredClone", "TextDecoder", "TextEncoder"];
+
 const DEFAULT_OF = '((all) => "default" in Object(all) ? all.default : all)';
 
 /** Every line keeps its number. */
@@ -58,14 +64,16 @@ export function firmwareModule(compiled: CompiledModule, surroundings: Surroundi
 
   const replacements = new Map<ES.Node, string>();
   // A runner gives Node's `net`, `http`, `url` or `dns` without asking its resolver.
-  const nameOf = ({ value }: ES.Literal): string =>
-    `${moddableNames.includes(String(value)) ? "moddable:" : ""}${value}`;
+  const moduleNamed = (name: string): string => (moddableNames.includes(name) ? `moddable:${name}` : name);
+  const nameOf = ({ value }: ES.Literal): string => moduleNamed(String(value));
   const required = [...new Set(specifiers.map(nameOf))];
   for (const node of specifiers) if (nameOf(node) !== node.value) replacements.set(node, JSON.stringify(nameOf(node)));
   for (const node of specifiers.filter(({ value }) => defaultNames.includes(String(value))))
     replacements.set(parentOf(node), `${DEFAULT_OF}(require(${JSON.stringify(nameOf(node))}))`);
-  for (const node of source.scopes.free as Set<ES.Identifier>)
-    if (ABSENT.has(node.name) && !NOT_GLOBAL.includes(node.name)) replacements.set(node, `$$scope.${node.name}`);
+  for (const node of source.scopes.free as Set<ES.Identifier>) {
+    const text = NOT_GLOBAL.includes(node.name) ? undefined : globalAsOnBoard(node);
+    if (text) replacements.set(node, text);
+  }
   const { code, map } = replacements.size > 0 ? replaced(source, replacements, file, compiled.map) : compiled;
 
   const { topLevelAwait, globals, isCommonJs } = compiled.facts;
@@ -75,7 +83,10 @@ export function firmwareModule(compiled: CompiledModule, surroundings: Surroundi
   const traits: ModuleTraits = { file, isPackage, globals, checks: compiled.checks, refused };
   const alone = "body.call(exports, exports, require, module, globalThis, globalThis)";
   const load = `(body, traits) => ${RUNNER} ? ${RUNNER}.load({ ...traits, module, exports, require, body }) : ${alone}`;
-  const start = `(${load})(function (exports, require, module, globalThis, $$scope) { `;
+  // A module's namespace lists its names in this order.
+  const sorted = isCommonJs || topLevelAwait ? [] : [...exported].sort();
+  const names = sorted.map((name) => `exports[${JSON.stringify(name)}] = void 0;`).join(" ");
+  const start = `(${load})(function (exports, require, module, globalThis, $$scope) { "use strict"; ${names}`;
   return {
     code: `${start}${body}\n${isCommonJsEntry ? TAKE_EXPORTS : ""}}, ${JSON.stringify(traits)});`,
     map,
@@ -83,7 +94,18 @@ export function firmwareModule(compiled: CompiledModule, surroundings: Surroundi
     required,
     exported: topLevelAwait ? ["default"] : exported,
     reexported: specifiers.filter(isReexported).map(nameOf),
+    forwarded: forwardedIn(compiled.facts.syntax)
+      .filter(({ name }) => exported.includes(name))
+      .map((each) => ({ ...each, specifier: moduleNamed(each.specifier) })),
   };
+}
+
+function globalAsOnBoard(node: ES.Identifier): string | undefined {
+  const { name } = node;
+  if (ABSENT.has(name)) return `$$scope.${name}`;
+  if (WRITTEN_FOR_BOARDS.includes(name)) return isWritten(node) ? `$$scope.${name}` : `(0, $$scope.${name})`;
+  // Jest's sandbox lets strict code assign to a name that nothing declares. Reading it throws.
+  return isWritten(node) ? `(${name}, globalThis).${name}` : undefined;
 }
 
 function replaced(

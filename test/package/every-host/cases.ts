@@ -169,6 +169,32 @@ export const CASES = {
     right: ["start", "old", "common", "first", "second", "Fault"],
   },
 
+  circleThroughAnIndex: {
+    files: {
+      "kinds.js": 'export { Probe } from "./probe.js"; import Hot from "./hot.js"; export { Hot };',
+      "probe.js": "export class Probe { read() { return 1; } }",
+      "hot.js": 'import { Probe } from "./kinds.js"; export default class extends Probe {}',
+    },
+    code: 'import { Hot } from "./kinds.js"; export default () => new Hot().read();',
+    right: 1,
+  },
+
+  undeclaredName: {
+    code: `export default function () {
+        globalThis.declared = 1;
+        declared = 2;
+        [declared] = [declared + 1];
+        try { misspelt = 1; } catch (error) { return [globalThis.declared, error.name]; }
+      }`,
+    right: [3, "ReferenceError"],
+  },
+
+  orderOfExports: {
+    files: { "commands.js": "export function stop() {} export const run = 1; export class Add {}" },
+    code: 'import * as commands from "./commands.js"; export default () => Object.keys(commands);',
+    right: ["Add", "run", "stop"],
+  },
+
   staticNames: {
     code: `const same = (value) => value;
       const Pin = class { level = 0; static label = same(this.name); static read = () => 1; };
