@@ -76,7 +76,7 @@ export class ProgressOfAll {
     observe({
       running: (who) => {
         if (who === null) this.count(this.host, undefined);
-        else if (who instanceof Task && who !== this.current.task)
+        else if (who !== this.current.task && who instanceof Task)
           this.current = this.ofTask.get(who) ?? this.begin(who);
       },
       blocking: (task, deadline) => task === this.current.task && this.count(this.current, deadline - this.uptime),

@@ -25,7 +25,7 @@ export class VariedTiming implements Timing {
   /** How many instants the test has left to the race finder. */
   private choices = 0;
   /** By task, and then by call. */
-  private readonly planned = new Map<number, Map<number, Stall[]>>();
+  private readonly planned: Map<number, Stall[]>[] = [];
   private readonly costFactors: number[] = [];
   /** The ms of stalling that were left when the last stall ended. */
   private allowance = Infinity;
@@ -37,8 +37,8 @@ export class VariedTiming implements Timing {
     readonly variation: Variation,
   ) {
     for (const stall of variation.stalls) {
-      const byCall = this.planned.get(stall.task) ?? new Map<number, Stall[]>();
-      this.planned.set(stall.task, byCall.set(stall.call, [...(byCall.get(stall.call) ?? []), stall]));
+      const byCall = (this.planned[stall.task] ??= new Map());
+      byCall.set(stall.call, [...(byCall.get(stall.call) ?? []), stall]);
     }
     this.randomSeed = variation.randomSeed;
     this.bootsAtOnce = variation.version1Chip > 0;
@@ -97,7 +97,7 @@ export class VariedTiming implements Timing {
   }
 
   private plan(progress: Progress): void {
-    const stalls = this.planned.get(progress.number)?.get(progress.calls);
+    const stalls = this.planned[progress.number]?.get(progress.calls);
     if (!stalls) return;
     for (const { boot, offset, micros } of stalls) {
       if (boot === EVERY_BOOT || boot === progress.boot)
