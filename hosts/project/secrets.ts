@@ -88,7 +88,7 @@ function read(file: string): SecretsFile {
 /** A shorter text may well be a word that a message has for another reason. */
 const MIN_UNMISTAKABLE_LENGTH = 8;
 
-/** What to show for each spelling of each secret that has been read. It is a global, to outlast `jest.resetModules()`. */
+/** What to show for each spelling of each secret read so far. A global, to outlast `jest.resetModules()`. */
 const hidden = ((globalThis as Record<symbol, Map<string, string>>)[Symbol.for("xs-rtos.secrets")] ??= new Map());
 
 function hide(value: unknown, name: string): void {
@@ -111,7 +111,7 @@ export function hideValues(secrets: Manifest = {}): void {
   for (const [name, value] of Object.entries(secrets)) hide(value, name);
 }
 
-/** For text that is about to go into a message or a trace. Call it before cutting the text, which could split a secret. */
+/** For text that goes into a message or a trace. Call it before cutting the text, which could split a secret. */
 export function hideSecrets(text: string): string {
   const found = [...hidden].filter(([spelling]) => text.includes(spelling)).sort(([a], [b]) => b.length - a.length);
   return found.reduce((rest, [spelling, shown]) => rest.split(spelling).join(shown), text);
