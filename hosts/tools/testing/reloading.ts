@@ -162,6 +162,8 @@ export class Reloader {
 /** A spy is a mock, and so outlasts a boot: on an export, on an exported object, or on an exported class. */
 function keepSpies(old: unknown, fresh: unknown, depth: number): void {
   if (old === fresh || Object(old) !== old || Object(fresh) !== fresh) return;
+  // A table has a key for each of its items.
+  if (depth < 2 && (Array.isArray(old) || ArrayBuffer.isView(old))) return;
   for (const key of Reflect.ownKeys(old as object)) {
     // Exports may be getters. Any other getter is the firmware's to call.
     const valueIn = (owner: object): { _isMockFunction?: boolean } | undefined =>
