@@ -3,14 +3,12 @@
  * except that type errors are left to tsc and the editor.
  */
 import { existsSync, realpathSync } from "node:fs";
-import { isBuiltin } from "node:module";
 import { dirname, isAbsolute, join } from "node:path";
 import { compileModule, compilerOf } from "../../compile/compile-module.js";
 import { needsPlan } from "../../compile/compiler.js";
 import { mapForCoverage } from "../../compile/coverage/coverage-map.js";
 import { isInReach, Reach, sourcesIn } from "../../compile/preemptible/reach.js";
 import { isRewritable } from "../../compile/preemptible/rewrite.js";
-import { describeMissing } from "../../link/imports-plugin.js";
 import { findSource } from "../../link/packages/find-entry.js";
 import { MODULE_EXPORTS } from "../../link/packages/stubs.js";
 import { SIMULATED_MODULES } from "../../project/catalogue.js";
@@ -22,10 +20,11 @@ import { isRelative, isSdkModule, type Resolution, type Resolver } from "../../p
 import { isDependency } from "../../project/sdk-files.js";
 import { readSourceText } from "../../project/source-text.js";
 import { asEsModule } from "./es-module.js";
-import { importsOf, isModdables, isTestFile, unlessFaulty } from "./firmware-files.js";
-import { firmwareModule, type ImportTraits, RUNNER } from "./firmware-module.js";
+import { importsOf, isTestFile, unlessFaulty } from "./firmware-files.js";
+import { firmwareModule, RUNNER } from "./firmware-module.js";
 import { FirmwarePackages } from "./firmware-packages.js";
 import { cacheFolder, GeneratedModules } from "./generated.js";
+import { type ImportTraits, importTraitsOf } from "./import-traits.js";
 import { asCommonJs, withLocalGlobals } from "./own-files.js";
 import { transformersFor } from "./transformers.js";
 
@@ -40,7 +39,8 @@ export interface Treatment extends Mode {
   /** Whether it is loaded afresh at each boot, and checked for a target. A test's helper cannot be told from that. */
   readonly isFirmware: boolean;
   readonly preemptible: boolean;
-  readonly imports: ImportTraits;
+  /** Of firmware. */
+  readonly imports: ImportTraits | undefined;
 }
 
 const OWN_ENTRIES: Readonly<Record<string, string>> = {
@@ -129,7 +129,12 @@ export class Adapter {
     const isFirmware = this.isFirmwarePackage(file) || (this.isProjects(file) && !isTestFile(file));
     const files = this.packages.chunkAt(file)?.files ?? [file];
     const preemptible = files.some((each) => this.isPreemptible(each));
-    return { ...mode, isFirmware, preemptible, imports: this.importTraitsOf(file, isFirmware) };
+    return {
+      ...mode,
+      isFirmware,
+      preemptible,
+      imports: isFirmware ? importTraitsOf(file, this, this.packages) : undefined,
+    };
   }
 
   /** `given` is the file's text as the runner has read it. */
@@ -158,7 +163,7 @@ export class Adapter {
         file,
         isPackage: !this.isProjects(file),
         isCommonJsEntry: chunk?.exports.includes(MODULE_EXPORTS) ?? false,
-        ...imports,
+        ...imports!,
       });
       code = mode.format === "esm" ? asEsModule(module, file, (name) => this.isThere(name, file)) : module.code;
       map = module.map;
@@ -197,31 +202,6 @@ export class Adapter {
     return isInReach(inReach, file);
   }
 
-  private importTraitsOf(file: string, isFirmware: boolean): ImportTraits {
-    const resolver = this.resolverOf(file);
-    const isChunk = this.packages.chunkAt(file) !== undefined;
-    const own = isFirmware && !isChunk ? importsOf(file).map(({ specifier }) => specifier) : [];
-    const names = isChunk ? Object.keys(this.packages.outside) : own;
-    // A test's helper may mean Node's `net`, unless the manifest supplies one.
-    const isForBoard = (): boolean =>
-      isChunk || names.some((name) => name.startsWith("xs-rtos")) || this.packages.has(file);
-    const meansModdables = (name: string): boolean =>
-      !!resolver.listed(name, file) || (isModdables(name, file, resolver) && isForBoard());
-    const moddableNames = names.filter((name) => isBuiltin(name) && meansModdables(name));
-    const needsOf = (name: string): Readonly<Record<string, string>> =>
-      isBuiltin(name) && !moddableNames.includes(name)
-        ? { [name]: file }
-        : (this.packages.outcomeOf(name, file)?.needs ?? {});
-    const refusals = own.map((name) => [name, Object.entries(needsOf(name)).map((need) => this.refusalOf(...need))]);
-    const requiresDefault = (name: string): boolean =>
-      !isRelative(name) && meansModdables(name) && !this.fileOf(name, file)?.endsWith(".cjs");
-    return {
-      moddableNames,
-      defaultNames: own.length > 0 && factsOf(file).isCommonJs ? own.filter(requiresDefault) : [],
-      refusals: Object.fromEntries(refusals),
-    };
-  }
-
   /**
    * For a runner of ES modules. CommonJS that may be a test's helper is left to Node, a package that waits as it loads
    * cannot be a function, and Vitest must see its own imports to hoist `vi.mock()`.
@@ -235,13 +215,6 @@ export class Adapter {
   private isThere(name: string, importer: string): boolean {
     if (isRelative(name) && existsSync(join(dirname(importer), name))) return true;
     return !!(this.resolve(name, importer) ?? packageFolder(name, importer) ?? this.resolveMissing(name, importer));
-  }
-
-  private refusalOf(name: string, importer: string): string {
-    const resolution = this.resolverOf(importer).unlisted(name, importer);
-    const problem = resolution.kind === "missing" ? resolution.problem : "is Node's here. Add it to the manifest.";
-    const place = importsOf(importer).find(({ specifier }) => specifier === name)?.place ?? importer;
-    return describeMissing({ name, place, problem, isCertain: true });
   }
 
   private importsOfTest(file: string): string {

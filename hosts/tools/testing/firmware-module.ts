@@ -10,6 +10,7 @@ import { isNamed, isWritten, keyOf, parentOf } from "../../compile/syntax/tree.j
 import { MODULE_EXPORTS } from "../../link/packages/stubs.js";
 import type { ModuleTraits } from "../../run/node/test-runner.js";
 import { type Forwarded, forwardedIn } from "./forwarded.js";
+import type { ImportTraits } from "./import-traits.js";
 
 export const RUNNER = 'globalThis[Symbol.for("xs-rtos.test-runner")]';
 
@@ -24,15 +25,6 @@ export interface FirmwareModule {
   readonly reexported: readonly string[];
   /** Those of `exported` that are another module's. */
   readonly forwarded: readonly Forwarded[];
-}
-
-export interface ImportTraits {
-  /** Of the names that Node's modules have, those that mean Moddable's. */
-  readonly moddableNames: readonly string[];
-  /** Moddable's modules, if the file is CommonJS. Its `require` gives their default export. */
-  readonly defaultNames: readonly string[];
-  /** By name, why a board would refuse each import: it is a module of Node's, or a package that needs one. */
-  readonly refusals: Readonly<Record<string, readonly string[]>>;
 }
 
 export interface Surroundings extends ImportTraits {

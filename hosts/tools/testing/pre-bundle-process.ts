@@ -79,7 +79,11 @@ let outcomes = await Promise.all(
 let bundled = await bundleAll(outcomes).catch((error: unknown) => void faulty(error));
 if (!bundled || needsOf(bundled).length > 0) {
   outcomes = await Promise.all(outcomes.map((each, i) => tried(each, imports[i]).catch(faulty)));
-  bundled = await bundleAll(outcomes);
+  bundled = await bundleAll(outcomes).catch((error: unknown) => {
+    // The fault shows only when they are whole and together.
+    outcomes = outcomes.map((each) => (isEntry(each.file) ? faulty(error) : each));
+    return bundleAll([]);
+  });
 }
 const answer: Answer = { outcomes, bundled, inputs: [...inputs] };
 process.stdout.write(JSON.stringify(answer));
