@@ -3,6 +3,7 @@ import { once } from "node:events";
 import { Worker } from "node:worker_threads";
 import { delegateBundling } from "../../../link/bundle.js";
 import { type BundleReply, remoteBundler } from "../../../link/remote.js";
+import { loadTypeScript } from "../../../project/typescript.js";
 import { carryOut } from "../carry-out.js";
 import { exitOnCtrlC, INTERRUPTED } from "../ctrl-c.js";
 import { runOnce, type RunRequest } from "../run-once.js";
@@ -26,6 +27,7 @@ const [host, watcher] = process.argv.slice(2);
 process.on("disconnect", () => process.exit(INTERRUPTED));
 new Worker(END_WITH_PARENT, { eval: true, workerData: Number(watcher), execArgv: [] }).unref();
 delegateBundling(remoteBundler(ask<BundleReply>));
+loadTypeScript();
 await Promise.all([exitOnCtrlC(), host === "node" ? import("../run-in-node.js") : import("../run-on-board.js")]);
 
 const request = await ask<RunRequest>({ kind: "ready" });
