@@ -10,7 +10,6 @@ import type { VariedTiming } from "./varied-timing.js";
 
 const MAX_PATHS = 2000;
 const VISITS_KEPT = 16;
-const TURNS_KEPT = 8;
 
 /** One time that a run took a path. */
 export interface Visit {
@@ -33,20 +32,20 @@ interface Path {
 interface Call {
   /** By the call that comes next, and then by the size of the gap. The default run's are null. */
   readonly paths: Map<Call, (Path | null)[]>;
-  /** The ways on that were last taken. Most tasks go round one loop, so these spare the look-ups by name. */
-  recent: Turn[];
+  readonly role: Role;
 }
 
-interface Turn {
-  readonly about: Subject;
-  readonly call: Call;
-  readonly byGap: (Path | null)[];
+/** The calls of the tasks that seem to run the same code. */
+interface Role {
+  /** By what a call is about, less the digits in its name. */
+  readonly byName: Map<string | number, Call>;
+  /** Spares describing an object at each call. */
+  readonly byObject: WeakMap<object, Call>;
 }
 
 export class Paths {
   readonly discovered: Path[] = [];
-  /** By the task's role, and then by what the call is about. */
-  private readonly calls = new Map<string, Map<string | number, Call>>();
+  private readonly roles = new Map<string, Role>();
   private readonly sampler = new Random(0);
   private runs = 0;
 
@@ -55,10 +54,10 @@ export class Paths {
     const run = this.runs++;
     const arrive = (progress: Progress, subject?: Subject): void => {
       if (!progress.task) return;
-      const last = (progress.lastCall as Call | undefined) ?? this.callOf(progress.role, "start");
-      // The length of a wait for a deadline varies with the timing.
-      const about = typeof subject === "number" ? magnitudeOf(subject / 8) : subject;
-      const { call, byGap } = this.turn(last, progress.role, about);
+      const last = (progress.lastCall as Call | undefined) ?? this.startOf(progress.role);
+      const call = callAbout(last.role, subject);
+      let byGap = last.paths.get(call);
+      if (!byGap) last.paths.set(call, (byGap = []));
       progress.lastCall = call;
       const { offset } = progress;
       const gap = offset < 2 * NEAR_CALL ? offset : 2 * NEAR_CALL + magnitudeOf(offset);
@@ -92,18 +91,25 @@ export class Paths {
     return this.sampler.below(++path.last.visits) === 0 ? path.last.slot : Infinity;
   }
 
-  private turn(from: Call, role: string, about: Subject): Turn {
-    for (const turn of from.recent) if (turn.about === about) return turn;
-    const call = this.callOf(role, typeof about === "object" ? about.describe().replace(/\d+/g, "") : (about ?? "end"));
-    const byGap = from.paths.get(call) ?? from.paths.set(call, []).get(call)!;
-    from.recent = [{ about, call, byGap }, ...from.recent.slice(0, TURNS_KEPT - 1)];
-    return from.recent[0];
+  private startOf(name: string): Call {
+    if (!this.roles.has(name)) this.roles.set(name, { byName: new Map(), byObject: new WeakMap() });
+    return callNamed(this.roles.get(name)!, "start");
   }
+}
 
-  private callOf(role: string, key: string | number): Call {
-    const calls = this.calls.get(role) ?? this.calls.set(role, new Map()).get(role)!;
-    return calls.get(key) ?? calls.set(key, { paths: new Map(), recent: [] }).get(key)!;
-  }
+function callAbout(role: Role, subject: Subject): Call {
+  if (subject === undefined) return callNamed(role, "end");
+  // The length of a wait for a deadline varies with the timing.
+  if (typeof subject === "number") return callNamed(role, magnitudeOf(subject / 8));
+  let call = role.byObject.get(subject);
+  if (!call) role.byObject.set(subject, (call = callNamed(role, subject.describe().replace(/\d+/g, ""))));
+  return call;
+}
+
+function callNamed(role: Role, name: string | number): Call {
+  let call = role.byName.get(name);
+  if (!call) role.byName.set(name, (call = { paths: new Map(), role }));
+  return call;
 }
 
 /** The number of binary digits before the point. */

@@ -17,8 +17,28 @@ const MAX_PLACES_IN_GROUP = 2000;
 /** How often a group is drawn. A stall opens a window only if its task goes on and something comes due meanwhile. */
 const WEIGHT = { blocked: 1, outOfReach: 2, inReach: 6 };
 
+/** What seems to be one line of code, with its groups by weight. */
+type Site = (Group | undefined)[];
+
+/** The sites around one kernel call of one role's, by their distance from it. */
+interface Call {
+  readonly before: Site[];
+  readonly after: Site[];
+}
+
+/** The tasks that seem to run the same code. */
+interface Role {
+  /** By the rounded ms of a wait, or an object's description. */
+  readonly calls: Map<number | string, Call>;
+  readonly unlocks: Map<number | string, Call>;
+  readonly start: Call;
+  readonly farFromCalls: Site;
+}
+
+const newCall = (): Call => ({ before: [], after: [] });
+
 interface Group {
-  readonly site: string;
+  readonly site: Site;
   readonly weight: number;
   /** A fair sample, which always starts with the first. */
   readonly places: Place[];
@@ -31,8 +51,12 @@ export class Survey {
   firstBootEnd = 0;
   /** Each group, as many times as it weighs. */
   private readonly lots: Group[] = [];
-  private readonly groups = new Map<string, Group>();
-  private readonly lastCalls = new WeakMap<Progress, string>();
+  private readonly groups: Group[] = [];
+  /** For every step that would need a group past `MAX_GROUPS`. */
+  private rest: Group | undefined;
+  private readonly roles = new Map<string, Role>();
+  private readonly host: Record<"inReach" | "outOfReach", Site> = { inReach: [], outOfReach: [] };
+  private readonly tasks = new WeakMap<Progress, { readonly role: Role; last: Call }>();
   private readonly sampler = new Random(0);
 
   constructor(private readonly maxStall: number) {}
@@ -40,13 +64,13 @@ export class Survey {
   watch(board: VirtualBoard, timing: VariedTiming): void {
     timing.progress.listeners.push({ calling: (...call) => this.calling(...call) });
     timing.onStep = (progress) => {
-      const { task, role, place, goesOn } = progress;
+      const { task, place } = progress;
       if (place.boot === 1) this.firstBootEnd = board.time;
-      const isInReach = timeToNextEvent(board) <= this.maxStall;
-      if (!task) return this.add(`host ${isInReach}`, WEIGHT.blocked, place);
-      const weight = !goesOn ? WEIGHT.blocked : isInReach ? WEIGHT.inReach : WEIGHT.outOfReach;
-      const where = place.offset < NEAR_CALL ? `${place.offset} after ${this.lastCalls.get(progress)}` : "";
-      this.add(`${role} ${where}`, weight, place);
+      const reach = timeToNextEvent(board) <= this.maxStall ? "inReach" : "outOfReach";
+      if (!task) return this.add(this.host[reach], WEIGHT.blocked, place);
+      const { role, last } = this.stateOf(progress);
+      const site = place.offset < NEAR_CALL ? (last.after[place.offset] ??= []) : role.farFromCalls;
+      this.add(site, progress.goesOn ? WEIGHT[reach] : WEIGHT.blocked, place);
     };
   }
 
@@ -66,7 +90,7 @@ export class Survey {
 
   /** Up to `count` places that seem to be the same line of code as this one: the most promising, then the earliest. */
   alike({ boot, task, call, offset }: Place, count: number): Place[] {
-    const groups = [...this.groups.values()];
+    const { groups } = this;
     const place = { boot, task, call, offset };
     const own = groups.filter(({ places }) =>
       places.some((each) => each.call === call && isDeepStrictEqual(each, place)),
@@ -80,23 +104,40 @@ export class Survey {
 
   private calling(progress: Progress, subject: Subject, isUnlock: boolean): void {
     if (subject === undefined) return;
-    const call = typeof subject === "number" ? `wait ${Math.round(subject)}` : `${subject.describe()} ${isUnlock}`;
-    // The steps just after the last call have their groups already.
-    for (let back = 1; back <= Math.min(NEAR_CALL, progress.offset - NEAR_CALL); back++) {
-      const place = { ...progress.place, offset: progress.offset - back };
-      this.add(`${progress.role} ${back} before ${call}`, WEIGHT.inReach, place);
+    const state = this.stateOf(progress);
+    const calls = isUnlock ? state.role.unlocks : state.role.calls;
+    const key = typeof subject === "number" ? Math.round(subject) : subject.describe();
+    let call = calls.get(key);
+    if (!call) {
+      call = newCall();
+      if (!this.rest) calls.set(key, call);
     }
-    this.lastCalls.set(progress, call);
+    // The steps just after the last call have their groups already.
+    for (let back = 1; back <= Math.min(NEAR_CALL, progress.offset - NEAR_CALL); back++)
+      this.add((call.before[back] ??= []), WEIGHT.inReach, { ...progress.place, offset: progress.offset - back });
+    state.last = call;
   }
 
-  private add(site: string, weight: number, place: Place): void {
-    const wantedKey = `${weight} ${site}`;
-    const key = this.groups.size < MAX_GROUPS || this.groups.has(wantedKey) ? wantedKey : "the rest";
-    let group = this.groups.get(key);
-    if (!group) {
-      this.groups.set(key, (group = { site, weight, places: [], seen: 0, last: place }));
-      this.lots.push(...Array<Group>(weight).fill(group));
+  private stateOf(progress: Progress): { readonly role: Role; last: Call } {
+    let state = this.tasks.get(progress);
+    if (!state) {
+      if (!this.roles.has(progress.role))
+        this.roles.set(progress.role, { calls: new Map(), unlocks: new Map(), start: newCall(), farFromCalls: [] });
+      const role = this.roles.get(progress.role)!;
+      this.tasks.set(progress, (state = { role, last: role.start }));
     }
+    return state;
+  }
+
+  private newGroup(site: Site, weight: number, last: Place): Group {
+    const group = { site, weight, places: [], seen: 0, last };
+    if (this.groups.push(group) > MAX_GROUPS) this.rest = group;
+    this.lots.push(...Array<Group>(weight).fill(group));
+    return group;
+  }
+
+  private add(site: Site, weight: number, place: Place): void {
+    const group = (site[weight] ??= this.rest ?? this.newGroup(site, weight, place));
     const slot = group.seen < MAX_PLACES_IN_GROUP ? group.seen : 1 + this.sampler.below(group.seen);
     if (slot < MAX_PLACES_IN_GROUP) group.places[slot] = place;
     group.seen++;
