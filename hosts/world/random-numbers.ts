@@ -7,8 +7,8 @@ const STEP = 0x9e3779b9;
 /** XS draws whole numbers below this, and divides them by it. */
 const RAND_MAX = 0x7fffffff;
 
-/** MurmurHash3's finalizer. */
-function mix(bits: number): number {
+/** MurmurHash3's finalizer. Replay tokens depend on its exact values. */
+export function mix(bits: number): number {
   bits = imul(bits ^ (bits >>> 16), 0x85ebca6b);
   bits = imul(bits ^ (bits >>> 13), 0xc2b2ae35);
   return bits ^ (bits >>> 16);

@@ -1,11 +1,10 @@
 /** Seeded random numbers. Replay tokens depend on these exact values: a change here needs a new token version. */
+import { mix } from "../../world/random-numbers.js";
 
 /** A number from 0 up to 1 that depends only on the two whole numbers. */
 export function hash(seed: number, index: number): number {
-  let bits = Math.imul(seed + 1, 0x9e3779b1) ^ Math.imul((index % 2 ** 32) + 1, 0x7feb352d);
-  bits = Math.imul(bits ^ (bits >>> 16), 0x85ebca6b);
-  bits = Math.imul(bits ^ (bits >>> 13), 0xc2b2ae35);
-  return ((bits ^ (bits >>> 16)) >>> 0) / 2 ** 32;
+  const bits = Math.imul(seed + 1, 0x9e3779b1) ^ Math.imul((index % 2 ** 32) + 1, 0x7feb352d);
+  return (mix(bits) >>> 0) / 2 ** 32;
 }
 
 export class Random {
