@@ -106,26 +106,17 @@ export function watchGlobals(names: Iterable<string>): void {
   }
 }
 
-/**
- * For a module under a test runner. Returns what to call once it has loaded, which gives its changes. If a boot loads
- * it, they are the boot's.
- */
-export function beginLoad(names: Iterable<string>): () => GlobalChanges {
+/** Gives the changes that a module makes as it loads under a test runner. If a boot loads it, they are the boot's. */
+export function watchLoad(names: Iterable<string>, evaluate: () => void): GlobalChanges {
   watchGlobals(names);
   const changes = realm.changes?.isBoots ? realm.changes : new GlobalChanges(false);
   const outer = handOver(changes);
-  return () => (handOver(outer), changes);
-}
-
-export function watchLoad(names: Iterable<string>, evaluate: () => void): GlobalChanges {
-  const end = beginLoad(names);
   try {
     evaluate();
-  } catch (error) {
-    end();
-    throw error;
+  } finally {
+    handOver(outer);
   }
-  return end();
+  return changes;
 }
 
 /** For what Node must do in the middle of a firmware's call. No boot undoes it, or gives it random numbers. */
