@@ -151,7 +151,7 @@ async function build(
   const imported = new Set(chunks.flatMap((chunk) => [...chunk.imports, ...chunk.dynamicImports]));
   const externals = [...imported].filter((name) => !own.has(name));
   const missing = imports.missingAmong(externals);
-  const maps = chunks.map((chunk) => moduleOf(chunk).map);
+  const maps = target ? chunks.map((chunk) => moduleOf(chunk).map) : [];
   const { errors, warnings } = verdictOnBundle(target ? compiled.values() : [], maps);
   const stoppers = missing.filter(({ name }) => !isForBoard || isRelative(name));
   errors.unshift(...stoppers.map((each) => describeMissing(each)));
