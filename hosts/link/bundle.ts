@@ -7,7 +7,7 @@ import { realpathSync } from "node:fs";
 import { resolve } from "node:path";
 import type { Manifest } from "../project/manifest-file.js";
 import { Resolver } from "../project/resolver.js";
-import { readSourceText } from "../project/source-text.js";
+import { readSourceText, SCRIPT } from "../project/source-text.js";
 import { UserError } from "../project/user-error.js";
 import type { CompileOptions } from "../compile/compiler.js";
 import type { MissingImport } from "./imports-plugin.js";
@@ -97,7 +97,7 @@ async function bundler(): Promise<Bundler> {
 function portable(options: BundleOptions): BundleOptions {
   const { file, entry, target, config, modules, isForBoard, needsMain, typeCheck, preemption, fibers } = options;
   readSourceText(resolve(file));
-  if (!/\.[cm]?[jt]s$/.test(file)) throw new UserError(`${file} is not firmware: give a .ts or .js file.`);
+  if (!SCRIPT.test(file)) throw new UserError(`${file} is not firmware: give a .ts or .js file.`);
   return {
     ...{ entry, config, modules, isForBoard, needsMain, typeCheck, preemption, fibers },
     file: realpathSync(file),

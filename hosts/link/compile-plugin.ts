@@ -9,14 +9,13 @@ import { ON_FIBERS } from "../compile/preemptible/rewrite.js";
 import { INSTALLER, installerCode } from "../compile/xs/installers.js";
 import { type Verdict, verdictOn } from "../compile/xs/verdict.js";
 import { builtFile, DEVICE_ENTRIES, partOf } from "../project/package-files.js";
-import { readSourceText } from "../project/source-text.js";
+import { readSourceText, SCRIPT } from "../project/source-text.js";
 import { findSource } from "./packages/find-entry.js";
 
-const SOURCE = /\.[cm]?[jt]s$/;
 const DECLARATION = /\.d\.[cm]?ts$/;
 
 function isSource(id: string): boolean {
-  return isAbsolute(id) && SOURCE.test(id);
+  return isAbsolute(id) && SCRIPT.test(id);
 }
 
 /** The profile for a build of `files`, which rewrites plain functions if any of them leads to `preemptible`. */
@@ -48,7 +47,7 @@ export function compilePlugin(profileOfBuild: () => Profile, compiled = new Map<
       const file = profile.resolverOf
         ? findSource(specifier, importer, compiler)
         : compiler.resolve(specifier, importer);
-      if (!file || !SOURCE.test(file) || DECLARATION.test(file)) return null;
+      if (!file || !SCRIPT.test(file) || DECLARATION.test(file)) return null;
       // Tests and benchmarks import the package's sources. They must get the same kernel as "xs-rtos".
       const part = partOf(file);
       return part && file.endsWith(".ts") ? builtFile(file.slice(file.lastIndexOf(`/${part}/`) + 1, -3)) : file;

@@ -7,6 +7,11 @@ import { isDependency } from "./sdk-files.js";
 import { loadTypeScript, ts } from "./typescript.js";
 import { UserError } from "./user-error.js";
 
+/** The name of a file of JavaScript or TypeScript. */
+export const SCRIPT = /\.[cm]?[jt]s$/;
+/** The same, less files of declarations. */
+export const SOURCE = /(?<!\.d)\.[cm]?[jt]s$/;
+
 /** Far more than any chip's flash could hold as bytecode. */
 const MAX_SOURCE_BYTES = 16 << 20;
 

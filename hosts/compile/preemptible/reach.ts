@@ -10,7 +10,7 @@ import { isRelative, type Resolver } from "../../project/resolver.js";
 import { isDependency } from "../../project/sdk-files.js";
 import { UserError } from "../../project/user-error.js";
 import type { Compiler } from "../compiler.js";
-import { readPackageText } from "../../project/source-text.js";
+import { readPackageText, SOURCE } from "../../project/source-text.js";
 import { isRewritable } from "./rewrite.js";
 
 interface Unit {
@@ -24,7 +24,6 @@ interface Known extends Unit {
   readonly imports: Map<string, string | false>;
 }
 
-const SOURCE = /(?<!\.d)\.[cm]?[jt]s$/;
 const NEVER_FIRMWARE = /^node:|^(xs-rtos|jest|@jest|typescript)(\/|$)/;
 
 export class Reach {

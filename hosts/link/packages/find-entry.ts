@@ -9,10 +9,8 @@ import { isDependency, pathWithin } from "../../project/sdk-files.js";
 import { input } from "../../project/inputs.js";
 import { packageFolder } from "../../project/installed.js";
 import { isRelative } from "../../project/resolver.js";
-import { parseJson, readPackageText } from "../../project/source-text.js";
+import { parseJson, readPackageText, SOURCE } from "../../project/source-text.js";
 import { UserError } from "../../project/user-error.js";
-
-const SOURCE = /(?<!\.d)\.[cm]?[jt]s$/;
 
 const ENTRY_RULE: Esbuild.BuildOptions = {
   platform: "browser",

@@ -1,14 +1,13 @@
 /** "xs-rtos/vitest": what the jest preset does, as one plugin. */
 import { isAbsolute } from "node:path";
 import { partOf, builtFile } from "../../project/package-files.js";
-import { readSourceText } from "../../project/source-text.js";
+import { readSourceText, SCRIPT } from "../../project/source-text.js";
 import { adapterFor } from "../testing/adapter.js";
 import type {} from "../testing/matcher-types.js";
 
 type Plugin = import("vitest/config").Plugin;
 
 const SETUP = builtFile("hosts/tools/vitest/setup");
-const SOURCE = /\.[cm]?[jt]s$/;
 
 /** Vitest takes patterns for the files that it loads itself, and only ever calls their `test`. */
 const matching = (test: (file: string) => boolean): RegExp => Object.assign(/(?:)/, { test });
@@ -20,7 +19,7 @@ export default function xsRtos(): { name: string } {
 
   /** Node loads the rest. */
   const needsCompiling = (file: string): boolean =>
-    isAbsolute(file) && SOURCE.test(file) && (adapter.isProjects(file) || adapter.isFirmwarePackage(file));
+    isAbsolute(file) && SCRIPT.test(file) && (adapter.isProjects(file) || adapter.isFirmwarePackage(file));
 
   const plugin: Plugin = {
     name: "xs-rtos",
@@ -32,7 +31,7 @@ export default function xsRtos(): { name: string } {
       // Node loads xs-rtos itself, so that the test and the firmware get one kernel.
       const deps = { inline: [matching(needsCompiling)], external: [matching((file) => partOf(file) !== undefined)] };
       return {
-        [stripper]: { exclude: [SOURCE] },
+        [stripper]: { exclude: [SCRIPT] },
         test: { setupFiles: [SETUP], server: { deps } },
       };
     },
