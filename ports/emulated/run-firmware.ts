@@ -5,6 +5,7 @@
 import type { Port } from "../../src/core/port.js";
 import { type PowerPort, setPower } from "../../src/core/power-port.js";
 import { start } from "../../src/core/start.js";
+import { type NetworkPort, setNetworkPort } from "../../src/net/network-port.js";
 import { describeMutexCycles, judgeStandstill, watchInputs } from "../common/deadlock.js";
 import { nativePort } from "../common/native-port.js";
 import { allTasksEnded } from "../common/run-end.js";
@@ -14,7 +15,10 @@ import { recordOnBoard } from "./recorder.js";
 declare function native<Signature>(name: string): Signature;
 
 // At preload, since the firmware's modules may ask about their boot as they load.
-setPower(native<(name: string) => PowerPort | undefined>("xs_channel_import")("xs-rtos:power") ?? null);
+const importPort = native<<T>(name: string) => T | undefined>("xs_channel_import");
+setPower(importPort<PowerPort>("xs-rtos:power") ?? null);
+// The bundler drops this from a firmware that never asks for the port.
+setNetworkPort(/* @__PURE__ */ importPort<NetworkPort>("xs-rtos:network") ?? null);
 
 let hasTimeLimit = false;
 let isIdleForever = false;

@@ -8,8 +8,10 @@ import { EVENT_LOOP, running } from "../../../src/core/scheduler.js";
 import { resetSettings } from "../../../src/core/settings.js";
 import { start, stop } from "../../../src/core/start.js";
 import { LAPS_PER_REPORT, reportLapsTo } from "../../../src/diagnostics/laps.js";
+import { setNetworkPort } from "../../../src/net/network-port.js";
 import type { SimulatedDevices } from "../../world/devices/devices.js";
 import type { Processor } from "../../world/devices/power.js";
+import { simulatedNetworkPort } from "../../world/modules/network/network-port.js";
 import { POWER_LOSS } from "../../world/power-loss.js";
 import { type GlobalChanges, handOver } from "../../world/boot-globals.js";
 
@@ -59,6 +61,7 @@ export class VirtualProcessor implements Processor {
     if (board.isHalted) board.restart();
     const { interrupts } = (this.inputs = watchInputs(board.port.interrupts));
     setPower(devices.power.port);
+    setNetworkPort(simulatedNetworkPort);
     reportLapsTo(() => this.countLaps());
     devices.powerOn();
     this.setBusy(true);
@@ -99,6 +102,7 @@ export class VirtualProcessor implements Processor {
     this.settle();
     stop();
     setPower(null);
+    setNetworkPort(null);
     reportLapsTo(null);
     this.globals?.undo();
     this.globals = undefined;

@@ -2,6 +2,7 @@
 import { readFileSync } from "node:fs";
 import type { PowerPort } from "../../../../src/core/power-port.js";
 import { builtFile } from "../../../project/package-files.js";
+import { simulatedNetworkPort } from "../../../world/modules/network/network-port.js";
 
 export interface SimulatedExports {
   /** Each module's exports, by the name that firmware imports. */
@@ -11,8 +12,9 @@ export interface SimulatedExports {
 
 const GLOBALS = "xs-rtos:globals";
 
-/** The `PowerPort`, which ports/emulated/run-firmware.ts asks for. */
+/** The ports that ports/emulated/run-firmware.ts asks for. */
 const POWER = "xs-rtos:power";
+const NETWORK = "xs-rtos:network";
 
 const importOf = (name: string): string => `const exports = native("xs_channel_import")(${JSON.stringify(name)});`;
 
@@ -34,5 +36,5 @@ export function suppliedSources({ modules }: SimulatedExports): Map<string, stri
 
 /** What one of those sources asks the host for. */
 export function suppliedExports({ modules, globals }: SimulatedExports, power: PowerPort, name: string): object {
-  return { ...(name === GLOBALS ? globals : name === POWER ? power : modules[name]) };
+  return { ...{ ...modules, [GLOBALS]: globals, [POWER]: power, [NETWORK]: simulatedNetworkPort }[name] };
 }

@@ -1,0 +1,16 @@
+/** The simulated chip's `NetworkPort`, in Node and for the emulated boards. */
+import type { NetworkPort } from "../../../../src/net/network-port.js";
+import { requireDevices } from "../../devices/current.js";
+import { GATEWAY } from "../../network/station.js";
+import { notSimulated } from "../handle.js";
+import TCP from "./tcp.js";
+
+const SUBJECT = "xs-rtos/net";
+
+export const simulatedNetworkPort: NetworkPort = {
+  TCP,
+  UDP: notSimulated("UDP"),
+  Listener: notSimulated("Listener"),
+  nameServers: () => (requireDevices(SUBJECT).network.station.address ? [GATEWAY] : []),
+  setClock: (ms) => requireDevices(SUBJECT).clock.set(ms),
+};
