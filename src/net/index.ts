@@ -3,3 +3,4 @@ export { httpRequest, type HttpRequestOptions, type HttpResponse } from "./http.
 export { MqttConnection, type MqttOptions, type PublishOptions } from "./mqtt.js";
 export type { MqttMessage } from "./mqtt-inbox.js";
 export { WiFiLink, type WiFiLinkOptions } from "./wifi.js";
+export { NetworkError, type NetworkErrorCode } from "./network-error.js";
