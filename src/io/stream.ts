@@ -15,8 +15,8 @@ export interface Channel {
   readonly room: number;
   /** Whether all that was written has got to the other end. */
   readonly isDrained: boolean;
-  /** Fills `into`, which is neither empty nor longer than `readable`. */
-  read(into: Uint8Array): void;
+  /** `into` is neither empty nor longer than `readable`. Returns the count, which is less only if `readable` is now 0. */
+  read(into: Uint8Array): number;
   /** `bytes` is neither empty nor longer than `room`. */
   write(bytes: Uint8Array): void;
 }
@@ -245,9 +245,8 @@ export abstract class Stream<End = never> extends Waitable {
     for (let readable; (readable = channel.readable) > 0 && this.stored < size;) {
       const tail = (this.head + this.stored) % (size + 1);
       const length = Math.min(readable, size - this.stored, size + 1 - tail);
-      channel.read(new Uint8Array(ring.buffer, tail, length));
-      this.stored += length;
-      ring[(tail + length) % (size + 1)] = LINE_FEED;
+      this.stored += channel.read(new Uint8Array(ring.buffer, tail, length));
+      ring[(this.head + this.stored) % (size + 1)] = LINE_FEED;
     }
     this.passOn();
   }
