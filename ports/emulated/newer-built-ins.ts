@@ -97,7 +97,7 @@ add(ArrayBuffer, {
   /** XS 13.3 leaves a zero as the two bytes that it has in a string. */
   fromString(...given: [text: string]) {
     const buffer = fromString.apply(this, given);
-    if (!`${given[0]}`.includes("\0")) return buffer;
+    if (buffer.byteLength === given[0]?.length || !`${given[0]}`.includes("\0")) return buffer;
     const bytes = new Uint8Array(buffer);
     let length = 0;
     for (let index = 0; index < bytes.length; index++)

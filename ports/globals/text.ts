@@ -1,20 +1,5 @@
-/**
- * `TextEncoder` and `TextDecoder`, for UTF-8. Decoding is written out, because XS's own refuses what is malformed, and
- * the SDK's "text/decoder" takes some of it for text.
- */
-
-type XsArrayBuffer = typeof ArrayBuffer & { fromString(text: string): ArrayBuffer };
-type XsString = string & { toWellFormed(): string };
-
-const REPLACEMENT = 0xfffd;
-const BYTE_ORDER_MARK = 0xfeff;
-
-const sizeOf = (code: number): number => (code < 0x80 ? 1 : code < 0x800 ? 2 : code < 0x10000 ? 3 : 4);
-
-function codeOf(character: string): number {
-  const code = character.codePointAt(0)!;
-  return code >= 0xd800 && code <= 0xdfff ? REPLACEMENT : code;
-}
+/** `TextEncoder` and `TextDecoder`, for UTF-8. The SDK's "text/decoder" takes some malformed input for text. */
+import { strictTextOf, textOf, unfinishedLength, utf8Of } from "../../src/bytes/utf8.js";
 
 export class TextEncoder {
   get encoding(): string {
@@ -22,21 +7,16 @@ export class TextEncoder {
   }
 
   encode(text: unknown = ""): Uint8Array {
-    return new Uint8Array((ArrayBuffer as XsArrayBuffer).fromString((String(text) as XsString).toWellFormed()));
+    return utf8Of(String(text));
   }
 
   encodeInto(text: string, bytes: Uint8Array): { read: number; written: number } {
-    let read = 0;
-    let written = 0;
-    for (const character of text) {
-      const code = codeOf(character);
-      const size = sizeOf(code);
-      if (written + size > bytes.length) break;
-      bytes[written++] = size === 1 ? code : (0xf00 >> size) | (code >> (6 * size - 6));
-      for (let shift = 6 * size - 12; shift >= 0; shift -= 6) bytes[written++] = 0x80 | ((code >> shift) & 0x3f);
-      read += character.length;
-    }
-    return { read, written };
+    // No more characters fit than bytes. A pair that this cuts in two would not have fitted.
+    const encoded = utf8Of(text.slice(0, bytes.length));
+    const room = encoded.subarray(0, bytes.length);
+    const whole = room.subarray(0, room.length - unfinishedLength(room));
+    bytes.set(whole);
+    return { read: textOf(whole).length, written: whole.length };
   }
 }
 
@@ -44,11 +24,8 @@ export class TextDecoder {
   readonly fatal: boolean;
   readonly ignoreBOM: boolean;
   #hasBegun = false;
-  /** The character that is being read, how many bytes it lacks, and the range that the next must be in. */
-  #code = 0;
-  #lacks = 0;
-  #lowest = 0x80;
-  #highest = 0xbf;
+  /** The start of a character, from the end of the last piece of a stream. */
+  #unfinished: Uint8Array | undefined;
 
   constructor(label = "utf-8", options: { fatal?: boolean; ignoreBOM?: boolean } = {}) {
     if (!["utf-8", "utf8", "unicode-1-1-utf-8"].includes(label.trim().toLowerCase()))
@@ -63,45 +40,24 @@ export class TextDecoder {
 
   decode(input: ArrayBufferLike | ArrayBufferView = new ArrayBuffer(0), options?: { stream?: boolean }): string {
     if (typeof input?.byteLength !== "number") throw new TypeError("decode() takes a buffer or a view of one.");
-    const bytes = ArrayBuffer.isView(input)
+    let bytes = ArrayBuffer.isView(input)
       ? new Uint8Array(input.buffer, input.byteOffset, input.byteLength)
       : new Uint8Array(input);
-    let text = "";
-    for (let index = 0; index < bytes.length; index++) text += this.#take(bytes[index]);
-    if (options?.stream) return text;
-    if (this.#lacks > 0) text += this.#malformed();
-    this.#hasBegun = false;
+    if (this.#unfinished) bytes = joined(this.#unfinished, bytes);
+    const end = options?.stream ? bytes.length - unfinishedLength(bytes) : bytes.length;
+    const hasMark = !this.#hasBegun && !this.ignoreBOM && bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf;
+    const text = (this.fatal ? strictTextOf : textOf)(bytes.subarray(hasMark ? 3 : 0, end));
+    const goesOn = Boolean(options?.stream) && text !== undefined;
+    this.#hasBegun = goesOn && (this.#hasBegun || end > 0);
+    this.#unfinished = goesOn && end < bytes.length ? bytes.slice(end) : undefined;
+    if (text === undefined) throw new TypeError("The data is not valid UTF-8.");
     return text;
   }
+}
 
-  #take(byte: number): string {
-    if (this.#lacks > 0) {
-      if (byte < this.#lowest || byte > this.#highest) return this.#malformed() + this.#take(byte);
-      this.#code = (this.#code << 6) | (byte & 0x3f);
-      this.#lowest = 0x80;
-      this.#highest = 0xbf;
-      return --this.#lacks > 0 ? "" : this.#character(this.#code);
-    }
-    if (byte < 0x80) return this.#character(byte);
-    if (byte < 0xc2 || byte > 0xf4) return this.#malformed();
-    this.#lacks = byte < 0xe0 ? 1 : byte < 0xf0 ? 2 : 3;
-    this.#code = byte & (0x3f >> this.#lacks);
-    // These bounds rule out forms that are too long, surrogates, and codes past the last.
-    this.#lowest = byte === 0xe0 ? 0xa0 : byte === 0xf0 ? 0x90 : 0x80;
-    this.#highest = byte === 0xed ? 0x9f : byte === 0xf4 ? 0x8f : 0xbf;
-    return "";
-  }
-
-  #character(code: number): string {
-    const isMark = code === BYTE_ORDER_MARK && !this.#hasBegun && !this.ignoreBOM;
-    this.#hasBegun = true;
-    return isMark ? "" : String.fromCodePoint(code);
-  }
-
-  #malformed(): string {
-    this.#lacks = 0;
-    if (!this.fatal) return this.#character(REPLACEMENT);
-    this.#hasBegun = false;
-    throw new TypeError("The data is not valid UTF-8.");
-  }
+function joined(first: Uint8Array, second: Uint8Array): Uint8Array<ArrayBuffer> {
+  const bytes = new Uint8Array(first.length + second.length);
+  bytes.set(first);
+  bytes.set(second, first.length);
+  return bytes;
 }

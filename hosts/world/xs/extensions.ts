@@ -41,7 +41,12 @@ function bytesIn(call: string, buffer: unknown): Uint8Array {
 
 function fromString(...given: [text: string]): ArrayBuffer {
   if (given.length < 1) throw new TypeError("ArrayBuffer.fromString(): no argument.");
-  return Uint8Array.from(Buffer.from(`${given[0]}`)).buffer;
+  // XS gives half of a surrogate pair as it would any other character.
+  const parts = `${given[0]}`.split(/(\p{Surrogate})/u).map((part, index) => {
+    const code = part.charCodeAt(0);
+    return index % 2 ? Buffer.from([0xed, 0x80 | ((code >> 6) & 0x3f), 0x80 | (code & 0x3f)]) : Buffer.from(part);
+  });
+  return new Uint8Array(Buffer.concat(parts)).buffer;
 }
 
 function concat(this: ArrayBuffer, ...others: ArrayBuffer[]): ArrayBuffer {
@@ -51,8 +56,19 @@ function concat(this: ArrayBuffer, ...others: ArrayBuffer[]): ArrayBuffer {
 function stringFromArrayBuffer(buffer: ArrayBuffer, offset = 0, length?: number): string {
   const all = bytesIn("String.fromArrayBuffer()", buffer);
   const bytes = new Uint8Array(all.buffer, offset, length);
-  if (!isUtf8(bytes)) throw new TypeError("String.fromArrayBuffer(): invalid UTF-8.");
-  return Buffer.from(bytes).toString();
+  if (isUtf8(bytes)) return Buffer.from(bytes).toString();
+  // XS checks only that each first byte has the right number of others after it.
+  return Buffer.from(bytes)
+    .toString("latin1")
+    .replace(/[\xc0-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xff][\x80-\xbf]{3}|[\x80-\xff]/g, characterOf);
+}
+
+/** Past U+10FFFF, XS's string holds something that is no character. */
+function characterOf(sequence: string): string {
+  if (sequence.length === 1) throw new TypeError("String.fromArrayBuffer(): invalid UTF-8.");
+  const [lead, ...others] = Buffer.from(sequence, "latin1");
+  const code = others.reduce((high, byte) => (high << 6) | (byte & 0x3f), lead & ((0x7f >> others.length) >> 1));
+  return code > 0x10ffff || lead > 0xf7 ? "\uffff" : String.fromCodePoint(code);
 }
 
 function compare(this: string, other: string): number {

@@ -95,6 +95,9 @@ describe("XS's extensions", () => {
     expect(text).toBeInstanceOf(ArrayBuffer);
     expect([bytes(text), String.fromArrayBuffer(text, 3, 1)]).toEqual([[0xc3, 0xa9, 0, 97, 98], "a"]);
     expect(() => String.fromArrayBuffer(text, 1)).toThrow("invalid UTF-8");
+    // XS lets an overlong form in, and half of a pair either way.
+    expect(String.fromArrayBuffer(Uint8Array.of(0xc1, 0x81, 0xed, 0xa0, 0xbd).buffer)).toBe("A\ud83d");
+    expect(bytes(ArrayBuffer.fromString("\ud83d😀"))).toEqual([0xed, 0xa0, 0xbd, 0xf0, 0x9f, 0x98, 0x80]);
     expect(() => String.fromArrayBuffer(new Uint8Array(1))).toThrow("not an ArrayBuffer");
     expect(bytes(ArrayBuffer.fromBigInt(0x102n, 3))).toEqual([0, 1, 2]);
     const signed = ArrayBuffer.fromBigInt(-0x102n, 0, true, true);

@@ -20,9 +20,11 @@ function outcome(action) {
 
 test("TextEncoder and TextDecoder agree with Node's, on malformed and split input too", () => {
   const units = fc.array(fc.constantFrom(0, 0x41, 0xe9, 0x7ff, 0x800, 0xd83d, 0xde00, 0xfeff, 0xffff));
-  const encodes = fc.property(units, (codes) => {
+  const encodes = fc.property(units, fc.nat(12), (codes, room) => {
     const input = String.fromCharCode(...codes);
     expect([...new text.TextEncoder().encode(input)]).toEqual([...new TextEncoder().encode(input)]);
+    const into = (encoder, bytes = new Uint8Array(room)) => [{ ...encoder.encodeInto(input, bytes) }, ...bytes];
+    expect(into(new text.TextEncoder())).toEqual(into(new TextEncoder()));
   });
   fc.assert(encodes, SEEDED);
   const bytes = fc.array(
