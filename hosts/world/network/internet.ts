@@ -27,8 +27,6 @@ export interface Wire {
 }
 
 export interface Internet {
-  /** One query. `answer` gets undefined for an unknown name, and is not called if the query is lost. */
-  resolve(name: string, answer: (address: string | undefined) => void): void;
   connect(destination: Destination, events: WireEvents): Wire;
   /** The chip has lost its address or its power. Its connections vanish, with no word to either end. */
   abandonAll(): void;

@@ -2,24 +2,21 @@
  * The network outside the chip, which a script plays. It outlasts the chip's boots: what one boot has open is all in
  * its `Station`.
  */
-import { checkInteger, checkOptions, checkRange, refuse } from "../../../src/core/checks.js";
+import { checkInteger, checkOptions, checkRange } from "../../../src/core/checks.js";
 import type { Wiring } from "../wiring.js";
 import { type AccessPointOptions, SimulatedAccessPoint } from "./access-point.js";
 import { SimulatedBroker } from "./broker.js";
 import { SimulatedHttpServer } from "./http-server.js";
 import type { Internet } from "./internet.js";
+import { checkedName, SimulatedDns } from "./name-servers.js";
 import { SimulatedRadio } from "./radio.js";
 import { ScriptedInternet } from "./scripted-internet.js";
+import { ScriptedUdp } from "./scripted-udp.js";
 import { type Place, type ServerOptions, type SimulatedServer, SimulatedTcpServer } from "./server.js";
 import { Station } from "./station.js";
-
-export interface SimulatedDns {
-  /** The address of a scripted server. Asking makes any other name known too. */
-  addressOf(host: string): string;
-  /** Queries go unanswered until `connect()`. */
-  disconnect(): void;
-  connect(): void;
-}
+import { SimulatedTimeServer, type TimeServerOptions } from "./time-server.js";
+import { SimulatedUdpServer, type UdpPlace } from "./udp-server.js";
+import { UdpStack } from "./udp-stack.js";
 
 export class SimulatedNetwork {
   readonly radio: SimulatedRadio;
@@ -27,24 +24,24 @@ export class SimulatedNetwork {
   /** @internal */
   internet: Internet;
   /** @internal */
+  readonly udp: UdpStack;
+  /** @internal */
   isOnline = true;
   /** @internal In ms. */
   oneWay = 10;
   /** @internal Whether there is an access point of every name, which takes any password. */
   acceptsAnyone = false;
   private readonly scripted: ScriptedInternet;
+  private readonly scriptedUdp: ScriptedUdp;
   private readonly accessPoints = new Map<string, SimulatedAccessPoint>();
   private booted: Station | undefined;
 
   /** @internal */
   constructor(private readonly wiring: Wiring) {
-    const scripted = (this.internet = this.scripted = new ScriptedInternet(wiring, this));
+    this.internet = this.scripted = new ScriptedInternet(wiring, this);
+    this.udp = new UdpStack((this.scriptedUdp = new ScriptedUdp(wiring, this)));
     this.radio = new SimulatedRadio(() => wiring.board.time);
-    this.dns = {
-      addressOf: (host) => scripted.addressOf(checkedName("dns.addressOf()", "the host", host)),
-      disconnect: () => void (scripted.isDnsInReach = false),
-      connect: () => void (scripted.isDnsInReach = true),
-    };
+    this.dns = new SimulatedDns(wiring);
   }
 
   /** The ms to any server and back, besides the time on the air. Default 20. */
@@ -59,7 +56,7 @@ export class SimulatedNetwork {
 
   /** How many sockets the firmware has open. */
   get openSockets(): number {
-    return this.booted?.sockets.size ?? 0;
+    return (this.booted?.sockets.size ?? 0) + this.udp.wires.size;
   }
 
   /** The access point of this name, which the first call makes. */
@@ -87,6 +84,20 @@ export class SimulatedNetwork {
   /** As `tcpServer`. The default port is 1883, or 8883 with TLS. */
   broker(host: string, options: ServerOptions = {}): SimulatedBroker {
     return this.server("broker()", SimulatedBroker, host, options, options?.tls ? 8883 : 1883);
+  }
+
+  /** A UDP port of this host, which can also speak first. The first call makes it. */
+  udpServer(host: string, options: { port: number }): SimulatedUdpServer {
+    checkOptions("udpServer()", options, "port");
+    return this.serverOfUdp("udpServer()", SimulatedUdpServer, host, options.port);
+  }
+
+  /** As `udpServer`, for SNTP. */
+  timeServer(host: string, options: TimeServerOptions = {}): SimulatedTimeServer {
+    checkOptions("timeServer()", options, "date port");
+    const server = this.serverOfUdp("timeServer()", SimulatedTimeServer, host, options.port ?? 123);
+    if (options.date !== undefined) server.setDate(options.date);
+    return server;
   }
 
   /** Cuts the line behind the access points. The chip can still join, and every packet is lost until `connect()`. */
@@ -124,6 +135,23 @@ export class SimulatedNetwork {
   powerOff(): void {
     this.booted?.powerOff();
     this.booted = undefined;
+    this.udp.powerOff();
+  }
+
+  private serverOfUdp<T extends SimulatedUdpServer>(
+    subject: string,
+    Kind: new (place: UdpPlace) => T,
+    host: string,
+    port: number,
+  ): T {
+    const { wiring, scriptedUdp: carrier } = this;
+    wiring.checkAlive();
+    checkInteger(subject, "port", port, 1, 65535);
+    const address = this.dns.addressOf(checkedName(subject, "the host", host));
+    const server = carrier.servers.get(`${address}:${port}`) ?? new Kind({ wiring, carrier, address, port });
+    if (!(server instanceof Kind)) throw new Error(`${subject}: a plain UDP server is at ${host}:${port} already.`);
+    carrier.servers.set(`${address}:${port}`, server);
+    return server;
   }
 
   private server<T extends SimulatedServer>(
@@ -146,9 +174,4 @@ export class SimulatedNetwork {
     ports.set(port, server);
     return server;
   }
-}
-
-function checkedName(subject: string, name: string, value: string): string {
-  if (typeof value !== "string" || !value) refuse(subject, name, "a string that is not empty", value);
-  return value;
 }

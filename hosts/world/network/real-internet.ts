@@ -1,11 +1,11 @@
 /** The computer's own network, for `xs-rtos run --real-network`. Nothing else may import this. */
-import { lookup } from "node:dns";
 import { connect, isIP, type Socket } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
 import { connect as connectTls } from "node:tls";
 import type { Wiring } from "../wiring.js";
 import { type Destination, type Internet, RECEIVE_WINDOW, type Wire, type WireEvents } from "./internet.js";
 import type { SimulatedNetwork } from "./network.js";
+import { RealUdp } from "./real-udp.js";
 
 interface Networked {
   readonly network: SimulatedNetwork;
@@ -18,6 +18,7 @@ const POLL_INTERVAL = 5;
 /** Any Wi-Fi network can be joined, and names and connections are the computer's. */
 function replaceInternet({ network, wiring }: Networked): void {
   network.internet = new RealInternet(network, wiring);
+  network.udp.carrier = new RealUdp(network, wiring);
   network.acceptsAnyone = true;
 }
 
@@ -52,13 +53,6 @@ class RealInternet implements Internet {
     private readonly network: SimulatedNetwork,
     private readonly wiring: Wiring,
   ) {}
-
-  resolve(name: string, answer: (address: string | undefined) => void): void {
-    lookup(name, { family: 4 }, (error, address) => {
-      if (error) this.wiring.note(`Cannot look up "${name}": ${error.code}.`);
-      answer(error ? undefined : address);
-    });
-  }
 
   connect({ address, port, tlsName }: Destination, events: WireEvents): Wire {
     const { radio } = this.network;

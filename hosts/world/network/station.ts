@@ -1,5 +1,4 @@
 /** The Wi-Fi driver and IP stack of one boot. Everything that the firmware has open on the network hangs on this. */
-import { isIPv4 } from "node:net";
 import type { Appointment } from "../../../ports/virtual/agenda.js";
 import { HOW_TO_SCRIPT, type Wiring } from "../wiring.js";
 import type { SimulatedAccessPoint } from "./access-point.js";
@@ -24,7 +23,6 @@ const SCAN_TIME = 2000;
 const SHARE_TO_ASSOCIATE = 0.75;
 /** ESP-IDF's default. */
 const BEACON_TIMEOUT = 6000;
-const QUERY_INTERVAL = 1000;
 
 export class Station {
   /** Called as an ISR would be. */
@@ -37,9 +35,9 @@ export class Station {
   staticAddress: string | undefined;
   /** As the older module numbers it. */
   mode = -5;
+  hasPower = true;
   private isJoining = false;
   private hasTriedToJoin = false;
-  private hasPower = true;
   /** The next step of a join, or the beacon's timeout. */
   private next: Appointment | undefined;
   private scanEnd: Appointment | undefined;
@@ -96,6 +94,7 @@ export class Station {
     this.accessPoint = this.address = undefined;
     this.showRadio();
     this.network.internet.abandonAll();
+    this.network.udp.carrier.abandonAll?.();
     for (const socket of this.sockets) socket.linkLost();
     if (wasActive) this.tell(event);
   }
@@ -122,35 +121,6 @@ export class Station {
     if (this.scanEnd) this.scanEnd.action = null;
     this.scanEnd = undefined;
     this.showRadio();
-  }
-
-  /** Asks once a second, and gives up a second after the last query. `done` runs in the event loop, unless cancelled. */
-  lookUp(name: string, queries: number, done: (address: string | undefined) => void): () => void {
-    const { board } = this.wiring;
-    let next: Appointment | undefined;
-    let isOver = false;
-    const cancel = (): void => {
-      isOver = true;
-      if (next) next.action = null;
-    };
-    const later = (ms: number, action: () => void): void => {
-      if (next) next.action = null;
-      if (!isOver) next = board.inEventLoop(board.time + ms, () => void (this.hasPower && action()));
-    };
-    const finish = (address: string | undefined): void =>
-      later(0, () => {
-        cancel();
-        done(address);
-      });
-    const ask = (left: number): void => {
-      if (left === 0) return finish(undefined);
-      later(QUERY_INTERVAL, () => ask(left - 1));
-      if (this.checkJoined()) this.network.internet.resolve(name, finish);
-    };
-    const literal = name === "localhost" ? "127.0.0.1" : name;
-    if (isIPv4(literal)) finish(literal);
-    else later(0, () => ask(queries));
-    return cancel;
   }
 
   /** Whether the chip has an address. */

@@ -159,7 +159,13 @@ export class Values {
       this.writeList(out.byte(Tag.new).builtIn(className), [argument], depth);
       this.writeProperties(out, data, keys, depth);
     };
-    if (Array.isArray(data)) this.writeList(out.byte(Tag.array), data, depth);
+    if (Array.isArray(data)) {
+      if (Object.isFrozen(data)) out.byte(Tag.call).builtIn("Object", "freeze").word(1);
+      this.writeList(out.byte(Tag.array), data, depth);
+    }
+    // `new Object(buffer)` is that buffer, which then takes the properties, as a datagram's has.
+    else if (types.isAnyArrayBuffer(data) && Object.keys(data).length > 0)
+      construct("Object", data.slice(0), Object.keys(data));
     else if (types.isAnyArrayBuffer(data)) out.byte(Tag.bytes).word(data.byteLength).bytes(bytesOf(data));
     else if (ArrayBuffer.isView(data))
       construct(Reflect.get(data, Symbol.toStringTag), Uint8Array.from(bytesOf(data)).buffer);

@@ -1,5 +1,6 @@
 /** "net" */
 import { requireDevices } from "../../devices/current.js";
+import { resolve } from "../../network/resolve.js";
 import { GATEWAY, MAC } from "../../network/station.js";
 
 /** lwIP's default. */
@@ -31,6 +32,7 @@ export default class Net {
 
   static resolve(host: string, callback: (name: string, address: string | undefined) => void): void {
     const name = String(host);
-    requireDevices("Net.resolve()").network.station.lookUp(name, QUERIES, (address) => callback(name, address));
+    const servers = Array<string>(QUERIES).fill(GATEWAY);
+    resolve(requireDevices("Net.resolve()"), name, servers, (address) => callback(name, address));
   }
 }

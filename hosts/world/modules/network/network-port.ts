@@ -4,12 +4,13 @@ import { requireDevices } from "../../devices/current.js";
 import { GATEWAY } from "../../network/station.js";
 import { notSimulated } from "../handle.js";
 import TCP from "./tcp.js";
+import UDP from "./udp.js";
 
 const SUBJECT = "xs-rtos/net";
 
 export const simulatedNetworkPort: NetworkPort = {
   TCP,
-  UDP: notSimulated("UDP"),
+  UDP,
   Listener: notSimulated("Listener"),
   nameServers: () => (requireDevices(SUBJECT).network.station.address ? [GATEWAY] : []),
   setClock: (ms) => requireDevices(SUBJECT).clock.set(ms),
