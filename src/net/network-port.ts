@@ -14,6 +14,8 @@ export interface NetworkPort {
    * the network, and where the platform does not tell.
    */
   nameServers(): string[];
+  /** False on an ESP8266, where reading the bytes that came before a reset crashes the driver. */
+  readsAfterReset(): boolean;
   /** Sets what `Date.now()` gives, in ms since 1970. */
   setClock(ms: number): void;
 }

@@ -3,10 +3,9 @@ import { Alarm, cancel, schedule } from "../core/alarms.js";
 import { checkInteger, refuse } from "../core/checks.js";
 import { now } from "../core/port.js";
 import { defer, type Deferred, fault } from "../core/waker.js";
+import { type Asker, type DnsOptions, lookUp } from "./look-up.js";
 import { NetworkError, type NetworkErrorCode } from "./network-error.js";
-
-/** One of Moddable's classes, whatever its typings say of its options. */
-export type IOClass = new (options: never) => object;
+import { type IOClass, networkPort } from "./network-port.js";
 
 export function construct<T>(io: IOClass, options: object): T {
   return new (io as new (options: object) => T)(options);
@@ -18,7 +17,7 @@ export interface TransportOptions {
   port?: number;
   /** Spreading a member of `device.network` supplies `io`, which is not used, `dns` and `socket`. */
   io?: unknown;
-  dns?: object;
+  dns?: DnsOptions;
   socket?: object;
   /** For TLS: the root to trust. */
   ca?: unknown;
@@ -59,88 +58,84 @@ export interface Socket {
   close(): void;
 }
 
-/** Made for one connection. Its alarm is for silence. */
-export class Transport extends Alarm {
+/** How long, in ms, a socket that has been moved may take to tell its room. It takes one turn, if it has any. */
+const LAST_WORD = 100;
+
+/**
+ * Made for one connection. Its alarm is for silence. Members that are only declared take no heap until they are set.
+ *
+ * Moddable's socket reports every end alike, and only once all has been read. Until then `write` throws. But only a
+ * connection that the peer closed cleanly can be moved to a new socket, and that tells the two apart.
+ */
+export class Transport extends Alarm implements Asker {
   /** How many bytes can be read. Some may remain after the end. */
   readable = 0;
   /** How many bytes `write` would take. */
   room = 0;
+  /** Whether the peer's TCP has acknowledged all that was written. */
+  isDrained = true;
   /** No more will arrive, and no more can be written. */
   hasEnded = false;
   /** Undefined for a clean end. A clean end can still turn into a failure until `readable` is 0. */
-  code: NetworkErrorCode | undefined;
+  declare code: NetworkErrorCode | undefined;
   /** A clause, for `error()`. */
-  reason: string | undefined;
+  declare reason: string | undefined;
   /** @internal */
-  nextDeferred: Deferred | null = null;
+  declare nextDeferred: Deferred | null;
   /** The socket, or before that the look-up. */
-  private socket: Socket | undefined;
-  /** The socket's class, unless it is TLS's. */
-  private io: IOClass | undefined;
+  private socket: Pick<Socket, "close"> | undefined;
+  /** Until there is a socket. */
+  declare private options: (TransportOptions & { port: number }) | undefined;
   /** The most room that there has been, which is with nothing unacknowledged. 0 until connected. */
   private capacity = 0;
   private patience = 0;
   private heardAt = 0;
-  private isDeferred = false;
+  declare private isDeferred: boolean;
+  /** The peer has closed, and the driver has yet to say how much it acknowledged first. */
+  declare private isClosing: boolean;
 
   constructor(private owner: TransportOwner | undefined) {
     super();
   }
 
-  /** Whether it has connected and has not ended. */
+  /** Whether it has connected and can still be written to. */
   get isConnected(): boolean {
-    return this.capacity > 0 && !this.hasEnded;
-  }
-
-  /** Whether the peer's TCP has acknowledged all that was written. */
-  get isDrained(): boolean {
-    return this.room === this.capacity;
+    return this.capacity > 0 && !this.hasEnded && !this.isClosing;
   }
 
   /** `options.port` overrides `port`. */
   connect(options: TransportOptions, port: number): void {
-    const dns = options.dns as { io: IOClass };
-    const resolver = construct<Socket & { resolve(options: object): void }>(dns.io, dns);
-    const done = (_host: string, address?: string): void => {
-      resolver.close();
-      this.socket = undefined;
-      if (address) this.open(options, address, options.port ?? port);
-      else this.end("dns", "the name is unknown");
-    };
-    this.socket = resolver;
-    resolver.resolve({ host: options.host, onResolved: done, onError: done });
+    const { host, socket, ca, certificate, key } = options;
+    this.options = { host, socket, ca, certificate, key, port: options.port ?? port };
+    const query = lookUp(host, options.dns, this);
+    if (query) this.socket = query;
   }
 
   /** Takes over what a listener's `read()` gave. `io` is Moddable's TCP class. */
-  accept(io: IOClass, from: object): void {
-    this.openTcp(io, { from });
+  accept(io: IOClass, from: Pick<Socket, "close">): void {
+    this.socket = from;
+    this.move(io);
   }
 
-  /** Fills `into`, or as much of it as there are bytes for. Returns how many. */
+  /** Fills `into`, or as much of it as there are bytes for. Returns how many, which a reset can make 0. */
   read(into: Uint8Array): number {
     const count = Math.min(into.length, this.readable);
-    if (count === 0) return 0;
+    if (count === 0 || !(networkPort().readsAfterReset() || this.isSafeToRead(into))) return 0;
     this.readable -= count;
-    this.socket!.read(count < into.length ? into.subarray(0, count) : into);
+    (this.socket as Socket).read(count < into.length ? into.subarray(0, count) : into);
     if (this.hasEnded && this.readable === 0) this.release();
     return count;
   }
 
   /** Takes as many of the bytes as there is room for, and returns how many. Writes of one turn share packets. */
   write(bytes: Uint8Array): number {
-    const count = this.hasEnded ? 0 : Math.min(bytes.length, this.room);
+    const count = Math.min(bytes.length, this.room);
     if (count === 0) return 0;
-    try {
-      const room = this.socket!.write(count < bytes.length ? bytes.subarray(0, count) : bytes);
-      if (room !== undefined) {
-        this.room = room;
-        return count;
-      }
-      this.lose();
-    } catch {
-      this.onError();
-    }
-    return 0;
+    const room = this.offer(count < bytes.length ? bytes.subarray(0, count) : bytes);
+    if (room === undefined) return 0;
+    this.room = room;
+    this.isDrained = false;
+    return count;
   }
 
   /**
@@ -148,8 +143,9 @@ export class Transport extends Alarm {
    * at first. Cheap enough to call for each wait.
    */
   expectWithin(ms: number): void {
+    if (this.isClosing || this.hasEnded) return;
     this.patience = ms;
-    if (!ms || this.hasEnded) return cancel(this);
+    if (!ms) return cancel(this);
     this.heardAt = now();
     if (this.before && this.time <= this.heardAt + ms) return;
     cancel(this);
@@ -158,26 +154,44 @@ export class Transport extends Alarm {
 
   /** The end as an error: "Cannot `action`: why." A clean end, where more was needed, is "lost". */
   error(action: string): NetworkError {
-    return new NetworkError(this.code ?? "lost", `Cannot ${action}: ${this.reason}.`);
+    return new NetworkError(
+      this.code ?? "lost",
+      `Cannot ${action}: ${this.reason ?? "the peer closed the connection"}.`,
+    );
   }
 
   /** Ends it, cleanly if there is no code. What has arrived can still be read. The first failure stands. */
-  end(code?: NetworkErrorCode, reason = "the peer closed the connection"): void {
+  end(code?: NetworkErrorCode, reason?: string): void {
     if (this.code || (this.hasEnded && !code)) return;
     this.hasEnded = true;
-    this.code = code;
-    this.reason = reason;
+    this.room = 0;
+    if (code) {
+      this.code = code;
+      this.reason = reason;
+    }
     cancel(this);
     if (this.readable === 0) this.release();
     this.tellLater();
   }
 
-  /** Frees the socket, and forgets what is unread. An ESP8266 also drops what is unsent, so see `isDrained` first. */
+  /** Frees the socket, and forgets what is unread. That, or an ESP8266, can drop what is not drained. */
   close(): void {
     this.owner = undefined;
-    this.readable = 0;
-    this.end("lost", "it was closed");
-    this.release();
+    this.abandon("lost", "it was closed");
+  }
+
+  /** @internal */
+  lookedUp(address: string | undefined, reason?: string): void {
+    const options = this.options!;
+    this.options = this.socket = undefined;
+    if (!address) return this.end("dns", reason);
+    const socket = options.socket as { io?: IOClass } | undefined;
+    try {
+      // Nagle's algorithm stays on: without it, a few small writes that are unacknowledged overfill lwIP's queue.
+      this.open(socket?.io ?? networkPort().TCP, { ...socket, host: options.host, address, port: options.port });
+    } catch (error) {
+      this.end("unreachable", `no socket could be opened (${(error as Error).message})`);
+    }
   }
 
   /** @internal From the socket. */
@@ -190,21 +204,22 @@ export class Transport extends Alarm {
   /** @internal From the socket. The first says that it has connected. */
   onWritable(room: number): void {
     if (this.hasEnded) return;
-    this.room = room;
     if (room > this.capacity) this.capacity = room;
+    this.isDrained = room === this.capacity;
+    if (this.isClosing) return this.end();
+    this.room = room;
     this.heard();
   }
 
-  /** @internal From the socket, which reports every end alike. Only one that the peer closed cleanly can be moved. */
+  /** @internal From the socket, or for its refusal of a write. */
   onError(): void {
-    if (this.hasEnded) return;
+    if (!this.socket) return;
     if (!this.capacity) return this.end("unreachable", "the connection was refused, or nothing answered");
-    try {
-      if (this.io) this.socket = construct(this.io, { from: this.socket });
-      this.end();
-    } catch {
-      this.lose();
-    }
+    if (!this.move(this.socket.constructor as IOClass)) return;
+    if (this.isDrained) return this.end();
+    this.expectWithin(LAST_WORD);
+    this.isClosing = true;
+    this.room = 0;
   }
 
   /** @internal */
@@ -217,9 +232,10 @@ export class Transport extends Alarm {
   /** @internal */
   runDeferred(): void {
     this.isDeferred = false;
-    if (this.hasEnded) this.tell();
-    else if (!this.patience || this.before) return;
-    else if (this.heardAt + this.patience > now()) schedule(this, this.heardAt + this.patience);
+    if (this.hasEnded) return this.tell();
+    if (!this.patience || this.before) return;
+    if (this.heardAt + this.patience > now()) schedule(this, this.heardAt + this.patience);
+    else if (this.isClosing) this.end();
     else this.end("silent", `nothing came for ${this.patience / 1000} s`);
   }
 
@@ -228,31 +244,55 @@ export class Transport extends Alarm {
     return "a connection";
   }
 
-  private open(options: TransportOptions, address: string, port: number): void {
-    const socket = options.socket as { io: IOClass };
-    this.openTcp(socket.io, { ...socket, host: options.host, address, port });
-    if (isTls(options)) this.io = undefined;
+  private open(io: IOClass, options: object): void {
+    const events = { target: this, onReadable, onWritable, onError };
+    this.socket = construct<Socket>(io, Object.assign(options, events));
   }
 
-  private openTcp(io: IOClass, options: Record<string, unknown>): void {
-    options.onReadable = (count: number) => this.onReadable(count);
-    options.onWritable = (room: number) => this.onWritable(room);
-    options.onError = () => this.onError();
-    this.io = io;
+  private move(io: IOClass): boolean {
     try {
-      this.socket = construct(io, options);
-    } catch (error) {
-      this.end("unreachable", `no socket could be opened (${(error as Error).message})`);
+      this.open(io, { from: this.socket });
+      return true;
+    } catch {
+      this.lose();
+      return false;
     }
   }
 
+  /** Returns the room that is left, or undefined if the connection has ended. */
+  private offer(bytes: Uint8Array): number | undefined {
+    try {
+      const room = (this.socket as Socket).write(bytes);
+      if (room === undefined) this.lose();
+      return room;
+    } catch {
+      this.onError();
+      return undefined;
+    }
+  }
+
+  /** Where reading after a reset would crash the driver, an empty write finds out. `lose` then forgets the bytes. */
+  private isSafeToRead(any: Uint8Array): boolean {
+    this.offer(any.subarray(0, 0));
+    return this.readable > 0;
+  }
+
   private lose(): void {
-    this.end("lost", "the connection was reset, or the link was lost");
+    const reason = "the connection was reset, or the link was lost";
+    if (networkPort().readsAfterReset()) this.end("lost", reason);
+    else this.abandon("lost", reason);
+  }
+
+  /** Ends it, and forgets what is unread. */
+  private abandon(code: NetworkErrorCode, reason: string): void {
+    this.readable = 0;
+    this.end(code, reason);
+    this.release();
   }
 
   private release(): void {
     this.socket?.close();
-    this.socket = undefined;
+    this.socket = this.options = undefined;
   }
 
   private heard(): void {
@@ -264,15 +304,28 @@ export class Transport extends Alarm {
     try {
       this.owner?.changed();
     } catch (error) {
-      if (!(error instanceof NetworkError)) return fault(error, this);
-      this.readable = 0;
-      this.end(error.code, error.message);
+      if (error instanceof NetworkError) this.abandon(error.code, error.message);
+      else fault(error, this);
     }
   }
 
   private tellLater(): void {
     if (this.isDeferred || !this.owner) return;
     this.isDeferred = true;
+    this.nextDeferred = null;
     defer(this);
   }
+}
+
+// Every socket shares these, since a closure of its own would take heap.
+function onReadable(this: { target: Transport }, count: number): void {
+  this.target.onReadable(count);
+}
+
+function onWritable(this: { target: Transport }, room: number): void {
+  this.target.onWritable(room);
+}
+
+function onError(this: { target: Transport }): void {
+  this.target.onError();
 }

@@ -37,6 +37,20 @@ export interface Chip {
   readonly wakePins: readonly number[];
   readonly retainedBytes: number;
   readonly currents: Currents;
+  readonly tcp: TcpStack;
+}
+
+/** lwIP, in the SDK's sdkconfig.defaults, and in version 2.3.0 of the ESP8266's Arduino core. */
+export interface TcpStack {
+  /** How many connections can be open at once. */
+  readonly sockets: number;
+  /** In bytes. */
+  readonly sendBuffer: number;
+  readonly window: number;
+  /** Whether bytes that came before a reset can be read after it. Otherwise trying crashes the chip. */
+  readonly readsAfterReset: boolean;
+  /** Whether a close is followed by a reset at once, so that nothing is sent again. */
+  readonly abortsOnClose: boolean;
 }
 
 /** The ESP32 family's LED controller. The ESP8266 makes its pulses in software. */
@@ -60,6 +74,8 @@ function named<Name extends string>(entries: Record<Name, Entry>): Readonly<Reco
 
 const PWM: PWMHardware = { channels: span(4, 7), maxBits: 20, clockHz: 80e6, minHz: [65, 33, 17, 9, 5, 3, 2] };
 
+const TCP: TcpStack = { sockets: 16, sendBuffer: 5744, window: 5744, readsAfterReset: true, abortsOnClose: false };
+
 const ESP32: Entry = {
   family: "esp32",
   cpu: "lx6",
@@ -81,6 +97,7 @@ const ESP32: Entry = {
   wakePins: [0, 2, 4, ...span(12, 15), ...span(25, 27), ...span(32, 39)],
   retainedBytes: 2048,
   currents: currentsOf([68, 30, 0.8, 0.01, 379, 112], 3.9),
+  tcp: { ...TCP, sockets: 8, sendBuffer: 8192, window: 8192 },
 };
 
 const ESP32S3: Entry = {
@@ -96,6 +113,7 @@ const ESP32S3: Entry = {
   pulseCounters: 4,
   wakePins: span(0, 21),
   currents: currentsOf([65.9, 47.6, 0.24, 0.008, 340, 88], 2.3),
+  tcp: TCP,
 };
 
 const ESP32C6: Entry = {
@@ -114,6 +132,7 @@ const ESP32C6: Entry = {
   pulseCounters: 4,
   wakePins: span(0, 7),
   currents: currentsOf([38, 28, 0.18, 0.007, 354, 78], 0.6),
+  tcp: TCP,
 };
 
 export const CHIPS = named({
@@ -177,6 +196,7 @@ export const CHIPS = named({
     wakePins: [],
     retainedBytes: 352,
     currents: currentsOf([15, 15, 0.9, 0.02, 170, 56], 1.2),
+    tcp: { sockets: 5, sendBuffer: 2920, window: 5840, readsAfterReset: false, abortsOnClose: true },
   },
 });
 

@@ -176,6 +176,7 @@ export class SimulatedDevices {
 
   /** @internal Ends one boot's use of every device. The radio goes first, so that no socket says goodbye. */
   powerOff(): void {
+    if (this.power.isLeavingByChoice) this.network.links.noteUnsent("slept or restarted");
     this.network.powerOff();
     this.flash.powerOff();
     this.files.powerOff();

@@ -1,4 +1,4 @@
-/** The server's end of a TCP connection, which a script holds. */
+/** A script's end of a TCP connection, as a server or as the chip's client. */
 import { checkedBytes } from "../wiring.js";
 import type { Link } from "./link.js";
 import type { SimulatedServer } from "./server.js";
@@ -12,48 +12,77 @@ export function bytesFrom(subject: string, data: Data): Buffer {
   return Buffer.from(isBytes ? (data as unknown as Uint8Array) : checkedBytes(subject, "the data", data));
 }
 
+/** By either end's close or reset, by the chip's having no listener on the port, or with no word. */
+export type Ending = "close" | "reset" | "refusal" | "silence";
+
 export class SimulatedConnection {
   /** Called with each segment from the firmware. */
   onData: ((bytes: Uint8Array) => void) | undefined;
   /** Called once, when this end closes for any reason. */
   onClose: (() => void) | undefined;
+  /** @internal Whether the protocol makes up for it if these last bytes of the firmware's are never sent. */
+  canSpare: ((bytes: Buffer) => boolean) | undefined;
   /** What a stalled server has yet to read. Undefined is the end of the stream. */
   private readonly unread: (Uint8Array | undefined)[] = [];
-  private hasClosed = false;
+  private endedBy: Ending | undefined;
+  private isPaused = false;
 
   /** @internal */
   constructor(
     private readonly link: Link,
-    private readonly server: SimulatedServer,
+    private readonly server?: SimulatedServer,
   ) {}
 
   get isOpen(): boolean {
-    return !this.hasClosed;
+    return !this.endedBy;
+  }
+
+  /** Undefined while it is open. */
+  get ending(): Ending | undefined {
+    return this.endedBy;
   }
 
   /** Sends bytes, or text as UTF-8. On a closed connection it does nothing. */
   send(data: Data): void {
     const bytes = bytesFrom("connection.send()", data);
-    if (!this.hasClosed) this.link.toChip.send(bytes);
+    if (this.endedBy) return;
+    this.link.toChip.queue(bytes);
+    this.link.toChip.push();
+  }
+
+  /** Reads nothing until `resume()`, so that the firmware's writes stop once 64 KB wait. */
+  pause(): void {
+    this.isPaused = true;
+  }
+
+  resume(): void {
+    this.isPaused = false;
+    this.read();
   }
 
   /** Closes, after what has been sent. */
   close(): void {
     this.link.toChip.close();
-    this.end();
+    this.end("close");
   }
 
   /** Breaks off, and tells the chip. */
   reset(): void {
-    if (this.hasClosed) return;
+    if (this.endedBy) return;
     this.link.reset();
-    this.end();
+    this.end("reset");
   }
 
   /** Leaves the connection half open: the chip is not told, and nothing that it sends is answered. */
   abandon(): void {
     this.link.silence();
-    this.end();
+    this.end("silence");
+  }
+
+  /** @internal By the chip. */
+  wasReset(ending: Ending = "reset"): void {
+    this.link.toChip.stop();
+    this.end(ending);
   }
 
   /** @internal */
@@ -64,19 +93,19 @@ export class SimulatedConnection {
 
   /** @internal */
   read(): void {
-    while (this.unread.length > 0 && (this.hasClosed || !this.server.isStalled)) {
+    while (this.unread.length > 0 && (this.endedBy || !(this.isPaused || this.server?.isStalled))) {
       const bytes = this.unread.shift();
       if (!bytes) return this.close();
       this.link.toServer.widen(bytes.length);
-      if (!this.hasClosed) this.link.route.wiring.runScript(() => this.onData?.(bytes));
+      if (!this.endedBy) this.link.route.wiring.runScript(() => this.onData?.(bytes));
     }
   }
 
-  private end(): void {
-    if (this.hasClosed) return;
-    this.hasClosed = true;
+  private end(ending: Ending): void {
+    if (this.endedBy) return;
+    this.endedBy = ending;
     this.link.serverClosed();
-    this.server.closed(this);
+    this.server?.closed(this);
     this.link.route.wiring.runScript(() => this.onClose?.());
   }
 }

@@ -1,67 +1,88 @@
-/** One TCP connection to a scripted server. Each end learns of the other only through packets. */
+/** One TCP connection between the chip and a script. Each end learns of the other only through packets. */
 import type { Appointment } from "../../../ports/virtual/agenda.js";
 import type { Wiring } from "../wiring.js";
-import { SimulatedConnection } from "./connection.js";
-import { RECEIVE_WINDOW, type Wire, type WireEvents } from "./internet.js";
+import type { SimulatedConnection } from "./connection.js";
+import { tcpLimits, type Wire, type WireEvents } from "./internet.js";
 import type { SimulatedNetwork } from "./network.js";
 import { Pipe } from "./pipe.js";
 import { Route } from "./route.js";
-import type { SimulatedServer } from "./server.js";
 
-/** lwIP in the SDK's settings for the ESP32 repeats an unanswered SYN six times, 3 s apart. */
+/** lwIP in the SDK's settings for the ESP32 repeats an unanswered SYN six times, 3 s apart. Scripts do the same. */
 const SYN_INTERVAL = 3000;
 const SYN_RETRIES = 6;
-/** The sizes of TLS 1.2's two round trips, roughly, with a chain of two certificates. */
-const TLS_FLIGHTS = [200, 3000, 130, 50];
 const SERVER_WINDOW = 65_535;
 /** A server forgets a connection that the chip has abandoned after this long, as TCP's keep-alive would have it. */
 const HALF_OPEN_LIFE = 7_200_000;
+/** Longer than an aborted connection's last frame can wait for the air. */
+const ABORT_TIME = 100;
 
-/** The chip's end, and the pipes between the two. */
+/** The chip's end, and the pipes between the two. The script's end is called the server, whichever began. */
 export class Link implements Wire {
   readonly route: Route;
   readonly toServer: Pipe;
   readonly toChip: Pipe;
-  /** Undefined once the firmware can hear no more. */
-  private events: WireEvents | undefined;
-  private far: SimulatedConnection | undefined;
+  /** Undefined while the firmware cannot hear. */
+  events: WireEvents | undefined;
+  far: SimulatedConnection | undefined;
+  isEstablished = false;
   private isSilenced = false;
   private isReset = false;
-  private isEstablished = false;
-  /** The next SYN, or the end of a half-open connection. */
+  private isAborted = false;
+  /** The next SYN, or the time to forget the connection. */
   private timer: Appointment | undefined;
 
   constructor(
     wiring: Wiring,
     network: SimulatedNetwork,
-    /** Asked at each SYN. "closed" is a machine that answers, with nothing on that port. */
-    private readonly findServer: () => SimulatedServer | "closed" | undefined,
-    private readonly isTls: boolean,
-    events: WireEvents,
+    /** As a note names the other end. */
+    private readonly name: string,
+    isInReach: () => boolean,
     /** The links that the chip's stack still works on. */
     private readonly live: Set<Link>,
   ) {
-    this.events = events;
-    this.route = new Route(wiring, network, () => {
-      const server = findServer();
-      return !this.isSilenced && (server === "closed" || Boolean(server?.isInReach));
-    });
-    this.toServer = new Pipe(this.route, "toServer", SERVER_WINDOW, {
+    const segmentLength = (): number => network.segmentLength();
+    this.route = new Route(wiring, network, () => !this.isSilenced && isInReach());
+    this.toServer = new Pipe(this.route, "toServer", {
+      segmentLength,
       arrived: (bytes) => (this.isReset ? this.reset() : this.far!.arrived(bytes)),
       acknowledged: (count) => (count ? this.events?.acknowledged(count) : live.delete(this)),
       gaveUp: () => this.fail(),
     });
-    this.toChip = new Pipe(this.route, "toChip", RECEIVE_WINDOW, {
+    this.toChip = new Pipe(this.route, "toChip", {
+      segmentLength,
       arrived: (bytes) => this.reachChip(bytes),
       acknowledged: () => {},
       gaveUp: () => this.far!.abandon(),
     });
-    live.add(this);
-    this.synchronize(0);
+  }
+
+  /** Calls `send` for each SYN, until the link is established or has gone. */
+  synchronize(send: () => void, giveUp: () => void, retries = 0): void {
+    if (retries > SYN_RETRIES) return giveUp();
+    this.setTimer(SYN_INTERVAL, () => this.synchronize(send, giveUp, retries + 1));
+    send();
+  }
+
+  /** The chip's stack now knows of it. */
+  attach(events: WireEvents): void {
+    this.events = events;
+    this.live.add(this);
+  }
+
+  establish(): void {
+    this.isEstablished = true;
+    this.stopTimer();
+    this.toServer.start(SERVER_WINDOW);
+    this.toChip.start(tcpLimits(this.route.wiring).window);
+    this.events?.connected();
   }
 
   send(bytes: Uint8Array): void {
-    this.toServer.send(bytes);
+    this.toServer.queue(bytes);
+  }
+
+  push(): void {
+    this.toServer.push();
   }
 
   consumed(count: number): void {
@@ -70,8 +91,27 @@ export class Link implements Wire {
 
   close(): void {
     this.events = undefined;
-    if (this.isEstablished) this.toServer.close();
-    else this.vanish();
+    if (!this.isEstablished) return this.vanish();
+    if (!tcpLimits(this.route.wiring).abortsOnClose) return this.toServer.close();
+    this.toServer.closeInHaste((isWhole) => (isWhole ? this.far!.arrived(undefined) : this.far!.wasReset()));
+    this.isAborted = true;
+    this.setTimer(ABORT_TIME, () => this.vanish());
+  }
+
+  abort(): void {
+    this.events = undefined;
+    this.toServer.stop();
+    this.route.carry("toServer", 0, () => this.far!.wasReset());
+    if (!this.isAborted) this.setTimer(ABORT_TIME, () => this.vanish());
+    this.isAborted = true;
+  }
+
+  /** The firmware is about to take the chip off the network. What it did completes "The firmware…". */
+  noteUnsent(deed: string): void {
+    const { unsent } = this.toServer;
+    if (unsent.length === 0 || !this.route.isOpen || !this.far?.isOpen || this.far.canSpare?.(unsent)) return;
+    const remedy = "Wait for them, with a socket's drain() or MQTT's disconnect().";
+    this.route.wiring.lose(`The firmware ${deed} before its last bytes for ${this.name} had left. ${remedy}`);
   }
 
   /** The chip's end goes, with no word to the server. */
@@ -80,8 +120,9 @@ export class Link implements Wire {
     this.route.hasChip = false;
     this.toServer.stop();
     this.live.delete(this);
-    this.setTimer(this.far?.isOpen ? HALF_OPEN_LIFE : Infinity, () => this.far!.abandon());
-    if (!this.far?.isOpen) this.toChip.stop();
+    this.stopTimer();
+    if (this.far?.isOpen) this.setTimer(HALF_OPEN_LIFE, () => this.far!.abandon());
+    else this.toChip.stop();
   }
 
   /** The RST may be lost, and then answers the chip's next segment. */
@@ -100,44 +141,26 @@ export class Link implements Wire {
     if (!this.route.hasChip) this.vanish();
   }
 
-  private synchronize(retries: number): void {
-    if (retries > SYN_RETRIES) return this.fail();
-    this.setTimer(SYN_INTERVAL, () => this.synchronize(retries + 1));
-    this.route.carry("toServer", 0, () => {
-      const server = this.findServer() as SimulatedServer | "closed";
-      if (server === "closed" || !server.accepts(this.isTls)) this.route.carry("toChip", 0, () => this.fail());
-      else this.route.carry("toChip", 0, () => this.shakeHands(server, this.isTls ? 0 : TLS_FLIGHTS.length));
-    });
-  }
-
-  /** A flight of TLS that is lost is tried again with the SYN. */
-  private shakeHands(server: SimulatedServer, flight: number): void {
-    if (this.isEstablished) return;
-    if (flight < TLS_FLIGHTS.length) {
-      const direction = flight % 2 ? "toChip" : "toServer";
-      return this.route.carry(direction, TLS_FLIGHTS[flight], () => this.shakeHands(server, flight + 1));
-    }
-    this.isEstablished = true;
-    this.setTimer(Infinity, () => {});
-    this.events?.connected();
-    this.far = new SimulatedConnection(this, server);
-    server.accept(this.far);
-  }
-
-  private reachChip(bytes: Uint8Array | undefined): void {
-    if (!bytes) this.events?.ended();
-    else if (this.events) this.events.received(bytes);
-    else this.toChip.widen(bytes.length);
-  }
-
-  private fail(): void {
+  /** The chip's stack has given up, or been refused. */
+  fail(): void {
     const { events } = this;
     this.vanish();
-    events?.ended();
+    events?.lost();
+  }
+
+  /** lwIP resets a connection that brings data after its close. */
+  private reachChip(bytes: Uint8Array | undefined): void {
+    if (!bytes) this.events?.finished();
+    else if (this.events) this.events.received(bytes);
+    else this.abort();
   }
 
   private setTimer(ms: number, action: () => void): void {
+    this.stopTimer();
+    this.timer = this.route.after(ms, action);
+  }
+
+  private stopTimer(): void {
     if (this.timer) this.timer.action = null;
-    this.timer = ms === Infinity ? undefined : this.route.after(ms, action);
   }
 }

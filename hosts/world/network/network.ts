@@ -6,9 +6,12 @@ import { checkInteger, checkOptions, checkRange } from "../../../src/core/checks
 import type { Wiring } from "../wiring.js";
 import { type AccessPointOptions, SimulatedAccessPoint } from "./access-point.js";
 import { SimulatedBroker } from "./broker.js";
+import type { SimulatedConnection } from "./connection.js";
 import { SimulatedHttpServer } from "./http-server.js";
 import type { Internet } from "./internet.js";
+import { Links } from "./links.js";
 import { checkedName, SimulatedDns } from "./name-servers.js";
+import { SEGMENT_LENGTH } from "./pipe.js";
 import { SimulatedRadio } from "./radio.js";
 import { ScriptedInternet } from "./scripted-internet.js";
 import { ScriptedUdp } from "./scripted-udp.js";
@@ -26,6 +29,10 @@ export class SimulatedNetwork {
   /** @internal */
   readonly udp: UdpStack;
   /** @internal */
+  readonly links: Links;
+  /** @internal Asked for each segment of TCP, so that tests can split a stream anywhere. */
+  segmentLength = (): number => SEGMENT_LENGTH;
+  /** @internal */
   isOnline = true;
   /** @internal In ms. */
   oneWay = 10;
@@ -40,6 +47,7 @@ export class SimulatedNetwork {
   constructor(private readonly wiring: Wiring) {
     this.internet = this.scripted = new ScriptedInternet(wiring, this);
     this.udp = new UdpStack((this.scriptedUdp = new ScriptedUdp(wiring, this)));
+    this.links = new Links(wiring, this);
     this.radio = new SimulatedRadio(() => wiring.board.time);
     this.dns = new SimulatedDns(wiring);
   }
@@ -98,6 +106,13 @@ export class SimulatedNetwork {
     const server = this.serverOfUdp("timeServer()", SimulatedTimeServer, host, options.port ?? 123);
     if (options.date !== undefined) server.setDate(options.date);
     return server;
+  }
+
+  /** Opens a connection to a port on which the firmware listens. What is sent before it is made waits for that. */
+  connectToChip(port: number): SimulatedConnection {
+    this.wiring.checkAlive();
+    checkInteger("connectToChip()", "the port", port, 1, 65535);
+    return this.links.toChip(port);
   }
 
   /** Cuts the line behind the access points. The chip can still join, and every packet is lost until `connect()`. */

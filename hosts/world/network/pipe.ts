@@ -3,103 +3,148 @@ import type { Appointment } from "../../../ports/virtual/agenda.js";
 import type { Direction, Route } from "./route.js";
 
 /** These follow lwIP in the SDK's settings for the ESP32, but for the back-off, which is an estimate. */
-const SEGMENT_LENGTH = 1436;
+export const SEGMENT_LENGTH = 1436;
 const MAX_RETRIES = 12;
 const FIRST_RETRY = 1000;
 const LONGEST_RETRY = 64_000;
 
 export interface PipeEnds {
+  /** The most bytes for the next segment. */
+  segmentLength(): number;
   /** At the far end. Undefined is the end of the stream. */
   arrived(bytes: Uint8Array | undefined): void;
   acknowledged(count: number): void;
   gaveUp(): void;
 }
 
+/** A segment that is not acknowledged yet. */
+interface Flight {
+  /** Undefined for the end of the stream. */
+  readonly bytes: Uint8Array | undefined;
+  hasArrived: boolean;
+  retries: number;
+  /** When the sender has finished with its latest attempt. */
+  leavesAt: number;
+  retry?: Appointment;
+}
+
 export class Pipe {
-  private readonly unsent: Uint8Array[] = [];
+  private readonly queued: Uint8Array[] = [];
   private state: "open" | "closing" | "stopped" = "open";
-  /** Set while a segment is unacknowledged. */
-  private retry: Appointment | undefined;
+  /** How many more bytes the far end can hold. Undefined until the connection is made. */
+  private window: number | undefined;
+  private flight: Flight | undefined;
 
   constructor(
     private readonly route: Route,
     private readonly direction: Direction,
-    /** How many more bytes the far end can hold. */
-    private window: number,
     private readonly ends: PipeEnds,
   ) {}
 
-  send(bytes: Uint8Array): void {
-    if (this.state !== "open" || bytes.length === 0) return;
-    this.unsent.push(bytes);
-    this.sendNext();
+  /** The bytes that have never left the sender, unless the far end or a lost segment is what holds them up. */
+  get unsent(): Buffer {
+    const { flight } = this;
+    if (this.state === "stopped" || flight?.retries) return Buffer.alloc(0);
+    const leaving = flight?.bytes && this.route.wiring.board.time < flight.leavesAt ? [flight.bytes] : [];
+    return Buffer.concat(this.window ? [...leaving, ...this.queued] : leaving);
+  }
+
+  start(window: number): void {
+    this.window = window;
+    this.push();
+  }
+
+  /** The bytes go at the next `push()`, or the next acknowledgement. */
+  queue(bytes: Uint8Array): void {
+    if (this.state === "open" && bytes.length > 0) this.queued.push(bytes);
+  }
+
+  push(): void {
+    if (this.flight || this.state === "stopped" || this.window === undefined) return;
+    if (this.queued.length === 0) {
+      if (this.state === "closing") this.transmit(undefined);
+    } else if (this.window > 0) {
+      this.transmit(this.take(this.ends.segmentLength()));
+    }
   }
 
   widen(count: number): void {
-    this.window += count;
-    this.sendNext();
+    this.window! += count;
+    this.push();
   }
 
   close(): void {
     if (this.state !== "open") return;
     this.state = "closing";
-    this.sendNext();
+    this.push();
   }
 
   /** A segment that is on its way still arrives. */
   stop(): void {
     this.state = "stopped";
-    this.unsent.length = 0;
-    if (this.retry) this.retry.action = null;
+    this.queued.length = 0;
+    if (this.flight?.retry) this.flight.retry.action = null;
   }
 
-  private sendNext(): void {
-    if (this.retry || this.state === "stopped") return;
-    if (this.unsent.length === 0) {
-      if (this.state === "closing") this.transmit(undefined);
-    } else if (this.window > 0) {
-      const segment = this.take(Math.min(SEGMENT_LENGTH, this.window));
-      this.window -= segment.length;
-      this.transmit(segment);
-    }
+  /** Sends all that is left once, without waiting for acknowledgements. `arrive` is told whether the stream is whole. */
+  closeInHaste(arrive: (isWhole: boolean) => void): void {
+    const { flight, route } = this;
+    const rest = this.take(Infinity);
+    const fits = this.queued.length === 0;
+    if (flight?.retry) flight.retry.action = null;
+    this.queued.length = 0;
+    this.state = "closing";
+    const leaving = flight?.bytes && route.wiring.board.time < flight.leavesAt ? [flight.bytes] : [];
+    const leavesAt = route.carry(this.direction, rest.length, () => {
+      const follows = !flight || flight.hasArrived;
+      if (follows && rest.length > 0) this.ends.arrived(rest);
+      arrive(follows && fits);
+    });
+    this.flight = {
+      bytes: Buffer.concat([...leaving, rest]),
+      hasArrived: false,
+      retries: flight?.retries ?? 0,
+      leavesAt,
+    };
   }
 
   private take(most: number): Uint8Array {
-    const { unsent } = this;
+    const { queued } = this;
     const parts: Uint8Array[] = [];
-    for (let room = most; room > 0 && unsent.length > 0; room -= parts.at(-1)!.length) {
-      parts.push(unsent[0].subarray(0, room));
-      if (unsent[0].length > room) unsent[0] = unsent[0].subarray(room);
-      else unsent.shift();
+    for (let room = Math.min(most, this.window!); room > 0 && queued.length > 0; room -= parts.at(-1)!.length) {
+      parts.push(queued[0].subarray(0, room));
+      if (queued[0].length > room) queued[0] = queued[0].subarray(room);
+      else queued.shift();
     }
-    return parts.length === 1 ? parts[0] : Buffer.concat(parts);
+    const bytes = parts.length === 1 ? parts[0] : Buffer.concat(parts);
+    this.window! -= bytes.length;
+    return bytes;
   }
 
-  private transmit(segment: Uint8Array | undefined): void {
+  private transmit(bytes: Uint8Array | undefined): void {
     const { route, direction, ends } = this;
-    const length = segment?.length ?? 0;
-    let hasArrived = false;
-    let isAcknowledged = false;
+    const length = bytes?.length ?? 0;
+    const flight: Flight = (this.flight = { bytes, hasArrived: false, retries: 0, leavesAt: 0 });
     const acknowledge = (): void => {
-      if (isAcknowledged || this.state === "stopped") return;
-      isAcknowledged = true;
-      this.retry!.action = null;
-      this.retry = undefined;
-      if (!segment) this.state = "stopped";
+      if (this.flight !== flight || this.state === "stopped") return;
+      flight.retry!.action = null;
+      this.flight = undefined;
+      if (!bytes) this.state = "stopped";
       ends.acknowledged(length);
-      this.sendNext();
+      this.push();
     };
     const arrive = (): void => {
       route.carry(direction === "toChip" ? "toServer" : "toChip", 0, acknowledge);
-      if (hasArrived) return;
-      hasArrived = true;
-      ends.arrived(segment);
+      if (flight.hasArrived) return;
+      flight.hasArrived = true;
+      ends.arrived(bytes);
     };
-    const attempt = (retries: number): void => {
-      if (retries > MAX_RETRIES) return ends.gaveUp();
-      this.retry = route.after(Math.min(FIRST_RETRY * 2 ** retries, LONGEST_RETRY), () => attempt(retries + 1));
-      route.carry(direction, length, arrive);
+    const attempt = (): void => {
+      flight.retry = route.after(Math.min(FIRST_RETRY * 2 ** flight.retries, LONGEST_RETRY), () =>
+        ++flight.retries > MAX_RETRIES ? ends.gaveUp() : attempt(),
+      );
+      flight.leavesAt = route.carry(direction, length, arrive);
     };
-    attempt(0);
+    attempt();
   }
 }

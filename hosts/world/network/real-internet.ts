@@ -1,11 +1,12 @@
 /** The computer's own network, for `xs-rtos run --real-network`. Nothing else may import this. */
-import { connect, isIP, type Socket } from "node:net";
+import { connect, createServer, isIP, type Socket } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
 import { connect as connectTls } from "node:tls";
 import type { Wiring } from "../wiring.js";
-import { type Destination, type Internet, RECEIVE_WINDOW, type Wire, type WireEvents } from "./internet.js";
+import { type Accept, type Destination, type Internet, tcpLimits, type Wire, type WireEvents } from "./internet.js";
 import type { SimulatedNetwork } from "./network.js";
 import { RealUdp } from "./real-udp.js";
+import { RealWire } from "./real-wire.js";
 
 interface Networked {
   readonly network: SimulatedNetwork;
@@ -14,6 +15,7 @@ interface Networked {
 
 /** The ms of its own time that an emulated board may go without hearing from the real network. */
 const POLL_INTERVAL = 5;
+const LOOPBACK = "127.0.0.1";
 
 /** Any Wi-Fi network can be joined, and names and connections are the computer's. */
 function replaceInternet({ network, wiring }: Networked): void {
@@ -47,55 +49,53 @@ export function connectBoard(devices: Networked): () => Promise<void> {
 }
 
 class RealInternet implements Internet {
-  private readonly sockets = new Set<Socket>();
+  private readonly wires = new Set<RealWire>();
 
   constructor(
     private readonly network: SimulatedNetwork,
     private readonly wiring: Wiring,
   ) {}
 
-  connect({ address, port, tlsName }: Destination, events: WireEvents): Wire {
-    const { radio } = this.network;
+  connect(destination: Destination, events: WireEvents): Wire {
+    const { address, port, tlsName } = destination;
     const socket =
       tlsName === undefined
         ? connect({ host: address, port })
         : connectTls({ host: address, port, servername: isIP(tlsName) ? undefined : tlsName });
-    let heard: WireEvents | undefined = events;
-    let unread = 0;
-    const listening = (): WireEvents | undefined => (this.sockets.has(socket) ? heard : undefined);
-    // One that the firmware leaves open must not keep the command alive.
-    this.sockets.add(socket.unref());
-    socket
-      .on(tlsName === undefined ? "connect" : "secureConnect", () => listening()?.connected())
-      .on("data", (bytes: Buffer) => {
-        if (!listening()) return;
-        radio.carry("receiving", bytes.length);
-        if ((unread += bytes.length) >= RECEIVE_WINDOW) socket.pause();
-        events.received(bytes);
-      })
-      .on("error", (error) => this.wiring.note(`The connection to ${address}:${port} failed: ${error.message}.`))
-      .on("close", () => {
-        listening()?.ended();
-        this.sockets.delete(socket);
-      });
-    return {
-      send(bytes) {
-        radio.carry("sending", bytes.length);
-        socket.write(bytes, (error) => void (error || listening()?.acknowledged(bytes.length)));
-      },
-      consumed(count) {
-        if ((unread -= count) < RECEIVE_WINDOW) socket.resume();
-      },
-      close() {
-        heard = undefined;
-        if (socket.connecting) socket.destroy();
-        else socket.resume().destroySoon();
-      },
-    };
+    const wire = this.wireOf(socket, destination);
+    wire.events = events;
+    socket.on(tlsName === undefined ? "connect" : "secureConnect", () => wire.events?.connected());
+    return wire;
+  }
+
+  /** Only this computer can connect: the firmware's server was not written for the computer's networks. */
+  listen(port: number, accept: Accept): () => void {
+    const server = createServer((socket) => {
+      const remote = { address: LOOPBACK, port: socket.remotePort ?? 0 };
+      const wire = this.wireOf(socket, remote);
+      wire.events = this.network.station.isOnAir ? accept(wire, remote) : undefined;
+      if (wire.events) wire.events.connected();
+      else wire.abort();
+    });
+    server.on("error", (error) => {
+      const problem = `Cannot listen on this computer: ${error.message}. Give the firmware another port.`;
+      this.wiring.board.port.fault(new Error(problem), "new Listener()");
+    });
+    server.listen(port, LOOPBACK).unref();
+    return () => server.close();
   }
 
   abandonAll(): void {
-    for (const socket of this.sockets) socket.destroy();
-    this.sockets.clear();
+    for (const wire of this.wires) wire.abort();
+    this.wires.clear();
+  }
+
+  private wireOf(socket: Socket, { address, port }: Destination): RealWire {
+    const wire = new RealWire(socket, this.network.radio, tcpLimits(this.wiring).window);
+    this.wires.add(wire);
+    socket
+      .on("error", (error) => this.wiring.note(`The connection to ${address}:${port} failed: ${error.message}.`))
+      .on("close", () => this.wires.delete(wire));
+    return wire;
   }
 }

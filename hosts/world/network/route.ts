@@ -15,24 +15,32 @@ export class Route {
     private readonly reachesServer: () => boolean,
   ) {}
 
-  /** Calls `arrive`, unless the way is broken at the packet's arrival. */
-  carry(direction: Direction, byteCount: number, arrive: () => void): void {
-    if (!this.hasChip) return;
+  /** Whether a packet would get through now. */
+  get isOpen(): boolean {
+    return this.hasChip && this.network.station.isOnAir && this.network.isOnline && this.reachesServer();
+  }
+
+  /** Calls `arrive`, unless the way is broken at the packet's arrival. Returns the time at which it has left. */
+  carry(direction: Direction, byteCount: number, arrive: () => void): number {
     const { network } = this;
     const { board } = this.wiring;
+    if (!this.hasChip) return board.time;
     if (direction === "toServer") {
       const sent = network.radio.carry("sending", byteCount);
-      if (!network.station.isOnAir) return;
+      if (!network.station.isOnAir) return sent;
       // A chip that goes to sleep before the frame has left the air has not sent it.
       board.inHardware(sent, () => {
         if (this.hasChip) this.after(network.oneWay, () => void (network.isOnline && this.reachesServer() && arrive()));
       });
-    } else if (this.reachesServer()) {
+      return sent;
+    }
+    if (this.reachesServer()) {
       this.after(network.oneWay, () => {
         if (!this.hasChip || !network.isOnline || !network.station.isOnAir) return;
         board.inHardware(network.radio.carry("receiving", byteCount), () => void (this.hasChip && arrive()));
       });
     }
+    return board.time;
   }
 
   after(ms: number, action: () => void): Appointment {

@@ -1,14 +1,12 @@
 /** The scripted servers, and the chip's connections to them. */
 import { HOW_TO_SCRIPT, type Wiring } from "../wiring.js";
-import type { Destination, Internet, Wire, WireEvents } from "./internet.js";
-import { Link } from "./link.js";
+import type { Accept, Destination, Internet, Wire, WireEvents } from "./internet.js";
 import type { SimulatedNetwork } from "./network.js";
 import type { SimulatedServer } from "./server.js";
 
 export class ScriptedInternet implements Internet {
   /** By address, and then by port. */
   private readonly machines = new Map<string, Map<number, SimulatedServer>>();
-  private readonly links = new Set<Link>();
 
   constructor(
     private readonly wiring: Wiring,
@@ -30,10 +28,16 @@ export class ScriptedInternet implements Internet {
       const host = this.network.dns.nameOf(address);
       this.wiring.note(`No server is at ${host}:${port}. ${HOW_TO_SCRIPT}`);
     }
-    return new Link(this.wiring, this.network, findServer, tlsName !== undefined, events, this.links);
+    return this.network.links.fromChip(port, findServer, tlsName !== undefined, events);
+  }
+
+  listen(port: number, accept: Accept): () => void {
+    const { listeners } = this.network.links;
+    listeners.set(port, accept);
+    return () => listeners.delete(port);
   }
 
   abandonAll(): void {
-    for (const link of this.links) link.vanish();
+    this.network.links.abandonAll();
   }
 }

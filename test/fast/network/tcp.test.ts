@@ -138,7 +138,8 @@ test("sockets need Wi-Fi, and run out", () => {
 });
 
 test.each([
-  ["esp32", 5744],
+  ["esp32", 8192],
+  ["esp32/esp32c3", 5744],
   ["esp8266", 2920],
 ])("with ssid=, an %s starts on the network, and can send %d bytes at once", async (target, expected) => {
   let room;

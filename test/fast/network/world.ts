@@ -1,3 +1,4 @@
+import fc from "fast-check";
 import { spawn } from "xs-rtos";
 import { simulate } from "xs-rtos/simulator";
 
@@ -31,6 +32,26 @@ export async function inTask(script: (network: any) => unknown, body: (network: 
   await simulation.runUntil(() => simulation.task("user").state === "deleted", 3_600_000);
   return result;
 }
+
+/** Lengths for `splitStreams`, from single bytes to whole segments. */
+export const splits = fc.array(fc.oneof(fc.integer({ min: 1, max: 8 }), fc.integer({ min: 1, max: 1436 })), {
+  minLength: 1,
+});
+
+/** Cuts every stream, both ways, into segments of these lengths in turn. Each then takes about a ms. */
+export function splitStreams(network: any, lengths: number[]): void {
+  let index = 0;
+  network.roundTrip = 0;
+  network.segmentLength = () => lengths[index++ % lengths.length];
+}
+
+/** The ways to break a server's connections, as in `devices.at(time, () => CUTS[kind](network, server))`. */
+export const CUTS: Record<string, (network: any, server: any) => void> = {
+  close: (_network, server) => server.connections.forEach((each) => each.close()),
+  reset: (_network, server) => server.connections.forEach((each) => each.reset()),
+  abandon: (_network, server) => server.abandon(),
+  wifi: (network) => network.accessPoint("Home").drop(),
+};
 
 /** The message of what the call throws, or else its result. */
 export function* outcomeOf(call: () => any): any {
