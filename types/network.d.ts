@@ -241,14 +241,21 @@ interface DeviceClientOptions {
   port?: number;
 }
 
-interface DeviceNetworkClient<Client> {
+interface DeviceNetworkClient<Client, Socket = typeof import("embedded:io/socket/tcp").default> {
+  /** The SDK's own JavaScript. A simulation takes it from `MODDABLE`, and xs-rtos/net does not use it. */
   io: Client;
   dns: { io: typeof import("embedded:network/dns/resolver/udp").default; servers: string[]; socket: object };
-  socket: { io: typeof import("embedded:io/socket/tcp").default };
+  socket: { io: Socket };
+  /** Only `https` has one. */
   port?: number;
 }
 
-/** Each member is there once its manifest is included. */
+type DeviceDatagramClient = DeviceNetworkClient<
+  import("embedded:io/_common").Untyped,
+  typeof import("embedded:io/socket/udp").default
+>;
+
+/** On a chip, each member is there once its manifest is included. A build includes those that the firmware names. */
 interface DeviceNetwork {
   http: DeviceNetworkClient<typeof import("embedded:network/http/client").default>;
   https: DeviceNetworkClient<typeof import("embedded:network/http/client").default>;
@@ -256,6 +263,6 @@ interface DeviceNetwork {
   mqtts: DeviceNetworkClient<typeof import("embedded:network/mqtt/client").default>;
   ws: DeviceNetworkClient<import("embedded:io/_common").Untyped>;
   wss: DeviceNetworkClient<import("embedded:io/_common").Untyped>;
-  ntp: import("embedded:io/_common").Untyped;
-  dnssd: import("embedded:io/_common").Untyped;
+  ntp: { client: Omit<DeviceDatagramClient, "port"> & { servers: string[] } };
+  dnssd: Pick<DeviceDatagramClient, "io" | "socket">;
 }

@@ -14,6 +14,7 @@ import { builtFile, DEVICE_ENTRIES, partOf } from "../project/package-files.js";
 import { modulesLeftToSdk } from "../project/left-to-sdk.js";
 import { checkPlatform } from "../project/projects.js";
 import { isRelative, Resolver } from "../project/resolver.js";
+import { isSdkNetworkFile } from "../project/sdk-files.js";
 import { UserError } from "../project/user-error.js";
 import type { CompiledModule } from "../compile/compile-module.js";
 import { INSTALLER } from "../compile/xs/installers.js";
@@ -65,6 +66,9 @@ export async function bundle(options: BundleOptions): Promise<XsBundle> {
 
 /** The kernel cannot import from the firmware, so it also takes the packages that a port imports. */
 function isKernel(id: string, infoOf: GetModuleInfo): boolean {
+  // The SDK's manifests preload these. One that imports a project's stand-in must follow it into the heap.
+  if (isSdkNetworkFile(id))
+    return infoOf(id)!.importedIds.every((each) => infoOf(each)!.isExternal || isKernel(each, infoOf));
   const isOwn = (each: string): boolean => isAbsolute(each) && partOf(each) !== undefined;
   const importers = new Set([id]);
   for (const each of importers)

@@ -2,6 +2,7 @@
  * Which of Moddable's modules and globals are simulated. It is data alone, so that reading it loads no device. The
  * resolver, jest and the emulated boards all work from it: to add a module, write its file and add its entry.
  */
+import { DNS_MANIFEST, NETWORK_MANIFESTS } from "./sdk-network.js";
 
 export interface Simulated {
   /** What firmware imports, or the global's name. */
@@ -45,18 +46,7 @@ const network = (name: string, file: string, ...manifests: string[]): Simulated 
 });
 
 const NET = "examples/manifest_net.json";
-const HTTP = "examples/io/tcp/httpclient/manifest_httpclient.json";
-const HTTPS = "examples/io/tcp/httpsclient/manifest_httpsclient.json";
-const MQTT = "examples/io/tcp/mqttclient/manifest_mqttclient.json";
-const MQTTS = "examples/io/tcp/mqttsclient/manifest_mqttsclient.json";
-
-/** The manifest that adds each member of `device.network`. */
-export const NETWORK_MANIFESTS: Readonly<Record<string, string>> = {
-  http: HTTP,
-  https: HTTPS,
-  mqtt: MQTT,
-  mqtts: MQTTS,
-};
+const { http: HTTP, https: HTTPS, mqtt: MQTT, mqtts: MQTTS } = NETWORK_MANIFESTS;
 
 export const SIMULATED_MODULES: readonly Simulated[] = [
   io("analog"),
@@ -75,6 +65,8 @@ export const SIMULATED_MODULES: readonly Simulated[] = [
   storage("files"),
   { ...device("Resource", "resource", BASE, "modules/files/resource/manifest.json"), needsLayout: true },
   device("crc", "crc", "modules/data/crc/manifest.json"),
+  device("crypt", "crypt", "modules/crypt/digest/manifest.json"),
+  device("logical", "logical", NETWORK_MANIFESTS.ws),
   device("microseconds", "empty", "modules/base/microseconds/manifest.json"),
   device("preference", "preference", "modules/files/preference/manifest.json"),
   device("system", "empty", IO),
@@ -83,8 +75,10 @@ export const SIMULATED_MODULES: readonly Simulated[] = [
   network("embedded:network/interface/wifi", "wifi", IO, NET, "modules/io/wifi/manifest.json"),
   network("wifi", "older-wifi", "modules/network/wifi/manifest.json"),
   network("net", "net", NET, IO, "modules/network/net/manifest.json"),
-  network("embedded:network/dns/resolver/udp", "resolver", "examples/io/udp/dns/manifest_dns.json", HTTP, MQTT),
+  network("embedded:network/dns/resolver/udp", "resolver", DNS_MANIFEST, HTTP, MQTT),
+  network("dns/parser", "dns-parser", DNS_MANIFEST, NETWORK_MANIFESTS.dnssd),
   network("embedded:io/socket/tcp", "tcp", IO),
+  network("embedded:io/socket/udp", "udp", IO),
   network("embedded:io/socket/tcp/tls", "tls", HTTPS, MQTTS, "examples/io/tcp/tlssocket/manifest.json"),
   network("embedded:network/http/client", "http-client", HTTP, HTTPS),
   network("embedded:network/mqtt/client", "mqtt-client", MQTT, MQTTS),
@@ -92,7 +86,7 @@ export const SIMULATED_MODULES: readonly Simulated[] = [
 
 /** One without a manifest is in every host. */
 export const SIMULATED_GLOBALS: readonly Simulated[] = [
-  device("device", "builtin", IO),
+  device("device", "device", IO),
   device("System", "system", IO),
   device("trace", "trace"),
 ];

@@ -6,8 +6,8 @@
  *
  * It holds no state but what it has read, and `isStale` tells when that has changed.
  */
-import { statSync } from "node:fs";
-import { dirname, isAbsolute, posix, resolve } from "node:path";
+import { existsSync, statSync } from "node:fs";
+import { dirname, isAbsolute, join, posix, resolve } from "node:path";
 import { builtFile, partOf } from "./package-files.js";
 import { type Simulated, SIMULATED_MODULES, SIMULATED_NATIVES } from "./catalogue.js";
 import { factsOf } from "./facts.js";
@@ -17,9 +17,18 @@ import { type MergedManifest, mergeManifests } from "./merged-manifest.js";
 import type { ListedModule } from "./module-table.js";
 import { partitionsOf } from "./partitions.js";
 import { resourcesOf } from "./resources.js";
-import { howToGetSdk, installedSdk, IO_MANIFEST, isDependency, isSdkLibrary, pathWithin } from "./sdk-files.js";
+import {
+  howToGetSdk,
+  installedSdk,
+  IO_MANIFEST,
+  isDependency,
+  isSdkLibrary,
+  needsSdk,
+  pathWithin,
+} from "./sdk-files.js";
 import { manifestFor, namesFrom, suppliersOf } from "./sdk-manifests.js";
 import { SDK_MODULES } from "./sdk-modules.js";
+import { SDK_NETWORK_MODULES, setUpFileOf } from "./sdk-network.js";
 import { type Secrets, secretsOf } from "./secrets.js";
 import { projectConfig } from "./settings.js";
 import { howToStandIn } from "./stand-ins.js";
@@ -130,13 +139,15 @@ export class Resolver {
     const listed = this.named(name, importer);
     if (listed) return listed;
     const simulated = simulatedAs(name);
+    const script = SDK_NETWORK_MODULES.get(name);
     if (this.options.isForBoard) {
       const isIO = name.startsWith("embedded:io/") && SDK_MODULES.get(IO_MANIFEST)!.includes(name);
-      const include = simulated?.manifests[0] ?? (isIO ? IO_MANIFEST : undefined);
+      const include = simulated?.manifests[0] ?? script?.manifest ?? (isIO ? IO_MANIFEST : undefined);
       if (simulated?.needsESP32 && this.family !== "esp32") return this.missing(name);
       if (include) return { kind: "board", name, include };
     }
-    return simulated ? { kind: "simulated", name, file: builtFile(simulated.file) } : this.missing(name);
+    if (simulated) return { kind: "simulated", name, file: builtFile(simulated.file) };
+    return script?.manifest ? this.fromSdk(name, script.file) : this.missing(name);
   }
 
   /** Undefined unless one of these modules has a model that needs it. */
@@ -222,6 +233,8 @@ export class Resolver {
 
   private named(name: string, importer?: string): Resolution | undefined {
     if (name === CONFIG_MODULE) return { kind: this.options.isForBoard ? "board" : "config", name };
+    const setUp = setUpFileOf(name);
+    if (setUp) return { kind: "file", name, file: this.sdkFile(setUp) ?? builtFile("hosts/world/modules/empty") };
     const standIn = this.standIns.get(name);
     if (standIn) return { kind: "file", name, file: standIn };
     const isFromProject =
@@ -233,6 +246,8 @@ export class Resolver {
       const problem = 'is not in the SDK for the ESP8266. Use "preference", or a target of the ESP32 family.';
       return { kind: "missing", name, problem, isCertain: true };
     }
+    const script = this.options.isForBoard || simulated ? undefined : SDK_NETWORK_MODULES.get(name);
+    if (script && !file && (manifest || isSdkLibrary(importer ?? "", this.sdk))) return this.fromSdk(name, script.file);
     if (!manifest) return undefined;
     if (this.options.isForBoard) return isOwn ? { kind: "file", name, file } : { kind: "board", name };
     const isPortable = file !== undefined && factsOf(file).natives.every((each) => SIMULATED_NATIVES.includes(each));
@@ -250,6 +265,17 @@ export class Resolver {
     return { kind: "missing", name, problem, isCertain: true };
   }
 
+  /** `path` is from `$(MODDABLE)`. */
+  private sdkFile(path: string): string | undefined {
+    return this.sdk && existsSync(join(this.sdk, path)) ? join(this.sdk, path) : undefined;
+  }
+
+  private fromSdk(name: string, path: string): Resolution {
+    const file = this.sdkFile(path);
+    if (file) return { kind: "file", name, file };
+    return { kind: "missing", name, problem: needsSdk(), isCertain: true };
+  }
+
   private missing(name: string): Resolution {
     const { unread, hasUnlisted } = this.manifest;
     const unknown = unread.filter((manifest) => namesFrom(manifest).length === 0);
@@ -261,11 +287,11 @@ export class Resolver {
       : /^(node|embedded):/.test(name)
         ? `Check the name, and include the manifest that supplies it in ${where}.`
         : `Install it with npm, or add it to "modules" in ${where}.`;
-    const needsSdk = unread.length > 0 && (!isCertain || (supplier && !this.options.isForBoard));
+    const lacksSdk = unread.length > 0 && (!isCertain || (supplier && !this.options.isForBoard));
     const problem = name.startsWith("node:")
       ? "is a module of Node's, which a board does not have."
       : `is neither installed nor in ${isCertain ? "the manifest" : "a manifest that could be read"}. ${remedy}`;
-    return { kind: "missing", name, problem: needsSdk ? `${problem} ${howToGetSdk()}` : problem, isCertain };
+    return { kind: "missing", name, problem: lacksSdk ? `${problem} ${howToGetSdk()}` : problem, isCertain };
   }
 }
 

@@ -1,6 +1,7 @@
 /** Where the Moddable SDK is, and which files are its own. */
 import { existsSync, realpathSync } from "node:fs";
 import { isAbsolute, relative, sep } from "node:path";
+import { SDK_NETWORK_FILES } from "./sdk-network.js";
 import { SDK_VERSION, sdkVariable, SET_UP_SDK } from "./sdk-setup.js";
 
 export const BASE_MANIFEST = "examples/manifest_base.json";
@@ -21,9 +22,21 @@ export function isDependency(file: string): boolean {
   return /[\\/]node_modules[\\/]/.test(file);
 }
 
-/** Whether a file is one of the SDK's libraries. Its examples are projects like any other. */
+const pathInSdk = (file: string, sdk: string | undefined): string =>
+  (sdk && isAbsolute(file) && pathWithin(sdk, file)) || "";
+
+/** Whether a file is one of the SDK's libraries. Its examples are projects like any other, but for the network's. */
 export function isSdkLibrary(file: string, sdk = installedSdk()): boolean {
-  return sdk !== undefined && /^(modules|build\/(devices|simulators))\//.test(pathWithin(sdk, file) ?? "");
+  return /^(modules|build\/(devices|simulators))\//.test(pathInSdk(file, sdk)) || isSdkNetworkFile(file, sdk);
+}
+
+export function isSdkNetworkFile(file: string, sdk = installedSdk()): boolean {
+  return SDK_NETWORK_FILES.has(pathInSdk(file, sdk));
+}
+
+/** Follows the name of one of the SDK's network classes in a sentence. */
+export function needsSdk(): string {
+  return `is the Moddable SDK's own JavaScript, which runs only from the SDK. ${howToGetSdk()} xs-rtos/net needs none.`;
 }
 
 export function howToGetSdk(): string {

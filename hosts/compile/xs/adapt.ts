@@ -9,6 +9,7 @@ import { replaceIdiom } from "./idioms.js";
 import { INSTALLER } from "./installers.js";
 import { Mends } from "./mends.js";
 import { globalsNamedIn } from "./named-globals.js";
+import { networkSetUpsFor } from "./network-set-ups.js";
 
 export interface Adaptation {
   readonly edits: Edits;
@@ -34,6 +35,6 @@ export function adaptationOf(source: Source, module: Module): Adaptation {
 export const adapt: Pass = (source, module) => {
   if (!module.isFirmware) return undefined;
   const { edits, installers } = adaptationOf(source, module);
-  for (const id of installers) edits.load(id);
+  for (const id of [...installers, ...networkSetUpsFor(source, module)]) edits.load(id);
   return edits.code();
 };

@@ -4,27 +4,17 @@ import { globalsIn } from "../../compile/xs/outside-bundle.js";
 import { factsOf } from "../../project/facts.js";
 import { resolveOnBoard } from "../../project/left-to-sdk.js";
 import { IO_MANIFEST } from "../../project/sdk-files.js";
-import { NETWORK_MANIFESTS, SIMULATED_GLOBALS } from "../../project/catalogue.js";
+import { SIMULATED_GLOBALS } from "../../project/catalogue.js";
+import { LEFT_OUT, NETWORK_MANIFESTS } from "../../project/sdk-network.js";
 import { partOf } from "../../project/package-files.js";
 import { ts } from "../../project/typescript.js";
 import { nodesOf } from "./import-uses.js";
 import type { OwnModules } from "./own-modules.js";
 
-/** The members of `device.network` that are not simulated. */
-const ONLY_ON_BOARDS = {
-  dnssd: "modules/io/dnssd/manifest.json",
-  // Its own manifest leaves out the resolver that it imports.
-  ntp: ["examples/io/udp/dns/manifest_dns.json", "examples/io/udp/ntp/manifest_ntp.json"],
-  ws: "examples/io/tcp/websocketclient/manifest_websocketclient.json",
-  wss: "examples/io/tcp/websocketsclient/manifest_wssclient.json",
-};
-
-const FOR_GLOBALS = new Map<string, string | string[] | undefined>([
+const FOR_GLOBALS = new Map<string, string | undefined>([
   ["Time.microseconds", "modules/base/microseconds/manifest.json"],
   ...SIMULATED_GLOBALS.map(({ name, manifests }) => [name, manifests[0]] as const),
-  ...Object.entries({ ...NETWORK_MANIFESTS, ...ONLY_ON_BOARDS }).map(
-    ([name, manifest]) => [`device.network.${name}`, manifest] as const,
-  ),
+  ...Object.entries(NETWORK_MANIFESTS).map(([name, manifest]) => [`device.network.${name}`, manifest] as const),
 ]);
 
 /** As in `new Uplink(device.network)`. */
@@ -61,7 +51,8 @@ export function neededIncludes(bundle: XsBundle, own: OwnModules): string[] {
   }
   const sources = [...files, ...own.loaded].filter((file) => !partOf(file) && !file.endsWith(".json"));
   const named = [...globals, ...membersReachedIndirectly(sources), ...[...own.loaded, ...drivers].flatMap(globalsIn)];
-  const all = new Set([...named.flatMap((name) => FOR_GLOBALS.get(name) ?? []), ...needed]);
+  const wanted = [...named.flatMap((name) => FOR_GLOBALS.get(name) ?? []), ...needed];
+  const all = new Set(wanted.flatMap((manifest) => [LEFT_OUT.get(manifest) ?? [], manifest].flat()));
   // The others use its variables.
   return [...all].sort((a, b) => Number(b === IO_MANIFEST) - Number(a === IO_MANIFEST));
 }

@@ -1,7 +1,6 @@
-/** "embedded:provider/builtin", and the global `device`: the target's classes and default pins. */
+/** "embedded:provider/builtin": the target's classes and default pins. */
 import { ALL, ESP32_BOARDS, type IOClass, type Provider } from "../../project/targets/boards.js";
 import type { TargetDescription } from "../../project/targets/index.js";
-import network from "./network/device-network.js";
 import Analog from "./analog.js";
 import { currentTarget } from "../devices/current.js";
 import Digital from "./digital.js";
@@ -21,7 +20,7 @@ const ANY_BOARD: Provider = { ...ESP32_BOARDS.get("nodemcu"), io: ALL };
 
 const frozen = (entries: (readonly [string, unknown])[]): object => Object.freeze(Object.fromEntries(entries));
 
-function deviceOf(provider: Provider, hasWiFi: boolean): object {
+function providerOf(provider: Provider): object {
   const defaults = (name: IOClass & keyof Provider): [string, object][] => {
     const named = Object.entries(provider[name] ?? {});
     const options = named.map(([key, pins]) => [key, Object.freeze({ io: CLASSES[name], ...pins })] as const);
@@ -33,18 +32,16 @@ function deviceOf(provider: Provider, hasWiFi: boolean): object {
     ["io", frozen(provider.io!.map((name) => [name, CLASSES[name]]))],
     ...(["Analog", "I2C", "Serial", "SPI"] as const).flatMap(defaults),
     ...(["pin", "pins"] as const).flatMap(pins),
-    ...(hasWiFi ? [["network", network] as const] : []),
   ]);
 }
 
 const made = new Map<string | undefined, object>();
 
-function deviceFor(target: TargetDescription | undefined): object {
+export function providerFor(target: TargetDescription | undefined): object {
   if (target && !target.device.io)
     throw new ReferenceError(`The SDK has no provider for ${target.name}, so no \`device\`. Use another target.`);
-  if (!made.has(target?.name))
-    made.set(target?.name, deviceOf(target?.device ?? ANY_BOARD, target?.chip.hasWiFi ?? true));
+  if (!made.has(target?.name)) made.set(target?.name, providerOf(target?.device ?? ANY_BOARD));
   return made.get(target?.name)!;
 }
 
-export default liveView(() => deviceFor(currentTarget()));
+export default liveView(() => providerFor(currentTarget()));

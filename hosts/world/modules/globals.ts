@@ -4,7 +4,7 @@ import { define } from "../xs/define.js";
 import { addExtensions } from "../xs/extensions.js";
 import { addSeededRandom } from "../xs/random.js";
 import { addStandards } from "../xs/standards.js";
-import device from "./builtin.js";
+import device from "./device.js";
 import { native } from "./natives.js";
 import System from "./system.js";
 import trace from "./trace.js";

@@ -11,7 +11,8 @@ const openI2C = () => new device.io.I2C({ ...device.I2C.default, hz: 400_000, ad
 
 test("the device global is the provider's", () => {
   simulate(() => {});
-  expect(device).toBe(provided);
+  expect({ ...device }).toEqual({ ...provided, network: device.network });
+  expect(provided).not.toHaveProperty("network");
   expect(device.I2C.default.io).toBe(I2C);
 });
 
