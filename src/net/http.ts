@@ -1,167 +1,317 @@
-/** One HTTP request on a connection of its own, through Moddable's client. */
-import { bytesOf, type Payload, textOf } from "../bytes/payload.js";
-import { checkInteger, checkOptions } from "../core/checks.js";
-import type { Op, Timeout } from "../core/op.js";
-import { Exchange } from "../io/exchange.js";
-import { checkClientOptions, checkLine, type ClientOptions, OpenClient } from "./client.js";
+/** One HTTP/1.1 request on a connection of its own. The work is done in the caller's task, in steps that can be preempted. */
+import { bytesOf, type Payload } from "../bytes/payload.js";
+import { checkInteger, checkOptions, isAsync, kindOf, refuse } from "../core/checks.js";
+import { type Op, SWITCH, TIMEOUT, type Timeout } from "../core/op.js";
+import { now } from "../core/port.js";
+import { Call, checkWait, drive, isOp, mustYield, wait, Waitable } from "../core/waker.js";
+import {
+  headerLines,
+  HttpHead,
+  type HttpHeadersInit,
+  HttpMessage,
+  isPlainText,
+  isToken,
+  writeParts,
+} from "./http-message.js";
+import { type ByteSource, HttpReader, wholeNumber } from "./http-reader.js";
+import { NetworkError } from "./network-error.js";
+import {
+  checkTransportOptions,
+  isTls,
+  SILENCE,
+  Transport,
+  TRANSPORT_OPTIONS,
+  type TransportOptions,
+} from "./transport.js";
 
-export interface HttpRequestOptions extends ClientOptions {
+export interface HttpRequestOptions extends TransportOptions {
   /** Default "GET", or "POST" with a body. */
   method?: string;
-  /** Default "/". */
+  /** Default "/". What cannot stand in a URL is percent-encoded. */
   path?: string;
-  /** `host` and `content-length` are added. */
-  headers?: Readonly<Record<string, string>> | ReadonlyMap<string, string>;
+  /** `host`, `connection` and `content-length` are added. */
+  headers?: HttpHeadersInit;
   body?: Payload;
-  /** The response's headers to keep, in lower case. Default none but those that frame the body, to spare the heap. */
+  /** The only headers of the response to keep, besides those that frame its body. */
   headersMask?: readonly string[];
-  /** The longest body to accept, in bytes. Default 2048. */
+  /** How much of the response's headers to keep. Default 1024, or 4096 with `headersMask`. */
+  maxHeaderBytes?: number;
+  /** The longest body to accept, in bytes. Default 2048. For `httpStream`, the longest piece. Default 1024. */
   maxBytes?: number;
 }
 
-export class HttpResponse {
-  body: Uint8Array = new Uint8Array(0);
+export class HttpResponse extends HttpMessage {
+  readonly status: number;
 
   /** @internal */
-  constructor(
-    readonly status: number,
-    readonly headers: ReadonlyMap<string, string>,
-  ) {}
+  constructor(reader: ResponseReader) {
+    super(reader.fields, reader.body);
+    this.status = reader.status;
+  }
 
   /** Whether the status is from 200 to 299. */
   get ok(): boolean {
-    return this.status >= 200 && this.status < 300;
-  }
-
-  /** The body, as UTF-8. */
-  get text(): string {
-    return textOf(this.body);
+    return this.status < 300;
   }
 }
 
-interface Request {
-  read(into: Uint8Array): unknown;
-  write(bytes: Uint8Array): unknown;
-}
+export class HttpResponseStream extends HttpHead {
+  readonly status: number;
+  /** Whether the status is from 200 to 299. */
+  readonly ok: boolean;
+  private readonly exchange: HttpExchange;
 
-interface Client {
-  request(options: object): Request;
-  close(): void;
-}
+  /** @internal */
+  constructor(exchange: HttpExchange, reader: ResponseReader) {
+    super(reader.fields);
+    this.exchange = exchange;
+    this.status = reader.status;
+    this.ok = reader.status < 300;
+  }
 
-const SUBJECT = "httpRequest()";
-const LENGTH = "content-length";
-const ENCODING = "transfer-encoding";
-const NOT_MODIFIED = 304;
-/** TLS copies each write within the heap, and may add more to it than the client allows for. */
-const MAX_WRITE = 1024;
+  /** Waits for the next piece of the body, which is the task's to keep. Undefined once the whole body has been given. */
+  read(): Op<Uint8Array | undefined>;
+  read(timeout: number | undefined): Op<Uint8Array | undefined | Timeout>;
+  read(timeout?: number): Op<unknown> {
+    const { exchange } = this;
+    return new Call(exchange, timeout, undefined, () => exchange.run(PIECE, timeout));
+  }
+}
 
 /**
- * Waits for the whole response, whatever its status. Throws if the server cannot be reached, breaks off or sends too
- * much. The socket is closed however the wait ends.
+ * Waits for the whole response, whatever its status. Throws a `NetworkError` if the server cannot be reached, breaks off
+ * or sends too much. The socket is closed however the wait ends.
  */
 export function httpRequest(options: HttpRequestOptions): Op<HttpResponse>;
 export function httpRequest(options: HttpRequestOptions, timeout: number | undefined): Op<HttpResponse | Timeout>;
 export function httpRequest(options: HttpRequestOptions, timeout?: number): Op<unknown> {
-  checkOptions(SUBJECT, options, "io dns socket host port method path headers body headersMask maxBytes");
-  checkClientOptions(SUBJECT, options, "http");
-  return new HttpExchange(options).call(timeout);
+  const exchange = new HttpExchange("httpRequest()", options, WHOLE);
+  return new Call(exchange, timeout, undefined, () => exchange.run(WHOLE, timeout));
 }
 
-class HttpExchange extends Exchange<HttpResponse> {
-  private readonly method: string;
-  private readonly path: string;
-  private readonly maxBytes: number;
-  private unsent: Uint8Array | undefined;
-  private open: OpenClient<Client> | undefined;
-  private response: HttpResponse | undefined;
-  private received = 0;
+/**
+ * Waits for the response's head, which is all that the timeout covers, and then runs `use`, which reads the body in pieces.
+ * Returns what `use` does. The socket is closed however that ends.
+ */
+export function httpStream<T>(options: HttpRequestOptions, use: (response: HttpResponseStream) => Op<T>): Op<T>;
+export function httpStream<T>(
+  options: HttpRequestOptions,
+  use: (response: HttpResponseStream) => Op<T>,
+  timeout: number | undefined,
+): Op<T | Timeout>;
+export function httpStream(options: HttpRequestOptions, use: Use, timeout?: number): Op<unknown> {
+  if (typeof use !== "function" || isAsync(use)) {
+    refuse("httpStream()", "the second argument", "a generator function", kindOf(use) ?? use);
+  }
+  const exchange = new HttpExchange("httpStream()", options, HEAD);
+  return new Call(exchange, timeout, undefined, () => exchange.stream(use, timeout));
+}
 
-  constructor(private readonly options: HttpRequestOptions) {
+type Use = (response: HttpResponseStream) => unknown;
+
+// What a task waits for.
+const WHOLE = 0;
+const HEAD = 1;
+const PIECE = 2;
+/** A step's result when it has done some work and there may be more. */
+const AGAIN = null;
+
+/** A response with more bytes of headers than this, kept or not, is refused. */
+const MAX_HEAD = 65_536;
+
+/** @internal */
+export class ResponseReader extends HttpReader {
+  status = 0;
+  declare private readonly isForHead?: boolean;
+  declare private readonly mask?: readonly string[];
+
+  constructor(source: ByteSource, method: string, maxHeaderBytes: number, mask?: readonly string[]) {
+    super(source, maxHeaderBytes, MAX_HEAD);
+    if (method === "HEAD") this.isForHead = true;
+    if (mask) this.mask = mask;
+  }
+
+  protected begin(line: string): void {
+    this.status = wholeNumber(line.slice(9, 12), 10);
+    const isGood = this.takeVersion(line.slice(0, 8)) && line[8] === " " && (line[12] ?? " ") === " ";
+    if (!isGood || this.status < 100 || this.status === 101) this.refuse(400, "the response is not HTTP/1.1");
+  }
+
+  protected headEnded(): void {
+    const { status } = this;
+    if (status < 200) this.expectAnotherHead();
+    else if (this.isForHead || status === 204 || status === 304) this.expectNoBody();
+    else this.expectBody(Infinity);
+  }
+
+  protected nameOf(text: string): string {
+    return text.trim().toLowerCase();
+  }
+
+  protected wants(name: string): boolean {
+    return !this.mask || this.mask.includes(name) || name === "content-length" || name === "transfer-encoding";
+  }
+}
+
+/** @internal */
+export class HttpExchange extends Waitable {
+  private hasNews = false;
+  private readonly transport = new Transport(this);
+  private readonly reader: ResponseReader;
+  private readonly unsent: Uint8Array[];
+  private readonly maxBytes: number;
+  private readonly action: string;
+  /** Only until the connection is opened, since they may hold the body as text. */
+  private options: HttpRequestOptions | undefined;
+
+  constructor(subject: string, options: HttpRequestOptions, goal: number) {
     super();
-    const { body, method = body === undefined ? "GET" : "POST", path = "/", maxBytes = 2048 } = options;
-    checkLine(SUBJECT, "method", method);
-    checkLine(SUBJECT, "path", path);
-    checkInteger(SUBJECT, "maxBytes", maxBytes, 0, 0x7fffffff);
-    this.method = method;
-    this.path = path;
+    checkOptions(subject, options, `method path headers body ${TRANSPORT_OPTIONS} headersMask maxHeaderBytes maxBytes`);
+    checkTransportOptions(subject, options);
+    const { maxBytes = goal === WHOLE ? 2048 : 1024, maxHeaderBytes = options.headersMask ? 4096 : 1024 } = options;
+    checkInteger(subject, "maxBytes", maxBytes, goal === WHOLE ? 0 : 1, 0x7fffffff);
+    checkInteger(subject, "maxHeaderBytes", maxHeaderBytes, 0, MAX_HEAD);
+    const method = methodOf(subject, options);
+    const target = targetOf(subject, options.path);
+    this.unsent = requestParts(subject, options, method, target);
+    this.reader = new ResponseReader(this.transport, method, maxHeaderBytes, maskOf(subject, options.headersMask));
     this.maxBytes = maxBytes;
-    if (body !== undefined) this.unsent = bytesOf(SUBJECT, "body", body);
+    this.action = `${method} ${options.host}${shownOf(target)}`;
+    this.options = options;
+  }
+
+  *run(goal: number, timeout: number | undefined): Op<unknown> {
+    checkWait(this, timeout, undefined);
+    const deadline = now() + (timeout ?? 0);
+    try {
+      if (this.options) this.open();
+      for (;;) {
+        if (mustYield()) yield SWITCH;
+        let result = this.step(goal);
+        if (result === AGAIN) continue;
+        if (result !== SWITCH) return result;
+        result = wait(this, timeout === undefined ? SILENCE : Math.max(0, deadline - now()));
+        if (result === SWITCH) result = yield SWITCH;
+        if (result !== TIMEOUT) continue;
+        if (timeout !== undefined && !this.reader.isDone) return TIMEOUT;
+        this.transport.end("silent", `nothing came for ${SILENCE / 1000} s`);
+      }
+    } finally {
+      if (goal === WHOLE) this.transport.close();
+    }
+  }
+
+  *stream(use: Use, timeout: number | undefined): Op<unknown> {
+    try {
+      const response = yield* this.run(HEAD, timeout);
+      if (response === TIMEOUT) return TIMEOUT;
+      const steps = use(response as HttpResponseStream);
+      if (!isOp(steps)) return steps;
+      drive(steps);
+      return yield* steps;
+    } finally {
+      this.transport.close();
+    }
+  }
+
+  changed(): void {
+    this.hasNews = true;
+    this.passOn();
+  }
+
+  attempt(): unknown {
+    if (!this.hasNews) return SWITCH;
+    this.hasNews = false;
+    return true;
+  }
+
+  available(): boolean {
+    return this.hasNews;
+  }
+
+  override isExternal(): boolean {
+    return true;
   }
 
   describeWait(): string {
-    return `${this.method} ${this.options.host}${this.path}`;
+    return this.action;
   }
 
-  protected begin(): void {
-    const headers = this.requestHeaders();
-    this.open = new OpenClient<Client>(this.options);
-    const request: Request = this.open.client.request({
-      method: this.method,
-      path: this.path,
-      headers,
-      headersMask: [LENGTH, ENCODING].concat(this.options.headersMask ?? []),
-      onWritable: (room: number) => this.send(request, room),
-      onHeaders: (status: number, received: Map<string, string>) => this.start(new HttpResponse(status, received)),
-      onReadable: (count: number) => this.receive(request, count),
-      onDone: (error: unknown) => this.finish(error),
-    });
+  private open(): void {
+    this.transport.connect(this.options!, defaultPort(this.options!));
+    this.options = undefined;
   }
 
-  protected end(): void {
-    this.open?.close();
-  }
-
-  private requestHeaders(): Map<string, string> {
-    const given = this.options.headers ?? {};
-    const headers = new Map<string, string>();
-    for (const [name, value] of Symbol.iterator in given ? (given as Map<string, string>) : Object.entries(given)) {
-      checkLine(SUBJECT, "each header", `${name}: ${value}`);
-      const lower = name.toLowerCase();
-      if (lower !== LENGTH && lower !== ENCODING) headers.set(name, value);
+  /** Gives what the task waits for, or `AGAIN`, or `SWITCH` if it must wait for news. */
+  private step(goal: number): unknown {
+    const { reader, transport, unsent } = this;
+    // A server may answer before it has the whole request. Unless it has refused it, it is still sent the rest.
+    const isWanted = reader.status < 300;
+    if (isWanted && unsent.length > 0) writeParts(transport, unsent);
+    if (goal === HEAD && reader.hasHead) return new HttpResponseStream(this, reader);
+    if (reader.isDone) {
+      if (isWanted && !transport.hasEnded && (unsent.length > 0 || !transport.isDrained)) return SWITCH;
+      return goal === WHOLE ? new HttpResponse(reader) : undefined;
     }
-    if (this.unsent) headers.set(LENGTH, String(this.unsent.length));
-    return headers;
+    if (goal === PIECE && reader.isAtData) {
+      const piece = reader.piece(this.maxBytes);
+      if (piece || reader.isDone) return piece ?? AGAIN;
+    } else if (reader.collect(this.maxBytes)) {
+      return AGAIN;
+    }
+    if (reader.refusal) throw new NetworkError("protocol", `Cannot ${this.action}: ${reader.refusal.reason}.`);
+    if (!transport.hasEnded) return SWITCH;
+    throw transport.error(this.action);
   }
+}
 
-  private send(request: Request, room: number): void {
-    const part = this.unsent!.subarray(0, Math.min(room, MAX_WRITE));
-    if (part.length === 0) return;
-    this.unsent = this.unsent!.subarray(part.length);
-    request.write(part);
-  }
+function defaultPort(options: HttpRequestOptions): number {
+  return isTls(options) ? 443 : 80;
+}
 
-  private start(response: HttpResponse): void {
-    this.response = response;
-    // The client would wait for the body that these only describe.
-    if (this.method === "HEAD" || response.status === NOT_MODIFIED) this.settle(response);
-    else this.grow(Number(response.headers.get(LENGTH)));
-  }
+function requestParts(subject: string, options: HttpRequestOptions, method: string, target: string): Uint8Array[] {
+  const { host, port } = options;
+  const body = options.body === undefined ? undefined : bytesOf(subject, "body", options.body);
+  const length = body?.length ?? (method === "POST" || method === "PUT" || method === "PATCH" ? 0 : undefined);
+  const defaults = new Map<string, string>();
+  defaults.set("host", port === undefined || port === defaultPort(options) ? host : `${host}:${port}`);
+  defaults.set("connection", "close");
+  const head = `${method} ${target} HTTP/1.1\r\n${headerLines(subject, defaults, options.headers, length)}`;
+  const parts = [bytesOf(subject, "the head", head)];
+  if (body) parts.push(body);
+  return parts;
+}
 
-  private receive(request: Request, count: number): void {
-    this.grow(this.received + count);
-    if (this.isSettled || count === 0) return;
-    request.read(this.response!.body.subarray(this.received, (this.received += count)));
-  }
+// A method or a path that is wrong may hold a query, so these errors do not show it.
 
-  private grow(length: number): void {
-    const response = this.response!;
-    if (this.isSettled || !(length > response.body.length)) return;
-    if (length > this.maxBytes) return this.fail(`the response is over ${this.maxBytes} bytes. Raise maxBytes`);
-    const body = new Uint8Array(length);
-    body.set(response.body);
-    response.body = body;
-  }
+function methodOf(subject: string, { body, method }: HttpRequestOptions): string {
+  if (method === undefined) return body === undefined ? "GET" : "POST";
+  if (typeof method === "string" && isToken(method)) return method.toUpperCase();
+  throw new TypeError(`${subject}: method must be one word, such as "PUT".`);
+}
 
-  private finish(error: unknown): void {
-    const { response } = this;
-    if (!response) return this.fail("the name is unknown, or the connection failed before a response came");
-    // A body with no stated end lasts until the server closes, which the client reports as an error.
-    if (error && (response.headers.has(LENGTH) || response.headers.has(ENCODING))) this.fail("the response broke off");
-    else this.settle(response);
+/** Encodes what a browser would, and also a "#", and a "%" that starts no escape. */
+function targetOf(subject: string, path: unknown = "/"): string {
+  if (typeof path !== "string" || !isPlainText(path)) throw new TypeError(`${subject}: path must be one line of text.`);
+  let target = encodeURI(path);
+  if (target !== path) {
+    for (const kept of "[]{}|^") target = target.replaceAll(encodeURI(kept), kept);
+    target = target.replaceAll("%25", (escape, at: number, all: string) =>
+      wholeNumber(`1${all.slice(at + 3, at + 5).toLowerCase()}`, 16) >= 0x100 ? "%" : escape,
+    );
   }
+  if (target.includes("#")) target = target.replaceAll("#", "%23");
+  return target[0] === "/" || target === "*" || target.startsWith("http://") ? target : `/${target}`;
+}
 
-  private fail(reason: string): void {
-    this.settle(new Error(`Cannot ${this.describeWait()}: ${reason}.`));
-  }
+/** The part of a target that may be printed. A whole URL, as for a proxy, could have a password. */
+function shownOf(target: string): string {
+  const path = target.split("?", 1)[0];
+  return path.includes("://") ? "" : path;
+}
+
+function maskOf(subject: string, mask: unknown): string[] | undefined {
+  if (mask === undefined) return undefined;
+  if (!Array.isArray(mask)) refuse(subject, "headersMask", "an array of names", mask);
+  return mask.map((name) => String(name).toLowerCase());
 }

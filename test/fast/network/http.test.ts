@@ -85,10 +85,10 @@ describe("httpRequest", () => {
   });
 
   test.each([
-    ["an unknown name", () => {}, /Cannot GET api.test\/: the name is unknown/],
-    ["a refusal", (network) => network.httpServer(host).stop(), /connection failed/],
-    ["a response that breaks off", sending("HTTP/1.1 200 OK\r\ncontent-length: 9\r\n\r\nabc"), /broke off/],
-    ["what is not HTTP", sending("hello\r\n"), /before a response/],
+    ["an unknown name", () => {}, /Cannot GET api.test\/: its name was not found/],
+    ["a refusal", (network) => network.httpServer(host).stop(), /was refused/],
+    ["a response that breaks off", sending("HTTP/1.1 200 OK\r\ncontent-length: 9\r\n\r\nabc"), /closed the connection/],
+    ["what is not HTTP", sending("hello\r\n"), /is not HTTP/],
     ["a long body", answering(() => ({ body: LONG })), /over 2048 bytes. Raise maxBytes/],
     ["long chunks", answering(() => ({ body: [LONG] })), /over 2048 bytes/],
   ])("throws for %s, and frees the socket", async (_name, script, message) => {
@@ -122,7 +122,6 @@ describe("httpRequest", () => {
   });
 
   test.each([
-    [{ io: undefined }, /Begin them with \.\.\.device.network.http/],
     [{ path: "/a\r\nx: y" }, /path must be one line/],
     [{ headers: new Map([["a", "b\nc: d"]]) }, /each header must be one line/],
     [{ body: { a: 1 } }, /body must be a string, a buffer/],

@@ -1,0 +1,349 @@
+/**
+ * The one parser of HTTP/1.1 messages, by RFC 9112. It takes bytes from a connection only as it is asked to, a line or
+ * a piece at a time, so that its owner bounds the work of one step and the rest waits in the socket. It never throws.
+ */
+import { textOf } from "../bytes/payload.js";
+import { port } from "../core/port.js";
+import { lacks, UNNAMED } from "./http-message.js";
+import type { Transport } from "./transport.js";
+
+export type ByteSource = Pick<Transport, "readable" | "read" | "hasEnded" | "code">;
+
+// What comes next. The head is over from `DATA` on.
+const START_LINE = 0;
+const FIELD = 1;
+const DATA = 2;
+const CHUNK_SIZE = 3;
+const CHUNK_END = 4;
+const TRAILER = 5;
+const DONE = 6;
+const REFUSED = -1;
+
+const LF = 10;
+const CR = 13;
+/** How many bytes are taken at once in search of a line's end, and the size of the buffer for all but long lines. */
+const BLOCK = 128;
+/** Past `maxHeaderBytes`, this much more is kept of short headers and of others' names. */
+const SPARE = 512;
+const SHORT_FIELD = 80;
+/** How many bytes of lines each chunk may bring. */
+const CHUNK_LINES = 256;
+/** What other tasks must have left of the heap, for a body to be given more than it is known to need. */
+const HEAP_RESERVE = 3072;
+
+interface Resizable extends ArrayBuffer {
+  resize(length: number): void;
+}
+
+export abstract class HttpReader {
+  private state = START_LINE;
+  /** From `start` to `end` it has what was taken and is not yet used, with no line feed before `scanned`. */
+  private buffer = new Uint8Array(BLOCK);
+  private start = 0;
+  private scanned = 0;
+  private end = 0;
+  /** The bytes still to come of the body or the chunk. Infinity if the connection's end ends it. */
+  private left = 0;
+  /** In the form that `HttpHead` takes. */
+  fields = "";
+  private fieldBytes = 0;
+  /** The latest header's, for a line that continues it. */
+  private name = "";
+  // Few messages need all of these, and each costs heap only once it is assigned.
+  declare private length?: string;
+  declare private coding?: string;
+  /** The rest of a line that was too long is being passed over. */
+  declare private isSkipping?: boolean;
+  declare private collected?: Uint8Array;
+  declare private count?: number;
+  /** Whether it is of HTTP/1.0. */
+  declare protected isOld?: boolean;
+  /** Why it is no message, or too large a one: the status for a server to answer with, and a clause for an error. */
+  declare refusal?: { readonly status: number; readonly reason: string };
+
+  /** `allowance` is how many more bytes of lines there may be, kept or not. */
+  constructor(
+    private readonly source: ByteSource,
+    private readonly maxHeaderBytes: number,
+    private allowance: number,
+  ) {}
+
+  /** Takes the first line, or as much as fitted of a long one. */
+  protected abstract begin(line: string): void;
+  /** Calls `expectBody`, `expectNoBody`, `expectAnotherHead` or `refuse`. */
+  protected abstract headEnded(): void;
+  /** The name of a header, in lower case, from what stands before its colon. Empty for a bad one. */
+  protected abstract nameOf(text: string): string;
+  protected abstract wants(name: string): boolean;
+
+  get hasHead(): boolean {
+    return this.state >= DATA;
+  }
+
+  get isDone(): boolean {
+    return this.state === DONE;
+  }
+
+  /** Whether the next step is `piece` or `collect`, and not `advance`. */
+  get isAtData(): boolean {
+    return this.state === DATA;
+  }
+
+  /** What `collect` has gathered, in a buffer of just its length. */
+  get body(): Uint8Array {
+    const { collected = new Uint8Array(0), count = 0 } = this;
+    if (count === collected.length) return collected;
+    (collected.buffer as Resizable).resize(count);
+    return new Uint8Array(collected.buffer, 0, count);
+  }
+
+  /** Takes a line, or a block of one. False if it must wait for more, or has come to its end. */
+  advance(): boolean {
+    const { buffer, start, end, state } = this;
+    if (state === DONE || state === REFUSED) return false;
+    // Stops the search at the end of what there is.
+    buffer[end] = LF;
+    const at = buffer.indexOf(LF, this.scanned);
+    if (at < 0 || at === end) return this.fill();
+    this.start = this.scanned = at + 1;
+    if (!this.spend(at + 1 - start)) return true;
+    if (this.isSkipping) this.isSkipping = false;
+    else this.takeLine(buffer.subarray(start, at > start && buffer[at - 1] === CR ? at - 1 : at), true);
+    return true;
+  }
+
+  /** Up to `most` bytes of the body, or undefined if none have come. */
+  piece(most: number): Uint8Array | undefined {
+    const piece = new Uint8Array(Math.min(most, this.ready()));
+    const count = this.takeData(piece);
+    return count === 0 ? undefined : count < piece.length ? piece.slice(0, count) : piece;
+  }
+
+  /** Does as `advance`, or adds what has come to the body. */
+  collect(maxBytes: number): boolean {
+    if (this.state !== DATA) return this.advance();
+    const { count = 0, left } = this;
+    const needed = count + (left === Infinity ? this.ready() : left);
+    if (needed > maxBytes) return !this.refuse(413, `the response is over ${maxBytes} bytes. Raise maxBytes`);
+    if (!this.collected || needed > this.collected.length) this.makeRoom(needed, maxBytes);
+    this.count = count + this.takeData(this.collected!.subarray(count, needed));
+    return this.count > count || this.state !== DATA;
+  }
+
+  /** The first refusal stands. Always false. */
+  protected refuse(status: number, reason: string): false {
+    this.state = REFUSED;
+    this.refusal ??= { status, reason };
+    return false;
+  }
+
+  /** Notes the version, and says whether it is one of HTTP/1. */
+  protected takeVersion(version: string): boolean {
+    if (version === "HTTP/1.0") this.isOld = true;
+    return version.length === 8 && version.startsWith("HTTP/1.") && wholeNumber(version[7], 10) >= 0;
+  }
+
+  protected get isFramedTwice(): boolean {
+    return this.length !== undefined && this.coding !== undefined;
+  }
+
+  /** `unstated` is the length of a body whose head gives none. */
+  protected expectBody(unstated: number): void {
+    const { coding, length } = this;
+    this.allowance = Math.max(this.allowance, this.maxHeaderBytes);
+    if (coding === undefined) {
+      this.left = length === undefined ? unstated : soleLength(length);
+      if (this.left < 0) this.refuse(400, "the content-length is not one whole number");
+      else this.state = this.left === 0 ? DONE : DATA;
+    } else if (coding === "chunked" && !this.isOld) {
+      this.state = CHUNK_SIZE;
+    } else {
+      this.refuse(
+        coding.endsWith("chunked") && !this.isOld ? 501 : 400,
+        "the transfer-encoding is not HTTP/1.1's chunked",
+      );
+    }
+  }
+
+  protected expectNoBody(): void {
+    this.state = DONE;
+  }
+
+  protected expectAnotherHead(): void {
+    this.state = START_LINE;
+    this.fields = this.name = "";
+    this.fieldBytes = 0;
+    this.length = this.coding = undefined;
+  }
+
+  /** The buffer has no whole line. */
+  private fill(): boolean {
+    let { buffer } = this;
+    buffer.copyWithin(0, this.start, this.end);
+    let held = this.end - this.start;
+    if (held === buffer.length && !this.isSkipping) {
+      const first = buffer.subarray(0, BLOCK);
+      if (held < this.maxHeaderBytes + 2 && held < this.allowance && this.mayNeedWhole(first)) {
+        (buffer = new Uint8Array(Math.min(2 * held, this.maxHeaderBytes + 2))).set(this.buffer);
+        this.buffer = buffer;
+      } else {
+        this.isSkipping = true;
+        if (held < this.allowance) this.takeLine(first, false);
+      }
+    }
+    if (this.isSkipping) {
+      if (!this.spend(held)) return true;
+      held = 0;
+    }
+    const count = this.source.read(buffer.subarray(held, held + BLOCK));
+    this.start = 0;
+    this.scanned = held;
+    this.end = held + count;
+    // The body is whole once its last chunk has come.
+    if (count === 0 && this.state === TRAILER && this.isOver) this.state = DONE;
+    return count > 0 || this.state === DONE;
+  }
+
+  private mayNeedWhole(first: Uint8Array): boolean {
+    if (this.state !== FIELD) return this.state === START_LINE;
+    const text = textOf(first);
+    return this.wants(isFolded(text) ? this.name : this.nameOf(text.slice(0, text.indexOf(":"))));
+  }
+
+  private spend(bytes: number): boolean {
+    if ((this.allowance -= bytes) > 0 || (this.allowance === 0 && !this.isSkipping)) return true;
+    return this.refuse(this.state === START_LINE ? 414 : 431, "the headers have no end");
+  }
+
+  private takeLine(bytes: Uint8Array, isWhole: boolean): void {
+    const { state } = this;
+    if (bytes.length === 0) {
+      if (state === FIELD) this.endHead();
+      else if (state === CHUNK_END) this.state = CHUNK_SIZE;
+      else if (state === TRAILER) this.state = DONE;
+      else if (state === CHUNK_SIZE) this.takeChunkSize("");
+    } else if (state === CHUNK_END) {
+      this.refuse(400, "a chunk is longer than it says");
+    } else if (state !== TRAILER) {
+      const line = textOf(bytes);
+      if (line.includes("\r") || line.includes("\0")) this.refuse(400, "a line has a control character");
+      else if (state === FIELD) this.takeField(line, isWhole ? bytes.length : Infinity);
+      else if (state === CHUNK_SIZE) this.takeChunkSize(line);
+      else {
+        this.state = FIELD;
+        this.begin(line);
+      }
+    }
+  }
+
+  private takeField(line: string, size: number): void {
+    const continues = isFolded(line);
+    const colon = continues ? -1 : line.indexOf(":");
+    const name = continues ? this.nameOf(` ${this.name}`) : colon < 0 ? "" : this.nameOf(line.slice(0, colon));
+    if (!name) return void this.refuse(400, "a header is malformed");
+    this.name = name;
+    const value = (continues ? " " : "") + line.slice(colon + 1).trim();
+    if (name === "content-length") this.length = listed(this.length, value, size);
+    else if (name === "transfer-encoding") this.coding = listed(this.coding, value.toLowerCase(), size);
+    if (this.wants(name)) this.keep(name, value, size);
+  }
+
+  private keep(name: string, value: string, size: number): void {
+    const room = this.maxHeaderBytes - this.fieldBytes;
+    if (size <= room || (size <= SHORT_FIELD && size <= room + SPARE / 2)) {
+      this.fieldBytes += size;
+      this.fields += `\n${name}:${value}`;
+      return;
+    }
+    // What is kept of a repeated header must not pass for all of it, so that one is marked whatever the room.
+    const mark = name.length < room + SPARE || this.fields.includes(`\n${name}:`) ? name : UNNAMED;
+    if (lacks(this.fields, mark)) return;
+    this.fieldBytes += mark.length + 1;
+    this.fields += `\n${mark}`;
+  }
+
+  private endHead(): void {
+    // No more than a block was taken past the last line.
+    if (this.buffer.length > BLOCK) {
+      const buffer = new Uint8Array(BLOCK);
+      buffer.set(this.buffer.subarray(this.start, this.end));
+      this.buffer = buffer;
+      this.end -= this.start;
+      this.start = this.scanned = 0;
+    }
+    this.headEnded();
+  }
+
+  private takeChunkSize(line: string): void {
+    const extension = line.indexOf(";");
+    const size = wholeNumber((extension < 0 ? line : line.slice(0, extension)).trimEnd().toLowerCase(), 16);
+    if (size < 0) return void this.refuse(400, "a chunk's size is malformed");
+    this.allowance += CHUNK_LINES;
+    this.left = size;
+    this.state = size === 0 ? TRAILER : DATA;
+  }
+
+  private get isOver(): boolean {
+    return this.source.hasEnded && this.source.readable === 0;
+  }
+
+  private ready(): number {
+    return Math.min(this.left, this.end - this.start + this.source.readable);
+  }
+
+  /** `into` is no longer than `left`. */
+  private takeData(into: Uint8Array): number {
+    const { start, source } = this;
+    let count = Math.min(into.length, this.end - start);
+    if (count > 0) {
+      into.set(this.buffer.subarray(start, start + count));
+      this.start = this.scanned = start + count;
+    }
+    count += source.read(count > 0 ? into.subarray(count) : into);
+    if ((this.left -= count) === 0) this.state = this.coding ? CHUNK_END : DONE;
+    else if (this.left === Infinity && this.ready() === 0 && this.isOver && !source.code) this.state = DONE;
+    return count;
+  }
+
+  /**
+   * To grow a buffer takes the old one and the new at once, but XS shrinks one where it is. So a body of unknown length
+   * grows in steps of eight times, of which the last is `maxBytes`, and `body` gives back what is over.
+   */
+  private makeRoom(needed: number, maxBytes: number): void {
+    if (!this.coding && this.left !== Infinity) return void (this.collected = new Uint8Array(needed));
+    let size = maxBytes;
+    while (size >> 3 >= needed && size >> 3 >= BLOCK) size >>= 3;
+    if (size > HEAP_RESERVE && size + HEAP_RESERVE > (port!.heap?.().free ?? Infinity)) {
+      size = Math.min(size, needed + (needed >> 2));
+    }
+    const buffer = (this.collected?.buffer ??
+      Reflect.construct(ArrayBuffer, [0, { maxByteLength: maxBytes }])) as Resizable;
+    buffer.resize(size);
+    this.collected = new Uint8Array(buffer, 0, size);
+  }
+}
+
+function isFolded(line: string): boolean {
+  return line[0] === " " || line[0] === "\t";
+}
+
+/** Adds a value of a header that frames the body. One that was cut short must not read as good. */
+function listed(earlier: string | undefined, value: string, size: number): string {
+  if (size > SHORT_FIELD || (earlier?.length ?? 0) > SHORT_FIELD) return "?";
+  return earlier ? `${earlier},${value}` : value;
+}
+
+/** -1 unless the text is only digits, in lower case. */
+export function wholeNumber(text: string, radix: number): number {
+  const value = parseInt(text, radix);
+  return value >= 0 && Number.isSafeInteger(value) && value.toString(radix).padStart(text.length, "0") === text
+    ? value
+    : -1;
+}
+
+/** The length that a list gives, or -1 unless all of it agrees. */
+function soleLength(list: string): number {
+  if (!list.includes(",")) return wholeNumber(list, 10);
+  const lengths = list.split(",").map((each) => wholeNumber(each.trim(), 10));
+  return lengths.every((each) => each === lengths[0]) ? lengths[0] : -1;
+}
