@@ -4,3 +4,5 @@ export { MqttConnection, type MqttOptions, type PublishOptions } from "./mqtt.js
 export type { MqttMessage } from "./mqtt-inbox.js";
 export { WiFiLink, type WiFiLinkOptions } from "./wifi.js";
 export { NetworkError, type NetworkErrorCode } from "./network-error.js";
+export { isClockSet } from "./clock.js";
+export { syncClock, type SyncClockOptions } from "./sync-clock.js";

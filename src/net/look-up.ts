@@ -1,8 +1,20 @@
-/** Finds a host's address, by callbacks. */
+/**
+ * Finds a host's address, by callbacks. The query is our own, since the SDK's resolver takes a reply from anybody, and
+ * throws in the event loop on one that is malformed.
+ */
+import { refuse } from "../core/checks.js";
+import { now } from "../core/port.js";
+import { decodeReply, encodeQuery, NO_ERROR, NO_SUCH_NAME } from "./dns-codec.js";
+import { type IOClass, networkPort } from "./network-port.js";
+import { type Datagram, NO_NETWORK, UdpQuery } from "./udp-query.js";
+
 export interface DnsOptions {
-  io?: new (options: never) => object;
+  /** The addresses of the name servers. Default those that DHCP gave, which also replace `device.network`'s. */
   servers?: readonly string[];
+  /** Its `io` is the UDP class. */
   socket?: object;
+  /** A resolver's class. It is used only if there is no `socket`, and so never the SDK's. */
+  io?: IOClass;
 }
 
 export interface Asker {
@@ -15,21 +27,136 @@ export interface LookUp {
   close(): void;
 }
 
-interface Resolver extends LookUp {
-  resolve(options: object): void;
+const DNS_PORT = 53;
+const MDNS_PORT = 5353;
+const MDNS_GROUP = "224.0.0.251";
+const SDK_SERVER = "1.1.1.1";
+const QUERY_INTERVAL = 1000;
+/** As the SDK's resolver, which makes one fewer in all. */
+const QUERIES_PER_SERVER = 5;
+
+export function checkDns(subject: string, dns: DnsOptions | undefined): void {
+  if (dns === undefined) return;
+  if (typeof dns !== "object" || dns === null) refuse(subject, "dns", "an object", dns);
+  const { servers } = dns;
+  if (servers !== undefined && !(Array.isArray(servers) && servers.every(isAddress)))
+    refuse(subject, "dns.servers", "an array of IPv4 addresses", servers);
 }
 
-/** Never throws. If no query is needed, the asker hears before this returns, with undefined. */
+/** Never throws. If no query is needed, the asker hears before this returns, which then gives undefined. */
 export function lookUp(host: string, dns: DnsOptions | undefined, asker: Asker): LookUp | undefined {
-  if (host === "localhost") return void asker.lookedUp("127.0.0.1");
-  const parts = host.split(".");
-  if (parts.length === 4 && parts.every((part) => parseInt(part) === Number(part))) return void asker.lookedUp(host);
-  if (!dns?.io) return void asker.lookedUp(undefined, "there is no resolver. Give dns");
-  const resolver = new dns.io(dns as never) as Resolver;
-  resolver.resolve({
-    host,
-    onResolved: (_host: string, address: string) => asker.lookedUp(address),
-    onError: () => asker.lookedUp(undefined, "its name was not found. Check the name, and the network"),
-  });
-  return resolver;
+  const name = (host.endsWith(".") ? host.slice(0, -1) : host).toLowerCase();
+  if (name === "localhost") return void asker.lookedUp("127.0.0.1");
+  if (isAddress(name)) return void asker.lookedUp(name);
+  if (dns?.io && !dns.socket) return askResolver(host, dns, asker);
+  const query = new NameQuery(name, dns, asker);
+  query.start();
+  return query;
+}
+
+function isAddress(host: unknown): boolean {
+  const parts = typeof host === "string" && host.split(".");
+  return !!parts && parts.length === 4 && parts.every(isByte);
+}
+
+/** lwIP would read a leading zero as octal. */
+function isByte(text: string): boolean {
+  return String(Number(text) & 255) === text;
+}
+
+/** The SDK freezes its list, and one that firmware wrote out is not. */
+function isSdkDefault(servers: readonly string[]): boolean {
+  return servers.length === 1 && servers[0] === SDK_SERVER && Object.isFrozen(servers);
+}
+
+class NameQuery extends UdpQuery {
+  /** 0 for mDNS, whose responders need not repeat it. */
+  private readonly id: number;
+  private servers: readonly string[] | undefined;
+  private queries = 0;
+  /** The most telling thing that has gone wrong: that nothing was sent, no reply, or a server's error code. */
+  private trouble: "unsent" | "silence" | number = "unsent";
+
+  constructor(
+    private readonly name: string,
+    private readonly dns: DnsOptions | undefined,
+    private readonly asker: Asker,
+  ) {
+    super();
+    this.id = name.endsWith(".local") ? 0 : 1 + Math.floor(Math.random() * 0xffff);
+  }
+
+  describe(): string {
+    return `the look-up of ${this.name}`;
+  }
+
+  protected ask(): void {
+    const { id } = this;
+    const query = encodeQuery(this.name, id);
+    if (!query) return this.finish(undefined, "no host can have that name. Check its dots and its length");
+    // Chosen afresh each time, since a join may have ended meanwhile.
+    const servers = id ? this.chooseServers() : [MDNS_GROUP];
+    if (this.queries >= QUERIES_PER_SERVER * (servers.length || 1) - 1) return this.finish(undefined, this.explain());
+    const server = servers[this.queries++ % servers.length];
+    const io = (this.dns?.socket as { io?: IOClass } | undefined)?.io;
+    this.askAt(now() + QUERY_INTERVAL);
+    if (!server || !this.send(query, server, id ? DNS_PORT : MDNS_PORT, io)) return;
+    this.servers = servers;
+    if (this.trouble === "unsent") this.trouble = "silence";
+  }
+
+  protected hear(datagram: Datagram): void {
+    const { id } = this;
+    const { address, port } = datagram;
+    if (id ? port !== DNS_PORT || !this.servers?.includes(address) : port !== MDNS_PORT) return;
+    const found = decodeReply(new Uint8Array(datagram), this.name, id);
+    if (typeof found === "string") return this.finish(found);
+    // In mDNS, one machine's silence on a name says nothing of the others.
+    if (found === undefined || !id) return;
+    if (found === NO_SUCH_NAME) this.finish(undefined, `the name server ${address} knows no such name. Check the name`);
+    else if (found === NO_ERROR) this.finish(undefined, "the name has no IPv4 address. Check the name");
+    else this.trouble = found;
+  }
+
+  private chooseServers(): readonly string[] {
+    const given = this.dns?.servers;
+    if (given?.length && !isSdkDefault(given)) return given;
+    const leased = networkPort().nameServers();
+    return leased.length > 0 || !given ? leased : given;
+  }
+
+  private explain(): string {
+    const { trouble, servers } = this;
+    if (trouble === "unsent") return `${NO_NETWORK}, or give dns.servers if it is`;
+    if (!this.id) return "no machine on this network answered to that name. Check that it is on, and speaks mDNS";
+    const what = trouble === "silence" ? "did not answer" : `gave error ${trouble}`;
+    return `the name server ${servers!.join(" or ")} ${what}. Try again later, or give other dns.servers`;
+  }
+
+  private finish(address: string | undefined, reason?: string): void {
+    this.close();
+    this.asker.lookedUp(address, reason);
+  }
+}
+
+/** For a resolver of the firmware's own, with ECMA-419's interface. It may answer at once, or throw. */
+function askResolver(host: string, dns: DnsOptions, asker: Asker): LookUp | undefined {
+  let resolver: (LookUp & { resolve(options: object): void }) | undefined;
+  const close = (): void => {
+    resolver?.close();
+    resolver = undefined;
+  };
+  const done = (address?: string): void => {
+    if (!resolver) return;
+    close();
+    asker.lookedUp(address, address ? undefined : "the resolver in dns.io found no address. Check the name");
+  };
+  try {
+    resolver = new dns.io!(dns as never) as typeof resolver;
+    resolver!.resolve({ host, onResolved: (_host: string, address: string) => done(address), onError: () => done() });
+  } catch (error) {
+    close();
+    asker.lookedUp(undefined, `the resolver in dns.io threw ${String(error)}`);
+  }
+  return resolver && { close };
 }

@@ -3,7 +3,7 @@ import { Alarm, cancel, schedule } from "../core/alarms.js";
 import { checkInteger, refuse } from "../core/checks.js";
 import { now } from "../core/port.js";
 import { defer, type Deferred, fault } from "../core/waker.js";
-import { type Asker, type DnsOptions, lookUp } from "./look-up.js";
+import { type Asker, checkDns, type DnsOptions, lookUp } from "./look-up.js";
 import { NetworkError, type NetworkErrorCode } from "./network-error.js";
 import { type IOClass, networkPort } from "./network-port.js";
 
@@ -40,6 +40,7 @@ export function checkTransportOptions(subject: string, options: TransportOptions
   if (typeof host !== "string" || !host || host.includes("\n") || host.includes("\r"))
     refuse(subject, "host", "one line of text", host);
   if (port !== undefined) checkInteger(subject, "port", port, 1, 65535);
+  checkDns(subject, options.dns);
 }
 
 export interface TransportOwner {

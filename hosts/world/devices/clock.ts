@@ -1,4 +1,5 @@
 /** The chip's calendar clock. It runs with the virtual clock, from wherever it was last set. */
+import type { BootCause } from "../../../src/core/power-port.js";
 import { checkedDate, DEFAULT_DATE } from "../dates.js";
 import type { Wiring } from "../wiring.js";
 
@@ -21,10 +22,13 @@ export class SimulatedClock {
     return Math.floor(this.origin + this.wiring.board.time + 5e-4);
   }
 
-  /** @internal A chip forgets the time when it loses its power. */
-  powerOn(): void {
+  /** @internal A chip forgets the time with its power, and an ESP8266 at any restart that xs-rtos did not make. */
+  boot(cause: BootCause): void {
     const { target, board } = this.wiring;
-    if (target) this.origin = UNSET[target.chip.family] - board.time;
+    if (!target) return;
+    const { family } = target.chip;
+    const isUnplanned = cause === "reset" || cause === "brownout";
+    if (cause === "power-on" || (isUnplanned && family === "esp8266")) this.origin = UNSET[family] - board.time;
   }
 
   /** As `Time.set` does: a `Date`, or ms since 1970. */

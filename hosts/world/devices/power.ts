@@ -218,7 +218,6 @@ export class SimulatedPower {
   private bootAfter(ms: number, cause: BootCause): void {
     const { board } = this.devices.wiring;
     this.planNext(ms, () => {
-      if (cause === "power-on") this.devices.clock.powerOn();
       const { bootsAtOnce = false } = board.timing ?? {};
       const isLoop = board.boots > 1 && board.time - board.bootTime < (bootsAtOnce ? LEAST_BOOT_TIME : SHORTEST_SLEEP);
       if (isLoop) return this.bootOnClock(cause, bootsAtOnce ? 0 : this.bootTime);
@@ -244,6 +243,7 @@ export class SimulatedPower {
     this.planNext(Infinity);
     this.current = "on";
     this.cause = cause;
+    this.devices.clock.boot(cause);
     this.processor!.boot();
   }
 }

@@ -28,7 +28,11 @@ export default class Time {
     const { clock, wiring } = requireDevices("Time.set()");
     expectArguments("Time.set()", "the seconds", given.length > 0);
     if (given[0] >= 2 ** 32) wiring.note(`Time.set() takes seconds, and ${given[0]} does not fit. Divide ms by 1000.`);
-    clock.set(1000 * (toInteger(given[0]) >>> 0));
+    const ms = 1000 * (toInteger(given[0]) >>> 0);
+    // Less than a second back is only the fraction that is dropped.
+    if (wiring.target?.chip.family === "esp8266" && ms <= clock.now - 1000)
+      wiring.note("An ESP8266's Time.set() takes the last 71 minutes of a step back only slowly. Use syncClock().");
+    clock.set(ms);
   }
 
   static get timezone(): number {
