@@ -1,6 +1,7 @@
 /** Every figure of one emulated board. */
 import { BOARDS } from "../dist/hosts/run/emulator/boards.js";
 import { LARGE_HEAP, measure } from "./board.js";
+import { networkFigures } from "./network-figures.js";
 
 const ROUNDS = { rounds: 2000 };
 const CALLS = { rounds: 200 };
@@ -137,6 +138,7 @@ export function boardFigures(board) {
       core: bytes("sizes/core.ts#size"),
       whole: bytes("sizes/whole.ts#size", {}, LARGE_HEAP),
     },
+    network: networkFigures((...job) => run("network.ts#network", ...job)),
     // Its tasks nest little, and need the heap that a deeper stack would take.
     ...(board === "lx106" && { soak: () => run("soak.ts#soak", { duration: 3_600_000 }, { stackSlots: 320 }) }),
   };

@@ -1,6 +1,7 @@
 /** Runs one workload on an emulated board, compiled as a user's firmware is. */
 import { fileURLToPath } from "node:url";
 import { bundle } from "../dist/hosts/link/bundle.js";
+import { loadBoardDevices } from "../dist/hosts/run/emulator/board-devices.js";
 import { runOnBoard } from "../dist/hosts/run/emulator/index.js";
 import { builtFile } from "../dist/hosts/project/package-files.js";
 
@@ -13,12 +14,17 @@ const pathOf = (file) => fileURLToPath(new URL(`workloads/${file}`, import.meta.
 const modules = { timer: pathOf("no-timer.js") };
 const programs = new Map();
 
-function programFor(workload, { preemption, fibers, wholeApi }) {
+const SUPPLY_NETWORK = `
+  import { setNetworkPort } from ${JSON.stringify(builtFile("src/net/network-port"))};
+  setNetworkPort(native("xs_channel_import")("xs-rtos:network"));`;
+
+function programFor(workload, { preemption, fibers, wholeApi, script }) {
   const [file, name] = workload.split("#");
   const entry = `
     import { ${name} as main } from "firmware";
     import { start } from ${JSON.stringify(builtFile("src/core/start"))};
     import { nativePort } from ${JSON.stringify(builtFile("ports/common/native-port"))};
+    ${script ? SUPPLY_NETWORK : ""}
     Promise.resolve().then(${WITHOUT_KERNEL.includes(file) ? "main" : "() => start(nativePort, main)"});
     ${wholeApi ? `export { wholeApi } from ${JSON.stringify(pathOf("whole-api.ts"))};` : ""}`;
   const key = JSON.stringify([workload, preemption, fibers, wholeApi]);
@@ -26,12 +32,18 @@ function programFor(workload, { preemption, fibers, wholeApi }) {
   return programs.get(key);
 }
 
-/** `workload` is "file#export". Returns what it reported. The machine is the target's default but for the given settings. */
-export async function measure(board, workload, parameters = {}, { preemption, fibers, wholeApi, ...machine } = {}) {
+/**
+ * `workload` is "file#export". Returns what it reported. The machine is the target's default but for the given settings.
+ * Only with a device `script` does the board have devices.
+ */
+export async function measure(board, workload, parameters = {}, settings = {}) {
+  const { preemption, fibers, wholeApi, script, ...machine } = settings;
+  const program = await programFor(workload, { preemption, fibers, wholeApi, script });
   let figures;
   const { reason, faults } = await runOnBoard({
     board,
-    program: await programFor(workload, { preemption, fibers, wholeApi }),
+    program,
+    devices: script && { ...(await loadBoardDevices(program.externals, {})), script },
     input: JSON.stringify(parameters),
     ...machine,
     onData: (bytes) => (figures = JSON.parse(bytes.toString())),

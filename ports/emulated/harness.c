@@ -53,6 +53,14 @@ static void xs_emulator_chunk_bytes(txMachine *the) {
   fxInteger(the, mxResult, the->currentChunksSize);
 }
 
+static void xs_emulator_slot_room(txMachine *the) {
+  fxInteger(the, mxResult, the->maximumHeapCount * sizeof(txSlot));
+}
+
+static void xs_emulator_chunk_room(txMachine *the) {
+  fxInteger(the, mxResult, the->maximumChunksSize);
+}
+
 static void xs_emulator_bytecode_bytes(txMachine *the) {
   const char *name = fxToString(the, xsRtosArgument(the, 0));
   bool kernel = !strcmp(name, "kernel");
@@ -96,7 +104,7 @@ static const struct {
   OFFSTAGE_NATIVES(NATIVE)
   NATIVE(xs_emulator_exit) NATIVE(xs_emulator_write_data) NATIVE(xs_emulator_read_input)
   NATIVE(xs_emulator_instructions) NATIVE(xs_emulator_collect) NATIVE(xs_emulator_enable_collection)
-  NATIVE(xs_emulator_collections)
+  NATIVE(xs_emulator_collections) NATIVE(xs_emulator_slot_room) NATIVE(xs_emulator_chunk_room)
   NATIVE(xs_emulator_slot_bytes) NATIVE(xs_emulator_chunk_bytes) NATIVE(xs_emulator_bytecode_bytes)
   NATIVE(xs_emulator_on_settled) NATIVE(xs_emulator_on_idle_forever) NATIVE(xs_emulator_on_end)
 };

@@ -23,6 +23,9 @@ export const collectionCount = native<() => number>("xs_emulator_collections");
 /** Bytes allocated and not yet collected: straight after `collectGarbage`, the live bytes. */
 export const slotBytes = native<() => number>("xs_emulator_slot_bytes");
 export const chunkBytes = native<() => number>("xs_emulator_chunk_bytes");
+/** The bytes that XS has claimed for each, used or not. It claims more only when a collection has left too little. */
+export const slotRoom = native<() => number>("xs_emulator_slot_room");
+export const chunkRoom = native<() => number>("xs_emulator_chunk_room");
 /** The size of the module's release bytecode, without its table of names. */
 export const bytecodeBytes = native<(module: "kernel" | "firmware") => number>("xs_emulator_bytecode_bytes");
 
