@@ -78,6 +78,7 @@ export const SIMULATED_MODULES: readonly Simulated[] = [
   network("embedded:network/dns/resolver/udp", "resolver", DNS_MANIFEST, HTTP, MQTT),
   network("dns/parser", "dns-parser", DNS_MANIFEST, NETWORK_MANIFESTS.dnssd),
   network("embedded:io/socket/tcp", "tcp", IO),
+  network("embedded:io/socket/listener", "listener", IO),
   network("embedded:io/socket/udp", "udp", IO),
   network("embedded:io/socket/tcp/tls", "tls", HTTPS, MQTTS, "examples/io/tcp/tlssocket/manifest.json"),
   network("embedded:network/http/client", "http-client", HTTP, HTTPS),

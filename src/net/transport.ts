@@ -81,6 +81,8 @@ export class Transport extends Alarm implements Asker {
   declare code: NetworkErrorCode | undefined;
   /** A clause, for `error()`. */
   declare reason: string | undefined;
+  /** The peer has closed, and the driver has yet to say how much it acknowledged first. The end follows. */
+  declare isClosing: boolean;
   /** @internal */
   declare nextDeferred: Deferred | null;
   /** The socket, or before that the look-up. */
@@ -92,8 +94,6 @@ export class Transport extends Alarm implements Asker {
   private patience = 0;
   private heardAt = 0;
   declare private isDeferred: boolean;
-  /** The peer has closed, and the driver has yet to say how much it acknowledged first. */
-  declare private isClosing: boolean;
 
   constructor(private owner: TransportOwner | undefined) {
     super();
@@ -179,6 +179,16 @@ export class Transport extends Alarm implements Asker {
   close(): void {
     this.owner = undefined;
     this.abandon("lost", "it was closed");
+  }
+
+  /** As `close` for the owner, but it keeps the socket until the peer has all that was written, or is silent. */
+  closeWhenDrained(): void {
+    const changed = (): void => {
+      if (this.isDrained || this.hasEnded) this.close();
+    };
+    this.owner = { changed };
+    this.expectWithin(SILENCE);
+    changed();
   }
 
   /** @internal */
