@@ -14,6 +14,7 @@ export type { SimulatedConnection } from "../world/network/connection.js";
 export type { ServedRequest, ServedResponse, SimulatedHttpServer } from "../world/network/http-server.js";
 export type { SimulatedNetwork } from "../world/network/network.js";
 export type { SimulatedTimeServer } from "../world/network/time-server.js";
+export type { ServerTlsOptions } from "../world/network/tls/scripted-tls.js";
 export type { SimulatedDatagram, SimulatedUdpServer } from "../world/network/udp-server.js";
 export { ExplorationFailure, explore, type ExploreOptions } from "../inspect/explorer/explore.js";
 export type { Currents, Energy } from "../world/energy.js";

@@ -6,6 +6,10 @@ import { defer, type Deferred, fault } from "../core/waker.js";
 import { type Asker, checkDns, type DnsOptions, lookUp } from "./look-up.js";
 import { NetworkError, type NetworkErrorCode } from "./network-error.js";
 import { type IOClass, networkPort } from "./network-port.js";
+import type { Credential } from "./tls-credentials.js";
+import { checkTlsOptions, isTls, openTls } from "./tls.js";
+
+export { isTls };
 
 export function construct<T>(io: IOClass, options: object): T {
   return new (io as new (options: object) => T)(options);
@@ -19,11 +23,11 @@ export interface TransportOptions {
   io?: unknown;
   dns?: DnsOptions;
   socket?: object;
-  /** For TLS: the root to trust. */
-  ca?: unknown;
-  /** For TLS: the device's own certificate, and its key. */
-  certificate?: unknown;
-  key?: unknown;
+  /** For TLS: the roots to trust, in place of those that the build links. */
+  ca?: Credential;
+  /** For TLS: the device's own certificate, with any that follow it in its chain, and its RSA key. */
+  certificate?: Credential;
+  key?: Credential;
 }
 
 /** The keys of `TransportOptions`, for `checkOptions`. */
@@ -31,16 +35,13 @@ export const TRANSPORT_OPTIONS = "io dns socket host port ca certificate key";
 /** How long a peer may say nothing, in ms, where no timeout was given. */
 export const SILENCE = 30_000;
 
-export function isTls(options: TransportOptions): boolean {
-  return !!(options.socket as { TCP?: unknown } | undefined)?.TCP;
-}
-
 export function checkTransportOptions(subject: string, options: TransportOptions): void {
   const { host, port } = options;
   if (typeof host !== "string" || !host || host.includes("\n") || host.includes("\r"))
     refuse(subject, "host", "one line of text", host);
   if (port !== undefined) checkInteger(subject, "port", port, 1, 65535);
   checkDns(subject, options.dns);
+  checkTlsOptions(subject, options);
 }
 
 export interface TransportOwner {
@@ -196,10 +197,11 @@ export class Transport extends Alarm implements Asker {
     const options = this.options!;
     this.options = this.socket = undefined;
     if (!address) return this.end("dns", reason);
+    if (isTls(options)) return void (this.socket = openTls(options, address, this));
     const socket = options.socket as { io?: IOClass } | undefined;
     try {
       // Nagle's algorithm stays on: without it, a few small writes that are unacknowledged overfill lwIP's queue.
-      this.open(socket?.io ?? networkPort().TCP, { ...socket, host: options.host, address, port: options.port });
+      this.open(socket?.io ?? networkPort().TCP, { ...socket, address, port: options.port });
     } catch (error) {
       this.end("unreachable", `no socket could be opened (${(error as Error).message})`);
     }

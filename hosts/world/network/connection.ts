@@ -2,6 +2,8 @@
 import { checkedBytes } from "../wiring.js";
 import type { Link } from "./link.js";
 import type { SimulatedServer } from "./server.js";
+import { offerIn } from "./tls/records.js";
+import { ScriptedTls, type ServerTls } from "./tls/scripted-tls.js";
 
 export type Data = string | ArrayLike<number>;
 
@@ -26,6 +28,7 @@ export class SimulatedConnection {
   private readonly unread: (Uint8Array | undefined)[] = [];
   private endedBy: Ending | undefined;
   private isPaused = false;
+  private tls: ScriptedTls | undefined;
 
   /** @internal */
   constructor(
@@ -45,9 +48,8 @@ export class SimulatedConnection {
   /** Sends bytes, or text as UTF-8. On a closed connection it does nothing. */
   send(data: Data): void {
     const bytes = bytesFrom("connection.send()", data);
-    if (this.endedBy) return;
-    this.link.toChip.queue(bytes);
-    this.link.toChip.push();
+    if (this.tls) this.tls.send(bytes);
+    else this.transmit(bytes);
   }
 
   /** Reads nothing until `resume()`, so that the firmware's writes stop once 64 KB wait. */
@@ -62,8 +64,8 @@ export class SimulatedConnection {
 
   /** Closes, after what has been sent. */
   close(): void {
-    this.link.toChip.close();
-    this.end("close");
+    this.tls?.close();
+    this.finish();
   }
 
   /** Breaks off, and tells the chip. */
@@ -95,10 +97,49 @@ export class SimulatedConnection {
   read(): void {
     while (this.unread.length > 0 && (this.endedBy || !(this.isPaused || this.server?.isStalled))) {
       const bytes = this.unread.shift();
-      if (!bytes) return this.close();
+      if (!bytes) return this.finish();
       this.link.toServer.widen(bytes.length);
-      if (!this.endedBy) this.link.route.wiring.runScript(() => this.onData?.(bytes));
+      if (this.tls) this.tls.receive(bytes);
+      else if (this.server && offerIn(bytes)) this.refuse("with");
+      else this.deliver(bytes);
     }
+  }
+
+  /** @internal */
+  startTls(settings: ServerTls, established: () => void): void {
+    this.tls = new ScriptedTls(settings, {
+      established: () => void (this.endedBy || established()),
+      toChip: (records) => this.transmit(records),
+      received: (bytes) => this.deliver(bytes),
+      failed: (isPlain) => (isPlain ? this.refuse("without") : this.finish()),
+    });
+  }
+
+  /** @internal Whether nothing is lost if these last bytes of the firmware's are never sent. */
+  maySpare(unsent: Buffer): boolean {
+    const bytes = this.tls ? this.tls.dataIn(unsent) : unsent;
+    return bytes !== undefined && (bytes.length === 0 || Boolean(this.canSpare?.(bytes)));
+  }
+
+  private deliver(bytes: Uint8Array): void {
+    if (!this.endedBy) this.link.route.wiring.runScript(() => this.onData?.(bytes));
+  }
+
+  private transmit(bytes: Uint8Array): void {
+    if (this.endedBy) return;
+    this.link.toChip.queue(bytes);
+    this.link.toChip.push();
+  }
+
+  private refuse(how: "with" | "without"): void {
+    const { wiring, name } = this.server!.place;
+    wiring.note(`The firmware connected to ${name} ${how} TLS, unlike the script's server.`);
+    this.finish();
+  }
+
+  private finish(): void {
+    this.link.toChip.close();
+    this.end("close");
   }
 
   private end(ending: Ending): void {

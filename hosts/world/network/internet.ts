@@ -5,8 +5,6 @@ import type { Wiring } from "../wiring.js";
 export interface Destination {
   readonly address: string;
   readonly port: number;
-  /** The name that the server's certificate must have. Undefined for plain TCP. */
-  readonly tlsName?: string;
 }
 
 /** Called as an ISR would be, and never from within a call on the wire. */

@@ -109,7 +109,7 @@ export class Link implements Wire {
   /** The firmware is about to take the chip off the network. What it did completes "The firmware…". */
   noteUnsent(deed: string): void {
     const { unsent } = this.toServer;
-    if (unsent.length === 0 || !this.route.isOpen || !this.far?.isOpen || this.far.canSpare?.(unsent)) return;
+    if (unsent.length === 0 || !this.route.isOpen || !this.far?.isOpen || this.far.maySpare(unsent)) return;
     const remedy = "Wait for them, with a socket's drain() or MQTT's disconnect().";
     this.route.wiring.lose(`The firmware ${deed} before its last bytes for ${this.name} had left. ${remedy}`);
   }

@@ -6,8 +6,6 @@ import { Link } from "./link.js";
 import type { SimulatedNetwork } from "./network.js";
 import type { SimulatedServer } from "./server.js";
 
-/** The sizes of TLS 1.2's two round trips, roughly, with a chain of two certificates. */
-const TLS_FLIGHTS = [200, 3000, 130, 50];
 /** Of the computer, on the chip's own network, from which scripts connect. */
 const CALLER_ADDRESS = "192.168.4.3";
 export const FIRST_EPHEMERAL_PORT = 49_152;
@@ -24,31 +22,21 @@ export class Links {
   ) {}
 
   /** `findServer` is asked at each SYN. "closed" is a machine that answers, with nothing on that port. */
-  fromChip(
-    port: number,
-    findServer: () => SimulatedServer | "closed" | undefined,
-    isTls: boolean,
-    events: WireEvents,
-  ): Link {
+  fromChip(port: number, findServer: () => SimulatedServer | "closed" | undefined, events: WireEvents): Link {
     const link = this.link(`port ${port}`, () => {
       const server = findServer();
       return server === "closed" || Boolean(server?.isInReach);
     });
     const { route } = link;
-    // A flight of TLS that is lost is tried again with the SYN.
-    const shakeHands = (server: SimulatedServer, flight: number): void => {
+    const open = (server: SimulatedServer): void => {
       if (link.isEstablished) return;
-      if (flight < TLS_FLIGHTS.length)
-        return void route.carry(flight % 2 ? "toChip" : "toServer", TLS_FLIGHTS[flight], () =>
-          shakeHands(server, flight + 1),
-        );
       link.establish();
       server.accept((link.far = new SimulatedConnection(link, server)));
     };
     const answer = (): void => {
       const server = findServer() as SimulatedServer | "closed";
-      if (server === "closed" || !server.accepts(isTls)) route.carry("toChip", 0, () => link.fail());
-      else route.carry("toChip", 0, () => shakeHands(server, isTls ? 0 : TLS_FLIGHTS.length));
+      if (server === "closed" || !server.isListening) route.carry("toChip", 0, () => link.fail());
+      else route.carry("toChip", 0, () => open(server));
     };
     link.attach(events);
     link.synchronize(

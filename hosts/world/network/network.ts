@@ -17,6 +17,7 @@ import { ScriptedInternet } from "./scripted-internet.js";
 import { ScriptedUdp } from "./scripted-udp.js";
 import { type Place, type ServerOptions, type SimulatedServer, SimulatedTcpServer } from "./server.js";
 import { Station } from "./station.js";
+import { serverTls } from "./tls/scripted-tls.js";
 import { SimulatedTimeServer, type TimeServerOptions } from "./time-server.js";
 import { SimulatedUdpServer, type UdpPlace } from "./udp-server.js";
 import { UdpStack } from "./udp-stack.js";
@@ -182,10 +183,13 @@ export class SimulatedNetwork {
     checkInteger(subject, "port", port, 1, 65535);
     const ports = this.scripted.portsOf(checkedName(subject, "the host", host));
     const name = `${host}:${port}`;
-    const server = ports.get(port) ?? new Kind({ wiring: this.wiring, name, isTls: Boolean(tls) });
-    if (!(server instanceof Kind) || (tls !== undefined && tls !== server.place.isTls)) {
+    const settings = tls ? serverTls(subject, host, tls) : undefined;
+    const server = ports.get(port) ?? new Kind({ wiring: this.wiring, name, tls: settings });
+    if (!(server instanceof Kind) || (tls !== undefined && !tls !== !server.place.tls)) {
       throw new Error(`${subject}: another kind of server is at ${name} already. Give this one another port.`);
     }
+    // `true` also finds a server that has other settings, and leaves them.
+    if (typeof tls === "object") server.place.tls = settings;
     ports.set(port, server);
     return server;
   }

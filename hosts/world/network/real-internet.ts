@@ -1,7 +1,6 @@
 /** The computer's own network, for `xs-rtos run --real-network`. Nothing else may import this. */
-import { connect, createServer, isIP, type Socket } from "node:net";
+import { connect, createServer, type Socket } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
-import { connect as connectTls } from "node:tls";
 import type { Wiring } from "../wiring.js";
 import { type Accept, type Destination, type Internet, tcpLimits, type Wire, type WireEvents } from "./internet.js";
 import type { SimulatedNetwork } from "./network.js";
@@ -57,14 +56,10 @@ class RealInternet implements Internet {
   ) {}
 
   connect(destination: Destination, events: WireEvents): Wire {
-    const { address, port, tlsName } = destination;
-    const socket =
-      tlsName === undefined
-        ? connect({ host: address, port })
-        : connectTls({ host: address, port, servername: isIP(tlsName) ? undefined : tlsName });
+    const socket = connect({ host: destination.address, port: destination.port });
     const wire = this.wireOf(socket, destination);
     wire.events = events;
-    socket.on(tlsName === undefined ? "connect" : "secureConnect", () => wire.events?.connected());
+    socket.on("connect", () => wire.events?.connected());
     return wire;
   }
 

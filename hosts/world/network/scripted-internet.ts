@@ -19,7 +19,7 @@ export class ScriptedInternet implements Internet {
     return this.machines.get(address)!;
   }
 
-  connect({ address, port, tlsName }: Destination, events: WireEvents): Wire {
+  connect({ address, port }: Destination, events: WireEvents): Wire {
     const findServer = (): SimulatedServer | "closed" | undefined => {
       const ports = this.machines.get(address);
       return ports && (ports.get(port) ?? "closed");
@@ -28,7 +28,7 @@ export class ScriptedInternet implements Internet {
       const host = this.network.dns.nameOf(address);
       this.wiring.note(`No server is at ${host}:${port}. ${HOW_TO_SCRIPT}`);
     }
-    return this.network.links.fromChip(port, findServer, tlsName !== undefined, events);
+    return this.network.links.fromChip(port, findServer, events);
   }
 
   listen(port: number, accept: Accept): () => void {

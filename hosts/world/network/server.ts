@@ -3,11 +3,12 @@ import type { Appointment } from "../../../ports/virtual/agenda.js";
 import { checkRange } from "../../../src/core/checks.js";
 import type { Wiring } from "../wiring.js";
 import type { SimulatedConnection } from "./connection.js";
+import type { ServerTls, ServerTlsOptions } from "./tls/scripted-tls.js";
 
 export interface ServerOptions {
   port?: number;
-  /** Whether it speaks TLS, and only that. Default false. */
-  tls?: boolean;
+  /** Whether it speaks TLS, and only that. `true` is a good certificate from a common root. Default false. */
+  tls?: boolean | ServerTlsOptions;
 }
 
 /** @internal */
@@ -15,7 +16,7 @@ export interface Place {
   readonly wiring: Wiring;
   /** As in "example.com:80". */
   readonly name: string;
-  readonly isTls: boolean;
+  tls: ServerTls | undefined;
 }
 
 export abstract class SimulatedServer {
@@ -24,9 +25,10 @@ export abstract class SimulatedServer {
   /** @internal */
   isStalled = false;
   /** @internal */
+  isListening = true;
+  /** @internal */
   readonly place: Place;
   private readonly open = new Set<SimulatedConnection>();
-  private isListening = true;
   private stallEnd: Appointment | undefined;
 
   /** @internal */
@@ -83,18 +85,13 @@ export abstract class SimulatedServer {
   }
 
   /** @internal */
-  accepts(isTls: boolean): boolean {
-    const { wiring, name } = this.place;
-    if (isTls === this.place.isTls) return this.isListening;
-    wiring.note(`The firmware connected to ${name} ${isTls ? "with" : "without"} TLS, unlike the script's server.`);
-    return false;
-  }
-
-  /** @internal */
   accept(connection: SimulatedConnection): void {
     this.open.add(connection);
-    if (this.isListening) this.place.wiring.runScript(() => this.serve(connection));
-    else connection.reset();
+    const { wiring, tls } = this.place;
+    const serve = (): void => wiring.runScript(() => this.serve(connection));
+    if (!this.isListening) connection.reset();
+    else if (tls) connection.startTls(tls, serve);
+    else serve();
   }
 
   /** @internal */

@@ -1,6 +1,5 @@
 import { describe, expect, test } from "@jest/globals";
 import TCP from "embedded:io/socket/tcp";
-import TLSSocket from "embedded:io/socket/tcp/tls";
 import fc from "fast-check";
 import { now } from "xs-rtos";
 import { simulate } from "xs-rtos/simulator";
@@ -9,17 +8,17 @@ import { bytes, clients, joined, textOf } from "./world.js";
 const ECHO = { address: "10.0.0.1", port: 7 };
 
 /** An echo server, and a socket that records what it is told. */
-function echo(options = {}, Socket: any = TCP, serverOptions = {}) {
+function echo(options = {}) {
   const events: unknown[] = [];
   const say = (what) => void events.push([Math.round(now()), what]);
   let server, socket;
   const world = joined(
     (network) => {
-      server = network.tcpServer(ECHO.address, { port: ECHO.port, ...serverOptions });
+      server = network.tcpServer(ECHO.address, { port: ECHO.port });
       server.onConnection = (connection) => (connection.onData = (data) => connection.send(data));
     },
     () => {
-      socket = new Socket({
+      socket = new TCP({
         ...ECHO,
         onWritable: () => events.length === 0 && say("connected"),
         onReadable: () => say(textOf(socket.read())),
@@ -115,16 +114,6 @@ describe("a socket", () => {
     });
     await fc.assert(property, { seed: 419, numRuns: 40 });
   });
-});
-
-test.each([
-  [TLSSocket, true, [65, "connected"], []],
-  [TLSSocket, false, [21, "error"], [expect.stringContaining("with TLS")]],
-  [TCP, true, [21, "error"], [expect.stringContaining("without TLS")]],
-])("TLS costs two more round trips, and both ends must speak it (%#)", async (Socket, tls, event, notes) => {
-  const { simulation, events } = echo({}, Socket, { tls });
-  await simulation.runFor(1000);
-  expect([events, simulation.devices.notes]).toEqual([[event], notes]);
 });
 
 test("sockets need Wi-Fi, and run out", () => {

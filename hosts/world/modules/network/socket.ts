@@ -1,4 +1,4 @@
-/** The socket behind "embedded:io/socket/tcp" and its TLS twin, after the SDK's driver for lwIP. */
+/** The socket behind "embedded:io/socket/tcp", after the SDK's driver for lwIP. */
 import { isIPv4 } from "node:net";
 import { tcpLimits } from "../../network/internet.js";
 import { type ByteBuffer, bytesOf, Handle, type IOOptions } from "../handle.js";
@@ -25,18 +25,14 @@ export class Socket {
   #hasError = false;
   #isHandedOver = false;
 
-  constructor(options: SocketOptions, tlsName: string | undefined) {
+  constructor(options: SocketOptions) {
     const handle = (this.#handle = new Handle("TCP", this, options, FORMATS));
     const { from, onReadable, onWritable, onError } = options;
     for (const [name, callback] of Object.entries({ onReadable, onWritable, onError }))
       handle.checkCallback(name, callback);
     this.#format = options.format || FORMATS[0];
     const block = (this.#block =
-      from instanceof ControlBlock
-        ? from
-        : "from" in options
-          ? Socket.#takeOver(from)
-          : this.#connect(options, tlsName));
+      from instanceof ControlBlock ? from : "from" in options ? Socket.#takeOver(from) : this.#connect(options));
     block.onTrigger = handle.deferred(() => this.#deliver({ onReadable, onWritable, onError }));
     if (from && onWritable && block.room > 0) block.triggered.add("writable");
     if (from && onReadable && block.available > 0) block.triggered.add("readable");
@@ -110,12 +106,12 @@ export class Socket {
     return from.#block;
   }
 
-  #connect({ address, port }: SocketOptions, tlsName: string | undefined): ControlBlock {
+  #connect({ address, port }: SocketOptions): ControlBlock {
     const { devices } = this.#handle;
     const { network } = devices;
     if (!isIPv4(String(address)))
       throw new Error(`invalid address: ${address} is not an IPv4 address. Resolve it first.`);
-    const remote = { address: address!, port: this.#handle.integer("port", port, 0, 65535), tlsName };
+    const remote = { address: address!, port: this.#handle.integer("port", port, 0, 65535) };
     if (!network.station.checkJoined()) throw new Error("connect error: the chip has no address. Join Wi-Fi first.");
     const refusal = ControlBlock.refusal(devices);
     if (refusal) throw new RangeError(`no socket: ${refusal}.`);

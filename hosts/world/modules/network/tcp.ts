@@ -1,8 +1,4 @@
 /** "embedded:io/socket/tcp" */
-import { Socket, type SocketOptions } from "./socket.js";
+import { Socket } from "./socket.js";
 
-export default class TCP extends Socket {
-  constructor(options: SocketOptions) {
-    super(options, undefined);
-  }
-}
+export default class TCP extends Socket {}

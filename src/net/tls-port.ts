@@ -1,0 +1,12 @@
+/**
+ * What TLS needs of the platform. It is the static member `port` of Moddable's TLS socket, where ports/tls puts it, so
+ * a firmware without TLS links none of it. None of these may use `this`.
+ */
+export interface TlsPort {
+  /** The linked root whose key has this identifier. */
+  root(keyId: Uint8Array): Uint8Array | undefined;
+  /** Whether the key in the certificate `issuer` made `signature`, of the digest `hash` of `signed`. */
+  verify(issuer: Uint8Array, hash: string, signed: Uint8Array, signature: Uint8Array): boolean;
+  /** Calls back in a turn of the event loop of its own. */
+  later(callback: () => void): void;
+}
