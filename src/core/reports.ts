@@ -13,6 +13,7 @@ export interface Warning {
     | "missed-deadline"
     | "dropped-interrupts"
     | "dropped-bytes"
+    | "dropped-messages"
     | "starvation"
     | "ignored-rejection"
     | "retained";
@@ -21,7 +22,7 @@ export interface Warning {
   readonly task?: Task;
   /** In ms, for an overrun or starvation. */
   readonly duration?: number;
-  /** How many deadlines were missed or events or bytes dropped. */
+  /** How many deadlines were missed or events, bytes or messages dropped. */
   readonly count?: number;
 }
 

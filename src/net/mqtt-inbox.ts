@@ -1,90 +1,128 @@
-/** The messages that wait for a task. When it is full, the rest wait in the socket, so none is dropped. */
-import { textOf } from "../bytes/payload.js";
+/** The messages that wait for a task: the first few as objects, and any excess packed in one buffer. */
+import { textOf, utf8Of } from "../bytes/utf8.js";
 import { SWITCH } from "../core/op.js";
 import { Waitable } from "../core/waker.js";
+import { type QoS, RETAIN } from "./mqtt-codec.js";
+import { NetworkError } from "./network-error.js";
 
 export class MqttMessage {
   /** @internal */
   constructor(
     readonly topic: string,
     readonly payload: Uint8Array,
+    /** @internal The first byte of its packet. */
+    readonly flags: number,
   ) {}
 
   /** The payload, as UTF-8. */
   get text(): string {
     return textOf(this.payload);
   }
+
+  get QoS(): QoS {
+    return ((this.flags >> 1) & 3) as QoS;
+  }
+
+  /** Whether the broker had it in store from before the subscription. */
+  get retain(): boolean {
+    return (this.flags & RETAIN) !== 0;
+  }
 }
 
-/** @internal What the client says of a part of a message. Only the first part has the topic and the length. */
-export interface Part {
-  readonly topic?: string;
-  readonly byteLength?: number;
+/** What `receive` throws at: a message that was too long, or with no `length`, a filter that was refused. */
+interface Notice {
+  readonly topic: string;
+  readonly flags: number;
+  readonly length?: number;
+  readonly payload?: undefined;
 }
 
 /** @internal */
-export interface Source {
-  read(into: Uint8Array): unknown;
+export interface InboxOwner {
+  readonly host: string;
+  /** Whether more messages may come. */
+  readonly isOpen: boolean;
+  /** A task has been given a message, or the error in its place. */
+  taken(needsAnswer: boolean): void;
+  notConnected(action: string): Error;
 }
 
-/** How much of an overlong message is read at once, to be thrown away. */
-const SKIPPED_AT_ONCE = 128;
+/** A packed message has its flags (1), the lengths of its topic (2) and its payload (4), and then those. */
+const RECORD_BYTES = 7;
+/** In a record's flags: the payload was too long, and is not there. */
+const SKIPPED = 0x80;
+/** What the session keeps to acknowledge a message. */
+const ANSWER_BYTES = 16;
+/** The least budget, so that a small `maxBytes` leaves room for topics. */
+const MIN_BUDGET = 1024;
 
 /** @internal */
 export class Inbox extends Waitable {
-  /** An error stands in the place of an overlong message. */
-  private readonly messages: (MqttMessage | Error)[] = [];
-  private source: Source | undefined;
-  private topic = "";
-  private byteLength = 0;
-  private payload: Uint8Array | undefined;
-  private received = 0;
-  /** The bytes that the client has offered. It parses nothing more until they are read. */
-  private offered = 0;
+  private readonly messages: (MqttMessage | Notice)[] = [];
+  /** Only while `messages` is full. Its records lie from `start` to `end`. */
+  private excess: Uint8Array<ArrayBuffer> | undefined;
+  private start = 0;
+  private end = 0;
+  /** The sum of `costOf` all that waits. */
+  private cost = 0;
 
   constructor(
-    private readonly host: string,
+    private readonly owner: InboxOwner,
     private readonly length: number,
-    private readonly maxBytes: number,
+    readonly maxBytes: number,
   ) {
     super();
   }
 
-  open(source: Source): void {
-    this.source = source;
+  get isFull(): boolean {
+    return this.messages.length >= this.length;
   }
 
-  /** The client has acknowledged the message that it offers, so that one is kept even if the inbox is full. */
-  close(): void {
-    if (this.offered) this.take();
-    this.source = this.payload = undefined;
-    this.wakeEach(() => true);
+  /** Whether a message is within the budget for all that waits. `length` is 0 if its payload is skipped. */
+  canAfford(flags: number, topic: string, length: number): boolean {
+    return this.cost + costOf(flags, topic, length) <= this.budget;
   }
 
-  offer(count: number, { topic, byteLength }: Part): void {
-    if (topic !== undefined) {
-      this.topic = topic;
-      this.byteLength = byteLength!;
-      this.received = 0;
-    }
-    this.offered = count;
-    if (this.source && this.messages.length < this.length) this.take();
+  /** There is no `payload` if the message is too long. */
+  add(flags: number, topic: string, length: number, payload: Uint8Array | undefined): void {
+    this.cost += costOf(flags, topic, payload ? length : 0);
+    if (this.isFull) return this.pack(flags, utf8Of(topic), length, payload);
+    this.messages.push(payload ? new MqttMessage(topic, payload, flags) : { topic, flags, length });
+    this.passOn();
+  }
+
+  /** For a refusal that no call is waiting to hear of. */
+  addRefusal(filter: string): void {
+    this.cost += costOf(0, filter, 0);
+    this.messages.push({ topic: filter, flags: 0 });
+    this.passOn();
   }
 
   attempt(): unknown {
+    const { owner } = this;
     const message = this.messages.shift();
     if (!message) {
-      if (this.source) return SWITCH;
-      throw new Error(`Cannot ${this.describeWait()}: it is not connected. Call connect().`);
+      if (owner.isOpen) return SWITCH;
+      throw owner.notConnected(this.describeWait());
     }
-    if (this.offered) this.take();
-    if (this.messages.length > 0) this.passOn();
-    if (message instanceof Error) throw message;
-    return message;
+    const { flags, topic, payload } = message;
+    this.cost -= costOf(flags, topic, payload ? payload.length : 0);
+    if (this.excess && !this.isFull) this.unpack(this.excess);
+    owner.taken((flags & 6) !== 0);
+    this.passOn();
+    if (payload) return message;
+    const { length } = message;
+    if (length === undefined)
+      throw new NetworkError(
+        "login",
+        `Cannot subscribe to "${topic}" at the broker ${owner.host}: the broker refused.`,
+      );
+    const which = topic ? `"${topic}"` : "a topic that is too long";
+    throw new RangeError(`A message of ${length} bytes on ${which} was skipped. Raise maxBytes.`);
   }
 
   available(): boolean {
-    return this.messages.length > 0 || !this.source;
+    return this.messages.length > 0 || !this.owner.isOpen;
   }
 
   override isExternal(): boolean {
@@ -92,25 +130,59 @@ export class Inbox extends Waitable {
   }
 
   describeWait(): string {
-    return `receive from the broker ${this.host}`;
+    return `receive from the broker ${this.owner.host}`;
   }
 
-  private take(): void {
-    const { source, topic, byteLength, offered } = this;
-    const fits = byteLength <= this.maxBytes;
-    const payload = (this.payload ??= new Uint8Array(fits ? byteLength : SKIPPED_AT_ONCE));
-    this.offered = 0;
-    if (!source) return;
-    if (fits) source.read(payload.subarray(this.received, this.received + offered));
-    else for (let left = offered; left > 0; left -= SKIPPED_AT_ONCE) source.read(payload.subarray(0, left));
-    this.received += offered;
-    if (this.received < byteLength) return;
-    this.payload = undefined;
-    this.messages.push(
-      fits
-        ? new MqttMessage(topic, payload)
-        : new RangeError(`A message of ${byteLength} bytes on "${topic}" was skipped. Raise maxBytes.`),
-    );
-    this.passOn();
+  private get budget(): number {
+    return Math.max(this.length * this.maxBytes, MIN_BUDGET);
   }
+
+  private pack(flags: number, topic: Uint8Array, length: number, payload: Uint8Array | undefined): void {
+    const size = RECORD_BYTES + topic.length + (payload ? length : 0);
+    if (!this.excess || this.end + size > this.excess.length) this.makeRoom(size);
+    const excess = this.excess!;
+    const head = new DataView(excess.buffer, this.end);
+    head.setUint8(0, payload ? flags : flags | SKIPPED);
+    head.setUint16(1, topic.length);
+    head.setUint32(3, length);
+    excess.set(topic, this.end + RECORD_BYTES);
+    if (payload) excess.set(payload, this.end + RECORD_BYTES + topic.length);
+    this.end += size;
+  }
+
+  private makeRoom(size: number): void {
+    const { excess, start, end } = this;
+    const needed = end - start + size;
+    const wanted = Math.max(needed, Math.min(2 * needed, this.budget));
+    if (excess && excess.length >= wanted) {
+      excess.copyWithin(0, start, end);
+    } else {
+      this.excess = new Uint8Array(wanted);
+      if (excess) this.excess.set(excess.subarray(start, end));
+    }
+    this.start = 0;
+    this.end = end - start;
+  }
+
+  private unpack(excess: Uint8Array<ArrayBuffer>): void {
+    const { buffer } = excess;
+    const head = new DataView(buffer, this.start);
+    const flags = head.getUint8(0);
+    const length = head.getUint32(3);
+    const middle = this.start + RECORD_BYTES + head.getUint16(1);
+    const topic = textOf(excess.subarray(this.start + RECORD_BYTES, middle));
+    this.start = flags & SKIPPED ? middle : middle + length;
+    this.messages.push(
+      flags & SKIPPED
+        ? { topic, flags, length }
+        : new MqttMessage(topic, new Uint8Array(buffer.slice(middle, this.start)), flags),
+    );
+    if (this.start < this.end) return;
+    this.excess = undefined;
+    this.start = this.end = 0;
+  }
+}
+
+function costOf(flags: number, topic: string, length: number): number {
+  return RECORD_BYTES + topic.length + length + (flags & 6 ? ANSWER_BYTES : 0);
 }

@@ -1,4 +1,5 @@
 /** The layout of retained memory: a header, then named entries. docs/power.md gives the format. */
+import { hash } from "../bytes/checksum.js";
 import { bytesOf } from "../bytes/payload.js";
 import type { PowerPort } from "../core/power-port.js";
 import { Reader, type Writer } from "./retained-values.js";
@@ -13,18 +14,6 @@ export interface StoredEntry {
   /** The hash of the shape of its initial value. */
   readonly shape: number;
   readonly value: Uint8Array;
-}
-
-/** By words, since a byte costs XS as much. Each step can be undone, so no change to a single word goes unseen. */
-function hash(words: Int32Array, start: number): number {
-  const { imul } = Math;
-  let sum = 0x1b873593;
-  for (let index = start, end = words.length; index < end; index++) {
-    sum = imul(sum ^ words[index], 0x2c1b3c6d);
-    // As `>>> 15`, which would go through floating point on XS.
-    sum ^= (sum >> 15) & 0x1ffff;
-  }
-  return sum;
 }
 
 const wholeWords = (length: number): number => (length + 3) & ~3;

@@ -101,7 +101,7 @@ export class Writer {
   }
 
   /** Throws the rest of a sentence about `value`, if it cannot be written. */
-  root(value: Fields): void {
+  root(value: Fields | ArrayBufferView): void {
     this.keys = [];
     this.value(value, "", 0);
   }

@@ -4,8 +4,8 @@ import { onStop } from "../core/on-stop.js";
 import { port } from "../core/port.js";
 import { power, requirePower } from "../core/power-port.js";
 import { defer, warn } from "../core/waker.js";
-import { noteUseWithoutPower, setBeforeDeepSleep } from "./boot.js";
-import { hashOfShape, HEADER_BYTES, readEntries, store, type StoredEntry, writeEntry } from "./retained-memory.js";
+import { noteUseWithoutPower, setBeforeDeepSleep, setUnclaimed, unclaimed } from "./boot.js";
+import { hashOfShape, HEADER_BYTES, readEntries, store, writeEntry } from "./retained-memory.js";
 import { type Fields, isPlainObject, Reader, shapeOf, Writer } from "./retained-values.js";
 
 interface LiveEntry {
@@ -16,8 +16,6 @@ interface LiveEntry {
 
 /** What this boot has asked for. Null until it asks. */
 let live: LiveEntry[] | null = null;
-/** What an earlier boot saved and this one has not asked for. It is saved again, since a later boot may. */
-let unclaimed: StoredEntry[] | null = null;
 /** Warnings from before the kernel started, as modules loaded. */
 let unsaid: string[] | null = null;
 
@@ -46,7 +44,7 @@ export function retained<T extends object>(name: string, initial: T): T {
   if (!isRestored) written([...live!, { name, shape, value: initial }]);
   const value = isRestored ? (new Reader(stored.value).value() as Fields) : copyOf(name, initial);
   live!.push({ name, shape, value });
-  unclaimed = unclaimed!.filter((each) => each !== stored);
+  setUnclaimed(unclaimed!.filter((each) => each !== stored));
   if (stored && !isRestored) say(`${describe(name)} was saved with another shape, so it starts afresh.`);
   return value as T;
 }
@@ -55,7 +53,7 @@ export function retained<T extends object>(name: string, initial: T): T {
 export function saveRetained(): void {
   if (!live) return;
   const writer = written(live);
-  unclaimed = unclaimed!.filter(({ name, shape, value }) => {
+  const kept = unclaimed!.filter(({ name, shape, value }) => {
     const start = writer.length;
     writeEntry(writer, name, shape, () => writer.raw(value));
     if (writer.length <= writer.bytes.length) return true;
@@ -63,6 +61,7 @@ export function saveRetained(): void {
     say(`${describe(name)}, which this boot has not asked for, was dropped to make room.`);
     return false;
   });
+  setUnclaimed(kept);
   store(power!, writer);
 }
 
@@ -73,14 +72,15 @@ function describe(name: string): string {
 function open(): void {
   const entries = readEntries(power!);
   live = [];
-  unclaimed = typeof entries === "string" ? [] : entries;
+  setUnclaimed(typeof entries === "string" ? [] : entries);
   if (typeof entries === "string") say(`Retained memory ${entries}, so every retained object starts afresh.`);
   setBeforeDeepSleep(saveBeforeSleep);
   onStop(close);
 }
 
 function close(): void {
-  live = unclaimed = unsaid = null;
+  live = unsaid = null;
+  setUnclaimed(null);
   setBeforeDeepSleep(null);
 }
 

@@ -3,7 +3,7 @@ import { checkInteger, checkOptions, checkRange, refuse } from "../core/checks.j
 import { port as kernelPort } from "../core/port.js";
 import { type BootCause, power, requirePower } from "../core/power-port.js";
 import { currentTask } from "../core/waker.js";
-import { beforeDeepSleep, noteUseWithoutPower } from "./boot.js";
+import { beforeDeepSleep, noteUseWithoutPower, saveNotes } from "./boot.js";
 
 export interface DeepSleepOptions {
   /** The chip boots again after this long. */
@@ -46,6 +46,7 @@ export function deepSleep(options: DeepSleepOptions): never {
   const port = requirePower(call);
   port.checkDeepSleep(ms, pin ?? NO_PIN, level ?? 0);
   beforeDeepSleep?.();
+  saveNotes?.();
   return port.deepSleep(ms, pin ?? NO_PIN, level ?? 0);
 }
 

@@ -6,7 +6,7 @@ import type { Warning } from "../../../src/core/reports.js";
 import type { Wiring } from "../../world/wiring.js";
 
 /** Not "dropped-interrupts", which comes late or never, and also counts the events that `close()` discards. */
-const LOSING: readonly Warning["kind"][] = ["dropped-bytes", "retained"];
+const LOSING: readonly Warning["kind"][] = ["dropped-bytes", "dropped-messages", "retained"];
 
 export class Losses {
   /** In the order of their coming. An interrupt's is kept under it, and any other under itself. */

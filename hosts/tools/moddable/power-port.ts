@@ -1,5 +1,5 @@
 /** The chips' power port links the vendor's sleep code, so only firmware that may use it is given it. */
-import { dirname, join } from "node:path";
+import { join } from "node:path";
 import type TS from "typescript";
 import type { XsBundle } from "../../link/bundle.js";
 import { builtFile, PACKAGE_ROOT } from "../../project/package-files.js";
@@ -9,8 +9,11 @@ import { usesOfImport } from "./import-uses.js";
 /** The statement that installs it. */
 export const POWER_PORT = `import ${JSON.stringify(builtFile("ports/moddable/native-power"))};`;
 
-/** As source and as built. */
-const POWER_FOLDERS = ["src/power", "dist/src/power"].map((folder) => join(PACKAGE_ROOT, folder));
+/** As source and as built. The rest of that folder does nothing until one of these has run. */
+const POWER_FILES = ["sleep", "retained"].flatMap((name) => [
+  join(PACKAGE_ROOT, `src/power/${name}.ts`),
+  join(PACKAGE_ROOT, `dist/src/power/${name}.js`),
+]);
 
 /** Settings can come from anywhere, so only a literal shows that they leave light sleep alone. */
 function leavesLightSleep(use: TS.Node): boolean {
@@ -25,6 +28,6 @@ function mayTurnOnLightSleep(file: string): boolean {
 
 export function usesPower({ kernel, files }: XsBundle): boolean {
   const { sources }: { sources: string[] } = JSON.parse(kernel.map);
-  const hasPowerCode = sources.some((source) => POWER_FOLDERS.includes(dirname(source)));
+  const hasPowerCode = sources.some((source) => POWER_FILES.includes(source));
   return hasPowerCode || files.some(mayTurnOnLightSleep);
 }

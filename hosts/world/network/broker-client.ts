@@ -4,7 +4,7 @@ import type { Appointment } from "../../../ports/virtual/agenda.js";
 import type { Publication, Session } from "./broker-session.js";
 import type { SimulatedBroker } from "./broker.js";
 import type { SimulatedConnection } from "./connection.js";
-import { decode, encode, isFilter, isTopic, MalformedPacket, readHead } from "./mqtt-packets.js";
+import { areDispensable, decode, encode, MalformedPacket, readHead } from "./mqtt-packets.js";
 
 // The codes of a CONNACK, and of a SUBACK.
 const WRONG_PROTOCOL = 1;
@@ -30,6 +30,7 @@ export class BrokerClient {
     private readonly connection: SimulatedConnection,
   ) {
     connection.onData = (bytes) => this.read(bytes);
+    connection.canSpare = areDispensable;
     connection.onClose = () => this.end();
   }
 
@@ -100,9 +101,7 @@ export class BrokerClient {
   }
 
   private take(session: Session, packet: IPublishPacket): void {
-    const { topic, qos, messageId } = packet;
-    if (!isTopic(topic)) throw new MalformedPacket(`a message to "${topic}", which is empty or has a wildcard`);
-    if (messageId === 0) throw new MalformedPacket("a message with an id of 0");
+    const { qos, messageId } = packet;
     const isRepeat = qos === 2 && session.unreleased.has(messageId!);
     if (qos === 2) session.unreleased.add(messageId!);
     if (!isRepeat) this.broker.received(this.id, publicationOf(packet), false);
@@ -110,9 +109,8 @@ export class BrokerClient {
   }
 
   private subscribe(session: Session, { messageId, subscriptions }: ISubscribePacket): void {
-    if (subscriptions.length === 0) throw new MalformedPacket("a SUBSCRIBE with no filter");
     const granted = subscriptions.map(({ topic, qos }) =>
-      isFilter(topic) && this.broker.onSubscribe?.(topic) !== false ? qos : SUBSCRIPTION_REFUSED,
+      this.broker.onSubscribe?.(topic) !== false ? qos : SUBSCRIPTION_REFUSED,
     );
     this.answer({ cmd: "suback", messageId, granted });
     for (const [index, { topic, qos }] of subscriptions.entries()) {

@@ -1,7 +1,7 @@
 /** What a broker keeps for one client id, between its connections too unless the session is clean. */
 import type { IPublishPacket, QoS } from "mqtt-packet";
 import type { SimulatedConnection } from "./connection.js";
-import { encode, matches } from "./mqtt-packets.js";
+import { encode, MalformedPacket, matches } from "./mqtt-packets.js";
 
 export interface Publication {
   readonly topic: string;
@@ -10,7 +10,17 @@ export interface Publication {
   readonly retain: boolean;
 }
 
-const MAX_UNACKNOWLEDGED = 1000;
+/** A message of QoS 1 or 2 that has been sent, and is not yet done with. */
+interface Flight {
+  readonly packet: IPublishPacket;
+  awaited: "puback" | "pubrec" | "pubcomp";
+  /** Whether it was first sent on an earlier connection. */
+  isOld: boolean;
+}
+
+/** These two are mosquitto's defaults. */
+const MAX_IN_FLIGHT = 20;
+const MAX_HELD = 1000;
 
 export class Session {
   connection: SimulatedConnection | undefined;
@@ -18,8 +28,10 @@ export class Session {
   readonly subscriptions = new Map<string, number>();
   /** The ids of the client's messages of QoS 2 that it has yet to release. */
   readonly unreleased = new Set<number>();
-  /** By id, the packet to send again at the next connection. */
-  private readonly unacknowledged = new Map<number, Uint8Array>();
+  /** By id, in the order of sending. */
+  private readonly flights = new Map<number, Flight>();
+  /** What waits for a connection, or for a place among the flights. */
+  private readonly queue: IPublishPacket[] = [];
   private lastId = 0;
 
   constructor(
@@ -29,7 +41,13 @@ export class Session {
 
   resume(connection: SimulatedConnection): void {
     this.connection = connection;
-    for (const bytes of this.unacknowledged.values()) connection.send(bytes);
+    for (const [messageId, flight] of this.flights) {
+      flight.isOld = true;
+      connection.send(
+        encode(flight.awaited === "pubcomp" ? { cmd: "pubrel", messageId } : { ...flight.packet, dup: true }),
+      );
+    }
+    this.sendQueued();
   }
 
   /** Sends the message once if any subscription covers it. */
@@ -42,18 +60,34 @@ export class Session {
   send({ topic, payload, retain, ...message }: Publication, granted: number): void {
     const qos = Math.min(message.QoS, granted) as QoS;
     const packet: IPublishPacket = { cmd: "publish", topic, payload: Buffer.from(payload), qos, retain, dup: false };
-    if (qos > 0) {
-      if (this.unacknowledged.size === MAX_UNACKNOWLEDGED) return this.overflowed();
-      packet.messageId = this.lastId = (this.lastId % 65535) + 1;
-      this.unacknowledged.set(packet.messageId, encode({ ...packet, dup: this.connection !== undefined }));
-    }
-    this.connection?.send(encode(packet));
+    if (qos === 0) return this.connection?.send(encode(packet));
+    if (this.flights.size + this.queue.length === MAX_HELD) return this.overflowed();
+    this.queue.push(packet);
+    this.sendQueued();
   }
 
-  acknowledge(kind: "puback" | "pubrec" | "pubcomp", messageId: number): void {
-    if (kind !== "pubrec") return void this.unacknowledged.delete(messageId);
-    const release = encode({ cmd: "pubrel", messageId });
-    this.unacknowledged.set(messageId, release);
-    this.connection?.send(release);
+  acknowledge(kind: Flight["awaited"], messageId: number): void {
+    const flight = this.flights.get(messageId);
+    if (flight && !(kind === "pubrec" && flight.awaited === "pubcomp")) {
+      const name = kind.toUpperCase();
+      if (kind !== flight.awaited) throw new MalformedPacket(`a ${name} in place of a ${flight.awaited.toUpperCase()}`);
+      const oldest = [...this.flights.values()].find((each) => each.awaited === kind && !each.isOld);
+      if (kind !== "pubcomp" && !flight.isOld && flight !== oldest) throw new MalformedPacket(`a ${name} out of order`);
+      if (kind === "pubrec") flight.awaited = "pubcomp";
+      else this.flights.delete(messageId);
+    }
+    if (kind === "pubrec") this.connection?.send(encode({ cmd: "pubrel", messageId }));
+    this.sendQueued();
+  }
+
+  private sendQueued(): void {
+    const { connection, flights, queue } = this;
+    while (connection && queue.length > 0 && flights.size < MAX_IN_FLIGHT) {
+      do this.lastId = (this.lastId % 65535) + 1;
+      while (flights.has(this.lastId));
+      const packet = { ...queue.shift()!, messageId: this.lastId };
+      flights.set(this.lastId, { packet, awaited: packet.qos === 1 ? "puback" : "pubrec", isOld: false });
+      connection.send(encode(packet));
+    }
   }
 }

@@ -43,7 +43,7 @@ export class SimulatedBroker extends SimulatedServer {
   publish(topic: string, payload: Data, options: { QoS?: 0 | 1 | 2; retain?: boolean } = {}): void {
     const subject = `publish() of ${this.place.name}`;
     this.place.wiring.checkAlive();
-    if (!isTopic(topic)) refuse(subject, "the topic", "a string without + or #", topic);
+    if (!isTopic(topic)) refuse(subject, "the topic", "a string without +, # or a control character", topic);
     checkOptions(subject, options, "QoS retain");
     const { QoS = 0, retain = false } = options;
     checkInteger(subject, "QoS", QoS, 0, 2);

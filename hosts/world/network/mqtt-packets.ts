@@ -5,6 +5,11 @@ import type { Packet } from "mqtt-packet";
 /** What the library reads where the bytes have run out. */
 const NO_ID = -1;
 
+/** PUBACK, PUBREC, PUBREL, PUBCOMP and PINGREQ. */
+const DISPENSABLE_TYPES = [4, 5, 6, 7, 12];
+/** What no text may have. The specification forbids only U+0000, and lets a broker refuse the rest, as mosquitto does. */
+const FORBIDDEN = /[\p{Control}\p{Noncharacter_Code_Point}]/u;
+
 let library: typeof import("mqtt-packet") | undefined;
 
 /** Loaded at its first use, since most simulations have no broker. */
@@ -20,16 +25,63 @@ export class MalformedPacket extends Error {}
 
 export const encode = (packet: Packet): Buffer => codec().generate(packet);
 
-/** Takes one whole packet: given more, the library would make up for a short one with the next one's bytes. */
+/**
+ * Takes one whole packet from a client: given more, the library would make up for a short one with the next one's bytes.
+ * Throws at what the specification or mosquitto forbids.
+ */
 export function decode(bytes: Buffer): Packet {
-  let result: Packet | MalformedPacket | undefined;
+  let result = undefined as Packet | undefined;
+  let problem = "";
   const parser = codec().parser();
   parser.on("packet", (packet) => (result = packet));
-  parser.on("error", (error: Error) => (result = new MalformedPacket(`a malformed packet (${error.message})`)));
+  parser.on("error", (error: Error) => (problem = error.message));
   parser.parse(bytes);
-  if (result instanceof MalformedPacket) throw result;
-  if (result!.messageId === NO_ID) throw new MalformedPacket("a packet that ends before its id");
-  return result!;
+  if (problem || !result) throw new MalformedPacket(`a malformed packet (${problem})`);
+  const fault = faultOf(result) ?? (isExact(result, bytes) ? undefined : "a packet with stray bytes, or bad UTF-8");
+  if (fault) throw new MalformedPacket(fault);
+  return result;
+}
+
+function faultOf(packet: Packet): string | undefined {
+  if (packet.messageId === NO_ID) return "a packet that ends before its id";
+  if (packet.messageId === 0) return "a packet with an id of 0";
+  if (packet.cmd === "connect") {
+    const { clientId, username, password, will } = packet;
+    if (password !== undefined && username === undefined) return "a password with no user";
+    if (FORBIDDEN.test(clientId + (username ?? ""))) return "an id or a user with a control character";
+    if (will && !(isTopic(will.topic) && will.qos! <= 2)) return "a will with a bad topic or QoS";
+  } else if (packet.cmd === "publish") {
+    const topic = JSON.stringify(packet.topic);
+    if (!isTopic(packet.topic)) return `a message to ${topic}, which is empty or has a wildcard or a control character`;
+    if (packet.dup && packet.qos === 0) return "a message of QoS 0 that is marked as a repeat";
+  } else if (packet.cmd === "subscribe" || packet.cmd === "unsubscribe") {
+    const filters =
+      packet.cmd === "subscribe" ? packet.subscriptions.map(({ topic }) => topic) : packet.unsubscriptions;
+    const bad = filters.length === 0 ? "" : filters.find((filter) => !isFilter(filter));
+    if (bad !== undefined) return `the malformed filter ${JSON.stringify(bad)}`;
+  }
+  return undefined;
+}
+
+/** The library reads past stray bytes and mends bad UTF-8, which shows when it writes the packet again. */
+function isExact(packet: Packet, bytes: Buffer): boolean {
+  // It will not write one that has no id and is not clean, which is the broker's to refuse.
+  if (packet.cmd === "connect" && !packet.clientId && !packet.clean) return true;
+  const restOf = (whole: Buffer): Buffer => whole.subarray((readHead(whole) as Head).start);
+  try {
+    return restOf(encode(packet)).equals(restOf(bytes));
+  } catch {
+    return false;
+  }
+}
+
+/** Whether these are whole packets that a session can do without: answers, which are asked for again, and pings. */
+export function areDispensable(bytes: Uint8Array): boolean {
+  for (let head; bytes.length > 0; bytes = bytes.subarray(head.end)) {
+    head = readHead(bytes);
+    if (typeof head !== "object" || head.end > 4 || !DISPENSABLE_TYPES.includes(head.type)) return false;
+  }
+  return true;
 }
 
 export interface Head {
@@ -64,10 +116,10 @@ export function matches(filter: string, topic: string): boolean {
   return wanted.length === levels.length;
 }
 
-export function isFilter(filter: string): boolean {
-  return filter !== "" && /^((\+|[^+#/]*)\/)*(\+|#|[^+#/]*)$/.test(filter);
+function isFilter(filter: string): boolean {
+  return filter !== "" && !FORBIDDEN.test(filter) && /^((\+|[^+#/]*)\/)*(\+|#|[^+#/]*)$/.test(filter);
 }
 
 export function isTopic(topic: unknown): boolean {
-  return typeof topic === "string" && /^[^+#]+$/.test(topic);
+  return typeof topic === "string" && /^[^+#]+$/.test(topic) && !FORBIDDEN.test(topic);
 }

@@ -106,8 +106,8 @@ describe("MqttConnection", () => {
       for (const number of numbers) expect((yield* mqtt.receive(100)).text).toBe(number);
     }));
 
-  test("keeps what it has acknowledged when it closes, and then receive throws", () =>
-    connected({ inbox: 1 }, function* (mqtt, broker) {
+  test("keeps its inbox when it closes, and then receive throws", () =>
+    connected({ inbox: 2 }, function* (mqtt, broker) {
       yield* mqtt.subscribe("#", { QoS: 1 });
       for (const text of "ab") broker.publish("t", text, { QoS: 1 });
       yield* delay(1000);
@@ -177,7 +177,7 @@ describe("MqttConnection", () => {
         true,
       ]);
       broker.onMessage = () => broker.stop();
-      expect(yield* outcomeOf(() => mqtt.publish("t", "x", { QoS: 1 }))).toMatch(/connection was lost/);
+      expect(yield* outcomeOf(() => mqtt.publish("t", "x", { QoS: 1 }))).toMatch(/connection was reset/);
       broker.start();
       broker.onLogin = ({ user, password }) => `${user}:${password}` !== "me:secret";
       expect([yield* outcomeOf(() => mqtt.connect()), network.openSockets]).toEqual([

@@ -1,0 +1,164 @@
+/**
+ * What becomes of each message from the broker. It is acknowledged when a task is given it, in the order of arrival.
+ *
+ * A message that finds the inbox full stays in the socket, unless a call waits for an answer that lies behind it. It is
+ * then kept if the inbox can afford it, or else skipped if the broker will send it again. Failing both, it is dropped
+ * only for a call that needs `PROOF`.
+ */
+import { DUP, type PacketReader, PUBACK, PUBCOMP, PUBREC, signal, type Wire } from "./mqtt-codec.js";
+import type { Inbox } from "./mqtt-inbox.js";
+import type { Ledger } from "./mqtt-ledger.js";
+
+// What the calls under way need of the bytes behind a message, from the least to the most.
+export const NOTHING = 0;
+/** To get them out of the way, since the connection is being given up. */
+export const DEPARTURE = 1;
+/** An answer, though TCP's acknowledgement will do. */
+export const ANSWER = 2;
+export const PROOF = 3;
+
+// A message's fates.
+const UNDECIDED = 0;
+const KEEP = 1;
+const SKIP = 2;
+const DROP = 3;
+
+/** How many ids of QoS 2 can wait for their release. */
+const MAX_RECEIVED = 64;
+/** Marks the answer to a message that was dropped, which waits only for those before it. */
+const DROPPED = 1 << 24;
+/** Past this many, such an answer goes out of turn. */
+const MAX_UNANSWERED = 128;
+
+/** @internal */
+export class Intake {
+  /** Whether the message at the front of the socket has to wait there. */
+  isBlocked = false;
+  dropped = 0;
+  /** The answers to the messages of QoS 1 and 2 in the inbox, in order. 0 if the broker needs none. */
+  private readonly unanswered: number[] = [];
+  /** The answers to those that came on an earlier connection, which the broker will send again. */
+  private repeats: number[] | undefined;
+  /** A message of QoS 1 has come twice, so those after it must too, or it would seem the latest. */
+  private isReplaying = false;
+  /** Once one message has been left for the broker to send again, so must all later ones be. */
+  private isSkipping = false;
+  private fate = UNDECIDED;
+
+  constructor(
+    private readonly inbox: Inbox,
+    private readonly ledger: Ledger,
+    /** The session's queue of short packets. */
+    private readonly owed: number[],
+    private readonly isPersistent: boolean,
+  ) {}
+
+  /** Whether messages were skipped, and there is now room for them. */
+  get wantsRepeats(): boolean {
+    return this.isSkipping && !this.unanswered.length && !this.isBlocked && this.ledger.received.length < MAX_RECEIVED;
+  }
+
+  /** A connection has been accepted. */
+  begin(isResumed: boolean): void {
+    const { owed, unanswered } = this;
+    const unsent = owed.splice(0);
+    this.isSkipping = this.isReplaying = false;
+    this.repeats = undefined;
+    if (!isResumed) return void unanswered.fill(0);
+    for (const answer of unsent) if (answer >> 16 === PUBACK || answer >> 16 === PUBREC) owed.push(answer);
+    this.repeats = owed.concat(unanswered);
+  }
+
+  /** The connection has ended. */
+  end(): void {
+    this.isBlocked = false;
+    this.fate = UNDECIDED;
+  }
+
+  /** Whether it has now dealt with all of the message whose head `reader` has. */
+  read(reader: PacketReader, wire: Wire, calls: { readonly need: number }): boolean {
+    const { first, id, topic, length } = reader;
+    const answer = id && signal(first & 2 ? PUBACK : PUBREC, id);
+    const fits = length <= this.inbox.maxBytes && topic !== "";
+    const fate = (this.fate ||= this.decide(reader, answer, fits ? length : 0, calls));
+    this.isBlocked = fate === UNDECIDED;
+    if (fate === UNDECIDED || !reader.readPayload(wire, fate === KEEP && fits)) return false;
+    this.fate = UNDECIDED;
+    const isExpected = this.isExpected(first, answer);
+    if (this.repeats) remove(this.repeats, answer);
+    if (fate === KEEP) {
+      if (first & 2 && first & DUP && !isExpected) this.isReplaying = true;
+      if (answer) this.unanswered.push(isExpected ? 0 : answer);
+      this.inbox.add(first, topic, length, reader.bytes);
+    } else if (fate === DROP) {
+      const before = this.unanswered.length;
+      this.dropped++;
+      if (answer && before > 0 && before < MAX_UNANSWERED) this.unanswered.push(answer | DROPPED);
+      else this.owe(answer);
+    }
+    return true;
+  }
+
+  /** A task has been given the oldest message of QoS 1 or 2. */
+  acknowledge(): void {
+    const { unanswered } = this;
+    this.owe(unanswered.shift()!);
+    while (unanswered.length > 0 && unanswered[0] & DROPPED) this.owe(unanswered.shift()! & ~DROPPED);
+  }
+
+  /** A PUBREL has come. */
+  release(id: number): void {
+    remove(this.ledger.received, id);
+    if (this.repeats) remove(this.repeats, signal(PUBREC, id));
+    this.owed.push(signal(PUBCOMP, id));
+  }
+
+  private decide({ first, topic }: PacketReader, answer: number, length: number, calls: { need: number }): number {
+    const { inbox } = this;
+    const comesAgain = answer !== 0 && this.isPersistent;
+    if (answer && (this.isRepeat(first, answer) || this.isSkipping)) return SKIP;
+    if (comesAgain && this.ledger.received.length >= MAX_RECEIVED) return this.skip(true);
+    if (!inbox.isFull) return KEEP;
+    const { need } = calls;
+    if (need === NOTHING) return UNDECIDED;
+    if (need === DEPARTURE) return this.skip(answer !== 0);
+    if (inbox.canAfford(first, topic, length)) return KEEP;
+    if (comesAgain) return this.skip(true);
+    return need === PROOF ? DROP : UNDECIDED;
+  }
+
+  private skip(comesAgain: boolean): number {
+    if (comesAgain) this.isSkipping = true;
+    return SKIP;
+  }
+
+  /** Whether it is one of `repeats`, and so has an answer already. An id of QoS 1 can be used again at once. */
+  private isExpected(first: number, answer: number): boolean {
+    return this.repeats !== undefined && (first & (DUP | 4)) !== 0 && this.repeats.includes(answer);
+  }
+
+  /** Whether the message is in the inbox already, or has been given to a task. */
+  private isRepeat(first: number, answer: number): boolean {
+    const isExpected = this.isExpected(first, answer);
+    if (first & 2) return isExpected && !this.isReplaying;
+    if (this.unanswered.includes(answer)) return true;
+    if (!this.ledger.received.includes(answer & 0xffff)) return false;
+    if (!isExpected) this.owed.push(answer);
+    return true;
+  }
+
+  private owe(answer: number): void {
+    if (!answer) return;
+    this.owed.push(answer);
+    if (answer >> 16 !== PUBREC) return;
+    const { received } = this.ledger;
+    // Only a persistent session has messages sent again long after.
+    if (received.push(answer & 0xffff) > MAX_RECEIVED && !this.isPersistent) received.shift();
+  }
+}
+
+function remove(list: number[], item: number): boolean {
+  const index = list.indexOf(item);
+  if (index >= 0) list.splice(index, 1);
+  return index >= 0;
+}

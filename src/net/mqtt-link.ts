@@ -1,0 +1,217 @@
+/** Gives a session its connections and its time. The socket's callbacks, the tasks' calls and one alarm drive it. */
+import { bytesOf, textOf } from "../bytes/payload.js";
+import { Alarm, cancel, NEVER, schedule } from "../core/alarms.js";
+import { now } from "../core/port.js";
+import { defer, type Deferred, warn } from "../core/waker.js";
+import { noteFor } from "../power/notes.js";
+import { CONNECT, DISCONNECT, encodeConnect, type Login } from "./mqtt-codec.js";
+import { Inbox, type InboxOwner } from "./mqtt-inbox.js";
+import { checksumOfText, Ledger } from "./mqtt-ledger.js";
+import { type Request, Session } from "./mqtt-session.js";
+import { NetworkError, type NetworkErrorCode } from "./network-error.js";
+import { isTls, SILENCE, Transport, type TransportOptions, type TransportOwner } from "./transport.js";
+
+/** The part of the keep-alive after which a ping goes. Its answer has as long, up to `SILENCE`. */
+const PING_AFTER = 0.75;
+/** The ms for which tasks can run between two stints of reading. */
+const BREAK = 1;
+
+/** @internal */
+export class Link extends Alarm implements InboxOwner, TransportOwner {
+  readonly inbox: Inbox;
+  /** From the first call, since a ledger may be in retained memory. */
+  session: Session | undefined;
+  nextDeferred: Deferred | null = null;
+  private isDeferred = false;
+  private transport: Transport | undefined;
+  /** How the last connection ended, if it failed. */
+  private failure: { code: NetworkErrorCode; reason: string } | undefined;
+  private heardAt = 0;
+  private wroteAt = 0;
+  private isPinging = false;
+  /** What the transport was last told to expect. */
+  private patience = 0;
+
+  constructor(
+    private readonly options: TransportOptions & Login,
+    /** In seconds, as the broker is told. */
+    private readonly keepAlive: number,
+    length: number,
+    maxBytes: number,
+  ) {
+    super();
+    this.inbox = new Inbox(this, length, maxBytes);
+  }
+
+  get host(): string {
+    return this.options.host;
+  }
+
+  get isOpen(): boolean {
+    return this.transport !== undefined;
+  }
+
+  get isConnected(): boolean {
+    const { transport, session } = this;
+    return !!transport && !transport.hasEnded && session!.isUp && !session!.requests.some(isTakingLeave);
+  }
+
+  begin(request: Request): void {
+    const session = (this.session ??= this.newSession());
+    const { type } = request;
+    if (this.transport?.hasEnded) this.endWithTransport(this.transport);
+    if (type === CONNECT && this.isConnected) return request.done!();
+    if (type !== CONNECT && type !== DISCONNECT && !session.willBeOpen) return request.done!(this.code, this.reason);
+    session.requests.push(request);
+    if (this.transport) this.changed();
+    else if (type === CONNECT) this.open();
+    else session.end(this.code, this.failure?.reason ?? "the connection was closed", true);
+  }
+
+  close(): void {
+    if (!this.transport) return;
+    this.end("lost", "the connection was closed", true);
+    this.failure = undefined;
+  }
+
+  taken(needsAnswer: boolean): void {
+    const { intake } = this.session!;
+    if (needsAnswer) intake.acknowledge();
+    if (needsAnswer || intake.isBlocked) this.changed();
+  }
+
+  notConnected(action: string): Error {
+    return new NetworkError(this.code, `Cannot ${action}: ${this.reason}.`);
+  }
+
+  changed(): void {
+    const { transport } = this;
+    if (!transport) return;
+    const session = this.session!;
+    const { intake } = session;
+    const { readable, room } = transport;
+    const { dropped } = intake;
+    let hasMore: boolean;
+    try {
+      hasMore = session.read(transport);
+    } catch (error) {
+      if (!(error instanceof NetworkError)) throw error;
+      return this.end(error.code, error.message, false);
+    }
+    if (!transport.hasEnded) {
+      if (session.write(transport)) this.end("lost", "", false);
+      else this.keepTime(transport, transport.readable !== readable, transport.room !== room, hasMore);
+    } else if (hasMore) {
+      this.wakeAt(now() + BREAK);
+    } else if (!intake.isBlocked || session.requests.length > 0) {
+      this.endWithTransport(transport);
+    }
+    // Last, since the warning hook may do anything.
+    if (intake.dropped > dropped) this.warnOfDrops(intake.dropped - dropped);
+  }
+
+  expire(): void {
+    if (this.isDeferred) return;
+    this.isDeferred = true;
+    defer(this);
+  }
+
+  runDeferred(): void {
+    this.isDeferred = false;
+    if (this.transport && now() >= this.pingAt) {
+      this.isPinging = true;
+      this.wroteAt = now();
+      this.session!.ping();
+    }
+    this.changed();
+  }
+
+  describe(): string {
+    return `the connection to the broker ${this.host}`;
+  }
+
+  private get code(): NetworkErrorCode {
+    return this.failure?.code ?? "lost";
+  }
+
+  private get reason(): string {
+    return `${this.failure ? `${this.failure.reason}, so ` : ""}it is not connected. Call connect()`;
+  }
+
+  /** The broker must hear from us, and we from it. While a ping is out, only the first holds. */
+  private get pingAt(): number {
+    if (!this.keepAlive || !this.session!.isOpen) return NEVER;
+    const { heardAt, wroteAt } = this;
+    return (this.isPinging || wroteAt < heardAt ? wroteAt : heardAt) + this.keepAlive * (1000 * PING_AFTER);
+  }
+
+  private keepTime(transport: Transport, hasHeard: boolean, hasWritten: boolean, hasMore: boolean): void {
+    const session = this.session!;
+    const time = now();
+    if (hasWritten) this.wroteAt = time;
+    // Behind a message that waits, the only sign of life is TCP's.
+    if (hasHeard || (session.intake.isBlocked && transport.isDrained)) {
+      this.heardAt = time;
+      this.isPinging = false;
+    }
+    let patience = session.requests.some(hasNoTimeout) ? SILENCE : 0;
+    if (this.isPinging) patience = Math.min(this.keepAlive * (1000 * PING_AFTER), SILENCE);
+    if (patience !== this.patience) transport.expectWithin((this.patience = patience));
+    this.wakeAt(hasMore ? time + BREAK : this.pingAt);
+  }
+
+  /** An alarm that is too early is left, since moving it is dear. */
+  private wakeAt(time: number): void {
+    if (time === NEVER || (this.before && this.time <= time)) return;
+    cancel(this);
+    schedule(this, time);
+  }
+
+  private newSession(): Session {
+    const { host, port, id, clean } = this.options;
+    if (clean ?? true) return new Session(this.inbox, new Ledger(), false);
+    const name = textOf(bytesOf("MQTT", "id", id!));
+    const ledger = noteFor(checksumOfText(`${host} ${port} ${name}`), (saved) => new Ledger(saved));
+    return new Session(this.inbox, ledger, true);
+  }
+
+  private open(): void {
+    const { options } = this;
+    const transport = (this.transport = new Transport(this));
+    this.failure = undefined;
+    this.isPinging = false;
+    this.patience = 0;
+    this.session!.begin(encodeConnect(options, this.keepAlive));
+    transport.connect(options, isTls(options) ? 8883 : 1883);
+    this.keepTime(transport, false, false, false);
+  }
+
+  private endWithTransport({ code, reason }: Transport): void {
+    this.end(code ?? "lost", code ? reason! : "the broker closed the connection", false);
+  }
+
+  private end(code: NetworkErrorCode, reason: string, isFinal: boolean): void {
+    const session = this.session!;
+    this.transport!.close();
+    this.transport = undefined;
+    cancel(this);
+    this.failure = session.isLeaving ? undefined : { code, reason };
+    session.end(code, reason, isFinal);
+    if (session.requests.length > 0) this.open();
+    else this.inbox.wakeEach(() => true);
+  }
+
+  private warnOfDrops(count: number): void {
+    const remedy = "Receive in another task, or raise inbox.";
+    const message = `${count} messages from the broker ${this.host} were dropped, to get to a publish's answer. ${remedy}`;
+    warn(this, { kind: "dropped-messages", message, count });
+  }
+}
+
+function hasNoTimeout(request: Request): boolean {
+  return !request.hasTimeout;
+}
+
+function isTakingLeave(request: Request): boolean {
+  return request.type === DISCONNECT && request.done !== undefined;
+}
