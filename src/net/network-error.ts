@@ -18,13 +18,12 @@ export type NetworkErrorCode =
 
 /** Every failure of the network. A bad argument is a `TypeError` or a `RangeError`. */
 export class NetworkError extends Error {
-  // A field, since assigning to it throws once `Error.prototype` is frozen by preload.
-  override readonly name: string = "NetworkError";
-
   constructor(
     readonly code: NetworkErrorCode,
     message: string,
   ) {
     super(message);
+    // Assigning to it, which is what a field compiles to, throws once preload has frozen `Error.prototype`.
+    Object.defineProperty(this, "name", { value: "NetworkError", writable: true, configurable: true });
   }
 }
