@@ -5,6 +5,7 @@
 import type { Port } from "../../src/core/port.js";
 import { type PowerPort, setPower } from "../../src/core/power-port.js";
 import { start } from "../../src/core/start.js";
+import { setUartPort, type UartPort } from "../../src/io/uart-port.js";
 import { type NetworkPort, setNetworkPort } from "../../src/net/network-port.js";
 import { describeMutexCycles, judgeStandstill, watchInputs } from "../common/deadlock.js";
 import { nativePort } from "../common/native-port.js";
@@ -17,8 +18,9 @@ declare function native<Signature>(name: string): Signature;
 // At preload, since the firmware's modules may ask about their boot as they load.
 const importPort = native<<T>(name: string) => T | undefined>("xs_channel_import");
 setPower(importPort<PowerPort>("xs-rtos:power") ?? null);
-// The bundler drops this from a firmware that never asks for the port.
+// The bundler drops each of these from a firmware that never asks for it.
 setNetworkPort(/* @__PURE__ */ importPort<NetworkPort>("xs-rtos:network") ?? null);
+setUartPort(/* @__PURE__ */ importPort<UartPort>("xs-rtos:uart") ?? null);
 
 let hasTimeLimit = false;
 let isIdleForever = false;

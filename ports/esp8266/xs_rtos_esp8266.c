@@ -22,8 +22,6 @@
 #define SHORTEST_WAIT_US 2
 #define RELAY_PRIORITY USER_TASK_PRIO_2
 #define RETRY_MS 1
-/* Moddable's Serial posts its message once the UART holds this many of its 128 bytes. */
-#define SERIAL_POSTS_AT 120
 #define TIMER_IN_USE "timer0 is wanted by both xs-rtos and Servo or other C code: drive servos with PWM, or use timer1"
 
 extern uint32_t xthal_get_ccount(void), xthal_get_intenable(void);
@@ -97,11 +95,12 @@ uint64_t xsRtosBoardHostQuietFor(void) {
   return xsRtosMicrosecondsToHostTimer();
 }
 
-/* Serial turns the receive timeout on if it has an onReadable. A byte is 10 bits of USD cycles at 80 MHz. */
+/* Serial turns the receive timeout on if it has an onReadable. A byte is about 10 bits of USD cycles at 80 MHz. */
 XS_RTOS_ISR_CODE uint32_t xsRtosBoardHostCanWait(void) {
   if (!(USC1(0) & 1u << UCTOE)) return UINT32_MAX;
   uint32_t held = USS(0) >> USRXC & 0xFF;
-  return held < SERIAL_POSTS_AT ? (SERIAL_POSTS_AT - held) * (USD(0) & 0xFFFFF) >> 3 : 0;
+  uint32_t postsAt = USC1(0) >> UCFFT & 0x7F;
+  return held < postsAt ? (postsAt - held) * (USD(0) & 0xFFFFF) >> 3 : 0;
 }
 
 static void deliver(void *the, void *refcon, uint8_t *message, uint16_t length) {

@@ -1,100 +1,63 @@
 /** "xs-rtos/serial": Moddable's `Serial`, with calls that wait. */
-import { bytesOf, type Payload, textOf } from "../bytes/payload.js";
-import { checkInteger, refuse } from "../core/checks.js";
-import { describe, type Op, SWITCH, type Timeout, type Wait } from "../core/op.js";
-import { Call, Waitable, warn } from "../core/waker.js";
-import { Exchange } from "./exchange.js";
+import type { Payload } from "../bytes/payload.js";
+import { strictTextOf } from "../bytes/utf8.js";
+import { checkInteger } from "../core/checks.js";
+import { describe, type Op } from "../core/op.js";
+import { warn } from "../core/waker.js";
+import { AGAIN, LINE_FEED, Stream } from "./stream.js";
+import { GARBLED, LOST } from "./uart-port.js";
+import { type SerialPortOptions, Uart } from "./uart.js";
 
-/** Every option but `name` and `bufferSize` goes to Moddable's class. */
-export interface SerialPortOptions {
-  /** Moddable's `Serial`. `...device.Serial.default` supplies it, with the port and its pins. */
-  io?: new (options: never) => object;
-  baud: number;
-  name?: string;
-  /** How many received bytes can wait for a task, and so the longest read or line. Default 256. */
-  bufferSize?: number;
-  [option: string]: unknown;
+export type { SerialPortOptions };
+
+/** Where bytes are missing. */
+interface Gap {
+  /** How many of the stored bytes come before it. */
+  at: number;
+  /** Unless the last missing byte is known to have ended a line. */
+  endsMidLine: boolean;
 }
 
-interface Serial {
-  read(into: Uint8Array): unknown;
-  write(bytes: Uint8Array): void;
-  close(): void;
-}
+/** Bounds their heap. With this many, the last one grows until a reader has passed the first. */
+const MAX_GAPS = 8;
 
-/** A reader's argument is its count of bytes, or one of these. */
-const LINE = -1;
-const ANY = -2;
-
-const LINE_FEED = 10;
-const CARRIAGE_RETURN = 13;
-
-/** The port is its own readers' wait list. */
-export class SerialPort extends Waitable {
+/** No read spans a gap: `readLine` skips the lines that one touches, and `read` of more than a byte throws. */
+export class SerialPort extends Stream {
   readonly name: string | undefined;
-  /** @internal Undefined once closed. */
-  serial: Serial | undefined;
-  /** @internal In the order of their calls. Only the first unfinished one is being written. */
-  readonly writes: Write[] = [];
-  private readonly buffer: Uint8Array;
-  private stored = 0;
+  /** @internal */
+  declare channel: Uart;
+  private readonly gaps: Gap[] = [];
   private droppedBytes = 0;
-  private room = 0;
 
   constructor(options: SerialPortOptions) {
-    super();
-    const { io, name, bufferSize = 256 } = options ?? {};
+    const { name, bufferSize = 256 } = options ?? {};
+    checkInteger(describe("serial port", name), "bufferSize", bufferSize, 1, 65535);
+    super(bufferSize);
     this.name = name;
-    if (typeof io !== "function") refuse(this.describe(), "io", "Moddable's Serial, as in device.Serial.default", io);
-    checkInteger(this.describe(), "bufferSize", bufferSize, 1, 65535);
-    this.buffer = new Uint8Array(bufferSize);
-    this.serial = new (io as new (options: object) => Serial)({
-      ...options,
-      format: "buffer",
-      onReadable: (count: number) => this.fill(count),
-      onWritable: (room: number) => {
-        this.room = room;
-        this.flush();
-      },
-    });
+    this.channel = new Uart(this, options ?? {});
   }
 
-  /** Waits for exactly `count` bytes. A task that times out or is deleted while it waits has taken none. */
-  read(count: number): Wait<Uint8Array>;
-  read(count: number, timeout: number | undefined): Wait<Uint8Array | Timeout>;
-  read(count: number, timeout?: number): Wait<unknown> {
-    checkInteger(this.describe(), "the count to read", count, 1, this.buffer.length);
-    return new Call(this, timeout, count);
-  }
-
-  /** Waits for a byte, and takes all that have arrived. */
-  readAvailable(): Wait<Uint8Array>;
-  readAvailable(timeout: number | undefined): Wait<Uint8Array | Timeout>;
-  readAvailable(timeout?: number): Wait<unknown> {
-    return new Call(this, timeout, ANY);
-  }
-
-  /** Waits for a whole line, and returns it without its LF or CR LF. One that overfills the buffer is an error. */
-  readLine(): Wait<string>;
-  readLine(timeout: number | undefined): Wait<string | Timeout>;
-  readLine(timeout?: number): Wait<unknown> {
-    return new Call(this, timeout, LINE);
+  /** How many bytes have arrived to a full buffer, or been found to be noise. */
+  get dropped(): number {
+    return this.droppedBytes;
   }
 
   /**
-   * Waits until the UART has taken the last byte. Writes never interleave. After a timeout or a deletion, what the
-   * UART had not taken is not sent.
+   * Forgets the bytes that have arrived, and returns how many they were. If they end in the middle of a line, `readLine`
+   * skips the rest of it.
+   * @readies
    */
-  write(data: Payload): Op<undefined>;
-  write(data: Payload, timeout: number | undefined): Op<undefined | Timeout>;
-  write(data: Payload, timeout?: number): Op<unknown> {
-    return new Write(this, bytesOf(this.describe(), "the data", data)).call(timeout);
-  }
-
-  /** Forgets the bytes that wait to be read, and returns how many they were. */
   reset(): number {
-    const discarded = this.stored;
-    this.stored = 0;
+    const { channel, gaps } = this;
+    let discarded = this.stored + channel.skip();
+    const last = gaps[gaps.length - 1];
+    if (last?.at === discarded) this.isMidLine = last.endsMidLine;
+    else if (discarded > 0) this.isMidLine = channel.lastByte !== LINE_FEED;
+    const errors = channel.fetch();
+    if (errors || channel.readable > 0) this.isMidLine = this.endsMidLine(errors);
+    discarded += channel.skip();
+    gaps.length = 0;
+    this.discard(this.stored);
     return discarded;
   }
 
@@ -103,52 +66,17 @@ export class SerialPort extends Waitable {
    * @readies
    */
   close(): void {
-    this.serial?.close();
-    this.serial = undefined;
-    this.flush();
-    this.wakeEach(() => true);
+    this.channel.close();
+    this.changed();
   }
 
-  /** How many bytes wait to be read. */
-  get count(): number {
-    return this.stored;
-  }
-
-  /** How many bytes have arrived to a full buffer. */
-  get dropped(): number {
-    return this.droppedBytes;
-  }
-
-  /** @internal */
-  attempt(wanted?: unknown): unknown {
-    if (!this.available(wanted)) return SWITCH;
-    const length = this.lengthOf(wanted as number);
-    if (length === 0) {
-      if (!this.serial) throw this.closedError();
-      throw new RangeError(`${this.describe()} discarded ${this.reset()} bytes with no line end. Raise bufferSize.`);
+  /** @internal Half a line that has been followed by silence was none, and must not cost the answer to a request. */
+  override write(data: Payload, timeout?: number): Op<undefined> {
+    if (this.isMidLine && this.count === 0) {
+      this.receive();
+      if (this.count === 0 && this.channel.isQuiet) this.isMidLine = false;
     }
-    const { buffer } = this;
-    const ending = wanted !== LINE ? 0 : buffer[length - 2] === CARRIAGE_RETURN ? 2 : 1;
-    const bytes = buffer.slice(0, length - ending);
-    buffer.copyWithin(0, length, this.stored);
-    this.stored -= length;
-    this.passOn();
-    return wanted === LINE ? textOf(bytes) : bytes;
-  }
-
-  /** @internal */
-  available(wanted: unknown): boolean {
-    return !this.serial || this.stored === this.buffer.length || this.lengthOf(wanted as number) > 0;
-  }
-
-  /** @internal Readers want different things, so any of them may be the one to go on. */
-  override passOn(): void {
-    if (this.first) this.wakeEach((reader) => this.available(reader.argument));
-  }
-
-  /** @internal */
-  override isExternal(): boolean {
-    return true;
+    return super.write(data, timeout) as Op<undefined>;
   }
 
   /** @internal */
@@ -156,70 +84,91 @@ export class SerialPort extends Waitable {
     return describe("serial port", this.name);
   }
 
-  /** @internal */
-  describeWait(): string {
-    return `read from ${this.describe()}`;
-  }
-
-  /** @internal Gives the UART what it has room for. */
-  flush(): void {
-    for (const write of this.writes) {
-      if (!this.serial) write.settle(this.closedError());
-      if (write.isSettled) continue;
-      const part = write.rest.subarray(0, this.room);
-      if (part.length > 0) this.serial!.write(part);
-      this.room -= part.length;
-      write.rest = write.rest.subarray(part.length);
-      if (write.rest.length > 0) return;
-      write.settle(undefined);
+  /** @internal Empties the UART even into a full buffer: it would lose bytes itself, and uncounted. */
+  receive(): void {
+    const { channel } = this;
+    if (channel.readable > 0) this.dropBatch(0);
+    const errors = channel.fetch();
+    // A reader that waits is about to make room, so what does not fit is kept until the next batch.
+    const mayKeep = this.first && !errors;
+    if (!(errors & GARBLED) && this.gaps.length < MAX_GAPS) {
+      this.changed();
+      if (mayKeep) return;
     }
+    if (errors || channel.readable > 0) this.dropBatch(errors);
   }
 
-  /** How many bytes would meet the read, or 0 if they have not all arrived. */
-  private lengthOf(wanted: number): number {
-    if (wanted === ANY) return this.stored;
-    const length = wanted === LINE ? this.buffer.indexOf(LINE_FEED) + 1 : wanted;
-    return length <= this.stored ? length : 0;
+  /** @internal */
+  override available(wanted: unknown): boolean {
+    return this.gaps.length > 0 || super.available(wanted);
   }
 
-  /** Empties the UART even into a full buffer: it would lose bytes itself, and uncounted. */
-  private fill(count: number): void {
-    const space = this.buffer.subarray(this.stored, this.stored + count);
-    if (space.length > 0) this.serial!.read(space);
-    this.stored += space.length;
+  /** @internal */
+  protected override step(wanted: number): unknown {
+    const gap = this.gaps[0];
+    if (!gap) return super.step(wanted);
+    if (wanted < 0 && gap.at > 0) {
+      const bytes = super.step(Math.max(wanted, -gap.at));
+      if (gap.at === 0) this.passGap();
+      return bytes;
+    }
+    // With no line in it, a full buffer is the stream's to deal with.
+    if ((this.lengthOf(wanted) || this.size) <= gap.at) return super.step(wanted);
+    this.passGap();
+    if (wanted <= 1) return AGAIN;
+    throw new Error(`${this.describe()} lost bytes among the next ${wanted}. The next read starts after the loss.`);
+  }
+
+  /** @internal */
+  protected override takeLine(length: number): unknown {
+    const line = strictTextOf(this.takeLineBytes(length));
+    if (line !== undefined) return line;
+    this.report(length, `dropped a line of ${length} bytes that is not UTF-8. Check the baud rate, or use read().`);
+    return AGAIN;
+  }
+
+  /** @internal */
+  protected override discard(length: number): void {
+    const { gaps } = this;
+    for (let index = gaps.length; index--;) gaps[index].at -= length;
+    super.discard(length);
+  }
+
+  /** @internal */
+  protected readAtEnd(): never {
+    throw this.writeError()!;
+  }
+
+  /** @internal */
+  protected writeError(): Error | undefined {
+    return this.channel.hasEnded ? new Error(`${this.describe()} is closed. Open another.`) : undefined;
+  }
+
+  private passGap(): void {
+    const { at, endsMidLine } = this.gaps.shift()!;
+    this.isMidLine = endsMidLine;
+    this.discard(at);
+  }
+
+  /** Whether the latest batch, with these errors, may have. */
+  private endsMidLine(errors: number): boolean {
+    return (errors & LOST) !== 0 || this.channel.lastByte !== LINE_FEED;
+  }
+
+  /** Makes a gap of the rest of the batch, and of what the UART lost after it. */
+  private dropBatch(errors: number): void {
+    const { gaps, stored } = this;
+    const count = this.channel.skip();
+    if (gaps[gaps.length - 1]?.at === stored) gaps.pop();
+    gaps.push({ at: stored, endsMidLine: this.endsMidLine(errors) });
     this.passOn();
-    const lost = count - space.length;
-    if (lost === 0) return;
-    this.serial!.read(new Uint8Array(lost));
-    this.droppedBytes += lost;
-    const message = `${this.describe()} dropped ${lost} bytes. Read it sooner, or raise bufferSize.`;
-    warn(this, { kind: "dropped-bytes", message, count: lost });
+    if (errors === LOST) this.report(count, "lost bytes to a full FIFO. Do not hold up the event loop for so long.");
+    else if (errors) this.report(count, `dropped ${count} bytes after a parity error or a full FIFO.`);
+    else this.report(count, `dropped ${count} bytes. Read it sooner, or raise bufferSize.`);
   }
 
-  private closedError(): Error {
-    return new Error(`${this.describe()} is closed. Open another.`);
-  }
-}
-
-class Write extends Exchange<undefined> {
-  constructor(
-    private readonly port: SerialPort,
-    public rest: Uint8Array,
-  ) {
-    super();
-  }
-
-  describeWait(): string {
-    return `write to ${this.port.describe()}`;
-  }
-
-  protected begin(): void {
-    this.port.writes.push(this);
-    this.port.flush();
-  }
-
-  protected end(): void {
-    const { writes } = this.port;
-    writes.splice(writes.indexOf(this), 1);
+  private report(count: number, what: string): void {
+    this.droppedBytes += count;
+    warn(this, { kind: "dropped-bytes", message: `${this.describe()} ${what}`, count });
   }
 }

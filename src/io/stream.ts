@@ -24,7 +24,11 @@ export interface Channel {
 /** @internal A reader's argument is this, an exact count of bytes, or minus the most that it takes. */
 export const LINE = 0;
 
-const LINE_FEED = 10;
+/** @internal What a step of a read gives if it has only discarded bytes. */
+export const AGAIN = null;
+
+/** @internal */
+export const LINE_FEED = 10;
 const CARRIAGE_RETURN = 13;
 
 /** It reads ahead into a ring, and leaves what does not fit in the channel. It is its own readers' wait list. */
@@ -56,7 +60,7 @@ export abstract class Stream<End = never> extends Waitable {
   read(count: number, timeout?: number): Wait<unknown> {
     if (!(count >= 1 && count <= this.size && count === (count | 0)))
       checkInteger(this.describe(), "the count to read", count, 1, this.size);
-    return new Call(this, timeout, count);
+    return new Call(this.readersFor(timeout), timeout, count);
   }
 
   /** Waits for a byte, and takes all that are in the buffer. */
@@ -68,7 +72,7 @@ export abstract class Stream<End = never> extends Waitable {
 
   /** @internal `readAvailable`, for at most `most` bytes, which is 1 or more. */
   readUpTo(most: number, timeout?: number): Wait<Uint8Array | End | Timeout> {
-    return new Call(this, timeout, -most);
+    return new Call(this.readersFor(timeout), timeout, -most);
   }
 
   /**
@@ -78,7 +82,7 @@ export abstract class Stream<End = never> extends Waitable {
   readLine(): Wait<string | End>;
   readLine(timeout: number | undefined): Wait<string | End | Timeout>;
   readLine(timeout?: number): Wait<unknown> {
-    return new Call(this, timeout, LINE);
+    return new Call(this.readersFor(timeout), timeout, LINE);
   }
 
   /**
@@ -88,14 +92,14 @@ export abstract class Stream<End = never> extends Waitable {
   write(data: Payload): Op<undefined>;
   write(data: Payload, timeout: number | undefined): Op<undefined | Timeout>;
   write(data: Payload, timeout?: number): Op<unknown> {
-    return new Write(this, bytesOf(this.describe(), "the data", data)).call(timeout);
+    return new Write(this, bytesOf(this.describe(), "the data", data), timeout === undefined).call(timeout);
   }
 
   /** Waits until the writes before it have left a serial port's pin, or reached a socket's peer. Later ones wait too. */
   drain(): Op<undefined>;
   drain(timeout: number | undefined): Op<undefined | Timeout>;
   drain(timeout?: number): Op<unknown> {
-    return new Write(this, null).call(timeout);
+    return new Write(this, null, timeout === undefined).call(timeout);
   }
 
   /** How many bytes wait to be read. */
@@ -110,7 +114,7 @@ export abstract class Stream<End = never> extends Waitable {
   protected abstract readAtEnd(wanted: number): unknown;
 
   /** @internal Why nothing more can be written, if that is so. */
-  protected abstract writeError(): Error | undefined;
+  protected abstract writeError(write: Write): Error | undefined;
 
   /** @internal */
   changed(): void {
@@ -120,11 +124,10 @@ export abstract class Stream<End = never> extends Waitable {
 
   /** @internal */
   attempt(wanted?: unknown): unknown {
-    if (wanted === LINE && this.isMidLine) this.skipLine();
-    const length = this.lengthOf(wanted as number);
-    if (length > 0) return wanted === LINE ? this.takeLine(length) : this.take(length);
-    if (this.stored === this.size && !this.isMidLine) throw this.discardLongLine();
-    return this.channel.hasEnded && this.channel.readable === 0 ? this.readAtEnd(wanted as number) : SWITCH;
+    for (;;) {
+      const result = this.step(wanted as number);
+      if (result !== AGAIN) return result;
+    }
   }
 
   /** @internal */
@@ -155,17 +158,38 @@ export abstract class Stream<End = never> extends Waitable {
       if (write.isSettled) continue;
       const { rest } = write;
       // Bytes that got there have done so, however the channel ended afterwards.
-      let error = rest || !channel.isDrained ? this.writeError() : undefined;
+      let error = rest || !channel.isDrained ? this.writeError(write) : undefined;
       if (rest && !error) {
         const { room } = channel;
         const isLast = rest.length <= room;
         if (!isLast) write.rest = rest.subarray(room);
         if (room > 0 && rest.length > 0) channel.write(isLast ? rest : rest.subarray(0, room));
-        error = this.writeError();
+        error = this.writeError(write);
         if (!isLast && !error) return;
       } else if (!error && !channel.isDrained) return;
       write.settle(error);
     }
+  }
+
+  /** @internal Whose list a read waits in. */
+  protected readersFor(_timeout: number | undefined): Waitable {
+    return this;
+  }
+
+  /** @internal */
+  protected step(wanted: number): unknown {
+    const length = this.lengthOf(wanted);
+    const { stored } = this;
+    if (wanted === LINE && this.isMidLine && stored > 0) {
+      this.isMidLine = length === 0;
+      this.discard(length || stored);
+      return AGAIN;
+    }
+    if (length > 0) return wanted === LINE ? this.takeLine(length) : this.take(length);
+    if (stored < this.size) return this.channel.hasEnded ? this.readAtEnd(wanted) : SWITCH;
+    this.isMidLine = true;
+    this.discard(stored);
+    throw new RangeError(`${this.describe()} discarded ${stored} bytes with no line end. Raise bufferSize.`);
   }
 
   /** @internal How many bytes would meet the read, or 0 if they have not all arrived. */
@@ -224,22 +248,6 @@ export abstract class Stream<End = never> extends Waitable {
     this.fill();
   }
 
-  /** @internal */
-  protected discardLongLine(): RangeError {
-    this.isMidLine = true;
-    this.discard(this.size);
-    return new RangeError(`${this.describe()} discarded ${this.size} bytes with no line end. Raise bufferSize.`);
-  }
-
-  /** Discards the rest of a line, or as much of it as has come. */
-  private skipLine(): void {
-    while (this.isMidLine && this.stored > 0) {
-      const length = this.lengthOf(LINE);
-      this.isMidLine = length === 0;
-      this.discard(length || this.stored);
-    }
-  }
-
   private fill(): void {
     const { channel, ring, size } = this;
     for (let readable; (readable = channel.readable) > 0 && this.stored < size;) {
@@ -258,6 +266,7 @@ export class Write extends Exchange<undefined> {
   constructor(
     private readonly stream: Stream<unknown>,
     public rest: Uint8Array | null,
+    readonly isUntimed: boolean,
   ) {
     super();
   }

@@ -8,10 +8,12 @@ import { EVENT_LOOP, running } from "../../../src/core/scheduler.js";
 import { resetSettings } from "../../../src/core/settings.js";
 import { start, stop } from "../../../src/core/start.js";
 import { LAPS_PER_REPORT, reportLapsTo } from "../../../src/diagnostics/laps.js";
+import { setUartPort } from "../../../src/io/uart-port.js";
 import { setNetworkPort } from "../../../src/net/network-port.js";
 import type { SimulatedDevices } from "../../world/devices/devices.js";
 import type { Processor } from "../../world/devices/power.js";
 import { simulatedNetworkPort } from "../../world/modules/network/network-port.js";
+import { simulatedUartPort } from "../../world/modules/uart-port.js";
 import { POWER_LOSS } from "../../world/power-loss.js";
 import { type GlobalChanges, handOver } from "../../world/boot-globals.js";
 
@@ -62,6 +64,7 @@ export class VirtualProcessor implements Processor {
     const { interrupts } = (this.inputs = watchInputs(board.port.interrupts));
     setPower(devices.power.port);
     setNetworkPort(simulatedNetworkPort);
+    setUartPort(simulatedUartPort);
     reportLapsTo(() => this.countLaps());
     devices.powerOn();
     this.setBusy(true);
@@ -103,6 +106,7 @@ export class VirtualProcessor implements Processor {
     stop();
     setPower(null);
     setNetworkPort(null);
+    setUartPort(null);
     reportLapsTo(null);
     this.globals?.undo();
     this.globals = undefined;

@@ -1,6 +1,7 @@
 /** A UART with its two FIFOs, and whatever is at the other end of its cable. */
 import type { Appointment } from "../../../ports/virtual/agenda.js";
 import { checkRange } from "../../../src/core/checks.js";
+import { GARBLED, LOST } from "../../../src/io/uart-port.js";
 import { SerialWire } from "./serial-wire.js";
 import { checkedBytes, HOW_TO_SCRIPT, keep, type Wiring } from "../wiring.js";
 
@@ -10,11 +11,12 @@ const READABLE_AT = 96;
 const IDLE_BYTES = 4;
 /** The UART interrupts once its transmit FIFO holds fewer. */
 const WRITABLE_BELOW = 10;
-/** A start bit, eight data bits and a stop bit. */
-const BITS_PER_BYTE = 10;
+/** Marks a byte on the wire. */
+const WRONG_PARITY = 0x100;
 
 /** @internal The `Serial` that has the port open. */
 export interface UartUser {
+  readonly serial: object;
   readonly baud: number;
   readonly receives: boolean;
   readonly onReadable?: () => void;
@@ -35,6 +37,11 @@ export class SimulatedSerial {
   private readonly inbound: SerialWire;
   private readonly outbound: SerialWire;
   private baud = 115_200;
+  private dataBits = 8;
+  private parity = 0;
+  private stopBits = 1;
+  /** The UART's flags. */
+  private errors = 0;
   private isConnected = true;
   private lostCount = 0;
   private owesWritable = false;
@@ -53,7 +60,7 @@ export class SimulatedSerial {
     this.outbound = new SerialWire(
       wiring.board,
       () => this.byteTime(),
-      (byte) => this.reachPeer(byte),
+      (byte) => this.reachPeer(this.dataOf(byte)),
     );
   }
 
@@ -62,17 +69,24 @@ export class SimulatedSerial {
     return Buffer.from(this.received).toString();
   }
 
+  /** The data bits, parity and stop bits that the firmware chose, as in "8E1". */
+  get frame(): string {
+    return `${this.dataBits}${"NEO"[this.parity]}${this.stopBits}`;
+  }
+
   /** Bytes that never arrived, either way: the cable was out, the port closed or its FIFO full. */
   get lost(): number {
     return this.lostCount;
   }
 
-  /** Sends bytes, or text as UTF-8, at the baud rate that the firmware chose. */
+  /** Sends bytes, or text as UTF-8, at the baud rate and in the frame that the firmware chose. */
   send(data: string | ArrayLike<number>): void {
-    this.wiring.checkAlive();
-    this.inbound.put(
-      typeof data === "string" ? Buffer.from(data) : checkedBytes(`serial(${this.port}).send()`, "the data", data),
-    );
+    this.inbound.put(this.bytesOf("send", data));
+  }
+
+  /** As `send`, but each byte has the wrong parity, if there is one. */
+  sendNoise(data: string | ArrayLike<number>): void {
+    this.inbound.put(Array.from(this.bytesOf("sendNoise", data), (byte) => byte | WRONG_PARITY));
   }
 
   /** Sends nothing for `ms`, even in the middle of a message, and then goes on. */
@@ -103,6 +117,7 @@ export class SimulatedSerial {
     this.input.length = 0;
     if (!user) return;
     this.baud = user.baud;
+    this.setFrame(8, 0, 1);
     if (!this.isScripted) this.wiring.note(`Nothing is connected to serial(${this.port}). ${HOW_TO_SCRIPT}`);
     user.onWritable?.();
   }
@@ -114,8 +129,35 @@ export class SimulatedSerial {
     this.checkWritable();
   }
 
+  /** @internal */
+  get unsent(): number {
+    return this.outbound.count;
+  }
+
+  /** @internal As `UartPort` has them. */
+  setFrame(dataBits: number, parity: number, stopBits: number): void {
+    Object.assign(this, { dataBits, parity, stopBits, errors: 0 });
+  }
+
+  /** @internal */
+  takeErrors(): number {
+    const { errors } = this;
+    this.errors = 0;
+    return errors && this.input.splice(0).length > 0 ? errors | LOST : errors;
+  }
+
+  private bytesOf(call: string, data: string | ArrayLike<number>): Iterable<number> {
+    this.wiring.checkAlive();
+    if (typeof data === "string") return Buffer.from(data);
+    return checkedBytes(`serial(${this.port}).${call}()`, "the data", data);
+  }
+
   private byteTime(): number {
-    return (BITS_PER_BYTE * 1000) / this.baud;
+    return ((1 + this.dataBits + Math.sign(this.parity) + this.stopBits) * 1000) / this.baud;
+  }
+
+  private dataOf(sent: number): number {
+    return sent % 2 ** this.dataBits;
   }
 
   private checkWritable(): void {
@@ -136,9 +178,13 @@ export class SimulatedSerial {
     if (!this.isConnected) return void this.lostCount++;
     // A firmware that is not listening has chosen to miss what is said.
     if (!this.user?.receives) return this.wiring.note(this.countLost("the firmware had not opened it to receive"));
-    if (this.input.length === FIFO_LENGTH)
+    if (byte & WRONG_PARITY && this.parity) this.errors |= GARBLED;
+    if (this.input.length < FIFO_LENGTH) {
+      this.input.push(this.dataOf(byte));
+    } else {
+      this.errors |= LOST;
       this.wiring.lose(this.countLost(`its ${FIFO_LENGTH}-byte FIFO was full. Read it sooner`));
-    else this.input.push(byte);
+    }
     if (this.input.length >= READABLE_AT && this.user.onReadable) {
       this.user.onReadable();
       board.urge();

@@ -50,6 +50,7 @@ export default class Serial extends IO {
       uart.use(undefined);
     });
     uart.use({
+      serial: this,
       baud,
       receives,
       onReadable: deferred(onReadable, () => uart.input.length),

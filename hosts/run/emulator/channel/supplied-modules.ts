@@ -3,6 +3,7 @@ import { readFileSync } from "node:fs";
 import type { PowerPort } from "../../../../src/core/power-port.js";
 import { builtFile } from "../../../project/package-files.js";
 import { simulatedNetworkPort } from "../../../world/modules/network/network-port.js";
+import { simulatedUartPort } from "../../../world/modules/uart-port.js";
 
 export interface SimulatedExports {
   /** Each module's exports, by the name that firmware imports. */
@@ -15,6 +16,7 @@ const GLOBALS = "xs-rtos:globals";
 /** The ports that ports/emulated/run-firmware.ts asks for. */
 const POWER = "xs-rtos:power";
 const NETWORK = "xs-rtos:network";
+const UART = "xs-rtos:uart";
 
 const importOf = (name: string): string => `const exports = native("xs_channel_import")(${JSON.stringify(name)});`;
 
@@ -36,5 +38,6 @@ export function suppliedSources({ modules }: SimulatedExports): Map<string, stri
 
 /** What one of those sources asks the host for. */
 export function suppliedExports({ modules, globals }: SimulatedExports, power: PowerPort, name: string): object {
-  return { ...{ ...modules, [GLOBALS]: globals, [POWER]: power, [NETWORK]: simulatedNetworkPort }[name] };
+  const ports = { [POWER]: power, [NETWORK]: simulatedNetworkPort, [UART]: simulatedUartPort };
+  return { ...{ ...modules, [GLOBALS]: globals, ...ports }[name] };
 }

@@ -63,10 +63,21 @@ int esp_reset_reason(void);
 /* Moddable's sdkconfig, on a chip with a USB port. */
 #define CONFIG_ESP_CONSOLE_NONE 1
 #define CONFIG_USJ_ENABLE_USB_SERIAL_JTAG 1
-enum { UART_NUM_0, UART_DATA_8_BITS, UART_STOP_BITS_1, UART_SCLK_DEFAULT, U0TXD_GPIO_NUM = 1 };
+enum { UART_NUM_0, UART_SCLK_DEFAULT, U0TXD_GPIO_NUM = 1, UART_LL_FIFO_DEF_LEN = 128 };
+enum { UART_DATA_7_BITS = 2, UART_DATA_8_BITS, UART_STOP_BITS_1 = 1, UART_STOP_BITS_2 = 3 };
+enum { UART_PARITY_DISABLE, UART_PARITY_EVEN = 2, UART_PARITY_ODD };
+enum { UART_INTR_PARITY_ERR = 1 << 2, UART_INTR_RXFIFO_OVF = 1 << 4, UART_INTR_RXFIFO_TOUT = 1 << 8 };
 typedef struct { int baud_rate, data_bits, stop_bits, source_clk; } uart_config_t;
-typedef void uart_dev_t;
-#define UART_LL_GET_HW(number) NULL
+typedef struct { int dataBits, parity, stopBits, raw, received, unsent; } uart_dev_t;
+extern uart_dev_t uarts[];
+#define UART_LL_GET_HW(number) (&uarts[number])
+#define uart_ll_set_data_bit_num(uart, value) ((uart)->dataBits = (value))
+#define uart_ll_set_parity(uart, value) ((uart)->parity = (value))
+#define uart_ll_set_stop_bits(uart, value) ((uart)->stopBits = (value))
+#define uart_ll_get_intraw_mask(uart) ((uart)->raw)
+#define uart_ll_clr_intsts_mask(uart, mask) ((uart)->raw &= ~(mask))
+#define uart_ll_get_rxfifo_len(uart) ((uart)->received)
+#define uart_ll_rxfifo_rst(uart) ((uart)->received = 0)
 void uart_param_config(int number, const uart_config_t *config);
 bool uart_is_driver_installed(int number), uart_ll_is_enabled(int number);
 int uart_ll_get_txfifo_len(uart_dev_t *uart);
@@ -124,7 +135,7 @@ esp_err_t gpio_isr_handler_remove(int pin);
 #define SOC_GPIO_PIN_COUNT 40
 #define SOC_GPIO_VALID_GPIO_MASK 0xFFFEFFFFFFull
 #define SOC_RTCIO_INPUT_OUTPUT_SUPPORTED 1
-enum { SOC_UART_HP_NUM = 1 };
+enum { SOC_UART_HP_NUM = 2 };
 /* Each is followed by that of the pins from 32 on. */
 enum { GPIO_IN_REG = 16, GPIO_IN1_REG, GPIO_ENABLE_REG, GPIO_ENABLE1_REG, GPIO_STATUS_REG, GPIO_STATUS1_REG,
   GPIO_STATUS_W1TS_REG, GPIO_STATUS1_W1TS_REG, GPIO_STATUS_W1TC_REG, GPIO_STATUS1_W1TC_REG };

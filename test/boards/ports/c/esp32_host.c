@@ -21,7 +21,7 @@ static size_t usbWritten, usbSent;
 void uart_param_config(int number, const uart_config_t *config) { uartIsOpen = config->baud_rate == 115200; }
 bool uart_ll_is_enabled(int number) { return uartIsOpen; }
 bool uart_is_driver_installed(int number) { return uartHasDriver; }
-int uart_ll_get_txfifo_len(uart_dev_t *uart) { return 1; }
+int uart_ll_get_txfifo_len(uart_dev_t *uart) { return UART_LL_FIFO_DEF_LEN - uart->unsent; }
 void uart_ll_write_txfifo(uart_dev_t *uart, const uint8_t *bytes, int count) { putToConsole(*bytes); }
 
 bool REG_GET_BIT(int address, int bit) {

@@ -329,7 +329,7 @@ void *const chipMachine = &(int){ 0 };
 uint32_t uartConfig, uartStatus;
 
 void chipFillUart(void) {
-  uartConfig = 1u << UCTOE;
+  uartConfig = 1u << UCTOE | 120 << UCFFT;
   uartStatus = 120;
 }
 

@@ -63,8 +63,12 @@ void pinMode(uint8_t pin, uint8_t mode);
 extern uint32_t GPI, pinControl[16];
 uint32_t readStatus(void);
 uint32_t *clearRegister(void);
-enum { UCTOE = 31, USRXC = 0, USTXC = 16 };
-extern uint32_t uartConfig, uartStatus;
+enum { UCTOE = 31, UCFFT = 0, USRXC = 0, USTXC = 16, UCSBN = 4, UCBN = 2, UCPAE = 1, UCPA = 0, UIOF = 4, UIPE = 2 };
+extern uint32_t uartFrame, uartConfig, uartStatus, uartRaw, uartCleared;
+#define USF(uart) uartStatus--
+#define USIR(uart) (uartRaw & ~uartCleared)
+#define USIC(uart) uartCleared
+#define USC0(uart) uartFrame
 #define USC1(uart) uartConfig
 #define USS(uart) uartStatus
 /* 115,200 baud. */
