@@ -1,11 +1,9 @@
 /* The C library's side of `Date`. Without devices it starts at the epoch, as on a chip whose time has not been set. */
-#include <sys/time.h>
-
 #include "channel/channel.h"
 
 enum { DAY_SECONDS = 86400 };
 
-int gettimeofday(struct timeval *time, void *zone) {
+int readDate(c_timeval *time, void *zone) {
   (void)zone;
   int64_t milliseconds = job.hasDevices ? channelDateMilliseconds() : (int64_t)boardMilliseconds();
   time->tv_sec = milliseconds / 1000;

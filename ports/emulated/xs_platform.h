@@ -38,5 +38,13 @@ static inline uint32_t readUnaligned32(const void *address) {
   return bytes[0] | bytes[1] << 8 | bytes[2] << 16 | (uint32_t)bytes[3] << 24;
 }
 
+/* The C library's seconds end in 2038 on lx106. Neither chip's clock does. */
+typedef struct {
+  int64_t tv_sec;
+  int32_t tv_usec;
+} c_timeval;
+int readDate(c_timeval *time, void *zone);
+#define c_gettimeofday readDate
+
 #define c_read16 readUnaligned16
 #define c_read32 readUnaligned32
