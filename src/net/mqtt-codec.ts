@@ -169,7 +169,7 @@ export class PacketReader {
     return this.pair[1] === 0x80;
   }
 
-  /** Whether it now has all of a packet but a PUBLISH's payload. It keeps that packet until `next`. */
+  /** Whether it now has all of a packet but a PUBLISH's payload. It keeps that packet until `reset`. */
   readHead(wire: Wire): boolean {
     const { pair } = this;
     if (this.step === START) {
@@ -217,7 +217,7 @@ export class PacketReader {
   }
 
   /** Goes on to the start of a packet. */
-  next(): void {
+  reset(): void {
     this.step = START;
     this.filled = 0;
     this.bytes = undefined;

@@ -144,7 +144,7 @@ export class Session {
       if ((reader.first === CONNACK) !== (this.state === LOGGING_IN)) throw violation("a packet out of turn");
       if (reader.first >> 4 !== PUBLISH >> 4) this.take(reader.first, reader.id);
       else if (!this.intake.read(reader, wire, this)) return false;
-      reader.next();
+      reader.reset();
     }
     return true;
   }
@@ -182,7 +182,7 @@ export class Session {
     this.isUp &&= isRefetching;
     this.unsent = this.writing = undefined;
     this.unansweredId = 0;
-    this.reader.next();
+    this.reader.reset();
     this.intake.end();
     if (isRefetching) return void requests.shift();
     while (requests.length > 0 && !(hasLeft && !isFinal && requests[0].type === CONNECT)) {
