@@ -6,3 +6,4 @@ export { WiFiLink, type WiFiLinkOptions } from "./wifi.js";
 export { NetworkError, type NetworkErrorCode } from "./network-error.js";
 export { isClockSet } from "./clock.js";
 export { syncClock, type SyncClockOptions } from "./sync-clock.js";
+export { TcpSocket, type TcpSocketOptions } from "./socket.js";

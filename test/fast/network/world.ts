@@ -8,26 +8,32 @@ export const clients = (): any => (globalThis as any).device.network;
 export const bytes = (text: string) => new Uint8Array(Buffer.from(text));
 export const textOf = (data) => Buffer.from(data).toString();
 
+type Script = (network: any, devices: any) => unknown;
+
 /** A simulation whose chip has joined "Home" before `main`. */
-export function joined(script: (network: any) => unknown, main: (network: any) => unknown) {
+export function joined(script: Script, main: (network: any) => unknown, target?: string) {
   let network;
   const simulation = simulate(() => void main(network), {
+    target,
     devices(devices) {
       network = devices.network;
       network.joinBeforeMain("Home");
-      script(network);
+      script(network, devices);
     },
   });
   return { simulation, network };
 }
 
 /** Runs `body` as a task of such a simulation, and returns what it returns. */
-export async function inTask(script: (network: any) => unknown, body: (network: any) => any): Promise<any> {
+export async function inTask(script: Script, body: (network: any) => any, target?: string): Promise<any> {
   let result;
-  const { simulation } = joined(script, (network) =>
-    spawn({ name: "user", priority: 1 }, function* () {
-      result = yield* body(network);
-    }),
+  const { simulation } = joined(
+    script,
+    (network) =>
+      spawn({ name: "user", priority: 1 }, function* () {
+        result = yield* body(network);
+      }),
+    target,
   );
   await simulation.runUntil(() => simulation.task("user").state === "deleted", 3_600_000);
   return result;
