@@ -1,14 +1,13 @@
-/** The `TlsPort` of src/net/tls-port.ts, on the SDK's cryptography. It must be preloaded, while the class can change. */
+/** The `TlsPort` of src/net/tls-port.ts, on the SDK's cryptography. Preloading it is what installs it. */
 import { Digest } from "crypt";
 import ECDSA from "ecdsa";
-import TLSSocket from "embedded:io/socket/tcp/tls";
 import PKCS1_5 from "pkcs1_5";
 import Resource from "Resource";
 import CertificateManager from "ssl/cert";
 import Timer from "timer";
 import X509 from "x509";
 
-TLSSocket.port = Object.freeze({
+globalThis.xsRtosTlsPort = Object.freeze({
   root(keyId) {
     // The index lists every root that the SDK has, linked or not.
     const name = `ca${CertificateManager.prototype.getIndex("ca.ski", keyId)}.der`;

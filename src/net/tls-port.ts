@@ -1,7 +1,4 @@
-/**
- * What TLS needs of the platform. It is the static member `port` of Moddable's TLS socket, where ports/tls puts it, so
- * a firmware without TLS links none of it. None of these may use `this`.
- */
+/** What TLS needs of the platform. It is apart, in ports/tls, so that other firmware links none of it. None may use `this`. */
 export interface TlsPort {
   /** The linked root whose key has this identifier. */
   root(keyId: Uint8Array): Uint8Array | undefined;
