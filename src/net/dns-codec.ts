@@ -1,5 +1,5 @@
 /** The DNS query for a name's IPv4 address, and what a reply says to it (RFC 1035). No I/O. */
-import { textOf, utf8Of } from "../bytes/utf8.js";
+import { utf8Of } from "../bytes/utf8.js";
 
 const HEADER = 12;
 const DOT = 46;
@@ -14,10 +14,10 @@ const RECURSION_DESIRED = 1;
 const A = 1;
 const CNAME = 5;
 const INTERNET = 1;
-// These bound the work on a reply, whose pointers and aliases may run in circles.
-/** A pointer counts as a label, so a name may have half as many. */
-const MOST_LABELS = 64;
-const MOST_RECORDS = 48;
+const CASE = 0x20;
+/** Bounds the work on a reply, whose pointers and aliases may run in circles. A step is a label, or a byte of one. */
+const MOST_STEPS = 1000;
+const STEPS_PER_RECORD = 5;
 
 export const NO_ERROR = 0;
 export const SERVER_FAILURE = 2;
@@ -36,10 +36,10 @@ export function encodeQuery(name: string, id: number): Uint8Array | undefined {
   query[5] = 1;
   query.set(text, HEADER + 1);
   // Each label's length takes the place of the dot before it.
-  for (let at = HEADER, labels = 1; at < end; labels++) {
+  for (let at = HEADER; at < end;) {
     const dot = query.indexOf(DOT, at + 1);
     const length = (dot < 0 ? end : dot) - at - 1;
-    if (length === 0 || length > LONGEST_LABEL || 2 * labels >= MOST_LABELS) return undefined;
+    if (length === 0 || length > LONGEST_LABEL) return undefined;
     query[at] = length;
     at += length + 1;
   }
@@ -50,69 +50,108 @@ export function encodeQuery(name: string, id: number): Uint8Array | undefined {
 
 /**
  * The address, or else the reply's code, which is `NO_ERROR` if the name has no IPv4 address. Undefined if the packet is
- * malformed, or no reply to that query. `name` is in lower case. With an id of 0, as in mDNS, it need have no question.
+ * malformed, or no reply to that query. With an id of 0, as in mDNS, it need not repeat the question.
  */
-export function decodeReply(packet: Uint8Array, name: string, id: number): string | number | undefined {
+export function decodeReply(packet: Uint8Array, query: Uint8Array): string | number | undefined {
+  const id = wordAt(query, 0);
   if (packet.length < HEADER || wordAt(packet, 0) !== id || (packet[2] & (IS_REPLY | OPCODE)) !== IS_REPLY)
     return undefined;
   const code = packet[3] & 15;
-  const questions = wordAt(packet, 4);
   // A server that refuses may leave the question out.
   if (code !== NO_ERROR && code !== NO_SUCH_NAME) return code;
-  if (questions > MOST_RECORDS || (id && (questions !== 1 || nameAt(packet, HEADER) !== name))) return undefined;
-  if (code === NO_SUCH_NAME) return code;
-  let first = HEADER;
-  for (let left = questions; left > 0; left--) first = afterName(packet, first) + 4;
-  const found = findAddress(packet, first, name);
+  const reply = new Reply(packet, query);
+  if (id && !reply.takeQuestion()) return undefined;
+  const found = code || reply.findAddress();
   return packet[2] & IS_CUT_SHORT && typeof found !== "string" ? SERVER_FAILURE : found;
 }
 
-/** Follows aliases in whatever order they come, by going round the answers until a whole round brings no new one. */
-function findAddress(packet: Uint8Array, first: number, name: string | undefined): string | number | undefined {
-  const count = wordAt(packet, 6);
-  for (let index = 0, last = count, at = first; index < last; index++) {
-    if (index % count === 0) at = first;
-    const data = afterName(packet, at) + 10;
-    const next = data + wordAt(packet, data - 2);
-    if (!(next <= packet.length) || index === MOST_RECORDS || name === undefined) return undefined;
-    const type = wordAt(packet, data - 10);
-    // mDNS has a use for the top bit of the class.
-    const isOfUse = (type === A || type === CNAME) && (wordAt(packet, data - 8) & 0x7fff) === INTERNET;
-    if (isOfUse && nameAt(packet, at) === name) {
-      if (type === A) return next - data === 4 ? packet.subarray(data, next).join(".") : undefined;
-      name = nameAt(packet, data);
-      last = index + count;
+/** Names are compared where they lie. One that lies in the same place, as most do by a pointer, is not read again. */
+class Reply {
+  private steps = MOST_STEPS;
+  /** Where the name that is wanted lies, in `holder`. */
+  private wanted = HEADER;
+
+  constructor(
+    private readonly packet: Uint8Array,
+    private holder: Uint8Array,
+  ) {}
+
+  /** Whether it repeats the question. */
+  takeQuestion(): boolean {
+    if (wordAt(this.packet, 4) !== 1 || !this.isWanted(HEADER)) return false;
+    this.holder = this.packet;
+    return true;
+  }
+
+  /** Follows aliases in whatever order they come, by going round the answers until a whole round brings no new one. */
+  findAddress(): string | number | undefined {
+    const { packet } = this;
+    let first = HEADER;
+    for (let left = wordAt(packet, 4); left > 0; left--) {
+      first = this.afterName(first) + 4;
+      if (first > packet.length) return undefined;
     }
-    at = next;
+    const count = wordAt(packet, 6);
+    for (let index = 0, last = count, at = first; index < last; index++) {
+      if (index % count === 0) at = first;
+      const data = this.afterName(at) + 10;
+      const next = data + wordAt(packet, data - 2);
+      if (next > packet.length) return undefined;
+      this.steps -= STEPS_PER_RECORD;
+      const type = wordAt(packet, data - 10);
+      // mDNS has a use for the top bit of the class.
+      if ((type === A || type === CNAME) && (wordAt(packet, data - 8) & 0x7fff) === INTERNET && this.isWanted(at)) {
+        if (type === A) return next - data === 4 ? packet.subarray(data, next).join(".") : undefined;
+        this.holder = packet;
+        this.wanted = data;
+        last = index + count;
+      }
+      at = next;
+    }
+    return this.steps > 0 ? NO_ERROR : undefined;
   }
-  return NO_ERROR;
+
+  private isWanted(at: number): boolean {
+    const { packet, holder } = this;
+    for (let other = this.wanted; this.steps-- > 0;) {
+      if (at === other && holder === packet) return true;
+      const length = packet[at];
+      if (length >= POINTER) at = wordAt(packet, at) & 0x3fff;
+      else if (holder[other] >= POINTER) other = wordAt(holder, other) & 0x3fff;
+      else if (length !== holder[other] || !(length <= LONGEST_LABEL)) return false;
+      else if (length === 0) return true;
+      else {
+        this.steps -= length;
+        for (const end = at + length; at < end;) {
+          const byte = packet[++at];
+          if (byte !== holder[++other] && !(isLetter(byte) && (byte ^ CASE) === holder[other])) return false;
+        }
+        at++;
+        other++;
+      }
+    }
+    return false;
+  }
+
+  /** The packet's end if the name is malformed. */
+  private afterName(at: number): number {
+    const { packet } = this;
+    while (this.steps-- > 0) {
+      const length = packet[at];
+      if (length === 0) return at + 1;
+      if (length >= POINTER) return at + 2;
+      if (!(length <= LONGEST_LABEL)) break;
+      at += length + 1;
+    }
+    return packet.length;
+  }
 }
 
-/** In lower case. Undefined if it is malformed. */
-function nameAt(packet: Uint8Array, at: number): string | undefined {
-  let name = "";
-  for (let steps = 0; steps < MOST_LABELS && name.length <= LONGEST_NAME + 1; steps++) {
-    const length = packet[at];
-    if (length === 0) return name.slice(1).toLowerCase();
-    if (length >= POINTER) at = wordAt(packet, at) & 0x3fff;
-    else if (length <= LONGEST_LABEL) name += "." + textOf(packet.subarray(at + 1, (at += length + 1)));
-    else break;
-  }
-  return undefined;
+function isLetter(byte: number): boolean {
+  return (byte | CASE) >= 0x61 && (byte | CASE) <= 0x7a;
 }
 
-/** Past the packet's end if it is malformed. */
-function afterName(packet: Uint8Array, at: number): number {
-  for (let steps = 0; steps < MOST_LABELS; steps++) {
-    const length = packet[at];
-    if (length === 0) return at + 1;
-    if (length >= POINTER) return at + 2;
-    if (!(length <= LONGEST_LABEL)) break;
-    at += length + 1;
-  }
-  return packet.length;
-}
-
+/** Bytes past the end read as 0. */
 function wordAt(packet: Uint8Array, at: number): number {
   return (packet[at] << 8) | packet[at + 1];
 }

@@ -45,11 +45,16 @@ export function checkDns(subject: string, dns: DnsOptions | undefined): void {
 
 /** Never throws. If no query is needed, the asker hears before this returns, which then gives undefined. */
 export function lookUp(host: string, dns: DnsOptions | undefined, asker: Asker): LookUp | undefined {
-  const name = (host.endsWith(".") ? host.slice(0, -1) : host).toLowerCase();
-  if (name === "localhost") return void asker.lookedUp("127.0.0.1");
+  const name = host.endsWith(".") ? host.slice(0, -1) : host;
+  const lower = name.toLowerCase();
+  if (lower === "localhost") return void asker.lookedUp("127.0.0.1");
   if (isAddress(name)) return void asker.lookedUp(name);
   if (dns?.io && !dns.socket) return askResolver(host, dns, asker);
-  const query = new NameQuery(name, dns, asker);
+  const isLocal = lower.endsWith(".local");
+  // The responders of mDNS need not repeat an id.
+  const question = encodeQuery(name, isLocal ? 0 : 1 + Math.floor(Math.random() * 0xffff));
+  if (!question) return void asker.lookedUp(undefined, "no host can have that name. Check its dots and its length");
+  const query = new NameQuery(question, isLocal, dns, asker);
   query.start();
   return query;
 }
@@ -70,49 +75,45 @@ function isSdkDefault(servers: readonly string[]): boolean {
 }
 
 class NameQuery extends UdpQuery {
-  /** 0 for mDNS, whose responders need not repeat it. */
-  private readonly id: number;
   private servers: readonly string[] | undefined;
   private queries = 0;
   /** The most telling thing that has gone wrong: that nothing was sent, no reply, or a server's error code. */
   private trouble: "unsent" | "silence" | number = "unsent";
 
   constructor(
-    private readonly name: string,
+    private readonly question: Uint8Array,
+    private readonly isLocal: boolean,
     private readonly dns: DnsOptions | undefined,
     private readonly asker: Asker,
   ) {
     super();
-    this.id = name.endsWith(".local") ? 0 : 1 + Math.floor(Math.random() * 0xffff);
   }
 
   describe(): string {
-    return `the look-up of ${this.name}`;
+    return "a look-up";
   }
 
   protected ask(): void {
-    const { id } = this;
-    const query = encodeQuery(this.name, id);
-    if (!query) return this.finish(undefined, "no host can have that name. Check its dots and its length");
+    const { isLocal } = this;
     // Chosen afresh each time, since a join may have ended meanwhile.
-    const servers = id ? this.chooseServers() : [MDNS_GROUP];
+    const servers = isLocal ? [MDNS_GROUP] : this.chooseServers();
     if (this.queries >= QUERIES_PER_SERVER * (servers.length || 1) - 1) return this.finish(undefined, this.explain());
     const server = servers[this.queries++ % servers.length];
     const io = (this.dns?.socket as { io?: IOClass } | undefined)?.io;
     this.askAt(now() + QUERY_INTERVAL);
-    if (!server || !this.send(query, server, id ? DNS_PORT : MDNS_PORT, io)) return;
+    if (!server || !this.send(this.question, server, isLocal ? MDNS_PORT : DNS_PORT, io)) return;
     this.servers = servers;
     if (this.trouble === "unsent") this.trouble = "silence";
   }
 
   protected hear(datagram: Datagram): void {
-    const { id } = this;
+    const { isLocal } = this;
     const { address, port } = datagram;
-    if (id ? port !== DNS_PORT || !this.servers?.includes(address) : port !== MDNS_PORT) return;
-    const found = decodeReply(new Uint8Array(datagram), this.name, id);
+    if (isLocal ? port !== MDNS_PORT : port !== DNS_PORT || !this.servers?.includes(address)) return;
+    const found = decodeReply(new Uint8Array(datagram), this.question);
     if (typeof found === "string") return this.finish(found);
     // In mDNS, one machine's silence on a name says nothing of the others.
-    if (found === undefined || !id) return;
+    if (found === undefined || isLocal) return;
     if (found === NO_SUCH_NAME) this.finish(undefined, `the name server ${address} knows no such name. Check the name`);
     else if (found === NO_ERROR) this.finish(undefined, "the name has no IPv4 address. Check the name");
     else this.trouble = found;
@@ -128,7 +129,7 @@ class NameQuery extends UdpQuery {
   private explain(): string {
     const { trouble, servers } = this;
     if (trouble === "unsent") return `${NO_NETWORK}, or give dns.servers if it is`;
-    if (!this.id) return "no machine on this network answered to that name. Check that it is on, and speaks mDNS";
+    if (this.isLocal) return "no machine on this network answered to that name. Check that it is on, and speaks mDNS";
     const what = trouble === "silence" ? "did not answer" : `gave error ${trouble}`;
     return `the name server ${servers!.join(" or ")} ${what}. Try again later, or give other dns.servers`;
   }

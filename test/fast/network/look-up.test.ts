@@ -167,10 +167,12 @@ describe("a reply", () => {
     ["that was cut short", reply("a.io", { flags: dnsPacket.TRUNCATED_RESPONSE }), 2],
     ["whose aliases run in a circle", reply("a.io", { answers: [cname("a.io", "b"), cname("b", "a.io")] }), undefined],
     ["whose pointer points at itself", [...head.slice(0, 12), 0xc0, 12, 0, 1, 0, 1], undefined],
-  ])("%s", (_name, packet, found) => expect(decodeReply(Uint8Array.from(packet), "a.io", 7)).toBe(found));
+  ])("%s", (_name, packet, found) => expect(decodeReply(Uint8Array.from(packet), encodeQuery("a.io", 7)!)).toBe(found));
 
   test("that ends too soon is none", () => {
-    const parts = compressed.map((_byte, end) => decodeReply(Uint8Array.from(compressed.slice(0, end)), "a.io", 7));
+    const parts = compressed.map((_byte, end) =>
+      decodeReply(Uint8Array.from(compressed.slice(0, end)), encodeQuery("a.io", 7)!),
+    );
     expect(new Set(parts)).toEqual(new Set([undefined]));
   });
 
@@ -181,7 +183,7 @@ describe("a reply", () => {
     const noise = fc.array(byte, { maxLength: 80 }).map((tail) => Uint8Array.from([...head, ...tail]));
     const property = fc.property(fc.oneof(damaged, noise, fc.uint8Array()), fc.constantFrom(7, 0), (packet, id) => {
       if (packet.length > 1) packet[1] = id;
-      const found = decodeReply(packet, "a.io", id);
+      const found = decodeReply(packet, encodeQuery("a.io", id)!);
       return (
         typeof found !== "string" || Buffer.from(packet).includes(Buffer.from([0, 4, ...found.split(".").map(Number)]))
       );
@@ -190,13 +192,37 @@ describe("a reply", () => {
   });
 });
 
+test("the longest name is found, through uncompressed aliases", () => {
+  const name = Array(4).fill("x".repeat(62)).join(".") + ".y";
+  const chain = Array.from({ length: 8 }, (_, i) => `edge-${i}.of-a-network-that-delivers.example`);
+  const answers = [name, ...chain].map((each, i) => (chain[i] ? cname(each, chain[i]) : a(each)));
+  expect(decodeReply(reply(name, { answers }), encodeQuery(name, 7)!)).toBe("10.0.0.7");
+  expect(encodeQuery(name + "z", 7)).toBeUndefined();
+});
+
 test("any name's query is what another codec reads, and its reply is understood", () => {
   const label = fc.stringMatching(/^[a-z0-9é_-]{1,20}$/);
   const names = fc.array(label, { minLength: 1, maxLength: 5 }).map((labels) => labels.join("."));
   const property = fc.property(names, fc.integer({ min: 1, max: 0xffff }), fc.ipV4(), (name, id, address) => {
     const query = dnsPacket.decode(Buffer.from(encodeQuery(name, id)!));
     expect(query).toMatchObject({ id, type: "query", flag_rd: true, questions: [{ name, type: "A", class: "IN" }] });
-    expect(decodeReply(reply(name, { answers: [a(name.toUpperCase(), address)] }, id), name, id)).toBe(address);
+    expect(
+      decodeReply(
+        reply(
+          name,
+          {
+            answers: [
+              a(
+                name.replace(/[a-z]/g, (letter) => letter.toUpperCase()),
+                address,
+              ),
+            ],
+          },
+          id,
+        ),
+        encodeQuery(name, id)!,
+      ),
+    ).toBe(address);
   });
   fc.assert(property, runs(1000, 53));
 });
