@@ -8,7 +8,7 @@
  */
 import WiFi from "embedded:network/interface/wifi";
 import config from "mc/config";
-import { deepSleep, log, type Op, retained, saveRetained, spawn, TIMEOUT } from "xs-rtos";
+import { bootCause, deepSleep, log, type Op, retained, saveRetained, spawn, TIMEOUT } from "xs-rtos";
 import { MqttConnection, WiFiLink } from "xs-rtos/net";
 import { Backlog } from "./backlog.js";
 import { readTemperature, STEPS_PER_DEGREE } from "./tmp102.js";
@@ -42,8 +42,10 @@ function* wake(): Op<void> {
   // `due` is the next reading's date. The next attempt is `wait` periods away, and was `pause` at the last.
   const plan = retained("plan", { due: 0, wait: 0, pause: 0 });
   const backlog = new Backlog();
-  // A clock that has been set, or has started again, begins a new schedule.
-  if (Math.abs(plan.due - Date.now()) > PERIOD + EARLY) plan.due = Date.now();
+  // A clock that has been set, or has started again, begins a new schedule. A brownout starts an ESP8266's again, and
+  // one that is the radio's doing comes just after a reading.
+  if (Math.abs(plan.due - Date.now()) > PERIOD + EARLY)
+    plan.due = Date.now() + (bootCause() === "brownout" && plan.pause > 0 ? PERIOD : 0);
 
   // After a reset the reading is not due, unless the reset interrupted it.
   if (Date.now() >= plan.due - EARLY) {

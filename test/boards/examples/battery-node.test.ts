@@ -4,13 +4,12 @@ import { describeEachBoard } from "../../support/each-board.js";
 import { xsRtos } from "../../support/commands.js";
 import { typeErrors } from "../../support/type-check.js";
 
-// The first line is a trace of Moddable's client.
-const refused = ["mqttClient error: unknown", expect.stringMatching(/^upload: Error: Cannot connect to the broker/)];
+const refused = expect.stringMatching(/^upload: NetworkError: Cannot connect to the broker/);
 const STORY = [
   "sent readings 0 to 11, with 0 lost so far",
-  ...refused,
+  refused,
   "12 readings wait, and the next attempt is in 5 min",
-  ...refused,
+  refused,
   "13 readings wait, and the next attempt is in 10 min",
   "sent readings 12 to 23, with 0 lost so far",
   "sent readings 24 to 26, with 0 lost so far",
