@@ -11,10 +11,6 @@ import { checkTlsOptions, isTls, openTls } from "./tls.js";
 
 export { isTls };
 
-export function construct<T>(io: IOClass, options: object): T {
-  return new (io as new (options: object) => T)(options);
-}
-
 export interface TransportOptions {
   /** A name or an IPv4 address. */
   host: string;
@@ -60,8 +56,9 @@ export interface Socket {
   close(): void;
 }
 
-/** How long, in ms, a socket that has been moved may take to tell its room. It takes one turn, if it has any. */
+/** How long, in ms, a socket that has ended is given to tell of its last bytes and room. It may have nothing to tell. */
 const LAST_WORD = 100;
+const LOST = "the connection was reset, or the link was lost";
 
 /**
  * Made for one connection. Its alarm is for silence. Members that are only declared take no heap until they are set.
@@ -82,7 +79,7 @@ export class Transport extends Alarm implements Asker {
   declare code: NetworkErrorCode | undefined;
   /** A clause, for `error()`. */
   declare reason: string | undefined;
-  /** The peer has closed, and the driver has yet to say how much it acknowledged first. The end follows. */
+  /** Nothing more can be written, but the driver has yet to say what arrived or was acknowledged. The end follows. */
   declare isClosing: boolean;
   /** @internal */
   declare nextDeferred: Deferred | null;
@@ -90,7 +87,7 @@ export class Transport extends Alarm implements Asker {
   private socket: Pick<Socket, "close"> | undefined;
   /** Until there is a socket. */
   declare private options: (TransportOptions & { port: number }) | undefined;
-  /** The most room that there has been, which is with nothing unacknowledged. 0 until connected. */
+  /** The most room that there has been, which is with nothing unacknowledged. 0 until it is known to have connected. */
   private capacity = 0;
   private patience = 0;
   private heardAt = 0;
@@ -121,8 +118,9 @@ export class Transport extends Alarm implements Asker {
 
   /** Fills `into`, or as much of it as there are bytes for. Returns how many, which a reset can make 0. */
   read(into: Uint8Array): number {
+    if (!networkPort().readsAfterReset()) this.probe();
     const count = Math.min(into.length, this.readable);
-    if (count === 0 || !(networkPort().readsAfterReset() || this.isSafeToRead(into))) return 0;
+    if (count === 0) return 0;
     this.readable -= count;
     (this.socket as Socket).read(count < into.length ? into.subarray(0, count) : into);
     if (this.hasEnded && this.readable === 0) this.release();
@@ -164,13 +162,10 @@ export class Transport extends Alarm implements Asker {
 
   /** Ends it, cleanly if there is no code. What has arrived can still be read. The first failure stands. */
   end(code?: NetworkErrorCode, reason?: string): void {
-    if (this.code || (this.hasEnded && !code)) return;
+    if (this.hasEnded && (this.code || !code)) return;
     this.hasEnded = true;
     this.room = 0;
-    if (code) {
-      this.code = code;
-      this.reason = reason;
-    }
+    if (code) this.blame(code, reason);
     cancel(this);
     if (this.readable === 0) this.release();
     this.tellLater();
@@ -211,7 +206,12 @@ export class Transport extends Alarm implements Asker {
   onReadable(count: number): void {
     if (!this.socket) return;
     this.readable = count;
-    this.heard();
+    // The driver leaves out its first onWritable if the end has come by then.
+    if (count > 0) this.capacity ||= 1;
+    if (this.patience) this.heardAt = now();
+    this.tell();
+    // It may be keeping back an end, and with that an acknowledgement.
+    if (!this.isDrained && !this.isClosing) this.probe();
   }
 
   /** @internal From the socket. The first says that it has connected. */
@@ -221,7 +221,8 @@ export class Transport extends Alarm implements Asker {
     this.isDrained = room === this.capacity;
     if (this.isClosing) return this.end();
     this.room = room;
-    this.heard();
+    if (this.patience) this.heardAt = now();
+    this.tell();
   }
 
   /** @internal From the socket, or for its refusal of a write. */
@@ -229,10 +230,8 @@ export class Transport extends Alarm implements Asker {
     if (!this.socket) return;
     if (!this.capacity) return this.end("unreachable", "the connection was refused, or nothing answered");
     if (!this.move(this.socket.constructor as IOClass)) return;
-    if (this.isDrained) return this.end();
-    this.expectWithin(LAST_WORD);
-    this.isClosing = true;
-    this.room = 0;
+    if (this.isDrained) this.end();
+    else this.awaitLastWord();
   }
 
   /** @internal */
@@ -247,9 +246,10 @@ export class Transport extends Alarm implements Asker {
     this.isDeferred = false;
     if (this.hasEnded) return this.tell();
     if (!this.patience || this.before) return;
-    if (this.heardAt + this.patience > now()) schedule(this, this.heardAt + this.patience);
-    else if (this.isClosing) this.end();
-    else this.end("silent", `nothing came for ${this.patience / 1000} s`);
+    if (this.heardAt + this.patience > now()) return schedule(this, this.heardAt + this.patience);
+    if (this.isClosing) return this.end();
+    this.probe();
+    if (!this.isClosing && !this.hasEnded) this.end("silent", `nothing came for ${this.patience / 1000} s`);
   }
 
   /** @internal */
@@ -259,7 +259,7 @@ export class Transport extends Alarm implements Asker {
 
   private open(io: IOClass, options: object): void {
     const events = { target: this, onReadable, onWritable, onError };
-    this.socket = construct<Socket>(io, Object.assign(options, events));
+    this.socket = new io(Object.assign(options, events) as never) as Socket;
   }
 
   private move(io: IOClass): boolean {
@@ -276,24 +276,38 @@ export class Transport extends Alarm implements Asker {
   private offer(bytes: Uint8Array): number | undefined {
     try {
       const room = (this.socket as Socket).write(bytes);
-      if (room === undefined) this.lose();
-      return room;
+      if (room !== undefined) return room;
+      if (networkPort().readsAfterReset()) {
+        this.blame("lost", LOST);
+        this.awaitLastWord();
+      } else this.lose();
     } catch {
       this.onError();
-      return undefined;
     }
+    return undefined;
   }
 
-  /** Where reading after a reset would crash the driver, an empty write finds out. `lose` then forgets the bytes. */
-  private isSafeToRead(any: Uint8Array): boolean {
-    this.offer(any.subarray(0, 0));
-    return this.readable > 0;
+  /** An empty write finds an end that the driver keeps back. TLS's socket, which has no `target`, would send it. */
+  private probe(): void {
+    if (this.readable > 0 && (this.socket as { target?: unknown }).target) this.offer(new Uint8Array(0));
   }
 
+  private awaitLastWord(): void {
+    this.expectWithin(LAST_WORD);
+    this.isClosing = true;
+    this.room = 0;
+  }
+
+  private blame(code: NetworkErrorCode, reason: string | undefined): void {
+    if (this.code) return;
+    this.code = code;
+    this.reason = reason;
+  }
+
+  /** Where reading after a reset would crash the driver, the unread bytes go too. */
   private lose(): void {
-    const reason = "the connection was reset, or the link was lost";
-    if (networkPort().readsAfterReset()) this.end("lost", reason);
-    else this.abandon("lost", reason);
+    if (networkPort().readsAfterReset()) this.end("lost", LOST);
+    else this.abandon("lost", LOST);
   }
 
   /** Ends it, and forgets what is unread. */
@@ -306,11 +320,6 @@ export class Transport extends Alarm implements Asker {
   private release(): void {
     this.socket?.close();
     this.socket = this.options = undefined;
-  }
-
-  private heard(): void {
-    if (this.patience) this.heardAt = now();
-    this.tell();
   }
 
   private tell(): void {

@@ -31,7 +31,7 @@ function talk(
   return inTask(
     (network, devices) => {
       const after = (ms, action) => devices.at(devices.now + ms, action);
-      world = { network, after, server: network.tcpServer(PLC.host, { port: PLC.port }) };
+      world = { network, after, server: network.tcpServer(options.host ?? PLC.host, { port: PLC.port }) };
       world.server.onConnection = (connection) => serve(connection, world);
     },
     function* () {
@@ -117,6 +117,33 @@ describe.each(CHIPS)("on an %s", (target) => {
     expect(await talk(serve, body, { target, bufferSize: 2 })).toEqual(["a", second, "threw lost"]);
   });
 
+  test.each([
+    ["close", undefined],
+    ["reset", "threw lost"],
+  ])("a connection, its bytes and its %s can all come while the chip is busy", async (how, end) => {
+    const serve = (connection) => [connection.send("a\n"), connection[how]()];
+    const body = function* (socket) {
+      socket.close();
+      spawn({ priority: 2 }, function* () {
+        yield* delay(1);
+        spend(200);
+      });
+      yield* socket.connect();
+      return yield* readThree(socket);
+    };
+    const first = how === "reset" && target === "esp8266" ? "threw lost" : "a";
+    expect(await talk(serve, body, { target, host: "10.0.0.1" })).toEqual([first, end, "threw lost"]);
+  });
+
+  test("a write that finds a reset loses no answer that came before it, where the driver can read it", async () => {
+    const serve = (connection, { after }) => after(50, () => [connection.send("no\n"), connection.reset()]);
+    const body = function* (socket) {
+      spend(200);
+      return [yield* outcome(() => socket.write("x")), yield* outcome(() => socket.readLine())];
+    };
+    expect(await talk(serve, body, { target })).toEqual(["threw lost", target === "esp32" ? "no" : "threw lost"]);
+  });
+
   test("a write after the peer's close throws, and what is unread still ends cleanly", async () => {
     const body = function* (socket) {
       yield* delay(1000);
@@ -133,6 +160,16 @@ describe.each(CHIPS)("on an %s", (target) => {
 
   test.each([
     ["closes when it has the bytes", (connection) => (connection.onData = () => connection.close()), undefined],
+    [
+      "answers with more than is read, and closes",
+      (connection) => (connection.onData = () => sayAndClose("x".repeat(600))(connection)),
+      undefined,
+    ],
+    [
+      "has sent more than is read, and closes",
+      (connection) => [connection.send("x".repeat(600)), (connection.onData = () => connection.close())],
+      undefined,
+    ],
     [
       "closes, and never gets them",
       (connection, { after, server }) => after(995, () => [connection.close(), server.disconnect()]),
