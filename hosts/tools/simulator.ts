@@ -11,6 +11,7 @@ export type { SPIChip } from "../world/devices/spi-target.js";
 export type { SimulatedAccessPoint } from "../world/network/access-point.js";
 export type { BrokerMessage, SimulatedBroker } from "../world/network/broker.js";
 export type { SimulatedConnection } from "../world/network/connection.js";
+export type { HttpCallOptions, ReceivedResponse, SimulatedHttpCall } from "../world/network/http-call.js";
 export type { ServedRequest, ServedResponse, SimulatedHttpServer } from "../world/network/http-server.js";
 export type { SimulatedNetwork } from "../world/network/network.js";
 export type { SimulatedTimeServer } from "../world/network/time-server.js";

@@ -14,36 +14,39 @@ export const UNNAMED = "?";
 
 /** By names in lower case. A header that came but was not kept is not listed, yet never reads as absent. */
 class HttpHeaders extends Map<string, string> {
-  constructor(private readonly fields: string) {
+  declare private readonly lacking?: string[];
+
+  constructor(fields: string) {
     super();
-    for (const field of fields.split("\n")) {
+    const lacking = [];
+    for (const field of fields.split("\n").slice(1)) {
       const colon = field.indexOf(":");
-      if (colon < 0) continue;
+      if (colon < 0) {
+        lacking.push(field);
+        continue;
+      }
       const name = field.slice(0, colon);
       const value = field.slice(colon + 1);
       const earlier = super.get(name);
       const joint = value[0] === " " ? "" : name === "cookie" ? "; " : ", ";
-      if (!lacks(fields, name)) this.set(name, earlier ? earlier + joint + value : value.trimStart());
+      this.set(name, earlier ? earlier + joint + value : value.trimStart());
     }
+    for (const name of lacking) this.delete(name);
+    if (lacking.length > 0) this.lacking = lacking;
   }
 
   override get(name: string): string | undefined {
     const lower = name.toLowerCase();
     const value = super.get(lower);
-    if (value !== undefined || !(lacks(this.fields, lower) || lacks(this.fields, UNNAMED))) return value;
+    if (value !== undefined || !(this.lacking?.includes(lower) || this.lacking?.includes(UNNAMED))) return value;
     throw new RangeError(
       `There was no room for the header "${lower}". Name it in headersMask, or raise maxHeaderBytes.`,
     );
   }
 
   override has(name: string): boolean {
-    return lacks(this.fields, name.toLowerCase()) || this.get(name) !== undefined;
+    return this.lacking?.includes(name.toLowerCase()) || this.get(name) !== undefined;
   }
-}
-
-/** Whether `fields` says that the header was not kept. */
-export function lacks(fields: string, name: string): boolean {
-  return fields.includes(`\n${name}\n`) || fields.endsWith(`\n${name}`);
 }
 
 export class HttpHead {
@@ -97,29 +100,39 @@ function escapeAll(text: string): string | undefined {
   }
 }
 
+/** The part of a target that may be printed. A whole URL, as for a proxy, could have a password. */
+export function shownOf(target: string): string {
+  const path = target.split("?", 1)[0];
+  return path.includes("://") ? "" : path;
+}
+
 /**
- * The lines of a head after its first, with the empty one that ends it. The user's `headers` replace `defaults`, which
- * are changed, but cannot frame the body: `length` does, if there is one.
+ * The lines of a head after its first, with the empty one that ends it. The user's `headers` can neither keep the
+ * connection open nor frame the body. Unless they have one called `usual`, it is added, if `value` is not empty.
  */
 export function headerLines(
   subject: string,
-  defaults: Map<string, string>,
-  headers: HttpHeadersInit = [] as never,
+  headers: HttpHeadersInit | undefined,
   length: number | undefined,
+  usual: string,
+  value: string,
 ): string {
-  if (typeof headers !== "object" || !headers) throw new TypeError(`${subject}: headers must be an object or a Map.`);
-  let lines = "";
-  for (const [name, value] of Symbol.iterator in headers
-    ? (headers as Map<string, unknown>)
-    : Object.entries(headers)) {
-    const line = headerLine(subject, name, value);
+  let lines = "connection: close\r\n";
+  for (const [name, given] of entriesOf(subject, headers)) {
+    const line = headerLine(subject, name, given);
     const lower = name.toLowerCase();
-    defaults.delete(lower);
-    if (lower !== "content-length" && lower !== "transfer-encoding") lines += line;
+    if (lower === usual) value = "";
+    if (lower !== "content-length" && lower !== "transfer-encoding" && lower !== "connection") lines += line;
   }
-  let first = "";
-  for (const [name, value] of defaults) first += `${name}: ${value}\r\n`;
-  return `${first}${lines}${length === undefined ? "" : `content-length: ${length}\r\n`}\r\n`;
+  if (length !== undefined) lines += `content-length: ${length}\r\n`;
+  return value ? `${usual}: ${value}\r\n${lines}\r\n` : `${lines}\r\n`;
+}
+
+function entriesOf(subject: string, headers: unknown): Iterable<[string, unknown]> {
+  if (headers === undefined || headers === null) return [];
+  const isBad = typeof headers !== "object" || (Array.isArray(headers) && !headers.every(Array.isArray));
+  if (isBad) throw new TypeError(`${subject}: headers must be an object or a Map.`);
+  return Symbol.iterator in headers ? (headers as Iterable<never>) : Object.entries(headers);
 }
 
 /** Its errors show no text but a good name, since a bad one may be a whole header, with a key in it. */

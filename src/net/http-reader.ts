@@ -4,7 +4,7 @@
  */
 import { textOf } from "../bytes/payload.js";
 import { port } from "../core/port.js";
-import { lacks, UNNAMED } from "./http-message.js";
+import { UNNAMED } from "./http-message.js";
 import type { Transport } from "./transport.js";
 
 export type ByteSource = Pick<Transport, "readable" | "read" | "hasEnded" | "code">;
@@ -124,7 +124,7 @@ export abstract class HttpReader {
     if (this.state !== DATA) return this.advance();
     const { count = 0, left } = this;
     const needed = count + (left === Infinity ? this.ready() : left);
-    if (needed > maxBytes) return !this.refuse(413, `the response is over ${maxBytes} bytes. Raise maxBytes`);
+    if (needed > maxBytes) return !this.refuse(413, `the body is over ${maxBytes} bytes. Raise maxBytes`);
     if (!this.collected || needed > this.collected.length) this.makeRoom(needed, maxBytes);
     this.count = count + this.takeData(this.collected!.subarray(count, needed));
     return this.count > count || this.state !== DATA;
@@ -212,7 +212,7 @@ export abstract class HttpReader {
 
   private spend(bytes: number): boolean {
     if ((this.allowance -= bytes) > 0 || (this.allowance === 0 && !this.isSkipping)) return true;
-    return this.refuse(this.state === START_LINE ? 414 : 431, "the headers have no end");
+    return this.refuse(this.state === START_LINE ? 414 : 431, "the head is too long");
   }
 
   private takeLine(bytes: Uint8Array, isWhole: boolean): void {
@@ -257,7 +257,7 @@ export abstract class HttpReader {
     }
     // What is kept of a repeated header must not pass for all of it, so that one is marked whatever the room.
     const mark = name.length < room + SPARE || this.fields.includes(`\n${name}:`) ? name : UNNAMED;
-    if (lacks(this.fields, mark)) return;
+    if (this.fields.includes(`\n${mark}\n`) || this.fields.endsWith(`\n${mark}`)) return;
     this.fieldBytes += mark.length + 1;
     this.fields += `\n${mark}`;
   }

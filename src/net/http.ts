@@ -1,5 +1,6 @@
 /** One HTTP/1.1 request on a connection of its own. The work is done in the caller's task, in steps that can be preempted. */
 import { bytesOf, type Payload } from "../bytes/payload.js";
+import { utf8Of } from "../bytes/utf8.js";
 import { checkInteger, checkOptions, isAsync, kindOf, refuse } from "../core/checks.js";
 import { type Op, SWITCH, TIMEOUT, type Timeout } from "../core/op.js";
 import { now } from "../core/port.js";
@@ -11,6 +12,7 @@ import {
   HttpMessage,
   isPlainText,
   isToken,
+  shownOf,
   writeParts,
 } from "./http-message.js";
 import { type ByteSource, HttpReader, wholeNumber } from "./http-reader.js";
@@ -273,11 +275,9 @@ function requestParts(subject: string, options: HttpRequestOptions, method: stri
   const { host, port } = options;
   const body = options.body === undefined ? undefined : bytesOf(subject, "body", options.body);
   const length = body?.length ?? (method === "POST" || method === "PUT" || method === "PATCH" ? 0 : undefined);
-  const defaults = new Map<string, string>();
-  defaults.set("host", port === undefined || port === defaultPort(options) ? host : `${host}:${port}`);
-  defaults.set("connection", "close");
-  const head = `${method} ${target} HTTP/1.1\r\n${headerLines(subject, defaults, options.headers, length)}`;
-  const parts = [bytesOf(subject, "the head", head)];
+  const authority = port === undefined || port === defaultPort(options) ? host : `${host}:${port}`;
+  const head = `${method} ${target} HTTP/1.1\r\n${headerLines(subject, options.headers, length, "host", authority)}`;
+  const parts = [utf8Of(head)];
   if (body) parts.push(body);
   return parts;
 }
@@ -302,12 +302,6 @@ function targetOf(subject: string, path: unknown = "/"): string {
   }
   if (target.includes("#")) target = target.replaceAll("#", "%23");
   return target[0] === "/" || target === "*" || target.startsWith("http://") ? target : `/${target}`;
-}
-
-/** The part of a target that may be printed. A whole URL, as for a proxy, could have a password. */
-function shownOf(target: string): string {
-  const path = target.split("?", 1)[0];
-  return path.includes("://") ? "" : path;
 }
 
 function maskOf(subject: string, mask: unknown): string[] | undefined {

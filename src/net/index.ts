@@ -1,5 +1,12 @@
 /** "xs-rtos/net". Firmware passes in Moddable's classes, so nothing here imports one. */
-export { httpRequest, type HttpRequestOptions, type HttpResponse } from "./http.js";
+export {
+  httpRequest,
+  type HttpRequestOptions,
+  type HttpResponse,
+  type HttpResponseStream,
+  httpStream,
+} from "./http.js";
+export { type HttpAnswer, type HttpRequest, HttpServer, type HttpServerOptions } from "./http-server.js";
 export { MqttConnection, type MqttOptions, type PublishOptions } from "./mqtt.js";
 export type { MqttMessage } from "./mqtt-inbox.js";
 export { WiFiLink, type WiFiLinkOptions } from "./wifi.js";

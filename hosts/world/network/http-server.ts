@@ -2,25 +2,20 @@
 import { STATUS_CODES } from "node:http";
 import { checkInteger, checkOptions, checkRange, refuse } from "../../../src/core/checks.js";
 import { keep } from "../wiring.js";
-import { bytesFrom, type Data, type SimulatedConnection } from "./connection.js";
-import { type HttpRequest, requestReader } from "./http-requests.js";
+import type { SimulatedConnection } from "./connection.js";
+import { type HttpRequest, requestReader, type ScriptedContent, serialize } from "./http-messages.js";
 import { SimulatedServer } from "./server.js";
 
 export interface ServedRequest extends HttpRequest {
   readonly time: number;
 }
 
-export interface ServedResponse {
+export interface ServedResponse extends ScriptedContent {
   /** Default 200. */
   status?: number;
-  headers?: Record<string, string>;
-  /** An array of strings is sent as chunks. */
-  body?: Data | readonly string[];
   /** The ms before it is sent. Default 0. */
   delay?: number;
 }
-
-const CRLF = "\r\n";
 
 export class SimulatedHttpServer extends SimulatedServer {
   /** The latest requests. */
@@ -39,13 +34,13 @@ export class SimulatedHttpServer extends SimulatedServer {
         if (waiting.length === 0) {
           if (!isMalformed) return;
           wiring.note(`The firmware sent ${name} what is not an HTTP request of up to 16 MB.`);
-          connection.send(serialize({ status: 400 }, "GET"));
+          connection.send(bytesOf({ status: 400 }, "GET"));
           return connection.close();
         }
         const request = { time: wiring.board.time, ...waiting.shift()! };
         keep(this.requests, request);
         const response = checked(`onRequest of ${name}`, this.onRequest?.(request, connection) ?? {});
-        const bytes = serialize(response, request.method);
+        const bytes = bytesOf(response, request.method);
         const send = (): void => {
           isBusy = false;
           connection.send(bytes);
@@ -75,15 +70,12 @@ function checked(subject: string, response: ServedResponse): ServedResponse {
   return response;
 }
 
-function serialize({ status = 200, headers, body = "" }: ServedResponse, method: string): Buffer {
-  const isChunked = Array.isArray(body) && typeof body[0] === "string";
-  const content = isChunked
-    ? Buffer.from([...(body as string[]).filter(Boolean), ""].map(chunk).join(""))
-    : bytesFrom("A response", body as Data);
-  const framing = isChunked ? "transfer-encoding: chunked" : `content-length: ${content.length}`;
-  const lines = Object.entries(headers ?? {}).map(([name, value]) => `${name}: ${value}`);
-  const head = [`HTTP/1.1 ${status} ${STATUS_CODES[status] ?? "Unknown"}`, ...lines, framing, CRLF].join(CRLF);
-  return Buffer.concat(method === "HEAD" ? [Buffer.from(head)] : [Buffer.from(head), content]);
+function bytesOf(response: ServedResponse, method: string): Buffer {
+  const { status = 200 } = response;
+  return serialize(
+    "A response",
+    `HTTP/1.1 ${status} ${STATUS_CODES[status] ?? "Unknown"}`,
+    response,
+    method === "HEAD",
+  );
 }
-
-const chunk = (text: string): string => Buffer.byteLength(text).toString(16) + CRLF + text + CRLF;

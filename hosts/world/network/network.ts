@@ -7,6 +7,7 @@ import type { Wiring } from "../wiring.js";
 import { type AccessPointOptions, SimulatedAccessPoint } from "./access-point.js";
 import { SimulatedBroker } from "./broker.js";
 import type { SimulatedConnection } from "./connection.js";
+import { type HttpCallOptions, SimulatedHttpCall } from "./http-call.js";
 import { SimulatedHttpServer } from "./http-server.js";
 import type { Internet } from "./internet.js";
 import { Links } from "./links.js";
@@ -114,6 +115,11 @@ export class SimulatedNetwork {
     this.wiring.checkAlive();
     checkInteger("connectToChip()", "the port", port, 1, 65535);
     return this.links.toChip(port);
+  }
+
+  /** Sends an HTTP request to a port on which the firmware listens. */
+  requestToChip(options: HttpCallOptions = {}): SimulatedHttpCall {
+    return new SimulatedHttpCall(this.wiring, this, options);
   }
 
   /** Cuts the line behind the access points. The chip can still join, and every packet is lost until `connect()`. */
