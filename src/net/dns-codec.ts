@@ -2,7 +2,6 @@
 import { utf8Of } from "../bytes/utf8.js";
 
 const HEADER = 12;
-const DOT = 46;
 const LONGEST_LABEL = 63;
 const LONGEST_NAME = 253;
 const POINTER = 0xc0;
@@ -36,9 +35,10 @@ export function encodeQuery(name: string, id: number): Uint8Array | undefined {
   query[5] = 1;
   query.set(text, HEADER + 1);
   // Each label's length takes the place of the dot before it.
-  for (let at = HEADER; at < end;) {
-    const dot = query.indexOf(DOT, at + 1);
-    const length = (dot < 0 ? end : dot) - at - 1;
+  let at = HEADER;
+  const labels = name.split(".");
+  for (let index = 0; index < labels.length; index++) {
+    const length = text.length === name.length ? labels[index].length : utf8Of(labels[index]).length;
     if (length === 0 || length > LONGEST_LABEL) return undefined;
     query[at] = length;
     at += length + 1;
@@ -101,7 +101,7 @@ class Reply {
       const type = wordAt(packet, data - 10);
       // mDNS has a use for the top bit of the class.
       if ((type === A || type === CNAME) && (wordAt(packet, data - 8) & 0x7fff) === INTERNET && this.isWanted(at)) {
-        if (type === A) return next - data === 4 ? packet.subarray(data, next).join(".") : undefined;
+        if (type === A) return next - data === 4 ? addressAt(packet, data) : undefined;
         this.holder = packet;
         this.wanted = data;
         last = index + count;
@@ -145,6 +145,10 @@ class Reply {
     }
     return packet.length;
   }
+}
+
+function addressAt(packet: Uint8Array, at: number): string {
+  return `${packet[at]}.${packet[at + 1]}.${packet[at + 2]}.${packet[at + 3]}`;
 }
 
 function isLetter(byte: number): boolean {

@@ -39,7 +39,7 @@ export function checkDns(subject: string, dns: DnsOptions | undefined): void {
   if (dns === undefined) return;
   if (typeof dns !== "object" || dns === null) refuse(subject, "dns", "an object", dns);
   const { servers } = dns;
-  if (servers !== undefined && !(Array.isArray(servers) && servers.every(isAddress)))
+  if (servers !== undefined && !(Array.isArray(servers) && (isSdkDefault(servers) || servers.every(isAddress))))
     refuse(subject, "dns.servers", "an array of IPv4 addresses", servers);
 }
 
@@ -60,8 +60,10 @@ export function lookUp(host: string, dns: DnsOptions | undefined, asker: Asker):
 }
 
 function isAddress(host: unknown): boolean {
-  const parts = typeof host === "string" && host.split(".");
-  return !!parts && parts.length === 4 && parts.every(isByte);
+  // Splitting is dear, and few names end in a digit.
+  if (typeof host !== "string" || host[host.length - 1] > "9") return false;
+  const parts = host.split(".");
+  return parts.length === 4 && parts.every(isByte);
 }
 
 /** lwIP would read a leading zero as octal. */
@@ -75,10 +77,11 @@ function isSdkDefault(servers: readonly string[]): boolean {
 }
 
 class NameQuery extends UdpQuery {
+  /** Undefined until a query has been sent. */
   private servers: readonly string[] | undefined;
   private queries = 0;
-  /** The most telling thing that has gone wrong: that nothing was sent, no reply, or a server's error code. */
-  private trouble: "unsent" | "silence" | number = "unsent";
+  /** The address, or else the latest code that a server gave. */
+  private found: string | number | undefined;
 
   constructor(
     private readonly question: Uint8Array,
@@ -97,26 +100,32 @@ class NameQuery extends UdpQuery {
     const { isLocal } = this;
     // Chosen afresh each time, since a join may have ended meanwhile.
     const servers = isLocal ? [MDNS_GROUP] : this.chooseServers();
-    if (this.queries >= QUERIES_PER_SERVER * (servers.length || 1) - 1) return this.finish(undefined, this.explain());
+    if (this.queries >= QUERIES_PER_SERVER * (servers.length || 1) - 1) {
+      this.close();
+      return this.conclude();
+    }
     const server = servers[this.queries++ % servers.length];
     const io = (this.dns?.socket as { io?: IOClass } | undefined)?.io;
     this.askAt(now() + QUERY_INTERVAL);
-    if (!server || !this.send(this.question, server, isLocal ? MDNS_PORT : DNS_PORT, io)) return;
-    this.servers = servers;
-    if (this.trouble === "unsent") this.trouble = "silence";
+    if (server && this.send(this.question, server, isLocal ? MDNS_PORT : DNS_PORT, io)) this.servers = servers;
   }
 
-  protected hear(datagram: Datagram): void {
+  protected hear(datagram: Datagram): boolean {
     const { isLocal } = this;
     const { address, port } = datagram;
-    if (isLocal ? port !== MDNS_PORT : port !== DNS_PORT || !this.servers?.includes(address)) return;
+    if (isLocal ? port !== MDNS_PORT : port !== DNS_PORT || !this.servers?.includes(address)) return false;
     const found = decodeReply(new Uint8Array(datagram), this.question);
-    if (typeof found === "string") return this.finish(found);
     // In mDNS, one machine's silence on a name says nothing of the others.
-    if (found === undefined || isLocal) return;
-    if (found === NO_SUCH_NAME) this.finish(undefined, `the name server ${address} knows no such name. Check the name`);
-    else if (found === NO_ERROR) this.finish(undefined, "the name has no IPv4 address. Check the name");
-    else this.trouble = found;
+    if (found === undefined || (isLocal && typeof found === "number")) return false;
+    this.found = found;
+    // After any other code, another server may do better.
+    return typeof found === "string" || found === NO_SUCH_NAME || found === NO_ERROR;
+  }
+
+  protected conclude(): void {
+    const { found, asker } = this;
+    if (typeof found === "string") asker.lookedUp(found);
+    else asker.lookedUp(undefined, this.explain());
   }
 
   private chooseServers(): readonly string[] {
@@ -127,16 +136,13 @@ class NameQuery extends UdpQuery {
   }
 
   private explain(): string {
-    const { trouble, servers } = this;
-    if (trouble === "unsent") return `${NO_NETWORK}, or give dns.servers if it is`;
+    const { found, servers } = this;
+    if (!servers) return `${NO_NETWORK}, or give dns.servers if it is`;
     if (this.isLocal) return "no machine on this network answered to that name. Check that it is on, and speaks mDNS";
-    const what = trouble === "silence" ? "did not answer" : `gave error ${trouble}`;
-    return `the name server ${servers!.join(" or ")} ${what}. Try again later, or give other dns.servers`;
-  }
-
-  private finish(address: string | undefined, reason?: string): void {
-    this.close();
-    this.asker.lookedUp(address, reason);
+    if (found === NO_ERROR) return "the name has no IPv4 address. Check the name";
+    const server = `the name server ${servers.join(" or ")}`;
+    if (found === NO_SUCH_NAME) return `${server} knows no such name. Check the name`;
+    return `${server} ${found ? `gave error ${found}` : "did not answer"}. Try again later, or give other dns.servers`;
   }
 }
 

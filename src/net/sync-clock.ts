@@ -80,9 +80,9 @@ class TimeQuery extends UdpQuery {
   /** The latest. A reply to an earlier one is ignored. */
   private query: Uint8Array | undefined;
   private askedAt = 0;
+  /** The last that the server sent, which may be no reply at all. */
+  private reply: DataView | undefined;
   private interval = FIRST_WAIT;
-  /** Whether the server has sent something that was no reply. */
-  private hasBabbled = false;
 
   constructor(
     private readonly sync: Sync,
@@ -99,7 +99,7 @@ class TimeQuery extends UdpQuery {
   protected ask(): void {
     const { sync, interval } = this;
     if (now() >= this.deadline) {
-      if (this.hasBabbled) return sync.fail("protocol", "what it sent was no reply by SNTP. Check the host and port");
+      if (this.reply) return sync.fail("protocol", "what it sent was no reply by SNTP. Check the host and port");
       return sync.fail("silent", `nothing came for ${SILENCE / 1000} s. Check the host, and that UDP can reach it`);
     }
     this.query = encodeQuery();
@@ -109,13 +109,16 @@ class TimeQuery extends UdpQuery {
     this.askAt(Math.min(this.askedAt + interval * (1 + SPREAD * Math.random()), this.deadline));
   }
 
-  protected hear(datagram: Datagram): void {
+  protected hear(datagram: Datagram): boolean {
+    if (datagram.address !== this.address || datagram.port !== this.port) return false;
+    this.reply = new DataView(datagram);
+    return isReplyTo(this.query!, this.reply);
+  }
+
+  protected conclude(): void {
     const { sync } = this;
     const arrivedAt = now();
-    if (datagram.address !== this.address || datagram.port !== this.port) return;
-    const reply = new DataView(datagram);
-    if (!isReplyTo(this.query!, reply)) return void (this.hasBabbled = true);
-
+    const reply = this.reply!;
     const kiss = kissCodeOf(reply);
     if (kiss === "RATE") return sync.fail("unreachable", "it is asked too often (RATE). Wait some minutes");
     if (kiss === "DENY" || kiss === "RSTR") return sync.fail("login", `it refuses this device (${kiss}). Use another`);

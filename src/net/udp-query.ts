@@ -7,7 +7,8 @@ import { type IOClass, networkPort } from "./network-port.js";
 export type Datagram = ArrayBuffer & { readonly address: string; readonly port: number };
 
 interface UdpSocket {
-  read(): Datagram | undefined;
+  readonly target: UdpQuery;
+  read(): Datagram;
   write(bytes: Uint8Array, address: string, port: number): void;
   close(): void;
 }
@@ -22,8 +23,10 @@ export abstract class UdpQuery extends Alarm {
 
   /** Sends the question and calls `askAt`, or gives up and closes. Must not throw. */
   protected abstract ask(): void;
-  /** Anybody may have sent it. Must not throw. */
-  protected abstract hear(datagram: Datagram): void;
+  /** Whether it is the answer. Anybody may have sent it. Must not throw. */
+  protected abstract hear(datagram: Datagram): boolean;
+  /** Follows the answer, once closed. */
+  protected abstract conclude(): void;
   abstract describe(): string;
 
   start(): void {
@@ -51,7 +54,7 @@ export abstract class UdpQuery extends Alarm {
   /** False if it could not be sent, as without a network. `io` is Moddable's UDP class, unless firmware has its own. */
   protected send(bytes: Uint8Array, address: string, port: number, io: IOClass = networkPort().UDP): boolean {
     try {
-      this.socket ??= new io({ onReadable: (count: number) => this.read(count) } as never) as UdpSocket;
+      this.socket ??= new io({ target: this, onReadable } as never) as UdpSocket;
       this.socket.write(bytes, address, port);
       return true;
     } catch {
@@ -59,7 +62,16 @@ export abstract class UdpQuery extends Alarm {
     }
   }
 
-  private read(count: number): void {
-    for (let datagram; count-- > 0 && (datagram = this.socket?.read());) this.hear(datagram);
+  /** The datagram is garbage by the time that it concludes, which may open a connection. */
+  read(count: number): void {
+    while (count-- > 0 && this.socket) {
+      if (!this.hear(this.socket.read())) continue;
+      this.close();
+      this.conclude();
+    }
   }
+}
+
+function onReadable(this: UdpSocket, count: number): void {
+  this.target.read(count);
 }

@@ -10,8 +10,8 @@ const EVERY_ADDRESS = "0.0.0.0";
 const LOOPBACK = "127.0.0.1";
 
 export class RealUdp implements UdpCarrier {
-  /** The sockets on ports that the firmware chose, each with the groups that it has joined. */
-  private readonly listening = new Map<Socket, Set<string>>();
+  /** For each port that the firmware chose, what brings its groups up to date. */
+  private readonly joiners = new Set<() => void>();
 
   constructor(
     private readonly network: SimulatedNetwork,
@@ -20,7 +20,7 @@ export class RealUdp implements UdpCarrier {
 
   bind(port: number, isChosen: boolean, receive: Receiver): UdpWire {
     const { network } = this;
-    /** By the address that each is bound to. A client of this computer's own servers is not open to other computers. */
+    /** By the address that each is bound to. Other computers can reach none until the firmware turns to them. */
     const sockets = new Map<string, Socket>();
     let isOpen = true;
     const hear: Receiver = (bytes, from) => {
@@ -32,50 +32,52 @@ export class RealUdp implements UdpCarrier {
       if (!sockets.has(address)) sockets.set(address, this.open({ address, port: isChosen ? port : 0 }, hear));
       return sockets.get(address)!;
     };
-    if (isChosen) socketOn(EVERY_ADDRESS);
+    const joined = new Set<string>();
+    const join = (): void =>
+      void (network.udp.groups.size + joined.size > 0 && this.join(socketOn(EVERY_ADDRESS), joined));
+    if (isChosen) {
+      socketOn(LOOPBACK);
+      this.joiners.add(join);
+      join();
+    }
     return {
       send: (bytes, to) => {
         network.radio.carry("sending", bytes.length);
         if (this.resolves(bytes, port, to, hear)) return;
-        const socket = socketOn(!isChosen && isLoopback(to.address) ? LOOPBACK : EVERY_ADDRESS);
+        const socket = socketOn(isLoopback(to.address) ? LOOPBACK : EVERY_ADDRESS);
         if (to.port) socket.send(bytes, to.port, to.address, (error) => error && this.noteFailure(error));
       },
       close: () => {
         isOpen = false;
-        for (const socket of sockets.values()) {
-          this.listening.delete(socket);
-          // Node sends a little later, and drops what a closed socket has yet to send.
-          setImmediate(() => socket.close());
-        }
+        this.joiners.delete(join);
+        // Node sends a little later, and drops what a closed socket has yet to send.
+        setImmediate(() => sockets.forEach((socket) => socket.close()));
       },
     };
   }
 
   groupsChanged(): void {
+    for (const join of this.joiners) join();
+  }
+
+  private join(socket: Socket, joined: Set<string>): void {
     const { groups } = this.network.udp;
-    for (const [socket, joined] of this.listening) {
+    // Node binds a little later, and would take another port for a socket that joined before that.
+    process.nextTick(() => {
       try {
         for (const group of joined) if (!groups.has(group) && joined.delete(group)) socket.dropMembership(group);
         for (const group of groups.keys()) if (!joined.has(group) && joined.add(group)) socket.addMembership(group);
       } catch (error) {
         this.noteFailure(error as Error);
       }
-    }
+    });
   }
 
   private open({ address, port }: Endpoint, hear: Receiver): Socket {
-    // The computer's own mDNS responder shares its port.
-    const socket = createSocket({ type: "udp4", reuseAddr: port === MDNS.port });
+    // A chosen port may be bound to both addresses, and shared with the computer's own mDNS responder.
+    const socket = createSocket({ type: "udp4", reuseAddr: port !== 0 });
     socket.on("message", hear).on("error", (error) => this.noteFailure(error));
-    socket.bind(port, address, () => {
-      socket.setBroadcast(true);
-      if (!port) return;
-      this.listening.set(
-        socket.once("close", () => this.listening.delete(socket)),
-        new Set(),
-      );
-      this.groupsChanged();
-    });
+    socket.bind(port, address, () => socket.setBroadcast(true));
     // One that the firmware leaves open must not keep the command alive.
     return socket.unref();
   }
