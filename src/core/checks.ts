@@ -38,12 +38,18 @@ export function checkChoice(subject: string, name: string, value: unknown, choic
 /** Catches a misspelt option, which would otherwise be ignored. */
 export function checkOptions(subject: string, options: unknown, names: string): void {
   if (typeof options !== "object" || options === null) refuse(subject, "the options", "an object", options);
-  for (const key in options) checkChoice(subject, "each option", key, names);
+  // On XS, `for…in` costs five times what `Object.keys` does.
+  const keys = Object.keys(options);
+  const listed = " " + names + " ";
+  for (let index = 0; index < keys.length; index++) {
+    const key = keys[index];
+    if (!listed.includes(" " + key + " ") || key.includes(" ")) checkChoice(subject, "each option", key, names);
+  }
   const name = (options as { name?: unknown }).name;
   if (name !== undefined && typeof name !== "string") refuse(subject, "name", "a string", name);
 }
 
-/** Spares frequent calls `checkOptions`, whose `for…in` and string searches cost tens of thousands of instructions. */
+/** Spares frequent calls `checkOptions`, whose string searches cost tens of thousands of instructions. */
 export function hasNoKeyBut(options: unknown, first: string, second: string, third: string): boolean {
   if (typeof options !== "object" || options === null) return false;
   const keys = Object.keys(options);

@@ -1,6 +1,8 @@
 /** A waiting call over a driver with callbacks. What the call takes, it gives back however its wait ends. */
 import { type Op, SWITCH, type Timeout } from "../core/op.js";
-import { Call, checkWait, perform, wait, Waitable } from "../core/waker.js";
+import { Call, checkWait, mustYield, wait, Waitable } from "../core/waker.js";
+
+const PAUSED = /* @__PURE__ */ Object.freeze({ done: false, value: SWITCH });
 
 export abstract class Exchange<T> extends Waitable {
   private outcome: T | Error | typeof SWITCH = SWITCH;
@@ -30,7 +32,7 @@ export abstract class Exchange<T> extends Waitable {
   }
 
   call(timeout: number | undefined): Op<T | Timeout> {
-    return new Call(this, timeout, undefined, () => this.steps(timeout));
+    return new Call(this, timeout, undefined, stepsOf);
   }
 
   /** @internal */
@@ -48,14 +50,66 @@ export abstract class Exchange<T> extends Waitable {
   override isExternal(): boolean {
     return true;
   }
+}
 
-  private *steps(timeout: number | undefined): Op<T | Timeout> {
-    checkWait(this, timeout, undefined);
+function stepsOf(this: Call<unknown>): Op<never> {
+  return new Steps(this.waitable as Exchange<unknown>, this.timeout) as Op<never>;
+}
+
+// How far the steps have got.
+const NEW = 0;
+const BEGUN = 1;
+const WAITING = 2;
+
+/**
+ * `try { begin(); return yield* wait(); } finally { end(); }` as an iterator. As generators, these steps
+ * would hold 2,000 bytes more while the task waits.
+ */
+class Steps {
+  private phase = NEW;
+
+  /** `exchange` is dropped at the end, since the kernel may keep this. */
+  constructor(
+    private exchange: Exchange<unknown> | undefined,
+    private readonly timeout: number | undefined,
+  ) {}
+
+  [Symbol.iterator](): this {
+    return this;
+  }
+
+  next(result?: unknown): IteratorResult<unknown> {
+    if (this.phase === WAITING) return this.finish(result);
+    const exchange = this.exchange!;
+    if (this.phase === NEW) checkWait(exchange, this.timeout, undefined);
     try {
-      this.begin();
-      return yield* perform<T | Timeout>(() => wait(this, timeout));
-    } finally {
-      this.end();
+      if (this.phase === NEW) {
+        this.phase = BEGUN;
+        exchange["begin"]();
+        if (mustYield()) return PAUSED;
+      }
+      this.phase = WAITING;
+      result = wait(exchange, this.timeout);
+    } catch (error) {
+      this.finish(undefined);
+      throw error;
     }
+    return result === SWITCH ? PAUSED : this.finish(result);
+  }
+
+  throw(error: unknown): never {
+    this.finish(undefined);
+    throw error;
+  }
+
+  return(value: unknown): IteratorResult<unknown> {
+    return this.finish(value);
+  }
+
+  private finish(value: unknown): IteratorResult<unknown> {
+    const { exchange } = this;
+    this.exchange = undefined;
+    if (this.phase !== NEW) exchange?.["end"]();
+    return { done: true, value };
   }
 }
