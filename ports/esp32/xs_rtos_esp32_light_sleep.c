@@ -16,6 +16,7 @@
 
 #include "xs_rtos_esp32.h"
 #include "xs_rtos_esp32_messages.h"
+#include "xs_rtos_network.h"
 #include "xs_rtos_power.h"
 
 #define TICK_US (1000000 / configTICK_RATE_HZ)
@@ -32,8 +33,7 @@
 #define IS_BUSY(i2c) (i2c).sr.bus_busy
 #endif
 
-/* Only firmware with that radio has these. Each gives 0 for a radio that is off. */
-esp_err_t esp_wifi_get_mode(int *mode) __attribute__((weak));
+/* Only firmware with Bluetooth has it. It gives 0 for a radio that is off. */
 int esp_bt_controller_get_status(void) __attribute__((weak));
 
 /* How far FreeRTOS's count of ticks was behind esp_timer's before the first sleep. Only esp_timer goes on in one. */
@@ -50,9 +50,7 @@ static void catchUp(void *unused) {
 }
 
 static bool isRadioOn(void) {
-  int mode = 0;
-  if (esp_wifi_get_mode && esp_wifi_get_mode(&mode) == ESP_OK && mode) return true;
-  return esp_bt_controller_get_status && esp_bt_controller_get_status();
+  return xsRtosChipRadioIsOn() || (esp_bt_controller_get_status && esp_bt_controller_get_status());
 }
 
 /* The rest of a line, or of an asynchronous transfer, would wait for the end of the sleep. */

@@ -11,6 +11,7 @@
 #include "rtctime.h"
 #include "user_interface.h"
 
+#include "xs_rtos_network.h"
 #include "xs_rtos_power.h"
 
 /*
@@ -18,6 +19,8 @@
  * the first 10.
  */
 #define LASTING_AT 96
+/* Moddable's clock never steps back. It keeps the difference here, and adds that to each reading. */
+#define CLOCK_LEAD_AT (64 + 8)
 #define RETAINED_AT (LASTING_AT + sizeof lasting / 4)
 /* As in hosts/project/targets/chips.ts. */
 #define RETAINED_BYTES 352
@@ -49,11 +52,13 @@ static uint64_t readDate(void) {
   return (uint64_t)time.tv_sec * 1000000 + time.tv_usec;
 }
 
-static void setDate(uint64_t date) {
+void xsRtosChipSetDate(uint64_t date) {
+  const uint32_t none = 0;
   struct rtc_timeval time = { date / 1000000, date % 1000000 };
   /* The first tells Moddable that the clock has been set, and the second adds the fraction. */
   modSetTime(time.tv_sec);
   rtctime_settimeofday(&time);
+  system_rtc_mem_write(CLOCK_LEAD_AT, &none, sizeof none);
 }
 
 /* `date` is the present one. */
@@ -100,7 +105,7 @@ void xsRtosChipWake(void) {
     if (lasting.sleepLeft > sinceBoot) sleepFor(lasting.sleepLeft - sinceBoot, lasting.date + sinceBoot);
     /* A boot that was to be only a link in the chain has no radio. */
     if (lasting.sleepLeft) sleepFor(0, lasting.date + sinceBoot);
-    setDate(lasting.date + sinceBoot);
+    xsRtosChipSetDate(lasting.date + sinceBoot);
   }
   lasting.mark = MARK;
   lasting.restartCause = XS_RTOS_BY_RESET;

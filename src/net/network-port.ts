@@ -1,7 +1,19 @@
 /** What `xs-rtos/net` needs of the platform, since it imports none of Moddable's modules. */
+import type { TlsPort } from "./tls-port.js";
 
 /** One of Moddable's classes, whatever its typings say of its options. */
 export type IOClass = new (options: never) => object;
+
+/** What Moddable's Wi-Fi modules cannot do or tell, whichever of them was used. None of these starts the radio. */
+export interface RadioPort {
+  isOn(): boolean;
+  /** Leaves the network first. A join or a scan turns it on again. */
+  turnOff(): void;
+  /** That of the latest attempt to join, or "". */
+  password(): string;
+  /** Whether that attempt failed for its password. */
+  wasRefused(): boolean;
+}
 
 /** None may use `this`. */
 export interface NetworkPort {
@@ -18,6 +30,12 @@ export interface NetworkPort {
   readsAfterReset(): boolean;
   /** Sets what `Date.now()` gives, in ms since 1970. */
   setClock(ms: number): void;
+  /** Undefined unless the build has ports/tls. */
+  tls(): TlsPort | undefined;
+  /** Only a simulation has it. True once a run with no time limit has nothing left but pings, so that it can end. */
+  mayStopPinging?(): boolean;
+  /** Only a native port has it. */
+  readonly radio?: RadioPort;
 }
 
 /** Under jest it is null until a simulation starts, so a constructor that opens nothing must not ask for it. */

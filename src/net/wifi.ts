@@ -1,8 +1,13 @@
-/** Moddable's Wi-Fi interface, with a join that waits. */
+/** Moddable's Wi-Fi interface, with a join that waits. All links share the one radio. */
 import { checkOptions, refuse } from "../core/checks.js";
-import type { Op, Timeout } from "../core/op.js";
+import { onStop } from "../core/on-stop.js";
+import { type Op, TIMEOUT, type Timeout } from "../core/op.js";
+import { Call } from "../core/waker.js";
+import { bytesOf } from "../bytes/payload.js";
 import { Exchange } from "../io/exchange.js";
-import { construct, type IOClass } from "./client.js";
+import { NetworkError, type NetworkErrorCode } from "./network-error.js";
+import { type IOClass, networkPort } from "./network-port.js";
+import { SILENCE } from "./transport.js";
 
 export interface WiFiLinkOptions {
   /** The default export of "embedded:network/interface/wifi". */
@@ -27,13 +32,12 @@ const DISCONNECTED = 200;
 const HAS_ADDRESS = 500;
 
 export class WiFiLink {
-  /** @internal The tasks that wait share one attempt. */
-  readonly joins: Join[] = [];
+  readonly #password: string;
+  /** @internal */
+  readonly io: IOClass;
   /** @internal */
   readonly SSID: string;
-  private readonly io: IOClass;
-  private readonly network: object;
-  private opened: WiFi | undefined;
+  private readonly channel: number | undefined;
 
   /** Leaves the radio as it is. */
   constructor(options: WiFiLinkOptions) {
@@ -44,73 +48,146 @@ export class WiFiLink {
     if (typeof SSID !== "string" || !SSID) refuse(subject, "SSID", "the network's name", SSID);
     this.io = io;
     this.SSID = SSID;
-    // The driver reads an option that is present and undefined as the text "undefined".
-    this.network = { SSID, ...(password && { password, secure: true }), ...(channel !== undefined && { channel }) };
+    this.channel = channel;
+    this.#password = String(password || "");
   }
 
   /**
-   * Waits until the chip has an address on the network, which it may have already. Throws if the attempt fails. When
-   * the last task that waits times out or is deleted, the attempt is called off.
+   * Waits until the chip has an address on this network, with this password, as it may have already. Any other
+   * connection or attempt ends first. When the attempt fails, or the last task that waits for it times out or is
+   * deleted, the radio is turned off. With no timeout, it throws after 30 s.
    */
   join(): Op<undefined>;
   join(timeout: number | undefined): Op<undefined | Timeout>;
   join(timeout?: number): Op<unknown> {
-    return new Join(this).call(timeout);
+    const join = new Join(this);
+    return timeout === undefined ? new Call(join, timeout, undefined, () => join.untilSilent()) : join.call(timeout);
   }
 
   /**
-   * Leaves the network, which ends every connection. A task that waits to join throws.
+   * Turns the radio off, whichever network it is on, which ends every connection. A task that waits to join throws.
    * @readies
    */
   leave(): void {
-    const { wifi } = this;
-    wifi.disconnect();
-    // The driver reports this later, and an instance that was still open would take it for the next join's failure.
-    wifi.close();
-    this.opened = undefined;
-    this.settle("leave() was called meanwhile");
+    theRadio().turnOff(this, "lost", "leave() was called meanwhile");
   }
 
   get isJoined(): boolean {
-    return this.wifi.connection >= HAS_ADDRESS && this.wifi.SSID === this.SSID;
+    return theRadio().isOn(this);
   }
 
   /** Undefined unless joined. */
   get address(): string | undefined {
-    return this.isJoined ? this.wifi.address : undefined;
+    return this.isJoined ? shared!.wifi!.address : undefined;
   }
 
   /** In dBm. Undefined unless joined. */
   get RSSI(): number | undefined {
-    return this.isJoined ? this.wifi.RSSI : undefined;
+    return this.isJoined ? shared!.wifi!.RSSI : undefined;
   }
 
   /** @internal */
-  attempt(join: Join): void {
-    if (this.wifi.connection >= HAS_ADDRESS && !this.isJoined) this.leave();
-    this.joins.push(join);
-    if (this.isJoined) join.settle(undefined);
-    else if (this.wifi.connection <= DISCONNECTED) this.wifi.connect(this.network);
+  hasPassword(password: string): boolean {
+    return password === this.#password;
   }
 
-  private get wifi(): WiFi {
-    return (this.opened ??= construct<WiFi>(this.io, { onChanged: () => this.changed() }));
+  /** @internal */
+  isLike(other: WiFiLink): boolean {
+    return this.SSID === other.SSID && other.hasPassword(this.#password);
+  }
+
+  /** @internal The options of the driver's `connect`, which reads one that is undefined as the text "undefined". */
+  network(): object {
+    const { SSID, channel } = this;
+    const password = this.#password;
+    checkLength("SSID", SSID, 32);
+    checkLength("password", password, 64);
+    if (channel !== undefined && !(channel >= 1 && channel <= 13)) refuse(SUBJECT, "channel", "from 1 to 13", channel);
+    return { SSID, ...(password && { password, secure: true }), ...(channel !== undefined && { channel }) };
+  }
+}
+
+const SUBJECT = "WiFiLink.join()";
+
+function checkLength(name: string, text: string, most: number): void {
+  if (bytesOf(SUBJECT, name, text).length > most)
+    throw new RangeError(`${SUBJECT}: the ${name} is too long. Wi-Fi allows ${most} bytes.`);
+}
+
+let shared: Radio | undefined;
+
+function theRadio(): Radio {
+  if (!shared) onStop(() => (shared = undefined));
+  return (shared ??= new Radio());
+}
+
+class Radio {
+  wifi: WiFi | undefined;
+  /** The link whose attempt is under way, or made the connection. */
+  private user: WiFiLink | undefined;
+  /** The tasks that wait for that attempt. */
+  private readonly joins: Join[] = [];
+
+  /** Whether it is on that link's network. The first instance of the driver starts the radio, so none is made for this. */
+  isOn(link: WiFiLink): boolean {
+    const { radio } = networkPort();
+    if (!this.wifi && radio && !radio.isOn()) return false;
+    const wifi = this.open(link);
+    if (wifi.connection < HAS_ADDRESS || wifi.SSID !== link.SSID) return false;
+    return this.user ? this.user.isLike(link) : !radio || link.hasPassword(radio.password());
+  }
+
+  add(join: Join): void {
+    const { link } = join;
+    if (this.joins.length > 0 && this.user!.isLike(link)) return void this.joins.push(join);
+    if (this.isOn(link)) return join.settle(undefined);
+    const network = link.network();
+    this.turnOff(link, "lost", `the radio was taken for a join of "${link.SSID}"`);
+    this.user = link;
+    this.joins.push(join);
+    try {
+      this.open(link).connect(network);
+    } catch (error) {
+      this.turnOff(link, "unreachable", `the driver says "${(error as Error).message}"`);
+    }
+  }
+
+  remove(join: Join): void {
+    const index = this.joins.indexOf(join);
+    if (index < 0) return;
+    this.joins.splice(index, 1);
+    if (this.joins.length === 0) this.turnOff(join.link, "lost", "");
+  }
+
+  /** Each task that waits is thrown the code and the reason. */
+  turnOff(link: WiFiLink, code: NetworkErrorCode, reason: string): void {
+    const { radio } = networkPort();
+    const wifi = radio ? this.wifi : this.open(link);
+    wifi?.disconnect();
+    // The driver reports that later, and an instance that was still open would take it for the next join's failure.
+    wifi?.close();
+    radio?.turnOff();
+    this.wifi = this.user = undefined;
+    for (const join of this.joins.splice(0)) join.settle(join.failure(code, reason));
+  }
+
+  private open({ io }: WiFiLink): WiFi {
+    return (this.wifi ??= new io({ onChanged: () => this.changed() } as never) as WiFi);
   }
 
   private changed(): void {
-    if (this.isJoined) this.settle(undefined);
-    else if (this.wifi.connection <= DISCONNECTED) this.settle("it is out of reach, or refused the password");
-  }
-
-  private settle(failure: string | undefined): void {
-    for (const join of this.joins) {
-      join.settle(failure === undefined ? undefined : new Error(`Cannot ${join.describeWait()}: ${failure}.`));
-    }
+    const { user, joins } = this;
+    if (!user) return;
+    if (this.isOn(user)) for (const join of joins.splice(0)) join.settle(undefined);
+    else if (this.wifi!.connection > DISCONNECTED) return;
+    else if (joins.length === 0) this.user = undefined;
+    else if (networkPort().radio?.wasRefused()) this.turnOff(user, "login", "it refused the password");
+    else this.turnOff(user, "unreachable", "it is out of reach, or refused the chip");
   }
 }
 
 class Join extends Exchange<undefined> {
-  constructor(private readonly link: WiFiLink) {
+  constructor(readonly link: WiFiLink) {
     super();
   }
 
@@ -118,16 +195,19 @@ class Join extends Exchange<undefined> {
     return `join Wi-Fi "${this.link.SSID}"`;
   }
 
-  protected begin(): void {
-    this.link.attempt(this);
+  failure(code: NetworkErrorCode, reason: string): NetworkError {
+    return new NetworkError(code, `Cannot ${this.describeWait()}: ${reason}.`);
   }
 
-  /** A failed attempt is called off too, since an ESP8266 would go on trying by itself. */
+  *untilSilent(): Op<void> {
+    if ((yield* this.call(SILENCE)) === TIMEOUT) throw this.failure("silent", `it gave no address in ${SILENCE} ms`);
+  }
+
+  protected begin(): void {
+    theRadio().add(this);
+  }
+
   protected end(): void {
-    const { link } = this;
-    const index = link.joins.indexOf(this);
-    if (index < 0) return;
-    link.joins.splice(index, 1);
-    if (!this.hasSucceeded && link.joins.length === 0 && !link.isJoined) link.leave();
+    shared?.remove(this);
   }
 }

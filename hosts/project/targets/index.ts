@@ -35,3 +35,8 @@ export function describeTarget(text: string): TargetDescription {
   const choices = boards ? listBoards(text, boards.keys()) : `The choices are ${SIMULATED_TARGETS}.`;
   throw new UserError(`There is no target ${JSON.stringify(text)} to simulate. ${choices}`);
 }
+
+export function checkHasWiFi(target: TargetDescription | undefined): void {
+  if (target?.chip.hasWiFi === false)
+    throw new UserError(`The ${target.chip.name} has no Wi-Fi, which xs-rtos/net needs. Use another target.`);
+}

@@ -15,16 +15,19 @@ import { findTarget } from "../../project/targets/index.js";
 import { type BoardConfig, boardConfig, findLack } from "./board-config.js";
 import { neededIncludes } from "./includes.js";
 import { withLineDirectives } from "./line-directives.js";
+import { networkSetup, platformNetwork, SOCKETS, usesNetwork } from "./network-port.js";
 import { type Files, SECRETS_FILE, writeOutput } from "./output-folder.js";
 import { ownModules } from "./own-modules.js";
 import { POWER_PORT, usesPower } from "./power-port.js";
 import { sealKernel, unsealFirmware } from "./seal.js";
 import type { Target } from "./target.js";
+import { addTlsPort } from "./tls-port.js";
 import { relocateManifest } from "./user-manifest.js";
 
 /** The SDK's IO manifest needs these C files, but leaves them to a board's, so without a board it does not compile. */
 const ESP8266_GPIO = "$(MODDABLE)/modules/pins/digital/esp/modGPIO";
 const MAIN = "xs-rtos/main";
+const NETWORK_SETUP = "xs-rtos/manifest_network.json";
 const KERNEL = "xs-rtos/kernel";
 
 export interface BuildOptions {
@@ -63,6 +66,13 @@ function addNativePort(files: Files, chip: string): Manifest {
     }
   }
   return { include: `./${chip}/manifest.json`, modules: chip === "esp8266" ? { "*": ESP8266_GPIO } : undefined };
+}
+
+/** The statements that install the ports which the firmware may use. */
+function portsFor(contents: XsBundle, { nativePort }: Target): string {
+  const power = nativePort && usesPower(contents) ? POWER_PORT : "";
+  if (!usesNetwork(contents)) return power;
+  return power + platformNetwork(nativePort !== undefined) + SOCKETS;
 }
 
 function kernelManifest(
@@ -112,8 +122,9 @@ export async function buildFirmware(
   const contents = await bundleWith("");
   if (contents.files.some(isSecretsFile)) throw secretsNamedError(file);
   const own = ownModules(contents);
-  const installers = (target.nativePort && usesPower(contents) ? POWER_PORT : "") + installersFor(own.loaded);
-  const { kernel, firmware } = installers ? await bundleWith(installers) : contents;
+  const installers = portsFor(contents, target) + installersFor(own.loaded);
+  const whole = installers ? await bundleWith(installers) : contents;
+  const { kernel, firmware } = whole;
 
   const userManifest = contents.resolver.manifestFile;
   const { manifest, files }: { manifest: Manifest; files: Files } = userManifest
@@ -124,12 +135,14 @@ export async function buildFirmware(
         overridden: Object.keys({ ...config.open, ...config.secret }),
       })
     : { manifest: {}, files: new Map() };
-  const added = neededIncludes(contents, own);
+  const added = neededIncludes(whole, own);
   const supplied = added.flatMap((each) => SDK_MODULES.get(each) ?? []);
   const missing = [...contents.missing, ...own.missing].filter(({ name }) => !supplied.includes(name));
 
   files.set("xs-rtos/kernel.js", withLineDirectives(sealKernel(kernel.code).code, kernel.map));
   files.set("xs-rtos/manifest.json", json(kernelManifest(files, target, contents)));
+  const setup = networkSetup(target, contents.resolver, config, added);
+  if (setup) files.set(NETWORK_SETUP, json(setup));
   files.set("main.js", withLineDirectives(unsealFirmware(firmware.code, KERNEL), firmware.map));
   const top = {
     ...manifest,
@@ -138,6 +151,8 @@ export async function buildFirmware(
         inSdk(BASE_MANIFEST),
         "./xs-rtos/manifest.json",
         ...added.map(inSdk),
+        ...addTlsPort(files, target, contents, added),
+        ...(setup ? [`./${NETWORK_SETUP}`] : []),
         ...[manifest.include ?? []].flat(),
       ]),
     ],

@@ -2,18 +2,21 @@
  * A step of the package's build: writes the modules that the root manifest names, for projects that do
  * without our compiler. Their files are laid out as their module names, so mcpack and XS resolve them alike.
  */
-import { mkdirSync, writeFileSync } from "node:fs";
+import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { bundle } from "../../link/bundle.js";
 import { writeTypesEntry } from "../../compile/typings.js";
 import { writeViewerScript } from "../../inspect/timeline/viewer-script.js";
 import { builtFile, DEVICE_ENTRIES } from "../../project/package-files.js";
+import { platformNetwork } from "./network-port.js";
 import { POWER_PORT } from "./power-port.js";
 import { startModule } from "./build-firmware.js";
 import { sealKernel, unseal } from "./seal.js";
 
 /** Their code is in the one preloaded kernel. Their names take heap only in a project that imports them. */
 const EXTRA_ENTRIES = ["xs-rtos/net", "xs-rtos/serial"];
+/** What ports/moddable/sockets.ts imports from the kernel. */
+const FOR_SOCKETS = ["networkPort", "setNetworkPort"];
 
 function write(name: string, code: string, extension = ".js"): void {
   const file = builtFile(`moddable/${name}`, extension);
@@ -23,7 +26,11 @@ function write(name: string, code: string, extension = ".js"): void {
 
 async function writeKernel(name: string, isNative: boolean): Promise<string[]> {
   const extras = EXTRA_ENTRIES.map((each) => `export * from "${each}";`).join(" ");
-  const entry = `${isNative ? POWER_PORT : ""} export * from "firmware"; ${extras} export { start } from ${startModule(isNative)};`;
+  const entry = `
+    ${isNative ? POWER_PORT : ""} ${platformNetwork(isNative)}
+    export * from "firmware"; ${extras}
+    export { ${FOR_SOCKETS.join()} } from ${JSON.stringify(builtFile("src/net/network-port"))};
+    export { start } from ${startModule(isNative)};`;
   const { code, exports } = sealKernel(
     (await bundle({ file: builtFile("src/index"), entry, fibers: false })).kernel.code,
   );
@@ -32,10 +39,10 @@ async function writeKernel(name: string, isNative: boolean): Promise<string[]> {
 }
 
 /** mcconfig has tsc look for the types beside the module. */
-function writeFacade(name: string, kernel: string, exports: readonly string[], types: string): void {
+function writeFacade(name: string, kernel: string, exports: readonly string[], types: string, first = ""): void {
   write(name, `export * from "${types}";\n`, ".d.ts");
   const bindings = exports.map((each) => [each, each] as const);
-  write(name, `${unseal(kernel, bindings)}\nexport { ${exports.join(", ")} };\n`);
+  write(name, `${first}${unseal(kernel, bindings)}\nexport { ${exports.join(", ")} };\n`);
 }
 
 writeTypesEntry();
@@ -49,5 +56,12 @@ writeFacade("xs-rtos", "./xs-rtos/kernel.js", api, "../src/index.js");
 writeFacade("xs-rtos/moddable", "./kernel.js", ["start"], "../../ports/moddable/timer-start.js");
 for (const name of EXTRA_ENTRIES) {
   const types = `../../${DEVICE_ENTRIES[name]}.js`;
-  writeFacade(name, "./kernel.js", Object.keys(await import(`../${types}`)), types);
+  const first = name === "xs-rtos/net" ? 'import "./sockets.js";\n' : "";
+  writeFacade(name, "./kernel.js", Object.keys(await import(`../${types}`)), types, first);
 }
+const fromKernel = unseal(
+  "./kernel.js",
+  FOR_SOCKETS.map((each) => [each, each]),
+);
+const sockets = readFileSync(builtFile("ports/moddable/sockets"), "utf8");
+write("xs-rtos/sockets", sockets.replace(/^import .*network-port\.js";$/m, () => fromKernel).replace(/^\/\/#.*/m, ""));

@@ -9,11 +9,14 @@ const UNSET = { esp32: 0, esp8266: 819_195_899_000 };
 export class SimulatedClock {
   /** @internal What it read when the virtual clock read 0. */
   origin: number;
+  /** @internal Whether nothing has set it since the chip last forgot the time. */
+  isUnset: boolean;
 
   /** @internal */
   constructor(private readonly wiring: Wiring) {
     // Without a target the clock is taken to have been set.
     this.origin = wiring.target ? UNSET[wiring.target.chip.family] : DEFAULT_DATE;
+    this.isUnset = wiring.target !== undefined;
   }
 
   /** What `Date.now()` gives the firmware. */
@@ -28,12 +31,15 @@ export class SimulatedClock {
     if (!target) return;
     const { family } = target.chip;
     const isUnplanned = cause === "reset" || cause === "brownout";
-    if (cause === "power-on" || (isUnplanned && family === "esp8266")) this.origin = UNSET[family] - board.time;
+    if (cause !== "power-on" && !(isUnplanned && family === "esp8266")) return;
+    this.origin = UNSET[family] - board.time;
+    this.isUnset = true;
   }
 
   /** As `Time.set` does: a `Date`, or ms since 1970. */
   set(time: Date | number): void {
     this.wiring.checkAlive();
     this.origin = checkedDate("clock.set()", "the time", time) - this.wiring.board.time;
+    this.isUnset = false;
   }
 }

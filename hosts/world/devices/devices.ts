@@ -167,11 +167,20 @@ export class SimulatedDevices {
     return this.boot.zone;
   }
 
-  /** @internal Follows the script. Moddable joins the access point that `ssid` names before it calls `main`. */
+  /** @internal Follows the script. A build joins the access point that `ssid` names before it calls `main`. */
   powerOn(): void {
-    const { ssid } = this.config;
-    if (typeof ssid === "string" && ssid !== "") this.network.joinBeforeMain(ssid);
+    const { ssid, password } = this.config;
+    if (ssid) this.network.joinBeforeMain(String(ssid), String(password || ""), () => this.setClockAtBoot());
     this.power.announce();
+  }
+
+  /** Returns false if the time server gave no answer. The SDK's network manifest supplies the default. */
+  private setClockAtBoot(): boolean {
+    const { sntp = "pool.ntp.org" } = this.config;
+    if (!sntp || !this.clock.isUnset) return true;
+    const time = this.network.timeAt(String(sntp));
+    if (time !== undefined) this.clock.set(time);
+    return time !== undefined;
   }
 
   /** @internal Ends one boot's use of every device. The radio goes first, so that no socket says goodbye. */

@@ -120,9 +120,7 @@ export class SimulatedPower {
     if (!this.mayLightSleep) return ["light sleep is off"];
     const reasons = new Set(this.holds.keys());
     for (const { name } of this.devices.boot.handles) if (CLOCKED.has(name)) reasons.add(`an open ${name}`);
-    // The driver needs its clock from its start until its mode is set to off, whether or not it is connected.
-    const { radio, station } = this.devices.network;
-    if (radio.state !== "off" || station.mode > 0) reasons.add("Wi-Fi");
+    if (this.devices.network.station.isRadioOn) reasons.add("Wi-Fi");
     return [...reasons];
   }
 

@@ -12,6 +12,9 @@ export interface AccessPointOptions {
   channel?: number;
 }
 
+/** @internal */
+export type News = "faded" | "returned" | "dropped" | "changed";
+
 export class SimulatedAccessPoint {
   /** @internal */
   readonly settings: Required<AccessPointOptions> = { password: "", joinTime: 1500, RSSI: -60, channel: 6 };
@@ -19,12 +22,14 @@ export class SimulatedAccessPoint {
   isInReach = true;
   /** @internal */
   refusals = 0;
+  /** @internal True of one that only `ssid=` has named, until a script gives it a password. */
+  takesAnyPassword = false;
 
   /** @internal */
   constructor(
     readonly SSID: string,
     readonly BSSID: string,
-    private readonly tell: (news: "faded" | "returned" | "dropped") => void,
+    private readonly tell: (news: News) => void,
   ) {}
 
   /** Changes the options that are given, for the joins that follow. */
@@ -39,6 +44,8 @@ export class SimulatedAccessPoint {
     checkInteger(subject, "RSSI", RSSI, -127, 0);
     checkInteger(subject, "channel", channel, 1, 13);
     Object.assign(settings, { password, joinTime, RSSI, channel });
+    if (options.password !== undefined) this.takesAnyPassword = false;
+    this.tell("changed");
   }
 
   /** Out of reach. A chip that has joined loses every packet, and notices after 6 s without a beacon. */
@@ -63,5 +70,6 @@ export class SimulatedAccessPoint {
   refuse(count = 1): void {
     if (count !== Infinity) checkInteger(`accessPoint("${this.SSID}").refuse()`, "the count", count, 0, 2 ** 31);
     this.refusals = count;
+    this.tell("changed");
   }
 }

@@ -3,8 +3,10 @@
  * its `Station`.
  */
 import { checkInteger, checkOptions, checkRange } from "../../../src/core/checks.js";
+import { DEFAULT_DATE } from "../dates.js";
 import type { Wiring } from "../wiring.js";
 import { type AccessPointOptions, SimulatedAccessPoint } from "./access-point.js";
+import { BootJoin } from "./boot-join.js";
 import { SimulatedBroker } from "./broker.js";
 import type { SimulatedConnection } from "./connection.js";
 import { type HttpCallOptions, SimulatedHttpCall } from "./http-call.js";
@@ -149,8 +151,21 @@ export class SimulatedNetwork {
   }
 
   /** @internal Follows the device script at each boot of a firmware that was given `ssid=`. */
-  joinBeforeMain(SSID: string): void {
-    this.station.startJoined(this.accessPoint(SSID));
+  joinBeforeMain(SSID: string, password = "", setClock = (): boolean => true): void {
+    const { station } = this;
+    if (!this.accessPoints.has(SSID)) this.accessPoint(SSID, { password }).takesAnyPassword = true;
+    station.bootJoin = new BootJoin(this.wiring, station, { SSID, password, retries: 0 }, setClock);
+    station.bootJoin.start();
+  }
+
+  /** @internal What the time server `host` would tell the chip now. One that no script plays knows the default date. */
+  timeAt(host: string): number | undefined {
+    if (!this.isOnline) return undefined;
+    const isIt = ({ address, port }: SimulatedUdpServer): boolean =>
+      port === 123 && [address, this.dns.nameOf(address)].includes(host);
+    const server = [...this.scriptedUdp.servers.values()].find(isIt);
+    if (!server) return DEFAULT_DATE + this.wiring.board.time;
+    return server instanceof SimulatedTimeServer && server.isAnswering ? server.now : undefined;
   }
 
   /** @internal Ends one boot's use of the network, as sleep, a reset or a power cut does. */

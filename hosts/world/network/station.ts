@@ -1,7 +1,8 @@
 /** The Wi-Fi driver and IP stack of one boot. Everything that the firmware has open on the network hangs on this. */
 import type { Appointment } from "../../../ports/virtual/agenda.js";
 import { HOW_TO_SCRIPT, type Wiring } from "../wiring.js";
-import type { SimulatedAccessPoint } from "./access-point.js";
+import type { News, SimulatedAccessPoint } from "./access-point.js";
+import type { BootJoin } from "./boot-join.js";
 import type { SimulatedNetwork } from "./network.js";
 
 export type LinkEvent = "associated" | "gotAddress" | "disconnected" | "wrongPassword";
@@ -32,15 +33,25 @@ export class Station {
   /** The one that the chip is associated with. */
   accessPoint: SimulatedAccessPoint | undefined;
   address: string | undefined;
-  staticAddress: string | undefined;
-  /** As the older module numbers it. */
+  /** Used in place of DHCP's. */
+  static: { readonly address: string; readonly gateway: string } | undefined;
+  /** As the older module numbers it, which knows only of its own calls. */
   mode = -5;
+  isRadioOn = false;
+  /** Of the latest attempt. */
+  password = "";
+  wasRefused = false;
+  /** Counts the calls that join, leave or turn the radio off. */
+  orders = 0;
+  bootJoin: BootJoin | undefined;
+  private hasDriver = false;
   hasPower = true;
   private isJoining = false;
   private hasTriedToJoin = false;
   /** The next step of a join, or the beacon's timeout. */
   private next: Appointment | undefined;
   private scanEnd: Appointment | undefined;
+  private endScan: (() => void) | undefined;
 
   constructor(
     private readonly wiring: Wiring,
@@ -56,53 +67,67 @@ export class Station {
     return this.scanEnd !== undefined;
   }
 
+  /** As the port gives them: DHCP's, or with a static address the gateway. */
+  get nameServers(): string[] {
+    return this.address ? [this.static?.gateway ?? GATEWAY] : [];
+  }
+
+  /** The first instance of ECMA-419's class starts the radio, and later ones leave it as it is. */
+  makeDriver(): void {
+    if (!this.hasDriver) this.turnOn();
+  }
+
+  turnOn(): void {
+    this.hasDriver = this.isRadioOn = true;
+    this.showRadio();
+  }
+
+  turnOff(): void {
+    this.isRadioOn = false;
+    this.leave();
+    this.endScan?.();
+  }
+
   join(credentials: Credentials): void {
     if (this.accessPoint) this.leave();
-    this.isJoining = this.hasTriedToJoin = true;
-    this.showRadio();
-    const found = this.network.find(credentials.SSID);
-    if (!found?.isInReach) return this.after(SCAN_TIME, () => this.fail(credentials, "disconnected"));
-    const { joinTime, password } = found.settings;
-    this.after(joinTime * SHARE_TO_ASSOCIATE, () => {
-      if (!found.isInReach) return this.fail(credentials, "disconnected");
-      if (found.refusals > 0) {
-        found.refusals--;
-        return this.fail(credentials, "disconnected");
-      }
-      if (password !== credentials.password && !this.network.acceptsAnyone) {
-        this.wiring.note(`The firmware's password for Wi-Fi "${found.SSID}" is not the access point's.`);
-        return this.fail(credentials, "wrongPassword");
-      }
-      this.accessPoint = found;
-      this.tell("associated");
-      this.after(this.staticAddress ? 0 : joinTime * (1 - SHARE_TO_ASSOCIATE), () => this.takeAddress());
-    });
-  }
-
-  /** As Moddable's own set-up leaves a firmware that was flashed with `ssid=`. */
-  startJoined(accessPoint: SimulatedAccessPoint): void {
+    this.orders++;
     this.hasTriedToJoin = true;
-    this.mode = 1;
-    this.accessPoint = accessPoint;
+    this.password = credentials.password;
+    this.wasRefused = false;
+    this.attempt(credentials);
+  }
+
+  /** Whether an attempt would succeed, once the access point's refusals are over. */
+  mayJoin(credentials: Credentials): boolean {
+    const found = this.network.find(credentials.SSID);
+    if (!found?.isInReach || found.refusals === Infinity || found.settings.joinTime === Infinity) return false;
+    return this.takesPassword(found, credentials);
+  }
+
+  /** An attempt that takes no time, at an access point that exists. Returns whether it succeeded. */
+  joinAtOnce(credentials: Credentials): boolean {
+    const found = this.network.find(credentials.SSID)!;
+    this.hasTriedToJoin = true;
+    this.password = credentials.password;
+    this.turnOn();
+    if (found.settings.joinTime === Infinity || this.refusalOf(found, credentials)) return false;
+    this.accessPoint = found;
     this.takeAddress();
+    return true;
   }
 
-  leave(event: LinkEvent = "disconnected"): void {
-    const wasActive = this.isJoining || this.accessPoint !== undefined;
-    this.cancelNext();
-    this.isJoining = false;
-    this.accessPoint = this.address = undefined;
-    this.showRadio();
-    this.network.internet.abandonAll();
-    this.network.udp.carrier.abandonAll?.();
-    for (const socket of this.sockets) socket.linkLost();
-    if (wasActive) this.tell(event);
+  /** The firmware's own doing. The radio stays on. */
+  leave(): void {
+    this.orders++;
+    if (this.address) this.network.links.noteUnsent("left Wi-Fi");
+    this.lose();
   }
 
-  hear(accessPoint: SimulatedAccessPoint, news: "faded" | "returned" | "dropped"): void {
-    if (accessPoint !== this.accessPoint) return;
-    if (news === "dropped") this.leave();
-    else if (news === "faded") this.after(BEACON_TIMEOUT, () => this.leave());
+  hear(accessPoint: SimulatedAccessPoint, news: News): void {
+    this.bootJoin?.resume();
+    if (accessPoint !== this.accessPoint || news === "changed") return;
+    if (news === "dropped") this.lose();
+    else if (news === "faded") this.after(BEACON_TIMEOUT, () => this.lose());
     else if (this.address) this.cancelNext();
     else this.after(0, () => this.takeAddress());
   }
@@ -110,16 +135,22 @@ export class Station {
   /** `done` runs in the event loop. */
   scan(channel: number | undefined, done: (found: SimulatedAccessPoint[]) => void): void {
     const { board } = this.wiring;
-    this.scanEnd = board.inEventLoop(board.time + (channel ? SCAN_TIME / 13 : SCAN_TIME), () => {
-      this.stopScan();
-      done(this.network.inReach.filter(({ settings }) => !channel || settings.channel === channel));
-    });
-    this.showRadio();
+    const endAfter = (ms: number): void => {
+      if (this.scanEnd) this.scanEnd.action = null;
+      this.scanEnd = board.inEventLoop(board.time + ms, () => {
+        const heard = ms > 0 ? this.network.inReach : [];
+        this.stopScan();
+        done(heard.filter(({ settings }) => !channel || settings.channel === channel));
+      });
+    };
+    endAfter(channel ? SCAN_TIME / 13 : SCAN_TIME);
+    this.endScan = () => endAfter(0);
+    this.turnOn();
   }
 
   stopScan(): void {
     if (this.scanEnd) this.scanEnd.action = null;
-    this.scanEnd = undefined;
+    this.scanEnd = this.endScan = undefined;
     this.showRadio();
   }
 
@@ -133,15 +164,59 @@ export class Station {
 
   /** Tells nobody: the firmware is gone, and the servers find out by their own timeouts. */
   powerOff(): void {
-    this.hasPower = false;
+    this.hasPower = this.isRadioOn = false;
+    this.bootJoin?.cancel();
     this.listeners.clear();
     this.sockets.clear();
     this.stopScan();
-    this.leave();
+    this.lose();
+  }
+
+  private attempt(credentials: Credentials): void {
+    this.isJoining = true;
+    this.turnOn();
+    const found = this.network.find(credentials.SSID);
+    if (!found?.isInReach) return this.after(SCAN_TIME, () => this.fail(credentials, "disconnected"));
+    const { joinTime } = found.settings;
+    this.after(joinTime * SHARE_TO_ASSOCIATE, () => {
+      const refusal = this.refusalOf(found, credentials);
+      if (refusal) return this.fail(credentials, refusal);
+      this.accessPoint = found;
+      this.tell("associated");
+      this.after(this.static ? 0 : joinTime * (1 - SHARE_TO_ASSOCIATE), () => this.takeAddress());
+    });
+  }
+
+  private refusalOf(found: SimulatedAccessPoint, credentials: Credentials): LinkEvent | undefined {
+    if (!found.isInReach) return "disconnected";
+    if (found.refusals > 0) {
+      found.refusals--;
+      return "disconnected";
+    }
+    if (this.takesPassword(found, credentials)) return undefined;
+    this.wiring.note(`The firmware's password for Wi-Fi "${found.SSID}" is not the access point's.`);
+    return "wrongPassword";
+  }
+
+  private takesPassword(found: SimulatedAccessPoint, { password }: Credentials): boolean {
+    return password === found.settings.password || found.takesAnyPassword || this.network.acceptsAnyone;
+  }
+
+  private lose(event: LinkEvent = "disconnected"): void {
+    const wasActive = this.isJoining || this.accessPoint !== undefined;
+    this.cancelNext();
+    this.isJoining = false;
+    this.wasRefused = event === "wrongPassword";
+    this.accessPoint = this.address = undefined;
+    this.showRadio();
+    this.network.internet.abandonAll();
+    this.network.udp.carrier.abandonAll?.();
+    for (const socket of this.sockets) socket.linkLost();
+    if (wasActive) this.tell(event);
   }
 
   private takeAddress(): void {
-    this.address = this.staticAddress ?? LEASED_ADDRESS;
+    this.address = this.static?.address ?? LEASED_ADDRESS;
     this.isJoining = false;
     this.showRadio();
     this.tell("gotAddress");
@@ -151,16 +226,17 @@ export class Station {
   private fail(credentials: Credentials, event: LinkEvent): void {
     const { SSID, retries } = credentials;
     if (!this.network.find(SSID)) this.wiring.note(`No access point is named "${SSID}". ${HOW_TO_SCRIPT}`);
-    if (retries > 0) this.join({ ...credentials, retries: retries - 1 });
-    else this.leave(event);
+    if (retries > 0) this.attempt({ ...credentials, retries: retries - 1 });
+    else this.lose(event);
   }
 
   private tell(event: LinkEvent): void {
     for (const listener of this.listeners) listener(event);
   }
 
+  /** A radio that is on no network listens all the time, as in a join. */
   private showRadio(): void {
-    this.network.radio.rest(this.isJoining || this.scanEnd ? "joining" : this.address ? "connected" : "off");
+    this.network.radio.rest(!this.isRadioOn ? "off" : this.address && !this.scanEnd ? "connected" : "joining");
   }
 
   private after(ms: number, action: () => void): void {

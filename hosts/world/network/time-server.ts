@@ -41,6 +41,11 @@ export class SimulatedTimeServer extends SimulatedUdpServer {
   }
 
   /** @internal */
+  override get isAnswering(): boolean {
+    return super.isAnswering && this.refusals === 0;
+  }
+
+  /** @internal */
   setDate(date: Date | number): void {
     this.origin = checkedDate("timeServer()", "date", date) - this.wiring.board.time;
   }

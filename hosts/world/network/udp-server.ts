@@ -106,6 +106,11 @@ export class SimulatedUdpServer {
   }
 
   /** @internal */
+  get isAnswering(): boolean {
+    return this.isListening && this.isInReach && this.wiring.board.time >= this.stalledUntil;
+  }
+
+  /** @internal */
   arrived(bytes: Uint8Array, from: Endpoint, to: string): void {
     if (!this.isListening || !this.isInReach) return;
     const { time } = this.wiring.board;

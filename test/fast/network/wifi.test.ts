@@ -40,8 +40,8 @@ describe("the ECMA-419 interface", () => {
     simulation.devices.at(2000, () => home.disconnect());
     await simulation.runFor(10_000);
     expect(events).toEqual([...JOINED, [8000, 200]]);
-    expect(network.radio.times).toEqual({ off: 2000, joining: 1000, connected: 7000, sending: 0, receiving: 0 });
-    expect(network.radio.changes.map(({ state }) => state)).toEqual(["joining", "connected", "off"]);
+    expect(network.radio.times).toEqual({ off: 0, joining: 3000, connected: 7000, sending: 0, receiving: 0 });
+    expect(network.radio.changes.map(({ state }) => state)).toEqual(["joining", "connected", "joining"]);
   });
 
   test("outlasts a short fade, and hears at once that it was dropped", async () => {
@@ -61,7 +61,7 @@ describe("the ECMA-419 interface", () => {
     await simulation.runFor(5000);
     expect(events).toEqual([[time, 200]]);
     expect(simulation.devices.notes).toEqual([expect.stringMatching(note)]);
-    expect(network.radio.state).toBe("off");
+    expect(network.radio.state).toBe("joining");
   });
 
   test("refuses a second connect, scans, and joins sooner with a static address", async () => {

@@ -2,18 +2,28 @@
 import type { NetworkPort } from "../../../../src/net/network-port.js";
 import { requireDevices } from "../../devices/current.js";
 import { tcpLimits } from "../../network/internet.js";
-import { GATEWAY } from "../../network/station.js";
+import type { Station } from "../../network/station.js";
 import Listener from "./listener.js";
 import TCP from "./tcp.js";
+import { simulatedTlsPort } from "./tls-port.js";
 import UDP from "./udp.js";
 
 const SUBJECT = "xs-rtos/net";
+
+const station = (): Station => requireDevices(SUBJECT).network.station;
 
 export const simulatedNetworkPort: NetworkPort = {
   TCP,
   UDP,
   Listener,
-  nameServers: () => (requireDevices(SUBJECT).network.station.address ? [GATEWAY] : []),
+  nameServers: () => station().nameServers,
   readsAfterReset: () => tcpLimits(requireDevices(SUBJECT).wiring).readsAfterReset,
   setClock: (ms) => requireDevices(SUBJECT).clock.set(ms),
+  tls: () => simulatedTlsPort,
+  radio: {
+    isOn: () => station().isRadioOn,
+    turnOff: () => station().turnOff(),
+    password: () => station().password,
+    wasRefused: () => station().wasRefused,
+  },
 };

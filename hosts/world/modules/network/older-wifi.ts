@@ -72,6 +72,7 @@ export default class WiFi {
     if (options === undefined && !callback) return station.stopScan();
     if (station.isScanning) throw new Error("already scanning: wait for the callback's null.");
     if (typeof options !== "object" || !callback) throw new Error("invalid: WiFi.scan() needs options and a callback.");
+    if (station.mode < 1) station.mode = 1;
     station.scan(options?.channel, (found) => {
       for (const { SSID, BSSID, settings } of found) {
         const bssid = Uint8Array.from(BSSID.split(":"), (digits) => parseInt(digits, 16)).buffer;
@@ -95,7 +96,8 @@ export default class WiFi {
     const station = stationFor("WiFi.mode");
     if (mode === 2 || mode === 3) WiFi.accessPoint();
     if (mode !== 1 && mode !== 0 && mode !== -5) throw new Error(`invalid mode: ${mode} is not one of WiFi.Mode.`);
-    if (mode !== 1) station.leave();
+    if (mode === 1) station.turnOn();
+    else station.turnOff();
     station.mode = mode;
   }
 }

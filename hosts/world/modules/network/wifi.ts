@@ -37,7 +37,7 @@ export default class WiFi {
     const { onChanged } = options;
     handle.checkCallback("onChanged", onChanged);
     const station = this.#station;
-    if (station.mode < 1) station.mode = 1;
+    station.makeDriver();
     this.#connection = station.address ? HAS_ADDRESS : station.accessPoint ? ASSOCIATED : DISCONNECTED;
     let isOpen = true;
     const stopListening = listen(handle.devices, (event) => {
@@ -95,7 +95,7 @@ export default class WiFi {
     const given = options.static || undefined;
     const wrong = given && (["address", "mask", "gateway"] as const).find((name) => !isIPv4(String(given[name])));
     if (wrong) throw new RangeError(`invalid ${wrong}: ${given[wrong]} is not an IPv4 address.`);
-    station.staticAddress = given?.address;
+    station.static = given && { address: given.address, gateway: given.gateway };
   }
 
   close(): void {

@@ -36,7 +36,7 @@ void chipRunIsr(void (*isr)(void));
 bool chipIsMasked(void);
 /* Leaves the host with serial data that it must fetch at once. */
 void chipFillUart(void);
-extern const Scenario chipScenarios[], hostScenarios[], sleepScenarios[], uartScenarios[];
+extern const Scenario chipScenarios[], hostScenarios[], sleepScenarios[], uartScenarios[], networkScenarios[];
 
 /* The serial console, and xsbug. */
 extern char console[1024];

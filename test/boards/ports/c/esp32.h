@@ -156,4 +156,35 @@ int64_t esp_timer_get_next_alarm_for_wake_up(void);
 esp_err_t esp_light_sleep_start(void);
 #define esp_deep_sleep_start restart
 
+typedef enum { WIFI_MODE_NULL, WIFI_MODE_STA, WIFI_MODE_AP } wifi_mode_t;
+typedef enum { WIFI_IF_STA } wifi_interface_t;
+enum { ESP_EVENT_ANY_ID = -1, WIFI_EVENT_STA_DISCONNECTED = 5, ESP_NETIF_DNS_MAIN = 0 };
+enum { ESP_IPADDR_TYPE_V4, ESP_IPADDR_TYPE_V6 = 6 };
+enum { WIFI_REASON_MIC_FAILURE = 14, WIFI_REASON_4WAY_HANDSHAKE_TIMEOUT, WIFI_REASON_NO_AP_FOUND = 201,
+  WIFI_REASON_AUTH_FAIL, WIFI_REASON_HANDSHAKE_TIMEOUT = 204, WIFI_REASON_NO_AP_FOUND_W_COMPATIBLE_SECURITY = 210,
+  WIFI_REASON_NO_AP_FOUND_IN_AUTHMODE_THRESHOLD };
+typedef int wifi_init_config_t, wifi_scan_config_t;
+typedef struct { struct { uint8_t ssid[32], password[64]; } sta; } wifi_config_t;
+typedef struct { uint8_t reason; } wifi_event_sta_disconnected_t;
+typedef struct { uint32_t addr; } esp_ip4_addr_t;
+typedef struct { esp_ip4_addr_t ip, gw; } esp_netif_ip_info_t;
+typedef struct { struct { union { esp_ip4_addr_t ip4; } u_addr; int type; } ip; } esp_netif_dns_info_t;
+typedef struct { esp_netif_ip_info_t own; esp_netif_dns_info_t servers[2]; } esp_netif_t;
+typedef const char *esp_event_base_t;
+typedef void (*esp_event_handler_t)(void *argument, esp_event_base_t base, int32_t event, void *data);
+extern esp_event_base_t WIFI_EVENT;
+esp_err_t esp_event_handler_register(esp_event_base_t base, int32_t event, esp_event_handler_t handler, void *argument);
+esp_err_t esp_wifi_init(const wifi_init_config_t *config), esp_wifi_start(void), esp_wifi_stop(void);
+esp_err_t esp_wifi_get_mode(wifi_mode_t *mode), esp_wifi_set_mode(wifi_mode_t mode), esp_wifi_disconnect(void);
+esp_err_t esp_wifi_set_config(wifi_interface_t interface, wifi_config_t *config);
+esp_err_t esp_wifi_scan_start(const wifi_scan_config_t *config, bool waits);
+esp_netif_t *esp_netif_get_handle_from_ifkey(const char *key), *esp_netif_get_default_netif(void);
+esp_netif_t *esp_netif_create_default_wifi_sta(void);
+void esp_netif_destroy_default_wifi(void *interface);
+esp_err_t esp_netif_get_ip_info(esp_netif_t *interface, esp_netif_ip_info_t *own);
+esp_err_t esp_netif_get_dns_info(esp_netif_t *interface, int type, esp_netif_dns_info_t *server);
+/* Between the fakes. */
+extern bool wifiIsStarted;
+void startWiFi(void);
+
 #endif

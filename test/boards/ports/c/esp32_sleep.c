@@ -3,6 +3,7 @@
 
 #include "xs_rtos_core.h"
 #include "xs_rtos_esp32_messages.h"
+#include "xs_rtos_network.h"
 #include "xs_rtos_power.h"
 
 #define PIN 4
@@ -15,14 +16,12 @@ TickType_t caughtTicks;
 bool uartIsSending, i2cIsBusy;
 static uint64_t timerWake, wakePins, wakeLevels, keptPins, deepWakePins, otherTimerAt = INT64_MAX;
 static uint32_t sources, causes;
-static int wifiMode, deepWakeLevel, rtcPull;
+static int deepWakeLevel, rtcPull;
 static bool isKeptAwake, anotherTaskIsBusy;
 /* A pin that the outside changes, and changes back after `length`. */
 static struct { int pin; uint64_t at, length; } change = { .at = UINT64_MAX };
 
 bool xsRtosIsKeptAwake(void) { return isKeptAwake; }
-esp_err_t esp_wifi_get_mode(int *mode) { return *mode = wifiMode, ESP_OK; }
-esp_err_t esp_wifi_stop(void) { return wifiMode = 0; }
 int64_t esp_timer_get_next_alarm_for_wake_up(void) { return otherTimerAt; }
 uint32_t esp_sleep_get_wakeup_causes(void) { return causes; }
 bool esp_sleep_is_valid_wakeup_gpio(int pin) { return pin == PIN || pin == OTHER_PIN; }
@@ -179,9 +178,10 @@ static void holds(void) {
     *reasons[index] = false;
     CHECK(sleeps());
   }
-  wifiMode = 1;
+  startWiFi();
   CHECK(!sleeps());
-  wifiMode = 0;
+  xsRtosChipRadioOff();
+  CHECK(sleeps());
   CHECK(xsRtosChipAllowLightSleep(false) && !sleeps());
 }
 
@@ -192,8 +192,9 @@ static void deepSleepByTimer(void) {
   startSleepy();
   watchPin(SOURCE, PIN, XS_RTOS_EDGE_BOTH);
   CHECK(sleeps());
-  wifiMode = 1;
-  CHECK(restartsDuring(sleepForADay) && sources == 1 << ESP_SLEEP_WAKEUP_TIMER && timerWake == 24 * HOUR && !wifiMode);
+  startWiFi();
+  CHECK(restartsDuring(sleepForADay) && sources == 1 << ESP_SLEEP_WAKEUP_TIMER && timerWake == 24 * HOUR);
+  CHECK(!wifiIsStarted);
   chipBootAfter(ESP_RST_DEEPSLEEP);
   CHECK(xsRtosChipBootCause() == XS_RTOS_BY_TIMER);
 }

@@ -77,4 +77,22 @@ extern uint32_t uartFrame, uartConfig, uartStatus, uartRaw, uartCleared;
 #define GPIE readStatus()
 #define GPIEC (*clearRegister())
 
+enum { NULL_MODE, STATION_MODE, SOFTAP_MODE, MODEM_SLEEP_T = 2, STATION_IF = 0, DHCP_STOPPED = 0, DHCP_STARTED };
+enum { EVENT_STAMODE_CONNECTED, EVENT_STAMODE_DISCONNECTED };
+enum { REASON_ASSOC_LEAVE = 8, REASON_MIC_FAILURE = 14, REASON_4WAY_HANDSHAKE_TIMEOUT, REASON_NO_AP_FOUND = 201,
+  REASON_AUTH_FAIL, REASON_HANDSHAKE_TIMEOUT = 204 };
+struct station_config { uint8_t ssid[32], password[64]; };
+typedef struct { uint32_t addr; } ip_addr_t;
+struct ip_info { ip_addr_t ip, gw; };
+typedef struct { uint32_t event; struct { struct { uint8_t reason; } disconnected; } event_info; } System_Event_t;
+typedef void (*wifi_event_handler_cb_t)(System_Event_t *event);
+void wifi_set_event_handler_cb(wifi_event_handler_cb_t handler);
+uint8_t wifi_get_opmode(void);
+bool wifi_set_opmode_current(uint8_t mode), wifi_station_set_config_current(struct station_config *config);
+bool wifi_station_disconnect(void), wifi_get_ip_info(int interface, struct ip_info *own);
+void wifi_fpm_set_sleep_type(int type), wifi_fpm_do_sleep(uint32_t microseconds);
+void wifi_fpm_open(void), wifi_fpm_close(void), wifi_fpm_do_wakeup(void);
+int wifi_station_dhcpc_status(void);
+ip_addr_t dns_getserver(int index);
+
 #endif

@@ -12,10 +12,13 @@
 /* The words from 96 on. Those below are the SDK's, the boot loader's and Moddable's. */
 static uint8_t memory[96 * 4];
 static uint64_t dateAtBoot = UNSET_DATE;
+/* Word 72: how far the readings are ahead of a clock that was set back. */
+static uint32_t lead;
 static uint32_t sleepLength;
 static bool hasRadio;
 
 static uint8_t *place(uint8_t word, uint16_t size) {
+  if (word == 72 && size == 4) return (uint8_t *)&lead;
   CHECK(word >= 96 && size % 4 == 0 && word * 4 + size <= 192 * 4);
   return memory + (word - 96) * 4;
 }
@@ -24,11 +27,17 @@ void system_rtc_mem_read(uint8_t word, void *bytes, uint16_t size) { memcpy(byte
 void system_rtc_mem_write(uint8_t word, const void *bytes, uint16_t size) { memcpy(place(word, size), bytes, size); }
 void system_deep_sleep_set_option(uint8_t option) { hasRadio = option != 4; }
 void system_soft_wdt_feed(void) { uartStatus -= 1 << USTXC; }
-void modSetTime(uint32_t seconds) { dateAtBoot = seconds * SECOND - chipTime; }
-void rtctime_settimeofday(const struct rtc_timeval *time) { dateAtBoot = time->tv_sec * SECOND + time->tv_usec - chipTime; }
+void modSetTime(uint32_t seconds) { rtctime_settimeofday(&(struct rtc_timeval){ seconds }); }
+
+void rtctime_settimeofday(const struct rtc_timeval *time) {
+  uint64_t shown = dateAtBoot + chipTime + lead, date = time->tv_sec * SECOND + time->tv_usec;
+  lead = shown > date ? shown - date : 0;
+  dateAtBoot = date - chipTime;
+}
 
 void modGetTimeOfDay(struct modTimeVal *time, void *zone) {
-  *time = (struct modTimeVal){ (dateAtBoot + chipTime) / SECOND, (dateAtBoot + chipTime) % SECOND };
+  uint64_t shown = dateAtBoot + chipTime + lead;
+  *time = (struct modTimeVal){ shown / SECOND, shown % SECOND };
 }
 
 void system_deep_sleep_instant(uint32_t microseconds) {

@@ -428,8 +428,8 @@ static const Scenario scenarios[] = {
 };
 
 int main(int argc, char **argv) {
-  const Scenario *lists[] = { scenarios, chipScenarios, hostScenarios, sleepScenarios, uartScenarios };
-  for (int list = 0; list < 5; list++) {
+  const Scenario *lists[] = { scenarios, chipScenarios, hostScenarios, sleepScenarios, uartScenarios, networkScenarios };
+  for (int list = 0; list < 6; list++) {
     for (const Scenario *scenario = lists[list]; scenario->name; scenario++) {
       if (argc < 2) {
         puts(scenario->name);
