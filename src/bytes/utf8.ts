@@ -6,16 +6,18 @@
 
 type XsArrayBuffer = typeof ArrayBuffer & { fromString(text: string): ArrayBuffer };
 type XsString = typeof String & { fromArrayBuffer(buffer: ArrayBufferLike, offset?: number, length?: number): string };
+type XsText = string & { isWellFormed(): boolean };
 
+export const LINE_FEED = 10;
 /** The first byte of U+D000 to U+DFFF. */
 const SURROGATE_LEAD = 0xed;
-/** In text that is not all ASCII, blocks of this many bytes that are get skipped by one native call. */
+/** How many bytes one native call looks at, where they may not all be ASCII. */
 const BLOCK = 64;
 
 /** Half of a surrogate pair becomes U+FFFD. */
 export function utf8Of(text: string): Uint8Array {
   const bytes = new Uint8Array((ArrayBuffer as XsArrayBuffer).fromString(text));
-  return bytes.length === text.length ? bytes : withoutSurrogates(bytes);
+  return bytes.length === text.length || (text as XsText).isWellFormed() ? bytes : withoutSurrogates(bytes);
 }
 
 /** Each piece that is not UTF-8 becomes U+FFFD, as in `TextDecoder`. A byte order mark is kept. */
@@ -26,6 +28,22 @@ export function textOf(view: ArrayBufferView): string {
 /** Undefined unless all of it is UTF-8. */
 export function strictTextOf(view: ArrayBufferView): string | undefined {
   return asciiOf(view.buffer, view.byteOffset, view.byteLength) ?? decode(view, false);
+}
+
+/**
+ * How far the first line feed is from `offset`, among `length` bytes, or -1. On XS a string's `indexOf` is over ten
+ * times as fast as a typed array's.
+ */
+export function findLineFeed(bytes: Uint8Array, offset: number, length: number): number {
+  const { buffer } = bytes;
+  const start = bytes.byteOffset + offset;
+  for (let done = 0; done < length; done += BLOCK) {
+    const count = length - done < BLOCK ? length - done : BLOCK;
+    const text = asciiOf(buffer, start + done, count);
+    const found = text ? text.indexOf("\n") : new Uint8Array(buffer, start + done, count).indexOf(LINE_FEED);
+    if (found >= 0) return done + found;
+  }
+  return -1;
 }
 
 /** How many of the last bytes are the good start of a character. */
@@ -76,21 +94,24 @@ function decode({ buffer, byteOffset, byteLength }: ArrayBufferView, mayReplace:
 function nextToMend(bytes: Uint8Array, index: number): number {
   const end = bytes.length;
   while (index < end) {
-    const byte = bytes[index];
-    if (byte > 0 && byte < 0x80) {
-      const isAtBlock = index % BLOCK === 0 && index + BLOCK <= end;
-      index += isAtBlock && isPlainBlock(bytes, index) ? BLOCK : 1;
-    } else {
-      const length = lengthAt(bytes, index);
-      if (length < 0) break;
-      index += length;
+    for (const stop = index + BLOCK < end ? index + BLOCK : end; index < stop;) {
+      const byte = bytes[index];
+      if (byte < 0x80) {
+        if (byte === 0) return index;
+        index++;
+      } else if (byte < 0xe0) {
+        if (byte < 0xc2 || (bytes[index + 1] & 0xc0) !== 0x80) return index;
+        index += 2;
+      } else {
+        const length = lengthAt(bytes, index);
+        if (length < 0) return index;
+        index += length;
+      }
     }
+    while (index + BLOCK <= end && bytes[index] < 0x80 && asciiOf(bytes.buffer, bytes.byteOffset + index, BLOCK))
+      index += BLOCK;
   }
-  return index;
-}
-
-function isPlainBlock(bytes: Uint8Array, index: number): boolean {
-  return asciiOf(bytes.buffer, bytes.byteOffset + index, BLOCK) !== undefined;
+  return end;
 }
 
 /** The length of the character of several bytes that starts there, or minus that of the piece that is none. */

@@ -1,10 +1,10 @@
 /** "xs-rtos/serial": Moddable's `Serial`, with calls that wait. */
 import type { Payload } from "../bytes/payload.js";
-import { strictTextOf } from "../bytes/utf8.js";
+import { LINE_FEED, strictTextOf } from "../bytes/utf8.js";
 import { checkInteger } from "../core/checks.js";
 import { describe, type Op } from "../core/op.js";
 import { warn } from "../core/waker.js";
-import { AGAIN, LINE_FEED, Stream } from "./stream.js";
+import { AGAIN, Stream } from "./stream.js";
 import { GARBLED, LOST } from "./uart-port.js";
 import { type SerialPortOptions, Uart } from "./uart.js";
 
@@ -121,7 +121,8 @@ export class SerialPort extends Stream {
 
   /** @internal */
   protected override takeLine(length: number): unknown {
-    const line = strictTextOf(this.takeLineBytes(length));
+    const line = strictTextOf(this.peekLine(length));
+    this.discard(length);
     if (line !== undefined) return line;
     this.report(length, `dropped a line of ${length} bytes that is not UTF-8. Check the baud rate, or use read().`);
     return AGAIN;

@@ -1,8 +1,9 @@
 /** The waiting reads and writes of a serial port and a socket. */
 import { bytesOf, type Payload, textOf } from "../bytes/payload.js";
+import { findLineFeed } from "../bytes/utf8.js";
 import { checkInteger } from "../core/checks.js";
 import { type Op, SWITCH, type Timeout, type Wait } from "../core/op.js";
-import { Call, Waitable } from "../core/waker.js";
+import { Call, wait, Waitable } from "../core/waker.js";
 import { Exchange } from "./exchange.js";
 
 /** @internal A UART or a connection. Nothing here waits, throws, or calls back before it returns. */
@@ -27,8 +28,6 @@ export const LINE = 0;
 /** @internal What a step of a read gives if it has only discarded bytes. */
 export const AGAIN = null;
 
-/** @internal */
-export const LINE_FEED = 10;
 const CARRIAGE_RETURN = 13;
 
 /** It reads ahead into a ring, and leaves what does not fit in the channel. It is its own readers' wait list. */
@@ -41,43 +40,42 @@ export abstract class Stream<End = never> extends Waitable {
   protected stored = 0;
   /** @internal Whether the next byte is the rest of a line whose start has gone. */
   protected isMidLine = false;
-  /** Has two bytes more than `size`. A line feed in the one after the last stored byte, or at the end, stops a search. */
   private readonly ring: Uint8Array;
   private head = 0;
-  /** This many of the stored bytes, from the first, are no line feed. */
+  /** This many of the stored bytes have been searched for a line feed. `lineLength` is the same once one is found. */
   private searched = 0;
+  private lineLength = 0;
 
   /** @internal `size` bounds a read, and a line with its ending. */
   constructor(protected readonly size: number) {
     super();
-    this.ring = new Uint8Array(size + 2);
-    this.ring[size + 1] = LINE_FEED;
+    this.ring = new Uint8Array(size);
   }
 
-  /** Waits for exactly `count` bytes. A task that times out or is deleted while it waits has taken none. */
+  /**
+   * Waits for exactly `count` bytes. A task that times out or is deleted while it waits has taken none.
+   * @lowered
+   */
   read(count: number): Wait<Uint8Array | End>;
   read(count: number, timeout: number | undefined): Wait<Uint8Array | End | Timeout>;
   read(count: number, timeout?: number): Wait<unknown> {
-    if (!(count >= 1 && count <= this.size && count === (count | 0)))
-      checkInteger(this.describe(), "the count to read", count, 1, this.size);
-    return new Call(this.readersFor(timeout), timeout, count);
+    return new Call(this.readersFor(timeout), timeout, this.checkCount(count));
   }
 
-  /** Waits for a byte, and takes all that are in the buffer. */
+  /**
+   * Waits for a byte, and takes all that are in the buffer.
+   * @lowered
+   */
   readAvailable(): Wait<Uint8Array | End>;
   readAvailable(timeout: number | undefined): Wait<Uint8Array | End | Timeout>;
   readAvailable(timeout?: number): Wait<unknown> {
-    return this.readUpTo(this.size, timeout);
-  }
-
-  /** @internal `readAvailable`, for at most `most` bytes, which is 1 or more. */
-  readUpTo(most: number, timeout?: number): Wait<Uint8Array | End | Timeout> {
-    return new Call(this.readersFor(timeout), timeout, -most);
+    return new Call(this.readersFor(timeout), timeout, -this.size);
   }
 
   /**
    * Waits for a whole line, and returns it without its LF or CR LF. One that overfills the buffer is a RangeError, and
    * the next call skips the rest of it.
+   * @lowered
    */
   readLine(): Wait<string | End>;
   readLine(timeout: number | undefined): Wait<string | End | Timeout>;
@@ -105,6 +103,21 @@ export abstract class Stream<End = never> extends Waitable {
   /** How many bytes wait to be read. */
   get count(): number {
     return this.stored + this.channel.readable;
+  }
+
+  /** @internal */
+  $read(count: number, timeout?: number): unknown {
+    return wait(this.readersFor(timeout), timeout, this.checkCount(count));
+  }
+
+  /** @internal */
+  $readAvailable(timeout?: number): unknown {
+    return wait(this.readersFor(timeout), timeout, -this.size);
+  }
+
+  /** @internal */
+  $readLine(timeout?: number): unknown {
+    return wait(this.readersFor(timeout), timeout, LINE);
   }
 
   /** @internal */
@@ -185,7 +198,13 @@ export abstract class Stream<End = never> extends Waitable {
       this.discard(length || stored);
       return AGAIN;
     }
-    if (length > 0) return wanted === LINE ? this.takeLine(length) : this.take(length);
+    if (length > 0) {
+      if (wanted === LINE) return this.takeLine(length);
+      const bytes = this.copy(length);
+      this.isMidLine = false;
+      this.discard(length);
+      return bytes;
+    }
     if (stored < this.size) return this.channel.hasEnded ? this.readAtEnd(wanted) : SWITCH;
     this.isMidLine = true;
     this.discard(stored);
@@ -197,64 +216,63 @@ export abstract class Stream<End = never> extends Waitable {
     const { stored } = this;
     if (wanted < 0) return stored < -wanted ? stored : -wanted;
     if (wanted > 0) return wanted <= stored ? wanted : 0;
-    const end = this.size + 1;
-    while (this.searched < stored) {
-      const from = (this.head + this.searched) % end;
-      const found = this.ring.indexOf(LINE_FEED, from);
-      this.searched += found - from;
-      if (found < end && this.searched < stored) return this.searched + 1;
+    while (this.lineLength === 0 && this.searched < stored) {
+      const from = (this.head + this.searched) % this.size;
+      const length = Math.min(stored - this.searched, this.size - from);
+      const found = findLineFeed(this.ring, from, length);
+      this.searched += found < 0 ? length : found + 1;
+      if (found >= 0) this.lineLength = this.searched;
     }
-    return 0;
-  }
-
-  /** @internal Removes `length` bytes, and returns the first `kept` of them. */
-  protected take(length: number, kept = length): Uint8Array {
-    const { head } = this;
-    const { buffer } = this.ring;
-    const untilEnd = this.size + 1 - head;
-    let bytes: Uint8Array;
-    if (kept <= untilEnd) {
-      bytes = new Uint8Array(buffer.slice(head, head + kept));
-    } else {
-      bytes = new Uint8Array(kept);
-      bytes.set(new Uint8Array(buffer, head, untilEnd));
-      bytes.set(new Uint8Array(buffer, 0, kept - untilEnd), untilEnd);
-    }
-    this.isMidLine = false;
-    this.discard(length);
-    return bytes;
+    return this.lineLength;
   }
 
   /** @internal `length` counts the line feed. */
   protected takeLine(length: number): unknown {
-    return textOf(this.takeLineBytes(length));
+    const line = textOf(this.peekLine(length));
+    this.discard(length);
+    return line;
   }
 
-  /** @internal */
-  protected takeLineBytes(length: number): Uint8Array {
-    return this.take(length, length - (length > 1 && this.byteAt(length - 2) === CARRIAGE_RETURN ? 2 : 1));
-  }
-
-  /** @internal */
-  protected byteAt(offset: number): number {
-    return this.ring[(this.head + offset) % (this.size + 1)];
+  /** @internal The line without its ending, until the next `discard`. */
+  protected peekLine(length: number): Uint8Array {
+    const { ring, head, size } = this;
+    const end = head + length - 1;
+    const count = length > 1 && ring[(end - 1) % size] === CARRIAGE_RETURN ? length - 2 : length - 1;
+    return head + count <= size ? new Uint8Array(ring.buffer, head, count) : this.copy(count);
   }
 
   /** @internal Removes `length` bytes, and reads more into their room. */
   protected discard(length: number): void {
-    this.stored -= length;
-    this.head = this.stored > 0 ? (this.head + length) % (this.size + 1) : 0;
-    this.searched = this.searched > length ? this.searched - length : 0;
+    this.head = (this.stored -= length) > 0 ? (this.head + length) % this.size : 0;
+    if (this.searched <= length) this.searched = this.lineLength = 0;
+    else if (this.lineLength > 0) this.lineLength = this.searched -= length;
+    else this.searched -= length;
     this.fill();
   }
 
+  private checkCount(count: number): number {
+    if (typeof count !== "number" || count !== (count | 0) || count < 1 || count > this.size)
+      checkInteger(this.describe(), "the count to read", count, 1, this.size);
+    return count;
+  }
+
+  /** Of the first `count` stored bytes. */
+  private copy(count: number): Uint8Array {
+    const { head, size } = this;
+    const { buffer } = this.ring;
+    if (head + count <= size) return new Uint8Array(buffer.slice(head, head + count));
+    const bytes = new Uint8Array(count);
+    bytes.set(new Uint8Array(buffer, head));
+    bytes.set(new Uint8Array(buffer, 0, head + count - size), size - head);
+    return bytes;
+  }
+
   private fill(): void {
-    const { channel, ring, size } = this;
+    const { channel, size } = this;
     for (let readable; (readable = channel.readable) > 0 && this.stored < size;) {
-      const tail = (this.head + this.stored) % (size + 1);
-      const length = Math.min(readable, size - this.stored, size + 1 - tail);
-      this.stored += channel.read(new Uint8Array(ring.buffer, tail, length));
-      ring[(this.head + this.stored) % (size + 1)] = LINE_FEED;
+      const tail = (this.head + this.stored) % size;
+      const room = (tail < this.head ? this.head : size) - tail;
+      this.stored += channel.read(new Uint8Array(this.ring.buffer, tail, readable < room ? readable : room));
     }
     this.passOn();
   }
