@@ -69,6 +69,7 @@ export class Uart extends Alarm implements Channel {
     const { io, baud, dataBits = 8, parity = "none", stopBits = 1, format = "buffer" } = options;
     const subject = owner.describe();
     if (typeof io !== "function") refuse(subject, "io", "Moddable's Serial, as in device.Serial.default", io);
+    if (!(baud >= 1)) refuse(subject, "baud", "a number, 1 or more", baud);
     checkInteger(subject, "dataBits", dataBits, 7, 8);
     checkChoice(subject, "parity", parity, "none even odd");
     checkInteger(subject, "stopBits", stopBits, 1, 2);
@@ -155,9 +156,12 @@ export class Uart extends Alarm implements Channel {
     this.serial.write(bytes);
     this.room -= bytes.length;
     const time = now();
-    // An idle UART starts within a bit's time. The FIFO's count keeps a clock's error from adding up.
-    const count = Math.max(0.125, (this.sentAt - time) / this.byteTime) + bytes.length;
-    this.sentAt = time + this.byteTime * (this.chip ? Math.min(count, this.chip.unsent(this.number) + 1.125) : count);
+    const { byteTime, chip } = this;
+    // An idle UART starts within a bit's time. Other platforms' clocks may be a whole ms behind.
+    const start = time + (chip ? byteTime / 8 : 1);
+    this.sentAt = Math.max(this.sentAt, start) + bytes.length * byteTime;
+    // The FIFO's count keeps an error in the baud rate from adding up.
+    if (chip) this.sentAt = Math.min(this.sentAt, start + (chip.unsent(this.number) + 1) * byteTime);
   }
 
   close(): void {

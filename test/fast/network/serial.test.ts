@@ -192,6 +192,7 @@ test("a write waits behind a drain, and goes on when that times out", async () =
 });
 
 test.each([
+  [{ baud: undefined }, "baud must be a number"],
   [{ parity: "mark" }, "parity must be one of none, even, odd"],
   [{ dataBits: 9 }, "dataBits must be a whole number from 7 to 8"],
   [{ stopBits: 1.5 }, "stopBits must be"],
