@@ -62,6 +62,9 @@ export function boardFigures(board) {
   const among = (sleepers) => cost("hops.ts#timedHop", { ...UNCOLLECTED, ...TIMEOUT, sleepers }, LARGE_HEAP);
   const latency = (workload, busyTasks) => () =>
     interruptLatency(board, (period) => run(workload, { samples: 1000, period, busyTasks }));
+  const serial = (isLine, bufferSize, waiting) =>
+    cost("serial.ts#receive", { isLine, bufferSize, waiting }, LARGE_HEAP);
+  const decode = (letter) => cost("serial.ts#decode", { letter }, LARGE_HEAP);
   const worst = (figure) => async () => (await figure()).worst;
 
   const hop = cost("hops.ts#hop", ROUNDS, { wholeApi: true });
@@ -137,6 +140,14 @@ export function boardFigures(board) {
       minimal: bytes("sizes/minimal.ts#size"),
       core: bytes("sizes/core.ts#size"),
       whole: bytes("sizes/whole.ts#size", {}, LARGE_HEAP),
+    },
+    serial: {
+      line: serial(true, 256, 0),
+      lineInLargeBuffer: serial(true, 4096, 120),
+      read: serial(false, 256, 0),
+      readInLargeBuffer: serial(false, 4096, 120),
+      decodeAscii: decode("a"),
+      decodeCyrillic: decode("я"),
     },
     network: networkFigures((...job) => run("network.ts#network", ...job)),
     // Its tasks nest little, and need the heap that a deeper stack would take.

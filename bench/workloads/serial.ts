@@ -1,7 +1,7 @@
 /** A SerialPort over a stand-in for Moddable's Serial, and UTF-8. The collector is off, since its share depends on the heap. */
 import { spawn } from "xs-rtos";
 import { SerialPort } from "xs-rtos/serial";
-import { textOf, utf8Of } from "../../src/bytes/utf8.js";
+import { textOf } from "../../src/bytes/utf8.js";
 import { enableCollection, parameters, verify } from "./measure.js";
 import { begin, finish } from "./stopwatch.js";
 
@@ -18,7 +18,7 @@ interface Parameters {
 /** 32 bytes arrive, and a task takes 32. */
 export function receive(): void {
   const { bufferSize, waiting, isLine } = parameters<Parameters>();
-  const buffer = utf8Of(LINE).buffer as ArrayBuffer;
+  const buffer = ArrayBuffer.fromString(LINE);
   let arrive!: () => void;
   class Serial {
     constructor(options: { onReadable(): void }) {
@@ -43,14 +43,12 @@ export function receive(): void {
   });
 }
 
-/** `text` is repeated to `length` bytes. */
-export function utf8(): void {
-  const { text, length, isDecoding } = parameters<{ text: string; length: number; isDecoding: boolean }>();
-  const whole = text.repeat(length / utf8Of(text).length);
-  const bytes = utf8Of(whole);
-  verify(bytes.length === length && textOf(bytes) === whole, "the text changed");
+/** 1 KB of one letter. */
+export function decode(): void {
+  const { letter } = parameters<{ letter: string }>();
+  const bytes = new Uint8Array(ArrayBuffer.fromString(letter.repeat(1024 / ArrayBuffer.fromString(letter).byteLength)));
   begin();
   enableCollection(false);
-  for (let round = 0; round < 10; round++) void (isDecoding ? textOf(bytes) : utf8Of(whole));
+  for (let round = 0; round < 10; round++) verify(textOf(bytes) > letter, "the text is cut short");
   finish(10);
 }
