@@ -11,9 +11,11 @@ export type Manifest = Record<string, unknown>;
 export const isObject = (value: unknown): value is Manifest =>
   typeof value === "object" && value !== null && !Array.isArray(value);
 
-/** The package's own manifest is for projects that do without the compiler. A bundle brings its own kernel. */
+/** The package's own manifests are for projects that do without the compiler. A build brings what they would. */
 export const isOurManifest = (file: string): boolean =>
-  file === join(PACKAGE_ROOT, "manifest.json") || file.endsWith(join(sep, "node_modules/xs-rtos/manifest.json"));
+  ["manifest.json", "ports/tls/manifest.json"].some(
+    (name) => file === join(PACKAGE_ROOT, name) || file.endsWith(join(sep, "node_modules/xs-rtos", name)),
+  );
 
 /** A firmware belongs to the project that its links lead into. One that is not there is for the bundler to report. */
 export const realFile = (firmware: string): string =>

@@ -17,6 +17,9 @@ const KEY_ID = 0x80;
 const DNS_NAME = 0x82;
 const IP_ADDRESS = 0x87;
 const SIGNS_CERTIFICATES = 4;
+/** In bytes, with one for the sign. */
+const MAX_MODULUS = 4096 / 8 + 1;
+const MAX_EXPONENT = 4;
 
 /** Throws if the bytes are no certificate. */
 export class Certificate {
@@ -33,7 +36,7 @@ export class Certificate {
   readonly to: number;
   /** Undefined unless its key is RSA's. */
   readonly modulus: Uint8Array | undefined;
-  /** Whether its key is of a kind that the SDK has. */
+  /** Whether its key is of a kind that the SDK has, and small enough to use before the watchdog bites. */
   readonly hasUsableKey: boolean;
   issuerKeyId: Uint8Array | undefined;
   /** How many authorities may stand between it and a server. -1 if it may sign nothing. */
@@ -58,9 +61,14 @@ export class Certificate {
     this.subject = fields.content(SEQUENCE);
     const key = fields.enter();
     const kind = key.enter();
-    if (kind.oid() === RSA_KEY) this.modulus = new Der(key.content(BITS).subarray(1)).enter().content(INTEGER);
-    const curve = kind.tag && kind.content().join();
-    this.hasUsableKey = !!this.modulus || curve === P256 || curve === P384;
+    if (kind.oid() === RSA_KEY) {
+      const numbers = new Der(key.content(BITS).subarray(1)).enter();
+      this.modulus = numbers.content(INTEGER);
+      this.hasUsableKey = this.modulus.length <= MAX_MODULUS && numbers.content(INTEGER).length <= MAX_EXPONENT;
+    } else {
+      const curve = kind.tag && kind.content().join();
+      this.hasUsableKey = curve === P256 || curve === P384;
+    }
     while (fields.tag && fields.tag !== EXTENSIONS) fields.content();
     if (fields.tag) this.readExtensions(fields.enter(EXTENSIONS).enter());
   }

@@ -9,6 +9,8 @@ export type Credential = string | ArrayBuffer | ArrayBufferView | { readonly byt
 
 /** The heap must hold the text and what it decodes to, and a computer's whole store of roots would fill it. */
 const MAX_LENGTH = 16_384;
+/** In bytes, with one for the sign. A signature is one step, and that of a longer key could trip the watchdog. */
+const MAX_MODULUS = 2048 / 8 + 1;
 const BEGIN = "-----BEGIN ";
 const DASHES = "-----";
 
@@ -25,6 +27,7 @@ export function certificatesIn(subject: string, name: string, given: Credential)
 export function keyIn(subject: string, given: Credential, { modulus }: Certificate): Uint8Array {
   const key = rsaKeyIn(subject, blocksIn(subject, "key", given, "PRIVATE KEY")[0]);
   if (!modulus || !isSame(modulus, key.modulus)) throw unusable(subject, "key", "is not that of the first certificate");
+  if (modulus.length > MAX_MODULUS) throw unusable(subject, "key", "is over 2048 bits, and so too slow to sign with");
   const { length } = key.bytes;
   const head = [SEQUENCE, 0x82, (length + 22) >> 8, length + 22, INTEGER, 1, 0, SEQUENCE, 13, 6, 9]
     .concat(RSA_KEY.split(",").map(Number))

@@ -59,8 +59,11 @@ export class Handshake {
   /** What it means that the connection has ended. */
   cut(): NetworkError {
     if (this.wantsCertificate && !this.hasCertificate) return this.refusal(HANDSHAKE_FAILURE);
-    const hint = this.stage ? "" : ". Check that the port is for TLS";
-    return new NetworkError("lost", `the connection ended during the TLS handshake${hint}`);
+    const doubt = this.wantsCertificate ? "the server trusts the device's certificate" : "the port is for TLS";
+    return new NetworkError(
+      "lost",
+      `the connection ended during the TLS handshake. If it always does, check that ${doubt}`,
+    );
   }
 
   private *checkMessages(record: Uint8Array): Generator<void, void, void> {

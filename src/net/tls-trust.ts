@@ -22,6 +22,7 @@ export function* checkChain(trust: Trust, sent: Certificate[]): Generator<void, 
   if (!child) throw distrust("the server sent no certificate");
   if (!child.isFor(host.toLowerCase(), ownRoots.length > 0))
     throw distrust(`${named(child)} is not for ${host}. Connect by a name that it lists`);
+  if (!child.hasUsableKey) throw distrust(`${named(child)} must have a key of P-256, or RSA of up to 4096 bits`);
   for (let depth = 0; ; depth++) {
     checkDates(child);
     if (ownRoots.some((root) => isSame(root.bytes, child!.bytes))) return;
@@ -56,7 +57,9 @@ export function distrust(reason: string): NetworkError {
 
 function isSignedBy(port: TlsPort, child: Certificate, issuer: Certificate): boolean {
   if (!child.hash || !issuer.hasUsableKey)
-    throw distrust(`${named(child)} must be signed with SHA-2, and RSA (not PSS), P-256 or P-384`);
+    throw distrust(
+      `${named(child)} must be signed with SHA-2, and with P-256, P-384, or RSA of up to 4096 bits and not PSS`,
+    );
   if (!issuer.modulus && isBlankEcdsa(child.signature)) return false;
   return port.verify(issuer.bytes, child.hash, child.signed, child.signature);
 }

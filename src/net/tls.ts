@@ -219,11 +219,18 @@ class TlsSocket implements Socket {
       const part = bytes.length > this.tcpRoom ? bytes.subarray(0, this.tcpRoom) : bytes;
       if (part === bytes) unsent.shift();
       else unsent[0] = bytes.subarray(part.length);
-      try {
-        this.tcpRoom = this.tcp!.write(part) ?? 0;
-      } catch {
-        this.tcpRoom = 0;
-      }
+      const room = this.writeTcp(part);
+      this.tcpRoom = room ?? 0;
+      // The SDK's driver for Linux never reports an end that a write has found.
+      if (room === undefined && this.handshake) this.hasTcpEnded = true;
+    }
+  }
+
+  private writeTcp(bytes: Uint8Array): number | undefined {
+    try {
+      return this.tcp!.write(bytes);
+    } catch {
+      return undefined;
     }
   }
 

@@ -2,7 +2,7 @@
 import { checkedBytes } from "../wiring.js";
 import type { Link } from "./link.js";
 import type { SimulatedServer } from "./server.js";
-import { offerIn } from "./tls/records.js";
+import { isHello } from "./tls/records.js";
 import { ScriptedTls, type ServerTls } from "./tls/scripted-tls.js";
 
 export type Data = string | ArrayLike<number>;
@@ -100,7 +100,7 @@ export class SimulatedConnection {
       if (!bytes) return this.finish();
       this.link.toServer.widen(bytes.length);
       if (this.tls) this.tls.receive(bytes);
-      else if (this.server && offerIn(bytes)) this.refuse("with");
+      else if (this.server && isHello(bytes)) this.refuse("with");
       else this.deliver(bytes);
     }
   }

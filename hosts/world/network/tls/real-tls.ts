@@ -9,7 +9,7 @@ import { connect } from "node:tls";
 import { ALERT, CHANGE_CIPHER, DATA, HANDSHAKE } from "../../../../src/net/tls-handshake.js";
 import { CLOSE_NOTIFY, fatalAlert, FINISH, type Offer, RecordReader, seal, unseal } from "./records.js";
 
-/** The SDK's, in its order. */
+/** The SDK's, in its order, as ports/tls/manifest.json leaves them. */
 const SPEECH = {
   minVersion: "TLSv1.2",
   maxVersion: "TLSv1.2",
@@ -17,7 +17,6 @@ const SPEECH = {
   sigalgs: "ECDSA+SHA256:RSA+SHA256",
   ciphers:
     "AES128-SHA:AES256-SHA:AES128-SHA256:AES256-SHA256:" +
-    "DHE-RSA-AES128-SHA256:DHE-RSA-AES256-SHA256:DHE-RSA-AES128-GCM-SHA256:" +
     "ECDHE-RSA-AES128-SHA256:ECDHE-RSA-AES128-GCM-SHA256:ECDHE-ECDSA-AES128-GCM-SHA256",
   secureOptions: constants.SSL_OP_NO_TICKET | constants.SSL_OP_LEGACY_SERVER_CONNECT,
 } as const;

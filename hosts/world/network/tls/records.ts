@@ -8,6 +8,7 @@ const CLIENT_HELLO = 1;
 const FINISHED = 20;
 const FATAL = 2;
 const HELLO_MARK = Buffer.from("xs-rtos");
+const MARK_AT = HEADER + 4;
 const HELLO_LENGTH = 150;
 
 /** What a real handshake needs of the firmware's options. */
@@ -62,11 +63,14 @@ export function makeHello(offer: Offer): { hello: Buffer; withdraw(): void } {
   return { hello: message(CLIENT_HELLO, body), withdraw: () => void offers.delete(id) };
 }
 
-/** Undefined unless the bytes begin with the hello of a handshake that is under way. */
-export function offerIn(bytes: Uint8Array): Offer | undefined {
-  if (bytes[0] !== HANDSHAKE || bytes.length < HELLO_LENGTH) return undefined;
-  const body = Buffer.from(bytes.subarray(HEADER + 4, HELLO_LENGTH));
-  return body.indexOf(HELLO_MARK) === 0 ? offers.get(body.readUInt32BE(HELLO_MARK.length)) : undefined;
+/** Whether the bytes begin with the model's hello. */
+export function isHello(bytes: Uint8Array): boolean {
+  return bytes[0] === HANDSHAKE && HELLO_MARK.equals(bytes.subarray(MARK_AT, MARK_AT + HELLO_MARK.length));
+}
+
+/** Undefined unless the bytes are the hello of a handshake that is under way. */
+export function offerIn(bytes: Buffer): Offer | undefined {
+  return isHello(bytes) ? offers.get(bytes.readUInt32BE(MARK_AT + HELLO_MARK.length)) : undefined;
 }
 
 /** Cuts a stream into records. */
