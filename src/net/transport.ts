@@ -86,7 +86,10 @@ export class Transport extends Alarm implements Asker {
   /** The socket, or before that the look-up. */
   private socket: Pick<Socket, "close"> | undefined;
   /** Until there is a socket. */
-  declare private options: (TransportOptions & { port: number }) | undefined;
+  declare private options: TransportOptions | undefined;
+  declare private port: number;
+  /** Set where reading after a reset would crash the driver. */
+  declare private isFragile: boolean;
   /** The most room that there has been, which is with nothing unacknowledged. 0 until it is known to have connected. */
   private capacity = 0;
   private patience = 0;
@@ -104,34 +107,38 @@ export class Transport extends Alarm implements Asker {
 
   /** `options.port` overrides `port`. */
   connect(options: TransportOptions, port: number): void {
-    const { host, socket, ca, certificate, key } = options;
-    this.options = { host, socket, ca, certificate, key, port: options.port ?? port };
-    const query = lookUp(host, options.dns, this);
+    this.options = options;
+    this.port = options.port ?? port;
+    const query = lookUp(options.host, options.dns, this);
     if (query) this.socket = query;
   }
 
   /** Takes over what a listener's `read()` gave. `io` is Moddable's TCP class. */
   accept(io: IOClass, from: Pick<Socket, "close">): void {
     this.socket = from;
+    if (!networkPort().readsAfterReset()) this.isFragile = true;
     this.move(io);
   }
 
   /** Fills `into`, or as much of it as there are bytes for. Returns how many, which a reset can make 0. */
   read(into: Uint8Array): number {
-    if (!networkPort().readsAfterReset()) this.probe();
-    const count = Math.min(into.length, this.readable);
+    if (this.isFragile) this.probe();
+    const { length } = into;
+    const { readable } = this;
+    const count = length < readable ? length : readable;
     if (count === 0) return 0;
-    this.readable -= count;
-    (this.socket as Socket).read(count < into.length ? into.subarray(0, count) : into);
+    this.readable = readable - count;
+    (this.socket as Socket).read(count < length ? into.subarray(0, count) : into);
     if (this.hasEnded && this.readable === 0) this.release();
     return count;
   }
 
   /** Takes as many of the bytes as there is room for, and returns how many. Writes of one turn share packets. */
   write(bytes: Uint8Array): number {
-    const count = Math.min(bytes.length, this.room);
+    const { length } = bytes;
+    const count = length < this.room ? length : this.room;
     if (count === 0) return 0;
-    const room = this.offer(count < bytes.length ? bytes.subarray(0, count) : bytes);
+    const room = this.offer(count < length ? bytes.subarray(0, count) : bytes);
     if (room === undefined) return 0;
     this.room = room;
     this.isDrained = false;
@@ -189,14 +196,25 @@ export class Transport extends Alarm implements Asker {
 
   /** @internal */
   lookedUp(address: string | undefined, reason?: string): void {
+    const { port } = this;
     const options = this.options!;
     this.options = this.socket = undefined;
     if (!address) return this.end("dns", reason);
-    if (isTls(options)) return void (this.socket = openTls(options, address, this));
+    if (isTls(options)) return void (this.socket = openTls({ ...options, port }, address, this));
     const socket = options.socket as { io?: IOClass } | undefined;
+    const io = socket?.io ?? networkPort().TCP;
+    if (!networkPort().readsAfterReset()) this.isFragile = true;
     try {
       // Nagle's algorithm stays on: without it, a few small writes that are unacknowledged overfill lwIP's queue.
-      this.open(socket?.io ?? networkPort().TCP, { ...socket, address, port: options.port });
+      this.socket = new io({
+        ...socket,
+        address,
+        port,
+        target: this,
+        onReadable,
+        onWritable,
+        onError,
+      } as never) as Socket;
     } catch (error) {
       this.end("unreachable", `no socket could be opened (${(error as Error).message})`);
     }
@@ -210,8 +228,8 @@ export class Transport extends Alarm implements Asker {
     if (count > 0) this.capacity ||= 1;
     if (this.patience) this.heardAt = now();
     this.tell();
-    // It may be keeping back an end, and with that an acknowledgement.
-    if (!this.isDrained && !this.isClosing) this.probe();
+    // It may be keeping back an end, and with that the room that a writer waits for.
+    if (this.room !== this.capacity && this.isConnected) this.probe();
   }
 
   /** @internal From the socket. The first says that it has connected. */
@@ -257,14 +275,9 @@ export class Transport extends Alarm implements Asker {
     return "a connection";
   }
 
-  private open(io: IOClass, options: object): void {
-    const events = { target: this, onReadable, onWritable, onError };
-    this.socket = new io(Object.assign(options, events) as never) as Socket;
-  }
-
   private move(io: IOClass): boolean {
     try {
-      this.open(io, { from: this.socket });
+      this.socket = new io({ from: this.socket, target: this, onReadable, onWritable, onError } as never) as Socket;
       return true;
     } catch {
       this.lose();
@@ -277,10 +290,9 @@ export class Transport extends Alarm implements Asker {
     try {
       const room = (this.socket as Socket).write(bytes);
       if (room !== undefined) return room;
-      if (networkPort().readsAfterReset()) {
-        this.blame("lost", LOST);
-        this.awaitLastWord();
-      } else this.lose();
+      this.blame("lost", LOST);
+      if (this.isFragile) this.lose();
+      else this.awaitLastWord();
     } catch {
       this.onError();
     }
@@ -304,10 +316,9 @@ export class Transport extends Alarm implements Asker {
     this.reason = reason;
   }
 
-  /** Where reading after a reset would crash the driver, the unread bytes go too. */
   private lose(): void {
-    if (networkPort().readsAfterReset()) this.end("lost", LOST);
-    else this.abandon("lost", LOST);
+    if (this.isFragile) this.abandon("lost", LOST);
+    else this.end("lost", LOST);
   }
 
   /** Ends it, and forgets what is unread. */

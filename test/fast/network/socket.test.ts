@@ -121,7 +121,7 @@ describe.each(CHIPS)("on an %s", (target) => {
     ["close", undefined],
     ["reset", "threw lost"],
   ])("a connection, its bytes and its %s can all come while the chip is busy", async (how, end) => {
-    const serve = (connection) => [connection.send("a\n"), connection[how]()];
+    const serve = (connection) => [connection.send("a\nb\n"), connection[how]()];
     const body = function* (socket) {
       socket.close();
       spawn({ priority: 2 }, function* () {
@@ -129,10 +129,10 @@ describe.each(CHIPS)("on an %s", (target) => {
         spend(200);
       });
       yield* socket.connect();
-      return yield* readThree(socket);
+      return [yield* outcome(() => socket.write("x", 1000)), ...(yield* readThree(socket))];
     };
-    const first = how === "reset" && target === "esp8266" ? "threw lost" : "a";
-    expect(await talk(serve, body, { target, host: "10.0.0.1" })).toEqual([first, end, "threw lost"]);
+    const lines = how === "reset" && target === "esp8266" ? ["threw lost", "threw lost"] : ["a", "b"];
+    expect(await talk(serve, body, { target, host: "10.0.0.1", bufferSize: 2 })).toEqual(["threw lost", ...lines, end]);
   });
 
   test("a write that finds a reset loses no answer that came before it, where the driver can read it", async () => {
