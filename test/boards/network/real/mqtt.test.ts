@@ -1,0 +1,133 @@
+/** Our MQTT client against Debian's mosquitto, on the loopback interface. */
+import { beforeAll, expect, test } from "@jest/globals";
+import { describeEachBoard } from "../../../support/each-board.js";
+import { makeCertificates } from "./certificates.js";
+import { playAll } from "./firmware.js";
+import { startMosquitto } from "./mosquitto.js";
+import { startProxy } from "./proxy.js";
+
+const { authority, stranger, server, misnamed, client } = makeCertificates();
+const secured = ({ path }) => [`cafile ${authority.path}.pem`, `certfile ${path}.pem`, `keyfile ${path}.key`];
+let broker, plain, tls, wrongName, byCertificate;
+
+beforeAll(async () => {
+  broker = await startMosquitto([], secured(server), secured(misnamed), [
+    ...secured(server),
+    "require_certificate true",
+  ]);
+  [plain, tls, wrongName, byCertificate] = broker.paths.map((path) => ({ path }));
+});
+
+/** It subscribes to what it publishes, so each message crosses the proxy both ways. A call that fails is made again. */
+const ECHO = `
+  import { delay, spawn, TIMEOUT } from "xs-rtos";
+  import { MqttConnection, NetworkError } from "xs-rtos/net";
+  const textOf = (n) => (n + " ").padEnd((n * n * 7) % 900, "x");
+  export default function* (server, { QoS, count, pause = 0 }) {
+    const mqtt = new MqttConnection({ ...server, clean: false });
+    function* insist(call) {
+      for (;;) {
+        try {
+          yield* mqtt.connect();
+          return yield* call();
+        } catch (error) {
+          if (error.code !== "lost" && error.code !== "unreachable") throw error;
+        }
+      }
+    }
+    yield* insist(() => mqtt.subscribe(server.id, { QoS }));
+    let hasSentAll = false;
+    spawn({ name: server.id + " writer" }, function* () {
+      for (let n = 0; n < count; n++) yield* insist(() => mqtt.publish(server.id, textOf(n), { QoS }));
+      hasSentAll = true;
+    });
+    const received = [];
+    while (received.at(-1) !== "end") {
+      yield* delay(pause);
+      if (hasSentAll) yield* insist(() => mqtt.publish(server.id, "end", { QoS }));
+      hasSentAll = false;
+      const message = yield* insist(() => mqtt.receive(100));
+      if (message === TIMEOUT) hasSentAll ||= QoS === 0 && received.length > 0;
+      else received.push(message.text === textOf(parseInt(message.text)) ? parseInt(message.text) : message.text);
+    }
+    mqtt.close();
+    return received.slice(0, -1);
+  }`;
+
+let sessions = 0;
+
+async function echo(settings: Record<string, any>[], flags?: string[]) {
+  const cases = {};
+  const cuts: Record<string, { cuts: number }> = {};
+  for (const { isTls, cutWithin, ...rest } of settings) {
+    const name = `QoS ${rest.QoS}${isTls ? " over TLS" : ""}`;
+    const { port, counts } = await startProxy(isTls ? tls : plain, { seed: ++sessions, cutWithin });
+    const options = { port, id: `node-${sessions}`, ...(isTls && { ca: authority.cert }) };
+    cases[name] = { via: isTls ? "mqtts" : "mqtt", server: options, ...rest };
+    cuts[name] = counts;
+  }
+  return { results: await playAll(ECHO, cases, flags), cuts };
+}
+
+const upTo = (count) => Array.from({ length: count }, (_, n) => n);
+const everyWay = (settings) => [false, true].flatMap((isTls) => [0, 1, 2].map((QoS) => ({ isTls, QoS, ...settings })));
+
+test("every message comes back once, at every QoS, when the stream is split", async () => {
+  const { results } = await echo(everyWay({ count: 30 }));
+  expect(Object.values(results)).toEqual(Array(6).fill(upTo(30)));
+});
+
+test("when the stream is cut too, QoS 1 loses none, QoS 2 repeats none either, and QoS 0 garbles none", async () => {
+  const { results, cuts } = await echo(everyWay({ count: 40, cutWithin: 9000 }));
+  for (const suffix of ["", " over TLS"]) {
+    expect(results[`QoS 2${suffix}`]).toEqual(upTo(40));
+    expect([...new Set(results[`QoS 1${suffix}`])]).toEqual(upTo(40));
+    expect(upTo(40)).toEqual(expect.arrayContaining(results[`QoS 0${suffix}`]));
+  }
+  for (const each of Object.values(cuts)) expect(each.cuts).toBeGreaterThan(1);
+});
+
+test("a slow reader loses nothing behind publishes that outrun it", async () => {
+  const { results } = await echo([1, 2].map((QoS) => ({ QoS, count: 60, pause: 25 })));
+  expect(results).toEqual({ "QoS 1": upTo(60), "QoS 2": upTo(60) });
+});
+
+test("a wrong certificate is an error in the task, and a right one of the client's lets it in", async () => {
+  const ca = authority.cert;
+  const at = async (to, options) => ({ via: "mqtts", server: { port: (await startProxy(to)).port, ...options } });
+  const results = await playAll(
+    `import { MqttConnection } from "xs-rtos/net";
+    export default function* (server) {
+      const mqtt = new MqttConnection(server);
+      try {
+        yield* mqtt.connect();
+        yield* mqtt.disconnect();
+        return "accepted";
+      } catch (error) {
+        return error.code;
+      }
+    }`,
+    {
+      commonRoots: await at(tls, {}),
+      otherRoot: await at(tls, { ca: stranger.cert }),
+      wrongName: await at(wrongName, { ca }),
+      withOurs: await at(byCertificate, { ca, certificate: client.cert, key: client.key }),
+      withoutOurs: await at(byCertificate, { ca }),
+    },
+  );
+  expect(results).toEqual({
+    commonRoots: "certificate",
+    otherRoot: "certificate",
+    wrongName: "certificate",
+    withOurs: "accepted",
+    withoutOurs: "certificate",
+  });
+});
+
+describeEachBoard("against mosquitto", (board) =>
+  test("QoS 2 is exactly once when the stream is split and cut", async () => {
+    const { results, cuts } = await echo([{ QoS: 2, count: 12, cutWithin: 2500 }], ["--on", board]);
+    expect(results).toEqual({ "QoS 2": upTo(12) });
+    expect(cuts["QoS 2"].cuts).toBeGreaterThan(0);
+  }),
+);
