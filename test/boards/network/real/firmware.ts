@@ -1,5 +1,4 @@
-import { expect } from "@jest/globals";
-import { cli } from "../../../support/commands.js";
+import { succeed, WARM_CLI } from "../../../support/commands.js";
 import { folderWith } from "../../../support/folders.js";
 
 /**
@@ -27,8 +26,13 @@ export async function playAll(source: string, cases: Record<string, object>, fla
         }
       });`,
   });
-  const { status, stdout, stderr } = await cli(folder, ["run", "main.js", "--real-network", ...flags]);
-  expect({ status, stdout, stderr }).toMatchObject({ status: 0 });
+  const { stdout } = await succeed(folder, process.execPath, [
+    ...WARM_CLI,
+    "run",
+    "main.js",
+    "--real-network",
+    ...flags,
+  ]);
   const lines = stdout.trimEnd().split("\n");
   return Object.fromEntries(lines.map((line) => JSON.parse(line)));
 }

@@ -147,7 +147,7 @@ test("without --real-network, nothing reaches a real server", async () => {
     "main.js": `
       import { spawn } from "xs-rtos";
       import { httpRequest } from "xs-rtos/net";
-      export default () => spawn(() => httpRequest({ ...device.network.http, host: "127.0.0.1", port: ${port} }));`,
+      export default () => spawn({}, () => httpRequest({ ...device.network.http, host: "127.0.0.1", port: ${port} }));`,
   });
   const { status, stderr } = await cli(folder, ["run", "main.js", "ssid=Home"]);
   expect([status, counts.connections]).toEqual([1, 0]);
