@@ -55,7 +55,8 @@ export function unfinishedLength(bytes: Uint8Array): number {
   return 0;
 }
 
-function asciiOf(buffer: ArrayBufferLike, offset: number, length: number): string | undefined {
+/** Undefined unless all of it is ASCII. One native call, so far faster than any search of the bytes. */
+export function asciiOf(buffer: ArrayBufferLike, offset: number, length: number): string | undefined {
   try {
     const text = (String as XsString).fromArrayBuffer(buffer, offset, length);
     return text.length === length ? text : undefined;

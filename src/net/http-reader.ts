@@ -2,7 +2,7 @@
  * The one parser of HTTP/1.1 messages, by RFC 9112. It takes bytes from a connection only as it is asked to, a line or
  * a piece at a time, so that its owner bounds the work of one step and the rest waits in the socket. It never throws.
  */
-import { textOf } from "../bytes/payload.js";
+import { asciiOf, textOf } from "../bytes/utf8.js";
 import { port } from "../core/port.js";
 import { UNNAMED } from "./http-message.js";
 import type { Transport } from "./transport.js";
@@ -22,7 +22,8 @@ const REFUSED = -1;
 const LF = 10;
 const CR = 13;
 /** How many bytes are taken at once in search of a line's end, and the size of the buffer for all but long lines. */
-const BLOCK = 128;
+const BLOCK = 256;
+const LINES_AT_ONCE = 5;
 /** Past `maxHeaderBytes`, this much more is kept of short headers and of others' names. */
 const SPARE = 512;
 const SHORT_FIELD = 80;
@@ -38,7 +39,7 @@ interface Resizable extends ArrayBuffer {
 export abstract class HttpReader {
   private state = START_LINE;
   /** From `start` to `end` it has what was taken and is not yet used, with no line feed before `scanned`. */
-  private buffer = new Uint8Array(BLOCK);
+  declare private buffer?: Uint8Array;
   private start = 0;
   private scanned = 0;
   private end = 0;
@@ -52,8 +53,8 @@ export abstract class HttpReader {
   // Few messages need all of these, and each costs heap only once it is assigned.
   declare private length?: string;
   declare private coding?: string;
-  /** The rest of a line that was too long is being passed over. */
-  declare private isSkipping?: boolean;
+  /** The start of a line that is too long, while the rest is passed over. */
+  declare private cut?: string;
   declare private collected?: Uint8Array;
   declare private count?: number;
   /** Whether it is of HTTP/1.0. */
@@ -84,7 +85,7 @@ export abstract class HttpReader {
     return this.state === DONE;
   }
 
-  /** Whether the next step is `piece` or `collect`, and not `advance`. */
+  /** Whether bytes of the body come next, and not lines. */
   get isAtData(): boolean {
     return this.state === DATA;
   }
@@ -97,18 +98,42 @@ export abstract class HttpReader {
     return new Uint8Array(collected.buffer, 0, count);
   }
 
-  /** Takes a line, or a block of one. False if it must wait for more, or has come to its end. */
-  advance(): boolean {
-    const { buffer, start, end, state } = this;
-    if (state === DONE || state === REFUSED) return false;
-    // Stops the search at the end of what there is.
-    buffer[end] = LF;
-    const at = buffer.indexOf(LF, this.scanned);
-    if (at < 0 || at === end) return this.fill();
-    this.start = this.scanned = at + 1;
-    if (!this.spend(at + 1 - start)) return true;
-    if (this.isSkipping) this.isSkipping = false;
-    else this.takeLine(buffer.subarray(start, at > start && buffer[at - 1] === CR ? at - 1 : at), true);
+  private advance(): boolean {
+    if (this.state === DONE || this.state === REFUSED) return false;
+    if (this.scanned === this.end && !this.fill()) {
+      // The body is whole once its last chunk has come.
+      if (this.state === TRAILER && this.isOver) this.state = DONE;
+      return this.state === DONE;
+    }
+    const { end } = this;
+    const buffer = this.buffer!;
+    // To search bytes costs XS 800 instructions for each, so a head is searched as text where it can be.
+    const base = end - this.start > BLOCK ? this.scanned : this.start;
+    let text = this.state < DATA || this.cut ? asciiOf(buffer.buffer, base, end - base) : undefined;
+    if (text?.includes("\0")) text = undefined;
+    if (text === undefined) buffer[end] = LF;
+    for (let lines = LINES_AT_ONCE; lines--;) {
+      const { start, scanned, cut } = this;
+      const at = text === undefined ? buffer.indexOf(LF, scanned) : base + text.indexOf("\n", scanned - base);
+      if (at < scanned || at === end) {
+        this.scanned = end;
+        break;
+      }
+      this.start = this.scanned = at + 1;
+      if (!this.spend(at + 1 - start)) break;
+      const size = at > start && buffer[at - 1] === CR ? at - start - 1 : at - start;
+      if (cut) {
+        this.cut = undefined;
+        this.takeLine(cut, Infinity);
+      } else if (size === 0) {
+        this.takeEmptyLine();
+      } else if (text !== undefined && start >= base) {
+        this.takeLine(text.slice(start - base, start - base + size), size);
+      } else {
+        this.takeLine(lineOf(buffer, start, size), size);
+      }
+      if (this.state !== FIELD) break;
+    }
     return true;
   }
 
@@ -119,14 +144,14 @@ export abstract class HttpReader {
     return count === 0 ? undefined : count < piece.length ? piece.slice(0, count) : piece;
   }
 
-  /** Does as `advance`, or adds what has come to the body. */
+  /** Takes a few lines, or adds what has come to the body. False if it must wait for more, or has come to its end. */
   collect(maxBytes: number): boolean {
     if (this.state !== DATA) return this.advance();
     const { count = 0, left } = this;
     const needed = count + (left === Infinity ? this.ready() : left);
     if (needed > maxBytes) return !this.refuse(413, `the body is over ${maxBytes} bytes. Raise maxBytes`);
     if (!this.collected || needed > this.collected.length) this.makeRoom(needed, maxBytes);
-    this.count = count + this.takeData(this.collected!.subarray(count, needed));
+    this.count = count + this.takeData(new Uint8Array(this.collected!.buffer, count, needed - count));
     return this.count > count || this.state !== DATA;
   }
 
@@ -176,63 +201,64 @@ export abstract class HttpReader {
     this.length = this.coding = undefined;
   }
 
-  /** The buffer has no whole line. */
+  /** The buffer has no whole line. Returns whether it has been given more. */
   private fill(): boolean {
-    let { buffer } = this;
-    buffer.copyWithin(0, this.start, this.end);
+    if (this.source.readable === 0) return false;
+    let buffer = (this.buffer ??= new Uint8Array(BLOCK));
     let held = this.end - this.start;
-    if (held === buffer.length && !this.isSkipping) {
-      const first = buffer.subarray(0, BLOCK);
-      if (held < this.maxHeaderBytes + 2 && held < this.allowance && this.mayNeedWhole(first)) {
+    if (held > 0 && this.start > 0) buffer.copyWithin(0, this.start, this.end);
+    if (held >= this.allowance) return this.spend(Infinity);
+    if (held === buffer.length && !this.cut) {
+      const first = lineOf(buffer, 0, SHORT_FIELD);
+      if (held < this.maxHeaderBytes + 2 && this.mayNeedWhole(first)) {
         (buffer = new Uint8Array(Math.min(2 * held, this.maxHeaderBytes + 2))).set(this.buffer);
         this.buffer = buffer;
       } else {
-        this.isSkipping = true;
-        if (held < this.allowance) this.takeLine(first, false);
+        this.cut = first;
       }
     }
-    if (this.isSkipping) {
-      if (!this.spend(held)) return true;
+    if (this.cut) {
+      this.spend(held);
       held = 0;
     }
-    const count = this.source.read(buffer.subarray(held, held + BLOCK));
+    const count = this.source.read(new Uint8Array(buffer.buffer, held, Math.min(BLOCK, buffer.length - held)));
     this.start = 0;
     this.scanned = held;
     this.end = held + count;
-    // The body is whole once its last chunk has come.
-    if (count === 0 && this.state === TRAILER && this.isOver) this.state = DONE;
-    return count > 0 || this.state === DONE;
+    return count > 0;
   }
 
-  private mayNeedWhole(first: Uint8Array): boolean {
+  private mayNeedWhole(first: string): boolean {
     if (this.state !== FIELD) return this.state === START_LINE;
-    const text = textOf(first);
-    return this.wants(isFolded(text) ? this.name : this.nameOf(text.slice(0, text.indexOf(":"))));
+    return this.wants(isFolded(first) ? this.name : this.nameOf(first.slice(0, first.indexOf(":"))));
   }
 
   private spend(bytes: number): boolean {
-    if ((this.allowance -= bytes) > 0 || (this.allowance === 0 && !this.isSkipping)) return true;
-    return this.refuse(this.state === START_LINE ? 414 : 431, "the head is too long");
+    return (this.allowance -= bytes) >= 0 || this.refuse(this.state === START_LINE ? 414 : 431, "the head is too long");
   }
 
-  private takeLine(bytes: Uint8Array, isWhole: boolean): void {
+  private takeEmptyLine(): void {
     const { state } = this;
-    if (bytes.length === 0) {
-      if (state === FIELD) this.endHead();
-      else if (state === CHUNK_END) this.state = CHUNK_SIZE;
-      else if (state === TRAILER) this.state = DONE;
-      else if (state === CHUNK_SIZE) this.takeChunkSize("");
+    if (state === FIELD) this.endHead();
+    else if (state === CHUNK_END) this.state = CHUNK_SIZE;
+    else if (state === TRAILER) this.state = DONE;
+    else if (state === CHUNK_SIZE) this.takeChunkSize("", 0);
+  }
+
+  /** `size` is in bytes, and Infinity if this is only the line's start. */
+  private takeLine(line: string, size: number): void {
+    const { state } = this;
+    if (line.includes("\r")) {
+      this.refuse(400, "a line has a control character");
+    } else if (state === FIELD) {
+      this.takeField(line, size);
+    } else if (state === START_LINE) {
+      this.state = FIELD;
+      this.begin(line);
+    } else if (state === CHUNK_SIZE) {
+      this.takeChunkSize(line, size);
     } else if (state === CHUNK_END) {
       this.refuse(400, "a chunk is longer than it says");
-    } else if (state !== TRAILER) {
-      const line = textOf(bytes);
-      if (line.includes("\r") || line.includes("\0")) this.refuse(400, "a line has a control character");
-      else if (state === FIELD) this.takeField(line, isWhole ? bytes.length : Infinity);
-      else if (state === CHUNK_SIZE) this.takeChunkSize(line);
-      else {
-        this.state = FIELD;
-        this.begin(line);
-      }
     }
   }
 
@@ -264,9 +290,9 @@ export abstract class HttpReader {
 
   private endHead(): void {
     // No more than a block was taken past the last line.
-    if (this.buffer.length > BLOCK) {
+    if (this.buffer!.length > BLOCK) {
       const buffer = new Uint8Array(BLOCK);
-      buffer.set(this.buffer.subarray(this.start, this.end));
+      buffer.set(this.buffer!.subarray(this.start, this.end));
       this.buffer = buffer;
       this.end -= this.start;
       this.start = this.scanned = 0;
@@ -274,13 +300,14 @@ export abstract class HttpReader {
     this.headEnded();
   }
 
-  private takeChunkSize(line: string): void {
+  private takeChunkSize(line: string, size: number): void {
     const extension = line.indexOf(";");
-    const size = wholeNumber((extension < 0 ? line : line.slice(0, extension)).trimEnd().toLowerCase(), 16);
-    if (size < 0) return void this.refuse(400, "a chunk's size is malformed");
+    const digits = extension >= 0 ? line.slice(0, extension) : size === Infinity ? "" : line;
+    if ((this.left = wholeNumber(digits.trimEnd().toLowerCase(), 16)) < 0) {
+      return void this.refuse(400, "a chunk's size is malformed");
+    }
     this.allowance += CHUNK_LINES;
-    this.left = size;
-    this.state = size === 0 ? TRAILER : DATA;
+    this.state = this.left === 0 ? TRAILER : DATA;
   }
 
   private get isOver(): boolean {
@@ -296,7 +323,7 @@ export abstract class HttpReader {
     const { start, source } = this;
     let count = Math.min(into.length, this.end - start);
     if (count > 0) {
-      into.set(this.buffer.subarray(start, start + count));
+      into.set(this.buffer!.subarray(start, start + count));
       this.start = this.scanned = start + count;
     }
     count += source.read(count > 0 ? into.subarray(count) : into);
@@ -323,6 +350,11 @@ export abstract class HttpReader {
   }
 }
 
+/** A zero is made a carriage return, which `takeLine` refuses. */
+function lineOf(buffer: Uint8Array, start: number, size: number): string {
+  return textOf(new Uint8Array(buffer.buffer, start, size)).replace("\0", "\r");
+}
+
 function isFolded(line: string): boolean {
   return line[0] === " " || line[0] === "\t";
 }
@@ -336,6 +368,7 @@ function listed(earlier: string | undefined, value: string, size: number): strin
 /** -1 unless the text is only digits, in lower case. */
 export function wholeNumber(text: string, radix: number): number {
   const value = parseInt(text, radix);
+  if (radix === 10 && value >= 0 && value < 1e9 && `${value}` === text) return value;
   return value >= 0 && Number.isSafeInteger(value) && value.toString(radix).padStart(text.length, "0") === text
     ? value
     : -1;

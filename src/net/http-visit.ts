@@ -88,8 +88,8 @@ const CLOSED = 4;
 
 /** A client gets `idleTime` for each this many bytes, so that a slow drip cannot hold its place. */
 const STRIDE = 1024;
-/** After this many lines or pieces the tasks get a turn, of `PAUSE` ms. */
-const STEPS_AT_ONCE = 6;
+/** After this many of the reader's steps the tasks get a turn, of `PAUSE` ms. */
+const STEPS_AT_ONCE = 2;
 const PAUSE = 1;
 /** How many ms a client that has been refused gets to close first. */
 const LINGER = 1000;

@@ -1,10 +1,10 @@
-/** One HTTP/1.1 request on a connection of its own. The work is done in the caller's task, in steps that can be preempted. */
+/** One HTTP/1.1 request on a connection of its own. */
 import { bytesOf, type Payload } from "../bytes/payload.js";
 import { utf8Of } from "../bytes/utf8.js";
 import { checkInteger, checkOptions, isAsync, kindOf, refuse } from "../core/checks.js";
-import { type Op, SWITCH, TIMEOUT, type Timeout } from "../core/op.js";
-import { now } from "../core/port.js";
-import { Call, checkWait, drive, isOp, mustYield, wait, Waitable } from "../core/waker.js";
+import { type Op, SWITCH, TIMEOUT, type Timeout, type Wait } from "../core/op.js";
+import { Call, defer, type Deferred, drive, isOp } from "../core/waker.js";
+import { Exchange } from "../io/exchange.js";
 import {
   headerLines,
   HttpHead,
@@ -72,11 +72,10 @@ export class HttpResponseStream extends HttpHead {
   }
 
   /** Waits for the next piece of the body, which is the task's to keep. Undefined once the whole body has been given. */
-  read(): Op<Uint8Array | undefined>;
-  read(timeout: number | undefined): Op<Uint8Array | undefined | Timeout>;
-  read(timeout?: number): Op<unknown> {
-    const { exchange } = this;
-    return new Call(exchange, timeout, undefined, () => exchange.run(PIECE, timeout));
+  read(): Wait<Uint8Array | undefined>;
+  read(timeout: number | undefined): Wait<Uint8Array | undefined | Timeout>;
+  read(timeout?: number): Wait<unknown> {
+    return new Call(this.exchange.expect(timeout), timeout);
   }
 }
 
@@ -87,8 +86,7 @@ export class HttpResponseStream extends HttpHead {
 export function httpRequest(options: HttpRequestOptions): Op<HttpResponse>;
 export function httpRequest(options: HttpRequestOptions, timeout: number | undefined): Op<HttpResponse | Timeout>;
 export function httpRequest(options: HttpRequestOptions, timeout?: number): Op<unknown> {
-  const exchange = new HttpExchange("httpRequest()", options, WHOLE);
-  return new Call(exchange, timeout, undefined, () => exchange.run(WHOLE, timeout));
+  return new HttpExchange("httpRequest()", options, WHOLE).expect(timeout).call(timeout);
 }
 
 /**
@@ -117,6 +115,7 @@ const HEAD = 1;
 const PIECE = 2;
 /** A step's result when it has done some work and there may be more. */
 const AGAIN = null;
+const STEPS_AT_ONCE = 4;
 
 /** A response with more bytes of headers than this, kept or not, is refused. */
 const MAX_HEAD = 65_536;
@@ -155,8 +154,12 @@ export class ResponseReader extends HttpReader {
   }
 }
 
-/** @internal */
-export class HttpExchange extends Waitable {
+/**
+ * It parses in `attempt`, which the waiting task runs, so the work has that task's priority and holds no generator.
+ * After a few steps it blocks the task and wakes it again, which lets more urgent ones in.
+ * @internal
+ */
+export class HttpExchange extends Exchange<unknown> {
   private hasNews = false;
   private readonly transport = new Transport(this);
   private readonly reader: ResponseReader;
@@ -165,8 +168,16 @@ export class HttpExchange extends Waitable {
   private readonly action: string;
   /** Only until the connection is opened, since they may hold the body as text. */
   private options: HttpRequestOptions | undefined;
+  /** How long the server may say nothing during this wait, or 0. */
+  private patience = 0;
+  declare private isDeferred?: boolean;
+  declare nextDeferred: Deferred | null;
 
-  constructor(subject: string, options: HttpRequestOptions, goal: number) {
+  constructor(
+    subject: string,
+    options: HttpRequestOptions,
+    private goal: number,
+  ) {
     super();
     checkOptions(subject, options, `method path headers body ${TRANSPORT_OPTIONS} headersMask maxHeaderBytes maxBytes`);
     checkTransportOptions(subject, options);
@@ -182,30 +193,15 @@ export class HttpExchange extends Waitable {
     this.options = options;
   }
 
-  *run(goal: number, timeout: number | undefined): Op<unknown> {
-    checkWait(this, timeout, undefined);
-    const deadline = now() + (timeout ?? 0);
-    try {
-      if (this.options) this.open();
-      for (;;) {
-        if (mustYield()) yield SWITCH;
-        let result = this.step(goal);
-        if (result === AGAIN) continue;
-        if (result !== SWITCH) return result;
-        result = wait(this, timeout === undefined ? SILENCE : Math.max(0, deadline - now()));
-        if (result === SWITCH) result = yield SWITCH;
-        if (result !== TIMEOUT) continue;
-        if (timeout !== undefined && !this.reader.isDone) return TIMEOUT;
-        this.transport.end("silent", `nothing came for ${SILENCE / 1000} s`);
-      }
-    } finally {
-      if (goal === WHOLE) this.transport.close();
-    }
+  /** Precedes each wait. */
+  expect(timeout: number | undefined): this {
+    this.patience = timeout === undefined ? SILENCE : 0;
+    return this;
   }
 
   *stream(use: Use, timeout: number | undefined): Op<unknown> {
     try {
-      const response = yield* this.run(HEAD, timeout);
+      const response = yield* this.expect(timeout).call(timeout);
       if (response === TIMEOUT) return TIMEOUT;
       const steps = use(response as HttpResponseStream);
       if (!isOp(steps)) return steps;
@@ -217,44 +213,75 @@ export class HttpExchange extends Waitable {
   }
 
   changed(): void {
+    const { reader, transport } = this;
+    // To move bytes is one native call, which is not worth a switch.
+    if (this.unsent.length > 0 && this.isSending) writeParts(transport, this.unsent);
+    if (this.goal === WHOLE && reader.isAtData) reader.collect(this.maxBytes);
+    if (transport.readable === 0 && !transport.hasEnded && !reader.isDone && !reader.refusal) return;
+    // Until the task comes, the silence is not the server's.
+    transport.expectWithin(0);
     this.hasNews = true;
     this.passOn();
   }
 
-  attempt(): unknown {
-    if (!this.hasNews) return SWITCH;
+  override attempt(): unknown {
     this.hasNews = false;
-    return true;
+    for (let steps = STEPS_AT_ONCE; steps--;) {
+      const result = this.step();
+      if (result === SWITCH) this.transport.expectWithin(this.patience);
+      if (result !== AGAIN) return result;
+    }
+    if (!this.isDeferred) {
+      this.isDeferred = true;
+      this.nextDeferred = null;
+      defer(this);
+    }
+    return SWITCH;
   }
 
-  available(): boolean {
+  override expired(): unknown {
+    return this.reader.isDone ? this.result() : TIMEOUT;
+  }
+
+  override available(): boolean {
     return this.hasNews;
   }
 
-  override isExternal(): boolean {
-    return true;
+  runDeferred(): void {
+    this.isDeferred = false;
+    this.hasNews = true;
+    this.passOn();
+  }
+
+  describe(): string {
+    return "an HTTP request";
   }
 
   describeWait(): string {
     return this.action;
   }
 
-  private open(): void {
+  protected begin(): void {
     this.transport.connect(this.options!, defaultPort(this.options!));
     this.options = undefined;
   }
 
+  protected end(): void {
+    if (this.goal === WHOLE) this.transport.close();
+  }
+
+  /** A server may answer before it has the whole request. Unless it has refused it, it is still sent the rest. */
+  private get isSending(): boolean {
+    return (
+      this.reader.status < 300 && !this.transport.hasEnded && (this.unsent.length > 0 || !this.transport.isDrained)
+    );
+  }
+
   /** Gives what the task waits for, or `AGAIN`, or `SWITCH` if it must wait for news. */
-  private step(goal: number): unknown {
-    const { reader, transport, unsent } = this;
-    // A server may answer before it has the whole request. Unless it has refused it, it is still sent the rest.
-    const isWanted = reader.status < 300;
-    if (isWanted && unsent.length > 0) writeParts(transport, unsent);
-    if (goal === HEAD && reader.hasHead) return new HttpResponseStream(this, reader);
-    if (reader.isDone) {
-      if (isWanted && !transport.hasEnded && (unsent.length > 0 || !transport.isDrained)) return SWITCH;
-      return goal === WHOLE ? new HttpResponse(reader) : undefined;
-    }
+  private step(): unknown {
+    const { reader, transport, goal } = this;
+    if (goal === HEAD && reader.hasHead) return this.result();
+    if (reader.isDone) return this.isSending ? SWITCH : this.result();
     if (goal === PIECE && reader.isAtData) {
       const piece = reader.piece(this.maxBytes);
       if (piece || reader.isDone) return piece ?? AGAIN;
@@ -264,6 +291,13 @@ export class HttpExchange extends Waitable {
     if (reader.refusal) throw new NetworkError("protocol", `Cannot ${this.action}: ${reader.refusal.reason}.`);
     if (!transport.hasEnded) return SWITCH;
     throw transport.error(this.action);
+  }
+
+  private result(): unknown {
+    if (this.goal === WHOLE) return new HttpResponse(this.reader);
+    if (this.goal === PIECE) return undefined;
+    this.goal = PIECE;
+    return new HttpResponseStream(this, this.reader);
   }
 }
 
@@ -291,7 +325,8 @@ function methodOf(subject: string, { body, method }: HttpRequestOptions): string
 }
 
 /** Encodes what a browser would, and also a "#", and a "%" that starts no escape. */
-function targetOf(subject: string, path: unknown = "/"): string {
+function targetOf(subject: string, path: unknown): string {
+  if (path === undefined) return "/";
   if (typeof path !== "string" || !isPlainText(path)) throw new TypeError(`${subject}: path must be one line of text.`);
   let target = encodeURI(path);
   if (target !== path) {
