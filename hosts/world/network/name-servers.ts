@@ -44,14 +44,14 @@ export class SimulatedDns {
   constructor(private readonly wiring: Wiring) {}
 
   /** The address of a scripted server. Asking makes any other name known too. */
-  addressOf(host: string): string {
+  readonly addressOf = (host: string): string => {
     if (isIPv4(checkedName("dns.addressOf()", "the host", host))) return host;
     const name = this.chainOf(host).at(-1)!;
     const { size } = this.addresses;
     // The range is reserved for benchmarks.
     if (!this.addresses.has(name)) this.addresses.set(name, `198.18.${size >> 8}.${size & 255}`);
     return this.addresses.get(name)!;
-  }
+  };
 
   /** Makes `name` another name of `host`, by a CNAME record. */
   alias(name: string, host: string): void {
@@ -63,20 +63,16 @@ export class SimulatedDns {
     this.aliases.set(alias, canonical(host));
   }
 
-  /** Queries go unanswered until `connect()`. */
-  disconnect(): void {
-    this.isInReach = false;
-  }
+  /** Queries go unanswered until `connect()`. These need no `this`, so they can be given to `devices.at`. */
+  readonly disconnect = (): void => void (this.isInReach = false);
 
   /** Only the LAN's name servers answer until `connect()`, as behind many firewalls. */
-  blockOutside(): void {
-    this.isOutsideBlocked = true;
-  }
+  readonly blockOutside = (): void => void (this.isOutsideBlocked = true);
 
-  connect(): void {
+  readonly connect = (): void => {
     this.isInReach = true;
     this.isOutsideBlocked = false;
-  }
+  };
 
   /** @internal The address itself, if it has no name. */
   nameOf(address: string): string {

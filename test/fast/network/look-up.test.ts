@@ -115,6 +115,18 @@ test("a look-up that is closed tells nothing, and asks no more", async () => {
   expect([heard, network.dns.queries.map(({ name }) => name), network.openSockets]).toEqual([[], ["a.test"], 0]);
 });
 
+test("a look-up goes on through an outage of the name servers", async () => {
+  const heard: unknown[] = [];
+  const lookedUp = (address) => heard.push(Math.round(now()), address);
+  const { simulation, network } = joined(
+    ({ dns: { addressOf, disconnect } }) => [addressOf("a.test"), disconnect()],
+    () => lookUp("a.test", undefined, { lookedUp }),
+  );
+  simulation.devices.at(1500, network.dns.connect);
+  await simulation.runFor(5000);
+  expect(heard).toEqual([2021, FIRST]);
+});
+
 test("off the network, the reason says to join", async () => {
   const heard: unknown[] = [];
   const lookedUp = (_address, reason) => heard.push(reason);
