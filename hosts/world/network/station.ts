@@ -162,6 +162,12 @@ export class Station {
     return this.address !== undefined;
   }
 
+  /** For a socket that needs no address to open. An ESP32 has no IP stack until its Wi-Fi driver has been made. */
+  requireStack(): void {
+    if (this.hasDriver || this.wiring.target?.chip.family !== "esp32") return;
+    throw new Error("no network: an ESP32 opens no socket until Wi-Fi has been started. Join first.");
+  }
+
   /** Tells nobody: the firmware is gone, and the servers find out by their own timeouts. */
   powerOff(): void {
     this.hasPower = this.isRadioOn = false;

@@ -2,7 +2,7 @@
 import { checkInteger, refuse } from "../../../src/core/checks.js";
 import { checkedDate, DEFAULT_DATE } from "../dates.js";
 import type { Data } from "./connection.js";
-import { type SimulatedDatagram, SimulatedUdpServer } from "./udp-server.js";
+import { isReply, type SimulatedDatagram, SimulatedUdpServer } from "./udp-server.js";
 
 export interface TimeServerOptions {
   /** What its clock reads at this call: a `Date`, or ms since 1970. By default 2026 began with the simulation. */
@@ -54,7 +54,7 @@ export class SimulatedTimeServer extends SimulatedUdpServer {
   protected override serve(datagram: SimulatedDatagram): unknown {
     const scripted = super.serve(datagram);
     const query = Buffer.from(datagram.payload);
-    if (typeof scripted === "string" || typeof scripted === "object") return scripted;
+    if (isReply(scripted)) return scripted;
     if (query.length < LENGTH || (query[0] & 7) !== CLIENT) return undefined;
     const reply = Buffer.alloc(LENGTH);
     // The query's version and poll interval, stratum 2, and a precision of a microsecond.
@@ -70,7 +70,7 @@ export class SimulatedTimeServer extends SimulatedUdpServer {
       writeTime(reply, 40, this.now);
     }
     const changed = this.onReply?.(reply);
-    return typeof changed === "string" || typeof changed === "object" ? changed : reply;
+    return isReply(changed) ? changed : reply;
   }
 }
 

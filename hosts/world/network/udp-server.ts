@@ -24,6 +24,11 @@ export interface UdpPlace extends Endpoint {
   readonly carrier: ScriptedUdp;
 }
 
+/** @internal A script's arrow function that only records may well return a count. */
+export function isReply(result: unknown): result is Data {
+  return typeof result === "string" || (typeof result === "object" && result !== null);
+}
+
 export class SimulatedUdpServer {
   /** Called with each datagram from the firmware. Bytes or text that it returns are sent back. */
   onDatagram: ((datagram: SimulatedDatagram) => Data | void) | undefined;
@@ -129,8 +134,7 @@ export class SimulatedUdpServer {
       keep(this.datagrams, datagram);
       this.wiring.runScript(() => {
         const reply = this.serve(datagram);
-        // An arrow function that only records may well return a count.
-        if (typeof reply === "string" || (reply && typeof reply === "object")) this.send(reply as Data, datagram);
+        if (isReply(reply)) this.send(reply, datagram);
       });
     }
   }

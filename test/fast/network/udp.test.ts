@@ -113,6 +113,18 @@ test("a sleep loses the datagram that is on the air, and frees the port and the 
   expect([peer.datagrams, simulation.logs]).toEqual([[], ["heard"]]);
 });
 
+test("an ESP32 opens no socket before Wi-Fi has been started, unlike an ESP8266", () => {
+  function main() {
+    try {
+      log(new UDP({}).format);
+    } catch (error) {
+      log((error as Error).message.split(":")[0]);
+    }
+  }
+  const setups = [{ target: "esp32" }, { target: "esp32", config: { ssid: "Home" } }, { target: "esp8266" }];
+  expect(setups.flatMap((setup) => simulate(main, setup).logs)).toEqual(["no network", "buffer", "buffer"]);
+});
+
 test.each<[(world: any) => unknown, RegExp]>([
   [() => new UDP({ port: 4000 }), /^bind failed/],
   [() => new UDP({ port: 65536 }), /^invalid port/],

@@ -18,6 +18,7 @@ export default class Listener extends IO {
     super("Listener", options, ["socket/tcp"]);
     const handle = handleOf(this);
     const { devices } = handle;
+    devices.network.station.requireStack();
     const { onReadable } = options;
     const pending = this.#pending;
     const ports = devices.boot.stateOf("Listener", () => new Set<number>());

@@ -24,6 +24,7 @@ export default class UDP {
     const handle = (this.#handle = new Handle("UDP", this, options, FORMATS));
     const { onReadable } = options;
     handle.checkCallback("onReadable", onReadable);
+    handle.devices.network.station.requireStack();
     const port = handle.integer("port", options.port ?? 0, 0, 65535);
     if ("timeToLive" in options) handle.integer("timeToLive", options.timeToLive, 1, 255);
     const packets = this.#packets;
