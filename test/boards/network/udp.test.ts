@@ -65,7 +65,18 @@ true 2040-01-01T00:10
 `;
 
 function expectStory(...flags) {
-  const run = xsRtosIn(folder, "run", "main.ts", "ssid=Home", "--devices", "world.js", "--target", "esp8266", ...flags);
+  const run = xsRtosIn(
+    folder,
+    "run",
+    "main.ts",
+    "ssid=Home",
+    "sntp=",
+    "--devices",
+    "world.js",
+    "--target",
+    "esp8266",
+    ...flags,
+  );
   expect(run).toMatchObject({ status: 0, stdout: STORY });
 }
 

@@ -11,7 +11,7 @@ const DATE = Date.UTC(2031, 4, 6, 7, 8, 9, 750);
 const WRAP = Date.UTC(2036, 1, 7, 6, 28, 16);
 
 function world(main, script: (server: any, network: any) => unknown = () => {}, target = "esp32/esp32c3", date = DATE) {
-  const simulation = simulate(main, { target, config: { ssid: "Home" } });
+  const simulation = simulate(main, { target, config: { ssid: "Home", sntp: "" } });
   const { network } = simulation.devices;
   const server = network.timeServer(host, { date });
   script(server, network);
