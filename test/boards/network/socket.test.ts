@@ -1,6 +1,8 @@
-/** `TcpSocket` and a listener, on the emulated boards. */
+/** `TcpSocket` and a listener, on the emulated boards and on real sockets. */
+import { once } from "node:events";
+import { type AddressInfo, createServer } from "node:net";
 import { expect, test } from "@jest/globals";
-import { xsRtosIn } from "../../support/commands.js";
+import { cli, xsRtosIn } from "../../support/commands.js";
 import { describeEachBoard } from "../../support/each-board.js";
 import { folderWith } from "../../support/folders.js";
 
@@ -32,6 +34,26 @@ const folder = folderWith({
         if (round >= 58) log(lines.join());
       }
     });`,
+  "real.js": `
+    import Listener from "embedded:io/socket/listener";
+    import TCP from "embedded:io/socket/tcp";
+    import config from "mc/config";
+    import { delay, log, spawn } from "xs-rtos";
+    import { TcpSocket } from "xs-rtos/net";
+
+    export default () => spawn({ priority: 1 }, function* () {
+      const port = Number(config.port);
+      const listener = new Listener({ port, onReadable() {
+        new TCP({ from: this.read(), onReadable() { this.write(this.read()); this.close(); } });
+      } });
+      // A port that is taken ends the run before this connects to it.
+      yield* delay(50);
+      const socket = new TcpSocket({ host: "127.0.0.1", port });
+      yield* socket.connect();
+      yield* socket.write("hello\\n");
+      log(yield* socket.readLine(), yield* socket.readLine());
+      listener.close();
+    });`,
   "world.js": `
     export default (devices) => {
       const { network } = devices;
@@ -58,4 +80,20 @@ describeEachBoard("a socket", (board) => {
     const stdout = `echo hello\none,two,six\n${afterReset},NetworkError,lost\n`;
     expect(xsRtosIn(folder, "run", "main.js", ...flags, "ssid=Home")).toMatchObject({ status: 0, stdout });
   });
+});
+
+test("with --real-network a listener is real, and a port that is taken is a fault", async () => {
+  const server = createServer().listen(0, "127.0.0.1");
+  await once(server, "listening");
+  const words = [
+    "run",
+    "real.js",
+    "--real-network",
+    "ssid=Any",
+    "sntp=",
+    `port=${(server.address() as AddressInfo).port}`,
+  ];
+  const taken = await cli(folder, words).finally(() => server.close());
+  expect(taken).toMatchObject({ status: 1, stderr: expect.stringContaining("Cannot listen on this computer") });
+  expect(await cli(folder, words)).toMatchObject({ status: 0, stdout: "hello undefined\n" });
 });

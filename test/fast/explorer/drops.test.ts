@@ -35,8 +35,18 @@ const publishAndSleep = (waits: boolean) => () =>
   spawn({}, function* () {
     const mqtt = new MqttConnection({ ...device.network.mqtt, host: "broker.example", id: "node" });
     yield* mqtt.connect();
-    yield* mqtt.publish("celsius", "21.5");
+    yield* mqtt.publish("celsius", "21.5", { QoS: 0 });
     if (waits) yield* mqtt.disconnect();
+    deepSleep({ ms: Infinity });
+  });
+
+const receiveAndSleep = () =>
+  spawn({}, function* () {
+    const mqtt = new MqttConnection({ ...device.network.mqtt, host: "broker.example", id: "node" });
+    yield* mqtt.connect();
+    yield* mqtt.subscribe("echo", { QoS: 1 });
+    yield* mqtt.publish("echo", "hello");
+    yield* mqtt.receive();
     deepSleep({ ms: Infinity });
   });
 
@@ -123,6 +133,7 @@ describe("a run passes if its firmware", () => {
       }),
     ],
     ["is not listening to a serial line", scenarioOf(() => {}, chatter)],
+    ["sleeps with only an acknowledgement unsent", scenarioOf(receiveAndSleep, withBroker, 5000)],
     ["disconnects before it sleeps", scenarioOf(publishAndSleep(true), withBroker, 5000)],
   ])("%s", async (_what, scenario) => {
     await expect(explore(scenario, { runs: 20 })).resolves.toBeUndefined();

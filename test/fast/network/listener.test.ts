@@ -50,7 +50,7 @@ test("a port with no listener refuses, and a chip off the network says nothing",
   listener.close();
   const late = call();
   await simulation.runFor(100);
-  network.accessPoint("Home").drop();
+  network.accessPoint("Home").disconnect();
   const unheard = call();
   await simulation.runFor(22_000);
   expect([wrong.ending, late.ending, unheard.ending]).toEqual(["refusal", "refusal", "silence"]);

@@ -58,7 +58,7 @@ test.each([
 ])("a broker hangs up at %s, and says so", async (_, packet) => {
   const { answer, notes, server } = await toBroker(LOGIN + packet + PING);
   expect([answer, server.messages]).toEqual([ACCEPTED, []]);
-  expect(notes).toMatch("closed a connection: the firmware sent a");
+  expect(notes).toMatch(/closed a connection: the firmware sent (a|the)/);
 });
 
 test.each([

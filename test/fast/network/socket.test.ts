@@ -1,7 +1,8 @@
 import { describe, expect, test } from "@jest/globals";
+import WiFi from "embedded:network/interface/wifi";
 import fc from "fast-check";
 import { deepSleep, delay, now, Queue, select, spawn, spend, TIMEOUT } from "xs-rtos";
-import { NetworkError, TcpSocket } from "xs-rtos/net";
+import { NetworkError, TcpSocket, WiFiLink } from "xs-rtos/net";
 import { simulate } from "xs-rtos/simulator";
 import { runs } from "../properties/runs.js";
 import { clients, CUTS, inTask, splits, splitStreams, textOf } from "./world.js";
@@ -220,7 +221,7 @@ describe.each(CHIPS)("on an %s", (target) => {
           splitStreams(network, lengths);
           connection.send(text);
           if (kind !== "none")
-            after(time / 2, () =>
+            after((1 + time) / 2, () =>
               CUTS[kind](network, { connections: [connection], abandon: () => connection.abandon() }),
             );
           after(kind === "none" ? 0 : 15, () => connection.close());
@@ -361,6 +362,11 @@ describe("a sleep after a write", () => {
   test.each<[string, (socket: any, network: any) => any, unknown[]]>([
     ["loses what TCP had yet to send", () => delay(5), LOSS],
     ["loses it after a close too", (socket) => (socket.close(), delay(5)), LOSS],
+    [
+      "loses it to leave() too",
+      () => (new WiFiLink({ io: WiFi, SSID: "Home" }).leave(), delay(5)),
+      [expect.stringContaining("left Wi-Fi before")],
+    ],
     ["loses nothing after drain()", (socket) => socket.drain(), []],
     ["is not to blame in an outage", (socket, network) => (network.disconnect(), socket.drain(500)), []],
   ])("%s", async (_name, finish, notes) => {
