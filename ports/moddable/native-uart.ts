@@ -3,14 +3,12 @@ import { setUartPort, type UartPort } from "../../src/io/uart-port.js";
 
 declare function native<Signature>(name: string): Signature;
 
-function makePort(): UartPort {
-  return Object.freeze<UartPort>({
-    isChipSerial: native("xs_rtos_is_chip_serial"),
-    hasFixedPins: native("xs_rtos_has_fixed_uart_pins"),
-    setUp: native("xs_rtos_set_up_uart"),
-    takeErrors: native("xs_rtos_take_uart_errors"),
-    unsent: native("xs_rtos_uart_unsent"),
-  });
-}
-
-setUartPort(/* @__PURE__ */ makePort());
+setUartPort(
+  /* @__PURE__ */ Object.freeze<UartPort>({
+    isChipSerial: /* @__PURE__ */ native("xs_rtos_is_chip_serial"),
+    hasFixedPins: /* @__PURE__ */ native("xs_rtos_has_fixed_uart_pins"),
+    setUp: /* @__PURE__ */ native("xs_rtos_set_up_uart"),
+    takeErrors: /* @__PURE__ */ native("xs_rtos_take_uart_errors"),
+    unsent: /* @__PURE__ */ native("xs_rtos_uart_unsent"),
+  }),
+);

@@ -13,6 +13,7 @@ export interface Warning {
     | "missed-deadline"
     | "dropped-interrupts"
     | "dropped-bytes"
+    | "serial-noise"
     | "dropped-messages"
     | "starvation"
     | "ignored-rejection"

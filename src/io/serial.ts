@@ -124,7 +124,7 @@ export class SerialPort extends Stream {
     const line = strictTextOf(this.peekLine(length));
     this.discard(length);
     if (line !== undefined) return line;
-    this.report(length, `dropped a line of ${length} bytes that is not UTF-8. Check the baud rate, or use read().`);
+    this.report("serial-noise", length, "dropped a line that is not UTF-8. Check the baud rate, or use read().");
     return AGAIN;
   }
 
@@ -151,7 +151,7 @@ export class SerialPort extends Stream {
     this.discard(at);
   }
 
-  /** Whether the latest batch, with these errors, may have. */
+  /** Whether the next byte to arrive may be in the middle of a line, given the latest batch's errors. */
   private endsMidLine(errors: number): boolean {
     return (errors & LOST) !== 0 || this.channel.lastByte !== LINE_FEED;
   }
@@ -163,13 +163,15 @@ export class SerialPort extends Stream {
     if (gaps[gaps.length - 1]?.at === stored) gaps.pop();
     gaps.push({ at: stored, endsMidLine: this.endsMidLine(errors) });
     this.passOn();
-    if (errors === LOST) this.report(count, "lost bytes to a full FIFO. Do not hold up the event loop for so long.");
-    else if (errors) this.report(count, `dropped ${count} bytes after a parity error or a full FIFO.`);
-    else this.report(count, `dropped ${count} bytes. Read it sooner, or raise bufferSize.`);
+    let what = `dropped ${count} bytes. Read it sooner, or raise bufferSize.`;
+    if (errors & GARBLED) what = `dropped ${count} bytes after a parity error or a full FIFO.`;
+    else if (errors) what = "lost bytes to a full FIFO. Do not hold up the event loop for so long.";
+    this.report(errors & GARBLED ? "serial-noise" : "dropped-bytes", count, what);
   }
 
-  private report(count: number, what: string): void {
+  /** Noise has a kind of its own, since it is not the firmware's fault, and the race finder must pass it. */
+  private report(kind: "dropped-bytes" | "serial-noise", count: number, what: string): void {
     this.droppedBytes += count;
-    warn(this, { kind: "dropped-bytes", message: `${this.describe()} ${what}`, count });
+    warn(this, { kind, message: `${this.describe()} ${what}`, count });
   }
 }

@@ -93,7 +93,7 @@ test.each([
   const kernel = readText(out, "xs-rtos/kernel.js");
   expect([
     /class Mutex/.test(kernel),
-    /class (EventGroup|StreamBuffer|Pool|MqttConnection|SerialPort)/.test(kernel),
+    /class (EventGroup|StreamBuffer|Pool|MqttConnection|SerialPort)|_uart/.test(kernel),
   ]).toEqual([true, false]);
 });
 

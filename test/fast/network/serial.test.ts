@@ -121,13 +121,15 @@ test("a line that is not UTF-8, or came with the wrong parity, is dropped and co
     expect([yield* linesOf(port), port.dropped]).toEqual([["\0°C", "t=21"], 12]);
   });
   expect(simulation.warnings.map(({ message }) => message).join()).toMatch(/parity.*UTF-8.*UTF-8/);
+  expect(new Set(simulation.warnings.map(({ kind }) => kind))).toEqual(new Set(["serial-noise"]));
 });
 
 test("the lines around an overflow of the UART's own FIFO are not joined", async () => {
   const simulation = await withPort({}, function* (port, peer) {
-    peer.send("CO2=00415\r\n".repeat(20));
+    // The FIFO fills at the end of a line, and the loss ends in the middle of one.
+    peer.send("CO2=00415 T=21\r\n".repeat(14));
     critical(() => spend(150));
-    expect(yield* linesOf(port)).toEqual(Array(11 + 6).fill("CO2=00415"));
+    expect(yield* linesOf(port)).toEqual(Array(8 + 4).fill("CO2=00415 T=21"));
   });
   expect(simulation.warnings.at(-1).message).toContain("full FIFO");
 });
