@@ -4,6 +4,7 @@
  */
 import { Certificate } from "./certificate.js";
 import { NetworkError } from "./network-error.js";
+import type { TlsPort } from "./tls-port.js";
 import { checkChain, distrust, isBlankEcdsa, type Trust } from "./tls-trust.js";
 
 /** The kinds of record, and the bytes of a record's header. */
@@ -37,6 +38,7 @@ export class Handshake {
   private wantsCertificate = false;
 
   constructor(
+    private readonly port: TlsPort,
     /** Undefined if the firmware has turned the check off. */
     private readonly trust: Trust | undefined,
     private readonly hasCertificate: boolean,
@@ -73,7 +75,8 @@ export class Handshake {
       if (kind === SERVER_HELLO) {
         if (body[0] !== 3 || body[1] !== 3) throw new NetworkError("protocol", ONLY_12);
         this.isElliptic = body[35 + body[34]] === 0xc0;
-      } else if (kind === CERTIFICATE && this.trust) yield* checkChain(this.trust, chainIn(body));
+      } else if (kind === CERTIFICATE && this.trust)
+        yield* checkChain(this.port, this.trust, chainIn(body), Date.now());
       else if (kind === KEY_EXCHANGE) this.checkSigned(body);
       else if (kind === CERTIFICATE_REQUEST) this.wantsCertificate = true;
     }

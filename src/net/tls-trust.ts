@@ -8,7 +8,6 @@ import { NetworkError } from "./network-error.js";
 import type { TlsPort } from "./tls-port.js";
 
 export interface Trust {
-  readonly port: TlsPort;
   /** The name or address that the server must have. */
   readonly host: string;
   readonly ownRoots: readonly Certificate[];
@@ -16,15 +15,20 @@ export interface Trust {
 }
 
 /** Throws a `NetworkError` unless they do. `sent` begins with the server's own. It yields before each signature. */
-export function* checkChain(trust: Trust, sent: Certificate[]): Generator<void, void, void> {
-  const { port, host, ownRoots } = trust;
+export function* checkChain(
+  port: TlsPort,
+  trust: Trust,
+  sent: Certificate[],
+  now: number,
+): Generator<void, void, void> {
+  const { host, ownRoots } = trust;
   let child = sent.shift();
   if (!child) throw distrust("the server sent no certificate");
   if (!child.isFor(host.toLowerCase(), ownRoots.length > 0))
     throw distrust(`${named(child)} is not for ${host}. Connect by a name that it lists`);
   if (!child.hasUsableKey) throw distrust(`${named(child)} must have a key of P-256, or RSA of up to 4096 bits`);
   for (let depth = 0; ; depth++) {
-    checkDates(child);
+    checkDates(child, now);
     if (ownRoots.some((root) => isSame(root.bytes, child!.bytes))) return;
     checkUse(child);
     const issued = (each: Certificate): boolean => isSame(each.subject, child!.issuer);
@@ -32,7 +36,7 @@ export function* checkChain(trust: Trust, sent: Certificate[]): Generator<void, 
     for (const root of linked ? [...ownRoots, new Certificate(linked)] : ownRoots) {
       if (!issued(root)) continue;
       yield;
-      if (isSignedBy(port, child, root)) return checkDates(root);
+      if (isSignedBy(port, child, root)) return checkDates(root, now);
     }
     const index = sent.findIndex(issued);
     if (index < 0) throw unknownRoot(trust, child);
@@ -64,9 +68,8 @@ function isSignedBy(port: TlsPort, child: Certificate, issuer: Certificate): boo
   return port.verify(issuer.bytes, child.hash, child.signed, child.signature);
 }
 
-function checkDates(certificate: Certificate): void {
+function checkDates(certificate: Certificate, now: number): void {
   const { from, to } = certificate;
-  const now = Date.now();
   if (from <= now && now <= to) return;
   const what = now < from ? `is not valid until ${dateOf(from)}` : `expired at ${dateOf(to)}`;
   throw distrust(`${named(certificate)} ${what}, and the clock says ${dateOf(now)}. Mend whichever is wrong`);

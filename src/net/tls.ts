@@ -5,7 +5,7 @@
  */
 import { isClockSet } from "./clock.js";
 import { NetworkError } from "./network-error.js";
-import type { IOClass } from "./network-port.js";
+import { type IOClass, networkPort } from "./network-port.js";
 import { certificatesIn, type Credential, keyIn } from "./tls-credentials.js";
 import { ALERT, CHANGE_CIPHER, DATA, Handshake, HEADER } from "./tls-handshake.js";
 import type { TlsPort } from "./tls-port.js";
@@ -20,7 +20,7 @@ const OVERHEAD = HEADER + 16 + 32 + 16;
 
 /** As `device.network.https` and `.mqtts` have it. */
 interface SecureSocketOptions {
-  readonly io: IOClass & { readonly port?: TlsPort };
+  readonly io: IOClass;
   readonly TCP?: { readonly io: IOClass };
   readonly secure?: {
     readonly serverName?: string;
@@ -52,12 +52,10 @@ export function checkTlsOptions(subject: string, options: TransportOptions): voi
 
 /** What we are to trust, and the SDK's option `secure`. */
 function settingsOf(subject: string, { host, socket, ca, certificate, key }: TransportOptions) {
-  const { io, secure: given } = socket as SecureSocketOptions;
-  const { port } = io;
-  if (!port) throw new TypeError(`${subject}: TLS needs an ESP32, and xs-rtos's ports/tls/manifest.json in the build.`);
+  const given = (socket as SecureSocketOptions).secure;
   const ownRoots = ca === undefined ? [] : certificatesIn(subject, "ca", ca);
   if (given?.certificate) ownRoots.push(...certificatesIn(subject, "secure.certificate", given.certificate));
-  const trust: Trust = { port, host: given?.serverName ?? host, ownRoots, usesLinkedRoots: ca === undefined };
+  const trust: Trust = { host: given?.serverName ?? host, ownRoots, usesLinkedRoots: ca === undefined };
   // The SDK resumes a session by the host's name alone, whatever is now trusted, and then shows no certificate.
   const secure = { ...given, serverName: trust.host, verify: false, cache: false, certificate: undefined };
   if (certificate !== undefined || key !== undefined) {
@@ -65,7 +63,13 @@ function settingsOf(subject: string, { host, socket, ca, certificate, key }: Tra
     const clientKey = keyIn(subject, key!, chain[0]);
     Object.assign(secure, { clientCertificates: chain.map(({ bytes }) => bytes), clientKey });
   }
-  return { port, secure, trust: given?.verify === false ? undefined : trust };
+  return { secure, trust: given?.verify === false ? undefined : trust };
+}
+
+function tlsPort(): TlsPort {
+  const port = networkPort().tls?.();
+  if (port) return port;
+  throw new NetworkError("protocol", 'TLS needs an ESP32, and "xs-rtos/ports/tls/manifest.json" among the manifests');
 }
 
 /** Gives undefined if it has ended the transport already. */
@@ -112,9 +116,9 @@ class TlsSocket implements Socket {
     const { io, TCP } = options.socket as Required<SecureSocketOptions>;
     let code: "protocol" | "unreachable" = "protocol";
     try {
-      const { trust, secure, port } = settingsOf("TLS", options);
-      this.port = port;
-      this.handshake = new Handshake(trust, !!secure.clientCertificates?.length);
+      const { trust, secure } = settingsOf("TLS", options);
+      this.port = tlsPort();
+      this.handshake = new Handshake(this.port, trust, !!secure.clientCertificates?.length);
       this.sdk = new (io as SocketClass)(this.sdkOptions(secure));
       if (trust && !isClockSet())
         throw new NetworkError("clock", "the clock is not set, and TLS needs the date. Call syncClock first");

@@ -3,7 +3,6 @@
  * throwing from that socket's callbacks. It encrypts nothing, and takes none of the chip's heap or time.
  */
 import { Certificate } from "../../../../src/net/certificate.js";
-import { isClockSet } from "../../../../src/net/clock.js";
 import * as tls from "../../../../src/net/tls-handshake.js";
 import { checkChain } from "../../../../src/net/tls-trust.js";
 import { MAX_PLAIN } from "../../../../src/net/tls.js";
@@ -52,8 +51,6 @@ class TLSError extends Error {
 }
 
 export default class TLSSocket {
-  static readonly port = simulatedTlsPort;
-
   readonly #handle: Handle;
   readonly #callbacks: Callbacks;
   readonly #tcp: Tcp;
@@ -186,9 +183,10 @@ function verifier(handle: Handle, host: string, root: ByteBuffer | undefined): (
   const ownRoots = root ? [new Certificate(copyOf(root))] : [];
   return (chain) => {
     try {
-      if (!isClockSet()) throw new Error("the clock is not set");
       if (chain.length === 1) throw new Error("the SDK needs the server to send its authority's certificate too");
-      Array.from(checkChain({ port: simulatedTlsPort, host, ownRoots, usesLinkedRoots: true }, chain));
+      Array.from(
+        checkChain(simulatedTlsPort, { host, ownRoots, usesLinkedRoots: true }, chain, handle.devices.clock.now),
+      );
     } catch (error) {
       handle.note(`TLS refused ${host}: ${(error as Error).message}.`);
       throw new TLSError("certificate: auth err");

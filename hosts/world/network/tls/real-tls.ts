@@ -59,7 +59,7 @@ export function realTls(socket: Socket, { serverName, protocols, certificates, k
       else done();
     },
     // The SDK sends no close_notify.
-    final: (done) => socket.end(done),
+    final: (done) => socket.end(() => done()),
     destroy: (error, done) => (socket.destroy(), secure.destroy(), done(error)),
   });
 

@@ -17,6 +17,8 @@ export interface Contents {
   readonly to?: number;
 }
 
+/** Later than any clock that has not been set. */
+const EARLIEST = Date.UTC(2000, 0);
 const LATEST = Date.UTC(9999, 11, 31);
 /** Brings a certificate to the length of a usual one, for its time on the air. */
 const FILLER = 900;
@@ -40,7 +42,7 @@ export function scriptedSignature(issuer: Uint8Array, signed: Uint8Array): Buffe
   return sequence(der(INTEGER, Buffer.of(1), digest), der(INTEGER, Buffer.of(1)));
 }
 
-export function makeCertificate({ name, issuer, isAuthority, from = 0, to = LATEST }: Contents): Certificate {
+export function makeCertificate({ name, issuer, isAuthority, from = EARLIEST, to = LATEST }: Contents): Certificate {
   const subject = der(0x31, sequence(oid("550403"), der(0x0c, Buffer.from(name))));
   const issuerName = issuer?.subject ?? subject;
   const rsaWithSha256 = sequence(oid("2a864886f70d01010b"), der(5));

@@ -12,7 +12,7 @@ export interface ServerTlsOptions {
   name?: string;
   /** Whose it is: a common root's by default, an "unknown" one's, or that of the certificate that the firmware has as `ca`. */
   authority?: Credential;
-  /** When the certificate is valid. Default: always. */
+  /** When the certificate is valid. Default: from 2000 on. */
   from?: Date | string;
   to?: Date | string;
   /** It then wants the device's certificate, signed by this one. */
