@@ -2,7 +2,7 @@
  * The one parser of HTTP/1.1 messages, by RFC 9112. It takes bytes from a connection only as it is asked to, a line or
  * a piece at a time, so that its owner bounds the work of one step and the rest waits in the socket. It never throws.
  */
-import { asciiOf, textOf } from "../bytes/utf8.js";
+import { asciiOf, findLineFeed, textOf } from "../bytes/utf8.js";
 import { port } from "../core/port.js";
 import { UNNAMED } from "./http-message.js";
 import type { Transport } from "./transport.js";
@@ -19,7 +19,6 @@ const TRAILER = 5;
 const DONE = 6;
 const REFUSED = -1;
 
-const LF = 10;
 const CR = 13;
 /** How many bytes are taken at once in search of a line's end, and the size of the buffer for all but long lines. */
 const BLOCK = 256;
@@ -107,15 +106,16 @@ export abstract class HttpReader {
     }
     const { end } = this;
     const buffer = this.buffer!;
-    // To search bytes costs XS 800 instructions for each, so a head is searched as text where it can be.
+    // Where a block of the head is ASCII, one call decodes all of its lines.
     const base = end - this.start > BLOCK ? this.scanned : this.start;
     let text = this.state < DATA || this.cut ? asciiOf(buffer.buffer, base, end - base) : undefined;
     if (text?.includes("\0")) text = undefined;
-    if (text === undefined) buffer[end] = LF;
     for (let lines = LINES_AT_ONCE; lines--;) {
       const { start, scanned, cut } = this;
-      const at = text === undefined ? buffer.indexOf(LF, scanned) : base + text.indexOf("\n", scanned - base);
-      if (at < scanned || at === end) {
+      const at = text
+        ? base + text.indexOf("\n", scanned - base)
+        : scanned + findLineFeed(buffer, scanned, end - scanned);
+      if (at < scanned) {
         this.scanned = end;
         break;
       }
@@ -127,7 +127,7 @@ export abstract class HttpReader {
         this.takeLine(cut, Infinity);
       } else if (size === 0) {
         this.takeEmptyLine();
-      } else if (text !== undefined && start >= base) {
+      } else if (text && start >= base) {
         this.takeLine(text.slice(start - base, start - base + size), size);
       } else {
         this.takeLine(lineOf(buffer, start, size), size);

@@ -5,6 +5,7 @@ import { checkInteger, checkOptions, checkRange } from "../core/checks.js";
 import { type Op, SWITCH, type Timeout, type Wait } from "../core/op.js";
 import { Call, Waitable } from "../core/waker.js";
 import { Exchange } from "../io/exchange.js";
+import { Timer } from "../time/timer.js";
 import { headerLines, type HttpHeadersInit, HttpMessage, shownOf } from "./http-message.js";
 import { type RequestReader, statusLine, Visit, type Visited } from "./http-visit.js";
 import { networkPort } from "./network-port.js";
@@ -115,6 +116,8 @@ interface Listener extends Closable {
 
 /** With `maxConnections`, enough for the six connections that a browser opens. */
 const BACKLOG = 4;
+/** In ms. Less than a join takes. */
+const RETRY_TIME = 250;
 
 /** The requests that wait for a task, and the connections that they come on. */
 class Reception extends Waitable implements Visited {
@@ -125,6 +128,9 @@ class Reception extends Waitable implements Visited {
   private readonly port: number;
   private readonly maxConnections: number;
   private listener: Listener | undefined;
+  declare private retrying?: Timer;
+  /** Why no more requests will come. */
+  declare private failure?: Error;
   private readonly requests: HttpRequest[] = [];
   /** A request whose client has gone still waits for a task, and keeps its place here until one has it. */
   private readonly visits: Visit[] = [];
@@ -143,18 +149,14 @@ class Reception extends Waitable implements Visited {
     checkInteger(subject, "maxBytes", (this.maxBytes = maxBytes), 0, 0x7fffffff);
     checkRange(subject, "idleTime", (this.idleTime = idleTime), 1, Infinity);
     checkRange(subject, "answerTime", (this.answerTime = answerTime), 1, Infinity);
-    const { Listener } = networkPort();
-    try {
-      this.listener = new Listener({ port, onReadable: () => this.knocked() } as never) as Listener;
-    } catch (cause) {
-      const reason = `cannot listen on port ${port}, which another server may have (${(cause as Error).message})`;
-      throw new Error(`${subject}: ${reason}.`, { cause });
-    }
+    this.listen();
+    if (this.failure) throw this.failure;
   }
 
   close(): void {
+    this.failure ??= new Error(`Cannot ${this.describeWait()}: the server has been closed.`);
+    this.retrying?.stop();
     this.listener?.close();
-    this.listener = undefined;
     this.requests.length = 0;
     for (const each of [...this.backlog.splice(0), ...this.visits.splice(0)]) each.close();
     this.wakeEach(() => true);
@@ -179,7 +181,7 @@ class Reception extends Waitable implements Visited {
   }
 
   attempt(): unknown {
-    if (!this.listener) throw new Error(`Cannot ${this.describeWait()}: the server has been closed.`);
+    if (this.failure) throw this.failure;
     const request = this.requests.shift();
     if (!request) return SWITCH;
     if (request.visit!.isClosed) this.left(request.visit!);
@@ -188,7 +190,7 @@ class Reception extends Waitable implements Visited {
   }
 
   available(): boolean {
-    return this.requests.length > 0 || !this.listener;
+    return this.requests.length > 0 || this.failure !== undefined;
   }
 
   override isExternal(): boolean {
@@ -197,6 +199,24 @@ class Reception extends Waitable implements Visited {
 
   describeWait(): string {
     return `receive a request on port ${this.port}`;
+  }
+
+  /** An ESP32 opens no socket until its Wi-Fi has been started, and tells nobody when it has. */
+  private listen(): void {
+    const { Listener } = networkPort();
+    try {
+      this.listener = new Listener({ port: this.port, onReadable: () => this.knocked() } as never) as Listener;
+      if (this.retrying) this.retrying = undefined;
+    } catch (cause) {
+      const { message } = cause as Error;
+      if (message.includes("no network")) {
+        return (this.retrying ??= new Timer({ name: "HttpServer", period: RETRY_TIME }, () => this.listen())).start();
+      }
+      this.failure = new Error(`Cannot listen on port ${this.port}, which another server may have: ${message}`, {
+        cause,
+      });
+      this.close();
+    }
   }
 
   private knocked(): void {

@@ -2,6 +2,7 @@ import { describe, expect, test } from "@jest/globals";
 import WiFi from "embedded:network/interface/wifi";
 import { delay, listTasks, now, Queue, select, spawn, TIMEOUT } from "xs-rtos";
 import { HttpServer, WiFiLink } from "xs-rtos/net";
+import { simulate } from "xs-rtos/simulator";
 import { inTask, outcomeOf, textOf } from "./world.js";
 
 const LONG = "0123456789".repeat(2000);
@@ -234,9 +235,29 @@ describe("the server", () => {
       expect(call.response.text).toBe("/again");
     }));
 
+  test("can be made before an ESP32 has started its Wi-Fi, and outlasts leave()", async () => {
+    const answers: unknown[] = [];
+    const main = () => {
+      answerAll(new HttpServer());
+      const wifi = new WiFiLink({ io: WiFi, SSID: "Home" });
+      spawn({}, function* () {
+        for (const path of ["/first", "/second"]) {
+          yield* delay(1000);
+          yield* wifi.join();
+          simulation.devices.network.requestToChip({ path }).onResponse = ({ text }) => answers.push(text);
+          yield* delay(500);
+          wifi.leave();
+        }
+      });
+    };
+    const simulation = simulate(main, { target: "esp32", devices: ({ network }) => void network.accessPoint("Home") });
+    await simulation.runFor(10_000);
+    expect(answers).toEqual(["/first", "/second"]);
+  });
+
   test("holds its port until close(), which ends its connections and its waits", () =>
     serving({ maxConnections: 1 }, function* (server, network) {
-      expect(() => new HttpServer()).toThrow(/cannot listen on port 80/);
+      expect(() => new HttpServer()).toThrow(/Cannot listen on port 80/);
       const clients = [dial(network, POST), dial(network, POST)];
       const tasks = [1, 2].map(() => spawn({}, () => outcomeOf(() => server.receive())));
       yield* delay(200);
