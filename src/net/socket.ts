@@ -108,9 +108,9 @@ export class TcpSocket extends Stream<undefined> {
 
   /** @internal */
   override passOn(): void {
-    super.passOn();
-    this.untimedReads.passOn();
-    this.watch();
+    if (this.first) super.passOn();
+    if (this.untimedReads.first) this.untimedReads.passOn();
+    if (this.isExpecting) this.watch();
   }
 
   /** @internal */
@@ -121,7 +121,14 @@ export class TcpSocket extends Stream<undefined> {
 
   /** @internal Has the connection expect news exactly while some wait has no timeout. */
   watch(): void {
-    const isExpecting = this.untimedReads.hasTask() || this.writes.some(isUntimed) || this.connects.some(isUntimed);
+    const { connects, writes } = this;
+    // A stand-in of `select` has a `task`.
+    let reader = this.untimedReads.first;
+    while (reader?.task) reader = reader.next;
+    let isExpecting = !!reader;
+    for (let index = writes.length; index-- && !isExpecting;)
+      isExpecting = writes[index].isUntimed && !writes[index].isSettled;
+    if (connects.length > 0) isExpecting ||= connects.some((each) => each.isUntimed && !each.isSettled);
     if (isExpecting !== this.isExpecting) this.transport?.expectWithin(isExpecting ? SILENCE : 0);
     this.isExpecting = isExpecting;
   }
@@ -163,21 +170,10 @@ function checkedBufferSize(options: TcpSocketOptions): number {
   return bufferSize;
 }
 
-function isUntimed(wait: Connect | Write): boolean {
-  return wait.isUntimed && !wait.isSettled;
-}
-
 /** Readers with no timeout have a list of their own, since a task does not show whether it gave `Infinity` or none. */
 class UntimedReads extends Waitable {
   constructor(private readonly socket: TcpSocket) {
     super();
-  }
-
-  /** Not only the stand-ins of tasks that select. */
-  hasTask(): boolean {
-    let waiter: Waiter | null = this.first;
-    while (waiter?.task) waiter = waiter.next;
-    return !!waiter;
   }
 
   attempt(wanted?: unknown): unknown {

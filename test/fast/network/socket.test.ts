@@ -1,6 +1,7 @@
 import { describe, expect, test } from "@jest/globals";
 import WiFi from "embedded:network/interface/wifi";
 import fc from "fast-check";
+import Time from "time";
 import { deepSleep, delay, now, Queue, select, spawn, spend, TIMEOUT } from "xs-rtos";
 import { NetworkError, TcpSocket, WiFiLink } from "xs-rtos/net";
 import { simulate } from "xs-rtos/simulator";
@@ -75,6 +76,29 @@ test("it takes a member of device.network, and a read is a case of select", asyn
     },
   );
   expect(result).toEqual([TIMEOUT, expect.objectContaining({ value: "hello" })]);
+});
+
+test.each([
+  ["close", undefined],
+  ["reset", "threw lost"],
+])("over TLS, a %s is told as on plain TCP", async (how, end) => {
+  const results = await inTask(
+    (network, devices) => {
+      network.tcpServer(PLC.host, { port: PLC.port, tls: true }).onConnection = (connection) => {
+        echo(connection);
+        devices.at(1000, () => connection[how]());
+      };
+    },
+    function* () {
+      Time.set(Date.UTC(2026, 0) / 1000);
+      const socket = new TcpSocket({ ...clients().mqtts, ...PLC, bufferSize: 4 });
+      yield* socket.connect();
+      yield* socket.write("one\ntwo\n");
+      yield* socket.drain();
+      return [yield* socket.readLine(), yield* socket.readLine(), yield* outcome(() => socket.readLine())];
+    },
+  );
+  expect(results).toEqual(["one", "two", end]);
 });
 
 describe.each(CHIPS)("on an %s", (target) => {
