@@ -33,6 +33,11 @@ export class Agenda {
     return Infinity;
   }
 
+  /** All that are still to do, in no order. */
+  get pending(): Appointment[] {
+    return this.queue.data.filter(({ action }) => action);
+  }
+
   /** The `order` of the one that `nextTime` last spoke of. */
   get nextOrder(): number {
     return this.queue.peek()?.order ?? Infinity;

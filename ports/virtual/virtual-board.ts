@@ -59,6 +59,8 @@ export class VirtualBoard {
   /** When the first of Moddable's timers is due. Unlike other callbacks, a chip knows of these beforehand. */
   nextHostTimer = Infinity;
   timing: Timing | undefined;
+  /** Whether the run has no time limit, and goes on until nothing more happens. */
+  isEndless = false;
   /** Asked at each preemption point. True ends the kernel's turn there. */
   shouldPause: (() => boolean) | undefined;
   /** Told before the CPU rests for `ms`, which is `untilNext` unless the run ends sooner. */
@@ -181,6 +183,11 @@ export class VirtualBoard {
   /** The first thing scheduled to come from outside the kernel. */
   get nextArrival(): number {
     return Math.min(this.nextIn(this.hardware), this.nextIn(this.eventLoop));
+  }
+
+  /** All that is scheduled to come from outside the kernel. */
+  get appointments(): Appointment[] {
+    return [...this.hardware.pending, ...this.eventLoop.pending];
   }
 
   /** Whether the event loop holds a callback or a turn, now or later. */

@@ -27,6 +27,11 @@ export abstract class Alarm {
   isStale(): boolean {
     return false;
   }
+
+  /** @internal Whether it only keeps a connection alive, and so is no reason for a simulation to go on. */
+  isRoutine(): boolean {
+    return false;
+  }
 }
 
 export let earliest: Alarm | null = null;
@@ -70,6 +75,10 @@ export function scheduleLazily(alarm: Alarm, time: number): number {
 /** @inline So that an idle system sleeps until a real deadline. */
 export function dropStaleAlarms(): void {
   while (earliest && earliest.isStale()) expireEarliest(earliest.time);
+}
+
+export function areAllRoutine(heap = earliest): boolean {
+  return !heap || (heap.isRoutine() && areAllRoutine(heap.child) && areAllRoutine(heap.sibling));
 }
 
 /** @inline */

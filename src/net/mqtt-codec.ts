@@ -1,11 +1,11 @@
 /** The packets of MQTT 3.1.1 that a client sends and gets. Reading goes on from wherever the bytes ran out. */
 import { bytesOf, type Payload } from "../bytes/payload.js";
-import { strictTextOf } from "../bytes/utf8.js";
+import { strictTextOf, utf8Of } from "../bytes/utf8.js";
 import { NetworkError } from "./network-error.js";
 import type { Transport } from "./transport.js";
 
 /** @internal All that the codec and the session know of a connection. */
-export type Wire = Pick<Transport, "readable" | "read" | "write" | "isDrained">;
+export type Wire = Pick<Transport, "readable" | "read" | "room" | "write" | "isDrained">;
 
 export type QoS = 0 | 1 | 2;
 
@@ -22,12 +22,15 @@ export const SUBACK = 0x90;
 export const UNSUBSCRIBE = 0xa2;
 export const UNSUBACK = 0xb0;
 export const PINGREQ = 0xc0;
-export const PINGRESP = 0xd0;
+const PINGRESP = 0xd0;
 export const DISCONNECT = 0xe0;
 
 // The flags of a PUBLISH, which has its QoS between them.
 export const RETAIN = 1;
 export const DUP = 8;
+
+/** A SUBACK's code. */
+export const REFUSED = 0x80;
 
 export const MAX_TOPIC_BYTES = 1024;
 /** The most that a packet's length can say, less the longest topic, its length and an id. */
@@ -58,7 +61,7 @@ function begin(first: number, length: number, apart: number): Uint8Array {
   return bytes;
 }
 
-/** This and the next return where they ended. */
+/** @inline This and the next return where they ended. */
 function putWord(bytes: Uint8Array, at: number, word: number): number {
   bytes[at] = word >> 8;
   bytes[at + 1] = word;
@@ -66,8 +69,10 @@ function putWord(bytes: Uint8Array, at: number, word: number): number {
 }
 
 function putField(bytes: Uint8Array, at: number, field: Uint8Array): number {
-  bytes.set(field, putWord(bytes, at, field.length));
-  return at + 2 + field.length;
+  const { length } = field;
+  at = putWord(bytes, at, length);
+  bytes.set(field, at);
+  return at + length;
 }
 
 export function encodeConnect({ id, user, password, clean, will }: Login, keepAliveSeconds: number): Uint8Array {
@@ -90,16 +95,18 @@ export function encodeConnect({ id, user, password, clean, will }: Login, keepAl
   for (let index = 0; index < fields.length; index++) length += 2 + fields[index].length;
   const bytes = begin(CONNECT, length, 0);
   let at = putField(bytes, bytes.length - length, fieldOf("MQTT"));
-  at = putWord(bytes, putWord(bytes, at, 0x400 | flags), keepAliveSeconds);
+  at = putWord(bytes, at, 0x400 | flags);
+  at = putWord(bytes, at, keepAliveSeconds);
   for (let index = 0; index < fields.length; index++) at = putField(bytes, at, fields[index]);
   return bytes;
 }
 
 /** All of the packet but a payload longer than `SHORT_PAYLOAD`. `id` is 0 at QoS 0. */
 export function encodePublish(flags: number, topic: string, id: number, payload: Uint8Array): Uint8Array {
-  const name = fieldOf(topic);
-  const length = name.length + (id ? 4 : 2) + payload.length;
-  const apart = payload.length > SHORT_PAYLOAD ? payload.length : 0;
+  const name = utf8Of(topic);
+  const size = payload.length;
+  const length = name.length + (id ? 4 : 2) + size;
+  const apart = size > SHORT_PAYLOAD ? size : 0;
   const bytes = begin(PUBLISH | flags, length, apart);
   let at = putField(bytes, bytes.length + apart - length, name);
   if (id) at = putWord(bytes, at, id);
@@ -109,10 +116,11 @@ export function encodePublish(flags: number, topic: string, id: number, payload:
 
 /** A SUBSCRIBE or an UNSUBSCRIBE, of one filter. */
 export function encodeFilter(first: number, filter: string, id: number, QoS: number): Uint8Array {
-  const name = fieldOf(filter);
+  const name = utf8Of(filter);
   const length = name.length + (first === SUBSCRIBE ? 5 : 4);
   const bytes = begin(first, length, 0);
-  const at = putField(bytes, putWord(bytes, bytes.length - length, id), name);
+  let at = putWord(bytes, bytes.length - length, id);
+  at = putField(bytes, at, name);
   if (first === SUBSCRIBE) bytes[at] = QoS;
   return bytes;
 }
@@ -124,23 +132,22 @@ export function signal(first: number, id: number): number {
 
 export function encodeSignal(packet: number): Uint8Array {
   const id = packet & 0xffff;
-  const bytes = begin(packet >> 16, id ? 2 : 0, 0);
-  if (id) putWord(bytes, 2, id);
-  return bytes;
+  return id ? Uint8Array.of(packet >> 16, 2, id >> 8, id) : Uint8Array.of(packet >> 16, 0);
 }
 
 export function violation(what: string): NetworkError {
   return new NetworkError("protocol", `the broker sent ${what}`);
 }
 
-// What a reader is to read next.
+// What a reader is to read next. The first four go a byte at a time.
 const START = 0;
 const LENGTH = 1;
-const WORD = 2;
-const CODE = 3;
+/** An id, or a topic's length. */
+const HIGH = 2;
+const LOW = 3;
+/** With the id that follows it, or a SUBACK's code. */
 const TOPIC = 4;
-const ID = 5;
-const PAYLOAD = 6;
+const PAYLOAD = 5;
 
 /** How much of what is not wanted is read at once. */
 const SKIPPED_AT_ONCE = 256;
@@ -150,118 +157,120 @@ export class PacketReader {
   first = 0;
   /** Of a CONNACK, its flags and its code. */
   id = 0;
-  /** How many bytes follow the head. While that is being read, how many are left of the packet. */
+  /** Of a PUBLISH's payload, and of a SUBACK, its code. */
   length = 0;
   /** Of a PUBLISH. Empty if it is longer than the limit. */
-  topic = "";
+  declare topic: string;
   /** The part that is being read, unless it is skipped. */
   bytes: Uint8Array | undefined;
   private step = START;
-  /** How long that part is, and how much of it has come. */
-  private wanted = 0;
+  /** How much of that part has come, or how many bits of a length. */
   private filled = 0;
-  private readonly pair = new Uint8Array(2);
+  /** No packet is shorter but a PINGRESP. */
+  private readonly head = new Uint8Array(4);
 
   constructor(private readonly maxTopicBytes: number) {}
 
-  /** Of a SUBACK. */
-  get isRefusal(): boolean {
-    return this.pair[1] === 0x80;
-  }
-
-  /** Whether it now has all of a packet but a PUBLISH's payload. It keeps that packet until `reset`. */
+  /**
+   * Whether it now has all of a packet but a PUBLISH's payload. It keeps that packet until `reset`. It passes over a
+   * PINGRESP, which says no more than any other bytes do, and may then return false with more to read.
+   */
   readHead(wire: Wire): boolean {
-    const { pair } = this;
-    if (this.step === START) {
-      if (!this.fill(wire, pair, 2)) return false;
-      this.first = pair[0];
-      this.length = pair[1] & 0x7f;
-      this.id = this.wanted = 0;
-      if (pair[1] > 0x7f) this.step = LENGTH;
-      else this.checkHeader();
+    if (this.step === START) this.takeBytes(wire.read(this.head));
+    for (let step; (step = this.step) < TOPIC;) {
+      if (step === START || !this.takeBytes(wire.read(this.head.subarray(0, step === LOW ? 1 : 2)))) return false;
     }
-    while (this.step === LENGTH) {
-      if (!this.readByte(wire)) return false;
-      this.length |= (pair[1] & 0x7f) << (this.wanted += 7);
-      if (pair[1] < 0x80) this.checkHeader();
-      else if (this.wanted === 21) throw violation("a length of over four bytes");
-    }
-    if (this.step === WORD) {
-      if (!this.fill(wire, pair, 2)) return false;
-      this.takeWord((pair[0] << 8) | pair[1]);
-    }
-    if (this.step === CODE) {
-      if (!this.readByte(wire)) return false;
-      if (pair[1] > 2 && !this.isRefusal) throw violation("a malformed SUBACK");
-      this.step = PAYLOAD;
-    }
-    if (this.step === TOPIC) {
-      if (!this.fill(wire, this.bytes, this.wanted)) return false;
-      this.topic = this.bytes ? topicOf(this.bytes) : "";
-      this.bytes = undefined;
-      this.step = this.first & 6 ? ID : PAYLOAD;
-    }
-    if (this.step === ID) {
-      if (!this.fill(wire, pair, 2)) return false;
-      this.id = (pair[0] << 8) | pair[1];
-      if (!this.id) throw violation("a message with an id of 0");
-      this.step = PAYLOAD;
-    }
-    return true;
+    return this.step === PAYLOAD || this.readTopic(wire);
   }
 
   /** Whether it now has all of the payload, in `bytes` if it is to be kept. */
   readPayload(wire: Wire, isKept: boolean): boolean {
     if (isKept) this.bytes ??= new Uint8Array(this.length);
-    return this.fill(wire, this.bytes, this.length);
+    return this.fill(wire, this.length);
   }
 
   /** Goes on to the start of a packet. */
   reset(): void {
     this.step = START;
-    this.filled = 0;
     this.bytes = undefined;
   }
 
-  private checkHeader(): void {
+  private takeBytes(count: number): number {
+    const { head } = this;
+    let { step } = this;
+    for (let index = 0; index < count; index++) {
+      const byte = head[index];
+      if (step === START) {
+        this.first = byte;
+        this.length = this.filled = 0;
+        step = LENGTH;
+      } else if (step === LENGTH) {
+        this.length |= (byte & 0x7f) << this.filled;
+        if (byte < 0x80) step = this.checkLength();
+        else if ((this.filled += 7) > 21) throw violation("a length of over four bytes");
+      } else if (step === HIGH) {
+        this.id = byte << 8;
+        step = LOW;
+      } else {
+        step = this.takeWord((this.id |= byte));
+      }
+    }
+    this.step = step;
+    return count;
+  }
+
+  /** This and the next return the step that follows. */
+  private checkLength(): number {
     const { first, length } = this;
     if (first >> 4 === PUBLISH >> 4 ? (first & 6) === 6 || length < 2 : length !== lengthOf(first))
       throw violation("a packet that is malformed, or not MQTT's");
-    this.step = length ? WORD : PAYLOAD;
+    this.filled = 0;
+    return length ? HIGH : START;
   }
 
-  private takeWord(word: number): void {
+  private takeWord(word: number): number {
     const { first } = this;
-    if (first >> 4 !== PUBLISH >> 4) {
-      if (!word && first !== CONNACK) throw violation("an id of 0");
-      this.id = word;
-      this.step = first === SUBACK ? CODE : PAYLOAD;
-      return;
+    if (!word && first !== CONNACK) throw violation("an id of 0, or an empty topic");
+    if (first === SUBACK) this.bytes = new Uint8Array(1);
+    if (first >> 4 !== PUBLISH >> 4) return first === SUBACK ? TOPIC : PAYLOAD;
+    const count = first & 6 ? word + 2 : word;
+    if ((this.length -= count + 2) < 0) throw violation("a message that is shorter than its topic");
+    if (word <= this.maxTopicBytes) this.bytes = new Uint8Array(count);
+    return TOPIC;
+  }
+
+  private readTopic(wire: Wire): boolean {
+    const { first } = this;
+    const idBytes = first & 6 ? 2 : 0;
+    // `id` has the length of a topic that is too long.
+    if (!this.bytes && !this.fill(wire, this.id)) return false;
+    const bytes = (this.bytes ??= new Uint8Array(idBytes));
+    const { length } = bytes;
+    if (!this.fill(wire, length)) return false;
+    this.step = PAYLOAD;
+    this.bytes = undefined;
+    if (first === SUBACK) {
+      if ((this.length = bytes[0]) > 2 && this.length !== REFUSED) throw violation("a malformed SUBACK");
+      return true;
     }
-    this.length -= word + (first & 6 ? 4 : 2);
-    if (!word || this.length < 0) throw violation("a message with no topic, or shorter than its topic");
-    this.wanted = word;
-    if (word <= this.maxTopicBytes) this.bytes = new Uint8Array(word);
-    this.step = TOPIC;
+    const topic = strictTextOf(idBytes ? new Uint8Array(bytes.buffer, 0, length - 2) : bytes);
+    if (topic === undefined || topic.includes("\0")) throw violation("a topic that is not text");
+    this.topic = topic;
+    this.id = idBytes && (bytes[length - 2] << 8) | bytes[length - 1];
+    if (idBytes && !this.id) throw violation("a message with an id of 0");
+    return true;
   }
 
-  /** Into the second of the pair. */
-  private readByte(wire: Wire): boolean {
-    this.filled = 1;
-    return this.fill(wire, this.pair, 2);
-  }
-
-  /** Whether `count` bytes have now come. Without `into`, they are skipped. */
-  private fill(wire: Wire, into: Uint8Array | undefined, count: number): boolean {
+  /** Whether `count` bytes have now come into `bytes`, or without that, been skipped. */
+  private fill(wire: Wire, count: number): boolean {
+    const { bytes } = this;
     let { filled } = this;
-    let waste: Uint8Array | undefined;
-    while (filled < count && wire.readable) {
-      let space = into ?? (waste ??= new Uint8Array(SKIPPED_AT_ONCE));
-      if (into && filled) space = into.subarray(filled);
-      else if (count - filled < space.length) space = space.subarray(0, count - filled);
-      const got = wire.read(space);
-      if (!got) break;
-      filled += got;
+    let waste: ArrayBuffer | undefined;
+    for (let got = 1; got && filled < count && wire.readable; filled += got) {
+      const most = bytes ? wire.readable : SKIPPED_AT_ONCE;
+      const part = count - filled < most ? count - filled : most;
+      if (!bytes) got = wire.read(new Uint8Array((waste ??= new ArrayBuffer(part)), 0, part));
+      else got = wire.read(part === count ? bytes : new Uint8Array(bytes.buffer, filled, part));
     }
     this.filled = filled < count ? filled : 0;
     return filled === count;
@@ -283,10 +292,4 @@ function lengthOf(first: number): number {
     default:
       return first === PINGRESP ? 0 : -1;
   }
-}
-
-function topicOf(bytes: Uint8Array): string {
-  const topic = strictTextOf(bytes);
-  if (topic === undefined || topic.includes("\0")) throw violation("a topic that is not text");
-  return topic;
 }

@@ -60,9 +60,9 @@ const MIN_BUDGET = 1024;
 export class Inbox extends Waitable {
   private readonly messages: (MqttMessage | Notice)[] = [];
   /** Only while `messages` is full. Its records lie from `start` to `end`. */
-  private excess: Uint8Array<ArrayBuffer> | undefined;
-  private start = 0;
-  private end = 0;
+  declare private excess: Uint8Array<ArrayBuffer> | undefined;
+  declare private start: number;
+  declare private end: number;
   /** The sum of `costOf` all that waits. */
   private cost = 0;
 
@@ -109,7 +109,7 @@ export class Inbox extends Waitable {
     this.cost -= costOf(flags, topic, payload ? payload.length : 0);
     if (this.excess && !this.isFull) this.unpack(this.excess);
     owner.taken((flags & 6) !== 0);
-    this.passOn();
+    if (this.first) this.passOn();
     if (payload) return message;
     const { length } = message;
     if (length === undefined)
@@ -151,7 +151,7 @@ export class Inbox extends Waitable {
   }
 
   private makeRoom(size: number): void {
-    const { excess, start, end } = this;
+    const { excess, start = 0, end = 0 } = this;
     const needed = end - start + size;
     const wanted = Math.max(needed, Math.min(2 * needed, this.budget));
     if (excess && excess.length >= wanted) {
@@ -183,6 +183,7 @@ export class Inbox extends Waitable {
   }
 }
 
+/** @inline */
 function costOf(flags: number, topic: string, length: number): number {
   return RECORD_BYTES + topic.length + length + (flags & 6 ? ANSWER_BYTES : 0);
 }

@@ -20,8 +20,10 @@ export const PROOF = 3;
 // A message's fates.
 const UNDECIDED = 0;
 const KEEP = 1;
-const SKIP = 2;
-const DROP = 3;
+/** It is too long, so an error is kept in its place. */
+const REPORT = 2;
+const SKIP = 3;
+const DROP = 4;
 
 /** How many ids of QoS 2 can wait for their release. */
 const MAX_RECEIVED = 64;
@@ -30,20 +32,21 @@ const DROPPED = 1 << 24;
 /** Past this many, such an answer goes out of turn. */
 const MAX_UNANSWERED = 128;
 
-/** @internal */
+/** @internal Members that are only declared take no heap until they are set. */
 export class Intake {
   /** Whether the message at the front of the socket has to wait there. */
-  isBlocked = false;
-  dropped = 0;
+  declare isBlocked: boolean;
+  /** Once one message has been left for the broker to send again, so must all later ones be. */
+  declare isSkipping: boolean;
+  declare dropped: number | undefined;
   /** The answers to the messages of QoS 1 and 2 in the inbox, in order. 0 if the broker needs none. */
   private readonly unanswered: number[] = [];
   /** The answers to those that came on an earlier connection, which the broker will send again. */
-  private repeats: number[] | undefined;
+  declare private repeats: number[] | undefined;
   /** A message of QoS 1 has come twice, so those after it must too, or it would seem the latest. */
-  private isReplaying = false;
-  /** Once one message has been left for the broker to send again, so must all later ones be. */
-  private isSkipping = false;
-  private fate = UNDECIDED;
+  declare private isReplaying: boolean;
+  /** Of the message at the front of the socket. */
+  declare private fate: number;
 
   constructor(
     private readonly inbox: Inbox,
@@ -53,17 +56,15 @@ export class Intake {
     private readonly isPersistent: boolean,
   ) {}
 
-  /** Whether messages were skipped, and there is now room for them. */
-  get wantsRepeats(): boolean {
-    return this.isSkipping && !this.unanswered.length && !this.isBlocked && this.ledger.received.length < MAX_RECEIVED;
+  /** Whether there is room again for messages that were skipped. */
+  get hasCaughtUp(): boolean {
+    return !this.unanswered.length && !this.isBlocked && this.ledger.received.length < MAX_RECEIVED;
   }
 
   /** A connection has been accepted. */
   begin(isResumed: boolean): void {
     const { owed, unanswered } = this;
     const unsent = owed.splice(0);
-    this.isSkipping = this.isReplaying = false;
-    this.repeats = undefined;
     if (!isResumed) return void unanswered.fill(0);
     for (const answer of unsent) if (answer >> 16 === PUBACK || answer >> 16 === PUBREC) owed.push(answer);
     this.repeats = owed.concat(unanswered);
@@ -71,28 +72,28 @@ export class Intake {
 
   /** The connection has ended. */
   end(): void {
-    this.isBlocked = false;
+    this.isBlocked = this.isSkipping = this.isReplaying = false;
     this.fate = UNDECIDED;
+    this.repeats = undefined;
   }
 
   /** Whether it has now dealt with all of the message whose head `reader` has. */
   read(reader: PacketReader, wire: Wire, calls: { readonly need: number }): boolean {
-    const { first, id, topic, length } = reader;
-    const answer = id && signal(first & 2 ? PUBACK : PUBREC, id);
-    const fits = length <= this.inbox.maxBytes && topic !== "";
-    const fate = (this.fate ||= this.decide(reader, answer, fits ? length : 0, calls));
-    this.isBlocked = fate === UNDECIDED;
-    if (fate === UNDECIDED || !reader.readPayload(wire, fate === KEEP && fits)) return false;
+    if (!this.fate && (this.isBlocked = !(this.fate = this.decide(reader, calls)))) return false;
+    const { fate } = this;
+    if (!reader.readPayload(wire, fate === KEEP)) return false;
+    const { first, topic, length } = reader;
+    const answer = answerTo(reader);
+    const isExpected = !!this.repeats && this.isExpected(first, answer);
     this.fate = UNDECIDED;
-    const isExpected = this.isExpected(first, answer);
     if (this.repeats) remove(this.repeats, answer);
-    if (fate === KEEP) {
+    if (fate <= REPORT) {
       if (first & 2 && first & DUP && !isExpected) this.isReplaying = true;
       if (answer) this.unanswered.push(isExpected ? 0 : answer);
       this.inbox.add(first, topic, length, reader.bytes);
     } else if (fate === DROP) {
       const before = this.unanswered.length;
-      this.dropped++;
+      this.dropped = (this.dropped ?? 0) + 1;
       if (answer && before > 0 && before < MAX_UNANSWERED) this.unanswered.push(answer | DROPPED);
       else this.owe(answer);
     }
@@ -113,16 +114,19 @@ export class Intake {
     this.owed.push(signal(PUBCOMP, id));
   }
 
-  private decide({ first, topic }: PacketReader, answer: number, length: number, calls: { need: number }): number {
+  private decide(reader: PacketReader, calls: { need: number }): number {
     const { inbox } = this;
+    const { first, topic, length } = reader;
+    const answer = answerTo(reader);
+    const kept = length <= inbox.maxBytes && topic ? KEEP : REPORT;
     const comesAgain = answer !== 0 && this.isPersistent;
     if (answer && (this.isRepeat(first, answer) || this.isSkipping)) return SKIP;
     if (comesAgain && this.ledger.received.length >= MAX_RECEIVED) return this.skip(true);
-    if (!inbox.isFull) return KEEP;
+    if (!inbox.isFull) return kept;
     const { need } = calls;
     if (need === NOTHING) return UNDECIDED;
     if (need === DEPARTURE) return this.skip(answer !== 0);
-    if (inbox.canAfford(first, topic, length)) return KEEP;
+    if (inbox.canAfford(first, topic, kept === KEEP ? length : 0)) return kept;
     if (comesAgain) return this.skip(true);
     return need === PROOF ? DROP : UNDECIDED;
   }
@@ -134,12 +138,12 @@ export class Intake {
 
   /** Whether it is one of `repeats`, and so has an answer already. An id of QoS 1 can be used again at once. */
   private isExpected(first: number, answer: number): boolean {
-    return this.repeats !== undefined && (first & (DUP | 4)) !== 0 && this.repeats.includes(answer);
+    return (first & (DUP | 4)) !== 0 && this.repeats!.includes(answer);
   }
 
   /** Whether the message is in the inbox already, or has been given to a task. */
   private isRepeat(first: number, answer: number): boolean {
-    const isExpected = this.isExpected(first, answer);
+    const isExpected = !!this.repeats && this.isExpected(first, answer);
     if (first & 2) return isExpected && !this.isReplaying;
     if (this.unanswered.includes(answer)) return true;
     if (!this.ledger.received.includes(answer & 0xffff)) return false;
@@ -155,6 +159,11 @@ export class Intake {
     // Only a persistent session has messages sent again long after.
     if (received.push(answer & 0xffff) > MAX_RECEIVED && !this.isPersistent) received.shift();
   }
+}
+
+/** @inline 0 at QoS 0. */
+function answerTo(reader: PacketReader): number {
+  return reader.id && signal(reader.first & 2 ? PUBACK : PUBREC, reader.id);
 }
 
 function remove(list: number[], item: number): boolean {

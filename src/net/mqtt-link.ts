@@ -1,6 +1,6 @@
 /** Gives a session its connections and its time. The socket's callbacks, the tasks' calls and one alarm drive it. */
 import { bytesOf, textOf } from "../bytes/payload.js";
-import { Alarm, cancel, NEVER, schedule } from "../core/alarms.js";
+import { Alarm, areAllRoutine, cancel, schedule } from "../core/alarms.js";
 import { now } from "../core/port.js";
 import { defer, type Deferred, warn } from "../core/waker.js";
 import { noteFor } from "../power/notes.js";
@@ -9,10 +9,11 @@ import { Inbox, type InboxOwner } from "./mqtt-inbox.js";
 import { checksumOfText, Ledger } from "./mqtt-ledger.js";
 import { type Request, Session } from "./mqtt-session.js";
 import { NetworkError, type NetworkErrorCode } from "./network-error.js";
+import { networkPort } from "./network-port.js";
 import { isTls, SILENCE, Transport, type TransportOptions, type TransportOwner } from "./transport.js";
 
-/** The part of the keep-alive after which a ping goes. Its answer has as long, up to `SILENCE`. */
-const PING_AFTER = 0.75;
+/** A ping goes after this many ms for each second of the keep-alive. Its answer has as long, up to `SILENCE`. */
+const PING_AFTER = 750;
 /** The ms for which tasks can run between two stints of reading. */
 const BREAK = 1;
 
@@ -21,14 +22,14 @@ export class Link extends Alarm implements InboxOwner, TransportOwner {
   readonly inbox: Inbox;
   /** From the first call, since a ledger may be in retained memory. */
   session: Session | undefined;
-  nextDeferred: Deferred | null = null;
-  private isDeferred = false;
+  declare nextDeferred: Deferred | null;
+  declare private isDeferred: boolean;
   private transport: Transport | undefined;
   /** How the last connection ended, if it failed. */
-  private failure: { code: NetworkErrorCode; reason: string } | undefined;
+  declare private failure: { code: NetworkErrorCode; reason: string } | undefined;
   private heardAt = 0;
   private wroteAt = 0;
-  private isPinging = false;
+  declare private isPinging: boolean;
   /** What the transport was last told to expect. */
   private patience = 0;
 
@@ -65,7 +66,7 @@ export class Link extends Alarm implements InboxOwner, TransportOwner {
     session.requests.push(request);
     if (this.transport) this.changed();
     else if (type === CONNECT) this.open();
-    else session.end(this.code, this.failure?.reason ?? "the connection was closed", true);
+    else session.end(this.code, this.failure?.reason ?? "the connection was closed", true, false);
   }
 
   close(): void {
@@ -89,36 +90,42 @@ export class Link extends Alarm implements InboxOwner, TransportOwner {
     if (!transport) return;
     const session = this.session!;
     const { intake } = session;
-    const { readable, room } = transport;
     const { dropped } = intake;
-    let hasMore: boolean;
-    try {
-      hasMore = session.read(transport);
-    } catch (error) {
-      if (!(error instanceof NetworkError)) throw error;
-      return this.end(error.code, error.message, false);
+    const { readable } = transport;
+    let hasMore = false;
+    if (readable || intake.isBlocked) {
+      try {
+        hasMore = session.read(transport);
+      } catch (error) {
+        if (!(error instanceof NetworkError)) throw error;
+        this.end(error.code, error.message, false);
+      }
+      // Behind a message that waits, the only sign of life is TCP's.
+      if (transport.readable !== readable || (intake.isBlocked && transport.isDrained)) {
+        this.heardAt = now();
+        this.isPinging &&= false;
+      }
     }
-    if (!transport.hasEnded) {
-      if (session.write(transport)) this.end("lost", "", false);
-      else this.keepTime(transport, transport.readable !== readable, transport.room !== room, hasMore);
-    } else if (hasMore) {
-      this.wakeAt(now() + BREAK);
-    } else if (!intake.isBlocked || session.requests.length > 0) {
-      this.endWithTransport(transport);
-    }
+    if (this.transport === transport) this.goOn(transport, session, hasMore);
     // Last, since the warning hook may do anything.
-    if (intake.dropped > dropped) this.warnOfDrops(intake.dropped - dropped);
+    if (intake.dropped !== dropped) this.warnOfDrops(intake.dropped! - (dropped ?? 0));
   }
 
   expire(): void {
     if (this.isDeferred) return;
     this.isDeferred = true;
+    this.nextDeferred = null;
     defer(this);
+  }
+
+  override isRoutine(): boolean {
+    return true;
   }
 
   runDeferred(): void {
     this.isDeferred = false;
-    if (this.transport && now() >= this.pingAt) {
+    if (this.keepAlive && this.session!.isOpen && now() >= this.pingAt) {
+      if (!this.isPinging && areAllRoutine() && networkPort().mayStopPinging?.()) return;
       this.isPinging = true;
       this.wroteAt = now();
       this.session!.ping();
@@ -140,29 +147,33 @@ export class Link extends Alarm implements InboxOwner, TransportOwner {
 
   /** The broker must hear from us, and we from it. While a ping is out, only the first holds. */
   private get pingAt(): number {
-    if (!this.keepAlive || !this.session!.isOpen) return NEVER;
     const { heardAt, wroteAt } = this;
-    return (this.isPinging || wroteAt < heardAt ? wroteAt : heardAt) + this.keepAlive * (1000 * PING_AFTER);
+    return (this.isPinging || wroteAt < heardAt ? wroteAt : heardAt) + this.keepAlive * PING_AFTER;
   }
 
-  private keepTime(transport: Transport, hasHeard: boolean, hasWritten: boolean, hasMore: boolean): void {
-    const session = this.session!;
-    const time = now();
-    if (hasWritten) this.wroteAt = time;
-    // Behind a message that waits, the only sign of life is TCP's.
-    if (hasHeard || (session.intake.isBlocked && transport.isDrained)) {
-      this.heardAt = time;
-      this.isPinging = false;
+  /** Writes what there is to write, and sees to the alarms. */
+  private goOn(transport: Transport, session: Session, hasMore: boolean): void {
+    const { requests } = session;
+    if (hasMore) this.wakeAt(now() + BREAK);
+    if (transport.hasEnded) {
+      // What came before the end can still be received, unless a call needs to know of the end.
+      if (!hasMore && (!session.intake.isBlocked || requests.length > 0)) this.endWithTransport(transport);
+      return;
     }
-    let patience = session.requests.some(hasNoTimeout) ? SILENCE : 0;
-    if (this.isPinging) patience = Math.min(this.keepAlive * (1000 * PING_AFTER), SILENCE);
+    if (this.before && !this.patience && !session.hasWork) return;
+    const { room } = transport;
+    if (session.write(transport)) return this.end("lost", "", false);
+    if (transport.room !== room) this.wroteAt = now();
+    if (!this.before && this.keepAlive && session.isOpen) this.wakeAt(this.pingAt);
+    let patience = 0;
+    for (let index = requests.length; !patience && index--;) if (!requests[index].hasTimeout) patience = SILENCE;
+    if (this.isPinging) patience = Math.min(this.keepAlive * PING_AFTER, SILENCE);
     if (patience !== this.patience) transport.expectWithin((this.patience = patience));
-    this.wakeAt(hasMore ? time + BREAK : this.pingAt);
   }
 
   /** An alarm that is too early is left, since moving it is dear. */
   private wakeAt(time: number): void {
-    if (time === NEVER || (this.before && this.time <= time)) return;
+    if (this.before && this.time <= time) return;
     cancel(this);
     schedule(this, time);
   }
@@ -178,12 +189,12 @@ export class Link extends Alarm implements InboxOwner, TransportOwner {
   private open(): void {
     const { options } = this;
     const transport = (this.transport = new Transport(this));
-    this.failure = undefined;
-    this.isPinging = false;
+    this.failure &&= undefined;
+    this.isPinging &&= false;
     this.patience = 0;
     this.session!.begin(encodeConnect(options, this.keepAlive));
     transport.connect(options, isTls(options) ? 8883 : 1883);
-    this.keepTime(transport, false, false, false);
+    this.goOn(transport, this.session!, false);
   }
 
   private endWithTransport({ code, reason }: Transport): void {
@@ -192,11 +203,12 @@ export class Link extends Alarm implements InboxOwner, TransportOwner {
 
   private end(code: NetworkErrorCode, reason: string, isFinal: boolean): void {
     const session = this.session!;
-    this.transport!.close();
+    const transport = this.transport!;
+    transport.close();
     this.transport = undefined;
     cancel(this);
     this.failure = session.isLeaving ? undefined : { code, reason };
-    session.end(code, reason, isFinal);
+    session.end(code, reason, isFinal, transport.isDrained);
     if (session.requests.length > 0) this.open();
     else this.inbox.wakeEach(() => true);
   }
@@ -206,10 +218,6 @@ export class Link extends Alarm implements InboxOwner, TransportOwner {
     const message = `${count} messages from the broker ${this.host} were dropped, to get to a publish's answer. ${remedy}`;
     warn(this, { kind: "dropped-messages", message, count });
   }
-}
-
-function hasNoTimeout(request: Request): boolean {
-  return !request.hasTimeout;
 }
 
 function isTakingLeave(request: Request): boolean {

@@ -18,6 +18,7 @@ import {
   PUBLISH,
   PUBREC,
   PUBREL,
+  REFUSED,
   RETAIN,
   SHORT_PAYLOAD,
   signal,
@@ -72,28 +73,28 @@ const PACKETS_AT_ONCE = 16;
 /** Reading stops while this many answers wait for room, or a broker that never reads could fill the heap. */
 const MAX_OWED = 32;
 
-/** @internal */
+/** @internal Members that are only declared take no heap until they are set. */
 export class Session {
   readonly requests: Request[] = [];
   readonly intake: Intake;
   /** Whether a CONNECT request has succeeded, and nothing has failed since. */
   isUp = false;
   /** Whether the broker had kept the session, at the latest connection. */
-  isResumed = false;
+  declare isResumed: boolean;
   private state = CLOSED;
   private readonly reader: PacketReader;
   /** The short packets to send, which go ahead of requests. */
   private readonly owed: number[] = [];
   private readonly subscriptions: Subscription[] = [];
-  /** What is left of the packet that is being written, up to any long payload of `writing`. */
+  /** The packet that is being written, or after that the long payload of `writing`, and how far it has got. */
   private unsent: Uint8Array | undefined;
+  private offset = 0;
   private writing: Request | undefined;
-  private isInPayload = false;
   private lastId = 0xffff;
   /** The last request that succeeded on TCP's acknowledgement alone, until its answer comes. */
-  private unansweredId = 0;
+  declare private unansweredId: number;
   /** Whether a publish has returned whose message may not have got to the broker. */
-  private isInDoubt = false;
+  declare private isInDoubt: boolean;
 
   constructor(
     private readonly inbox: Inbox,
@@ -108,6 +109,13 @@ export class Session {
     return this.state === OPEN;
   }
 
+  /** False if `write` would do nothing. */
+  get hasWork(): boolean {
+    return (
+      this.requests.length > 0 || this.owed.length > 0 || !!this.unsent || this.isInDoubt || this.intake.isSkipping
+    );
+  }
+
   get isLeaving(): boolean {
     return this.state === LEAVING;
   }
@@ -120,7 +128,7 @@ export class Session {
 
   get need(): number {
     let most = NOTHING;
-    for (const { need } of this.requests) if (need > most) most = need;
+    for (let index = this.requests.length; index--;) most = Math.max(most, this.requests[index].need);
     return most;
   }
 
@@ -128,60 +136,63 @@ export class Session {
   begin(connect: Uint8Array): void {
     this.state = LOGGING_IN;
     this.unsent = connect;
-    this.isInDoubt = false;
+    this.offset = 0;
+    this.isInDoubt &&= false;
   }
 
   ping(): void {
     if (!this.owed.includes(signal(PINGREQ, 0))) this.owed.push(signal(PINGREQ, 0));
   }
 
-  /** True if it stopped only so as not to take too long. Throws a `NetworkError` if the connection cannot go on. */
+  /** True if there is more that it could read. Throws a `NetworkError` if the connection cannot go on. */
   read(wire: Wire): boolean {
-    const { reader } = this;
-    if (this.isInDoubt && wire.isDrained && !this.unsent) this.isInDoubt = false;
+    const { reader, intake } = this;
     for (let count = 0; count < PACKETS_AT_ONCE; count++) {
-      if ((this.state === OPEN && this.owed.length >= MAX_OWED) || !reader.readHead(wire)) return false;
-      if ((reader.first === CONNACK) !== (this.state === LOGGING_IN)) throw violation("a packet out of turn");
-      if (reader.first >> 4 !== PUBLISH >> 4) this.take(reader.first, reader.id);
-      else if (!this.intake.read(reader, wire, this)) return false;
+      if (this.owed.length >= MAX_OWED && this.state === OPEN) return false;
+      if (!reader.readHead(wire)) break;
+      const { first } = reader;
+      if ((first === CONNACK) !== (this.state === LOGGING_IN)) throw violation("a packet out of turn");
+      if (first >> 4 !== PUBLISH >> 4) this.take(first, reader.id);
+      else if (!intake.read(reader, wire, this)) break;
       reader.reset();
+      if (!wire.readable) return false;
     }
-    return true;
+    return wire.readable > 0 && !intake.isBlocked;
   }
 
   /** True once the broker's TCP has the DISCONNECT. */
   write(wire: Wire): boolean {
-    const { intake } = this;
+    const { intake, requests } = this;
+    if (this.isInDoubt && wire.isDrained) this.isInDoubt = false;
     if (intake.isBlocked && wire.isDrained && !this.unsent) this.doWithoutAnswers();
-    if (intake.wantsRepeats && this.state === OPEN && !this.requests.some(isDisconnect)) {
+    if (intake.isSkipping && intake.hasCaughtUp && this.state === OPEN && !requests.some(isDisconnect)) {
       // A broker sends messages again only at the start of a connection.
-      this.requests.push(ownRequest(DISCONNECT, "", 0, PROOF), ownRequest(CONNECT, "", 0, ANSWER));
+      requests.push(ownRequest(DISCONNECT, "", 0, PROOF), ownRequest(CONNECT, "", 0, ANSWER));
     }
-    for (let bytes; (bytes = this.unsent ??= this.nextPacket());) {
-      const count = wire.write(bytes);
-      if (count === bytes.length) {
-        this.written();
-      } else {
-        if (count) this.unsent = bytes.subarray(count);
-        return false;
-      }
+    for (let bytes; wire.room && (bytes = this.unsent ??= this.nextPacket());) {
+      const { length } = bytes;
+      const { room } = wire;
+      const { offset } = this;
+      const count = length - offset < room ? length - offset : room;
+      if (!wire.write(count === length ? bytes : new Uint8Array(bytes.buffer, bytes.byteOffset + offset, count))) break;
+      if ((this.offset = offset + count) === length) this.written();
     }
-    return this.state === LEAVING && wire.isDrained;
+    return this.state === LEAVING && !this.unsent && wire.isDrained;
   }
 
   /**
    * The connection has ended, or a DISCONNECT has found none. Unless `isFinal`, requests that wait for the next one are
    * left.
    */
-  end(code: NetworkErrorCode, reason: string, isFinal: boolean): void {
+  end(code: NetworkErrorCode, reason: string, isFinal: boolean, wasDrained: boolean): void {
     const { requests } = this;
     const isRefetching = !isFinal && this.state === LEAVING && !requests[0].done;
-    const isInDoubt = this.isInDoubt || this.unansweredId !== 0;
+    const isInDoubt = (this.isInDoubt && !wasDrained) || this.unansweredId > 0;
     let hasLeft = false;
     this.state = CLOSED;
     this.isUp &&= isRefetching;
     this.unsent = this.writing = undefined;
-    this.unansweredId = 0;
+    this.unansweredId &&= 0;
     this.reader.reset();
     this.intake.end();
     if (isRefetching) return void requests.shift();
@@ -198,7 +209,10 @@ export class Session {
   private take(type: number, id: number): void {
     if (type === CONNACK) return this.accepted(id >> 8, id & 0xff);
     if (type === PUBREL) return this.intake.release(id);
-    const request = id ? this.requests.find((each) => each.id === id) : undefined;
+    const { requests } = this;
+    let request: Request | undefined;
+    for (let index = 0; !request && index < requests.length; index++)
+      if (requests[index].id === id) request = requests[index];
     const flight = request?.flight;
     if (id === this.unansweredId) this.unansweredId = 0;
     if (type === PUBREC) {
@@ -207,7 +221,7 @@ export class Session {
     } else if (type === PUBCOMP) {
       if (flight?.phase === RELEASED) this.succeed(request!);
       else this.ledger.completed(id);
-    } else if (type === SUBACK && this.reader.isRefusal) {
+    } else if (type === SUBACK && this.reader.length === REFUSED) {
       this.refused(request, id);
     } else if (request) {
       const expected = request.type === SUBSCRIBE ? SUBACK : request.type === UNSUBSCRIBE ? UNSUBACK : PUBACK;
@@ -221,7 +235,7 @@ export class Session {
     const { ledger, subscriptions } = this;
     const isResumed = flags === 1 && this.isPersistent;
     this.state = OPEN;
-    this.isResumed = isResumed;
+    if (this.isPersistent) this.isResumed = isResumed;
     this.intake.begin(isResumed);
     if (isResumed) ledger.resume(this.owed);
     else ledger.forget();
@@ -263,7 +277,9 @@ export class Session {
   }
 
   private finish(request: Request, code?: NetworkErrorCode, reason?: string): void {
-    this.requests.splice(this.requests.indexOf(request), 1);
+    const { requests } = this;
+    if (requests[0] === request) requests.shift();
+    else requests.splice(requests.indexOf(request), 1);
     request.done?.(code, reason);
   }
 
@@ -323,19 +339,16 @@ export class Session {
       flight.phase = SENT;
     }
     this.writing = request;
-    this.isInPayload = request.payload!.length <= SHORT_PAYLOAD;
     return encodePublish(flags, request.topic, id, request.payload!);
   }
 
   private written(): void {
-    const request = this.writing;
+    const { writing: request, unsent } = this;
     this.unsent = undefined;
+    this.offset = 0;
     if (!request) return;
-    if (!this.isInPayload) {
-      this.isInPayload = true;
-      this.unsent = request.payload;
-      return;
-    }
+    const payload = request.payload!;
+    if (unsent !== payload && payload.length > SHORT_PAYLOAD) return void (this.unsent = payload);
     this.writing = undefined;
     if (request.QoS) return;
     this.isInDoubt = true;

@@ -44,6 +44,8 @@ const MAX_FIELD_BYTES = 0xffff;
 
 export class MqttConnection {
   private readonly link: Link;
+  /** The last that was published to, which need not be checked again. */
+  declare private soundTopic: string;
 
   /** Opens nothing until `connect`. */
   constructor(options: MqttOptions) {
@@ -76,8 +78,9 @@ export class MqttConnection {
     const subject = "publish()";
     if (!hasNoKeyBut(options, "QoS", "retain", "retain")) checkOptions(subject, options, "QoS retain");
     const QoS = options.QoS ?? 1;
-    checkInteger(subject, "QoS", QoS, 0, 2);
-    checkTopic(subject, "the topic", topic);
+    if (QoS !== 1) checkInteger(subject, "QoS", QoS, 0, 2);
+    if (topic !== this.soundTopic || !topic) checkTopic(subject, "the topic", topic);
+    this.soundTopic = topic;
     const call = new MqttCall(this.link, PUBLISH, topic, QoS, options.QoS ? PROOF : QoS ? ANSWER : NOTHING);
     call.payload = bytesOf(subject, "the payload", payload);
     if (call.payload.length > MAX_PAYLOAD_BYTES) refuse(subject, "the payload", "under 256 MB", call.payload.length);

@@ -69,6 +69,7 @@ export function hasRealWork(): boolean {
 /** Idle time is skipped, unless there is real work to wait for: then it passes at the speed of real time. */
 async function runToEnd(simulation: Simulation, limit: Limit, rejections: UnhandledRejections): Promise<void> {
   const { board } = simulation;
+  board.isEndless = limit === Infinity;
   const end = typeof limit === "number" ? (): number => limit : limit;
   const hasEnded = (): boolean => allTasksEnded(limit !== Infinity) && !(limit !== Infinity && board.hasCallbacks);
   const mustWait = (): boolean => board.isIdle && board.time < end() && hasRealWork();

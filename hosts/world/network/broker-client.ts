@@ -4,6 +4,7 @@ import type { Appointment } from "../../../ports/virtual/agenda.js";
 import type { Publication, Session } from "./broker-session.js";
 import type { SimulatedBroker } from "./broker.js";
 import type { SimulatedConnection } from "./connection.js";
+import { setDeadline } from "./keep-alives.js";
 import { areDispensable, decode, encode, MalformedPacket, readHead } from "./mqtt-packets.js";
 
 // The codes of a CONNACK, and of a SUBACK.
@@ -55,7 +56,7 @@ export class BrokerClient {
     }
     if (this.deadline) this.deadline.action = null;
     if (!this.patience || !this.connection.isOpen) return;
-    this.deadline = wiring.board.inHardware(wiring.board.time + this.patience, () => this.connection.close());
+    this.deadline = setDeadline(wiring.board, wiring.board.time + this.patience, () => this.connection.close());
   }
 
   private handle(session: Session, packet: Packet): void {

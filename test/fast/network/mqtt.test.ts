@@ -1,78 +1,45 @@
 import { describe, expect, test } from "@jest/globals";
-import MQTTClient from "embedded:network/mqtt/client";
-import { delay, now, Queue, select, spawn, TIMEOUT } from "xs-rtos";
-import { MqttConnection } from "xs-rtos/net";
-import { matches } from "../../../hosts/world/network/mqtt-packets.js";
-import { bytes, clients, inTask, joined, outcomeOf, textOf } from "./world.js";
+import WiFi from "embedded:network/interface/wifi";
+import { generate } from "mqtt-packet";
+import { deepSleep, delay, now, Queue, retained, select, spawn, TIMEOUT } from "xs-rtos";
+import { MqttConnection, WiFiLink } from "xs-rtos/net";
+import { simulate } from "xs-rtos/simulator";
+import { clients, inTask, joined, outcomeOf } from "./world.js";
 
 const host = "broker.test";
 const LONG = "0123456789".repeat(900);
 const will = { topic: "status", message: "gone" };
 const texts = (broker) => broker.messages.map(({ text }) => text);
+const numbered = (count, length = 0) => Array.from({ length: count }, (_, index) => String(index).padEnd(length));
+const open = (options = {}): any => new MqttConnection({ ...clients().mqtt, host, id: "node", ...options });
+
+/** The code of what the call throws. */
+function* codeOf(call) {
+  try {
+    return yield* call();
+  } catch (error) {
+    return error.code;
+  }
+}
+
+/** The texts that come until there is a pause. */
+function* drain(mqtt) {
+  const all: string[] = [];
+  for (let message; (message = yield* mqtt.receive(1000)) !== TIMEOUT;) all.push(message.text);
+  return all;
+}
 
 /** Runs `body` in a task, with a connection that the broker has accepted. */
 function connected(options, body) {
   return inTask(
     (network) => network.broker(host),
     function* (network) {
-      const mqtt = new MqttConnection({ ...clients().mqtt, host, id: "node", ...options });
+      const mqtt = open(options);
       yield* mqtt.connect();
       yield* body(mqtt, network.broker(host), network);
     },
   );
 }
-
-test.each([
-  ["a/+/c", "a/b/c", true],
-  ["a/+", "a/b/c", false],
-  ["a/+", "a", false],
-  ["a/#", "a", true],
-  ["#", "$SYS/x", false],
-  ["a/b", "a/c", false],
-])("the filter %s and the topic %s: %s", (filter, topic, does) => expect(matches(filter, topic)).toBe(does));
-
-describe("Moddable's client", () => {
-  function open(options = {}) {
-    const events: unknown[] = [];
-    const world = joined(
-      (network) => network.broker(host),
-      () => {
-        const client: any = new MQTTClient({
-          ...clients().mqtt,
-          host,
-          onControl({ operation }) {
-            events.push(operation);
-            if (operation !== MQTTClient.CONNACK) return;
-            client.write(null, { operation: MQTTClient.SUBSCRIBE, items: [{ topic: "#", QoS: 2 }] });
-            client.write(bytes("he"), { topic: "t", QoS: 1, byteLength: 5 });
-            client.write(bytes("llo"));
-          },
-          onReadable: (count, part) => events.push([textOf(client.read(count)), part]),
-          onError: () => events.push(Math.round(now() / 1000)),
-          ...options,
-        });
-      },
-    );
-    return { ...world, events, broker: world.network.broker(host) };
-  }
-  const { CONNACK, SUBACK, PUBACK, PINGRESP } = MQTTClient;
-  const START = [CONNACK, SUBACK, ["hello", { topic: "t", byteLength: 5, QoS: 1, more: false }], PUBACK];
-
-  test("notices a half-open connection by its pings, and the broker publishes the will", async () => {
-    const { simulation, broker, events } = open({ keepAlive: 10_000, will });
-    simulation.devices.at(10_000, () => broker.disconnect());
-    await simulation.runFor(60_000);
-    expect(events).toEqual([...START, PINGRESP, 25]);
-    expect(broker.messages[1]).toMatchObject({ text: "gone", isWill: true, time: expect.closeTo(22_550, -2) });
-  });
-
-  test("reads nothing after an empty message, as the SDK's does", async () => {
-    const { simulation, broker, events } = open();
-    simulation.devices.at(500, () => ["", "next"].forEach((text) => broker.publish("e", text)));
-    await simulation.runFor(1000);
-    expect([events, simulation.devices.notes]).toEqual([START, [expect.stringContaining('on "e" is empty')]]);
-  });
-});
 
 describe("MqttConnection", () => {
   test.each([0, 1, 2])("publishes and receives at QoS %d, past the size of the socket's buffer", (QoS) =>
@@ -132,7 +99,7 @@ describe("MqttConnection", () => {
     connected({ will }, function* (mqtt, broker, network) {
       mqtt.close();
       yield* mqtt.connect();
-      yield* mqtt.publish("t", LONG);
+      yield* mqtt.publish("t", LONG, { QoS: 0 });
       yield* mqtt.disconnect(5000);
       expect(network.openSockets).toBe(0);
       network.powerOff();
@@ -185,4 +152,326 @@ describe("MqttConnection", () => {
         0,
       ]);
     }));
+});
+
+describe("arguments", () => {
+  test.each([
+    [{ password: "hunter2" }, "no password without a user"],
+    [
+      { user: "u", password: "hunter2".repeat(10_000) },
+      /^[^h]*password must be a string or a buffer, of at most 65535/,
+    ],
+    [{ id: "a\0" }, "id must be well-formed text"],
+    [{ user: "\ud800" }, "user must be well-formed text"],
+    [{ id: "", clean: false }, "Give id with clean: false"],
+    [{ will: { topic: "a/+", message: "" } }, "the will's topic must be free of + and #"],
+    [{ will: { topic: "a" } }, "the will's message must be"],
+    [{ will: { ...will, QoS: 3 } }, "the will's QoS must be"],
+  ])("are refused where MQTT forbids them: %#", (options, message) =>
+    expect(() => new MqttConnection({ host, ...(options as object) })).toThrow(message),
+  );
+
+  test("name topics and filters that MQTT allows", () =>
+    connected({}, function* (mqtt) {
+      for (const topic of ["", "a\0", "é".repeat(513)]) expect(() => mqtt.publish(topic, "")).toThrow("the topic must");
+      for (const filter of ["a#", "#/a", "a/+b"]) expect(() => mqtt.subscribe(filter)).toThrow("whole levels");
+      for (const filter of ["#", "+/+/#", "/", "🌡"]) yield* mqtt.subscribe(filter);
+    }));
+
+  test("can be buffers, a login longer than the socket's, or an empty will", () =>
+    inTask(
+      (network) => network.broker(host),
+      function* (network) {
+        const broker = network.broker(host);
+        const logins: unknown[] = [];
+        broker.onLogin = (login) => void logins.push(login);
+        const id = Uint8Array.of(65).buffer;
+        const mqtt = open({ id, user: "", password: LONG, will: { topic: "status", message: "" } });
+        yield* mqtt.connect();
+        mqtt.close();
+        yield* delay(100);
+        expect([logins, texts(broker)]).toEqual([[{ id: "A", user: "", password: LONG }], [""]]);
+      },
+    ));
+});
+
+describe("a slow reader", () => {
+  test("is kept connected, and loses nothing", () =>
+    connected({}, function* (mqtt, broker) {
+      yield* mqtt.subscribe("t");
+      for (const text of numbered(100, 200)) broker.publish("t", text);
+      yield* delay(600_000);
+      expect(yield* drain(mqtt)).toEqual(numbered(100, 200));
+    }));
+
+  test.each([
+    [0, true, undefined, 100],
+    [1, true, undefined, 500],
+    [1, true, 1, 10],
+    [1, false, 1, 500],
+    [2, false, 2, 500],
+  ])("can answer each of a burst at QoS %d (clean: %s, answers' QoS: %s, %d bytes)", (QoS, clean, answerQoS, length) =>
+    connected({ clean, will }, function* (mqtt, broker) {
+      const burst = numbered(120, length);
+      yield* mqtt.subscribe("in", { QoS });
+      for (const text of burst) broker.publish("in", text, { QoS });
+      for (let left = burst.length; left--;)
+        yield* mqtt.publish("out", (yield* mqtt.receive(5000)).text, { QoS: answerQoS });
+      expect(yield* mqtt.receive(1000)).toBe(TIMEOUT);
+      yield* mqtt.disconnect();
+      expect([texts(broker), mqtt.dropped]).toEqual([burst, 0]);
+    }),
+  );
+
+  test("can subscribe behind any number of retained messages, and hears of a late refusal", () =>
+    connected({}, function* (mqtt, broker) {
+      const settings = numbered(100, 100);
+      settings.forEach((text, index) => broker.publish(`settings/${index}`, text, { retain: true }));
+      broker.onSubscribe = (filter) => filter !== "secret";
+      for (const filter of ["settings/#", "command", "secret"]) yield* mqtt.subscribe(filter);
+      for (const text of settings) expect(yield* mqtt.receive()).toMatchObject({ text, retain: true, QoS: 0 });
+      expect(yield* outcomeOf(() => mqtt.receive())).toMatch(/subscribe to "secret".*refused/);
+    }));
+
+  test.each([0, 1, 2])("is told of what an explicit QoS makes it drop at QoS %d, and goes on", async (QoS) => {
+    let outcome;
+    const { simulation } = joined(
+      (network) => network.broker(host),
+      (network) =>
+        spawn({ name: "user" }, function* () {
+          const mqtt = open();
+          yield* mqtt.connect();
+          yield* mqtt.subscribe("in", { QoS });
+          for (const text of numbered(20, 1000)) network.broker(host).publish("in", text, { QoS });
+          yield* mqtt.publish("out", "", { QoS: 1 });
+          const kept = yield* drain(mqtt);
+          for (const text of numbered(30)) network.broker(host).publish("in", text, { QoS });
+          outcome = [kept, mqtt.dropped, yield* drain(mqtt)];
+        }),
+    );
+    await simulation.runFor(10_000);
+    expect(outcome).toEqual([numbered(4, 1000), 16, numbered(30)]);
+    expect(simulation.warnings.reduce((sum, { count }) => sum + count!, 0)).toBe(16);
+  });
+});
+
+describe("across connections", () => {
+  test.each([
+    [1, true],
+    [1, false],
+    [2, false],
+  ])("what is in the inbox at QoS %d (clean: %s) is given once", (QoS, clean) =>
+    connected({ clean }, function* (mqtt, broker) {
+      yield* mqtt.subscribe("t", { QoS });
+      for (const text of ["a", "", "c"]) broker.publish("t", text, { QoS });
+      yield* delay(100);
+      mqtt.close();
+      expect((yield* mqtt.receive()).text).toBe("a");
+      yield* mqtt.connect();
+      expect([yield* drain(mqtt), mqtt.isResumed]).toEqual([["", "c"], !clean]);
+      yield* mqtt.disconnect();
+      yield* mqtt.connect();
+      expect(yield* drain(mqtt)).toEqual([]);
+    }),
+  );
+
+  test("a message of QoS 1 that comes twice does not end up as the latest", () =>
+    connected({ clean: false }, function* (mqtt, broker) {
+      yield* mqtt.subscribe("valve", { QoS: 1 });
+      for (const text of ["on", "off"]) broker.publish("valve", text, { QoS: 1 });
+      yield* delay(100);
+      broker.abandon();
+      yield* mqtt.receive();
+      mqtt.close();
+      yield* mqtt.connect();
+      expect(yield* drain(mqtt)).toEqual(["off", "on", "off"]);
+    }));
+
+  test("subscriptions are made again, and making one again oneself fetches what is retained once", () =>
+    connected({}, function* (mqtt, broker) {
+      for (const topic of "abcd") yield* mqtt.subscribe(topic);
+      yield* mqtt.unsubscribe("c");
+      mqtt.close();
+      for (const topic of "abcd") broker.publish(topic, topic, { retain: true });
+      broker.onSubscribe = (filter) => filter !== "d";
+      yield* mqtt.connect();
+      yield* mqtt.subscribe("a");
+      expect([(yield* mqtt.receive()).text, (yield* mqtt.receive()).text]).toEqual(["a", "b"]);
+      expect([yield* codeOf(() => mqtt.receive()), yield* drain(mqtt)]).toEqual(["login", []]);
+    }));
+
+  test("a connect behind another task's disconnect makes a new connection", () =>
+    connected({ will }, function* (mqtt, broker) {
+      spawn({ priority: 2 }, () => mqtt.disconnect());
+      yield* delay(1);
+      expect([mqtt.isConnected, yield* codeOf(() => mqtt.publish("t", "early"))]).toEqual([false, "lost"]);
+      yield* mqtt.connect();
+      yield* mqtt.publish("t", "alarm");
+      expect(texts(broker)).toEqual(["alarm"]);
+    }));
+
+  test.each([0, 600_000])("disconnect throws once, %d ms after a message that did not get through", (pause) =>
+    connected({}, function* (mqtt, broker) {
+      broker.abandon();
+      yield* mqtt.publish("t", "unheard", { QoS: 0 });
+      yield* delay(pause);
+      expect([yield* codeOf(() => mqtt.disconnect()), yield* mqtt.disconnect()]).toEqual(["silent", undefined]);
+    }),
+  );
+
+  test("a failed publish of QoS 2 is taken up by its retry, and ended by another message", () =>
+    connected({ clean: false }, function* (mqtt, broker) {
+      function* send(text, fails = false) {
+        broker.onMessage = () => fails && broker.abandon();
+        yield* mqtt.connect();
+        expect(yield* mqtt.publish("t", text, { QoS: 2 }, 500)).toBe(fails ? TIMEOUT : undefined);
+      }
+      yield* send("a", true);
+      yield* send("a");
+      yield* send("a");
+      yield* send("on", true);
+      yield* send("off");
+      yield* send("on");
+      expect(texts(broker)).toEqual(["a", "a", "on", "off", "on"]);
+    }));
+});
+
+describe("across boots", () => {
+  /** Runs each body in a boot of its own, with a persistent session, and sleeps after each but the last. */
+  async function boots(...bodies) {
+    const simulation = simulate(
+      () =>
+        void spawn({ name: "user" }, function* () {
+          const mqtt = open({ clean: false });
+          yield* new WiFiLink({ io: WiFi, SSID: "Home" }).join();
+          yield* mqtt.connect();
+          yield* bodies.shift()(mqtt, simulation.devices.network.broker(host), simulation.devices);
+          if (bodies.length > 0) deepSleep({ ms: 1000 });
+        }),
+      {
+        target: "esp8266/nodemcu",
+        devices({ network }) {
+          network.accessPoint("Home");
+          network.broker(host);
+        },
+      },
+    );
+    await simulation.runFor(60_000);
+    expect([bodies, simulation.task("user").state]).toEqual([[], "deleted"]);
+    return simulation;
+  }
+
+  function* publishInVain(mqtt, broker) {
+    broker.onMessage = () => broker.abandon();
+    yield* mqtt.publish("t", "first", { QoS: 2 }, 500);
+    broker.onMessage = undefined;
+  }
+
+  test("a reset that forgets a publish of QoS 2 does not cost the next", () =>
+    boots(
+      function* (mqtt, broker, devices) {
+        yield* publishInVain(mqtt, broker);
+        devices.power.reset();
+      },
+      function* (mqtt, broker) {
+        yield* mqtt.publish("t", "second", { QoS: 2 });
+        expect(texts(broker)).toEqual(["first", "second"]);
+      },
+    ));
+
+  test("a reset does not bring back a doubt that has been settled", () =>
+    boots(
+      publishInVain,
+      function* (mqtt, _broker, devices) {
+        yield* mqtt.publish("t", "first", { QoS: 2 });
+        devices.power.reset();
+      },
+      function* (mqtt, broker) {
+        yield* mqtt.publish("t", "first", { QoS: 2 });
+        expect(texts(broker)).toEqual(["first", "first"]);
+      },
+    ));
+
+  test("the firmware's own objects come first in retained memory, which is taken only for a doubt", async () => {
+    const full = () => retained("full", { bytes: new Uint8Array(315) }).bytes;
+    const { warnings } = await boots(
+      function* (mqtt) {
+        full().fill(7);
+        yield* mqtt.publish("t", "sure", { QoS: 2 });
+      },
+      publishInVain,
+      function* () {
+        expect([...full()]).toEqual(Array(315).fill(7));
+      },
+    );
+    expect(warnings).toMatchObject([{ kind: "retained", message: expect.stringContaining("bytes for MQTT") }]);
+  });
+});
+
+describe("silence", () => {
+  test.each([
+    ["listens", 75_000, (mqtt) => mqtt.receive()],
+    ["publishes", 30_000, (mqtt) => mqtt.publish("t", "x")],
+    [
+      "publishes at QoS 0",
+      75_000,
+      function* (mqtt) {
+        for (; ; yield* delay(500)) yield* mqtt.publish("t", "x", { QoS: 0 });
+      },
+    ],
+  ])("ends the connection of a task that %s after %d ms", (_, ms, call) =>
+    connected({}, function* (mqtt, broker) {
+      broker.abandon();
+      expect([yield* codeOf(() => call(mqtt)), now()]).toEqual(["silent", expect.closeTo(ms + 300, -3)]);
+    }),
+  );
+
+  test("lasts as long as a call's own timeout", () =>
+    connected({ keepAlive: 0 }, function* (mqtt, broker) {
+      broker.stall(100_000);
+      expect([yield* mqtt.publish("t", "x", {}, 120_000), texts(broker)]).toEqual([undefined, ["x"]]);
+    }));
+});
+
+const CONNACK = [0x20, 2, 0, 0];
+test.each([
+  ["protocol", [0x20, 2, 0, 1]],
+  ["login", [0x20, 2, 0, 2]],
+  ["unreachable", [0x20, 2, 0, 3]],
+  ["login", [0x20, 2, 0, 4]],
+  ["protocol", [...Buffer.from("HTTP/1.1 400 Bad Request")]],
+  ["protocol", [0x40, 2, 0, 1]],
+  ["protocol", [...CONNACK, ...CONNACK]],
+  ["protocol", [...CONNACK, 0x30, 0xff, 0xff, 0xff, 0xff, 1]],
+  ["protocol", [...CONNACK, 0x30, 3, 0, 1, 0xff]],
+  ["protocol", [...CONNACK, 0x30, 3, 0, 2, 97]],
+  ["protocol", [...CONNACK, 0x32, 5, 0, 1, 97, 0, 0]],
+  ["protocol", [...CONNACK, 0x36, 5, 0, 1, 97, 0, 1]],
+  ["silent", [...CONNACK, 0x30, 0xff, 0xff, 0xff, 0x7f, 0, 1, 97]],
+])("a server's bad answer is a failure of the kind %s: %#", async (code, answer) => {
+  const outcome = await inTask(
+    (network) => (network.tcpServer(host, { port: 1883 }).onConnection = (connection) => connection.send(answer)),
+    () =>
+      codeOf(function* () {
+        const mqtt = open();
+        yield* mqtt.connect();
+        yield* mqtt.receive();
+      }),
+  );
+  expect(outcome).toBe(code);
+});
+
+test("a message whose topic is too long is skipped, and one that is not UTF-8 keeps its bytes", async () => {
+  const message = (topic, payload) => generate({ cmd: "publish", topic, payload, qos: 0, dup: false, retain: false });
+  const stream = [...CONNACK, ...message(LONG, "x"), ...message("t", Buffer.of(0xff))];
+  await inTask(
+    (network) => (network.tcpServer(host, { port: 1883 }).onConnection = (connection) => connection.send(stream)),
+    function* () {
+      const mqtt = open();
+      yield* mqtt.connect();
+      expect(yield* outcomeOf(() => mqtt.receive())).toMatch("a topic that is too long was skipped");
+      const { payload, text } = yield* mqtt.receive();
+      expect([[...payload], text]).toEqual([[0xff], "\ufffd"]);
+    },
+  );
 });

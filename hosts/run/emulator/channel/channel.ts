@@ -76,6 +76,7 @@ export class Channel implements Cpu {
     this.preloadedCount = flash.size;
     this.board = options.board;
     this.board.cpu = this;
+    this.board.isEndless = options.limit === Infinity;
     this.bootTime = this.board.time;
   }
 

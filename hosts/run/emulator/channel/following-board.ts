@@ -52,6 +52,10 @@ export class FollowingBoard extends VirtualBoard {
     return Math.min(this.happenings.nextTime, this.hasDueCallback ? Infinity : this.callbacks.nextTime);
   }
 
+  override get appointments(): Appointment[] {
+    return [...this.happenings.pending, ...this.callbacks.pending];
+  }
+
   override get hasCallbacks(): boolean {
     return this.callbacks.nextTime !== Infinity;
   }

@@ -3,6 +3,7 @@ import type { NetworkPort } from "../../../../src/net/network-port.js";
 import { requireDevices } from "../../devices/current.js";
 import { tcpLimits } from "../../network/internet.js";
 import type { Station } from "../../network/station.js";
+import { mayStopPinging } from "../../network/keep-alives.js";
 import Listener from "./listener.js";
 import TCP from "./tcp.js";
 import { simulatedTlsPort } from "./tls-port.js";
@@ -18,6 +19,7 @@ export const simulatedNetworkPort: NetworkPort = {
   Listener,
   nameServers: () => station().nameServers,
   readsAfterReset: () => tcpLimits(requireDevices(SUBJECT).wiring).readsAfterReset,
+  mayStopPinging: () => mayStopPinging(requireDevices(SUBJECT).wiring.board),
   setClock: (ms) => requireDevices(SUBJECT).clock.set(ms),
   tls: () => simulatedTlsPort,
   radio: {
