@@ -53,7 +53,11 @@ export class RealWire implements Wire {
     this.stream.destroy();
   }
 
-  private readonly onEnd = (): void => this.events?.finished();
+  /** Node gives a reset that arrives with the last bytes as an end. Writing nothing then fails, as a chip's socket would. */
+  private readonly onEnd = (): void => {
+    if (this.stream !== this.socket || !this.socket.writable) this.events?.finished();
+    else this.socket.write("", (error) => void (error || this.events?.finished()));
+  };
 
   private listenTo(stream: Duplex): Duplex {
     return stream.on("end", this.onEnd).on("data", (bytes: Buffer) => {

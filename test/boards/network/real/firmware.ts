@@ -2,7 +2,7 @@ import { succeed, WARM_CLI } from "../../../support/commands.js";
 import { folderWith } from "../../../support/folders.js";
 
 /**
- * Runs `play` as a task for each of the cases at once, on the real network with the real date, and gives what each returned.
+ * Runs `play` as a task for each of the cases at once, on the real network with the real date, and gives what each returned, in their order.
  * `source` is a module whose default export is `play`. In a case, `via` names the member of `device.network` to spread.
  */
 export async function playAll(source: string, cases: Record<string, object>, flags: string[] = []) {
@@ -34,5 +34,5 @@ export async function playAll(source: string, cases: Record<string, object>, fla
     ...flags,
   ]);
   const lines = stdout.trimEnd().split("\n");
-  return Object.fromEntries(lines.map((line) => JSON.parse(line)));
+  return { ...cases, ...Object.fromEntries(lines.map((line) => JSON.parse(line))) };
 }
