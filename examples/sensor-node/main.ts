@@ -14,7 +14,7 @@ import { post, type SensorNode, startSensorNode } from "./sensor-node.js";
 
 export default function main(): SensorNode {
   const onBus = (address: number) => new device.io.I2C({ ...device.I2C.default, hz: 100_000, address });
-  // Given `ssid`, Moddable would join by itself, but only once, and hold back sampling until it had.
+  // Given `ssid`, the chip would join by itself, but hold back sampling for up to 15 s while it did.
   const wifi = new WiFiLink({ io: WiFi, SSID: config.wifi, password: config.key });
   const server = { ...device.network.http, host: config.host, port: config.port, path: config.path };
   return startSensorNode({

@@ -34,7 +34,8 @@ static bool isRefusal(int reason) {
 
 static void hear(void *unused, esp_event_base_t base, int32_t event, void *data) {
   (void)unused, (void)base;
-  if (event == WIFI_EVENT_STA_DISCONNECTED) xsRtosWiFi.wasRefused = isRefusal(((wifi_event_sta_disconnected_t *)data)->reason);
+  const wifi_event_sta_disconnected_t *ending = data;
+  if (event == WIFI_EVENT_STA_DISCONNECTED) xsRtosWiFi.wasRefused = isRefusal(ending->reason);
 }
 
 /* Handlers of any event run in the order of their registering, so this one runs before the SDK's tell the machine. */
@@ -66,7 +67,7 @@ void xsRtosChipRadioOff(void) {
 }
 
 static uint32_t givenServer(esp_netif_t *interface, int index) {
-  esp_netif_dns_info_t server;
+  esp_netif_dns_info_t server = { 0 };
   bool isGiven = esp_netif_get_dns_info(interface, ESP_NETIF_DNS_MAIN + index, &server) == ESP_OK;
   return isGiven && server.ip.type == ESP_IPADDR_TYPE_V4 ? server.ip.u_addr.ip4.addr : 0;
 }

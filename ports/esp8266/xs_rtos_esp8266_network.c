@@ -3,6 +3,7 @@
 
 #include "user_interface.h"
 
+#include "lwip/err.h"
 #include "lwip/dns.h"
 
 /* As a length of sleep, it means until woken. */

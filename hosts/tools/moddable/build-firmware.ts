@@ -27,7 +27,6 @@ import { relocateManifest } from "./user-manifest.js";
 /** The SDK's IO manifest needs these C files, but leaves them to a board's, so without a board it does not compile. */
 const ESP8266_GPIO = "$(MODDABLE)/modules/pins/digital/esp/modGPIO";
 const MAIN = "xs-rtos/main";
-const NETWORK_SETUP = "xs-rtos/manifest_network.json";
 const KERNEL = "xs-rtos/kernel";
 
 export interface BuildOptions {
@@ -59,9 +58,7 @@ const json = (value: unknown): string => `${JSON.stringify(value, null, 2)}\n`;
 function addNativePort(files: Files, chip: string): Manifest {
   for (const folder of [chip, "common", "moddable"]) {
     const source = join(PACKAGE_ROOT, "ports", folder);
-    for (const name of readdirSync(source).filter(
-      (each) => /\.([ch]|js)$/.test(each) || (folder === chip && each === "manifest.json"),
-    )) {
+    for (const name of readdirSync(source).filter((each) => /\.([ch]|js|json)$/.test(each))) {
       files.set(`xs-rtos/${folder}/${name}`, readFileSync(join(source, name)));
     }
   }
@@ -141,8 +138,6 @@ export async function buildFirmware(
 
   files.set("xs-rtos/kernel.js", withLineDirectives(sealKernel(kernel.code).code, kernel.map));
   files.set("xs-rtos/manifest.json", json(kernelManifest(files, target, contents)));
-  const setup = networkSetup(target, contents.resolver, config, added);
-  if (setup) files.set(NETWORK_SETUP, json(setup));
   files.set("main.js", withLineDirectives(unsealFirmware(firmware.code, KERNEL), firmware.map));
   const top = {
     ...manifest,
@@ -152,7 +147,7 @@ export async function buildFirmware(
         "./xs-rtos/manifest.json",
         ...added.map(inSdk),
         ...addTlsPort(files, target, contents, added),
-        ...(setup ? [`./${NETWORK_SETUP}`] : []),
+        ...networkSetup(target, contents.resolver, config, added),
         ...[manifest.include ?? []].flat(),
       ]),
     ],

@@ -1,15 +1,12 @@
 /** The network port brings in the SDK's sockets and Wi-Fi, so only firmware that may use it is given it. */
 import type { XsBundle } from "../../link/bundle.js";
 import { builtFile } from "../../project/package-files.js";
-import type { Manifest } from "../../project/manifest-file.js";
 import type { Resolver } from "../../project/resolver.js";
 import { SDK_MODULES } from "../../project/sdk-modules.js";
 import { readSourceText } from "../../project/source-text.js";
 import { findTarget } from "../../project/targets/index.js";
 import type { BoardConfig } from "./board-config.js";
 import type { Target } from "./target.js";
-
-const SETUP = "setup/network";
 
 const importOf = (name: string): string => `import ${JSON.stringify(builtFile(`ports/moddable/${name}`))};`;
 
@@ -25,22 +22,19 @@ export function usesNetwork({ kernel }: XsBundle): boolean {
 }
 
 /**
- * The manifest that puts ports/moddable/network-setup.js in the place of the SDK's set-up. Undefined for a firmware
- * with no network, and for a project that leaves that module out or has its own.
+ * The manifest to include, if any, that puts ports/moddable/network-setup.js in the place of the SDK's set-up. There is
+ * none for a firmware with no network, nor for a project that leaves that module out or has its own.
  */
 export function networkSetup(
   { platform, nativePort }: Target,
   { manifest }: Resolver,
   { open, secret }: BoardConfig,
   added: readonly string[],
-): Manifest | undefined {
-  if (!nativePort || findTarget(platform)?.chip.hasWiFi === false) return undefined;
-  if (manifest.files.some((file) => readSourceText(file).includes(SETUP))) return undefined;
+): string[] {
+  if (!nativePort || findTarget(platform)?.chip.hasWiFi === false) return [];
+  if (manifest.files.some((file) => readSourceText(file).includes("setup/network"))) return [];
   // Only the manifest with the set-up brings this module.
   const hasSetup = [...added, ...manifest.sdkManifests].some((each) => SDK_MODULES.get(each)?.includes("sntp"));
-  if (!hasSetup && !{ ...manifest.config, ...open, ...secret }.ssid) return undefined;
-  return {
-    include: "$(MODDABLE)/examples/manifest_net.json",
-    modules: { "~": `$(BUILD)/devices/$(PLATFORM)/${SETUP}`, [SETUP]: "./moddable/network-setup" },
-  };
+  const { ssid } = { ...manifest.config, ...open, ...secret };
+  return hasSetup || ssid ? ["./xs-rtos/moddable/manifest_network.json"] : [];
 }

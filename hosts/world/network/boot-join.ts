@@ -1,9 +1,11 @@
 /** The model of ports/moddable/network-setup.js, which keeps a firmware that was given `ssid=` on that network. */
 import type { Appointment } from "../../../ports/virtual/agenda.js";
 import type { Wiring } from "../wiring.js";
+import type { SimulatedAccessPoint } from "./access-point.js";
 import type { Credentials, LinkEvent, Station } from "./station.js";
 
 // In ms, as there.
+const LONGEST_BEFORE_MAIN = 15_000;
 const ATTEMPT = 30_000;
 const FIRST_PAUSE = 1000;
 const LONGEST_PAUSE = 30_000;
@@ -20,16 +22,19 @@ export class BootJoin {
   constructor(
     private readonly wiring: Wiring,
     private readonly station: Station,
+    private readonly accessPoint: SimulatedAccessPoint,
     private readonly credentials: Credentials,
     private readonly setClock: () => boolean,
   ) {
     station.listeners.add((event) => this.hear(event));
   }
 
-  /** The first attempt takes no time. */
+  /** What a chip would do before `main` takes no time. */
   start(): void {
-    this.orders = this.station.orders;
-    if (!this.station.joinAtOnce(this.credentials)) this.retry();
+    const { station, credentials } = this;
+    this.orders = station.orders;
+    if (this.accessPoint.settings.joinTime > LONGEST_BEFORE_MAIN) this.attempt();
+    else if (!station.joinAtOnce(this.accessPoint, credentials)) this.retry();
   }
 
   /** Call when a script has changed an access point. */
@@ -37,8 +42,13 @@ export class BootJoin {
     if (this.isParked) this.after(this.pause, () => this.attempt());
   }
 
+  cancel(): void {
+    if (this.next) this.next.action = null;
+    this.isParked = false;
+  }
+
   private get isInCharge(): boolean {
-    return this.station.hasPower && this.orders === this.station.orders;
+    return this.orders === this.station.orders;
   }
 
   private hear(event: LinkEvent): void {
@@ -50,14 +60,16 @@ export class BootJoin {
   }
 
   private attempt(): void {
+    this.station.join(this.credentials);
+    this.orders = this.station.orders;
     this.after(ATTEMPT, () => this.retry());
-    this.order(() => this.station.join(this.credentials));
   }
 
   private retry(): void {
-    this.order(() => this.station.turnOff());
+    this.station.turnOff();
+    this.orders = this.station.orders;
     this.cancel();
-    this.isParked = this.pause === LONGEST_PAUSE && this.isAlone && !this.station.mayJoin(this.credentials);
+    this.isParked = this.pause === LONGEST_PAUSE && this.isAlone && this.isHopeless;
     if (!this.isParked) this.after(this.pause, () => this.attempt());
     this.pause = Math.min(2 * this.pause, LONGEST_PAUSE);
   }
@@ -72,22 +84,15 @@ export class BootJoin {
     return this.wiring.board.nextTime === Infinity;
   }
 
-  private order(action: () => void): void {
-    const { next } = this;
-    this.next = undefined;
-    action();
-    this.next = next;
-    this.orders = this.station.orders;
+  private get isHopeless(): boolean {
+    const { isInReach, refusals, settings } = this.accessPoint;
+    if (!isInReach || refusals === Infinity || settings.joinTime > ATTEMPT) return true;
+    return !this.station.takesPassword(this.accessPoint, this.credentials);
   }
 
   private after(ms: number, action: () => void): void {
     const { board } = this.wiring;
     this.cancel();
     this.next = board.inHardware(board.time + ms, () => void (this.isInCharge && action()));
-  }
-
-  cancel(): void {
-    if (this.next) this.next.action = null;
-    this.isParked = false;
   }
 }

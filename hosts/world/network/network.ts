@@ -154,7 +154,7 @@ export class SimulatedNetwork {
   joinBeforeMain(SSID: string, password = "", setClock = (): boolean => true): void {
     const { station } = this;
     if (!this.accessPoints.has(SSID)) this.accessPoint(SSID, { password }).takesAnyPassword = true;
-    station.bootJoin = new BootJoin(this.wiring, station, { SSID, password, retries: 0 }, setClock);
+    station.bootJoin = new BootJoin(this.wiring, station, this.find(SSID)!, { SSID, password, retries: 0 }, setClock);
     station.bootJoin.start();
   }
 

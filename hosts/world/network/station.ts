@@ -97,20 +97,16 @@ export class Station {
     this.attempt(credentials);
   }
 
-  /** Whether an attempt would succeed, once the access point's refusals are over. */
-  mayJoin(credentials: Credentials): boolean {
-    const found = this.network.find(credentials.SSID);
-    if (!found?.isInReach || found.refusals === Infinity || found.settings.joinTime === Infinity) return false;
-    return this.takesPassword(found, credentials);
+  takesPassword(found: SimulatedAccessPoint, { password }: Credentials): boolean {
+    return password === found.settings.password || found.takesAnyPassword || this.network.acceptsAnyone;
   }
 
-  /** An attempt that takes no time, at an access point that exists. Returns whether it succeeded. */
-  joinAtOnce(credentials: Credentials): boolean {
-    const found = this.network.find(credentials.SSID)!;
+  /** An attempt that takes no time. Returns whether it succeeded. */
+  joinAtOnce(found: SimulatedAccessPoint, credentials: Credentials): boolean {
     this.hasTriedToJoin = true;
     this.password = credentials.password;
     this.turnOn();
-    if (found.settings.joinTime === Infinity || this.refusalOf(found, credentials)) return false;
+    if (this.refusalOf(found, credentials)) return false;
     this.accessPoint = found;
     this.takeAddress();
     return true;
@@ -202,10 +198,6 @@ export class Station {
     if (this.takesPassword(found, credentials)) return undefined;
     this.wiring.note(`The firmware's password for Wi-Fi "${found.SSID}" is not the access point's.`);
     return "wrongPassword";
-  }
-
-  private takesPassword(found: SimulatedAccessPoint, { password }: Credentials): boolean {
-    return password === found.settings.password || found.takesAnyPassword || this.network.acceptsAnyone;
   }
 
   private lose(event: LinkEvent = "disconnected"): void {

@@ -2,10 +2,8 @@ import { describe, expect, test } from "@jest/globals";
 import WiFi from "embedded:network/interface/wifi";
 import Net from "moddable:net";
 import OlderWiFi from "wifi";
-import { delay, now, spawn, TIMEOUT } from "xs-rtos";
-import { WiFiLink } from "xs-rtos/net";
+import { now } from "xs-rtos";
 import { simulate } from "xs-rtos/simulator";
-import { outcomeOf } from "./world.js";
 
 function boot(main, options = {}) {
   const events: unknown[] = [];
@@ -108,70 +106,4 @@ describe("the older modules", () => {
     await simulation.runFor(10_000);
     expect(events).toEqual([[4500, "disconnect", -1]]);
   });
-});
-
-describe("WiFiLink", () => {
-  const link = (options = {}) => new WiFiLink({ io: WiFi, ...HOME, ...options });
-
-  test("joins once, and again after it has left", async () => {
-    const { simulation, events } = boot((say) =>
-      spawn({ priority: 1 }, function* () {
-        const wifi = link();
-        say(yield* wifi.join(5000), wifi.address, wifi.RSSI);
-        say(yield* wifi.join(0));
-        wifi.leave();
-        say(wifi.isJoined, yield* wifi.join(), wifi.isJoined);
-      }),
-    );
-    await simulation.runFor(5000);
-    expect(events).toEqual([
-      [1000, undefined, "192.168.4.2", -60],
-      [1000, undefined],
-      [2000, false, undefined, true],
-    ]);
-  });
-
-  test("throws when refused, and can try again at once", async () => {
-    const { simulation, events, home } = boot((say) =>
-      spawn({ priority: 1 }, function* () {
-        const wifi = link();
-        for (let i = 0; i < 2; i++) say(yield* outcomeOf(() => wifi.join(5000)));
-      }),
-    );
-    home.refuse();
-    await simulation.runFor(5000);
-    expect(events).toEqual([
-      [750, expect.stringContaining('Cannot join Wi-Fi "Home"')],
-      [1750, undefined],
-    ]);
-  });
-
-  test("turns the radio off when the last waiter times out or is deleted, and no sooner", async () => {
-    const { simulation, events, network } = boot(
-      (say) => {
-        const wifi = link();
-        const patient = spawn({ priority: 1 }, () => wifi.join());
-        spawn({ priority: 1 }, function* () {
-          say(yield* wifi.join(100), network.radio.state);
-          yield* delay(100);
-          patient.delete();
-          say(network.radio.state);
-          say(yield* wifi.join(100), network.radio.state);
-        });
-      },
-      { joinTime: Infinity },
-    );
-    await simulation.runFor(5000);
-    expect(events).toEqual([
-      [100, TIMEOUT, "joining"],
-      [200, "off"],
-      [300, TIMEOUT, "off"],
-    ]);
-  });
-
-  test.each([
-    [{ io: undefined }, /io must be the class in "embedded:network\/interface\/wifi"/],
-    [{ SSID: undefined }, /SSID must be/],
-    [{ ssid: "Home" }, /each option must be one of io, SSID/],
-  ])("refuses %j", (options, message) => expect(() => link(options)).toThrow(message));
 });

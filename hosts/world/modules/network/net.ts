@@ -8,7 +8,8 @@ const QUERIES = 4;
 
 export default class Net {
   static get(property: string, nic = "station"): string | number | string[] | undefined {
-    const { address, accessPoint } = requireDevices("Net.get()").network.station;
+    const { station } = requireDevices("Net.get()").network;
+    const { address, accessPoint } = station;
     if (nic === "ap" || nic === "ethernet") return undefined;
     switch (property) {
       case "IP":
@@ -24,7 +25,7 @@ export default class Net {
       case "CHANNEL":
         return accessPoint?.settings.channel;
       case "DNS":
-        return address ? [GATEWAY] : [];
+        return address && !station.static ? [GATEWAY] : [];
       default:
         return undefined;
     }
