@@ -1,7 +1,7 @@
 /** The network's figures, and the servers that its workloads talk to. */
 
 export const SIZES = { "16B": 16, "1KB": 1024, "16KB": 16_384 };
-const WORKS = ["publish", "receive", "download"];
+const WORKS = ["publish", "receive", "download", "stream"];
 
 /** Has room for the largest payload. With the default's 512 slots, the cost would hang on how few of them are free. */
 const MACHINE = { heapBytes: 65_536, initialSlots: 1024 };

@@ -1,7 +1,7 @@
-/** A publish and a receive at QoS 1 on an open connection, and a download on a new one. */
+/** A publish and a receive at QoS 1 on an open connection, and a download, whole or in pieces, on a new one. */
 
 import { delay, type Op, spawn } from "xs-rtos";
-import { httpRequest, MqttConnection } from "xs-rtos/net";
+import { httpRequest, httpStream, MqttConnection } from "xs-rtos/net";
 import { parameters, verify } from "./measure.js";
 import { countRound, fillHeap, type Plan } from "./network-meter.js";
 
@@ -47,9 +47,26 @@ function* download(plan: Plan): Op<void> {
   }
 }
 
+function* stream(plan: Plan): Op<void> {
+  const path = `/${plan.size}`;
+  fillHeap(plan);
+  for (let round = 0; ; round++) {
+    countRound(round, plan);
+    yield* httpStream({ ...device.network.http, host: "api.test", path }, function* (response) {
+      let count = 0;
+      let last = 0;
+      for (let piece; (piece = yield* response.read());) {
+        count += piece.length;
+        last = piece[piece.length - 1];
+      }
+      verify(count === plan.size && last === 1, "a stream has not come whole");
+    });
+  }
+}
+
 export function network(): void {
   const plan = parameters<Plan>();
-  const work = { publish, receive, download }[plan.work]!;
+  const work = { publish, receive, download, stream }[plan.work]!;
   spawn({ name: plan.work, priority: 1 }, function* () {
     // Until then, start-up holds some of the heap.
     yield* delay(100);
