@@ -81,8 +81,6 @@ export const SIMULATED_MODULES: readonly Simulated[] = [
   network("embedded:io/socket/listener", "listener", IO),
   network("embedded:io/socket/udp", "udp", IO),
   network("embedded:io/socket/tcp/tls", "tls", HTTPS, MQTTS, "examples/io/tcp/tlssocket/manifest.json"),
-  network("embedded:network/http/client", "http-client", HTTP, HTTPS),
-  network("embedded:network/mqtt/client", "mqtt-client", MQTT, MQTTS),
 ];
 
 /** One without a manifest is in every host. */

@@ -21,6 +21,7 @@ import {
   howToGetSdk,
   installedSdk,
   IO_MANIFEST,
+  isBesideSdkNetworkFile,
   isDependency,
   isSdkLibrary,
   needsSdk,
@@ -246,14 +247,16 @@ export class Resolver {
       const problem = 'is not in the SDK for the ESP8266. Use "preference", or a target of the ESP32 family.';
       return { kind: "missing", name, problem, isCertain: true };
     }
-    const script = this.options.isForBoard || simulated ? undefined : SDK_NETWORK_MODULES.get(name);
-    if (script && !file && (manifest || isSdkLibrary(importer ?? "", this.sdk))) return this.fromSdk(name, script.file);
-    if (!manifest) return undefined;
+    // The SDK's network classes run without their manifests, and so must what they import.
+    const isUnread = manifest ? !file : importer !== undefined && isBesideSdkNetworkFile(importer, this.sdk);
+    const script = isUnread && !this.options.isForBoard ? SDK_NETWORK_MODULES.get(name) : undefined;
+    if (script) return this.fromSdk(name, script.file);
+    const twin = this.options.isForBoard ? undefined : IN_JAVASCRIPT.get(name);
+    if (!manifest && !(twin && isUnread)) return undefined;
     if (this.options.isForBoard) return isOwn ? { kind: "file", name, file } : { kind: "board", name };
     const isPortable = file !== undefined && factsOf(file).natives.every((each) => SIMULATED_NATIVES.includes(each));
     if (simulated && !(isOwn && isPortable)) return { kind: "simulated", name, file: builtFile(simulated.file) };
     if (isPortable) return { kind: "file", name, file };
-    const twin = IN_JAVASCRIPT.get(name);
     if (twin) return { kind: "file", name, file: builtFile(`ports/globals/modules/${twin}`) };
 
     const remedy = this.hidden.has(name) ? this.howToUnhide(name) : howToStandIn(name, this.where);

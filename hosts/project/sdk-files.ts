@@ -1,6 +1,6 @@
 /** Where the Moddable SDK is, and which files are its own. */
 import { existsSync, realpathSync } from "node:fs";
-import { isAbsolute, relative, sep } from "node:path";
+import { isAbsolute, posix, relative, sep } from "node:path";
 import { SDK_NETWORK_FILES } from "./sdk-network.js";
 import { SDK_VERSION, sdkVariable, SET_UP_SDK } from "./sdk-setup.js";
 
@@ -32,6 +32,12 @@ export function isSdkLibrary(file: string, sdk = installedSdk()): boolean {
 
 export function isSdkNetworkFile(file: string, sdk = installedSdk()): boolean {
   return SDK_NETWORK_FILES.has(pathInSdk(file, sdk));
+}
+
+/** For an importer, of which jest tells only the folder. */
+export function isBesideSdkNetworkFile(file: string, sdk: string | undefined): boolean {
+  const path = pathInSdk(file, sdk);
+  return path !== "" && [...SDK_NETWORK_FILES].some((each) => posix.dirname(each) === posix.dirname(path));
 }
 
 /** Follows the name of one of the SDK's network classes in a sentence. */

@@ -3,6 +3,7 @@ import { isBuiltin } from "node:module";
 import { describeMissing } from "../../link/imports-plugin.js";
 import { factsOf } from "../../project/facts.js";
 import { isRelative, type Resolver } from "../../project/resolver.js";
+import { isSdkLibrary } from "../../project/sdk-files.js";
 import { importsOf, isModdables, type Sources } from "./firmware-files.js";
 import type { FirmwarePackages } from "./firmware-packages.js";
 
@@ -28,7 +29,8 @@ export function importTraitsOf(file: string, sources: Sources, packages: Firmwar
 
   const names = importsOf(file).map(({ specifier }) => specifier);
   // A test's helper may mean Node's `net`, unless the manifest supplies one.
-  const isForBoard = (): boolean => names.some((name) => name.startsWith("xs-rtos")) || packages.has(file);
+  const isForBoard = (): boolean =>
+    names.some((name) => name.startsWith("xs-rtos")) || isSdkLibrary(file) || packages.has(file);
   const moddableNames = names.filter((name) => isBuiltin(name) && meansModdables(name, isForBoard));
 
   const givesDefault = (name: string): boolean => {

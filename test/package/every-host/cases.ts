@@ -18,7 +18,32 @@ const saying = (name, ...words) =>
 
 const range = (count) => Array.from({ length: count }, (_, i) => i);
 
+const sdkClient = (kind) => ({
+  [`examples/io/tcp/${kind}client/${kind}client.js`]: `import Timer from "timer"; let made = 0;
+    export default class { story = ["${kind}", ++made, typeof Timer.set]; }`,
+  [`examples/io/tcp/${kind}client/config.js`]: `import "system"; import io from "embedded:network/${kind}/client";
+    const { network } = device;
+    globalThis.device = Object.freeze({ ...device, network: { ...network, ${kind}: { ...network.${kind}, io } } }, true);`,
+});
+
+/** A made-up SDK, for MODDABLE. */
+export const SDK_FILES = { ...sdkClient("http"), ...sdkClient("mqtt") };
+
 export const CASES = {
+  sdkClients: {
+    files: {
+      "broker.js": 'export default { ...device.network.mqtt, host: "broker.test" };',
+      "open.js": "export default (options) => new options.io(options);",
+    },
+    code: `import HTTPClient from "embedded:network/http/client"; import broker from "./broker.js"; import open from "./open.js";
+      export default () => [new device.network.http.io().story, new HTTPClient().story, open(broker).story];`,
+    right: [
+      ["http", 1, "function"],
+      ["http", 2, "function"],
+      ["mqtt", 1, "function"],
+    ],
+  },
+
   entries: {
     files: {
       ...cjs("web", "", { main: "main.js", browser: "browser.js" }),

@@ -8,7 +8,7 @@ import { PACKAGE_ROOT } from "../../../hosts/project/package-files.js";
 import { succeed, WARM_CLI } from "../../support/commands.js";
 import { describeOn } from "../../support/each-board.js";
 import { folderWith, linkPackages, readJson, readText } from "../../support/folders.js";
-import { CASES, PREEMPTIBLE_CASES } from "./cases.js";
+import { CASES, PREEMPTIBLE_CASES, SDK_FILES } from "./cases.js";
 import { SUITES_FILES } from "./runners.js";
 
 const FROM_NPM = `big.js fraction.js semver dayjs valibot eventemitter3 simple-statistics denque @msgpack/msgpack
@@ -75,8 +75,9 @@ const project = folderWith({
 });
 linkPackages(project, ["xs-rtos", "vitest", ...FROM_NPM]);
 
+const MODDABLE = folderWith(SDK_FILES, "sdk");
 const node = async (words, env = {}) =>
-  (await succeed(project, process.execPath, words, { ...process.env, ...env })).stdout.trimEnd().split("\n");
+  (await succeed(project, process.execPath, words, { ...process.env, MODDABLE, ...env })).stdout.trimEnd().split("\n");
 
 const right = { plain: logOf(CASES), rewritten: logOf(ALL_CASES), npm: [] };
 

@@ -1,7 +1,5 @@
 /** `device.network`, as the SDK's manifests leave it, but for each `io`: see hosts/compile/xs/network-set-ups.ts. */
 import { installedSdk, needsSdk } from "../../../project/sdk-files.js";
-import HTTPClient from "./http-client.js";
-import MQTTClient from "./mqtt-client.js";
 import Resolver from "./resolver.js";
 import TCP from "./tcp.js";
 import TLSSocket from "./tls.js";
@@ -19,6 +17,8 @@ function unloaded(module: string): new () => object {
 }
 
 const { freeze } = Object;
+const HTTPClient = unloaded("http/client");
+const MQTTClient = unloaded("mqtt/client");
 const WebSocketClient = unloaded("websocket/client");
 const udp = freeze({ io: UDP });
 const dns = freeze({ io: Resolver, servers: freeze(["1.1.1.1"]), socket: udp });
