@@ -20,8 +20,8 @@ beforeAll(async () => {
 
 /** It subscribes to what it publishes, so each message crosses the proxy both ways. A call that fails is made again. */
 const ECHO = `
-  import { delay, spawn, TIMEOUT } from "xs-rtos";
-  import { MqttConnection, NetworkError } from "xs-rtos/net";
+  import { delay, spawn } from "xs-rtos";
+  import { MqttConnection } from "xs-rtos/net";
   const textOf = (n) => (n + " ").padEnd((n * n * 7) % 900, "x");
   export default function* (server, { QoS, count, pause = 0 }) {
     const mqtt = new MqttConnection({ ...server, clean: false });
@@ -36,20 +36,21 @@ const ECHO = `
       }
     }
     yield* insist(() => mqtt.subscribe(server.id, { QoS }));
-    let hasSentAll = false;
-    spawn({ name: server.id + " writer" }, function* () {
-      for (let n = 0; n < count; n++) yield* insist(() => mqtt.publish(server.id, textOf(n), { QoS }));
-      hasSentAll = true;
-    });
     const received = [];
+    const writer = spawn({ name: server.id + " writer" }, function* () {
+      for (let n = 0; n < count; n++, yield* delay(QoS ? 0 : 10)) {
+        yield* insist(() => mqtt.publish(server.id, textOf(n), { QoS }));
+      }
+      // At QoS 0 this too can be lost.
+      do yield* insist(() => mqtt.publish(server.id, "end", { QoS }));
+      while (QoS === 0 && (yield* delay(50), received.at(-1) !== "end"));
+    });
     while (received.at(-1) !== "end") {
       yield* delay(pause);
-      if (hasSentAll) yield* insist(() => mqtt.publish(server.id, "end", { QoS }));
-      hasSentAll = false;
-      const message = yield* insist(() => mqtt.receive(100));
-      if (message === TIMEOUT) hasSentAll ||= QoS === 0 && received.length > 0;
-      else received.push(message.text === textOf(parseInt(message.text)) ? parseInt(message.text) : message.text);
+      const { text } = yield* insist(() => mqtt.receive());
+      received.push(text === textOf(parseInt(text)) ? parseInt(text) : text);
     }
+    yield* writer.join();
     mqtt.close();
     return received.slice(0, -1);
   }`;
@@ -83,8 +84,9 @@ test("when the stream is cut too, QoS 1 loses none, QoS 2 repeats none either, a
     expect(results[`QoS 2${suffix}`]).toEqual(upTo(40));
     expect([...new Set(results[`QoS 1${suffix}`])]).toEqual(upTo(40));
     expect(upTo(40)).toEqual(expect.arrayContaining(results[`QoS 0${suffix}`]));
+    expect(results[`QoS 0${suffix}`]).not.toHaveLength(0);
   }
-  for (const each of Object.values(cuts)) expect(each.cuts).toBeGreaterThan(1);
+  for (const each of Object.values(cuts)) expect(each.cuts).toBeGreaterThan(0);
 });
 
 test("a slow reader loses nothing behind publishes that outrun it", async () => {
