@@ -166,7 +166,10 @@ class TlsSocket implements Socket {
 
   private sdkOptions(secure: object): Callbacks {
     const wire: Socket = {
-      read: (into) => this.give(into),
+      read: (wanted: Uint8Array | number) => {
+        if (typeof wanted === "number") return this.give(new Uint8Array(wanted)).buffer;
+        return this.give(wanted).length;
+      },
       write: (bytes) => (this.unsent.push(bytes), this.flush(), MAX_PLAIN),
       close() {},
     };
@@ -323,7 +326,7 @@ class TlsSocket implements Socket {
   }
 
   /** The SDK reads a header and then a body, so no read spans `offered` and TCP. */
-  private give(into: Uint8Array): void {
+  private give(into: Uint8Array): Uint8Array {
     const { offered } = this;
     const { length } = into;
     if (offered) {
@@ -334,6 +337,7 @@ class TlsSocket implements Socket {
       this.tcpReadable -= length;
       this.passing -= length;
     }
+    return into;
   }
 
   private fail(error: unknown, code: "protocol" | "unreachable" = "protocol"): void {

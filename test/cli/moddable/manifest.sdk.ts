@@ -1,9 +1,11 @@
 // `npm run test:moddable`: puts the manifests through your own SDK's mcconfig, xsc and xsl. It needs no toolchain.
-import { cpSync, readdirSync } from "node:fs";
+import { X509Certificate } from "node:crypto";
+import { cpSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
 import { delimiter, dirname, join } from "node:path";
 import { describe, expect, test } from "@jest/globals";
 import { sdkEnvironment } from "../../../hosts/tools/moddable/sdk.js";
 import { PACKAGE_ROOT } from "../../../hosts/project/package-files.js";
+import { COMMON_ROOTS } from "../../../hosts/project/tls-support.js";
 import { TUTORIAL_FILES } from "../../package/tutorial.js";
 import { succeed, WARM_CLI } from "../../support/commands.js";
 import { folderWith, readJson, readText } from "../../support/folders.js";
@@ -155,4 +157,43 @@ test.each([
 ])("the SDK's %s includes %s, by which a port redirects its %s", (file, header, call) => {
   const source = readText(sdk.MODDABLE, "xs/platforms/esp", file);
   expect(source.split(`#include "${header}"`)[1]).toContain(call);
+});
+
+test.each(["a build", "the root manifest"])("with %s, TLS has its port, the common roots, and time", async (how) => {
+  const project = folderWith(
+    {
+      "main.js": `import { TcpSocket } from "xs-rtos/net";
+      export default () => void new TcpSocket({ ...device.network.https, host: "a.test" });`,
+      "manifest.json": {
+        include: [
+          "./node_modules/xs-rtos/manifest.json",
+          "$(MODDABLE)/examples/io/tcp/httpsclient/manifest_httpsclient.json",
+          "./node_modules/xs-rtos/ports/tls/manifest.json",
+        ],
+        modules: { "*": "./main" },
+      },
+    },
+    "secure",
+  );
+  mkdirSync(join(project, "node_modules"));
+  symlinkSync(PACKAGE_ROOT, join(project, "node_modules/xs-rtos"));
+  if (how === "a build") await build(project, "main.js", "--target", "esp32");
+  const out = folderWith({}, "out");
+  const { warnings } = await link(how === "a build" ? join(project, "build") : project, "esp32", out);
+  expect(warnings.filter((line) => !line.includes("warning: ssl/"))).toEqual([]);
+  const paths = readdirSync(out, { recursive: true, encoding: "utf8" });
+  const written = (name: string) =>
+    readText(
+      out,
+      paths.find((path) => path.endsWith(`/${name}`))!,
+    );
+  expect(written("mc.xs.c")).toContain("xsRtosTlsPort");
+  expect(written("mc.defines.h")).toMatch(/MODDEF_XS_RTOS_WATCHDOG_MS \(?15000/);
+  expect(written("mc.config.js")).toMatch(/"DHE_RSA":\s*false/);
+  for (const [file, name] of Object.entries(COMMON_ROOTS)) {
+    expect(written("makefile")).toContain(`${file}.der`);
+    expect(new X509Certificate(readFileSync(join(sdk.MODDABLE, `modules/crypt/data/${file}.der`))).subject).toContain(
+      name,
+    );
+  }
 });

@@ -28,7 +28,8 @@ interface Callbacks {
 }
 
 interface Tcp {
-  read(into: Uint8Array): unknown;
+  /** By count: firmware on an emulated board could fill only its own copy of a buffer. */
+  read(count: number): ArrayBuffer;
   write(bytes: Uint8Array): number | undefined;
   close(): void;
 }
@@ -145,9 +146,8 @@ export default class TLSSocket {
   #onReadable(count: number): void {
     this.#readable = count;
     while (this.#readable > 0 && !this.#data && this.#handle.isOpen) {
-      const bytes = new Uint8Array(Math.min(this.#reader.wanted, this.#readable));
+      const bytes = new Uint8Array(this.#tcp.read(Math.min(this.#reader.wanted, this.#readable)));
       this.#readable -= bytes.length;
-      this.#tcp.read(bytes);
       const [record] = this.#reader.add(bytes);
       if (record) this.#take(record);
       if (record?.[0] === tls.DATA) return;
