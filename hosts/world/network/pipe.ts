@@ -43,10 +43,14 @@ export class Pipe {
 
   /** The bytes that have never left the sender, unless the far end or a lost segment is what holds them up. */
   get unsent(): Buffer {
+    if (this.state === "stopped" || this.flight?.retries) return Buffer.alloc(0);
+    return Buffer.concat(this.window ? [...this.leaving, ...this.queued] : this.leaving);
+  }
+
+  /** The segment that the sender has yet to finish with, if there is one. */
+  private get leaving(): Uint8Array[] {
     const { flight } = this;
-    if (this.state === "stopped" || flight?.retries) return Buffer.alloc(0);
-    const leaving = flight?.bytes && this.route.wiring.board.time < flight.leavesAt ? [flight.bytes] : [];
-    return Buffer.concat(this.window ? [...leaving, ...this.queued] : leaving);
+    return flight?.bytes && this.route.wiring.board.time < flight.leavesAt ? [flight.bytes] : [];
   }
 
   start(window: number): void {
@@ -88,13 +92,12 @@ export class Pipe {
 
   /** Sends all that is left once, without waiting for acknowledgements. `arrive` is told whether the stream is whole. */
   closeInHaste(arrive: (isWhole: boolean) => void): void {
-    const { flight, route } = this;
+    const { flight, leaving, route } = this;
     const rest = this.take(Infinity);
     const fits = this.queued.length === 0;
     if (flight?.retry) flight.retry.action = null;
     this.queued.length = 0;
     this.state = "closing";
-    const leaving = flight?.bytes && route.wiring.board.time < flight.leavesAt ? [flight.bytes] : [];
     const leavesAt = route.carry(this.direction, rest.length, () => {
       const follows = !flight || flight.hasArrived;
       if (follows && rest.length > 0) this.ends.arrived(rest);
