@@ -29,11 +29,12 @@ export class MqttMessage {
   }
 }
 
-/** What `receive` throws at: a message that was too long, or with no `length`, a filter that was refused. */
+/** What `receive` throws at: a message that was too long, or a filter that was refused. */
 interface Notice {
   readonly topic: string;
   readonly flags: number;
-  readonly length?: number;
+  /** Of the payload, or `REFUSAL`. */
+  readonly length: number;
   readonly payload?: undefined;
 }
 
@@ -47,9 +48,10 @@ export interface InboxOwner {
   notConnected(action: string): Error;
 }
 
+const REFUSAL = -1;
 /** A packed message has its flags (1), the lengths of its topic (2) and its payload (4), and then those. */
 const RECORD_BYTES = 7;
-/** In a record's flags: the payload was too long, and is not there. */
+/** In a record's flags: it is a notice, and has no payload. */
 const SKIPPED = 0x80;
 /** What the session keeps to acknowledge a message. */
 const ANSWER_BYTES = 16;
@@ -63,7 +65,7 @@ export class Inbox extends Waitable {
   declare private excess: Uint8Array<ArrayBuffer> | undefined;
   declare private start: number;
   declare private end: number;
-  /** The sum of `costOf` all that waits. */
+  /** The sum of `costOf` all that waits, which is 0 only if nothing does. */
   private cost = 0;
 
   constructor(
@@ -93,26 +95,32 @@ export class Inbox extends Waitable {
 
   /** For a refusal that no call is waiting to hear of. */
   addRefusal(filter: string): void {
-    this.cost += costOf(0, filter, 0);
-    this.messages.push({ topic: filter, flags: 0 });
-    this.passOn();
+    this.add(0, filter, REFUSAL, undefined);
+  }
+
+  /** Each goes round to the back, so that the excess is never all unpacked. */
+  keepOnly(test: (flags: number) => boolean): void {
+    for (let left = this.cost; left > 0;) {
+      const { cost } = this;
+      const message = this.shift();
+      const { flags, topic, payload } = message;
+      left -= cost - this.cost;
+      if (test(flags)) this.add(flags, topic, payload ? payload.length : message.length, payload);
+    }
   }
 
   attempt(): unknown {
     const { owner } = this;
-    const message = this.messages.shift();
-    if (!message) {
+    if (!this.cost) {
       if (owner.isOpen) return SWITCH;
       throw owner.notConnected(this.describeWait());
     }
-    const { flags, topic, payload } = message;
-    this.cost -= costOf(flags, topic, payload ? payload.length : 0);
-    if (this.excess && !this.isFull) this.unpack(this.excess);
-    owner.taken((flags & 6) !== 0);
+    const message = this.shift();
+    owner.taken((message.flags & 6) !== 0);
     if (this.first) this.passOn();
-    if (payload) return message;
-    const { length } = message;
-    if (length === undefined)
+    if (message.payload) return message;
+    const { topic, length } = message;
+    if (length === REFUSAL)
       throw new NetworkError(
         "login",
         `Cannot subscribe to "${topic}" at the broker ${owner.host}: the broker refused.`,
@@ -122,7 +130,7 @@ export class Inbox extends Waitable {
   }
 
   available(): boolean {
-    return this.messages.length > 0 || !this.owner.isOpen;
+    return this.cost > 0 || !this.owner.isOpen;
   }
 
   override isExternal(): boolean {
@@ -137,6 +145,14 @@ export class Inbox extends Waitable {
     return Math.max(this.length * this.maxBytes, MIN_BUDGET);
   }
 
+  private shift(): MqttMessage | Notice {
+    const message = this.messages.shift()!;
+    const { flags, topic, payload } = message;
+    this.cost -= costOf(flags, topic, payload ? payload.length : 0);
+    if (this.excess) this.unpack(this.excess);
+    return message;
+  }
+
   private pack(flags: number, topic: Uint8Array, length: number, payload: Uint8Array | undefined): void {
     const size = RECORD_BYTES + topic.length + (payload ? length : 0);
     if (!this.excess || this.end + size > this.excess.length) this.makeRoom(size);
@@ -144,7 +160,7 @@ export class Inbox extends Waitable {
     const head = new DataView(excess.buffer, this.end);
     head.setUint8(0, payload ? flags : flags | SKIPPED);
     head.setUint16(1, topic.length);
-    head.setUint32(3, length);
+    head.setInt32(3, length);
     excess.set(topic, this.end + RECORD_BYTES);
     if (payload) excess.set(payload, this.end + RECORD_BYTES + topic.length);
     this.end += size;
@@ -168,7 +184,7 @@ export class Inbox extends Waitable {
     const { buffer } = excess;
     const head = new DataView(buffer, this.start);
     const flags = head.getUint8(0);
-    const length = head.getUint32(3);
+    const length = head.getInt32(3);
     const middle = this.start + RECORD_BYTES + head.getUint16(1);
     const topic = textOf(excess.subarray(this.start + RECORD_BYTES, middle));
     this.start = flags & SKIPPED ? middle : middle + length;

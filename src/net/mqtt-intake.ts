@@ -39,12 +39,13 @@ export class Intake {
   /** Once one message has been left for the broker to send again, so must all later ones be. */
   declare isSkipping: boolean;
   declare dropped: number | undefined;
-  /** The answers to the messages of QoS 1 and 2 in the inbox, in order. 0 if the broker needs none. */
+  /** The answers to the messages of QoS 1 and 2 in the inbox, in order. 0 if the broker has forgotten it. */
   private readonly unanswered: number[] = [];
-  /** The answers to those that came on an earlier connection, which the broker will send again. */
+  /**
+   * The PUBACKs that an earlier connection ended too soon to send. They go when the broker sends those messages again,
+   * unless it starts from an earlier one. Then all are given again, or that one would seem the latest.
+   */
   declare private repeats: number[] | undefined;
-  /** A message of QoS 1 has come twice, so those after it must too, or it would seem the latest. */
-  declare private isReplaying: boolean;
   /** Of the message at the front of the socket. */
   declare private fate: number;
 
@@ -61,20 +62,23 @@ export class Intake {
     return !this.unanswered.length && !this.isBlocked && this.ledger.received.length < MAX_RECEIVED;
   }
 
-  /** A connection has been accepted. */
+  /** A connection has been accepted. A broker that has kept the session will send again what the inbox holds. */
   begin(isResumed: boolean): void {
-    const { owed, unanswered } = this;
-    const unsent = owed.splice(0);
-    if (!isResumed) return void unanswered.fill(0);
-    for (const answer of unsent) if (answer >> 16 === PUBACK || answer >> 16 === PUBREC) owed.push(answer);
-    this.repeats = owed.concat(unanswered);
+    const { unanswered } = this;
+    const unsent = this.owed.splice(0);
+    if (!isResumed) {
+      this.repeats &&= undefined;
+      return void unanswered.fill(0);
+    }
+    this.repeats = unsent.filter((answer) => answer >> 16 === PUBACK).concat(this.repeats ?? []);
+    const answers = unanswered.splice(0);
+    this.inbox.keepOnly((flags) => !(flags & 6) || (!answers.shift() && unanswered.push(0) > 0));
   }
 
   /** The connection has ended. */
   end(): void {
-    this.isBlocked = this.isSkipping = this.isReplaying = false;
+    this.isBlocked = this.isSkipping = false;
     this.fate = UNDECIDED;
-    this.repeats = undefined;
   }
 
   /** Whether it has now dealt with all of the message whose head `reader` has. */
@@ -84,12 +88,9 @@ export class Intake {
     if (!reader.readPayload(wire, fate === KEEP)) return false;
     const { first, topic, length } = reader;
     const answer = answerTo(reader);
-    const isExpected = !!this.repeats && this.isExpected(first, answer);
     this.fate = UNDECIDED;
-    if (this.repeats) remove(this.repeats, answer);
     if (fate <= REPORT) {
-      if (first & 2 && first & DUP && !isExpected) this.isReplaying = true;
-      if (answer) this.unanswered.push(isExpected ? 0 : answer);
+      if (answer) this.unanswered.push(answer);
       this.inbox.add(first, topic, length, reader.bytes);
     } else if (fate === DROP) {
       const before = this.unanswered.length;
@@ -109,8 +110,8 @@ export class Intake {
 
   /** A PUBREL has come. */
   release(id: number): void {
-    remove(this.ledger.received, id);
-    if (this.repeats) remove(this.repeats, signal(PUBREC, id));
+    const { received } = this.ledger;
+    if (received.includes(id)) received.splice(received.indexOf(id), 1);
     this.owed.push(signal(PUBCOMP, id));
   }
 
@@ -136,18 +137,15 @@ export class Intake {
     return SKIP;
   }
 
-  /** Whether it is one of `repeats`, and so has an answer already. An id of QoS 1 can be used again at once. */
-  private isExpected(first: number, answer: number): boolean {
-    return (first & (DUP | 4)) !== 0 && this.repeats!.includes(answer);
-  }
-
-  /** Whether the message is in the inbox already, or has been given to a task. */
+  /** Whether the message is in the inbox already, or has been given to a task and is now answered. */
   private isRepeat(first: number, answer: number): boolean {
-    const isExpected = !!this.repeats && this.isExpected(first, answer);
-    if (first & 2) return isExpected && !this.isReplaying;
-    if (this.unanswered.includes(answer)) return true;
-    if (!this.ledger.received.includes(answer & 0xffff)) return false;
-    if (!isExpected) this.owed.push(answer);
+    if (first & 4) {
+      if (!this.ledger.received.includes(answer & 0xffff)) return this.unanswered.includes(answer);
+    } else if (!this.repeats || !(first & DUP) || this.repeats.shift() !== answer) {
+      this.repeats &&= undefined;
+      return false;
+    }
+    this.owed.push(answer);
     return true;
   }
 
@@ -164,10 +162,4 @@ export class Intake {
 /** @inline 0 at QoS 0. */
 function answerTo(reader: PacketReader): number {
   return reader.id && signal(reader.first & 2 ? PUBACK : PUBREC, reader.id);
-}
-
-function remove(list: number[], item: number): boolean {
-  const index = list.indexOf(item);
-  if (index >= 0) list.splice(index, 1);
-  return index >= 0;
 }

@@ -10,8 +10,11 @@ test.each([
   ["configure({ lightSleep: true })", "esp32", true],
   ["retained('state', {})", "esp8266", true],
   ["deepSleep({ ms: 1 })", "sim", false],
+  ["log(new MqttConnection({ host: 'b', id: 'n', clean: false }))", "esp8266", false],
 ])("a build of %s for %s has the chip's power port: %s", async (call, target, hasPort) => {
-  const folder = folderWith({ "main.js": `import * as rtos from "xs-rtos"; export default () => rtos.${call};` });
+  const folder = folderWith({
+    "main.js": `import * as rtos from "xs-rtos"; import { MqttConnection } from "xs-rtos/net"; export default () => rtos.${call};`,
+  });
   await buildFirmware(join(folder, "main.js"), parseTarget(target), join(folder, "out"), { typeCheck: false });
   expect(readText(folder, "out/xs-rtos/kernel.js").includes("xs_rtos_deep_sleep")).toBe(hasPort);
 });

@@ -275,6 +275,16 @@ describe("across connections", () => {
     }),
   );
 
+  test("what the broker will not send again stays in the inbox, in order", () =>
+    connected({ clean: false, inbox: 2 }, function* (mqtt, broker) {
+      yield* mqtt.subscribe("t", { QoS: 1 });
+      numbered(8).forEach((text, index) => broker.publish("t", text, { QoS: index % 2 }));
+      yield* mqtt.publish("other", "");
+      mqtt.close();
+      yield* mqtt.connect();
+      expect(yield* drain(mqtt)).toEqual([..."02461357"]);
+    }));
+
   test("a message of QoS 1 that comes twice does not end up as the latest", () =>
     connected({ clean: false }, function* (mqtt, broker) {
       yield* mqtt.subscribe("valve", { QoS: 1 });
@@ -283,8 +293,9 @@ describe("across connections", () => {
       broker.abandon();
       yield* mqtt.receive();
       mqtt.close();
+      yield* mqtt.receive();
       yield* mqtt.connect();
-      expect(yield* drain(mqtt)).toEqual(["off", "on", "off"]);
+      expect(yield* drain(mqtt)).toEqual(["on", "off"]);
     }));
 
   test("subscriptions are made again, and making one again oneself fetches what is retained once", () =>
