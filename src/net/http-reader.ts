@@ -28,8 +28,10 @@ const SPARE = 512;
 const SHORT_FIELD = 80;
 /** How many bytes of lines each chunk may bring. */
 const CHUNK_LINES = 256;
-/** What other tasks must have left of the heap, for a body to be given more than it is known to need. */
-const HEAP_RESERVE = 3072;
+/** A buffer of up to this many bytes is not worth the collection that it takes to measure the heap. */
+const SMALL_BODY = 2048;
+/** What a body leaves of the free heap, unless it is known to need it. Much of that can hold only objects. */
+const HEAP_RESERVE = 8192;
 
 interface Resizable extends ArrayBuffer {
   resize(length: number): void;
@@ -334,14 +336,16 @@ export abstract class HttpReader {
 
   /**
    * To grow a buffer takes the old one and the new at once, but XS shrinks one where it is. So a body of unknown length
-   * grows in steps of eight times, of which the last is `maxBytes`, and `body` gives back what is over.
+   * grows in steps of eight times, of which the last is `maxBytes`, or what the heap can spare.
+   * `body` gives back what is over.
    */
   private makeRoom(needed: number, maxBytes: number): void {
     if (!this.coding && this.left !== Infinity) return void (this.collected = new Uint8Array(needed));
     let size = maxBytes;
     while (size >> 3 >= needed && size >> 3 >= BLOCK) size >>= 3;
-    if (size > HEAP_RESERVE && size + HEAP_RESERVE > (port!.heap?.().free ?? Infinity)) {
-      size = Math.min(size, needed + (needed >> 2));
+    if (size > SMALL_BODY) {
+      const spare = (port!.heap?.().free ?? Infinity) - HEAP_RESERVE;
+      size = Math.min(size, Math.max(spare, needed + (needed >> 2)));
     }
     const buffer = (this.collected?.buffer ??
       Reflect.construct(ArrayBuffer, [0, { maxByteLength: maxBytes }])) as Resizable;
