@@ -1,6 +1,7 @@
 /* The radio's power and the name servers. A name in brackets is Espressif's function, and not our macro. */
 #include <string.h>
 
+#include "osapi.h"
 #include "user_interface.h"
 
 #include "lwip/err.h"
@@ -8,15 +9,32 @@
 
 /* As a length of sleep, it means until woken. */
 #define FOR_EVER 0xFFFFFFF
+/* A forced sleep begins only once the SDK is idle, so none is asked for between a leave and a join that follows it. */
+#define SLEEP_AFTER_MS 10
 #define MODULES 2
 
 XsRtosWiFi xsRtosWiFi;
 static wifi_event_handler_cb_t handlers[MODULES];
+static os_timer_t sleepTimer;
 static bool isAsleep, isJoining;
+
+/* NULL_MODE alone leaves the receiver on. */
+static void forceSleep(void *unused) {
+  (void)unused;
+  wifi_fpm_set_sleep_type(MODEM_SLEEP_T);
+  wifi_fpm_open();
+  wifi_fpm_do_sleep(FOR_EVER);
+  isAsleep = true;
+}
 
 bool xsRtosSetMode(uint8_t mode) {
   if (mode == NULL_MODE) xsRtosWiFi.orders++;
-  else if (isAsleep) {
+  if (isAsleep && mode == NULL_MODE) return true;
+  os_timer_disarm(&sleepTimer);
+  if (mode == NULL_MODE) {
+    os_timer_setfn(&sleepTimer, forceSleep, NULL);
+    os_timer_arm(&sleepTimer, SLEEP_AFTER_MS, 0);
+  } else if (isAsleep) {
     isAsleep = false;
     wifi_fpm_do_wakeup();
     wifi_fpm_close();
@@ -59,18 +77,11 @@ bool xsRtosChipRadioIsOn(void) {
   return wifi_get_opmode() != NULL_MODE;
 }
 
-/* NULL_MODE alone leaves the receiver on. */
 void xsRtosChipRadioOff(void) {
   xsRtosWiFi.orders++;
   isJoining = false;
-  if (isAsleep) return;
   if (wifi_get_opmode() & STATION_MODE) wifi_station_disconnect();
-  if (wifi_get_opmode() & SOFTAP_MODE) return;
-  xsRtosSetMode(NULL_MODE);
-  wifi_fpm_set_sleep_type(MODEM_SLEEP_T);
-  wifi_fpm_open();
-  wifi_fpm_do_sleep(FOR_EVER);
-  isAsleep = true;
+  if (!(wifi_get_opmode() & SOFTAP_MODE)) xsRtosSetMode(NULL_MODE);
 }
 
 /* Without DHCP, lwIP's table holds a public server that nobody chose, or those of an earlier network. */

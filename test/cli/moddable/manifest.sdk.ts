@@ -197,3 +197,25 @@ test.each(["a build", "the root manifest"])("with %s, TLS has its port, the comm
     );
   }
 });
+
+test.each(["esp32/moddable_two", "esp/nodemcu"])(
+  "a firmware for %s that names no manifest links with sockets, and with our set-up for the SDK's",
+  async (platform) => {
+    const main = 'import { syncClock } from "xs-rtos/net"; export default () => syncClock({ host: "time.test" });';
+    const [project, out] = [folderWith({ "main.js": main }, "clock"), folderWith({}, "out")];
+    await build(project, "main.js", "--target", platform, "ssid=Home");
+    expect(await link(join(project, "build"), platform, out)).toMatchObject({ warnings: [] });
+    const rules = readText(out, `tmp/${platform}/release/build/makefile`);
+    expect(rules).toMatch(/setup\/network\.xsb: .*network-setup\.js$/m);
+    expect(rules).toContain("embedded/io/socket/udp.xsb");
+  },
+);
+
+test.each([
+  ["io/wifi/esp32/wifi-esp32.c", "esp_wifi.h", "esp_wifi_set_config("],
+  ["network/wifi/esp32/xs6wifi.c", "esp_wifi.h", "void xs_wifi_set_mode("],
+  ["io/wifi/esp/wifi-esp.c", "user_interface.h", "wifi_station_set_config_current("],
+  ["network/wifi/esp/modwifi.c", "user_interface.h", "wifi_station_set_config_current("],
+])("the SDK's %s includes %s, by which a port sees its %s", (file, header, call) => {
+  expect(readText(sdk.MODDABLE, "modules", file).split(`#include "${header}"`)[1]).toContain(call);
+});

@@ -49,6 +49,7 @@ static bool joins(const char *password) {
 
 static bool turnsOff(void) {
   xsRtosChipRadioOff();
+  chipAdvance(20 * MS);
   return isAsleep && !xsRtosChipRadioIsOn();
 }
 
@@ -59,6 +60,12 @@ static void offAndOn(void) {
   CHECK(joins("secret") && turnsOff());
   CHECK(wifi_station_scan(NULL, NULL) && turnsOff());
   CHECK(wifi_station_dhcpc_stop() && joins(""));
+  xsRtosChipRadioOff();
+  CHECK(!maySleep && joins("another"));
+  chipAdvance(20 * MS);
+  CHECK(!isAsleep && wifi_station_disconnect() && wifi_set_opmode_current(NULL_MODE));
+  chipAdvance(20 * MS);
+  CHECK(isAsleep);
   wifi_set_opmode_current(STATION_MODE | SOFTAP_MODE);
   CHECK(!turnsOff() && !isConnected && mode & SOFTAP_MODE);
 }
