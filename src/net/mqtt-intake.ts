@@ -38,22 +38,17 @@ export class Intake {
   declare isBlocked: boolean;
   /** Once one message has been left for the broker to send again, so must all later ones be. */
   declare isSkipping: boolean;
+  /** While this is set, what is owed waits for a request to go with. */
+  declare isHolding: boolean;
   declare dropped: number | undefined;
   /** The answers to the messages of QoS 1 and 2 in the inbox, in order. 0 if the broker has forgotten it. */
   private readonly unanswered: number[] = [];
-  /**
-   * The PUBACKs that an earlier connection ended too soon to send. They go when the broker sends those messages again,
-   * unless it starts from an earlier one. Then all are given again, or that one would seem the latest.
-   */
-  declare private repeats: number[] | undefined;
   /** Of the message at the front of the socket. */
   declare private fate: number;
 
   constructor(
     private readonly inbox: Inbox,
     private readonly ledger: Ledger,
-    /** The session's queue of short packets. */
-    private readonly owed: number[],
     private readonly isPersistent: boolean,
   ) {}
 
@@ -65,12 +60,7 @@ export class Intake {
   /** A connection has been accepted. A broker that has kept the session will send again what the inbox holds. */
   begin(isResumed: boolean): void {
     const { unanswered } = this;
-    const unsent = this.owed.splice(0);
-    if (!isResumed) {
-      this.repeats &&= undefined;
-      return void unanswered.fill(0);
-    }
-    this.repeats = unsent.filter((answer) => answer >> 16 === PUBACK).concat(this.repeats ?? []);
+    if (!isResumed) return void unanswered.fill(0);
     const answers = unanswered.splice(0);
     this.inbox.keepOnly((flags) => !(flags & 6) || (!answers.shift() && unanswered.push(0) > 0));
   }
@@ -112,7 +102,7 @@ export class Intake {
   release(id: number): void {
     const { received } = this.ledger;
     if (received.includes(id)) received.splice(received.indexOf(id), 1);
-    this.owed.push(signal(PUBCOMP, id));
+    this.ledger.owed.push(signal(PUBCOMP, id));
   }
 
   private decide(reader: PacketReader, calls: { need: number }): number {
@@ -141,17 +131,22 @@ export class Intake {
   private isRepeat(first: number, answer: number): boolean {
     if (first & 4) {
       if (!this.ledger.received.includes(answer & 0xffff)) return this.unanswered.includes(answer);
-    } else if (!this.repeats || !(first & DUP) || this.repeats.shift() !== answer) {
-      this.repeats &&= undefined;
+    } else if (!this.ledger.repeats || !(first & DUP) || this.ledger.repeats.shift() !== answer) {
+      this.ledger.repeats &&= undefined;
       return false;
     }
-    this.owed.push(answer);
+    this.send(answer);
     return true;
+  }
+
+  private send(answer: number): void {
+    this.ledger.owed.push(answer);
+    if (this.isPersistent && answer >> 16 === PUBACK) this.isHolding = true;
   }
 
   private owe(answer: number): void {
     if (!answer) return;
-    this.owed.push(answer);
+    this.send(answer);
     if (answer >> 16 !== PUBREC) return;
     const { received } = this.ledger;
     // Only a persistent session has messages sent again long after.

@@ -16,6 +16,11 @@ import { isTls, SILENCE, Transport, type TransportOptions, type TransportOwner }
 const PING_AFTER = 750;
 /** The ms for which tasks can run between two stints of reading. */
 const BREAK = 1;
+/**
+ * The ms for which a persistent session keeps back a PUBACK. If the task sleeps at once, one in the ledger is
+ * saved. One in the socket would be lost, at every wake, and so the same message would come for ever.
+ */
+const HOLD = 20;
 
 /** @internal */
 export class Link extends Alarm implements InboxOwner, TransportOwner {
@@ -124,6 +129,7 @@ export class Link extends Alarm implements InboxOwner, TransportOwner {
 
   runDeferred(): void {
     this.isDeferred = false;
+    this.session!.intake.isHolding &&= false;
     if (this.keepAlive && this.session!.isOpen && now() >= this.pingAt) {
       if (!this.isPinging && areAllRoutine() && networkPort().mayStopPinging?.()) return;
       this.isPinging = true;
@@ -160,6 +166,7 @@ export class Link extends Alarm implements InboxOwner, TransportOwner {
       if (!hasMore && (!session.intake.isBlocked || requests.length > 0)) this.endWithTransport(transport);
       return;
     }
+    if (session.intake.isHolding) this.wakeAt(now() + HOLD);
     if (this.before && !this.patience && !session.hasWork) return;
     const { room } = transport;
     if (session.write(transport)) return this.end("lost", "", false);

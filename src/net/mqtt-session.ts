@@ -83,8 +83,8 @@ export class Session {
   declare isResumed: boolean;
   private state = CLOSED;
   private readonly reader: PacketReader;
-  /** The short packets to send, which go ahead of requests. */
-  private readonly owed: number[] = [];
+  /** The ledger's, at hand. */
+  private readonly owed: number[];
   private readonly subscriptions: Subscription[] = [];
   /** The packet that is being written, or after that the long payload of `writing`, and how far it has got. */
   private unsent: Uint8Array | undefined;
@@ -102,7 +102,8 @@ export class Session {
     private readonly isPersistent: boolean,
   ) {
     this.reader = new PacketReader(Math.max(MAX_TOPIC_BYTES, inbox.maxBytes));
-    this.intake = new Intake(inbox, ledger, this.owed, isPersistent);
+    this.owed = ledger.owed;
+    this.intake = new Intake(inbox, ledger, isPersistent);
   }
 
   get isOpen(): boolean {
@@ -237,7 +238,7 @@ export class Session {
     this.state = OPEN;
     if (this.isPersistent) this.isResumed = isResumed;
     this.intake.begin(isResumed);
-    if (isResumed) ledger.resume(this.owed);
+    if (isResumed) ledger.resume();
     else ledger.forget();
     for (let index = subscriptions.length; index--;) {
       const subscription = subscriptions[index];
@@ -286,6 +287,7 @@ export class Session {
   private nextPacket(): Uint8Array | undefined {
     if (this.state !== OPEN) return undefined;
     const { owed, requests } = this;
+    if (!requests.length && this.intake.isHolding) return undefined;
     let isRenewing = false;
     for (let index = 0; !owed.length && index < requests.length; index++) {
       const request = requests[index];
@@ -324,8 +326,8 @@ export class Session {
   /** Not before the ledger has freed its id, and released the messages that it ends. */
   private mayPublish(request: Request): boolean {
     const { ledger, owed } = this;
-    if (request.QoS === 2) request.flight ??= ledger.depart(request, owed);
-    else if (ledger.flights.length > 0) ledger.overtake(request.topic, owed);
+    if (request.QoS === 2) request.flight ??= ledger.depart(request);
+    else if (ledger.flights.length > 0) ledger.overtake(request.topic);
     return !owed.length && request.flight?.phase !== CLEARING;
   }
 

@@ -52,7 +52,7 @@ function saveNotes(): void {
     const writer = rewritten(storedEntries());
     writeEntry(writer, NAME, key, () => writer.root(words));
     const lack = writer.length - writer.bytes.length;
-    const message = `Retained memory lacks ${lack} bytes for MQTT, so a message of QoS 2 may come twice. Retain less.`;
+    const message = `Retained memory lacks ${lack} bytes for MQTT, so a message may come twice. Retain less.`;
     if (lack > 0) warn(null, { kind: "retained", message });
     else store(power!, writer);
   }

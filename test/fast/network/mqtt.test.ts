@@ -292,6 +292,7 @@ describe("across connections", () => {
       yield* delay(100);
       broker.abandon();
       yield* mqtt.receive();
+      yield* delay(100);
       mqtt.close();
       yield* mqtt.receive();
       yield* mqtt.connect();
@@ -377,6 +378,22 @@ describe("across boots", () => {
     yield* mqtt.publish("t", "first", { QoS: 2 }, 500);
     broker.onMessage = undefined;
   }
+
+  test.each([1, 2])("a node that sleeps the moment it has a command of QoS %d gets the next at its next wake", (QoS) =>
+    boots(
+      function* (mqtt, broker) {
+        yield* mqtt.subscribe("t", { QoS });
+        for (const text of numbered(8)) broker.publish("t", text, { QoS });
+      },
+      ...numbered(8).map(
+        (text, index) =>
+          function* (mqtt) {
+            expect((yield* mqtt.receive()).text).toBe(text);
+            if (index % 2) mqtt.close();
+          },
+      ),
+    ),
+  );
 
   test("a reset that forgets a publish of QoS 2 does not cost the next", () =>
     boots(
