@@ -84,7 +84,7 @@ true true 0 open
 0 open
 hello true
 true 0 open
-Error: Cannot receive from the broker broker.test: it is not connected. Call connect().
+NetworkError: Cannot receive from the broker broker.test: it is not connected. Call connect().
 done 0 open
 `;
 
