@@ -19,7 +19,6 @@ const IP_ADDRESS = 0x87;
 const SIGNS_CERTIFICATES = 4;
 /** In bytes, with one for the sign. */
 const MAX_MODULUS = 4096 / 8 + 1;
-const MAX_EXPONENT = 4;
 
 /** Throws if the bytes are no certificate. */
 export class Certificate {
@@ -64,7 +63,9 @@ export class Certificate {
     if (kind.oid() === RSA_KEY) {
       const numbers = new Der(key.content(BITS).subarray(1)).enter();
       this.modulus = numbers.content(INTEGER);
-      this.hasUsableKey = this.modulus.length <= MAX_MODULUS && numbers.content(INTEGER).length <= MAX_EXPONENT;
+      const exponent = numbers.content(INTEGER).length;
+      // The SDK reads a signature's padding loosely, which is unsafe with an exponent as small as 3.
+      this.hasUsableKey = this.modulus.length <= MAX_MODULUS && (exponent === 3 || exponent === 4);
     } else {
       const curve = kind.tag && kind.content().join();
       this.hasUsableKey = curve === P256 || curve === P384;

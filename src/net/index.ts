@@ -14,3 +14,4 @@ export { NetworkError, type NetworkErrorCode } from "./network-error.js";
 export { isClockSet } from "./clock.js";
 export { syncClock, type SyncClockOptions } from "./sync-clock.js";
 export { TcpSocket, type TcpSocketOptions } from "./socket.js";
+export type { Credential } from "./tls-credentials.js";

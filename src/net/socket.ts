@@ -86,6 +86,7 @@ export class TcpSocket extends Stream<undefined> {
     }
     this.connects.push(connect);
     this.changed();
+    this.watch();
   }
 
   /** @internal */

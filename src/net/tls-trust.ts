@@ -26,9 +26,12 @@ export function* checkChain(
   if (!child) throw distrust("the server sent no certificate");
   if (!child.isFor(host.toLowerCase(), ownRoots.length > 0))
     throw distrust(`${named(child)} is not for ${host}. Connect by a name that it lists`);
-  if (!child.hasUsableKey) throw distrust(`${named(child)} must have a key of P-256, or RSA of up to 4096 bits`);
+  if (!child.hasUsableKey)
+    throw distrust(`${named(child)} must have a key of P-256, or RSA of up to 4096 bits with the usual exponent`);
+  let staleRoot: NetworkError | undefined;
   for (let depth = 0; ; depth++) {
-    checkDates(child, now);
+    const stale = outOfDate(child, now);
+    if (stale) throw stale;
     if (ownRoots.some((root) => isSame(root.bytes, child!.bytes))) return;
     checkUse(child);
     const issued = (each: Certificate): boolean => isSame(each.subject, child!.issuer);
@@ -36,13 +39,15 @@ export function* checkChain(
     for (const root of linked ? [...ownRoots, new Certificate(linked)] : ownRoots) {
       if (!issued(root)) continue;
       yield;
-      if (isSignedBy(port, child, root)) return checkDates(root, now);
+      if (!isSignedBy(port, child, root)) continue;
+      // Another root may yet be in date, as when a bundle has an old one and its renewal.
+      staleRoot = outOfDate(root, now);
+      if (!staleRoot) return;
     }
-    const index = sent.findIndex(issued);
-    if (index < 0) throw unknownRoot(trust, child);
-    const issuer: Certificate = sent.splice(index, 1)[0];
     // A root that the server sends is worth no more than one that it leaves out.
-    if (isSame(issuer.subject, issuer.issuer)) throw unknownRoot(trust, child);
+    const index = sent.findIndex((each) => issued(each) && !isSame(each.subject, each.issuer));
+    if (index < 0) throw staleRoot ?? unknownRoot(trust, child);
+    const issuer: Certificate = sent.splice(index, 1)[0];
     if (issuer.depth < depth) throw distrust(`${named(issuer)} may not sign ${named(child)}`);
     yield;
     if (!isSignedBy(port, child, issuer)) throw distrust(`the signature of ${named(child)} is false`);
@@ -62,17 +67,17 @@ export function distrust(reason: string): NetworkError {
 function isSignedBy(port: TlsPort, child: Certificate, issuer: Certificate): boolean {
   if (!child.hash || !issuer.hasUsableKey)
     throw distrust(
-      `${named(child)} must be signed with SHA-2, and with P-256, P-384, or RSA of up to 4096 bits and not PSS`,
+      `${named(child)} must be signed with SHA-2, and with P-256, P-384, or RSA (not PSS) of up to 4096 bits with the usual exponent`,
     );
   if (!issuer.modulus && isBlankEcdsa(child.signature)) return false;
   return port.verify(issuer.bytes, child.hash, child.signed, child.signature);
 }
 
-function checkDates(certificate: Certificate, now: number): void {
+function outOfDate(certificate: Certificate, now: number): NetworkError | undefined {
   const { from, to } = certificate;
-  if (from <= now && now <= to) return;
+  if (from <= now && now <= to) return undefined;
   const what = now < from ? `is not valid until ${dateOf(from)}` : `expired at ${dateOf(to)}`;
-  throw distrust(`${named(certificate)} ${what}, and the clock says ${dateOf(now)}. Mend whichever is wrong`);
+  return distrust(`${named(certificate)} ${what}, and the clock says ${dateOf(now)}. Mend whichever is wrong`);
 }
 
 function checkUse(certificate: Certificate): void {

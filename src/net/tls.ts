@@ -17,6 +17,7 @@ export const MAX_PLAIN = 16_384;
 const MAX_RECORD = MAX_PLAIN + 2048;
 /** The header, and then CBC's IV, MAC and padding, which are more than GCM's nonce and tag. */
 const OVERHEAD = HEADER + 16 + 32 + 16;
+const CUT_SHORT = "the connection ended without TLS's close_notify, so data may be missing";
 
 /** As `device.network.https` and `.mqtts` have it. */
 interface SecureSocketOptions {
@@ -55,9 +56,11 @@ function settingsOf(subject: string, { host, socket, ca, certificate, key }: Tra
   const given = (socket as SecureSocketOptions).secure;
   const ownRoots = ca === undefined ? [] : certificatesIn(subject, "ca", ca);
   if (given?.certificate) ownRoots.push(...certificatesIn(subject, "secure.certificate", given.certificate));
-  const trust: Trust = { host: given?.serverName ?? host, ownRoots, usesLinkedRoots: ca === undefined };
+  // A full stop at its end makes a name absolute, but is in no certificate.
+  const name = given?.serverName ?? (host.endsWith(".") ? host.slice(0, -1) : host);
+  const trust: Trust = { host: name, ownRoots, usesLinkedRoots: ca === undefined };
   // The SDK resumes a session by the host's name alone, whatever is now trusted, and then shows no certificate.
-  const secure = { ...given, serverName: trust.host, verify: false, cache: false, certificate: undefined };
+  const secure = { ...given, serverName: name, verify: false, cache: false, certificate: undefined };
   if (certificate !== undefined || key !== undefined) {
     const chain = certificatesIn(subject, "certificate", certificate!);
     const clientKey = keyIn(subject, key!, chain[0]);
@@ -195,13 +198,24 @@ class TlsSocket implements Socket {
         if (!this.isStepDue) this.step();
       },
       onWritable: (room) => this.onRoom(room),
-      onError: () => {
-        if (!this.tcpCapacity) return this.transport.onError();
-        this.hasTcpEnded = true;
-        this.tcpReadable = 0;
-        if (!this.isStepDue) this.step();
-      },
+      onError: () => this.onTcpEnd(),
     };
+  }
+
+  private onTcpEnd(): void {
+    const { tcp: from, transport } = this;
+    if (!this.tcpCapacity) return transport.onError();
+    if (!from) return;
+    try {
+      // The driver drops an acknowledgement that comes with the end, but a socket that takes over tells its room.
+      if (this.isAnnounced && !transport.isDrained && !this.hasTcpEnded)
+        this.tcp = new (from.constructor as SocketClass)({ from, ...this.tcpCallbacks() } as Callbacks);
+    } catch {
+      // It was reset, and so has nothing to tell.
+    }
+    this.hasTcpEnded = true;
+    this.tcpReadable = 0;
+    if (!this.isStepDue) this.step();
   }
 
   private onRoom(room: number): void {
@@ -268,8 +282,9 @@ class TlsSocket implements Socket {
     // Even a part of a record is a sign of life.
     if (this.tcp) transport.onReadable(this.plain);
     if (!this.tcp || this.isStepDue) return;
-    if (this.hasPeerClosed) transport.end();
-    else if (this.hasTcpEnded) this.fail(this.handshake?.cut() ?? cutShort());
+    if (this.hasPeerClosed) transport.endAfterLastWord();
+    else if (this.hasTcpEnded && this.handshake) this.fail(this.handshake.cut());
+    else if (this.hasTcpEnded) transport.endAfterLastWord("lost", CUT_SHORT);
   }
 
   /** Does one long piece of work at most, so that tasks and the watchdog have their turns between. */
@@ -344,8 +359,4 @@ class TlsSocket implements Socket {
     if (error instanceof NetworkError) this.transport.end(error.code, error.message);
     else this.transport.end(code, `TLS failed (${(error as Error).message})`);
   }
-}
-
-function cutShort(): NetworkError {
-  return new NetworkError("lost", "the connection ended without TLS's close_notify, so data may be missing");
 }

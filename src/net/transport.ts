@@ -247,9 +247,14 @@ export class Transport extends Alarm implements Asker {
   onError(): void {
     if (!this.socket) return;
     if (!this.capacity) return this.end("unreachable", "the connection was refused, or nothing answered");
-    if (!this.move(this.socket.constructor as IOClass)) return;
-    if (this.isDrained) this.end();
-    else this.awaitLastWord();
+    if (this.move(this.socket.constructor as IOClass)) this.endAfterLastWord();
+  }
+
+  /** @internal As `end`, but the socket first has time to say that the peer had everything. */
+  endAfterLastWord(code?: NetworkErrorCode, reason?: string): void {
+    if (this.isDrained) return this.end(code, reason);
+    if (code) this.blame(code, reason);
+    this.awaitLastWord();
   }
 
   /** @internal */

@@ -5,6 +5,7 @@ import TCP from "embedded:io/socket/tcp";
 import TLSSocket from "embedded:io/socket/tcp/tls";
 import fc from "fast-check";
 import Time from "time";
+import Timer from "timer";
 import { delay, log, now, spawn } from "xs-rtos";
 import { TcpSocket } from "xs-rtos/net";
 import { simulate } from "xs-rtos/simulator";
@@ -73,6 +74,7 @@ describe("a scripted server", () => {
     ["not yet valid", { from: new Date("2029-01-01") }, {}, refusal("certificate", "not valid until 2029")],
     ["of another name", { name: "b.iot.test" }, {}, refusal("certificate", "not for a.iot.test")],
     ["of the name in secure", { name: "b.iot.test" }, secure({ serverName: "B.iot.test" }), "hello"],
+    ["named with a full stop", true, { host: `${HOST}.` }, "hello"],
     ["with a wildcard", { name: "*.iot.test" }, {}, "hello"],
     ["with a wildcard for too much", { name: "*.test" }, {}, refusal("certificate", "not for")],
     [
@@ -172,8 +174,13 @@ test.each([
   ["forclients", "p256", "not for servers"],
   ["sha1", "root", "SHA-2"],
   ["pss", "root", "not PSS"],
+  ["bycube", "cube", "usual exponent"],
+  ["direct", "lapsed", '"root" expired'],
+  ["direct", "lapsed root", "hello"],
 ])("the real chain [%s], with the ca %s: %s", async (names, ca, words) => {
-  const outcome = await greet(answering(HELLO, chainOf(names), SIGNED, DONE), { ca: ca && PEM[ca] });
+  const outcome = await greet(answering(HELLO, chainOf(names), SIGNED, DONE), {
+    ca: ca?.replace(/\w+/g, (name) => PEM[name]),
+  });
   expect(outcome).toEqual(words === "hello" ? words : refusal("certificate", words));
 });
 
@@ -283,6 +290,24 @@ describe("a connection", () => {
         expect(outcome).toEqual(refusal("(lost|silent|unreachable|dns)", ""));
     });
     await fc.assert(property, runs(300, 3));
+  });
+
+  test.each([
+    ["close", 0],
+    ["close", 100],
+    ["finish", 100],
+  ])("is drained if the server had everything before its %s, though the chip was busy for %d ms", async (end, busy) => {
+    const script = serving((connection) => (connection.onData = () => connection[end]()));
+    const outcome = await inTask(script, function* () {
+      setYear();
+      const socket = socketTo();
+      yield* socket.connect();
+      yield* socket.write("goodbye");
+      Timer.set(() => Timer.delay(busy), 2);
+      yield* socket.drain();
+      return "drained";
+    });
+    expect(outcome).toBe("drained");
   });
 
   test("is drained only when the server has all of a long write", async () => {
