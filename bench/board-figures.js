@@ -149,7 +149,7 @@ export function boardFigures(board) {
       decodeAscii: decode("a"),
       decodeCyrillic: decode("я"),
     },
-    network: networkFigures((...job) => run("network.ts#network", ...job)),
+    network: networkFigures((...job) => run("network.ts#network", ...job), board !== "lx106"),
     // Its tasks nest little, and need the heap that a deeper stack would take.
     ...(board === "lx106" && { soak: () => run("soak.ts#soak", { duration: 3_600_000 }, { stackSlots: 320 }) }),
   };

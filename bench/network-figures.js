@@ -7,9 +7,12 @@ const WORKS = ["publish", "receive", "download", "stream"];
 const MACHINE = { heapBytes: 65_536, initialSlots: 1024 };
 /** Grows in such small steps that its size is the most that was ever alive. */
 const TIGHT_MACHINE = { ...MACHINE, initialSlots: 64, slotIncrement: 2, initialChunkBytes: 256, chunkIncrement: 16 };
+/** Is never full, so that no collection blurs the growth of the cost. */
+const ROOMY_MACHINE = { heapBytes: 4 << 20, initialSlots: 32_000, initialChunkBytes: 2 << 20 };
 
 const ROUNDS = 20;
-const MESSAGE_INTERVAL = 1000;
+/** In ms. The largest message takes 1 s to come, and the last must come before a ping is due. */
+const MESSAGE_INTERVAL = 1500;
 
 const HEADERS = {
   date: "Mon, 04 Jan 2027 09:00:00 GMT",
@@ -18,34 +21,42 @@ const HEADERS = {
   "cache-control": "no-store",
 };
 
-/** Its last byte is 1, so that a workload can tell that all of it has come. */
-const payloadOf = (size) => new Uint8Array(size).fill(1, -1);
+/** A path or a topic ends in its payload's size. The last byte is 1, so that a workload can tell that all has come. */
+const payloadFor = (name) => new Uint8Array(Number(name.split("/")[1])).fill(1, -1);
 
 function script(devices) {
   const { network } = devices;
   network.joinBeforeMain("Home");
-  network.httpServer("api.test").onRequest = ({ path }) => ({ headers: HEADERS, body: payloadOf(+path.slice(1)) });
+  network.httpServer("api.test").onRequest = ({ path }) => ({ headers: HEADERS, body: payloadFor(path) });
   const broker = network.broker("broker.test");
   broker.onMessage = ({ topic, payload }) => {
-    if (!payloadOf(+topic.split("/")[1]).every((byte, at) => byte === payload[at]))
-      throw new Error(`The workload is wrong: ${topic} has not come whole.`);
+    if (Buffer.compare(payload, payloadFor(topic))) throw new Error(`The workload is wrong: ${topic} is not whole.`);
   };
   broker.onSubscribe = (topic) => {
-    const publish = () => broker.publish(topic, payloadOf(+topic.split("/")[1]), { QoS: 1 });
+    const publish = () => broker.publish(topic, payloadFor(topic), { QoS: 1 });
     for (let round = 0; round <= ROUNDS; round++) devices.at(devices.now + (round + 1) * MESSAGE_INTERVAL, publish);
   };
 }
 
-/** `run(plan, settings)` gives what a workload reports. */
-export function networkFigures(run) {
-  const each = (entries, figure) => Object.fromEntries(entries.map(([name, value]) => [name, figure(value)]));
+/** `run(plan, settings)` gives what a workload reports. One board is enough for the heap and the growth. */
+export function networkFigures(run, onlyInstructions = false) {
+  const figure = async (plan, machine) => (await run(plan, { ...machine, script })).figure;
   const bySize = (plan, machine) =>
-    each(Object.entries(SIZES), (size) => async () => (await run({ ...plan, size }, { ...machine, script })).figure);
-  return each(
-    WORKS.map((work) => [work, work]),
-    (work) => ({
-      instructions: bySize({ work, rounds: ROUNDS }, MACHINE),
+    Object.fromEntries(Object.entries(SIZES).map(([name, size]) => [name, () => figure({ ...plan, size }, machine)]));
+
+  /** The cost of a byte from 16 to 64 KB ÷ that from 4 to 16 KB: 1 if the cost is linear, and 4 if it is quadratic. */
+  async function growth(work) {
+    const costOf = (kilobytes) => figure({ work, size: 1024 * kilobytes, rounds: 2 }, ROOMY_MACHINE);
+    const [small, middle, large] = [await costOf(4), await costOf(16), await costOf(64)];
+    return (large - middle) / 48 / ((middle - small) / 12);
+  }
+
+  const figuresOf = (work) => ({
+    instructions: bySize({ work, rounds: ROUNDS }, MACHINE),
+    ...(!onlyInstructions && {
       peakBytes: bySize({ work, rounds: 1, isWeighed: true }, TIGHT_MACHINE),
+      growth: () => growth(work),
     }),
-  );
+  });
+  return Object.fromEntries(WORKS.map((work) => [work, figuresOf(work)]));
 }
