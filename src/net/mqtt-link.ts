@@ -17,8 +17,8 @@ const PING_AFTER = 750;
 /** The ms for which tasks can run between two stints of reading. */
 const BREAK = 1;
 /**
- * The ms for which a persistent session keeps back a PUBACK. If the task sleeps at once, one in the ledger is
- * saved. One in the socket would be lost, at every wake, and so the same message would come for ever.
+ * The ms for which a persistent session keeps back a PUBACK. If the task sleeps at once, one in the ledger is saved.
+ * One in the socket would be lost, at every wake, and so the same message would come for ever.
  */
 const HOLD = 20;
 
