@@ -52,12 +52,13 @@ function* stream(plan: Plan): Op<void> {
   fillHeap(plan);
   for (let round = 0; ; round++) {
     countRound(round, plan);
+    const buffer = new Uint8Array(Math.min(plan.size, 1024));
     yield* httpStream({ ...device.network.http, host: "api.test", path }, function* (response) {
       let count = 0;
       let last = 0;
-      for (let piece; (piece = yield* response.read());) {
-        count += piece.length;
-        last = piece[piece.length - 1];
+      for (let length; (length = yield* response.read(buffer));) {
+        count += length;
+        last = buffer[length - 1];
       }
       verify(count === plan.size && last === 1, "a stream has not come whole");
     });

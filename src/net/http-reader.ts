@@ -22,7 +22,7 @@ const REFUSED = -1;
 const CR = 13;
 /** How many bytes are taken at once in search of a line's end, and the size of the buffer for all but long lines. */
 const BLOCK = 256;
-const LINES_AT_ONCE = 5;
+const LINES_AT_ONCE = 4;
 /** Past `maxHeaderBytes`, this much more is kept of short headers and of others' names. */
 const SPARE = 512;
 const SHORT_FIELD = 80;
@@ -139,11 +139,9 @@ export abstract class HttpReader {
     return true;
   }
 
-  /** Up to `most` bytes of the body, or undefined if none have come. */
-  piece(most: number): Uint8Array | undefined {
-    const piece = new Uint8Array(Math.min(most, this.ready()));
-    const count = this.takeData(piece);
-    return count === 0 ? undefined : count < piece.length ? piece.slice(0, count) : piece;
+  /** At data: fills `into`, or as much of it as has come. Returns how many bytes. */
+  read(into: Uint8Array): number {
+    return this.takeData(into.length > this.left ? into.subarray(0, this.left) : into);
   }
 
   /** Takes a few lines, or adds what has come to the body. False if it must wait for more, or has come to its end. */

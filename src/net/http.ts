@@ -3,7 +3,7 @@ import { bytesOf, type Payload } from "../bytes/payload.js";
 import { utf8Of } from "../bytes/utf8.js";
 import { checkInteger, checkOptions, isAsync, kindOf, refuse } from "../core/checks.js";
 import { type Op, SWITCH, TIMEOUT, type Timeout, type Wait } from "../core/op.js";
-import { Call, defer, type Deferred, drive, isOp } from "../core/waker.js";
+import { Call, defer, type Deferred, drive, isOp, mustYield } from "../core/waker.js";
 import { Exchange } from "../io/exchange.js";
 import {
   headerLines,
@@ -38,9 +38,11 @@ export interface HttpRequestOptions extends TransportOptions {
   headersMask?: readonly string[];
   /** How much of the response's headers to keep. Default 1024, or 4096 with `headersMask`. */
   maxHeaderBytes?: number;
-  /** The longest body to accept, in bytes. Default 2048. For `httpStream`, the longest piece. Default 1024. */
+  /** The longest body to accept, in bytes. Default 2048. */
   maxBytes?: number;
 }
+
+export type HttpStreamOptions = Omit<HttpRequestOptions, "maxBytes">;
 
 export class HttpResponse extends HttpMessage {
   readonly status: number;
@@ -71,11 +73,13 @@ export class HttpResponseStream extends HttpHead {
     this.ok = reader.status < 300;
   }
 
-  /** Waits for the next piece of the body, which is the task's to keep. Undefined once the whole body has been given. */
-  read(): Wait<Uint8Array | undefined>;
-  read(timeout: number | undefined): Wait<Uint8Array | undefined | Timeout>;
-  read(timeout?: number): Wait<unknown> {
-    return new Call(this.exchange.expect(timeout), timeout);
+  /** Waits for more of the body, and puts it at the start of `into`. Gives how many bytes, or 0 once the body is whole. */
+  read(into: Uint8Array): Wait<number>;
+  read(into: Uint8Array, timeout: number | undefined): Wait<number | Timeout>;
+  read(into: Uint8Array, timeout?: number): Wait<unknown> {
+    if (kindOf(into) !== "Uint8Array" || into.length === 0)
+      refuse("read()", "the buffer", "a Uint8Array with room", into);
+    return new Call(this.exchange.expect(timeout), timeout, into);
   }
 }
 
@@ -93,13 +97,13 @@ export function httpRequest(options: HttpRequestOptions, timeout?: number): Op<u
  * Waits for the response's head, which is all that the timeout covers, and then runs `use`, which reads the body in pieces.
  * Returns what `use` does. The socket is closed however that ends.
  */
-export function httpStream<T>(options: HttpRequestOptions, use: (response: HttpResponseStream) => Op<T>): Op<T>;
+export function httpStream<T>(options: HttpStreamOptions, use: (response: HttpResponseStream) => Op<T>): Op<T>;
 export function httpStream<T>(
-  options: HttpRequestOptions,
+  options: HttpStreamOptions,
   use: (response: HttpResponseStream) => Op<T>,
   timeout: number | undefined,
 ): Op<T | Timeout>;
-export function httpStream(options: HttpRequestOptions, use: Use, timeout?: number): Op<unknown> {
+export function httpStream(options: HttpStreamOptions, use: Use, timeout?: number): Op<unknown> {
   if (typeof use !== "function" || isAsync(use)) {
     refuse("httpStream()", "the second argument", "a generator function", kindOf(use) ?? use);
   }
@@ -115,7 +119,6 @@ const HEAD = 1;
 const PIECE = 2;
 /** A step's result when it has done some work and there may be more. */
 const AGAIN = null;
-const STEPS_AT_ONCE = 4;
 
 /** A response with more bytes of headers than this, kept or not, is refused. */
 const MAX_HEAD = 65_536;
@@ -156,7 +159,7 @@ export class ResponseReader extends HttpReader {
 
 /**
  * It parses in `attempt`, which the waiting task runs, so the work has that task's priority and holds no generator.
- * After a few steps it blocks the task and wakes it again, which lets more urgent ones in.
+ * Where a preemption is due between two steps, it blocks the task and wakes it again.
  * @internal
  */
 export class HttpExchange extends Exchange<unknown> {
@@ -179,10 +182,11 @@ export class HttpExchange extends Exchange<unknown> {
     private goal: number,
   ) {
     super();
-    checkOptions(subject, options, `method path headers body ${TRANSPORT_OPTIONS} headersMask maxHeaderBytes maxBytes`);
+    const limit = goal === WHOLE ? " maxBytes" : "";
+    checkOptions(subject, options, `method path headers body ${TRANSPORT_OPTIONS} headersMask maxHeaderBytes${limit}`);
     checkTransportOptions(subject, options);
-    const { maxBytes = goal === WHOLE ? 2048 : 1024, maxHeaderBytes = options.headersMask ? 4096 : 1024 } = options;
-    checkInteger(subject, "maxBytes", maxBytes, goal === WHOLE ? 0 : 1, 0x7fffffff);
+    const { maxBytes = 2048, maxHeaderBytes = options.headersMask ? 4096 : 1024 } = options;
+    checkInteger(subject, "maxBytes", maxBytes, 0, 0x7fffffff);
     checkInteger(subject, "maxHeaderBytes", maxHeaderBytes, 0, MAX_HEAD);
     const method = methodOf(subject, options);
     const target = targetOf(subject, options.path);
@@ -224,13 +228,13 @@ export class HttpExchange extends Exchange<unknown> {
     this.passOn();
   }
 
-  override attempt(): unknown {
+  override attempt(into?: unknown): unknown {
     this.hasNews = false;
-    for (let steps = STEPS_AT_ONCE; steps--;) {
-      const result = this.step();
+    do {
+      const result = this.step(into as Uint8Array);
       if (result === SWITCH) this.transport.expectWithin(this.patience);
       if (result !== AGAIN) return result;
-    }
+    } while (!mustYield());
     if (!this.isDeferred) {
       this.isDeferred = true;
       this.nextDeferred = null;
@@ -239,8 +243,11 @@ export class HttpExchange extends Exchange<unknown> {
     return SWITCH;
   }
 
-  override expired(): unknown {
-    return this.reader.isDone ? this.result() : TIMEOUT;
+  /** What came in time counts, however late the task got the CPU. */
+  override expired(into: unknown): unknown {
+    let result;
+    while ((result = this.step(into as Uint8Array)) === AGAIN);
+    return result !== SWITCH ? result : this.reader.isDone ? this.result() : TIMEOUT;
   }
 
   override available(): boolean {
@@ -278,13 +285,13 @@ export class HttpExchange extends Exchange<unknown> {
   }
 
   /** Gives what the task waits for, or `AGAIN`, or `SWITCH` if it must wait for news. */
-  private step(): unknown {
+  private step(into: Uint8Array): unknown {
     const { reader, transport, goal } = this;
     if (goal === HEAD && reader.hasHead) return this.result();
     if (reader.isDone) return this.isSending ? SWITCH : this.result();
     if (goal === PIECE && reader.isAtData) {
-      const piece = reader.piece(this.maxBytes);
-      if (piece || reader.isDone) return piece ?? AGAIN;
+      const count = reader.read(into);
+      if (count > 0 || reader.isDone) return count || AGAIN;
     } else if (reader.collect(this.maxBytes)) {
       return AGAIN;
     }
@@ -295,7 +302,7 @@ export class HttpExchange extends Exchange<unknown> {
 
   private result(): unknown {
     if (this.goal === WHOLE) return new HttpResponse(this.reader);
-    if (this.goal === PIECE) return undefined;
+    if (this.goal === PIECE) return 0;
     this.goal = PIECE;
     return new HttpResponseStream(this, this.reader);
   }

@@ -20,7 +20,8 @@ const folder = folderWith({
       log(headers.get("Retry-After"), headers.has("policy"), headers.get("name"), text);
       log(yield* httpStream({ host, path: "/100000" }, function* (response) {
         let total = 0;
-        for (let piece; (piece = yield* response.read()); yield* delay(1)) total += piece.length;
+        const buffer = new Uint8Array(1024);
+        for (let count; (count = yield* response.read(buffer)); yield* delay(1)) total += count;
         return total;
       }));
     }

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "@jest/globals";
-import { delay, listTasks, now, spawn, TIMEOUT } from "xs-rtos";
+import { delay, listTasks, now, select, Semaphore, spawn, spend, TIMEOUT } from "xs-rtos";
 import { httpRequest, httpStream, NetworkError } from "xs-rtos/net";
 import { bytes, clients, inTask, outcomeOf, textOf } from "./world.js";
 
@@ -233,6 +233,18 @@ describe("the wait", () => {
     });
   });
 
+  test("gives a response that came in time to a task that got the CPU too late", () =>
+    inTask(
+      answering(() => ({ body: ["a", "b"] })),
+      function* () {
+        spawn({ priority: 2 }, function* () {
+          yield* delay(1);
+          while (now() < 1000) spend(1);
+        });
+        expect([(yield* request({}, 500)).text, now() >= 1000]).toEqual(["ab", true]);
+      },
+    ));
+
   test("with a timeout outlasts a longer silence", async () => {
     expect(
       (
@@ -269,6 +281,9 @@ describe("the wait", () => {
 });
 
 describe("httpStream", () => {
+  const buffer = new Uint8Array(1024);
+  const textIn = (count) => textOf(buffer.subarray(0, count));
+
   test("gives 1 MB in small pieces from one request, to a task that waits between them", async () => {
     const image = Buffer.from(Array.from({ length: 1 << 18 }, (_, index) => index.toString(36).padStart(4)).join(""));
     await inTask(
@@ -276,10 +291,12 @@ describe("httpStream", () => {
       function* (network) {
         const pieces: Uint8Array[] = [];
         const head = yield* httpStream({ host }, function* (response) {
-          for (let piece; (piece = yield* response.read());) yield* delay(pieces.push(piece) === 3 ? 60_000 : 5);
-          return [response.status, response.ok, response.headers.get("content-length"), yield* response.read()];
+          for (let count; (count = yield* response.read(buffer));) {
+            yield* delay(pieces.push(buffer.slice(0, count)) === 3 ? 60_000 : 5);
+          }
+          return [response.status, response.ok, response.headers.get("content-length"), yield* response.read(buffer)];
         });
-        expect(head).toEqual([206, true, "1048576", undefined]);
+        expect(head).toEqual([206, true, "1048576", 0]);
         expect([Buffer.concat(pieces).equals(image), Math.max(...pieces.map(({ length }) => length))]).toEqual([
           true,
           1024,
@@ -295,14 +312,25 @@ describe("httpStream", () => {
       (network) =>
         httpStream({ host }, function* (response) {
           const [connection] = network.tcpServer(host, { port: 80 }).connections;
-          expect([textOf(yield* response.read()), yield* response.read(100)]).toEqual(["a", TIMEOUT]);
+          expect([textIn(yield* response.read(buffer)), yield* response.read(buffer, 100)]).toEqual(["a", TIMEOUT]);
           connection.send("b\r\n");
           connection.close();
-          expect(textOf(yield* response.read())).toBe("b");
-          for (let time = 0; time < 2; time++) expect(yield* failureOf(() => response.read())).toMatch(/^lost/);
+          expect(textIn(yield* response.read(buffer))).toBe("b");
+          for (let time = 0; time < 2; time++) expect(yield* failureOf(() => response.read(buffer))).toMatch(/^lost/);
         }),
     );
   });
+
+  test("can be read in a select, and refuses a buffer with no room", () =>
+    inTask(
+      answering(() => ({ body: ["ab", "c"] })),
+      () =>
+        httpStream({ host }, function* (response) {
+          expect(() => response.read(new Uint8Array(0))).toThrow(/a Uint8Array with room/);
+          const { value } = yield* select({ never: new Semaphore().take(), body: response.read(buffer) });
+          expect([textIn(value), textIn(yield* response.read(buffer, 0))]).toEqual(["ab", "c"]);
+        }),
+    ));
 
   test.each(["returns", "throws", "is deleted", "times out"])("closes the socket when the task %s", async (how) => {
     await inTask(
@@ -324,7 +352,7 @@ describe("httpStream", () => {
         if (kept)
           expect(
             yield* failureOf(function* () {
-              while (yield* kept.read());
+              while (yield* kept.read(buffer));
             }),
           ).toMatch(/^lost.*it was closed/);
       },

@@ -5,7 +5,7 @@ import { httpRequest, HttpServer, httpStream, NetworkError } from "xs-rtos/net";
 import { CUTS, inTask, splits, splitStreams } from "../network/world.js";
 import { runs } from "./runs.js";
 
-const server = { host: "192.0.2.1", maxBytes: 4000 };
+const server = { host: "192.0.2.1" };
 const word = (maxLength) => fc.string({ unit: fc.constantFrom(..."ab0:;, é€🌡"), maxLength, size: "max" });
 const fields = fc.array(fc.tuple(fc.constantFrom("a", "B", "x-c"), fc.oneof(word(8), word(120))), { maxLength: 3 });
 /** Some bodies are of the bytes that frame one. */
@@ -78,10 +78,11 @@ const spoilt = (good) =>
 function* fetched(isStreamed) {
   const options = { ...server, maxHeaderBytes: 2000 };
   try {
-    if (!isStreamed) return meaningOf(yield* httpRequest(options));
-    return yield* httpStream({ ...options, maxBytes: 100 }, function* (response) {
+    if (!isStreamed) return meaningOf(yield* httpRequest({ ...options, maxBytes: 4000 }));
+    return yield* httpStream(options, function* (response) {
       const parts: Uint8Array[] = [];
-      for (let piece; (piece = yield* response.read());) parts.push(piece);
+      const buffer = new Uint8Array(100);
+      for (let count; (count = yield* response.read(buffer));) parts.push(buffer.slice(0, count));
       return meaningOf(response, Buffer.concat(parts));
     });
   } catch (error) {

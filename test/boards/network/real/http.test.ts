@@ -82,9 +82,10 @@ const DOWNLOAD = `
   export default function* (server) {
     return yield* httpStream({ ...server, path: "/megabyte" }, function* (response) {
       let length = 0, longest = 0, isRight = true;
-      for (let piece; (piece = yield* response.read()); length += piece.length) {
-        longest = Math.max(longest, piece.length);
-        isRight &&= piece[0] === length % 251 && piece.at(-1) === (length + piece.length - 1) % 251;
+      const buffer = new Uint8Array(1024);
+      for (let count; (count = yield* response.read(buffer)); length += count) {
+        longest = Math.max(longest, count);
+        isRight &&= buffer[0] === length % 251 && buffer[count - 1] === (length + count - 1) % 251;
       }
       return { length, longest, isRight };
     });
