@@ -189,6 +189,15 @@ export class PacketReader {
     return this.fill(wire, this.length);
   }
 
+  /** A short cut, if all that can be read lies inside a payload that is being kept, and does not finish it. */
+  readMiddle(wire: Wire): boolean {
+    const { bytes, filled } = this;
+    const { readable } = wire;
+    if (!bytes || this.step !== PAYLOAD || filled + readable >= this.length) return false;
+    this.filled = filled + wire.read(new Uint8Array(bytes.buffer, filled, readable));
+    return true;
+  }
+
   /** Goes on to the start of a packet. */
   reset(): void {
     this.step = START;

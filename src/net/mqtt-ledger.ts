@@ -11,7 +11,7 @@ import { PUBACK, PUBREL, signal } from "./mqtt-codec.js";
 
 /** The broker may hold some other message under the id. A PUBREL frees it. */
 export const CLEARING = 0;
-export const CLEAR = 1;
+const CLEAR = 1;
 /** The broker may have the PUBLISH. */
 export const SENT = 2;
 /** It has said that it has, and may have the PUBREL. */

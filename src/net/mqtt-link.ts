@@ -69,7 +69,7 @@ export class Link extends Alarm implements InboxOwner, TransportOwner {
     if (type === CONNECT && this.isConnected) return request.done!();
     if (type !== CONNECT && type !== DISCONNECT && !session.willBeOpen) return request.done!(this.code, this.reason);
     session.requests.push(request);
-    if (this.transport) this.changed();
+    if (this.transport) this.serve();
     else if (type === CONNECT) this.open();
     else session.end(this.code, this.failure?.reason ?? "the connection was closed", true, false);
   }
@@ -83,14 +83,69 @@ export class Link extends Alarm implements InboxOwner, TransportOwner {
   taken(needsAnswer: boolean): void {
     const { intake } = this.session!;
     if (needsAnswer) intake.acknowledge();
-    if (needsAnswer || intake.isBlocked) this.changed();
+    if (needsAnswer || intake.isBlocked) this.serve();
   }
 
   notConnected(action: string): Error {
     return new NetworkError(this.code, `Cannot ${action}: ${this.reason}.`);
   }
 
+  /** Most of the socket's news needs no more than this. */
   changed(): void {
+    const transport = this.transport!;
+    const session = this.session!;
+    if (!session.awaitsTcp && !transport.hasEnded && !session.intake.isBlocked) {
+      if (!transport.readable) return;
+      if (!this.isPinging && session.reader.readMiddle(transport)) {
+        this.heardAt = now();
+        if (!transport.readable) return;
+      }
+    }
+    this.serve();
+  }
+
+  expire(): void {
+    if (this.isDeferred) return;
+    this.isDeferred = true;
+    this.nextDeferred = null;
+    defer(this);
+  }
+
+  override isRoutine(): boolean {
+    return true;
+  }
+
+  runDeferred(): void {
+    this.isDeferred = false;
+    this.session!.intake.isHolding &&= false;
+    if (this.keepAlive && this.session!.isOpen && now() >= this.pingAt) {
+      if (!this.isPinging && areAllRoutine() && networkPort().mayStopPinging?.()) return;
+      this.isPinging = true;
+      this.wroteAt = now();
+      this.session!.ping();
+    }
+    this.serve();
+  }
+
+  describe(): string {
+    return `the connection to the broker ${this.host}`;
+  }
+
+  private get code(): NetworkErrorCode {
+    return this.failure?.code ?? "lost";
+  }
+
+  private get reason(): string {
+    return `${this.failure ? `${this.failure.reason}, so ` : ""}it is not connected. Call connect()`;
+  }
+
+  /** The broker must hear from us, and we from it. While a ping is out, only the first holds. */
+  private get pingAt(): number {
+    const { heardAt, wroteAt } = this;
+    return (this.isPinging || wroteAt < heardAt ? wroteAt : heardAt) + this.keepAlive * PING_AFTER;
+  }
+
+  private serve(): void {
     const { transport } = this;
     if (!transport) return;
     const session = this.session!;
@@ -114,47 +169,6 @@ export class Link extends Alarm implements InboxOwner, TransportOwner {
     if (this.transport === transport) this.goOn(transport, session, hasMore);
     // Last, since the warning hook may do anything.
     if (intake.dropped !== dropped) this.warnOfDrops(intake.dropped! - (dropped ?? 0));
-  }
-
-  expire(): void {
-    if (this.isDeferred) return;
-    this.isDeferred = true;
-    this.nextDeferred = null;
-    defer(this);
-  }
-
-  override isRoutine(): boolean {
-    return true;
-  }
-
-  runDeferred(): void {
-    this.isDeferred = false;
-    this.session!.intake.isHolding &&= false;
-    if (this.keepAlive && this.session!.isOpen && now() >= this.pingAt) {
-      if (!this.isPinging && areAllRoutine() && networkPort().mayStopPinging?.()) return;
-      this.isPinging = true;
-      this.wroteAt = now();
-      this.session!.ping();
-    }
-    this.changed();
-  }
-
-  describe(): string {
-    return `the connection to the broker ${this.host}`;
-  }
-
-  private get code(): NetworkErrorCode {
-    return this.failure?.code ?? "lost";
-  }
-
-  private get reason(): string {
-    return `${this.failure ? `${this.failure.reason}, so ` : ""}it is not connected. Call connect()`;
-  }
-
-  /** The broker must hear from us, and we from it. While a ping is out, only the first holds. */
-  private get pingAt(): number {
-    const { heardAt, wroteAt } = this;
-    return (this.isPinging || wroteAt < heardAt ? wroteAt : heardAt) + this.keepAlive * PING_AFTER;
   }
 
   /** Writes what there is to write, and sees to the alarms. */

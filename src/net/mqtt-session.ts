@@ -77,12 +77,14 @@ const MAX_OWED = 32;
 export class Session {
   readonly requests: Request[] = [];
   readonly intake: Intake;
+  readonly reader: PacketReader;
+  /** Whether the last `write` left something that waits for TCP's acknowledgement, or for the room that it makes. */
+  awaitsTcp = true;
   /** Whether a CONNECT request has succeeded, and nothing has failed since. */
   isUp = false;
   /** Whether the broker had kept the session, at the latest connection. */
   declare isResumed: boolean;
   private state = CLOSED;
-  private readonly reader: PacketReader;
   /** The ledger's, at hand. */
   private readonly owed: number[];
   private readonly subscriptions: Subscription[] = [];
@@ -178,6 +180,7 @@ export class Session {
       if (!wire.write(count === length ? bytes : new Uint8Array(bytes.buffer, bytes.byteOffset + offset, count))) break;
       if ((this.offset = offset + count) === length) this.written();
     }
+    this.awaitsTcp = !wire.room || this.isInDoubt || this.state !== OPEN;
     return this.state === LEAVING && !this.unsent && wire.isDrained;
   }
 
