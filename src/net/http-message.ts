@@ -5,11 +5,7 @@ import type { Transport } from "./transport.js";
 
 export type HttpHeadersInit = Readonly<Record<string, string | number>> | ReadonlyMap<string, string | number>;
 
-/**
- * Headers wait as one string, which takes a quarter of a Map's heap, until a task asks for them. Each starts with a
- * line feed, and is `name:value`, or `name: value` if it continues the one before, or a bare name if it was not kept.
- * In place of a name, this says that there were more, and no room even for their names.
- */
+/** In place of a name, it says that there were more headers, and no room even for their names. */
 export const UNNAMED = "?";
 
 /** By names in lower case. A header that came but was not kept is not listed, yet never reads as absent. */
@@ -49,6 +45,10 @@ class HttpHeaders extends Map<string, string> {
   }
 }
 
+/**
+ * Headers wait as one string, and become a Map only if a task asks for them. In the string each starts with a line feed,
+ * and is `name:value`, or `name: value` if it continues the one before, or a bare name if it was not kept.
+ */
 export class HttpHead {
   /** @internal */
   constructor(private fields: string | HttpHeaders) {}

@@ -1,13 +1,12 @@
 /**
- * The one parser of HTTP/1.1 messages, by RFC 9112. It takes bytes from a connection only as it is asked to, a line or
- * a piece at a time, so that its owner bounds the work of one step and the rest waits in the socket. It never throws.
+ * The one parser of HTTP/1.1 messages, by RFC 9112. It takes bytes from a connection only as it is asked to, a few
+ * lines or a piece at a time, so that its owner bounds the work of one step and the rest waits in the socket. It never
+ * throws.
  */
 import { asciiOf, findLineFeed, textOf } from "../bytes/utf8.js";
 import { port } from "../core/port.js";
 import { UNNAMED } from "./http-message.js";
 import type { Transport } from "./transport.js";
-
-export type ByteSource = Pick<Transport, "readable" | "read" | "hasEnded" | "code">;
 
 // What comes next. The head is over from `DATA` on.
 const START_LINE = 0;
@@ -36,6 +35,7 @@ const HEAP_RESERVE = 8192;
 interface Resizable extends ArrayBuffer {
   resize(length: number): void;
 }
+type ResizableClass = new (length: number, options: { maxByteLength: number }) => Resizable;
 
 export abstract class HttpReader {
   private state = START_LINE;
@@ -65,7 +65,7 @@ export abstract class HttpReader {
 
   /** `allowance` is how many more bytes of lines there may be, kept or not. */
   constructor(
-    private readonly source: ByteSource,
+    private readonly source: Transport,
     private readonly maxHeaderBytes: number,
     private allowance: number,
   ) {}
@@ -345,8 +345,9 @@ export abstract class HttpReader {
       const spare = (port!.heap?.().free ?? Infinity) - HEAP_RESERVE;
       size = Math.min(size, Math.max(spare, needed + (needed >> 2)));
     }
-    const buffer = (this.collected?.buffer ??
-      Reflect.construct(ArrayBuffer, [0, { maxByteLength: maxBytes }])) as Resizable;
+    const buffer =
+      (this.collected?.buffer as Resizable) ??
+      new (ArrayBuffer as unknown as ResizableClass)(0, { maxByteLength: maxBytes });
     buffer.resize(size);
     this.collected = new Uint8Array(buffer, 0, size);
   }

@@ -132,7 +132,7 @@ class Reception extends Waitable implements Visited {
   /** Why no more requests will come. */
   declare private failure?: Error;
   private readonly requests: HttpRequest[] = [];
-  /** A request whose client has gone still waits for a task, and keeps its place here until one has it. */
+  /** A request whose client has gone still waits for a task, and keeps its place here until one has it, or `answerTime`. */
   private readonly visits: Visit[] = [];
   /** Sockets that wait for a place. They cannot wait in the listener, which does not notice when lwIP frees one. */
   private readonly backlog: Closable[] = [];
@@ -172,19 +172,21 @@ class Reception extends Waitable implements Visited {
     if (index >= 0) this.requests.splice(index, 1);
   }
 
-  left(visit: Visit): void {
+  left(visit: Visit): boolean {
+    if (this.indexOf(visit) >= 0) return false;
     const index = this.visits.indexOf(visit);
-    if (index < 0 || this.indexOf(visit) >= 0) return;
+    if (index < 0) return true;
     this.visits.splice(index, 1);
     const socket = this.backlog.shift();
     if (socket) this.admit(socket);
+    return true;
   }
 
   attempt(): unknown {
     if (this.failure) throw this.failure;
     const request = this.requests.shift();
     if (!request) return SWITCH;
-    if (request.visit!.isClosed) this.left(request.visit!);
+    if (request.visit!.isClosed) request.visit!.close();
     this.passOn();
     return request;
   }

@@ -7,7 +7,7 @@ import { Alarm, cancel, schedule } from "../core/alarms.js";
 import { now } from "../core/port.js";
 import { defer, type Deferred } from "../core/waker.js";
 import { isPlainText, isToken, writeParts } from "./http-message.js";
-import { type ByteSource, HttpReader } from "./http-reader.js";
+import { HttpReader } from "./http-reader.js";
 import { networkPort } from "./network-port.js";
 import { Transport } from "./transport.js";
 
@@ -20,8 +20,8 @@ export interface Visited {
   arrived(visit: Visit, reader: RequestReader): void;
   /** It is too late to answer the request. */
   timedOut(visit: Visit): void;
-  /** The socket is closed. */
-  left(visit: Visit): void;
+  /** The socket is closed. False if the request still waits for a task, and so keeps its place and its deadline. */
+  left(visit: Visit): boolean;
 }
 
 export class RequestReader extends HttpReader {
@@ -30,7 +30,7 @@ export class RequestReader extends HttpReader {
   /** The client holds back its body until it is told to go on. */
   declare awaitsLeave?: boolean;
 
-  constructor(source: ByteSource, maxHeaderBytes: number) {
+  constructor(source: Transport, maxHeaderBytes: number) {
     super(source, maxHeaderBytes, maxHeaderBytes);
   }
 
@@ -130,13 +130,11 @@ export class Visit extends Alarm {
   }
 
   close(): void {
-    if (this.state === CLOSED) return;
     this.state = CLOSED;
     this.reader = this.unsent = undefined;
-    cancel(this);
     this.transport.close();
     this.answer?.settle(false);
-    this.server.left(this);
+    if (this.server.left(this)) cancel(this);
   }
 
   changed(): void {
@@ -158,8 +156,11 @@ export class Visit extends Alarm {
 
   runDeferred(): void {
     this.isDeferred = false;
-    if (this.state === CLOSED) return;
-    if (now() < this.deadline) {
+    if (this.state === CLOSED) {
+      if (now() < this.deadline) return;
+      this.server.timedOut(this);
+      this.close();
+    } else if (now() < this.deadline) {
       this.wakeAt(this.deadline);
       this.changed();
     } else if (this.state === WAITING) {

@@ -1,30 +1,14 @@
 /** One HTTP/1.1 request on a connection of its own. */
-import { bytesOf, type Payload } from "../bytes/payload.js";
-import { utf8Of } from "../bytes/utf8.js";
+import type { Payload } from "../bytes/payload.js";
 import { checkInteger, checkOptions, isAsync, kindOf, refuse } from "../core/checks.js";
 import { type Op, SWITCH, TIMEOUT, type Timeout, type Wait } from "../core/op.js";
 import { Call, defer, type Deferred, drive, isOp, mustYield } from "../core/waker.js";
 import { Exchange } from "../io/exchange.js";
-import {
-  headerLines,
-  HttpHead,
-  type HttpHeadersInit,
-  HttpMessage,
-  isPlainText,
-  isToken,
-  shownOf,
-  writeParts,
-} from "./http-message.js";
-import { type ByteSource, HttpReader, wholeNumber } from "./http-reader.js";
+import { HttpHead, type HttpHeadersInit, HttpMessage, shownOf, writeParts } from "./http-message.js";
+import { HttpReader, wholeNumber } from "./http-reader.js";
+import { defaultPort, methodOf, requestParts, targetOf } from "./http-request-parts.js";
 import { NetworkError } from "./network-error.js";
-import {
-  checkTransportOptions,
-  isTls,
-  SILENCE,
-  Transport,
-  TRANSPORT_OPTIONS,
-  type TransportOptions,
-} from "./transport.js";
+import { checkTransportOptions, SILENCE, Transport, TRANSPORT_OPTIONS, type TransportOptions } from "./transport.js";
 
 export interface HttpRequestOptions extends TransportOptions {
   /** Default "GET", or "POST" with a body. */
@@ -129,7 +113,7 @@ export class ResponseReader extends HttpReader {
   declare private readonly isForHead?: boolean;
   declare private readonly mask?: readonly string[];
 
-  constructor(source: ByteSource, method: string, maxHeaderBytes: number, mask?: readonly string[]) {
+  constructor(source: Transport, method: string, maxHeaderBytes: number, mask?: readonly string[]) {
     super(source, maxHeaderBytes, MAX_HEAD);
     if (method === "HEAD") this.isForHead = true;
     if (mask) this.mask = mask;
@@ -306,44 +290,6 @@ export class HttpExchange extends Exchange<unknown> {
     this.goal = PIECE;
     return new HttpResponseStream(this, this.reader);
   }
-}
-
-function defaultPort(options: HttpRequestOptions): number {
-  return isTls(options) ? 443 : 80;
-}
-
-function requestParts(subject: string, options: HttpRequestOptions, method: string, target: string): Uint8Array[] {
-  const { host, port } = options;
-  const body = options.body === undefined ? undefined : bytesOf(subject, "body", options.body);
-  const length = body?.length ?? (method === "POST" || method === "PUT" || method === "PATCH" ? 0 : undefined);
-  const authority = port === undefined || port === defaultPort(options) ? host : `${host}:${port}`;
-  const head = `${method} ${target} HTTP/1.1\r\n${headerLines(subject, options.headers, length, "host", authority)}`;
-  const parts = [utf8Of(head)];
-  if (body) parts.push(body);
-  return parts;
-}
-
-// A method or a path that is wrong may hold a query, so these errors do not show it.
-
-function methodOf(subject: string, { body, method }: HttpRequestOptions): string {
-  if (method === undefined) return body === undefined ? "GET" : "POST";
-  if (typeof method === "string" && isToken(method)) return method.toUpperCase();
-  throw new TypeError(`${subject}: method must be one word, such as "PUT".`);
-}
-
-/** Encodes what a browser would, and also a "#", and a "%" that starts no escape. */
-function targetOf(subject: string, path: unknown): string {
-  if (path === undefined) return "/";
-  if (typeof path !== "string" || !isPlainText(path)) throw new TypeError(`${subject}: path must be one line of text.`);
-  let target = encodeURI(path);
-  if (target !== path) {
-    for (const kept of "[]{}|^") target = target.replaceAll(encodeURI(kept), kept);
-    target = target.replaceAll("%25", (escape, at: number, all: string) =>
-      wholeNumber(`1${all.slice(at + 3, at + 5).toLowerCase()}`, 16) >= 0x100 ? "%" : escape,
-    );
-  }
-  if (target.includes("#")) target = target.replaceAll("#", "%23");
-  return target[0] === "/" || target === "*" || target.startsWith("http://") ? target : `/${target}`;
 }
 
 function maskOf(subject: string, mask: unknown): string[] | undefined {

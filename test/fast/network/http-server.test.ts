@@ -204,6 +204,14 @@ describe("the limits", () => {
       expect(outcomes).toEqual(["/0", "/1", "/2", "/3", "/4"].flatMap((path) => [path, false]));
     }));
 
+  test("drop such a request once it is too old to act on", () =>
+    serving({ maxConnections: 1 }, function* (server, network) {
+      dial(network, "GET /stale HTTP/1.0\r\n\r\n").connection.close();
+      yield* delay(31_000);
+      network.requestToChip({ path: "/fresh" });
+      expect((yield* server.receive(500)).path).toBe("/fresh");
+    }));
+
   test.each([
     [undefined, false],
     [500, TIMEOUT],
