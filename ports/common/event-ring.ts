@@ -10,19 +10,27 @@ interface Source {
   delivered: number;
   dropped: number;
   lastValue: number;
+  queued: number;
+  isPin: boolean;
+  newest?: RingEvent;
 }
 
 interface RingEvent {
   readonly source: number;
-  readonly value: number;
-  readonly time: number;
+  value: number;
+  time: number;
 }
 
 export type EventRing = Omit<InterruptPort, "attachPin" | "attachTimer"> & {
   /** Counts events that the hardware could not post as raised and dropped. */
   miss(source: number, count: number): void;
   hasEvents(): boolean;
+  markAsPin(source: number): void;
 };
+
+function newSource(priority: number): Source {
+  return { priority, raised: 0, delivered: 0, dropped: 0, lastValue: 0, queued: 0, isPin: false };
+}
 
 export function createEventRing(size: number, now: () => number, signal: () => void): EventRing {
   const sources: Source[] = [];
@@ -30,10 +38,10 @@ export function createEventRing(size: number, now: () => number, signal: () => v
   let queued: RingEvent[] = [];
   let unfinished: number | null = null;
   let dropsUnreported = false;
+  let isSealed = false;
   let resultListener: ((result: object) => void) | undefined;
 
-  const sourceOf = (source: number): Source =>
-    (sources[source] ??= { priority: 0, raised: 0, delivered: 0, dropped: 0, lastValue: 0 });
+  const sourceOf = (source: number): Source => (sources[source] ??= newSource(0));
 
   function miss(source: number, count: number): void {
     sourceOf(source).raised += count;
@@ -46,25 +54,31 @@ export function createEventRing(size: number, now: () => number, signal: () => v
     miss,
     hasEvents: () => queued.length > 0,
     open(source, priority) {
-      sources[source] = { priority, raised: 0, delivered: 0, dropped: 0, lastValue: 0 };
+      sources[source] = newSource(priority);
     },
+    markAsPin: (source) => void (sources[source].isPin = true),
+    seal: (next) => void (isSealed = next),
     close(source) {
-      const kept = queued.filter((event) => event.source !== source);
+      queued = queued.filter((event) => event.source !== source);
       sources[source].priority = 0;
-      sources[source].dropped += queued.length - kept.length;
-      queued = kept;
+      sources[source].dropped += sources[source].queued;
+      sources[source].queued = 0;
     },
     post(source, value) {
-      const { priority } = sourceOf(source);
-      sources[source].lastValue = value;
-      if (!priority || queued.length === size) {
+      const own = sourceOf(source);
+      const { priority } = own;
+      own.lastValue = value;
+      const isAccepting = priority > 0 && !isSealed;
+      if (!isAccepting || (queued.length >= size && own.queued >= (own.isPin ? 2 : 1))) {
+        if (isAccepting && own.isPin) Object.assign(own.newest!, { value, time: now() });
         miss(source, 1);
         return false;
       }
-      sources[source].raised++;
+      own.raised++;
+      own.queued++;
       let place = queued.length;
       while (place > 0 && sources[queued[place - 1].source].priority < priority) place--;
-      queued.splice(place, 0, { source, value, time: now() });
+      queued.splice(place, 0, (own.newest = { source, value, time: now() }));
       signal();
       return true;
     },
@@ -72,8 +86,12 @@ export function createEventRing(size: number, now: () => number, signal: () => v
       unfinished = null;
       if (queued.length === 0 && !dropsUnreported) return null;
       const { source, value, time } = queued.shift() ?? { source: DROPS, value: 0, time: 0 };
-      if (source === DROPS) dropsUnreported = false;
-      else sources[source].delivered++;
+      if (source === DROPS) {
+        dropsUnreported = false;
+      } else {
+        sources[source].queued--;
+        sources[source].delivered++;
+      }
       // Also when it was the last: nothing else would make the kernel notice that the handler had overrun.
       signal();
       const handler = handlers[(unfinished = source)]!;

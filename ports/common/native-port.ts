@@ -28,6 +28,7 @@ export const nativePort: Port = Object.freeze<Port>({
     attachPin: (source, pin, edge, pull) => natives.attachPin(source, pin, EDGES[edge], PULLS[pull]),
     attachTimer: natives.attachTimer,
     close: natives.close,
+    seal: natives.seal,
     post: natives.post,
     deliver: natives.deliver,
     unfinished: natives.unfinished,

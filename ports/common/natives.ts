@@ -25,6 +25,7 @@ export const attachPin =
   native<(source: number, pin: number, edge: number, pull: number) => void>("xs_rtos_attach_pin");
 export const attachTimer = native<InterruptPort["attachTimer"]>("xs_rtos_attach_timer");
 export const close = native<InterruptPort["close"]>("xs_rtos_close");
+export const seal = native<InterruptPort["seal"]>("xs_rtos_seal");
 export const post = native<InterruptPort["post"]>("xs_rtos_post");
 export const deliver = native<InterruptPort["deliver"]>("xs_rtos_deliver");
 export const unfinished = native<InterruptPort["unfinished"]>("xs_rtos_unfinished");

@@ -130,6 +130,12 @@ void xs_rtos_print(txMachine *the) {
   xsRtosBoardPrint(kind, fxToString(the, xsRtosArgument(the, 1)));
 }
 
+/* (error) As if it had reached the event loop. */
+void xs_rtos_abort_with(txMachine *the) {
+  mxException = *xsRtosArgument(the, 0);
+  fxAbort(the, XS_UNHANDLED_EXCEPTION_EXIT);
+}
+
 void xs_rtos_open(txMachine *the) {
   uint8_t source = sourceArgument(the);
   throwIfFailed(the, xsRtosOpen(source, (uint8_t)xsRtosIntegerArgument(the, 1, "an interrupt's priority", 1, 255)));
@@ -151,6 +157,10 @@ void xs_rtos_attach_timer(txMachine *the) {
 
 void xs_rtos_close(txMachine *the) {
   xsRtosClose(sourceArgument(the));
+}
+
+void xs_rtos_seal(txMachine *the) {
+  xsRtosSeal(fxToBoolean(the, xsRtosArgument(the, 0)));
 }
 
 void xs_rtos_post(txMachine *the) {

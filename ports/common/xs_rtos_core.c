@@ -260,8 +260,12 @@ static const char *whyNotAttachable(uint8_t source) {
 const char *xsRtosAttachPin(uint8_t source, int pin, int edge, int pull) {
   const char *failure = whyNotAttachable(source);
   if (!failure) failure = xsRtosBoardAttachPin(source, pin, edge, pull);
-  if (!failure) bridge.hasPin |= (uint32_t)1 << source;
-  return failure;
+  if (failure) return failure;
+  uint32_t saved = xsRtosBoardMask();
+  bridge.hasPin |= (uint32_t)1 << source;
+  xsRtosRingMarkAsPin(source);
+  xsRtosBoardUnmask(saved);
+  return NULL;
 }
 
 const char *xsRtosAttachTimer(uint8_t source, double milliseconds) {
@@ -305,6 +309,12 @@ void xsRtosClose(uint8_t source) {
   xsRtosRingClose(source);
   unmaskAndAnnounce(saved, bridge.pending && xsRtosRingHasMore());
   free(periodic);
+}
+
+void xsRtosSeal(bool isSealed) {
+  uint32_t saved = xsRtosBoardMask();
+  xsRtosRingSeal(isSealed);
+  xsRtosBoardUnmask(saved);
 }
 
 int xsRtosTake(XsRtosEvent *event) {

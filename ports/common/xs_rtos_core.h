@@ -33,6 +33,7 @@ const char *xsRtosOpen(uint8_t source, uint8_t priority);
 const char *xsRtosAttachPin(uint8_t source, int pin, int edge, int pull);
 const char *xsRtosAttachTimer(uint8_t source, double milliseconds);
 void xsRtosClose(uint8_t source);
+void xsRtosSeal(bool isSealed);
 int xsRtosTake(XsRtosEvent *event);
 XsRtosCounts xsRtosCounts(uint8_t source);
 

@@ -29,10 +29,14 @@ typedef struct {
 
 void xsRtosRingReset(void);
 void xsRtosRingOpen(uint8_t source, uint8_t priority);
+/* Until the source is closed, a full ring drops its newest queued event in place of the one that is put. */
+void xsRtosRingMarkAsPin(uint8_t source);
 bool xsRtosRingIsOpen(uint8_t source);
+/* A sealed ring drops every event that is put. */
+void xsRtosRingSeal(bool isSealed);
 /* Counts the source's queued events as dropped. */
 void xsRtosRingClose(uint8_t source);
-/* False if the event was dropped. */
+/* False if an event was dropped. */
 bool xsRtosRingPut(uint8_t source, int32_t value, uint64_t time);
 /* Counts events that were never queued as raised and dropped. */
 void xsRtosRingMiss(uint8_t source, uint64_t count);

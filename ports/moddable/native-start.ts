@@ -2,7 +2,7 @@
 import type { KernelEntry } from "../../src/core/port.js";
 import { start as startKernel } from "../../src/core/start.js";
 import { nativePort } from "../common/native-port.js";
-import { escalate } from "./escalate.js";
+import { escalate, escalated } from "./escalate.js";
 import "./native-uart.js";
 
 declare function native<Signature>(name: string): Signature;
@@ -10,6 +10,7 @@ declare function native<Signature>(name: string): Signature;
 type Flag = KernelEntry["readDue"];
 
 const shareFlag = native<(kernel: Flag, firmware: Flag) => void>("xs_rtos_share_flag");
+const abortWith = native<(error: unknown) => never>("xs_rtos_abort_with");
 
 /** Compiled firmware has a `due` of its own, and passes the closure that reads it: see xs_rtos_share_flag.c. */
 export function start(main: () => unknown, readFirmwareDue?: Flag): void {
@@ -29,6 +30,9 @@ export function start(main: () => unknown, readFirmwareDue?: Flag): void {
       fault(error, origin) {
         nativePort.fault(error, origin);
         escalate(error);
+      },
+      escalateNow() {
+        if (escalated) abortWith(escalated.error);
       },
     },
     main,

@@ -112,6 +112,7 @@ export function createTimerPort(host: TimerHost): Port {
       onReadable: () => void ring.post(source, edge === "both" ? input.read() : edge === "rising" ? 1 : 0),
     });
     pins[source] = input;
+    ring.markAsPin(source);
   }
 
   function attachTimer(source: number, period: number): void {

@@ -24,6 +24,7 @@ export class VirtualInterrupts {
   /** Why the chip cannot interrupt on a pin, if it cannot. */
   refusalOf: ((pin: number, pull: Pull) => string | undefined) | undefined;
   private readonly ring: EventRing;
+  private isSealed = false;
   private readonly levels = new Map<number, number | undefined>();
   private readonly pins = new Map<number, { source: number; edge: Edge; pull: Pull }>();
   private readonly timers = new Map<number, Appointment>();
@@ -50,6 +51,7 @@ export class VirtualInterrupts {
         if (this.devicePins.has(pin))
           throw new Error(`pin ${pin} is in use by ${this.ownerOf(pin)}. Close that first.`);
         this.pins.set(pin, { source, edge, pull });
+        ring.markAsPin(source);
         this.levels.set(pin, this.levelOf(pin) ?? this.pulledLevelOf(pin));
       },
       attachTimer: (source, period) => {
@@ -61,6 +63,7 @@ export class VirtualInterrupts {
         this.scheduleTimer(source, board.time, period, 1);
       },
       close: (source) => this.close(source),
+      seal: (isSealed) => ring.seal((this.isSealed = isSealed)),
       post: (source, value) => this.post(source, value),
       lastValue: (source) => {
         if (this.open.has(source)) this.watcher?.readLastValue(source);
@@ -115,7 +118,8 @@ export class VirtualInterrupts {
 
   private post(source: number, value: number): boolean {
     if (this.ring.post(source, value)) return true;
-    this.watcher?.dropped(source);
+    // No firmware can help what comes while the chip turns off.
+    if (!this.isSealed) this.watcher?.dropped(source);
     return false;
   }
 

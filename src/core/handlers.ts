@@ -22,6 +22,8 @@ let handlers: (EventHandler | undefined)[] | null = null;
 /** The open interrupts, by source. */
 let sources: (Described | undefined)[] | null = null;
 let announcers: EventHandler[] | null = null;
+/** A handler that has delivered events itself, so that the port no longer knows that it is unfinished. */
+let outerSource: number | null = null;
 
 let firstDeferred: Deferred | null = null;
 let lastDeferred: Deferred | null = null;
@@ -57,7 +59,17 @@ export function forEachSource(action: (interrupt: Described | undefined) => void
 /** @inline Runs the handler of the most urgent event, if there is one. */
 export function runHandler(): Served {
   if (!deliver || lastOverdue) return null;
-  return deliver(observer ? announcingHandlers() : handlers!);
+  return deliverNow();
+}
+
+/** @inline */
+export function canDeliver(): boolean {
+  return !!deliver;
+}
+
+/** @inline */
+export function deliverNow(): number | null {
+  return deliver!(observer ? announcingHandlers() : handlers!);
 }
 
 /** The ring reports drops once it is empty, which in a storm it never is. */
@@ -94,10 +106,16 @@ export function whoIs(served: Served): Described | null {
  * costs 1,400 instructions. False if it was the kernel's or the port's own, so that going on might loop.
  */
 export function reportOutsideTasks(error: unknown): boolean {
-  const source = port!.interrupts.unfinished();
+  const source = port!.interrupts.unfinished() ?? outerSource;
+  outerSource = null;
   if (source === null) port!.fault(error, "the kernel");
   else fault(error, whoIs(source) ?? { describe: () => "an interrupt that has been closed" });
   return source !== null;
+}
+
+/** For the error that is about to leave that source's handler. */
+export function blameInstead(source: number | null): void {
+  outerSource = source;
 }
 
 /** @inline */
@@ -136,5 +154,6 @@ export function runDeferredUnless(handled: Served): Served {
 
 export function resetHandlers(): void {
   deliver = handlers = sources = announcers = firstDeferred = lastDeferred = lastOverdue = passedOverAt = null;
+  outerSource = null;
   lastStormReport = stormReportTime = 0;
 }

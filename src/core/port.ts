@@ -31,6 +31,8 @@ export interface Port {
   warn(line: string): void;
   /** A fault that no hook took. `origin` reads like `task "sample"`. Must not throw. */
   fault(error: unknown, origin: string): void;
+  /** Only for a port whose `fault` restarts the chip later. If that is to come, it comes now, and this never returns. */
+  escalateNow?(): void;
   /** Collects garbage, then measures the XS heap in bytes. Absent where there is no such heap. */
   heap?(): { total: number; free: number };
   /** Measures the XS stack in slots. `deepest` is the most in use since the last call. Absent where there is none. */
@@ -76,13 +78,15 @@ export type Pull = "up" | "down" | "none";
 export interface InterruptPort {
   /** Starts to queue the source's events, with its counts at zero. `priority` is 1 to 255. */
   open(source: number, priority: number): void;
-  /** An event's value is the pin's level after the edge. */
+  /** An event's value is the pin's level after the edge. A full ring still keeps the pin's first event and its last. */
   attachPin(source: number, pin: number, edge: Edge, pull: Pull): void;
   /** Fires every `period` ms without drift. Periods that the hardware missed count as raised and dropped. */
   attachTimer(source: number, period: number): void;
   /** Detaches the hardware. Events still queued are removed and counted as dropped. */
   close(source: number): void;
-  /** Posts an event from JavaScript; `value` is a 32-bit signed integer. False if it was dropped. */
+  /** While it is sealed, the ring drops every new event and counts it. Those that are queued stay. */
+  seal(isSealed: boolean): void;
+  /** Posts an event from JavaScript; `value` is a 32-bit signed integer. False if that dropped one. */
   post(source: number, value: number): boolean;
   /**
    * Removes the oldest event of the most urgent source, calls `handlers[source]` with it, and returns the

@@ -37,6 +37,7 @@ export { currentTask, isOp, spawn, Task, type TaskOptions, type TaskState, Throw
 
 // Code that runs between tasks, and reports.
 export { assignSource, defer, type Deferred, forEachSource, type Served, startDelivering, whoIs } from "./handlers.js";
+export { powerDown } from "./power-down.js";
 export { sampleRunsWith } from "./overruns.js";
 export { fault, recogniseWaitsWith, warn, watchResult } from "./reports.js";
 

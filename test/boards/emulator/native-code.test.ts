@@ -31,6 +31,7 @@ describeProgram("arithmetic without hardware for it", "arithmetic.c", ["xs_rtos_
 
 describeProgram("the bridge's core", "bridge.c", ["xs_rtos_core.c", "xs_rtos_ring.c"], {
   "events are taken by priority and age, and every loss is counted": "ringMatchesModel",
+  "a full ring has room for every source's first event, and for each pin's last": "everySourceHasRoomInAFullRing",
   "one wake message is outstanding at most, and none is posted during a turn": "oneMessageAndNoneDuringTurn",
   "a wake message that cannot be posted is tried again": "failedWakeIsRetried",
   "an alarm is never early, and can be cancelled": "alarmIsNeverEarly",

@@ -5,6 +5,7 @@ import { simulateExactly, task } from "./run.js";
 
 describe("a full interrupt queue loses edges silently, or for good (Espruino 2179)", () => {
   test.each([1, 8, 32])("100 edges into a ring of %i, twice", async (ringSize) => {
+    const kept = Math.max(ringSize, 2);
     const times: number[] = [];
     let pin!: Interrupt;
     const simulation = simulateExactly(
@@ -24,11 +25,11 @@ describe("a full interrupt queue loses edges silently, or for good (Espruino 217
       simulation.setPin(4, 1, start + 25);
       simulation.setPin(4, 0, start + 26);
       await simulation.runUntil(start + 30);
-      const oldest = Array.from({ length: ringSize }, (_, edge) => start + edge / 8);
-      expect(times.splice(0)).toEqual([...oldest, start + 25, start + 26]);
+      const oldest = Array.from({ length: kept - 1 }, (_, edge) => start + edge / 8);
+      expect(times.splice(0)).toEqual([...oldest, start + 99 / 8, start + 25, start + 26]);
       expect([pin.delivered + pin.dropped, pin.raised]).toEqual([102 * (burst + 1), 102 * (burst + 1)]);
     }
-    const report = { kind: "dropped-interrupts", count: 100 - ringSize, message: expect.stringContaining('"encoder"') };
+    const report = { kind: "dropped-interrupts", count: 100 - kept, message: expect.stringContaining('"encoder"') };
     expect(simulation.warnings).toMatchObject([report, report]);
   });
 });

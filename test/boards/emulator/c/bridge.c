@@ -53,8 +53,9 @@ static void start(void) {
 
 static void ringMatchesModel(void) {
   enum { SOURCES = 5 };
-  struct { int source, value; } queued[XS_RTOS_RING_SIZE];
+  struct { int source, value; } queued[XS_RTOS_RING_SIZE + 2 * SOURCES];
   int count = 0, priorities[SOURCES] = { 0 }, unreported = 0;
+  bool isPin[SOURCES] = { false }, isSealed = false;
   XsRtosCounts counts[SOURCES] = { { 0, 0 } };
   start();
   for (int step = 0; step < 300000; step++) {
@@ -62,7 +63,10 @@ static void ringMatchesModel(void) {
     if (action < 4 && !priorities[source]) {
       xsRtosOpen(source, priorities[source] = 1 + randomBelow(3));
       counts[source] = (XsRtosCounts){ 0, 0 };
-    } else if (action == 4) {
+      if ((isPin[source] = randomBelow(2))) xsRtosAttachPin(source, source, XS_RTOS_EDGE_BOTH, XS_RTOS_PULL_NONE);
+    } else if (action == 5) {
+      xsRtosSeal(isSealed = !randomBelow(8));
+    } else if (action == 4 && !randomBelow(4)) {
       xsRtosClose(source);
       int kept = priorities[source] = 0;
       for (int index = 0; index < count; index++)
@@ -71,7 +75,14 @@ static void ringMatchesModel(void) {
       unreported |= kept < count;
       count = kept;
     } else if (action < (step / 500 % 2 ? 85 : 35)) {
-      bool fits = priorities[source] && count < XS_RTOS_RING_SIZE;
+      /* One source floods, so that the others meet a full ring. */
+      if (step / 1000 % 2 && randomBelow(20)) source = 0;
+      int own = 0, newest = 0;
+      for (int index = 0; index < count; index++)
+        if (queued[index].source == source) own++, newest = index;
+      bool isAccepting = priorities[source] && !isSealed;
+      bool fits = isAccepting && (count < XS_RTOS_RING_SIZE || own < (isPin[source] ? 2 : 1));
+      if (!fits && isAccepting && isPin[source]) queued[newest].value = step;
       CHECK(xsRtosPostToChannel(source, step) == fits, "step %d", step);
       counts[source].raised++;
       counts[source].dropped += !fits;
@@ -95,6 +106,21 @@ static void ringMatchesModel(void) {
     }
     XsRtosCounts actual = xsRtosCounts(source);
     CHECK(actual.raised == counts[source].raised && actual.dropped == counts[source].dropped, "step %d", step);
+  }
+}
+
+static void everySourceHasRoomInAFullRing(void) {
+  start();
+  for (int source = 0; source < XS_RTOS_SOURCE_COUNT; source++) {
+    bool isPin = source >= XS_RTOS_USER_CHANNELS;
+    xsRtosOpen(source, 1 + source);
+    if (isPin) xsRtosAttachPin(source, 0, XS_RTOS_EDGE_BOTH, XS_RTOS_PULL_NONE);
+    for (int value = 0; value < 100; value++) xsRtosPost(source, value);
+  }
+  XsRtosEvent event;
+  for (int source = XS_RTOS_SOURCE_COUNT; source--;) {
+    CHECK(xsRtosTake(&event) == source && event.value == 0, "the first event of %d", source);
+    if (source >= XS_RTOS_USER_CHANNELS) CHECK(xsRtosTake(&event) == source && event.value == 99, "the last of %d", source);
   }
 }
 
@@ -186,6 +212,7 @@ static void misuseChangesNothing(void) {
 
 int main(int argc, char **argv) {
   RUN_IF_NAMED(ringMatchesModel);
+  RUN_IF_NAMED(everySourceHasRoomInAFullRing);
   RUN_IF_NAMED(oneMessageAndNoneDuringTurn);
   RUN_IF_NAMED(failedWakeIsRetried);
   RUN_IF_NAMED(alarmIsNeverEarly);

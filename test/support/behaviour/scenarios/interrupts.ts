@@ -1,5 +1,13 @@
 import { currentTask, Interrupt, log, Queue, spend } from "xs-rtos";
+import { powerDown } from "../../../../src/core/power-down.js";
 import { compiled, refused, scenario, task, waiter, work } from "../scenario.js";
+
+/** A power-down that fails at its last step, so that the scenario goes on. */
+function tryToPowerDown(save: () => void) {
+  powerDown(save, () => {
+    throw new Error("off");
+  });
+}
 
 export default [
   ...Object.entries({ rising: ["1 1"], falling: ["2 0"], both: ["1 1", "2 0"] }).map(([edge, expected]) =>
@@ -119,8 +127,8 @@ export default [
     },
   ),
   scenario(
-    "lastValue is a pin's level after a burst that overflowed the ring",
-    ["1 warning: …dropped 1 events…", "2 1 0"],
+    "a handler hears where a pin came to rest, after a burst that overflowed the ring",
+    ["1 warning: …dropped 1 events…", "2 0 0"],
     (board) => {
       let handled = 0;
       const button = new Interrupt({ pin: 4, pull: "up" }, (level) => (handled = level));
@@ -128,4 +136,63 @@ export default [
       board.inEventLoop(2, () => log(handled, button.lastValue));
     },
   ),
+  scenario(
+    "a full ring has room for another source's only event, and for a pin's first and last",
+    ["0 urgent", "0 door 1", "0 door 0", "0 humble", '0 warning: interrupt "flood"…', "0 warning: …dropped 2 events…"],
+    (board) => {
+      const flood = new Interrupt({ name: "flood", priority: 3 }, () => {});
+      const [humble, urgent] = [1, 9].map(
+        (priority) => new Interrupt({ priority }, () => log(priority > 1 ? "urgent" : "humble")),
+      );
+      new Interrupt({ pin: 4, pull: "down", priority: 2 }, (level) => log("door", level));
+      for (let i = 0; i < 20; i++) flood.raise();
+      [1, 0, 1, 0].forEach((level) => board.interrupts.setPin(4, level));
+      humble.raise();
+      urgent.raise();
+    },
+  ),
+  scenario(
+    "a power-down handles the events that came before it and during its save, and takes none later",
+    [
+      "1 event 1",
+      "1 save",
+      "1 event 2",
+      "1 save",
+      "1 sleeper caught off",
+      "1 warning: …dropped 1 events…",
+      "2 event 9",
+    ],
+    (board) => {
+      let count = 0;
+      const source = new Interrupt({}, (value) => log("event", value));
+      const save = () => (log("save"), source.raise(++count));
+      const sleep = () => (source.raise(++count), tryToPowerDown(save));
+      waiter(
+        "sleeper",
+        1,
+        function* () {
+          sleep();
+        },
+        1,
+      );
+      board.inEventLoop(2, () => source.raise(9));
+    },
+  ),
+  scenario(
+    "handlers that power down do not nest, and the error is the first one's",
+    ["0 1", "0 2", '0 fault in interrupt "tip": broken', "0 4", "0 save", '0 fault in interrupt "tip": off'],
+    () => {
+      const tip = new Interrupt({ name: "tip" }, (value) => {
+        if (value === 3) throw new Error("broken");
+        log(value);
+        tryToPowerDown(() => log("save"));
+      });
+      [1, 2, 3, 4].forEach((value) => tip.raise(value));
+    },
+  ),
+  scenario("a storm cannot hold off a power-down", ["0 warning: …dropped 1 events…", "0 off"], () => {
+    const storm: Interrupt = new Interrupt({}, () => storm.raise());
+    storm.raise();
+    refused(() => tryToPowerDown(() => {}));
+  }),
 ];

@@ -1,0 +1,57 @@
+/** The kernel's last work before a deep sleep or a restart, after which nothing of it is left. */
+import { blameInstead, canDeliver, deliverNow, reportOutsideTasks } from "./handlers.js";
+import { DROPS, port } from "./port.js";
+import { outsideTasks } from "./scheduler.js";
+
+/** In a storm the ring never empties, so after this many events it is sealed first. */
+const MOST_BEFORE_SEALING = 100;
+
+/** Ends a handler that asks for what is already under way. Nesting would cost stack for each queued event. */
+const UNDER_WAY = /* @__PURE__ */ Symbol("the chip is about to sleep or restart");
+let isInHandler = false;
+
+/**
+ * Runs the handler of every event that an ISR has taken, and then calls `turnOff`. `save` is called after the last of
+ * them, and perhaps once before: interrupts are taken until a save has ended, and none afterwards. No task runs.
+ * If either function throws, the firmware goes on.
+ */
+export function powerDown(save: () => void, turnOff: () => never): never {
+  if (isInHandler) throw UNDER_WAY;
+  const firmware = port;
+  const interrupts = canDeliver() ? firmware!.interrupts : null;
+  const callingSource = interrupts && interrupts.unfinished();
+  try {
+    if (interrupts) handleEvents(MOST_BEFORE_SEALING);
+    save();
+    interrupts?.seal(true);
+    if (interrupts && handleEvents(Infinity)) save();
+    firmware?.escalateNow?.();
+    return turnOff();
+  } finally {
+    interrupts?.seal(false);
+    blameInstead(callingSource);
+  }
+}
+
+/** False if there was none. Drops are reported once the ring is empty, so that is the end too. */
+function handleEvents(most: number): boolean {
+  let count = 0;
+  outsideTasks(() => {
+    while (count < most && handleEvent()) count++;
+  });
+  return count > 0;
+}
+
+function handleEvent(): boolean {
+  isInHandler = true;
+  try {
+    const source = deliverNow();
+    return source !== null && source !== DROPS;
+  } catch (error) {
+    isInHandler = false;
+    if (error === UNDER_WAY || reportOutsideTasks(error)) return true;
+    throw error;
+  } finally {
+    isInHandler = false;
+  }
+}
