@@ -159,7 +159,7 @@ test("a response that is cut at any instant is whole or an error", () =>
     splits,
     fc.boolean(),
     fc.constantFrom("reset", "abandon", "wifi"),
-    fc.double({ min: 0, max: 10, noNaN: true }),
+    fc.integer({ min: 0, max: 400 }).map((tenths) => tenths / 10),
     async ({ bytes, meaning }, lengths, isStreamed, cut, ms) => {
       // The last byte is held back, so that the server has yet to close when it is cut off.
       const script = sending(bytes.subarray(0, -1), lengths, () => {});
