@@ -18,7 +18,7 @@ export {
 export { Interrupt, type InterruptHandler, type InterruptOptions } from "./io/interrupt.js";
 export { abortWait, listTasks, type TaskInfo } from "./diagnostics/introspection.js";
 export { MessageBuffer, type MessageBufferOptions } from "./bytes/message-buffer.js";
-export { Mutex, type MutexOptions } from "./sync/mutex.js";
+export { AbandonedError, Mutex, type MutexOptions } from "./sync/mutex.js";
 export {
   notify,
   notifyBits,

@@ -8,11 +8,12 @@ export interface TimerClass {
 
 type Callback = (...values: unknown[]) => void;
 
+/** Moddable's Timer takes 32 signed bits, which is 24.8 days. */
 const LONGEST = 0x7fffffff;
 
 /** A board never exits, so there is nothing for `unref` to do. */
 export class TimerHandle {
-  constructor(readonly timer: unknown) {}
+  constructor(public timer: unknown) {}
 
   ref(): this {
     return this;
@@ -28,8 +29,23 @@ function checked(callback: Callback): Callback {
   return callback;
 }
 
-/** As in Node, a delay that is out of range is 1 ms. */
-const interval = (ms: unknown): number => (Number(ms) >= 1 && Number(ms) <= LONGEST ? Math.trunc(Number(ms)) : 1);
+/** As in Node, a delay below 1 ms, or one that is no number, is 1 ms. Unlike in Node, a long one is kept. */
+const interval = (ms: unknown): number => (Number(ms) >= 1 ? Math.trunc(Number(ms)) : 1);
+
+/** One timer of the host's after another, until `ms` have passed. */
+function setInSteps(Timer: TimerClass, callback: () => void, ms: number, repeat: number): TimerHandle {
+  const handle = new TimerHandle(undefined);
+  const wait = (left: number): void => {
+    const next = (): void => {
+      if (left > LONGEST) return wait(left - LONGEST);
+      if (repeat) wait(repeat);
+      callback();
+    };
+    handle.timer = Timer.set(next, Math.min(left, LONGEST), 0);
+  };
+  if (ms < Infinity) wait(ms);
+  return handle;
+}
 
 export type Timers = Record<"setTimeout" | "setInterval", (callback: Callback, ms?: number) => TimerHandle> &
   Record<"setImmediate", (callback: Callback) => TimerHandle> &
@@ -39,7 +55,9 @@ export function timersOn(host: TimerClass): Timers {
   // A preloaded function may hold only constants.
   const Timer = host;
   const start = (callback: Callback, values: unknown[], first: number, repeat: number): TimerHandle =>
-    new TimerHandle(Timer.set(() => callback(...values), first, repeat));
+    first > LONGEST
+      ? setInSteps(Timer, () => callback(...values), first, repeat)
+      : new TimerHandle(Timer.set(() => callback(...values), first, repeat));
   const clear = (handle?: unknown): void => {
     if (handle instanceof TimerHandle) Timer.clear(handle.timer as never);
   };

@@ -1,8 +1,8 @@
 /** Blocks of one size, made once and reused, so that acquiring and releasing give the collector nothing to do. */
-import { checkInteger, checkOptions } from "../core/checks.js";
+import { checkInteger, checkOptions, isAsync, kindOf, refuse } from "../core/checks.js";
 import { observer } from "../core/observer.js";
-import { describe, SWITCH, type Timeout, type Wait } from "../core/op.js";
-import { Call, caller, wait, Waitable, wakeFirst } from "../core/waker.js";
+import { describe, type Op, SWITCH, TIMEOUT, type Timeout, type Wait } from "../core/op.js";
+import { Call, caller, drive, isOp, mustYield, wait, Waitable, wakeFirst } from "../core/waker.js";
 import { MAX_BYTES } from "./byte-ring.js";
 
 export interface PoolOptions {
@@ -14,8 +14,8 @@ export interface PoolOptions {
 }
 
 /**
- * A block belongs to no task, so it can be sent through a queue. Deleting a task does not release the blocks that it
- * had.
+ * A block from `acquire` belongs to no task, so it can be sent through a queue. One from `withBlock` comes back however
+ * its task ends.
  */
 export class Pool extends Waitable {
   /** In blocks, as are `total` and `lowWater`. */
@@ -95,6 +95,26 @@ export class Pool extends Waitable {
     return new Call(this, timeout);
   }
 
+  /**
+   * Acquires a block, runs `body` (a generator function or a plain one) with it, and always releases it, even if the task
+   * is deleted. On a timeout `body` does not run.
+   */
+  withBlock<T>(body: (block: Uint8Array) => Op<T>): Op<T>;
+  withBlock<T>(body: (block: Uint8Array) => Op<T>, timeout: number | undefined): Op<T | Timeout>;
+  withBlock<T>(body: (block: Uint8Array) => T): Op<T>;
+  withBlock<T>(body: (block: Uint8Array) => T, timeout: number | undefined): Op<T | Timeout>;
+  withBlock(body: (block: Uint8Array) => unknown, timeout?: number): Op<unknown> {
+    if (typeof body !== "function" || isAsync(body)) {
+      refuse(
+        `withBlock() on ${this.describe()}`,
+        "the body",
+        "a generator function or a plain one",
+        kindOf(body) ?? body,
+      );
+    }
+    return new Call(this, timeout, undefined, () => this.runWithBlock(body, timeout));
+  }
+
   /** Undefined if no block is free. */
   tryAcquire(): Uint8Array | undefined {
     return this.free ? (this.attempt() as Uint8Array) : undefined;
@@ -113,5 +133,24 @@ export class Pool extends Waitable {
   /** @internal */
   describeWait(): string {
     return `acquire a block from ${this.describe()}`;
+  }
+
+  private *runWithBlock(body: (block: Uint8Array) => unknown, timeout: number | undefined): Op<unknown> {
+    if (mustYield()) yield SWITCH;
+    let block = wait(this, timeout);
+    if (block === SWITCH) block = yield SWITCH;
+    if (block === TIMEOUT) return TIMEOUT;
+    let result;
+    try {
+      result = body(block as Uint8Array);
+      if (isOp(result)) {
+        drive(result);
+        result = yield* result;
+      }
+    } finally {
+      this.release(block as Uint8Array);
+    }
+    if (mustYield()) yield SWITCH;
+    return result;
   }
 }

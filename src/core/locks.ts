@@ -10,19 +10,21 @@ import { running } from "./scheduler.js";
 import type { Task } from "./task.js";
 import type { Waitable } from "./waitable.js";
 
-/** `ownedBy` of a lock that has no owner and no waiter, and is not abandoned. Both of these values are falsy. */
+/** `ownedBy` of a lock that has no owner and no waiter, and is not abandoned. All three of these values are falsy. */
 export const FREE = null;
-/** `ownedBy` of any other lock that has no owner. It must be taken on the general path. */
+/** `ownedBy` of a lock that has no owner, but waiters. It must be taken on the general path. */
 const RELEASED = false;
+/** The same, with or without waiters, if its last owner did not finish with it. */
+export const ABANDONED = 0;
 
 export interface Lock extends Waitable, Described {
-  ownedBy: Task | typeof FREE | typeof RELEASED;
+  ownedBy: Task | typeof FREE | typeof RELEASED | typeof ABANDONED;
   /** The next in the owner's list of locks. */
   nextHeld: Lock | null;
-  /** The owner is being deleted: even if its `finally` block unlocks, its work was cut short. */
-  markAbandoned(): void;
+  /** The owner's work was cut short, even if its `finally` block goes on to unlock. */
+  markAbandoned(owner: Task): void;
   /** Releases the lock whatever its depth. */
-  takeAway(abandoned: boolean): void;
+  takeAway(): void;
 }
 
 /** The lock that was taken last, if it is not yet in its owner's list. */
@@ -99,16 +101,19 @@ export function disown(lock: Lock, task: Task, isAbandoned: boolean): void {
     if (other.nextHeld === lock) other.nextHeld = lock.nextHeld;
   }
   lock.nextHeld = null;
-  lock.ownedBy = lock.first || isAbandoned ? RELEASED : FREE;
+  lock.ownedBy = isAbandoned ? ABANDONED : lock.first ? RELEASED : FREE;
   observer?.ownerChanged?.(lock, null);
 }
 
 export function markLocksAbandoned(task: Task): void {
   catchUp();
-  for (let lock = task.held; lock; lock = lock.nextHeld) lock.markAbandoned();
+  for (let lock = task.held; lock; lock = lock.nextHeld) lock.markAbandoned(task);
 }
 
 export function releaseLocks(task: Task, abandoned: boolean): void {
   catchUp();
-  while (task.held) task.held.takeAway(abandoned);
+  while (task.held) {
+    if (abandoned) task.held.markAbandoned(task);
+    task.held.takeAway();
+  }
 }

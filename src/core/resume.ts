@@ -53,6 +53,7 @@ export function hurry(): void {
   lowerDue();
   if (wait && !task.unwinding!.isGivenUp) {
     try {
+      wait.spinOut?.(task);
       if (hasTimedOut(task) || wait.available(task.argument)) value = wait.retry(task);
       else task.unwinding!.refuse(wait, task.argument);
     } catch (error) {

@@ -71,8 +71,8 @@ function beginStopping(task: Task): void {
   const isFirstStop = !task.unwinding;
   const unwinding = beginUnwinding(task);
   takeOverBody(task);
-  // A task that is in a clean-up block goes on with it, and with any wait that it is in.
-  if (!isFirstStop || !unwinding.isGivenUp) return task.resume();
+  // A task that is in a clean-up block goes on with it, and with any wait that it is in. So does a driver's delay.
+  if (!isFirstStop || !unwinding.isGivenUp || task.wait?.spinOut) return task.resume();
   detach(task, UNPLACED);
   clearWait(task);
   makeReady(task);

@@ -5,6 +5,7 @@
  * `catch`, or jumps out. So compiled code counts the clean-up blocks that it is in, and yields wherever it would
  * otherwise go on outside them: see hosts/compile/clean-up.ts. resume.ts then returns from the body again.
  */
+import { markLocksAbandoned } from "./locks.js";
 import { SWITCH } from "./op.js";
 import { EVENT_LOOP, isNested, requestReschedule, running } from "./scheduler.js";
 import { isHalted } from "./status.js";
@@ -46,6 +47,7 @@ export class Unwinding {
   /** Gives up the rest of the innermost clean-up block. */
   skip(reason: string): void {
     this.errors.push(new Error(`${this.task.describe()} ${reason}`));
+    markLocksAbandoned(this.task);
     this.floor = this.task.cleanUpDepth ?? 0;
     this.isExpected = true;
   }

@@ -40,6 +40,9 @@ export abstract class Waitable {
     return false;
   }
 
+  /** @internal Only a wait that nothing may cut short has this. It keeps the CPU until the task's deadline. */
+  spinOut?(task: Task): void;
+
   /** @internal The task blocks. */
   enter(task: Task): void {
     this.enlist(task);

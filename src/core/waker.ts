@@ -28,7 +28,18 @@ export { catchUp, countNone, countOneFewer, countOneMore, Store } from "./store.
 
 // Mutexes.
 export { blockerOf, isInCycle, updatePriority } from "./inheritance.js";
-export { disown, disownNewest, FREE, isFree, type Lock, own, ownAsNewest, ownerOf, ownsAsNewest } from "./locks.js";
+export {
+  ABANDONED,
+  disown,
+  disownNewest,
+  FREE,
+  isFree,
+  type Lock,
+  own,
+  ownAsNewest,
+  ownerOf,
+  ownsAsNewest,
+} from "./locks.js";
 
 // Tasks.
 export { drive } from "./driven.js";

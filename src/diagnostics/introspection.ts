@@ -44,11 +44,12 @@ export function waitsTo(task: Task): string | undefined {
 
 /**
  * Ends a blocked task's wait. A delay returns early and a wait with a timeout times out now. A wait
- * without one has no such result, so it throws an Error named "AbortError". False if the task is not blocked.
+ * without one has no such result, so it throws an Error named "AbortError". False if the task is not blocked,
+ * or is in a driver's `Timer.delay`, which must last as long as the driver asked.
  * @readies
  */
 export function abortWait(task: Task): boolean {
-  if (!task.blocked) return false;
+  if (!task.blocked || task.wait!.spinOut) return false;
   if (hasDeadline(task) || task.wait instanceof Sleep) {
     timeOut(task);
   } else {

@@ -3,6 +3,7 @@
  * watchdog does.
  */
 import { checkOptions, checkPeriod, refuse } from "../core/checks.js";
+import { now } from "../core/port.js";
 import { hasEnded } from "../core/status.js";
 import { currentTask, endingOf, fault, Task } from "../core/waker.js";
 import { Timer } from "../time/timer.js";
@@ -21,6 +22,7 @@ export interface WatchdogOptions {
  */
 export class Watchdog {
   private readonly timer: Timer;
+  private readonly task: Task;
   /** Undefined once stopped for good. */
   private forgetTask: (() => void) | undefined;
 
@@ -29,29 +31,50 @@ export class Watchdog {
     const { timeout, task = currentTask() } = options;
     if (!(task instanceof Task)) refuse("new Watchdog()", "task", "a task, unless a task makes the call", task);
     checkPeriod(`The watchdog of ${task.describe()}`, timeout, "timeout");
+    this.task = task;
     this.timer = new Timer({ name: `watchdog of ${task.name}`, period: timeout }, () => {
       const wait = waitsTo(task);
-      const doing = `It is ${task.state}${wait ? `, waiting to ${wait}` : ""}`;
-      const remedy = "Find what holds it up, or lengthen the timeout.";
-      fault(
-        new Error(`${task.describe()} did not feed its watchdog for ${timeout} ms. ${doing}. ${remedy}`),
-        task,
-        task,
-      );
+      this.bite(`It is ${task.state}${wait ? `, waiting to ${wait}` : ""}`);
     });
     if (hasEnded(task)) return;
-    this.forgetTask = endingOf(task).listen(() => this.stop());
+    const ending = endingOf(task);
+    this.forgetTask = ending.listen(() => {
+      // The error is fault enough.
+      if (ending.how === "threw") this.timer.stop();
+      this.stop();
+    });
     this.feed();
   }
 
   /** Allows `timeout` more ms from now. */
   feed(): void {
+    this.biteIfLate();
     if (this.forgetTask) this.timer.start();
   }
 
   stop(): void {
-    this.timer.stop();
     this.forgetTask?.();
     this.forgetTask = undefined;
+    this.biteIfLate();
+    this.timer.stop();
+  }
+
+  /** The timer's callback cannot run while a plain function or a critical section keeps the CPU. */
+  private biteIfLate(): void {
+    const { timer } = this;
+    const lateness = timer.active ? now() - timer.time : 0;
+    if (lateness <= 0) return;
+    timer.stop();
+    this.bite(`It was ${Math.ceil(lateness)} ms late, in code that has no preemption point`);
+  }
+
+  private bite(detail: string): void {
+    const { task, timer } = this;
+    const remedy = "Find what holds it up, or lengthen the timeout.";
+    fault(
+      new Error(`${task.describe()} did not feed its watchdog for ${timer.period} ms. ${detail}. ${remedy}`),
+      task,
+      task,
+    );
   }
 }

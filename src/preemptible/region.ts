@@ -1,11 +1,13 @@
 /** A task's state inside `preemptible`, and the rules that twins and fibers share. */
 import { checkFunction, kindOf } from "../core/checks.js";
+import { now } from "../core/port.js";
 import { pinned, running } from "../core/scheduler.js";
-import { $delay } from "../time/delay.js";
+import { Sleep } from "../time/delay.js";
 import { explainOverrunsWith } from "../core/overruns.js";
 import { spend } from "../time/spend.js";
 import type { Task } from "../core/task.js";
-import { isBeingDeleted } from "../core/status.js";
+import { hasDeadline, isBeingDeleted } from "../core/status.js";
+import { blockUntil, timeOut } from "../core/waitable.js";
 
 interface Region {
   /** How many frames that must stay atomic are under way. Undefined outside `preemptible`. */
@@ -95,10 +97,21 @@ export function $atomicTimer(value: unknown): unknown {
   return value;
 }
 
+/** A driver takes its delay to have lasted as long as it asked, so none of its code may run sooner. */
+class DriverDelay extends Sleep {
+  override spinOut(task: Task): void {
+    if (!hasDeadline(task)) return;
+    spend(Math.max(0, task.until - now()));
+    timeOut(task);
+  }
+}
+
+const DRIVER_DELAY = /* @__PURE__ */ Object.freeze(/* @__PURE__ */ new DriverDelay()) as DriverDelay;
+
 /** `Timer.delay`. Returns `SWITCH` if the task must stop. Where it may not block it spins, as that call expects to. */
 export function beginSleep(time: unknown): unknown {
-  const ms = (time as number) >>> 0;
-  return ms === 0 || pinned === running || isBeingDeleted(running) ? spend(ms) : $delay(ms);
+  const ms = (time as number) > 0 ? Math.trunc(time as number) : (time as number) >>> 0;
+  return ms === 0 || pinned === running || isBeingDeleted(running) ? spend(ms) : blockUntil(DRIVER_DELAY, now() + ms);
 }
 
 function explainOverrun(task: Task): string | undefined {

@@ -1,8 +1,9 @@
 /** A lock with an owner, so that the owner can inherit its waiters' priority and cannot take the lock to its grave. */
-import { checkOptions, isAsync, kindOf, refuse } from "../core/checks.js";
+import { checkFunction, checkOptions, isAsync, kindOf, refuse } from "../core/checks.js";
 import { describe, type Op, SWITCH, TIMEOUT, type Timeout } from "../core/op.js";
 import { hasDeadline } from "../core/status.js";
 import {
+  ABANDONED,
   blockerOf,
   Call,
   caller,
@@ -35,6 +36,20 @@ export interface MutexOptions {
   name?: string;
   /** Whether the owner may lock it again. It is then free after as many unlocks as locks. */
   recursive?: boolean;
+  /**
+   * Puts right what the mutex guards, in place of an `AbandonedError`. The next task to lock it calls this plain
+   * function, as its owner. If that throws, so does the lock, and the next one calls it again.
+   */
+  recover?: () => void;
+}
+
+/** A task was deleted or ended while it held the mutex. The call that throws this has not locked it. */
+export class AbandonedError extends Error {
+  constructor(message: string) {
+    super(message);
+    // Assigning to it throws once preload has frozen `Error.prototype`.
+    Object.defineProperty(this, "name", { value: "AbandonedError", writable: true, configurable: true });
+  }
 }
 
 /** `relocks` of a mutex that cannot be locked again. */
@@ -46,6 +61,12 @@ export function $lock(mutex: Mutex): unknown {
   ownAsNewest(mutex);
 }
 
+/** @inline The mutex has no owner. */
+function take(mutex: Mutex, task: Task): void {
+  own(mutex, task);
+  if (mutex.first) updatePriority(task);
+}
+
 export class Mutex extends Waitable {
   /** @internal */
   ownedBy: Lock["ownedBy"] = FREE;
@@ -55,12 +76,21 @@ export class Mutex extends Waitable {
   private relocks: number;
   private isAbandoned = false;
   readonly name: string | undefined;
+  declare private readonly recover?: () => void;
+  /** Who abandoned it, until `recover` has run or another task has had the error. Not the task, which would be kept. */
+  declare private abandoner?: Pick<Task, "name" | "number">;
 
   constructor(options: MutexOptions = {}) {
     super();
-    checkOptions("new Mutex()", options, "name recursive");
+    checkOptions("new Mutex()", options, "name recursive recover");
     this.relocks = options.recursive ? 0 : NOT_RECURSIVE;
     this.name = options.name;
+    const { recover } = options;
+    if (recover === undefined) return;
+    checkFunction(this.describe(), "recover", recover);
+    if (isAsync(recover))
+      refuse(this.describe(), "recover", "a plain function, which ends before the lock is given", kindOf(recover));
+    this.recover = recover;
   }
 
   /**
@@ -74,7 +104,7 @@ export class Mutex extends Waitable {
 
   /**
    * Waits to own the mutex. While the task waits, the owner runs at no less than its priority.
-   * If the task is deleted or throws while it owns the mutex, the mutex is released as `abandoned`.
+   * Throws an `AbandonedError` if the last owner was deleted or ended while it held the mutex.
    * @lowered $lock
    */
   lock(): Op<undefined>;
@@ -97,7 +127,7 @@ export class Mutex extends Waitable {
 
   /**
    * Locks, runs `body` (a generator function or a plain one) and always unlocks. On a timeout `body` does not run.
-   * If it throws, the mutex is left `abandoned`.
+   * Throws an `AbandonedError` as `lock` does. A `body` that throws causes none, since its caller has the error.
    */
   withLock<T>(body: () => Op<T>): Op<T>;
   withLock<T>(body: () => Op<T>, timeout: number | undefined): Op<T | Timeout>;
@@ -121,8 +151,8 @@ export class Mutex extends Waitable {
   }
 
   /**
-   * An owner was deleted or ended while it held the mutex, so what it guards may be half changed. Unlocking clears
-   * this.
+   * An owner was deleted or ended while it held the mutex, or its `withLock` body threw, so what it guards may be half
+   * changed. Unlocking clears this.
    */
   get abandoned(): boolean {
     return this.isAbandoned;
@@ -142,8 +172,8 @@ export class Mutex extends Waitable {
       return;
     }
     if (owner) return SWITCH;
-    own(this, task);
-    if (this.first) updatePriority(task);
+    if (owner === ABANDONED && this.abandoner) return this.takeAbandoned(task, this.abandoner);
+    take(this, task);
   }
 
   /** @internal */
@@ -180,14 +210,14 @@ export class Mutex extends Waitable {
 
   /** @internal The body of a `withLock` did not finish. */
   $abandon(): void {
-    if (this.relocks > 0 || this.owner !== caller()) this.unlock();
-    else this.takeAway(true);
+    if (this.relocks > 0 || this.owner !== caller()) return this.unlock();
+    this.isAbandoned = true;
+    this.takeAway();
   }
 
   /** @internal Releases the mutex whatever its depth. */
-  takeAway(abandoned: boolean): void {
+  takeAway(): void {
     if (this.relocks > 0) this.relocks = 0;
-    this.isAbandoned = abandoned;
     this.release(this.owner!);
   }
 
@@ -218,8 +248,34 @@ export class Mutex extends Waitable {
   }
 
   /** @internal */
-  markAbandoned(): void {
+  markAbandoned({ name, number }: Task): void {
     this.isAbandoned = true;
+    this.abandoner = { name, number };
+  }
+
+  private takeAbandoned(task: Task, { name, number }: Pick<Task, "name" | "number">): void {
+    if (this.recover) return this.takeAndRecover(task, this.recover);
+    // Its own clean-up knows, and may have something to turn off. The error waits for another task.
+    if (task.unwinding && task.number === number) return take(this, task);
+    this.abandoner = undefined;
+    if (task.wait === this) this.passOn();
+    throw new AbandonedError(
+      `${task.describe()} cannot lock ${this.describe()}: ${describe("task", name)} ended while it held it, so what it ` +
+        "guards may be half changed. Put that right and lock it again, or create the mutex with { recover }.",
+    );
+  }
+
+  private takeAndRecover(task: Task, recover: () => void): void {
+    take(this, task);
+    const abandoner = this.abandoner;
+    try {
+      recover();
+    } catch (error) {
+      if (this.owner === task) this.takeAway();
+      throw error;
+    }
+    // Unless `recover` has deleted this task too.
+    if (this.abandoner === abandoner) this.abandoner = undefined;
   }
 
   private release(task: Task): void {

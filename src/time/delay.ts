@@ -1,10 +1,12 @@
 /** Waits for time alone. None ends early, and a positive delay always blocks. */
 import { NEVER } from "../core/alarms.js";
+import { refuse } from "../core/checks.js";
 import { type Op, SWITCH } from "../core/op.js";
 import { readClock } from "../core/port.js";
 import {
   blockUntil,
   Call,
+  caller,
   callerMayBlock,
   checkMayWait,
   isNested,
@@ -50,7 +52,7 @@ export function delay(ms: number): Op<undefined> {
 }
 
 /**
- * Blocks until `now()` reaches `time`. A time already reached does not wait.
+ * Blocks until `now()` reaches `time`. A time already reached does not wait, even one before the boot.
  * @lowered
  */
 export function delayUntil(time: number): Op<undefined> {
@@ -73,7 +75,8 @@ export function $delay(ms: number): unknown {
 }
 
 export function $delayUntil(time: number): unknown {
-  if (!(typeof time === "number" && time >= 0)) refuseWait(SLEEP, undefined, "the time", time);
+  if (!(typeof time === "number" && time <= NEVER))
+    refuse(`${caller().describe()} cannot sleep`, "the time", "a number of ms", time);
   if (!callerMayBlock()) checkMayWait(SLEEP, undefined);
   return time > readClock!() ? blockUntil(SLEEP, time) : undefined;
 }

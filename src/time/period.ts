@@ -10,7 +10,7 @@ import { Sleep } from "./delay.js";
 import { explainLateness, watchForSuspects } from "./lateness.js";
 
 export interface PeriodOptions {
-  /** The time that releases are counted from; the first comes one period later. Default `now()`. */
+  /** The time that releases are counted from; the first comes one period later. It may lie before the boot. Default `now()`. */
   start?: number;
   /** After a stall, run once for every release that has passed, without waiting, in place of skipping to the last. */
   catchUp?: boolean;
@@ -27,22 +27,26 @@ export class Period extends Sleep {
   private index = 0;
   /** The first release that this round of work stands for, if it has skipped some. Kept only for an observer. */
   declare private firstIndex?: number;
+  /** The first release had come when this was made, so no work was due by it. */
+  declare private isReleased?: boolean;
 
   constructor(period: number, options: PeriodOptions = {}) {
     super();
     checkPeriod("new Period()", period);
     checkOptions("new Period()", options, "start catchUp");
     const { start = now() } = options;
-    checkRange("new Period()", "start", start, 0, Number.MAX_SAFE_INTEGER);
+    checkRange("new Period()", "start", start, -Number.MAX_SAFE_INTEGER, Number.MAX_SAFE_INTEGER);
     this.period = period;
     this.start = start;
     this.catchUp = Boolean(options.catchUp);
+    if (start + period <= now()) this.isReleased = true;
     watchForSuspects();
   }
 
   /** @internal */
   $wait(): unknown {
     if (!callerMayBlock()) checkMayWait(this, undefined);
+    if (!this.index && this.isReleased) return this.advance(now(), false);
     observer?.jobFinished?.(caller(), this.period, this.timeOf(this.index), this.timeOf(this.firstIndex ?? this.index));
     const release = this.timeOf(this.index + 1);
     const time = now();

@@ -31,6 +31,24 @@ test.each([
   expect(await timesOf(main)).toEqual(expected);
 });
 
+test.each([
+  ["set", (ms) => Timer.set(() => {}, ms)],
+  ["set with a repeat", (ms) => Timer.set(() => {}, 1, ms)],
+  ["repeat", (ms) => Timer.repeat(() => {}, ms)],
+  [
+    "schedule",
+    (ms) =>
+      Timer.schedule(
+        Timer.set(() => {}),
+        ms,
+      ),
+  ],
+  ["delay", (ms) => Timer.delay(ms)],
+])("%s refuses a time that a chip would cut short", (_name, call) => {
+  simulate(() => {});
+  for (const ms of [2 ** 31, 2 ** 32 + 5, Infinity]) expect(() => call(ms)).toThrow("24.8 days");
+});
+
 test("a one-shot that unschedules itself can be scheduled again, and one that does not cannot", async () => {
   const times = [];
   const simulation = simulate(() => {});

@@ -1,6 +1,18 @@
 // Each group is a fault that users of another kernel reported, there under the number given.
 import { describe, expect, test } from "@jest/globals";
-import { abortWait, configure, currentTask, delay, Interrupt, Mutex, type Op, spend, type Task, Timer } from "xs-rtos";
+import {
+  AbandonedError,
+  abortWait,
+  configure,
+  currentTask,
+  delay,
+  Interrupt,
+  Mutex,
+  type Op,
+  spend,
+  type Task,
+  Timer,
+} from "xs-rtos";
 import { logOf, note, permutations, task } from "./run.js";
 
 function* work(ms: number): Op<void> {
@@ -10,7 +22,11 @@ function* work(ms: number): Op<void> {
 function lockAt(time: number, name: string, priority: number, mutex: Mutex, timeout?: number): Task {
   return task(name, priority, function* () {
     yield* delay(time);
-    note(name, (yield* mutex.lock(timeout)) ?? (mutex.abandoned ? "abandoned" : "locked"));
+    try {
+      note(name, (yield* mutex.lock(timeout)) ?? "locked");
+    } catch (error) {
+      note(name, error instanceof AbandonedError ? "abandoned" : error);
+    }
     if (mutex.owner === currentTask()) mutex.unlock();
   });
 }

@@ -79,6 +79,19 @@ describe("in a test", () => {
     expect(simulation.logs).toEqual(["tick at 60000", "tick at 120000"]);
   });
 
+  test("a time of months is kept, can be cleared, and Infinity is never", async () => {
+    const DAY = 86_400_000;
+    const note = (word) => log(word, performance.now() / DAY);
+    const simulation = simulate(() => {
+      setTimeout(note, Infinity, "never");
+      setTimeout(note, 100 * DAY, "once");
+      const repeating = setInterval(note, 30 * DAY, "monthly");
+      setTimeout(() => clearInterval(repeating), 88 * DAY);
+    });
+    await simulation.runFor(200 * DAY);
+    expect(simulation.logs).toEqual(["monthly 30", "monthly 60", "once 100"]);
+  });
+
   test("the test itself keeps Node's", async () => {
     const simulation = simulate(() => {});
     await new Promise((resolve) => setTimeout(resolve, 1));

@@ -8,7 +8,7 @@ import { type Actor, Item, type World } from "./world.js";
 /** Call just before the actor is deleted or stopped. */
 export function abandonLocks(world: World, actor: Actor): void {
   for (const mutex of world.objects.mutexes) {
-    if (mutex.owner === actor.task && !actor.cleanedUp) world.abandoned.add(mutex);
+    if (mutex.owner === actor.task && !actor.cleanedUp) world.abandoned.set(mutex, actor);
     if (mutex.owner === actor.task) world.maybeAbandoned.add(mutex);
   }
 }

@@ -76,7 +76,7 @@ function runToEnd(pointCost: number | null, main: () => void, fault: (error: unk
 function judge({ pointCost, tasks, at, suspends, timeout }: ValueOf<typeof programs>) {
   const verdict = new Verdict<keyof typeof NAMES>();
   const mortals = tasks.map(() => new Mortal());
-  const mutex = new Mutex({ recursive: true });
+  const mutex = new Mutex({ recursive: true, recover() {} });
   const worked = () => mortals.reduce((sum, mortal) => sum + mortal.worked, 0);
 
   function goOn(self: Mortal, within: CleanUp | undefined): void {

@@ -9,7 +9,7 @@ const NAMES: Record<Property, string> = {
   urgency: "the most urgent ready task runs",
   turns: "equal priorities run first in, first out",
   inheritance: "a task's priority is the highest of its own and of all that wait on it, after every step",
-  ownership: "a mutex has one live owner, who can tell that it was abandoned",
+  ownership: "a mutex has one live owner, and one that is abandoned is recovered or throws, once",
   items: "no item, byte, count or block is lost or duplicated",
   "wake-ups": "no task stays blocked on something available, or in a rendezvous that the others have passed",
   fairness: "no task's send overtakes a more urgent sender that is blocked",

@@ -1,5 +1,6 @@
 /** A random program's task. It is compiled as firmware is. */
 import {
+  AbandonedError,
   delay,
   delayUntil,
   enterCritical,
@@ -27,11 +28,22 @@ export function* taskBody(world: World, actor: Actor, plan: Program["tasks"][0])
   const mayLock = (mutex: Mutex) => mutex === mutexes[0] || !holds(mutex);
 
   function locked(mutex: Mutex, locks: Mutex[]): void {
-    const mustBe = world.abandoned.delete(mutex);
-    const isRight = mutex.abandoned ? world.maybeAbandoned.has(mutex) : !mustBe;
-    world.require("ownership", isRight, `${mutex.name} has abandoned = ${mutex.abandoned}`);
+    world.require(
+      "ownership",
+      (world.abandoned.get(mutex) ?? actor) === actor,
+      `${mutex.name} was abandoned in silence`,
+    );
     actor.pending = undefined;
     locks.push(mutex);
+  }
+
+  function told(mutex: Mutex): void {
+    world.tell(mutex);
+    world.require(
+      "ownership",
+      mutex !== mutexes[1] && mutex.owner !== actor.task,
+      `${mutex.name} should not have thrown`,
+    );
   }
 
   function unlock(mutex: Mutex): void {
@@ -76,6 +88,7 @@ export function* taskBody(world: World, actor: Actor, plan: Program["tasks"][0])
       world.require("wake-ups", !isAvailable, `${name} timed out on something available`);
     } catch (error: any) {
       pending.inDoubt = false;
+      if (error instanceof AbandonedError) return told(pending.mutex!);
       const isExpected =
         error.name === "AbortError" ? pending.aborted : /has no result|join itself/.test(error.message);
       if (!isExpected) throw error;
@@ -132,12 +145,16 @@ export function* taskBody(world: World, actor: Actor, plan: Program["tasks"][0])
               yield* performAll(step.steps);
             } finally {
               actor.scopedLocks.pop();
-              world.maybeAbandoned.add(mutex);
             }
           }, timeout),
         );
       case "tryLock":
-        if (mayLock(mutex) && mutex.tryLock()) locked(mutex, actor.locks);
+        try {
+          if (mayLock(mutex) && mutex.tryLock()) locked(mutex, actor.locks);
+        } catch (error) {
+          if (!(error instanceof AbandonedError)) throw error;
+          told(mutex);
+        }
         return;
       case "unlock":
         if (actor.locks.length > 0) unlock(actor.locks[step.mutex % actor.locks.length]);
@@ -183,8 +200,11 @@ export function* taskBody(world: World, actor: Actor, plan: Program["tasks"][0])
     for (let round = 0; round < rounds; round++) yield* performAll(steps);
   } finally {
     actor.cleanedUp = true;
-    actor.locks.forEach((mutex) => world.maybeAbandoned.add(mutex));
     for (const action of cleanUp) act(world, action);
     while (tidy && actor.locks.length > 0) unlock(actor.locks[0]);
+    for (const mutex of actor.locks) {
+      world.abandoned.set(mutex, actor);
+      world.maybeAbandoned.add(mutex);
+    }
   }
 }

@@ -89,7 +89,12 @@ export class World extends Verdict<Property> {
     pool: new Pool({ blocks: 2, blockSize: 1 }),
     mutexes: Array.from(
       { length: MUTEX_COUNT },
-      (_, index) => new Mutex({ name: `m${index}`, recursive: index === 0 }),
+      (_, index) =>
+        new Mutex({
+          name: `m${index}`,
+          recursive: index === 0,
+          recover: index === 1 ? () => this.tell(this.objects.mutexes[1]) : undefined,
+        }),
     ),
   };
   readonly ledgers: Record<ChannelName, Ledger> = {
@@ -103,8 +108,8 @@ export class World extends Verdict<Property> {
   tickets = 0;
   semaphoreCount = 0;
   readonly acquired: Uint8Array[] = [];
-  /** Mutexes that the next owner must find abandoned, and those that an owner may. */
-  readonly abandoned = new Set<Mutex>();
+  /** Mutexes of which the next other task must be told, with who left them, and those of which a task may be. */
+  readonly abandoned = new Map<Mutex, Actor>();
   readonly maybeAbandoned = new Set<Mutex>();
   /** The task that is in a critical section or holds the scheduler lock. */
   pinned?: Actor;
@@ -115,6 +120,16 @@ export class World extends Verdict<Property> {
   constructor(readonly program: Program) {
     super();
     this.actors = program.tasks.map(({ priority }) => new Actor(priority));
+  }
+
+  /** Follows an `AbandonedError` or a call of `recover`. */
+  tell(mutex: Mutex): void {
+    this.require(
+      "ownership",
+      this.maybeAbandoned.delete(mutex),
+      `${mutex.name} was abandoned by nobody, or told twice`,
+    );
+    this.abandoned.delete(mutex);
   }
 
   actor(index: number): Actor {

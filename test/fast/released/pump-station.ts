@@ -1,6 +1,7 @@
 /**
  * Uses every kind of step that a replay token counts, around one lost update. The stored tokens and the stored trace
- * were recorded from this very code, so never change it: add another firmware.
+ * were recorded from this very code, but for the upgrade step `recover`, which takes no step. So never change it: add
+ * another firmware.
  */
 import {
   critical,
@@ -27,7 +28,7 @@ const PRIMED = 1;
 const PARKED = 3 << 1;
 
 export default function main(): void {
-  const bus = new Mutex({ name: "bus" });
+  const bus = new Mutex({ name: "bus", recover() {} });
   const state = new EventGroup({ name: "state" });
   const orders = new Queue<number>(2, { name: "orders" });
   const pulse = new Semaphore({ name: "pulse", max: 8 });

@@ -349,6 +349,7 @@ const Scenario chipScenarios[] = {
   { "unmasks the vector that a closed Digital left masked beside another driver", closedBesideAnotherDriver },
   { "pin 1 keeps its edge when a task opens a Digital", pinOneBesideDigital },
   { "an alarm is on time when the CPU clock changes", cpuClockChanges },
+  { "Timer.delay lasts as long as was asked, whatever wakes the event loop", delayLastsThroughWakeUps },
   { "an NMI while the timer is set does not delay it by a wrap", nmiWhileArming },
   { "a step back of the SDK's clock is not a wrap", clockStepsBack },
   { "a wake-up that the SDK refuses is tried again", refusedTaskPost },

@@ -24,7 +24,13 @@ void system_rtc_mem_read(uint8_t word, void *bytes, uint16_t size);
 void system_rtc_mem_write(uint8_t word, const void *bytes, uint16_t size);
 void system_deep_sleep_set_option(uint8_t option);
 void system_soft_wdt_feed(void);
-#define delayMicroseconds(microseconds) ((void)0)
+extern uint64_t spun;
+#define delayMicroseconds(microseconds) ((void)(spun += (microseconds)))
+void delay(unsigned long milliseconds);
+void delayLastsThroughWakeUps(void);
+/* A native's machine is its one argument. */
+#define xsArg(index) (*(int *)the)
+#define xsToInteger(value) (value)
 struct modTimeVal { uint32_t tv_sec, tv_usec; };
 struct rtc_timeval { uint32_t tv_sec, tv_usec; };
 void modGetTimeOfDay(struct modTimeVal *time, void *zone);

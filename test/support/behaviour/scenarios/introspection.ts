@@ -124,6 +124,23 @@ export default [
       });
     },
   ),
+  ...Object.entries({
+    "is fed": (watchdog: Watchdog) => watchdog.feed(),
+    "is stopped": (watchdog: Watchdog) => watchdog.stop(),
+    "loses its task": () => {},
+  }).map(([name, then]) =>
+    scenario(
+      `a watchdog reports once a stall after which it ${name}`,
+      ['35 fault in task "a": …did not feed its watchdog for 10 ms. It was 15 ms late…'],
+      () => {
+        const stall = (watchdog: Watchdog) => (spend(10), watchdog.feed(), spend(25), then(watchdog));
+        // The compiler puts no point after a call that it cannot follow.
+        task("a", 1, function* () {
+          (stall as (watchdog: Watchdog) => void)(new Watchdog({ timeout: 10 }));
+        });
+      },
+    ),
+  ),
   scenario("a watchdog is quiet once stopped, or once its task has ended", ["50 a"], (board) => {
     const tasks = [waiter("a", 1, () => delay(50)), task("b", 1, () => delay(5)), task("c", 1, () => delay(50))];
     const watchdogs = tasks.map((each) => new Watchdog({ task: each, timeout: 10 }));

@@ -1,5 +1,5 @@
-import { Arena, log, Pool, Queue } from "xs-rtos";
-import { refused, scenario, task, untyped } from "../scenario.js";
+import { Arena, delay, log, Pool, Queue } from "xs-rtos";
+import { refused, scenario, task, untyped, waiter } from "../scenario.js";
 
 export default [
   scenario("an arena hands out zeroed, aligned bytes that do not overlap", ["0 0 4 6 0,0", "0 16 9 9"], () => {
@@ -29,6 +29,29 @@ export default [
     blocks.forEach((block) => pool.release(block));
     log(pool.free, pool.lowWater, pool.total, blocks.includes(pool.tryAcquire()!));
   }),
+  scenario(
+    "withBlock gives its block back after a result, an error, a deletion and a stop",
+    ["0 plain 4", "0 throws caught broken", "2 impatient TIMEOUT", "5 last 1", "9 1"],
+    (board) => {
+      const pool = new Pool({ blocks: 1, blockSize: 4 });
+      const keep = () => pool.withBlock(() => delay(100));
+      waiter("plain", 3, () => pool.withBlock((block) => block.length));
+      waiter("throws", 3, () =>
+        pool.withBlock(function* () {
+          throw new Error("broken");
+        }),
+      );
+      const [deleted, stopped] = [task("deleted", 2, keep), task("stopped", 2, keep)];
+      waiter("impatient", 1, () => pool.withBlock(() => log("never"), 2));
+      waiter("last", 1, () => pool.withBlock(() => 1));
+      board.inEventLoop(3, () => deleted.delete());
+      task("stopper", 3, function* () {
+        yield* delay(5);
+        yield* stopped.stop();
+      });
+      board.inEventLoop(9, () => log(pool.free));
+    },
+  ),
   scenario("a block can be released by the task that it was sent to", ["0 1", "0 2", "0 3"], () => {
     const pool = new Pool({ blocks: 1, blockSize: 1 });
     const queue = new Queue<Uint8Array>(4);

@@ -181,7 +181,7 @@ export default [
       `a time of ${typeof time} ${time}`,
       [
         `0 a caught task "a" cannot sleep: the delay must be a number of ms, 0 or more, not …${time}…`,
-        '0 b caught task "b" cannot sleep: the time must be…',
+        time === -1 ? "0 b" : '0 b caught task "b" cannot sleep: the time must be…',
         '0 c caught task "c" cannot receive from queue "q": the timeout must be…',
         '0 d caught task "d" cannot lock mutex "m": the timeout must be…',
         "1 1 undefined",

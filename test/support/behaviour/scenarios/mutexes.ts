@@ -1,11 +1,13 @@
-import { abortWait, delay, log, Mutex, type Task, Timer } from "xs-rtos";
-import { compiled, scenario, task, waiter, work } from "../scenario.js";
+import { AbandonedError, abortWait, configure, delay, log, Mutex, type Task, Timer } from "xs-rtos";
+import { compiled, refused, scenario, task, untyped, waiter, work } from "../scenario.js";
 
 function* hold(mutex: Mutex, ms: number) {
   yield* mutex.lock();
   yield* delay(ms);
   mutex.unlock();
 }
+
+const TOLD = "caught …cannot lock…ended while it held it…";
 
 /** Its result says whether the mutex was abandoned. */
 function visit(mutex: Mutex, timeout?: number) {
@@ -119,7 +121,7 @@ export default [
     const { high, after } = chain(board);
     after(4, () => abortWait(high));
   }),
-  scenario("deleting the middle of a chain frees both ends", ["3 5 5", "4 1 …", "4 high abandoned"], (board) => {
+  scenario("deleting the middle of a chain frees both ends", ["3 5 5", "4 1 …", `4 high ${TOLD}`], (board) => {
     const { middle, after } = chain(board);
     after(4, () => middle.delete());
   }),
@@ -156,10 +158,7 @@ export default [
   ),
   scenario(
     "a cycle with no timeout is a fault, and deleting one task ends it",
-    [
-      '1 fault in task "b": Deadlock: task "b" waits to lock mutex "x", held by task "a"; task "a"…"y"…',
-      "5 b abandoned",
-    ],
+    ['1 fault in task "b": Deadlock: task "b" waits to lock mutex "x", held by task "a"; task "a"…"y"…', `5 b ${TOLD}`],
     (board) => {
       const [x, y] = [new Mutex({ name: "x" }), new Mutex({ name: "y" })];
       const cross = (name: string, own: Mutex, other: Mutex) =>
@@ -182,12 +181,121 @@ export default [
       yield* delay(5);
     },
   }).map(([how, body]) =>
-    scenario(`only the next owner sees it abandoned when the owner ${how}`, ["5 next abandoned", "5 last"], (board) => {
-      const mutex = new Mutex({ recursive: true });
-      const owner = task("owner", 1, () => body(mutex));
-      for (const name of ["next", "last"]) waiter(name, 2, () => visit(mutex), 1);
-      board.inEventLoop(how === "returns" ? 6 : 5, () => owner.delete());
-    }),
+    scenario(
+      `only the next lock throws when the owner ${how}`,
+      [`5 next ${TOLD}`, "5 later abandoned", "5 last"],
+      (board) => {
+        const mutex = new Mutex({ recursive: true });
+        const owner = task("owner", 1, () => body(mutex));
+        for (const name of ["next", "later", "last"]) waiter(name, 2, () => visit(mutex), 1);
+        board.inEventLoop(how === "returns" ? 6 : 5, () => owner.delete());
+      },
+    ),
+  ),
+  ...Object.entries({
+    *lock(mutex: Mutex) {
+      yield* mutex.lock();
+    },
+    *"lock with a timeout"(mutex: Mutex) {
+      yield* mutex.lock(0);
+    },
+    *tryLock(mutex: Mutex) {
+      mutex.tryLock();
+    },
+    *withLock(mutex: Mutex) {
+      yield* mutex.withLock(() => log("body"));
+    },
+    "withLock as a value": (mutex: Mutex) => mutex.withLock(() => log("body"), 5),
+  }).map(([name, take]) =>
+    scenario(
+      `${name} throws an AbandonedError once, and leaves it unlocked`,
+      ['0 true AbandonedError task "next" cannot lock mutex "bus": task "owner" ended while…', "0 undefined true"],
+      () => {
+        const mutex = new Mutex({ name: "bus" });
+        task("owner", 2, () => mutex.lock());
+        task("next", 1, function* () {
+          try {
+            yield* take(mutex);
+          } catch (error) {
+            log(error instanceof AbandonedError, (error as Error).name, (error as Error).message);
+          }
+          log(mutex.owner, mutex.tryLock());
+          mutex.unlock();
+        });
+      },
+    ),
+  ),
+  scenario(
+    "a task that throws abandons what it locked, but not what withLock did",
+    [`0 a ${TOLD}`, "0 b abandoned"],
+    () => {
+      const [held, scoped] = [new Mutex(), new Mutex()];
+      configure({ onFault() {} });
+      task("owner", 2, function* () {
+        yield* held.lock();
+        yield* scoped.withLock(() => JSON.parse("{"));
+      });
+      waiter("a", 1, () => visit(held));
+      waiter("b", 1, () => visit(scoped));
+    },
+  ),
+  scenario(
+    "a stopped task's clean-up can lock it again, and the next task is told",
+    ["5 off", `5 next ${TOLD}`],
+    () => {
+      const mutex = new Mutex();
+      const owner = task("owner", 2, function* () {
+        try {
+          yield* mutex.withLock(() => delay(100));
+        } finally {
+          yield* mutex.withLock(() => log("off"));
+        }
+      });
+      waiter("next", 1, () => visit(mutex), 1);
+      task("stopper", 3, function* () {
+        yield* delay(5);
+        yield* owner.stop();
+      });
+    },
+  ),
+  ...[3, 30].map((ms) =>
+    compiled(
+      `a lock that clean-up takes is ${ms > 10 ? "abandoned if that is cut short" : "whole if that finishes"}`,
+      ["20 next" + (ms > 10 ? ` ${TOLD}` : "")],
+      () => {
+        const mutex = new Mutex();
+        configure({ onFault() {} });
+        const owner = task("owner", 2, function* () {
+          try {
+            yield* delay(100);
+          } finally {
+            yield* mutex.withLock(() => delay(ms));
+          }
+        });
+        task("stopper", 1, () => owner.stop(10));
+        waiter("next", 1, () => visit(mutex), 20);
+      },
+    ),
+  ),
+  scenario(
+    "recover runs as the next owner, until it has once returned",
+    ["5 recover a", "5 a caught not yet", "5 recover b", "5 b abandoned", "5 c"],
+    (board) => {
+      const mutex: Mutex = new Mutex({
+        recover() {
+          log("recover", mutex.owner!.name);
+          if (mutex.owner!.name === "a") throw new Error("not yet");
+        },
+      });
+      const owner = task("owner", 1, () => hold(mutex, 100));
+      for (const name of ["a", "b", "c"]) waiter(name, 2, () => visit(mutex), 1);
+      board.inEventLoop(5, () => owner.delete());
+    },
+  ),
+  scenario(
+    "recover must be a plain function",
+    ["0 …recover must be a function…", "0 …recover cannot wait…", "0 …recover must be a plain function…"],
+    () => refused(...[5, function* () {}, async () => {}].map((each) => () => new Mutex({ recover: untyped(each) }))),
   ),
   ...[(woken: Task) => woken.delete(), (woken: Task) => woken.suspend()].map((stop, index) =>
     scenario(`the wake-up of a ${index ? "suspended" : "deleted"} waiter passes on`, ["5 second"], () => {

@@ -47,6 +47,18 @@ export default [
   scenario("a period counts from its start", ["13 periodic 0"], () => {
     waiter("periodic", 1, () => new Period(10, { start: 3 }).wait());
   }),
+  scenario("a time before the boot has passed", ["0 a", "0 b", "0 0", "7 phase 0", "10 0"], () => {
+    waiter("a", 3, () => delayUntil(-500));
+    waiter("b", 3, () => delayUntil(-Infinity));
+    waiter("phase", 1, () => new Period(10, { start: -3 }).wait());
+    task("periodic", 2, function* () {
+      const period = new Period(10, { start: -10 });
+      for (let i = 0; i < 2; i++) log(yield* period.wait());
+    });
+  }),
+  scenario("a first release that came before the period was made is no missed deadline", ["5 periodic 0"], () => {
+    waiter("periodic", 1, () => new Period(10, { start: -8 }).wait(), 5);
+  }),
   scenario("a period that no float holds stays in phase", ["… true 0"], () => {
     task("periodic", 1, function* () {
       const period = new Period(0.1);

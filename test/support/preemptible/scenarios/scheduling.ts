@@ -1,5 +1,5 @@
 /** Inside `preemptible`, plain code is scheduled and ended as task code is. */
-import { configure, delay, lockScheduler, log, Mutex, preemptible, spend, unlockScheduler } from "xs-rtos";
+import { abortWait, configure, delay, lockScheduler, log, Mutex, preemptible, spend, unlockScheduler } from "xs-rtos";
 import { scenario, task, untyped, waiter } from "../../behaviour/scenario.js";
 import Timer from "../../../cli/preemptible/fixtures/timer.js";
 
@@ -129,6 +129,31 @@ export default [
 
   scenario("deletion during Timer.delay", ["2 driver finally"], () => {
     const worker = library("worker", 1, () => guarded("driver", () => Timer.delay(9)));
+    at(2, () => worker.delete());
+  }),
+
+  scenario("abortWait, suspend and resume do not shorten Timer.delay", ["2 false", "9 worker"], () => {
+    const worker = library("worker", 1, () => Timer.delay(9));
+    at(2, () => log(abortWait(worker)));
+    at(3, () => worker.suspend());
+    at(4, () => worker.resume());
+  }),
+
+  scenario("stop waits for Timer.delay, and then only clean-up runs", ["9 driver finally", "9 stopper"], () => {
+    const worker = library("worker", 1, () => guarded("driver", () => (Timer.delay(9), log("went on"))));
+    at(1, () => worker.suspend());
+    waiter("stopper", 3, () => worker.stop(), 2);
+  }),
+
+  scenario("a deletion spins out the Timer.delay of a finally", ["9 powered down"], () => {
+    const worker = library("worker", 1, () => {
+      try {
+        work(0);
+      } finally {
+        Timer.delay(9);
+        log("powered down");
+      }
+    });
     at(2, () => worker.delete());
   }),
 
