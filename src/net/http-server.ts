@@ -55,7 +55,6 @@ export class HttpRequest extends HttpMessage {
   respond(answer?: HttpAnswer): Op<boolean>;
   respond(answer: HttpAnswer, timeout: number | undefined): Op<boolean | Timeout>;
   respond(answer: HttpAnswer = {}, timeout?: number): Op<unknown> {
-    if (!this.visit) throw answeredTwice(this);
     return new Responding(this, responseParts(answer, this.method)).call(timeout);
   }
 }
@@ -76,33 +75,33 @@ function responseParts(answer: HttpAnswer, method: string): Uint8Array[] {
   return method === "HEAD" ? [head] : [head, bytes];
 }
 
-function answeredTwice({ method, path }: HttpRequest): Error {
-  return new Error(`${RESPOND}: ${method} ${shownOf(path)} has been answered already.`);
-}
-
 class Responding extends Exchange<boolean> {
+  private readonly action: string;
   private visit: Visit | undefined;
 
+  /** The request is dropped once this begins, so that its body need not outlast the task's own use of it. */
   constructor(
-    private readonly request: HttpRequest,
+    private request: HttpRequest | undefined,
     private readonly parts: Uint8Array[],
   ) {
     super();
+    this.action = `respond to ${request!.method} ${shownOf(request!.path)}`;
   }
 
   describeWait(): string {
-    return `respond to ${this.request.method} ${shownOf(this.request.path)}`;
+    return this.action;
   }
 
   protected begin(): void {
     const { request } = this;
-    if (!(this.visit = request.visit)) throw answeredTwice(request);
-    request.visit = undefined;
+    if (!(this.visit = request?.visit)) throw new Error(`Cannot ${this.action}: it has been answered already.`);
+    this.request = request!.visit = undefined;
     this.visit.respond(this.parts, this);
   }
 
   protected end(): void {
     if (!this.isSettled) this.visit?.close();
+    this.visit = undefined;
   }
 }
 

@@ -41,6 +41,11 @@ const folder = folderWith({
     });
     export const chunks = () => spawn({}, function* () {
       log(yield* lengthOf("/9000", 1_000_000), yield* lengthOf("/12000", 12_000), yield* lengthOf("/11000", 12_000));
+      const server = new HttpServer({ port: 81, maxBytes: 10_000 });
+      for (;;) {
+        const request = yield* server.receive();
+        log(request.body.length, yield* request.respond());
+      }
     });`,
   "chunks.js": `export { chunks as default } from "./main.js";`,
   "world.js": `
@@ -49,6 +54,7 @@ const folder = folderWith({
       const headers = { policy: "p".repeat(3000), "set-cookie": "c".repeat(1000), name: "é", "retry-after": "60" };
       network.httpServer("api.test").onRequest = ({ path }) =>
         Number(path.slice(1)) ? { body: Array(path.slice(1) / 1000).fill("\\u00e9".repeat(500)) } : { headers, body: path };
+      for (const time of [3000, 4000]) devices.at(time, () => network.requestToChip({ port: 81, body: "b".repeat(10_000) }));
       devices.at(10_000, () => {
         for (let count = 0; count < 8; count++) {
           const call = network.requestToChip({ headers: { note: "n".repeat(950) }, body: ["b".repeat(1024)] });
@@ -74,7 +80,7 @@ describeOn("lx106", "HTTP", (board) => {
     ]);
   });
 
-  test("takes 12 KB in chunks, and less under a maxBytes that the heap could not hold", () => {
-    expect(linesOf("chunks.js", "5s")).toEqual(["9000 12000 11000"]);
+  test("takes bodies that fit only one at a time, in chunks too, and under a maxBytes that the heap could not hold", () => {
+    expect(linesOf("chunks.js", "5s")).toEqual(["9000 12000 11000", "10000 true", "10000 true"]);
   });
 });

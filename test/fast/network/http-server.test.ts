@@ -42,7 +42,9 @@ describe("a request", () => {
       expect(yield* request.respond({ status: 201, headers: { ETag: 7 }, body: LONG })).toBe(true);
       const headers = { etag: "7", "content-type": "text/plain; charset=utf-8", connection: "close" };
       expect(call.response).toMatchObject({ status: 201, headers, text: LONG });
-      expect(yield* outcomeOf(() => request.respond())).toBe("respond(): POST /a has been answered already.");
+      expect(yield* outcomeOf(() => request.respond())).toBe(
+        "Cannot respond to POST /a: it has been answered already.",
+      );
     }));
 
   test("can be a case of a select, or time out", () =>
