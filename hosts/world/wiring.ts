@@ -2,6 +2,7 @@
 import type { VirtualBoard } from "../../ports/virtual/virtual-board.js";
 import { refuse } from "../../src/core/checks.js";
 import type { TargetDescription } from "../project/targets/index.js";
+import type { MishapSource } from "./mishaps.js";
 import { RandomNumbers } from "./random-numbers.js";
 
 export const HOW_TO_SCRIPT = "Script it with simulate()'s devices option, or with --devices FILE.";
@@ -23,6 +24,8 @@ export class Wiring {
   readonly noted = new Set<string>();
   /** Told of data that is lost without the firmware's asking or knowing. */
   onLoss: ((text: string) => void) | undefined;
+  /** The race finder's, if it is to inject failures. */
+  mishapAt: MishapSource | undefined;
   private numbers: RandomNumbers | undefined;
 
   constructor(

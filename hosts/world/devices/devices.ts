@@ -73,7 +73,7 @@ export class SimulatedDevices {
     this.overrides = config;
     this.ownLayout = layout;
     this.clock = new SimulatedClock(this.wiring);
-    this.storage = new SimulatedStorage(this.wiring);
+    this.storage = new SimulatedStorage(this);
     this.network = new SimulatedNetwork(this.wiring);
     this.boot = new Boot(board);
     this.power = new SimulatedPower(this);

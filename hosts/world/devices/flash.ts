@@ -1,4 +1,4 @@
-/** The NOR flash chip beside an ESP32: what an erase or a write costs, and what is left of one that loses its power. */
+/** The NOR flash chip: what an erase or a write costs, and what is left of one that loses its power. */
 import { checkInteger, checkOptions, checkRange, refuse } from "../../../src/core/checks.js";
 import type { Partition } from "../../project/flash-layout.js";
 import type { SimulatedDevices } from "./devices.js";
@@ -15,6 +15,8 @@ export interface CutOptions {
 
 /** @internal One erase or write. */
 export interface Step {
+  /** For the race finder's report. */
+  readonly what: string;
   /** In ms. */
   readonly duration: number;
   /** Does the share `progress` of it. `isDone` draws whether a bit that was changing has changed. */
@@ -41,7 +43,7 @@ export class SimulatedFlash {
     return this.devices.layout.partitions.map(({ name }) => name);
   }
 
-  /** How many writes, and erases of one block, the firmware has begun. Those for files count too. */
+  /** How many writes, and erases of one block, the firmware has begun. Those for files and settings count too. */
   get steps(): number {
     return this.stepCount;
   }
@@ -100,18 +102,19 @@ export class SimulatedFlash {
   }
 
   /** @internal Keeps the CPU until the step is over. `count` is called as the firmware's step begins. */
-  perform(step: Step, count: () => void): "done" | "failed" | "ignored" {
-    if (this.isScripted) return (step.apply(1, () => true), "done");
+  perform(step: Step, count?: () => void): "done" | "failed" | "ignored" {
     const { wiring, power } = this.devices;
+    if (this.isScripted || wiring.isInScript) return (step.apply(1, () => true), "done");
     // Firmware may catch the end of its boot, and go on.
     wiring.board.checkRunning();
     const number = ++this.stepCount;
-    const cut = this.cuts.get(number);
+    const mishap = wiring.mishapAt?.("save", step.what);
+    const cut = mishap ? { progress: mishap.amount / 100, off: 0, fades: false } : this.cuts.get(number);
     const { silently } = this.failures;
     const fails = this.failures.count-- > 0;
     const start = wiring.board.time;
     const planned = cut?.progress ?? 1;
-    count();
+    count?.();
     const tearAt = (progress: number, fades = false): void => {
       this.tear = undefined;
       if (fails) return;
@@ -120,11 +123,12 @@ export class SimulatedFlash {
       if (takeBack) this.fading = () => void (takeBack() && apply());
       else apply();
     };
-    this.tear = () => tearAt(Math.min(planned, (wiring.board.time - start) / step.duration));
+    this.tear = () => tearAt(Math.min(planned, (wiring.board.time - start) / step.duration || 0));
     wiring.spendUnwatched(planned * step.duration);
     if (cut) {
       this.tear = () => tearAt(planned, cut.fades);
-      power.cut(cut.off);
+      if (mishap?.kind === "reset") power.reset();
+      else power.cut(cut.off);
       wiring.board.checkRunning();
     }
     tearAt(1);

@@ -5,11 +5,15 @@ import { bytesFrom, type Data } from "../network/connection.js";
 import type { SimulatedFlash, Step } from "./flash.js";
 
 /** In ms. They are estimates, of the size that such chips' data sheets call typical. */
-const ERASE_TIME = 45;
+export const ERASE_TIME = 45;
 const PAGE_TIME = 0.03;
 const BYTE_TIME = 0.0025;
 /** The most that the chip programs at once. */
 const PAGE_BYTES = 256;
+
+/** @internal In ms. */
+export const writeTime = (bytes: number, pages = Math.ceil(bytes / PAGE_BYTES)): number =>
+  pages * PAGE_TIME + bytes * BYTE_TIME;
 
 export class SimulatedPartition {
   readonly size: number;
@@ -69,19 +73,19 @@ export class SimulatedPartition {
       if (progress === 1) bytes.fill(0xff);
       else bytes.set(bytes.map((byte) => byte | someBits(progress, isDone)));
     };
-    return this.flash.perform({ duration: ERASE_TIME, apply }, () => this.erased[block]++);
+    const what = `the erase of block ${block} of the partition "${this.entry.name}"`;
+    return this.flash.perform({ what, duration: ERASE_TIME, apply }, () => this.erased[block]++);
   }
 
   /** @internal The pages go one after another, and all of a page's bits at once. `unit` is a driver's smaller page. */
   program(data: Uint8Array, offset: number, unit = PAGE_BYTES): ReturnType<SimulatedFlash["perform"]> {
     const bytes = this.bytes.subarray(offset, offset + data.length);
     const skipped = offset % unit;
-    const pages = Math.ceil((skipped + data.length) / unit);
-    const duration = pages * PAGE_TIME + data.length * BYTE_TIME;
+    const duration = writeTime(data.length, Math.ceil((skipped + data.length) / unit));
     const apply: Step["apply"] = (progress, isDone) => {
       for (let start = 0, time = progress === 1 ? Infinity : progress * duration; start < data.length && time > 0;) {
         const end = Math.min(data.length, start + unit - ((skipped + start) % unit));
-        const needed = PAGE_TIME + (end - start) * BYTE_TIME;
+        const needed = writeTime(end - start, 1);
         for (; start < end; start++)
           bytes[start] &= data[start] | (time < needed ? ~someBits(time / needed, isDone) : 0);
         time -= needed;
@@ -93,7 +97,8 @@ export class SimulatedPartition {
       const after = bytes.slice();
       return () => Buffer.compare(bytes, after) === 0 && (bytes.set(before), true);
     };
-    return this.flash.perform({ duration, apply, applyWeakly }, () => this.writeCount++);
+    const what = `the write at ${offset} in the partition "${this.entry.name}"`;
+    return this.flash.perform({ what, duration, apply, applyWeakly }, () => this.writeCount++);
   }
 }
 

@@ -1,5 +1,6 @@
 /** "embedded:storage/key-value" */
-import { STORAGE_FORMATS, type StorageFormat, type StoredValue, wrapped } from "../devices/storage.js";
+import { checkName, type StorageFormat, type StoredValue, wrapped } from "../devices/settings/driver.js";
+import { refusalIn, STORAGE_FORMATS } from "../devices/storage.js";
 import { type ByteBuffer, bytesOf, each, requireArguments, toInteger } from "./arguments.js";
 import type { IOOptions } from "./handle.js";
 import { handleOf, IO } from "./io.js";
@@ -22,11 +23,12 @@ class Storage extends IO {
     if (mode !== "r" && mode !== "r+") throw new Error(`invalid mode: it is "r" or "r+", not ${String(mode)}.`);
     const domain = (this.#domain = `${path}`.replace(/\/$/, ""));
     const isESP8266 = handle.chip?.family === "esp8266";
-    const refusal = storage.refusalOfName(domain);
+    const refusal = refusalIn(() => checkName(domain, storage.driver.maxName));
     if (refusal) throw new Error(`${isESP8266 ? "too long" : "ESP_ERR_NVS_KEY_TOO_LONG"}: ${refusal}`);
     this.#isReadOnly = mode === "r";
-    if (!this.#isReadOnly) storage.open(domain);
-    else if (handle.chip?.family === "esp32" && !storage.has(domain))
+    const failure = this.#isReadOnly ? undefined : storage.open(domain);
+    if (failure) throw new Error(`ESP_ERR_NVS_NOT_ENOUGH_SPACE: ${failure}`);
+    if (handle.chip && !storage.driver.hasDomain(domain))
       throw new Error(`ESP_ERR_NVS_NOT_FOUND: ${JSON.stringify(domain)} has never been opened for writing.`);
     handle.opened(false, () => {});
   }
@@ -36,7 +38,7 @@ class Storage extends IO {
     const { devices, chip } = handleOf(this);
     const [key, into] = given;
     requireArguments("read()", "a key", given.length > 0);
-    const entry = devices.storage.find(this.#domain, `${key}`);
+    const entry = devices.storage.read("key-value", this.#domain, `${key}`);
     const format = super.format;
     if (!entry) return undefined;
     if (entry.format !== format) {
@@ -58,7 +60,11 @@ class Storage extends IO {
     const [key, value] = given;
     const format = super.format as StorageFormat;
     this.#checkWritable();
-    const failure = storage.write(this.#domain, `${key}`, { format, value: converted(value, format) });
+    const failure = storage.write(this.#domain, `${key}`, {
+      format,
+      value: converted(value, format),
+      writer: "key-value",
+    });
     if (failure) throw new Error(`write failed: ${failure}`);
   }
 
@@ -66,7 +72,9 @@ class Storage extends IO {
     const { storage } = handleOf(this).devices;
     requireArguments("delete()", "a key", given.length > 0);
     this.#checkWritable();
-    storage.erase(this.#domain, `${given[0]}`);
+    const key = `${given[0]}`;
+    const failure = storage.read("key-value", this.#domain, key) && storage.erase(this.#domain, key);
+    if (failure) throw new Error(`delete failed: ${failure}`);
   }
 
   override get format(): string {

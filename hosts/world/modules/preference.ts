@@ -1,6 +1,7 @@
 /** "preference". It shares the flash with the key-value store, and on an ESP32 its values too. */
 import { isAnyArrayBuffer } from "node:util/types";
-import type { Entry } from "../devices/storage.js";
+import { checkName, type Entry } from "../devices/settings/driver.js";
+import { refusalIn } from "../devices/storage.js";
 import { requireArguments } from "./arguments.js";
 import { requireDevices } from "../devices/current.js";
 
@@ -12,18 +13,18 @@ export default class Preference {
     requireArguments("Preference.set()", "a value", given.length > 2);
     const { storage, wiring } = requireDevices("Preference.set()");
     const isESP8266 = wiring.target?.chip.family === "esp8266";
-    const longDomain = storage.refusalOfName(domain);
-    const longName = longDomain ?? storage.refusalOfName(name);
+    const longName = refusalIn(() => [domain, name].forEach((each) => checkName(each, storage.driver.maxName)));
     if (isESP8266 && longName) throw new Error(`too long: ${longName}`);
-    if (longDomain) throw new Error(`nvs_open fail: ${longDomain}`);
-    const failure = storage.write(domain, name, entryOf(given[2]));
+    const refusal = storage.open(domain);
+    if (refusal) throw new Error(`nvs_open fail: ${refusal}`);
+    const failure = storage.write(domain, name, { ...entryOf(given[2]), writer: "preference" });
     if (failure) throw new Error(`${isESP8266 ? "can't save prefs" : "nvs set fail"}: ${failure}`);
   }
 
   /** Undefined also for what the key-value store wrote in a format that preferences lack. */
   static get(...given: [domain: string, name: string]): Value | undefined {
     const [domain, name] = namesIn("Preference.get()", given, 2);
-    const entry = requireDevices("Preference.get()").storage.find(domain, name);
+    const entry = requireDevices("Preference.get()").storage.read("preference", domain, name);
     if (entry?.format === "uint8") return entry.value !== 0;
     if (entry?.format === "buffer") return Uint8Array.from(entry.value as number[]).buffer;
     return entry?.format === "int32" || entry?.format === "string" ? (entry.value as number | string) : undefined;
@@ -31,7 +32,12 @@ export default class Preference {
 
   static delete(...given: [domain: string, name: string]): void {
     const [domain, name] = namesIn("Preference.delete()", given, 2);
-    requireDevices("Preference.delete()").storage.erase(domain, name);
+    const { storage, wiring } = requireDevices("Preference.delete()");
+    const failure = storage.erase(domain, name);
+    if (failure)
+      throw new Error(
+        `${wiring.target?.chip.family === "esp8266" ? "can't save prefs" : "nvs erase fail"}: ${failure}`,
+      );
   }
 
   static keys(...given: [domain: string]): string[] {
