@@ -50,9 +50,9 @@ function* download(plan: Plan): Op<void> {
 function* stream(plan: Plan): Op<void> {
   const path = `/${plan.size}`;
   fillHeap(plan);
+  const buffer = new Uint8Array(Math.min(plan.size, 1024));
   for (let round = 0; ; round++) {
     countRound(round, plan);
-    const buffer = new Uint8Array(Math.min(plan.size, 1024));
     yield* httpStream({ ...device.network.http, host: "api.test", path }, function* (response) {
       let count = 0;
       let last = 0;
