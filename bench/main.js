@@ -6,6 +6,7 @@ import { parseArgs } from "node:util";
 import { UserError } from "../dist/hosts/project/user-error.js";
 import { batteryYear } from "./battery-year.js";
 import { boardFigures } from "./board-figures.js";
+import { NETWORK_LIMITS } from "./network-figures.js";
 import { nodeFigures } from "./node-figures.js";
 import { watchFigures } from "./watch.js";
 
@@ -29,6 +30,7 @@ const LIMITS = {
   "lx106.bytesPerTask": 700,
   "lx106.scalingRatio": 1.3,
   "lx106.soak.growth": 0,
+  ...Object.fromEntries(flatten(NETWORK_LIMITS, "lx106.network.")),
   "node.switchCostRatio": LOGARITHMIC,
   "node.explorerCostRatio": LOGARITHMIC,
   "node.watch.rerunMs": 500,

@@ -1,7 +1,21 @@
 /** The network's figures, and the servers that its workloads talk to. */
 
 export const SIZES = { "16B": 16, "1KB": 1024, "16KB": 16_384 };
-const WORKS = ["publish", "receive", "download", "stream"];
+
+const bySizes = (figures) => Object.fromEntries(Object.keys(SIZES).map((name, index) => [name, figures[index]]));
+const limits = (instructions, bytes) => ({
+  instructions: bySizes(instructions),
+  peakBytes: bySizes(bytes),
+  growth: 1.15,
+});
+
+/** On lx106. Those on instructions leave room for one more collection a round. */
+export const NETWORK_LIMITS = {
+  publish: limits([530_000, 550_000, 1_150_000], [4400, 4400, 4400]),
+  receive: limits([450_000, 510_000, 980_000], [4400, 5100, 20_500]),
+  download: limits([2_000_000, 2_150_000, 3_650_000], [4600, 5600, 21_000]),
+  stream: limits([2_300_000, 2_400_000, 5_000_000], [6900, 7900, 7900]),
+};
 
 /** Has room for the largest payload. With the default's 512 slots, the cost would hang on how few of them are free. */
 const MACHINE = { heapBytes: 65_536, initialSlots: 1024 };
@@ -42,7 +56,7 @@ function script(devices) {
 export function networkFigures(run, onlyInstructions = false) {
   const figure = async (plan, machine) => (await run(plan, { ...machine, script })).figure;
   const bySize = (plan, machine) =>
-    Object.fromEntries(Object.entries(SIZES).map(([name, size]) => [name, () => figure({ ...plan, size }, machine)]));
+    bySizes(Object.values(SIZES).map((size) => () => figure({ ...plan, size }, machine)));
 
   /** The cost of a byte from 16 to 64 KB ÷ that from 4 to 16 KB: 1 if the cost is linear, and 4 if it is quadratic. */
   async function growth(work) {
@@ -58,5 +72,5 @@ export function networkFigures(run, onlyInstructions = false) {
       growth: () => growth(work),
     }),
   });
-  return Object.fromEntries(WORKS.map((work) => [work, figuresOf(work)]));
+  return Object.fromEntries(Object.keys(NETWORK_LIMITS).map((work) => [work, figuresOf(work)]));
 }
