@@ -9,7 +9,7 @@ const FIRMWARE = `
   import Timer from "timer";
   let pending, due;
   pending = due = false;
-  native("xs_rtos_attach")(() => {}, () => pending, () => due);
+  native("xs_rtos_attach")(() => {}, () => pending, () => due, () => false);
   const [instructions, collect, slots, chunks, send] = ["instructions", "collect", "slot_bytes", "chunk_bytes", "write_data"]
     .map((name) => native("xs_emulator_" + name));
   const now = native("xs_rtos_now");

@@ -85,5 +85,6 @@ export function startTimers(): void {
     run,
     () => pending,
     () => due,
+    () => false,
   );
 }

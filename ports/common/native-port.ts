@@ -1,4 +1,7 @@
 import type { InterruptPort, Port } from "../../src/core/port.js";
+import { defer } from "../../src/core/handlers.js";
+import { faultForRejection } from "../../src/core/reports.js";
+import { onFault } from "../../src/core/settings.js";
 import { describeError } from "./describe-error.js";
 import "./function-properties.js";
 import * as natives from "./natives.js";
@@ -10,9 +13,17 @@ const PRINT_FAULT = 2;
 const EDGES = Object.freeze({ rising: 1, falling: 2, both: 3 });
 const PULLS = Object.freeze({ none: 0, up: 1, down: 2 });
 
+/** As xsRtosTakesRejection. */
+function takeRejection(error: unknown, atOnce: boolean): boolean {
+  if (!onFault) return false;
+  if (atOnce) faultForRejection(error);
+  else defer({ nextDeferred: null, describe: () => "the fault hook", runDeferred: () => faultForRejection(error) });
+  return true;
+}
+
 /** The port of every board that links the C bridge. It is frozen so that preloading leaves it in flash. */
 export const nativePort: Port = Object.freeze<Port>({
-  attach: (kernel) => natives.attach(kernel.run, kernel.readPending, kernel.readDue),
+  attach: (kernel) => natives.attach(kernel.run, kernel.readPending, kernel.readDue, takeRejection),
   now: natives.now,
   setAlarm: natives.setAlarm,
   wake: natives.wake,

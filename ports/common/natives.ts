@@ -6,7 +6,15 @@ declare function native<Signature>(name: string): Signature;
 
 type Flag = KernelEntry["readDue"];
 
-export const attach = native<(run: () => void, readPending: Flag, readDue: Flag) => void>("xs_rtos_attach");
+export const attach =
+  native<
+    (
+      run: () => void,
+      readPending: Flag,
+      readDue: Flag,
+      takeRejection: (error: unknown, atOnce: boolean) => boolean,
+    ) => void
+  >("xs_rtos_attach");
 export const now = native<Port["now"]>("xs_rtos_now");
 export const setAlarm = native<Port["setAlarm"]>("xs_rtos_set_alarm");
 export const wake = native<Port["wake"]>("xs_rtos_wake");

@@ -17,8 +17,8 @@
 
 /* NULL unless the kernel is attached. */
 static txMachine *machine;
-/* Roots: the kernel's `run`, and an object whose destructor stops the ISRs before the machine's memory goes. */
-static txSlot run, lifeline;
+/* Roots: two functions of the kernel's, and an object whose destructor stops the ISRs before the machine's memory goes. */
+static txSlot run, takeRejection, lifeline;
 /* A root too, once it is a reference. */
 static txSlot resultListener;
 /* The source whose handler has not returned. */
@@ -71,10 +71,11 @@ static void markUntouched(txMachine *the, txSlot *from) {
   for (; from < the->stack; from++) from->kind = UNTOUCHED_KIND;
 }
 
-/* (run, readPending, readDue) */
+/* (run, readPending, readDue, takeRejection) */
 void xs_rtos_attach(txMachine *the) {
   volatile int32_t *pending = xsRtosFindFlag(the, xsRtosArgument(the, 1));
   volatile int32_t *due = xsRtosFindFlag(the, xsRtosArgument(the, 2));
+  txSlot *taker = xsRtosArgument(the, 3);
   fxNewHostObject(the, detach);
   throwIfFailed(the, xsRtosStart(the, pending, due));
   fxSetHostData(the, the->stack, the);
@@ -83,6 +84,8 @@ void xs_rtos_attach(txMachine *the) {
   run = *mxArgv(0);
   fxRemember(the, &lifeline);
   fxRemember(the, &run);
+  takeRejection = *taker;
+  fxRemember(the, &takeRejection);
   machine = the;
   markUntouched(the, the->stackBottom);
 }
@@ -98,6 +101,24 @@ void xsRtosWoken(void) {
   mxPop();
   xsEndHost(machine);
   xsRtosEndTurn();
+}
+
+bool xsRtosTakesRejection(void *aborting, int status, bool atOnce) {
+  txMachine *the = aborting;
+  if (status != XS_UNHANDLED_REJECTION_EXIT || the != machine) return false;
+  fxBeginHost(the);
+  mxPush(mxException);
+  txSlot *reason = the->stack;
+  mxPushUndefined();
+  mxPush(takeRejection);
+  mxCall();
+  mxPushSlot(reason);
+  mxPushBoolean(atOnce);
+  mxRunCount(2);
+  bool isTaken = fxToBoolean(the, the->stack);
+  mxException = isTaken ? mxUndefined : *reason;
+  fxEndHost(the);
+  return isTaken;
 }
 
 void xs_rtos_now(txMachine *the) {

@@ -76,5 +76,10 @@ bool xsRtosPost(uint8_t source, int32_t value);
 void xsRtosTimerFired(void);
 /* Runs one turn of the kernel. Called from the machine's event loop, outside xsBeginHost. */
 void xsRtosWoken(void);
+/*
+ * For fxAbort, which must return if this is true: the status is that of an unhandled rejection, and the firmware's fault
+ * hook will have it. That is in the next turn, since XS is in the middle of its list of them, or else `atOnce`.
+ */
+bool xsRtosTakesRejection(void *machine, int status, bool atOnce);
 
 #endif

@@ -1,5 +1,16 @@
 /* Every way in which XS or the C library gives up becomes an ending that the host can explain. */
 #include "emulator.h"
+#include "xs_rtos_board.h"
+
+/* The kernel gets no further turn. */
+static bool isLastCheck;
+
+void findLastRejections(txMachine *the, int unused) {
+  (void)unused;
+  isLastCheck = true;
+  fxCollectGarbage(the);
+  fxCheckUnhandledRejections(the, 0);
+}
 
 static void reportException(txMachine *the, const char *origin) {
   const char *volatile text = origin;
@@ -24,6 +35,7 @@ static void reportException(txMachine *the, const char *origin) {
 
 void fxAbort(txMachine *the, int status) {
   if (boardIsOverdue()) endRun(boardStopReason(), 0, "");
+  if (xsRtosTakesRejection(the, status, isLastCheck)) return;
   if (status == XS_UNHANDLED_EXCEPTION_EXIT) reportException(the, "the firmware failed: ");
   if (status == XS_UNHANDLED_REJECTION_EXIT) reportException(the, "a promise was rejected and nothing handled it: ");
   if (status == XS_NOT_ENOUGH_MEMORY_EXIT) endRun(END_HEAP, 0, describeCalls(the));

@@ -149,5 +149,7 @@ void callHook(txMachine *the, Hook hook);
 
 /* Runs `action` as one callback from the host. An exception ends the run. */
 void enterMachine(txMachine *machine, void (*action)(txMachine *, int), int argument);
+/* At the end of a run. XS reports an unhandled rejection only once its promise has been collected. */
+void findLastRejections(txMachine *the, int unused);
 
 #endif

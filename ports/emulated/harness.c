@@ -9,9 +9,7 @@ static txInteger collections;
 
 static void xs_emulator_exit(txMachine *the) {
   txInteger code = xsRtosIntegerArgument(the, 0, "an exit code", 0, 255);
-  /* As at any other end: XS reports an unhandled rejection only once its promise has been collected. */
-  fxCollectGarbage(the);
-  fxCheckUnhandledRejections(the, 0);
+  findLastRejections(the, 0);
   endRun(END_EXIT, code, "");
 }
 

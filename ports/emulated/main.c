@@ -83,12 +83,6 @@ static void runPromiseJobs(txMachine *the, int unused) {
   fxRunPromiseJobs(the);
 }
 
-/* XS reports an unhandled rejection only once its promise has been collected. */
-static void findUnhandledRejections(txMachine *the, int unused) {
-  (void)unused;
-  fxCollectGarbage(the);
-}
-
 void fxQueuePromiseJobs(txMachine *the) {
   (void)the;
   boardPost(MESSAGE_PROMISE_JOBS);
@@ -124,6 +118,6 @@ int main(void) {
   EndReason reason = runEventLoop(the);
   boardBeginEnding();
   callHook(the, HOOK_END);
-  enterMachine(the, findUnhandledRejections, 0);
+  enterMachine(the, findLastRejections, 0);
   endRun(reason, 0, "");
 }

@@ -4,7 +4,9 @@
  * of the vendor's, and that adds this one.
  */
 #ifdef c_exit
+#include <stdbool.h>
 #undef c_exit
+bool xsRtosTakesRejection(void *the, int status, bool atOnce);
 void xsRtosAborted(void *the, int status) __attribute__((noreturn));
-#define c_exit(status) xsRtosAborted(the, status)
+#define c_exit(status) (xsRtosTakesRejection(the, status, false) ? (void)0 : xsRtosAborted(the, status))
 #endif

@@ -55,6 +55,11 @@ export function fault(error: unknown, origin: Described, task?: Task): void {
   inFaultHook = false;
 }
 
+/** A promise was rejected, and has been collected without a handler. */
+export function faultForRejection(error: unknown): void {
+  fault(error, { describe: () => "a promise" });
+}
+
 /** Takes what a callback returned. If that is a promise, its rejection is a fault, as a throw would have been. */
 export function watchResult(result: unknown, origin: Described): void {
   onRejection(result, (error) => fault(error, origin));

@@ -9,7 +9,6 @@ import type { EnergyOptions } from "../../world/energy.js";
 import { FirmwareFault } from "../../world/firmware-fault.js";
 import type { Firmware } from "./firmware.js";
 import { Simulation, type SimulationSetup } from "./simulation.js";
-import { UnhandledRejections } from "./unhandled-rejections.js";
 
 type Limit = number | (() => number);
 
@@ -42,12 +41,15 @@ export async function runFirmware(
   const load = loading(() => firmware.instantiate(onSwitch));
   const devices = { ...setup.devices, ...firmware.setup };
   const simulation = new Simulation(undefined, options, { ...setup, devices, load, exactSites: true });
-  const rejections = new UnhandledRejections(simulation.board);
+  const { rejections } = simulation;
+  rejections.takeAll();
   const onException = (error: unknown): void => simulation.board.port.fault(error, "a callback");
   process.on("uncaughtException", onException);
   try {
-    await runToEnd(simulation, limit, rejections);
-    await rejections.reportAtEnd();
+    await runToEnd(simulation, limit);
+    await rejections.reportLost();
+    if (rejections.areOwed) await runToEnd(simulation, limit);
+    rejections.warnOfRest();
   } catch (error) {
     // A rejection that was lost came before this fault, and may be its cause.
     simulation.faults.length = 0;
@@ -67,11 +69,12 @@ export function hasRealWork(): boolean {
 }
 
 /** Idle time is skipped, unless there is real work to wait for: then it passes at the speed of real time. */
-async function runToEnd(simulation: Simulation, limit: Limit, rejections: UnhandledRejections): Promise<void> {
-  const { board } = simulation;
+async function runToEnd(simulation: Simulation, limit: Limit): Promise<void> {
+  const { board, rejections } = simulation;
   board.isEndless = limit === Infinity;
   const end = typeof limit === "number" ? (): number => limit : limit;
-  const hasEnded = (): boolean => allTasksEnded(limit !== Infinity) && !(limit !== Infinity && board.hasCallbacks);
+  const hasEnded = (): boolean =>
+    !rejections.areOwed && allTasksEnded(limit !== Infinity) && !(limit !== Infinity && board.hasCallbacks);
   const mustWait = (): boolean => board.isIdle && board.time < end() && hasRealWork();
   while ((await simulation.run(limit, () => hasEnded() || mustWait() || rejections.areDue)) && !hasEnded()) {
     if (rejections.areDue) await rejections.reportLost();

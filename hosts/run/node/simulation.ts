@@ -26,6 +26,7 @@ import { VirtualProcessor } from "./processor.js";
 import { stepWithPromiseJobs } from "./promise-jobs.js";
 import { captureStack, isError } from "../../world/stacks.js";
 import { testRunner } from "./test-runner.js";
+import { UnhandledRejections } from "./unhandled-rejections.js";
 import { WaitSites } from "./wait-sites.js";
 
 export interface SimulationOptions extends EnergyOptions {
@@ -97,6 +98,8 @@ export class Simulation {
   readonly faults: FirmwareFault[] = [];
   /** @internal The `runFor` or `runUntil` under way, and under a test runner the stack of its caller. */
   pending: { readonly promise: Promise<void>; readonly caller: Error | undefined } | undefined;
+  /** @internal */
+  readonly rejections: UnhandledRejections;
   private readonly history = new History();
   private readonly sites: WaitSites;
   private readonly processor: VirtualProcessor;
@@ -153,6 +156,7 @@ export class Simulation {
       },
     }));
     board.clockStart = clockStart;
+    this.rejections = new UnhandledRejections(board);
     if (options.watchdog === "restart") board.watchdog.allowedBites = Infinity;
     this.devices = new SimulatedDevices(board, devicesSetup);
     this.devices.power.bootTime = options.bootTime ?? this.devices.power.bootTime;
@@ -215,7 +219,7 @@ export class Simulation {
   runFor(ms: number): Promise<void> {
     return this.track(async () => {
       checkRange("runFor()", "the time", ms, 0, Number.MAX_SAFE_INTEGER);
-      await this.run(this.now + ms);
+      await this.runInTest(this.now + ms);
     });
   }
 
@@ -229,11 +233,11 @@ export class Simulation {
     return this.track(async () => {
       if (typeof goal !== "function") {
         checkRange("runUntil()", "the time", goal, 0, Number.MAX_SAFE_INTEGER);
-        await this.run(goal);
+        await this.runInTest(goal);
         return;
       }
       checkRange("runUntil()", "the timeout", timeout, 0, Number.MAX_SAFE_INTEGER);
-      if ((await this.run(this.now + timeout, goal)) || current !== this) return;
+      if ((await this.runInTest(this.now + timeout, goal)) || current !== this) return;
       const problem = `runUntil(): the condition did not hold within ${timeout} ms of virtual time: ${String(goal)}`;
       throw new Error(hideSecrets([problem, this.deadlock ?? this.describeTasks(), ...this.devices.notes].join("\n")));
     });
@@ -294,6 +298,7 @@ export class Simulation {
   /** Forgets the firmware, without running any of its code. Starting another simulation does this too. */
   dispose(): void {
     if (current !== this) return;
+    this.rejections.failRest();
     this.interceptor?.ending(this);
     this.lastTasks = tasks ?? [];
     current = undefined;
@@ -358,6 +363,25 @@ export class Simulation {
     if (this.faults.length > 0) throw this.faults.shift();
     if (conditionError) throw conditionError.error;
     return isMet;
+  }
+
+  /** As `run`. It pauses to pass lost rejections to the firmware's fault hook. */
+  private async runInTest(limit: number, condition?: () => unknown): Promise<boolean> {
+    const { rejections } = this;
+    const giveBack = rejections.takeForHook();
+    let isMet = false;
+    try {
+      for (;;) {
+        const hasPaused = await this.run(limit, () => (isMet ||= Boolean(condition?.())) || rejections.areDue);
+        if (isMet || current !== this) return isMet;
+        const wereOwed = rejections.areOwed;
+        await rejections.reportLost();
+        if (this.faults.length > 0) throw this.faults.shift();
+        if (!hasPaused && (wereOwed || !rejections.areOwed)) return false;
+      }
+    } finally {
+      giveBack();
+    }
   }
 
   private track(run: () => Promise<void>): Promise<void> {

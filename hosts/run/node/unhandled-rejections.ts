@@ -4,8 +4,10 @@
  */
 import { setImmediate } from "node:timers/promises";
 import { setFlagsFromString } from "node:v8";
-import { runInNewContext } from "node:vm";
+import { runInNewContext, runInThisContext } from "node:vm";
 import type { VirtualBoard } from "../../../ports/virtual/virtual-board.js";
+import { faultForRejection } from "../../../src/core/reports.js";
+import { onFault } from "../../../src/core/settings.js";
 import { show } from "../../../src/core/show.js";
 
 /** The firmware's ms until the first collection. Most rejections are caught sooner, and a collection is slow. */
@@ -17,15 +19,39 @@ interface Rejection {
   readonly time: number;
 }
 
+/** Jest gives a test a copy of `process`, which hears of no rejection. */
+const nodeProcess = runInThisContext("process") as NodeJS.Process;
+
 let collectGarbage: (() => void) | undefined;
 
 export class UnhandledRejections {
   private readonly unhandled = new Set<Rejection>();
   private readonly byPromise = new WeakMap<object, Rejection>();
   private nextLook = Infinity;
+  private owed = 0;
 
-  constructor(private readonly board: VirtualBoard) {
-    process.on("unhandledRejection", this.add).on("rejectionHandled", this.remove);
+  constructor(private readonly board: VirtualBoard) {}
+
+  /** Takes every rejection until `close`. */
+  takeAll(): void {
+    nodeProcess.on("unhandledRejection", this.add);
+  }
+
+  /** Takes rejections from a test runner while the firmware has a fault hook, until the result is called. */
+  takeForHook(): () => void {
+    const runners = nodeProcess.listeners("unhandledRejection");
+    const sort = (error: unknown, promise: Promise<unknown>): void =>
+      onFault ? this.add(error, promise) : runners.forEach((listener) => listener(error, promise));
+    if (runners.length > 0) nodeProcess.removeAllListeners("unhandledRejection").on("unhandledRejection", sort);
+    return () => {
+      nodeProcess.off("unhandledRejection", sort);
+      for (const listener of runners) nodeProcess.on("unhandledRejection", listener);
+    };
+  }
+
+  /** Whether the event loop has yet to pass one to the fault hook. */
+  get areOwed(): boolean {
+    return this.owed > 0;
   }
 
   /** Whether it is time for `reportLost`. */
@@ -52,25 +78,44 @@ export class UnhandledRejections {
         );
       } else {
         this.unhandled.delete(rejection);
-        this.board.port.fault(rejection.error, "a promise");
+        this.report(rejection.error);
       }
     }
   }
 
   /** One that could still be caught is no fault, but the user should hear of it. */
-  async reportAtEnd(): Promise<void> {
-    await this.reportLost();
+  warnOfRest(): void {
     for (const { error } of this.unhandled) {
       this.board.port.warn(`A promise was rejected, and nothing had handled it when the run ended: ${show(error)}`);
     }
   }
 
+  /** In a test, it is a fault. */
+  failRest(): void {
+    for (const { error } of this.unhandled) this.board.port.fault(error, "a promise");
+    this.close();
+  }
+
   close(): void {
-    process.off("unhandledRejection", this.add).off("rejectionHandled", this.remove);
+    this.unhandled.clear();
+    this.nextLook = Infinity;
+    nodeProcess.off("unhandledRejection", this.add).off("rejectionHandled", this.remove);
+  }
+
+  private report(error: unknown): void {
+    const { board } = this;
+    if (!onFault) return board.port.fault(error, "a promise");
+    this.owed++;
+    board.inEventLoop(board.time, () => {
+      this.owed--;
+      if (onFault) faultForRejection(error);
+      else board.port.fault(error, "a promise");
+    });
   }
 
   private readonly add = (error: unknown, promise: Promise<unknown>): void => {
     const rejection = { promise: new WeakRef(promise), error, time: this.board.time };
+    nodeProcess.off("rejectionHandled", this.remove).on("rejectionHandled", this.remove);
     this.unhandled.add(rejection);
     this.byPromise.set(promise, rejection);
     this.nextLook = Math.min(this.nextLook, rejection.time + FIRST_WAIT);

@@ -113,6 +113,7 @@ async function throwUnreported(): Promise<void> {
     );
   }
   const forgotten = latest?.pending && (await finishForgottenRun(latest));
+  latest?.rejections.failRest();
   const [first] = [...unreported.splice(0), ...(latest?.faults.splice(0) ?? []), forgotten];
   if (first) throw first;
 }

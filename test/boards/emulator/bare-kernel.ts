@@ -13,7 +13,7 @@ const kernel = `
   export const preloaded = { text: "built at " + "preload" };
   export function start(turn, assign = true) {
     if (assign) pending = due = false;
-    bridge("attach")(() => { due = pending = false; turn(); }, () => pending, () => due);
+    bridge("attach")(() => { due = pending = false; turn(); }, () => pending, () => due, () => false);
   }`;
 const imports = `import { bridge, due, harness, log, now, preloaded, setAlarm, start } from "./kernel.js";`;
 

@@ -57,6 +57,10 @@ describeEachBoard("firmware", (board) => {
     ]);
   });
 
+  test("a lost rejection goes to the fault hook, also at the end of the run", async () => {
+    expect((await run("lost-rejections")).rows.flat()).toEqual(["first", "second", "goes-on", "last"]);
+  });
+
   test("the stack's marks follow each task's depth, and reach 0 as it overflows", async () => {
     const { rows, reason } = await run("stack-marks", { stackSlots: 400 });
     expect(reason).toBe("stack");

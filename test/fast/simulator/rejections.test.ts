@@ -1,5 +1,5 @@
 import { expect, test } from "@jest/globals";
-import { delay, log, spawn, toPromise, waitFor } from "xs-rtos";
+import { configure, delay, log, spawn, toPromise, waitFor } from "xs-rtos";
 import { simulate } from "xs-rtos/simulator";
 
 test("a rejection that a task catches later fails no test, and is no warning", async () => {
@@ -19,4 +19,26 @@ test("a rejection that a task catches later fails no test, and is no warning", a
   );
   await simulation.runFor(100);
   expect([simulation.logs, simulation.warnings]).toEqual([["Error: refused"], []]);
+});
+
+test.each([100, 5000])("a rejection that nothing can handle goes to onFault, in a run of %d ms", async (ms) => {
+  const simulation = simulate(() => {
+    configure({ onFault: (error) => log(error) });
+    setTimeout(() => void Promise.reject(new Error("lost")), 10);
+    const late = Promise.reject(new Error("caught later"));
+    setTimeout(() => late.catch(() => {}), ms / 2);
+  });
+  await simulation.runFor(ms);
+  expect([simulation.logs, Math.round(simulation.now)]).toEqual([["Error: lost"], ms]);
+});
+
+test("with onFault, a rejection that is still held at the end fails the test", async () => {
+  const held: unknown[] = [];
+  const simulation = simulate(() => {
+    configure({ onFault() {} });
+    held.push(Promise.reject(new Error("held")));
+  });
+  await simulation.runFor(100);
+  simulation.dispose();
+  expect(simulation.faults.splice(0).map(({ cause }) => cause)).toEqual([new Error("held")]);
 });

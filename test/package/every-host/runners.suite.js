@@ -1,5 +1,6 @@
 /** A user's test file, beside the files of runners.ts, for either runner. All of it passes. */
 import { expect, jest, test } from "@jest/globals";
+import { configure, log } from "xs-rtos";
 import { simulate } from "xs-rtos/simulator";
 import { Gauge } from "gauge";
 import { count, hostEntry } from "./helper.js";
@@ -71,4 +72,13 @@ test("with a target, a package meets a board's globals", async () => {
   const simulation = simulate(lacks, { target: "esp32" });
   await expect(simulation.runFor(1)).rejects.toThrow("A board has no Buffer");
   expect(simulation.logs).toEqual(["undefined"]);
+});
+
+test("a lost rejection goes to the fault hook", async () => {
+  const simulation = simulate(() => {
+    configure({ onFault: (error) => log(error) });
+    void Promise.reject(new Error("lost"));
+  });
+  await simulation.runFor(2000);
+  expect(simulation.logs).toEqual(["Error: lost"]);
 });
