@@ -67,7 +67,7 @@ export class Interrupt {
   }
 
   /**
-   * Posts an event as the ISR would. False if the ring is full, which counts as a drop.
+   * Posts an event as the ISR would. False if the ring had no room for it, which counts as a drop.
    * @readies
    */
   raise(value = 0): boolean {

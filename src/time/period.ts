@@ -46,11 +46,17 @@ export class Period extends Sleep {
   /** @internal */
   $wait(): unknown {
     if (!callerMayBlock()) checkMayWait(this, undefined);
-    if (!this.index && this.isReleased) return this.advance(now(), false);
-    observer?.jobFinished?.(caller(), this.period, this.timeOf(this.index), this.timeOf(this.firstIndex ?? this.index));
+    if (observer && this.hasJob()) {
+      observer.jobFinished?.(
+        caller(),
+        this.period,
+        this.timeOf(this.index),
+        this.timeOf(this.firstIndex ?? this.index),
+      );
+    }
     const release = this.timeOf(this.index + 1);
     const time = now();
-    return time < release ? blockUntil(this, release) : this.advance(time, time > release);
+    return time < release ? blockUntil(this, release) : this.advance(time, time > release && this.hasJob());
   }
 
   /**
@@ -76,6 +82,10 @@ export class Period extends Sleep {
   /** @internal */
   override describeWait(): string {
     return `start its next ${this.period} ms period`;
+  }
+
+  private hasJob(): boolean {
+    return this.index > 0 || !this.isReleased;
   }
 
   private timeOf(index: number): number {
