@@ -8,14 +8,19 @@ import { log, retained, saveRetained } from "xs-rtos";
 /** Ten hours of readings. With the rest of the retained state, they fit an ESP8266's 352 bytes. */
 export const BACKLOG_LENGTH = 120;
 
+/** A power cut can erase or garble the preference that is being saved, so each count has two, written in turn. */
+function copiesOf(key: string): number[] {
+  return [0, 1].map((copy) => Math.max(0, Number(Preference.get("log", key + copy) ?? 0)));
+}
+
 export class Backlog {
   /** The newest of `count` readings is number `taken - 1`, and number n is at `n % BACKLOG_LENGTH`. */
   private readonly state = retained("log", { taken: 0, sent: 0, count: 0, values: new Int16Array(BACKLOG_LENGTH) });
 
   constructor() {
     if (this.state.taken > 0) return;
-    this.state.taken = Number(Preference.get("log", "taken") ?? 0);
-    this.state.sent = Number(Preference.get("log", "sent") ?? 0);
+    this.state.taken = Math.max(...copiesOf("taken"));
+    this.state.sent = Math.max(...copiesOf("sent"));
   }
 
   get count(): number {
@@ -52,10 +57,11 @@ export class Backlog {
     this.save("sent");
   }
 
-  /** Flash comes first, so it is never behind, and a power cut cannot have a number used twice. */
+  /** Flash has a number before the broker can, so a power cut cannot have it used twice. */
   private save(key: "taken" | "sent"): void {
     try {
-      Preference.set("log", key, this.state[key]);
+      const [first, second] = copiesOf(key);
+      Preference.set("log", key + (first <= second ? 0 : 1), this.state[key]);
     } catch (error) {
       log(`flash: ${error}`);
     }

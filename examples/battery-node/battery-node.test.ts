@@ -1,5 +1,5 @@
 import { describe, expect, test } from "@jest/globals";
-import { simulate } from "xs-rtos/simulator";
+import { explore, simulate } from "xs-rtos/simulator";
 import { BACKLOG_LENGTH } from "./backlog.js";
 import main, { type Batch, BATCH_LENGTH, MAX_PAUSE, PERIOD, UPLOAD_TIMEOUT } from "./main.js";
 import { CONVERSION_TIME, STEPS_PER_DEGREE } from "./tmp102.js";
@@ -154,6 +154,17 @@ test("a power cut before the acknowledgement counts a batch as lost, though the 
   expect(delivered()).toEqual(range(0, 2 * BATCH_LENGTH));
   expect(batches[1].lost).toBe(BATCH_LENGTH);
 });
+
+test("no power cut in a save has a number used twice", () =>
+  explore(
+    async () => {
+      const { simulation, received } = boot("esp32/esp32c3");
+      await simulation.runFor(2.5 * HOUR);
+      const values = new Map(received().map(({ number, value }) => [number, value]));
+      expect(received().filter(({ number, value }) => values.get(number) !== value)).toEqual([]);
+    },
+    { inject: ["power-cut"], runs: 25 },
+  ));
 
 test("by the estimate, 2,000 mAh last an ESP32-C3 for two years", async () => {
   const { simulation } = boot("esp32/esp32c3");

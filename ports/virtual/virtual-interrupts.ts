@@ -23,6 +23,8 @@ export class VirtualInterrupts {
   readonly devicePins = new Map<number, string>();
   /** Why the chip cannot interrupt on a pin, if it cannot. */
   refusalOf: ((pin: number, pull: Pull) => string | undefined) | undefined;
+  /** Told of each pin that gets an interrupt. */
+  onAttach: ((pin: number) => void) | undefined;
   private readonly ring: EventRing;
   private isSealed = false;
   private readonly levels = new Map<number, number | undefined>();
@@ -53,6 +55,7 @@ export class VirtualInterrupts {
         this.pins.set(pin, { source, edge, pull });
         ring.markAsPin(source);
         this.levels.set(pin, this.levelOf(pin) ?? this.pulledLevelOf(pin));
+        this.onAttach?.(pin);
       },
       attachTimer: (source, period) => {
         if (period < MIN_PERIOD || period > MAX_PERIOD) {
@@ -101,6 +104,16 @@ export class VirtualInterrupts {
   pulledLevelOf(pin: number): 0 | 1 | undefined {
     const pull = this.pins.get(pin)?.pull;
     return pull === "up" ? 1 : pull === "down" ? 0 : undefined;
+  }
+
+  hasInterrupt(pin: number): boolean {
+    return this.pins.has(pin);
+  }
+
+  /** A high pin dips for less time than an ISR takes to begin. An ISR reads the pin only if it takes both edges. */
+  dip(pin: number): void {
+    const user = this.pins.get(pin);
+    if (user) this.post(user.source, user.edge === "falling" ? 0 : 1);
   }
 
   ownerOf(pin: number): string | undefined {

@@ -1,5 +1,12 @@
 /** The race finder as a library. */
-import { checkFunction, checkInteger, checkOptions, checkRange } from "../../../src/core/checks.js";
+import {
+  checkChoice,
+  checkFunction,
+  checkInteger,
+  checkOptions,
+  checkRange,
+  refuse,
+} from "../../../src/core/checks.js";
 import { hideSecretsIn } from "../../project/secrets.js";
 import { intercept } from "../../run/node/simulation.js";
 import { testRunner } from "../../run/node/test-runner.js";
@@ -7,13 +14,15 @@ import type { Finding } from "./finding.js";
 import { replay } from "./replay.js";
 import { headline, search } from "./search.js";
 import { decodeToken } from "./token.js";
-import { BOUNDS, type Bounds, DEFAULT_RUNS, MAX_SEED } from "./variation.js";
+import { BOUNDS, type Bounds, DEFAULT_RUNS, INJECTABLE, type Injectable, MAX_SEED } from "./variation.js";
 
 export interface ExploreOptions extends Partial<Bounds> {
   /** How many seeds to try, after the default run. Default 1,000. */
   runs?: number;
   /** The seeds count up from this one, so that CI jobs can take a range each. Default 1. */
   firstSeed?: number;
+  /** The failures to inject, up to two in a run. "power-cut" and "reset" come in the middle of a save. Default none. */
+  inject?: readonly Injectable[] | "all";
   /** Passes a run that ends with every task waiting for ever, as when only the scenario feeds them. */
   allowDeadlock?: boolean;
   /** Passes a run that drops interrupt events, bytes or other data. */
@@ -67,10 +76,13 @@ let isExploring = false;
 export async function explore(scenario: () => unknown, options: ExploreOptions = {}): Promise<void> {
   const call = "explore()";
   checkFunction(call, "the scenario", scenario);
-  checkOptions(call, options, "runs firstSeed maxStall maxJitter maxSlowdown allowDeadlock allowDrops replay");
+  checkOptions(call, options, "runs firstSeed inject maxStall maxJitter maxSlowdown allowDeadlock allowDrops replay");
   const { runs = DEFAULT_RUNS, firstSeed = 1, allowDeadlock, allowDrops } = options;
   checkInteger(call, "runs", runs, 1, MAX_SEED);
   checkInteger(call, "firstSeed", firstSeed, 0, MAX_SEED);
+  const inject = options.inject === "all" ? INJECTABLE : (options.inject ?? []);
+  if (!Array.isArray(inject)) refuse(call, "inject", `"all" or an array, such as ["power-cut"]`, inject);
+  for (const each of inject) checkChoice(call, "each of inject", each, INJECTABLE.join(" "));
   const bound = (name: keyof Bounds): number => {
     const { min, usual, max } = BOUNDS[name];
     checkRange(call, name, options[name] ?? usual, min, max);
@@ -79,6 +91,7 @@ export async function explore(scenario: () => unknown, options: ExploreOptions =
   const settings = {
     runs,
     firstSeed,
+    inject,
     allowDeadlock,
     allowDrops,
     maxStall: bound("maxStall"),
@@ -110,7 +123,7 @@ export async function explore(scenario: () => unknown, options: ExploreOptions =
       if (finding) throw new ExplorationFailure(finding, verdict, true);
       process.stderr.write(`explore(): ${verdict}\n`);
     } else {
-      const finding = await search(run, settings);
+      const finding = await search(run, { ...settings, hasOwnLength: true });
       if (finding) throw new ExplorationFailure(finding, headline(finding, settings), false);
     }
   } finally {

@@ -72,6 +72,7 @@ export class Nearby {
       inTurn(stalls.map((stall, index) => ledBy(stalls, stall, openings[index]))),
       eachApart(stalls, moves, openings),
       otherNoise(this.variation),
+      otherChances(this.variation),
     ];
     const tried = new Set<string>();
     for (const change of inTurn(sources)) {
@@ -130,6 +131,14 @@ function* otherNoise({ seed, costPercent, jitterMicros, slicePhase, stalls }: Va
     yield random.chance(0.5) && hasNoise
       ? { slicePhase: near(slicePhase, 999), jitterMicros: near(jitterMicros, jitterMicros) }
       : { seed: seed + tries, costPercent: costPercent || SOME_COST_PERCENT };
+  }
+}
+
+/** A model may have gained or lost a packet or a step before an injection. */
+function* otherChances({ injections }: Variation): Changes {
+  for (let far = 1; far <= (injections.length > 0 ? MIN_SHIFT : 0); far++) {
+    for (const shift of [far, -far])
+      yield { injections: injections.map((each) => ({ ...each, chance: Math.max(1, each.chance + shift) })) };
   }
 }
 

@@ -4,39 +4,52 @@
  */
 import { drawReturn, drawVariation, drawWakes } from "./draw.js";
 import { type Finding, findingOf, type Telling, unrepeatable } from "./finding.js";
+import { Chances } from "./injection.js";
 import { Paths } from "./paths.js";
 import { Random } from "./random.js";
 import { shrink } from "./shrink.js";
 import { Survey } from "./survey.js";
 import { type Scenario, Trial, type TrialOptions } from "./trial.js";
-import { type Bounds, MAX_STALLS, MAX_WAKES, NO_VARIATION, type Variation } from "./variation.js";
+import { type Bounds, type Injectable, MAX_STALLS, MAX_WAKES, NO_VARIATION, type Variation } from "./variation.js";
 
 export interface Search extends Bounds, Telling {
   runs: number;
   firstSeed: number;
+  inject?: readonly Injectable[];
+  /** Whether the scenario decides how long it runs, whatever `wakes` it is given. */
+  hasOwnLength?: boolean;
+  /** Told after the default run what could be injected into this firmware. */
+  onSurveyed?(injectable: Injectable[]): void;
   /** Called before each run. It may throw, to end the search. */
   onProgress?(stage: "searching" | "shrinking", runsDone: number, runs: number): void;
 }
 
+/** A run with injections goes on for this many more wakes, since a cut costs one and its harm shows in another. */
+const WAKES_TO_RECOVER = 4;
 const RETURNS_PER_PATH = 50;
 const RETURNS_PER_SEED = 0.25;
 
 export async function search(scenario: Scenario, settings: Search): Promise<Finding | undefined> {
-  const { allowDeadlock, allowDrops, runs, firstSeed } = settings;
+  const { allowDeadlock, allowDrops, runs, firstSeed, inject = [] } = settings;
   const attempt = (variation: Variation, more: TrialOptions): Promise<Trial> =>
     new Trial(variation, { allowDeadlock, allowDrops, ...more }).run(scenario);
   const survey = new Survey(settings.maxStall);
   const paths = new Paths();
+  const chances = new Chances();
   const scout = (variation: Variation, wakes: number): Promise<Trial> =>
     attempt(variation, {
       wakes,
-      watch(board, timing) {
-        if (variation === NO_VARIATION) survey.watch(board, timing);
+      watch(board, timing, wiring) {
+        if (variation === NO_VARIATION) {
+          survey.watch(board, timing);
+          chances.watch(wiring);
+        }
         paths.watch(timing, wakes);
       },
     });
 
   let trial = await scout(NO_VARIATION, MAX_WAKES);
+  settings.onSurveyed?.(chances.injectable);
   let run = 0;
   // The returns come last, so that a seed does the same in any range.
   for (const random = new Random(firstSeed); !trial.failure; run++) {
@@ -44,7 +57,11 @@ export async function search(scenario: Scenario, settings: Search): Promise<Find
     if (run === total) return undefined;
     settings.onProgress?.("searching", run, run < runs ? runs : total);
     if (run < runs) {
-      trial = await scout(drawVariation(firstSeed + run, survey, settings), drawWakes(firstSeed + run));
+      const seed = firstSeed + run;
+      const wakes = drawWakes(seed);
+      const injections = chances.draw(new Random(~seed), inject, settings.hasOwnLength ? Infinity : wakes);
+      const more = injections.length > 0 ? WAKES_TO_RECOVER : 0;
+      trial = await scout({ ...drawVariation(seed, survey, settings), injections }, Math.min(wakes + more, MAX_WAKES));
     } else {
       const visit = paths.draw(random);
       trial = await scout(drawReturn(random, visit, survey), visit.wakes);
@@ -60,7 +77,12 @@ export async function search(scenario: Scenario, settings: Search): Promise<Find
   };
   // If the default run has stopped passing, the runs are not independent.
   if (run > 0 && (await attempt(NO_VARIATION, { wakes: MAX_WAKES })).failure) return { ...unrepeatable(failure), run };
-  const variation = await shrink(trial.variation(MAX_STALLS), failsAlike, survey, trial.simulation!.board.boots);
+  const variation = await shrink(
+    trial.variation(MAX_STALLS),
+    failsAlike,
+    { survey, chances },
+    trial.simulation!.board.boots,
+  );
   return { ...(await findingOf(failure, scenario, { variation, limit }, settings)), run };
 }
 

@@ -1,4 +1,5 @@
 /** Takes away from a failing variation whatever the failure does not need. */
+import { type Chances, rounder } from "./injection.js";
 import type { Survey } from "./survey.js";
 import { EVERY_BOOT, NO_VARIATION, type Variation } from "./variation.js";
 
@@ -14,7 +15,7 @@ export type Attempt = (variation: Variation) => Promise<Variation | undefined>;
 export async function shrink(
   failing: Variation,
   attempt: Attempt,
-  survey: Survey,
+  { survey, chances }: { survey: Survey; chances: Chances },
   lastBoot: number,
 ): Promise<Variation> {
   let best = failing;
@@ -27,6 +28,8 @@ export async function shrink(
   }
 
   async function dropNoiseAndStalls(): Promise<void> {
+    for (const injection of best.injections)
+      await adopt({ injections: best.injections.filter((each) => each !== injection) });
     for (const noise of NOISES) if (best[noise]) await adopt({ [noise]: 0 });
     for (let size = best.stalls.length; size >= 1; size = size > 1 ? Math.ceil(size / 2) : 0) {
       for (let start = 0; start < best.stalls.length;) {
@@ -37,10 +40,11 @@ export async function shrink(
 
   /** One stall on an ideal chip, as early as can be, is the easiest failure to read. */
   async function tryOneEarlyStall(): Promise<void> {
-    const { stallLimit, randomSeed } = best;
+    const { stallLimit, randomSeed, injections } = best;
     const lastStalls = best.stalls.slice(-3).reverse();
     for (const place of lastStalls.flatMap((stall) => [...survey.alike(stall, EARLIER_PLACES), stall])) {
-      if (await adopt({ ...NO_VARIATION, stallLimit, randomSeed, stalls: [{ ...place, micros: stallLimit }] })) return;
+      const stalls = [{ ...place, micros: stallLimit }];
+      if (await adopt({ ...NO_VARIATION, stallLimit, randomSeed, injections, stalls })) return;
     }
   }
 
@@ -53,7 +57,17 @@ export async function shrink(
     }
   }
 
+  async function simplifyInjections(): Promise<void> {
+    for (let index = 0; index < best.injections.length; index++) {
+      for (const choicesFor of [chances.earlier.bind(chances), rounder]) {
+        for (const choice of choicesFor(best.injections[index]))
+          if (await adopt({ injections: best.injections.with(index, choice) })) break;
+      }
+    }
+  }
+
   await dropNoiseAndStalls();
+  await simplifyInjections();
   await keepStallsToOneBoot();
   await tryOneEarlyStall();
   await dropNoiseAndStalls();

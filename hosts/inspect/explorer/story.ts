@@ -24,6 +24,7 @@ export class Story {
   private readonly recent = new Map<number, string>();
   private readonly kept = new Map<number, string>();
   private readonly stalls: string[] = [];
+  private readonly mishaps: string[] = [];
   private stallCount = 0;
   private isMarked = false;
   private count = 0;
@@ -80,9 +81,16 @@ export class Story {
     this.add(`>> ${text}`);
   }
 
+  injected(text: string): void {
+    this.mishaps.push(`${this.when}, ${hideSecrets(text)}`);
+    this.keepContext();
+    this.add(`>> ${text}`);
+  }
+
   /** A line for each way in which the run was not the default. */
   causes({ costPercent, jitterMicros, slicePhase, clockStart, randomSeed, version1Chip }: Variation): string[] {
     return [
+      ...this.mishaps,
       ...this.stalls,
       this.stallCount > STALLS_LISTED && `${this.stallCount - STALLS_LISTED} more stalls`,
       costPercent && `each task's steps cost up to ${1 + costPercent / 100} times more or less`,
@@ -101,13 +109,16 @@ export class Story {
     );
   }
 
+  private get when(): string {
+    const { time, boots } = this.board!;
+    return `at ${time.toFixed(3)} ms${boots > 1 ? `, in boot ${boots}` : ""}`;
+  }
+
   private stalled(task: Task | undefined, stall: number): void {
     const where = task ? `${task.blocked ? "after" : "in"} ${task.describe()}` : "before the kernel's turn";
     const text = `a stall of ${stall} ms ${where}`;
-    const { time, boots } = this.board!;
-    const when = `at ${time.toFixed(3)} ms${boots > 1 ? `, in boot ${boots}` : ""}`;
     if (++this.stallCount <= STALLS_LISTED)
-      this.stalls.push(`${when}, ${text}${task && this.site ? `, at ${this.site}` : ""}`);
+      this.stalls.push(`${this.when}, ${text}${task && this.site ? `, at ${this.site}` : ""}`);
     if (this.stallCount <= STALLS_WITH_CONTEXT) this.keepContext();
     this.add(`>> ${text}`);
   }

@@ -2,6 +2,9 @@
  * Replay tokens: "v", the version, a dot and, in base64url, a list of LEB128 numbers and two bytes of their SHA-256.
  * Every later release must read each version.
  *
+ * Version 3: the count of the injections and the `INJECTION_FIELDS` of each, and then as version 2, which a run without
+ * any still gets.
+ *
  * Version 2: the run's length in µs, the marks of the failure's kind and of the source, the variation's `FIELDS`, and
  * then the `STALL_FIELDS` of each stall.
  *
@@ -11,6 +14,7 @@
  */
 import { createHash } from "node:crypto";
 import { UserError } from "../../project/user-error.js";
+import { isPossible } from "./injection.js";
 import { EVERY_BOOT, NO_VARIATION, type Stall, type Variation } from "./variation.js";
 
 export interface Replay {
@@ -23,7 +27,7 @@ export interface Replay {
   readonly variation: Variation;
 }
 
-const VERSION = 2;
+const VERSION = 3;
 const CHECK_BYTES = 2;
 const FIELDS = [
   "seed",
@@ -36,6 +40,7 @@ const FIELDS = [
   "stallLimit",
 ] as const;
 const STALL_FIELDS = ["boot", "task", "call", "offset", "micros"] as const;
+const INJECTION_FIELDS = ["kind", "chance", "amount"] as const;
 /** Version 1 does not say what its stalls were cut down to, so they are taken as they are. */
 const NO_STALL_LIMIT = 2 ** 42 - 1;
 
@@ -45,7 +50,9 @@ export function markOf(text: string): number {
 }
 
 export function encodeToken({ duration, kind, source, variation }: Replay): string {
+  const injected = variation.injections.flatMap((each) => INJECTION_FIELDS.map((field) => each[field]));
   const numbers = [
+    ...(injected.length > 0 ? [variation.injections.length, ...injected] : []),
     Math.min(Math.round(duration * 1000), Number.MAX_SAFE_INTEGER),
     kind,
     source,
@@ -57,7 +64,7 @@ export function encodeToken({ duration, kind, source, variation }: Replay): stri
     for (; rest >= 128; rest = Math.floor(rest / 128)) bytes.push(128 + (rest % 128));
     bytes.push(rest);
   }
-  return `v${VERSION}.${sealed(Buffer.from(bytes))}`;
+  return `v${injected.length > 0 ? 3 : 2}.${sealed(Buffer.from(bytes))}`;
 }
 
 export function decodeToken(text: string): Replay {
@@ -73,7 +80,8 @@ export function decodeToken(text: string): Replay {
   }
   const body = token.slice(start.length);
   const bytes = Buffer.from(body, "base64url").subarray(0, -CHECK_BYTES);
-  const replay = sealed(bytes) === body && (version === "1" ? fromVersion1 : fromVersion2)(readNumbers(bytes));
+  const replay =
+    sealed(bytes) === body && [fromVersion1, fromVersion2, fromVersion3][Number(version) - 1](readNumbers(bytes));
   if (replay && replay.variation.slicePhase < 1000) return replay;
   throw new UserError(
     `The replay token ${shown} is cut short or mistyped. Copy all of it from the race finder's report.`,
@@ -106,13 +114,22 @@ function recordOf<Field extends string>(fields: readonly Field[], values: number
   return Object.fromEntries(fields.map((field, index) => [field, values[start + index]])) as Record<Field, number>;
 }
 
+function fromVersion3([length, ...rest]: number[]): Replay | undefined {
+  const replay = fromVersion2(rest.slice(length * INJECTION_FIELDS.length));
+  if (!replay) return undefined;
+  const injections = Array.from({ length }, (_, index) =>
+    recordOf(INJECTION_FIELDS, rest, index * INJECTION_FIELDS.length),
+  );
+  return injections.every(isPossible) ? { ...replay, variation: { ...replay.variation, injections } } : undefined;
+}
+
 function fromVersion2([micros, kind, source, ...rest]: number[]): Replay | undefined {
   const length = (rest.length - FIELDS.length) / STALL_FIELDS.length;
   if (length < 0 || !Number.isInteger(length)) return undefined;
   const stalls = Array.from({ length }, (_, index) =>
     recordOf(STALL_FIELDS, rest, FIELDS.length + index * STALL_FIELDS.length),
   );
-  return { duration: micros / 1000, kind, source, variation: { ...recordOf(FIELDS, rest), stalls } };
+  return { duration: micros / 1000, kind, source, variation: { ...recordOf(FIELDS, rest), stalls, injections: [] } };
 }
 
 function fromVersion1(numbers: number[]): Replay | undefined {

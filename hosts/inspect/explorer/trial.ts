@@ -3,7 +3,9 @@ import type { VirtualBoard } from "../../../ports/virtual/virtual-board.js";
 import { show } from "../../../src/core/show.js";
 import { intercept, type Interceptor, type Simulation } from "../../run/node/simulation.js";
 import { isError } from "../../world/stacks.js";
+import type { Wiring } from "../../world/wiring.js";
 import { UserError } from "../../project/user-error.js";
+import { inject } from "./injection.js";
 import { Losses } from "./losses.js";
 import type { Story } from "./story.js";
 import type { Variation } from "./variation.js";
@@ -32,7 +34,7 @@ export interface TrialOptions extends Allowances {
   /** For a scenario that leaves its length to the race finder: the most wakes to follow, or else the ms to run. */
   wakes?: number;
   limit?: number;
-  watch?(board: VirtualBoard, timing: VariedTiming): void;
+  watch?(board: VirtualBoard, timing: VariedTiming, wiring: Wiring): void;
   story?: Story;
 }
 
@@ -94,9 +96,11 @@ export class Trial implements Interceptor {
     this.simulation = simulation;
     const { story, watch, allowDrops } = this.options;
     this.timing = new VariedTiming(simulation.board, this.planned);
+    const { wiring } = simulation.devices;
+    inject(wiring, this.planned.injections, (text) => story?.injected(text));
     story?.watch(simulation.board, this.timing);
-    watch?.(simulation.board, this.timing);
-    if (!allowDrops) this.losses = new Losses(simulation.devices.wiring, (text) => story?.mark(text));
+    watch?.(simulation.board, this.timing, wiring);
+    if (!allowDrops) this.losses = new Losses(wiring, (text) => story?.mark(text));
   }
 
   logged(line: string): void {

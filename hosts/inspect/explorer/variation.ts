@@ -22,6 +22,31 @@ export interface Stall extends Place {
 
 export const UNTIL_NEXT_EVENT = 0;
 
+/** What a user can ask the race finder to inject. */
+export const INJECTABLE = ["bus-error", "lost-link", "power-cut", "reset"] as const;
+export type Injectable = (typeof INJECTABLE)[number];
+
+/** Tokens hold the index, so a new one goes last. */
+export const MISHAP_KINDS = [
+  "nack",
+  "bus-timeout",
+  "wifi-drop",
+  "outage",
+  "connection-reset",
+  "slow-join",
+  "power-cut",
+  "reset",
+] as const;
+
+export interface Injection {
+  /** In `MISHAP_KINDS`. */
+  readonly kind: number;
+  /** It comes at the run's nth I2C transfer, packet, join or step of a save, counted from 1 over all boots. */
+  readonly chance: number;
+  /** As a `Mishap` has it. */
+  readonly amount: number;
+}
+
 export interface Variation {
   /** Chooses each task's speed and each event's lateness. */
   readonly seed: number;
@@ -40,6 +65,7 @@ export interface Variation {
   /** `Bounds.maxStall` in µs, to which the stalls are cut down. */
   readonly stallLimit: number;
   readonly stalls: readonly Stall[];
+  readonly injections: readonly Injection[];
 }
 
 export const NO_VARIATION: Variation = {
@@ -52,6 +78,7 @@ export const NO_VARIATION: Variation = {
   version1Chip: 0,
   stallLimit: 0,
   stalls: [],
+  injections: [],
 };
 
 export const MAX_STALLS = 64;

@@ -1,12 +1,18 @@
 import { formatDuration } from "../../project/durations.js";
 import { firmwareScenario, sourceMarkOf } from "../../inspect/explorer/firmware-scenario.js";
 import { headline, search } from "../../inspect/explorer/search.js";
-import { DEFAULT_DURATION } from "../../inspect/explorer/variation.js";
+import { DEFAULT_DURATION, type Injectable } from "../../inspect/explorer/variation.js";
 import { loadFirmware } from "../../run/node/firmware.js";
 import type { ExploreCommandOptions } from "./explore.js";
 import { clearStatus, printNote } from "./output.js";
 import { exitDespiteRealWork } from "./run-in-node.js";
 import { occasionally } from "./search-progress.js";
+
+function noteInjectable(injectable: Injectable[], asked: Injectable[] | undefined): void {
+  if (!asked && injectable.length > 0) printNote(`To try failures too, add --inject ${injectable.join(",")}.`);
+  const idle = [...new Set(asked)].filter((each) => !injectable.includes(each));
+  if (idle.length > 0) printNote(`The default run gave no chance to inject ${idle.join(" or ")}.`);
+}
 
 /** Returns the exit code. */
 export async function exploreFile(file: string, options: ExploreCommandOptions): Promise<number> {
@@ -21,6 +27,7 @@ export async function exploreFile(file: string, options: ExploreCommandOptions):
     const finding = await search(firmwareScenario(firmware, choice, options.for), {
       ...options,
       source: sourceMarkOf(firmware),
+      onSurveyed: (injectable) => noteInjectable(injectable, options.inject),
       onProgress: occasionally((stage, runsDone, total) =>
         stage === "searching" ? `${runsDone} of ${total} runs passed…` : `Shrinking the failure of run ${runsDone}…`,
       ),

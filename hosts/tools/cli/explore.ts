@@ -1,6 +1,14 @@
-import { type Command, Option } from "commander";
+import { type Command, InvalidArgumentError, Option } from "commander";
 import { formatDuration } from "../../project/durations.js";
-import { BOUNDS, type Bounds, DEFAULT_DURATION, DEFAULT_RUNS, MAX_SEED } from "../../inspect/explorer/variation.js";
+import {
+  BOUNDS,
+  type Bounds,
+  DEFAULT_DURATION,
+  DEFAULT_RUNS,
+  INJECTABLE,
+  type Injectable,
+  MAX_SEED,
+} from "../../inspect/explorer/variation.js";
 import {
   firmwareArgument,
   numberFrom,
@@ -15,6 +23,7 @@ export interface ExploreCommandOptions extends Bounds, BoardChoice {
   runs: number;
   for?: number;
   allowDrops?: boolean;
+  inject?: Injectable[];
   firstSeed: number;
   devices?: string;
   typeCheck: boolean;
@@ -22,6 +31,15 @@ export interface ExploreCommandOptions extends Bounds, BoardChoice {
 
 function timeOption(flag: string, description: string, { usual, max }: { usual: number; max: number }): Option {
   return new Option(`${flag} <time>`, description).argParser(timeUpTo(max)).default(usual, formatDuration(usual));
+}
+
+function addInjectable(text: string, chosen: Injectable[] = []): Injectable[] {
+  const named = text.split(",").flatMap((name) => {
+    const meant = INJECTABLE.filter((each) => [each, "all"].includes(name.trim()));
+    if (meant.length > 0) return meant;
+    throw new InvalidArgumentError(`Give all, or some of ${INJECTABLE.join(", ")}, with commas between.`);
+  });
+  return [...chosen, ...named];
 }
 
 export function addExploreCommand(program: Command): void {
@@ -54,6 +72,7 @@ export function addExploreCommand(program: Command): void {
       numberFrom(maxSlowdown.min, maxSlowdown.max),
       maxSlowdown.usual,
     )
+    .option("--inject <failures>", `also inject these, or all: ${INJECTABLE.join(",")}`, addInjectable)
     .option("--allow-drops", "pass a run that drops interrupt events, bytes or other data")
     .addOption(typeCheckOption())
     .action(async (file: string, settings: string[], given: Unchosen<ExploreCommandOptions>) => {

@@ -1,5 +1,6 @@
 /** `xs-rtos run --replay`. */
 import { firmwareScenario, sourceMarkOf } from "../../inspect/explorer/firmware-scenario.js";
+import { inject } from "../../inspect/explorer/injection.js";
 import { replay } from "../../inspect/explorer/replay.js";
 import type { Replay } from "../../inspect/explorer/token.js";
 import { DEFAULT_RUNS } from "../../inspect/explorer/variation.js";
@@ -27,7 +28,15 @@ export async function replayFile(
     onProgress: occasionally((runsDone) => `${runsDone} runs nearby passed…`),
   }).finally(clearStatus);
 
-  intercept({ wantsSites: true, started: ({ board }) => new VariedTiming(board, outcome.run.variation), ending() {} });
+  const { variation } = outcome.run;
+  intercept({
+    wantsSites: true,
+    started({ board, devices }) {
+      new VariedTiming(board, variation);
+      inject(devices.wiring, variation.injections, (text) => printNote(`Injected: ${text}.`));
+    },
+    ending() {},
+  });
   await run(outcome.run.limit);
 
   const { finding, match, verdict } = outcome;

@@ -101,12 +101,14 @@ export class SimulatedI2C {
       return fail("nack", timeFor(1), reason);
     }
     if (!this.isConnected) return fail("nack", timeFor(1), `${this.name} is disconnected.`);
-    if (this.nacksLeft > 0) {
-      this.nacksLeft--;
+    const mishap = wiring.mishapAt?.("bus", `a transfer with ${this.name}`);
+    const timesOut = mishap?.kind === "bus-timeout" && timeout < Infinity;
+    if (this.nacksLeft > 0 || (mishap && !timesOut)) {
+      this.nacksLeft = Math.max(0, this.nacksLeft - 1);
       return fail("nack", timeFor(1), `${this.name} did not acknowledge.`);
     }
     const addressings = written.length > 0 && into.length > 0 ? 2 : 1;
-    const duration = timeFor(addressings + written.length + into.length) + this.takeStall();
+    const duration = timesOut ? Infinity : timeFor(addressings + written.length + into.length) + this.takeStall();
     if (duration > timeout)
       return fail("timeout", timeout, `${this.name} took longer than the timeout of ${timeout} ms.`);
     if (duration === Infinity) {

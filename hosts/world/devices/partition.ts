@@ -1,19 +1,9 @@
 /** The bytes of one partition. A write can only clear bits, and only an erase of a whole block sets them. */
 import { checkInteger } from "../../../src/core/checks.js";
 import { BLOCK_BYTES, type Partition } from "../../project/flash-layout.js";
+import { ERASE_TIME, PAGE_BYTES, writeTime } from "../flash-times.js";
 import { bytesFrom, type Data } from "../network/connection.js";
 import type { SimulatedFlash, Step } from "./flash.js";
-
-/** In ms. They are estimates, of the size that such chips' data sheets call typical. */
-export const ERASE_TIME = 45;
-const PAGE_TIME = 0.03;
-const BYTE_TIME = 0.0025;
-/** The most that the chip programs at once. */
-const PAGE_BYTES = 256;
-
-/** @internal In ms. */
-export const writeTime = (bytes: number, pages = Math.ceil(bytes / PAGE_BYTES)): number =>
-  pages * PAGE_TIME + bytes * BYTE_TIME;
 
 export class SimulatedPartition {
   readonly size: number;

@@ -73,6 +73,11 @@ export class Links {
     for (const link of this.live) link.noteUnsent(deed);
   }
 
+  /** As a router does that has forgotten them. */
+  resetAll(): void {
+    for (const link of this.live) link.far?.reset();
+  }
+
   abandonAll(): void {
     for (const link of this.live) link.vanish();
   }

@@ -4,6 +4,7 @@
  */
 import { checkInteger, checkOptions, checkRange } from "../../../src/core/checks.js";
 import { DEFAULT_DATE } from "../dates.js";
+import type { Mishap } from "../mishaps.js";
 import type { Wiring } from "../wiring.js";
 import { type AccessPointOptions, SimulatedAccessPoint } from "./access-point.js";
 import { BootJoin } from "./boot-join.js";
@@ -36,8 +37,6 @@ export class SimulatedNetwork {
   readonly links: Links;
   /** @internal Asked for each segment of TCP, so that tests can split a stream anywhere. */
   segmentLength = (): number => SEGMENT_LENGTH;
-  /** @internal */
-  isOnline = true;
   /** @internal In ms. */
   oneWay = 10;
   /** @internal Whether there is an access point of every name, which takes any password. */
@@ -45,6 +44,8 @@ export class SimulatedNetwork {
   private readonly scripted: ScriptedInternet;
   private readonly scriptedUdp: ScriptedUdp;
   private readonly accessPoints = new Map<string, SimulatedAccessPoint>();
+  private isConnected = true;
+  private outageEnd = 0;
   private booted: Station | undefined;
 
   /** @internal */
@@ -127,12 +128,27 @@ export class SimulatedNetwork {
   /** Cuts the line behind the access points. The chip can still join, and every packet is lost until `connect()`. */
   disconnect(): void {
     this.wiring.checkAlive();
-    this.isOnline = false;
+    this.isConnected = false;
   }
 
   connect(): void {
     this.wiring.checkAlive();
-    this.isOnline = true;
+    this.isConnected = true;
+  }
+
+  /** @internal */
+  get isOnline(): boolean {
+    return this.isConnected && this.wiring.board.time >= this.outageEnd;
+  }
+
+  /** @internal It takes effect once the packet that is its chance has been handed to the radio. */
+  suffer({ kind, amount }: Mishap<"packet">): void {
+    const { board } = this.wiring;
+    if (kind === "outage") this.outageEnd = Math.max(this.outageEnd, board.time + 1000 * amount);
+    else
+      board.inHardware(board.time, () =>
+        kind === "wifi-drop" ? this.booted?.accessPoint?.drop() : this.links.resetAll(),
+      );
   }
 
   /** @internal This boot's. */

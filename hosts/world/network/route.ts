@@ -5,6 +5,12 @@ import type { SimulatedNetwork } from "./network.js";
 
 export type Direction = "toServer" | "toChip";
 
+/** For the race finder's report: without data, and with. */
+const PACKETS = {
+  toServer: ["a packet from the chip", "data from the chip"],
+  toChip: ["a packet for the chip", "data for the chip"],
+};
+
 export class Route {
   /** False once the chip has lost the address or the power with which it began. */
   hasChip = true;
@@ -25,6 +31,8 @@ export class Route {
     const { network } = this;
     const { board } = this.wiring;
     if (!this.hasChip) return board.time;
+    const mishap = this.wiring.mishapAt?.("packet", PACKETS[direction][byteCount > 0 ? 1 : 0]);
+    if (mishap) network.suffer(mishap);
     if (direction === "toServer") {
       const sent = network.radio.carry("sending", byteCount);
       if (!network.station.isOnAir) return sent;

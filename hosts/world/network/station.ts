@@ -179,7 +179,8 @@ export class Station {
     this.turnOn();
     const found = this.network.find(credentials.SSID);
     if (!found?.isInReach) return this.after(SCAN_TIME, () => this.fail(credentials, "disconnected"));
-    const { joinTime } = found.settings;
+    const mishap = this.wiring.mishapAt?.("join", "a join of Wi-Fi");
+    const joinTime = Math.max(found.settings.joinTime, 1000 * (mishap?.amount ?? 0));
     this.after(joinTime * SHARE_TO_ASSOCIATE, () => {
       const refusal = this.refusalOf(found, credentials);
       if (refusal) return this.fail(credentials, refusal);

@@ -74,3 +74,13 @@ test("a bad token, or a replay on a board, is refused with one line", () => {
   const onBoard = run("--replay", "v1.gK3iBAAAAAAAAQEA8C4NAw", "--on", "lx106");
   expect(onBoard).toMatchObject({ status: 1, stderr: expect.stringMatching(/^.*Leave out --on.\n$/) });
 });
+
+test("--inject finds a reset in the save of a later wake, which a replay shows", () => {
+  const file = ["test/cli/explorer/boot-counter.ts", "--no-type-check"];
+  expect(xsRtos("explore", ...file, "--runs", "5").stderr).toMatch(/add --inject power-cut,reset\.\nNo failure/);
+  const { status, stderr } = xsRtos("explore", ...file, "--inject", "reset,bus-error");
+  expect([status, stderr]).toEqual([1, expect.stringMatching(/no chance to inject bus-error[^]*in boot 7, a reset/)]);
+  const replayed = xsRtos("run", ...file, ...stderr.trim().split("\n").at(-1)!.split(" "));
+  expect(replayed.stderr).toMatch(/^Injected: a reset [^]*the count is lost/);
+  expect(xsRtos("explore", ...file, "--inject", "power").stderr).toContain("Give all, or some of bus-error,");
+});

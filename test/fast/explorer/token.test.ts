@@ -3,11 +3,12 @@ import { expect, test } from "@jest/globals";
 import fc from "fast-check";
 import { hash } from "../../../hosts/inspect/explorer/random.js";
 import { decodeToken, encodeToken, markOf } from "../../../hosts/inspect/explorer/token.js";
-import { EVERY_BOOT } from "../../../hosts/inspect/explorer/variation.js";
+import { EVERY_BOOT, MISHAP_KINDS } from "../../../hosts/inspect/explorer/variation.js";
 
 // Users keep tokens in their tests. Never change what these mean: add a version.
 const VERSION_1 = "v1.h61L4SFk6AfnB_v___8PAgAHwD6sAqCNBgEVRQ";
 const VERSION_2 = "v2.h61Lgtsni5N04SFNZOgH5wf7____DwDAPkgDrAIBxBO_-Q";
+const VERSION_3 = "v3.AgOsAjwHATKHrUuC2yeLk3ThIU1k6AfnB_v___8PAMA-SAOsAgHEEyUh";
 const NOISE = { seed: 4321, costPercent: 100, jitterMicros: 1000, slicePhase: 999, clockStart: 2 ** 32 - 5 };
 
 test("a version 1 token opens, and its seed gives the same numbers", () => {
@@ -43,8 +44,18 @@ test("a version 2 token opens", () => {
       version1Chip: 0,
       stallLimit: 8000,
       stalls: [{ boot: 72, task: 3, call: 300, offset: 1, micros: 2500 }],
+      injections: [],
     },
   });
+});
+
+test("a version 3 token opens", () => {
+  const { variation, ...rest } = decodeToken(VERSION_3);
+  expect({ ...rest, variation: { ...variation, injections: [] } }).toEqual(decodeToken(VERSION_2));
+  expect(variation.injections.map(({ kind, chance, amount }) => [MISHAP_KINDS[kind], chance, amount])).toEqual([
+    ["outage", 300, 60],
+    ["reset", 1, 50],
+  ]);
 });
 
 test("any variation survives a token, which needs no quotes in a shell", () => {
@@ -59,16 +70,17 @@ test("any variation survives a token, which needs no quotes in a shell", () => {
     version1Chip: fc.nat(1),
     stallLimit: fc.nat(),
     stalls: fc.array(stall, { maxLength: 200, size: "max" }),
+    injections: fc.array(fc.record({ kind: fc.constantFrom(6, 7), chance: fc.nat(), amount: fc.nat(100) })),
   });
   const duration = fc.nat().map((micros) => micros / 1000);
   const property = fc.property(fc.record({ duration, kind: fc.nat(), source: fc.nat(), variation }), (each) => {
-    expect(encodeToken(each)).toMatch(/^v2\.[\w-]+$/);
+    expect(encodeToken(each)).toMatch(each.variation.injections.length > 0 ? /^v3\.[\w-]+$/ : /^v2\.[\w-]+$/);
     expect(decodeToken(encodeToken(each))).toEqual(each);
   });
   fc.assert(property, { seed: 1, numRuns: 30 });
 });
 
-test.each([VERSION_1, VERSION_2])(
+test.each([VERSION_1, VERSION_2, VERSION_3])(
   "a token that is cut anywhere, or has any one letter wrong, is refused: %#",
   (token) => {
     for (let length = 3; length < token.length; length++) {
@@ -81,6 +93,6 @@ test.each([VERSION_1, VERSION_2])(
 );
 
 test("a newer token, and what is no token, each get their own error", () => {
-  expect(() => decodeToken(VERSION_2.replace("v2", "v3"))).toThrow(/version 3, from a newer xs-rtos. Upgrade/);
+  expect(() => decodeToken(VERSION_2.replace("v2", "v4"))).toThrow(/version 4, from a newer xs-rtos. Upgrade/);
   for (const text of ["", "42", "main.ts", "v0.AAAA"]) expect(() => decodeToken(text)).toThrow("is not a replay token");
 });

@@ -4,7 +4,7 @@
  */
 import { isDeepStrictEqual } from "node:util";
 import { BLOCK_BYTES } from "../../../project/flash-layout.js";
-import { ERASE_TIME, writeTime } from "../partition.js";
+import { ERASE_TIME, writeTime } from "../../flash-times.js";
 import {
   checkLength,
   checkName,

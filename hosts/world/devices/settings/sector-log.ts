@@ -3,7 +3,7 @@
  * copied to a second. Every write zeroes the old record first.
  */
 import { BLOCK_BYTES } from "../../../project/flash-layout.js";
-import { ERASE_TIME, writeTime } from "../partition.js";
+import { ERASE_TIME, writeTime } from "../../flash-times.js";
 import {
   checkLength,
   checkName,
