@@ -28,6 +28,8 @@ export interface MergedManifest {
   readonly defines: Manifest;
   /** mcconfig's own, and those of `build`. */
   readonly variables: ReadonlyMap<string, string>;
+  /** The last folder that SDKCONFIGPATH names among the SDK's, and among the project's. */
+  readonly sdkconfig: { readonly sdk?: string; readonly own?: string };
   /** What the project's own manifests set. The target has the rest. */
   readonly creation: Manifest;
   /** Names, and prefixes that end in `*`. */
@@ -102,6 +104,7 @@ class Merger {
   private readonly sections: Section[] = [];
   private readonly sdkManifests: string[] = [];
   private readonly unread: string[] = [];
+  private readonly sdkconfig: { sdk?: string; own?: string } = {};
   private hasUnlisted = false;
 
   constructor({ platform, sdk }: MergeOptions) {
@@ -129,6 +132,7 @@ class Merger {
       resources: this.patterns("resources"),
       defines: merged(this.sections, "defines"),
       variables: this.variables,
+      sdkconfig: this.sdkconfig,
       config: merged(this.sections, "config"),
       creation: merged(own, "creation"),
       preload: this.sections.flatMap(({ values }) => strings(values.preload)),
@@ -180,7 +184,12 @@ class Merger {
       const expanded = this.expand(String(value));
       const fromShell = name === key ? undefined : process.env[name];
       this.variables.set(name, fromShell ?? (expanded.startsWith("./") ? dirname(file) + expanded.slice(1) : expanded));
+      if (name === "SDKCONFIGPATH") this.noteSdkconfig(resolve(dirname(file), this.variables.get(name)!));
     }
+  }
+
+  private noteSdkconfig(folder: string): void {
+    this.sdkconfig[pathWithin(join(this.root, "build/devices"), folder) === undefined ? "own" : "sdk"] = folder;
   }
 
   private expand(text: string): string {

@@ -8,6 +8,8 @@
  */
 #include "xs_rtos_bindings.h"
 
+#ifdef XS_RTOS_KNOWS_FRAMES
+
 typedef enum { FRESH, PAUSED, RUNNING_OR_DONE } Phase;
 
 /* Lies in the value of a slot that the collector takes for a number. */
@@ -348,3 +350,5 @@ void xs_rtos_fiber_run_here(txMachine *the) {
   stateOf(fiber)->phase = RUNNING_OR_DONE;
   buffer->value.stack.address = NULL;
 }
+
+#endif

@@ -6,6 +6,16 @@
 #define XS_RTOS_FIBER_H
 
 #include "xsAll.h"
+#include "xs_rtos_config.h"
+
+/* The emulated boards' XS, and that of Moddable SDK 8.2.3, whose minor version counts the features that are on. */
+#if (XS_MAJOR_VERSION == 13 && XS_MINOR_VERSION == 3) || (XS_MAJOR_VERSION == 17 && XS_MINOR_VERSION == 3 + \
+  mxErrorIsError + mxExplicitResourceManagement + mxFloat16 + mxImmutableArrayBuffers + mxModuleStuff + \
+  mxUint8ArrayBase64 + mxNative)
+#define XS_RTOS_KNOWS_FRAMES 1
+#elif MODDEF_XS_RTOS_FIBERS
+#error "xs-rtos does not know how this XS lays out its frames: use Moddable SDK 8.2.3, or build with --generators"
+#endif
 
 /* The functions that fibers.ts names. */
 #define XS_RTOS_FIBER_NATIVES(X) \
@@ -13,6 +23,8 @@
   X(xs_rtos_fiber_next) X(xs_rtos_fiber_throw) X(xs_rtos_fiber_return) X(xs_rtos_fiber_pass_return) \
   X(xs_rtos_fiber_is_fresh) X(xs_rtos_fiber_run_here) X(xs_rtos_fiber_check_layout) X(xs_rtos_fiber_is_function) \
   X(xs_rtos_fiber_current)
+
+#ifdef XS_RTOS_KNOWS_FRAMES
 
 /* The slot just past a frame. The stack grows down, so its caller's values start there. */
 static inline txSlot *xsRtosFrameEnd(txSlot *frame) {
@@ -27,5 +39,7 @@ static inline txSlot *xsRtosFrameEnd(txSlot *frame) {
 static inline txSlot *xsRtosFrameFunction(txMachine *the, txSlot *frame) {
   return frame + (mxFunction - the->frame);
 }
+
+#endif
 
 #endif

@@ -1,6 +1,8 @@
 /* Looks at frames and bytecode for the fibers, and changes nothing. */
 #include "xs_rtos_bindings.h"
 
+#ifdef XS_RTOS_KNOWS_FRAMES
+
 /* hosts/compile/fibers.ts puts this number in each function that it compiles, before the function's first return. */
 #define FIBER_FUNCTION 0x52424946
 
@@ -52,3 +54,5 @@ void xs_rtos_fiber_is_function(txMachine *the) {
   }
   fxBoolean(the, mxResult, 1);
 }
+
+#endif

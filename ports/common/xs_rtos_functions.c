@@ -24,6 +24,8 @@ void xs_rtos_function_name(txMachine *the) {
 /* A getter. The first instruction has the count, so there is none for a function that is written in C. */
 void xs_rtos_function_length(txMachine *the) {
   txSlot *body = bodyOf(mxThis);
-  if (body && (body->kind == XS_CODE_KIND || body->kind == XS_CODE_X_KIND))
+  if (!body || (body->kind != XS_CODE_KIND && body->kind != XS_CODE_X_KIND)) return;
+  txU1 code = c_read8(body->value.code.address);
+  if (code >= XS_CODE_BEGIN_SLOPPY && code <= XS_CODE_BEGIN_STRICT_FIELD)
     fxInteger(the, mxResult, (txU1)c_read8(body->value.code.address + 1));
 }

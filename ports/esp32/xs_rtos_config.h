@@ -6,5 +6,11 @@
 
 /* Users' ISRs may be allocated with ESP_INTR_FLAG_IRAM, and those run while the flash cache is off. */
 #define XS_RTOS_ISR_CODE IRAM_ATTR
+#define XS_RTOS_LASTING_RAM __NOINIT_ATTR
+
+/* 356 ms at 115,200 baud. As in hosts/world/devices/log-buffer.ts. */
+#ifndef XS_RTOS_LOG_BYTES
+#define XS_RTOS_LOG_BYTES 4096
+#endif
 
 #endif

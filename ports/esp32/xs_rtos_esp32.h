@@ -1,6 +1,8 @@
 #ifndef XS_RTOS_ESP32_H
 #define XS_RTOS_ESP32_H
 
+#include "sdkconfig.h"
+
 #include "xs_rtos_board.h"
 
 /* xs_rtos_esp32.c. When the kernel next has work, on the board's clock. Called masked, between its turns. */
@@ -31,5 +33,12 @@ void xsRtosUnwatchPins(const XsRtosWatchedPins *pins, bool wasWokenByPin);
 
 /* xs_rtos_esp32_console.c. */
 void xsRtosOpenConsole(void);
+/* In a debug build the UART is xsbug's. */
+#if CONFIG_ESP_CONSOLE_UART && !defined(mxInstrument)
+#define XS_RTOS_CONSOLE_UART CONFIG_ESP_CONSOLE_UART_NUM
+#endif
+
+/* xs_rtos_esp32_serial.c. Whether a Serial is open on the console's UART. */
+bool xsRtosSerialHasConsole(void);
 
 #endif

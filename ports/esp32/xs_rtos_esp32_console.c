@@ -1,114 +1,127 @@
-/* The serial console. Moddable's release builds have none unless their sdkconfig asks for it, so we drive the port. */
+/* Sends the log to the console that ESP-IDF has opened. Its own writes spin until there is room, so these fill the FIFOs. */
 #include <stdio.h>
 
 #include "xs.h"
 #include "xsHost.h"
 
 #include "driver/uart.h"
+#include "esp_rom_sys.h"
+#include "esp_system.h"
 #include "esp_timer.h"
 #include "hal/uart_ll.h"
-#include "soc/uart_pins.h"
-#if CONFIG_USJ_ENABLE_USB_SERIAL_JTAG
+#if CONFIG_ESP_CONSOLE_USB_SERIAL_JTAG_ENABLED
 #include "soc/usb_serial_jtag_reg.h"
 #endif
 
 #include "xs_rtos_esp32.h"
 #include "xs_rtos_host.h"
-#include "xs_rtos_pin_claims.h"
+#include "xs_rtos_log.h"
 
+/* Less than the shortest light sleep, so none begins while the buffer holds anything. */
+#define DRAIN_US 2000
+
+#define LEAST(first, second) ((first) < (second) ? (first) : (second))
+
+static esp_timer_handle_t drainTimer;
+
+#ifdef XS_RTOS_CONSOLE_UART
+
+#define UART UART_LL_GET_HW(XS_RTOS_CONSOLE_UART)
+
+/* Firmware that gives the UART to a Serial or a driver keeps it to itself. */
+static bool hasUart(void) {
+  return !xsRtosSerialHasConsole() && !uart_is_driver_installed(XS_RTOS_CONSOLE_UART);
+}
+
+static size_t uartRoom(void) { return hasUart() ? uart_ll_get_txfifo_len(UART) : SIZE_MAX; }
+static bool uartIsBusy(void) { return hasUart() && !uart_ll_is_tx_idle(UART); }
+
+static void sendToUart(const char *bytes, size_t count) {
+  if (hasUart()) uart_ll_write_txfifo(UART, (const uint8_t *)bytes, count);
+}
+
+#else
+
+static size_t uartRoom(void) { return SIZE_MAX; }
+static bool uartIsBusy(void) { return false; }
+
+/* These wait: the debugger's link, which the SDK has opened, and the ROM's USB console. */
+static void sendToUart(const char *bytes, size_t count) {
 #if defined(mxInstrument)
-
-/* The debugger's link, which the SDK has opened. */
-void xsRtosOpenConsole(void) {}
-static void put(char byte) { ESP_putc(byte); }
-static void flush(void) {}
-
-#elif !CONFIG_ESP_CONSOLE_NONE
-
-void xsRtosOpenConsole(void) {}
-/* ESP-IDF's console adds the carriage returns. */
-static void put(char byte) { if (byte != '\r') putchar(byte); }
-static void flush(void) { fflush(stdout); }
-
+  ESP_put((uint8_t *)bytes, count);
+#elif CONFIG_ESP_CONSOLE_USB_CDC
+  for (; count; count--, bytes++)
+    if (*bytes != '\r') putchar(*bytes);
+  fflush(stdout);
 #else
-
-/* The rate of the ROM's own messages, and of `idf.py monitor`. */
-#define BAUD 115200
-
-void xsRtosOpenConsole(void) {
-  static bool isOpen;
-  if (isOpen) return;
-  isOpen = true;
-  const uart_config_t config = {
-    .baud_rate = BAUD,
-    .data_bits = UART_DATA_8_BITS,
-    .stop_bits = UART_STOP_BITS_1,
-#if SOC_UART_SUPPORT_XTAL_CLK
-    /* It keeps its rate when power management slows the CPU. */
-    .source_clk = UART_SCLK_XTAL,
-#else
-    .source_clk = UART_SCLK_DEFAULT,
+  (void)bytes, (void)count;
 #endif
-  };
-  uart_param_config(UART_NUM_0, &config);
 }
 
-/* Firmware that gives the pin to a Serial, or the UART to a driver, keeps it to itself. */
-static void putToUart(uint8_t byte) {
-  if (xsRtosIsPinClaimed(U0TXD_GPIO_NUM) || uart_is_driver_installed(UART_NUM_0)) return;
-  /* A Serial that has been closed leaves the UART without a clock. */
-  if (!uart_ll_is_enabled(UART_NUM_0)) return;
-  uart_dev_t *uart = UART_LL_GET_HW(UART_NUM_0);
-  while (!uart_ll_get_txfifo_len(uart)) {}
-  uart_ll_write_txfifo(uart, &byte, 1);
-}
+#endif
 
-#if CONFIG_USJ_ENABLE_USB_SERIAL_JTAG
+#if CONFIG_ESP_CONSOLE_USB_SERIAL_JTAG_ENABLED && !defined(mxInstrument)
 
-/* A computer that is listening takes a packet every millisecond. */
+/* A computer that is listening takes a packet every millisecond. It would hold back one of 64 bytes for the next. */
 #define USB_PATIENCE_US 5000
+#define USB_PACKET_BYTES 63
 
-static bool usbHasRoom(void) {
+static int64_t usbSentAt;
+
+static bool usbIsFree(void) {
   return REG_GET_BIT(USB_SERIAL_JTAG_EP1_CONF_REG, USB_SERIAL_JTAG_SERIAL_IN_EP_DATA_FREE);
 }
 
-/* Waits once when nobody listens, and not again until somebody has. */
-static void putToUsb(uint8_t byte) {
-  static bool isHeard;
-  for (int64_t start = esp_timer_get_time(); !usbHasRoom();) {
-    if (esp_timer_get_time() - start > USB_PATIENCE_US) isHeard = false;
-    if (!isHeard) return;
-  }
-  isHeard = true;
-  REG_WRITE(USB_SERIAL_JTAG_EP1_REG, byte);
-}
+static bool usbIsBusy(void) { return !usbIsFree() && esp_timer_get_time() - usbSentAt < USB_PATIENCE_US; }
+static size_t usbRoom(void) { return usbIsBusy() ? 0 : USB_PACKET_BYTES; }
 
-static void flush(void) { REG_WRITE(USB_SERIAL_JTAG_EP1_CONF_REG, USB_SERIAL_JTAG_WR_DONE); }
+static void sendToUsb(const char *bytes, size_t count) {
+  if (!usbIsFree()) return;
+  while (count--) REG_WRITE(USB_SERIAL_JTAG_EP1_REG, (uint8_t)*bytes++);
+  REG_WRITE(USB_SERIAL_JTAG_EP1_CONF_REG, USB_SERIAL_JTAG_WR_DONE);
+  usbSentAt = esp_timer_get_time();
+}
 
 #else
 
-static void putToUsb(uint8_t byte) { (void)byte; }
-static void flush(void) {}
+static bool usbIsBusy(void) { return false; }
+static size_t usbRoom(void) { return SIZE_MAX; }
+static void sendToUsb(const char *bytes, size_t count) { (void)bytes, (void)count; }
 
 #endif
 
-static void put(char byte) {
-  putToUart(byte);
-  putToUsb(byte);
+size_t xsRtosChipSend(const char *bytes, size_t count) {
+  size_t forUart = uartRoom(), forUsb = usbRoom();
+  count = LEAST(count, LEAST(forUart, forUsb));
+  if (!count) return 0;
+  sendToUart(bytes, count);
+  sendToUsb(bytes, count);
+  return count;
 }
 
-#endif
+bool xsRtosChipAwaitConsole(void) {
+  esp_rom_delay_us(XS_RTOS_CONSOLE_WAIT_US);
+  return uartIsBusy() || usbIsBusy();
+}
 
-static void putText(const char *text) {
-  for (; *text; text++) {
-    if (*text == '\n') put('\r');
-    put(*text);
-  }
+/* It fails if the timer is running, which serves as well. */
+void xsRtosChipDrainSoon(void) {
+  if (drainTimer) esp_timer_start_once(drainTimer, DRAIN_US);
+}
+
+/* Runs in esp_timer's task, so the log goes on beside a machine that is busy or stuck. */
+static void drain(void *unused) {
+  (void)unused;
+  if (xsRtosDrainLog()) xsRtosChipDrainSoon();
+}
+
+void xsRtosOpenConsole(void) {
+  if (drainTimer) return;
+  ESP_ERROR_CHECK(esp_timer_create(&(esp_timer_create_args_t){ .callback = drain, .name = "xs-rtos" }, &drainTimer));
+  esp_register_shutdown_handler(xsRtosFlushLog);
+  drain(NULL);
 }
 
 void xsRtosChipPrint(const char *text) {
-  xsRtosOpenConsole();
-  putText(text);
-  putText("\n");
-  flush();
+  xsRtosWriteLog(text, true);
 }

@@ -1,6 +1,7 @@
 /*
  * The main machine puts the chip into light sleep where it would wait for a message. ESP-IDF's automatic light sleep
- * is compiled out by Moddable's sdkconfig, and a manifest can change that only by replacing its board's settings.
+ * would not do: an enabled gptimer holds it off, it loses the pins' edges, and it stops a Serial, a PWM or a counter of
+ * the SDK's, which take no power lock. What is here for those would all have to stay.
  */
 #include "freertos/FreeRTOS.h"
 #include "freertos/queue.h"
@@ -16,6 +17,7 @@
 
 #include "xs_rtos_esp32.h"
 #include "xs_rtos_esp32_messages.h"
+#include "xs_rtos_host.h"
 #include "xs_rtos_network.h"
 #include "xs_rtos_power.h"
 
@@ -104,10 +106,14 @@ static void trySleep(QueueHandle_t queue, TickType_t ticks) {
 /* Returning early with no message only has the event loop look at its timers and call again. */
 static BaseType_t receiveOrSleep(QueueHandle_t queue, void *item, TickType_t wait) {
   if (wait <= SHORTEST_SLEEP_US / TICK_US || xsRtosIsKeptAwake() || isRadioOn()) return xQueueReceive(queue, item, wait);
-  /* Every other task has until the next tick to show that it has work. */
+  /* Every other task has until a tick to show that it has work. The other core may need the second to run its hook. */
   xsRtosForgetIdling();
-  if (xQueueReceive(queue, item, 1)) return pdTRUE;
-  if (xsRtosEveryCoreHasIdled() && !isSending()) trySleep(queue, wait - 1);
+  for (TickType_t waited = 1; waited <= 2; waited++) {
+    if (xQueueReceive(queue, item, 1)) return pdTRUE;
+    if (!xsRtosEveryCoreHasIdled()) continue;
+    if (!isSending()) trySleep(queue, wait - waited);
+    break;
+  }
   return pdFALSE;
 }
 
@@ -118,6 +124,11 @@ bool xsRtosChipAllowLightSleep(bool isAllowed) {
 #ifdef mxInstrument
   /* The debugger's link needs its clock. */
   isAllowed = false;
+#endif
+#if CONFIG_PM_ESP_SLEEP_POWER_DOWN_CPU
+  /* Without it the CPU keeps its power, at 0.1 mA on a C3 and 0.65 on an S3. */
+  if (isAllowed && esp_sleep_cpu_retention_init() != ESP_OK)
+    xsRtosChipPrint("xs-rtos: no memory to turn the CPU off in light sleep: lower creation.static in the manifest");
 #endif
   xsRtosMainReceive = isAllowed ? receiveOrSleep : NULL;
   return true;

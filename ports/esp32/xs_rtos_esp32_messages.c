@@ -10,10 +10,18 @@
 #include <string.h>
 
 #include "xs_rtos_esp32.h"
+#include "xs_rtos_esp32_watchdog.h"
+#include "xs_rtos_host.h"
+#include "xs_rtos_log.h"
+#include "xs_rtos_power.h"
 
 /* We cannot see that a reader waits for lwIP or a radio. So after this long any sender goes on, a few times. */
 #define PATIENCE_TICKS pdMS_TO_TICKS(20)
 #define BACKLOG_PER_SENDER 8
+/* Of all senders. With their records they take 16 KB. */
+#define LONGEST_BACKLOG 512
+#define OVERRUN \
+  XS_RTOS_RESTARTING "a machine's messages are not being read. Let the event loop run between posts to a Worker"
 
 typedef struct Deferred {
   struct Deferred *next;
@@ -24,6 +32,7 @@ typedef struct Deferred {
 
 /* Oldest first, for all queues. Changed only while masked. */
 static Deferred *backlog, **backlogEnd = &backlog;
+static int backlogLength;
 static TaskHandle_t mainTask;
 /* The main machine is waiting for room in a Worker's queue. */
 static volatile bool mainIsWaiting;
@@ -59,6 +68,7 @@ static bool moveOldest(QueueHandle_t queue) {
   if (moved) {
     *place = oldest->next;
     if (!*place) backlogEnd = place;
+    backlogLength--;
   }
   xsRtosBoardUnmask(saved);
   if (moved) free(oldest);
@@ -70,26 +80,34 @@ static void refill(QueueHandle_t queue) {
 }
 
 static bool defer(QueueHandle_t queue, TaskHandle_t sender, const void *item, size_t size) {
-  Deferred *deferred = malloc(sizeof *deferred + size);
+  Deferred *deferred = backlogLength < LONGEST_BACKLOG ? malloc(sizeof *deferred + size) : NULL;
   if (!deferred) return false;
   *deferred = (Deferred){ .queue = queue, .sender = sender };
   memcpy(deferred->item, item, size);
   uint32_t saved = xsRtosBoardMask();
   *backlogEnd = deferred;
   backlogEnd = &deferred->next;
+  backlogLength++;
   xsRtosBoardUnmask(saved);
   /* The reader may have emptied the queue and gone to sleep meanwhile. */
   refill(queue);
   return true;
 }
 
+/* The SDK ignores the failure of most posts, so a promise or a socket would never be heard of again. */
+static BaseType_t overrun(void) {
+  xsRtosLogWaits = true;
+  xsRtosChipPrint(OVERRUN);
+  xsRtosChipNoteRestart(XS_RTOS_BY_FAULT);
+  xsRtosChipRestart();
+}
+
 BaseType_t xsRtosSendMessage(TaskHandle_t owner, QueueHandle_t queue, const void *item, size_t size, TickType_t wait) {
   TaskHandle_t sender = xTaskGetCurrentTaskHandle();
   for (TickType_t waited = 0;; waited++) {
     if (!backlogHolds(1, queue, NULL) && hasRoom(queue) && xQueueSend(queue, item, 0)) return pdTRUE;
-    /* With no heap left, the ISRs' part of the queue is the last resort. */
     if (sender == owner || (owner == mainTask && mainIsWaiting))
-      return defer(queue, sender, item, size) || xQueueSend(queue, item, 0);
+      return defer(queue, sender, item, size) ? pdTRUE : overrun();
     if (wait != portMAX_DELAY) {
       if (waited >= wait) return pdFALSE;
     } else if (waited >= PATIENCE_TICKS && !backlogHolds(BACKLOG_PER_SENDER, queue, sender)) {
@@ -102,6 +120,7 @@ BaseType_t xsRtosSendMessage(TaskHandle_t owner, QueueHandle_t queue, const void
 }
 
 BaseType_t xsRtosReceiveMessage(QueueHandle_t queue, void *item, TickType_t wait) {
+  wait = xsRtosBeginWait(wait);
   bool maySleep = xsRtosMainReceive && xTaskGetCurrentTaskHandle() == mainTask;
   BaseType_t received = maySleep ? xsRtosMainReceive(queue, item, wait) : xQueueReceive(queue, item, wait);
   refill(queue);

@@ -1,62 +1,25 @@
-/*
- * Restarts, and a watchdog on Moddable's event loop. ESP-IDF's own watchdogs are compiled out by Moddable's sdkconfig,
- * and a manifest can change that only by replacing its board's settings.
- */
-#include <stdlib.h>
-
-#include "xs.h"
-#include "xsHost.h"
-
+/* Boots and restarts. */
 #include "esp_system.h"
-#include "esp_timer.h"
 
 #include "xs_rtos_esp32.h"
+#include "xs_rtos_esp32_watchdog.h"
 #include "xs_rtos_host.h"
+#include "xs_rtos_log.h"
 #include "xs_rtos_power.h"
 
-#define CHECK_US (XS_RTOS_WATCHDOG_CHECK_MS * 1000ll)
-#define ON_TIME_US 2000
+/* A build has merged them, and has told of any that the project's own sdkconfig undoes. */
+#if !MODDEF_XS_RTOS_SDKCONFIG_IS_MERGED
+#if !CONFIG_ESP_INT_WDT || !CONFIG_ESP_TASK_WDT_PANIC || CONFIG_ESP_SYSTEM_PANIC_GDBSTUB || \
+  (CONFIG_ESP_CONSOLE_NONE && !defined(mxInstrument))
+#error "xs-rtos needs ESP-IDF's watchdogs, restart after a crash and console. Set SDKCONFIGPATH in the manifest's \
+build section to ./node_modules/xs-rtos/ports/esp32/sdkconfig, and run mcconfig once with -t clean. If the board or the \
+project has an sdkconfig of its own, add those lines to it, or use xs-rtos flash, which merges them"
+#endif
+#endif
 
-static xsMachine *machine;
-static enum { ANSWERED, UNSENT, SENT } volatile probe;
-static int failedChecks;
-static int64_t checkedAt;
-
-/* It waits for the UART to empty. */
 void xsRtosChipRestart(void) {
+  xsRtosFlushLog();
   esp_restart();
-}
-
-static void answer(void *the, void *refcon, uint8_t *message, uint16_t length) {
-  (void)the, (void)refcon, (void)message, (void)length;
-  probe = ANSWERED;
-}
-
-/* Runs in esp_timer's task, far above the machine's, so the wake-up path does nothing to feed the watchdog. */
-static void check(void *unused) {
-  (void)unused;
-  int64_t now = esp_timer_get_time();
-  /* Erasing flash holds us up too. An update or a format may take many seconds, and is no hang. */
-  bool isOnTime = llabs(now - checkedAt - CHECK_US) < ON_TIME_US;
-  checkedAt = now;
-  if (probe == ANSWERED || xsRtosHasDebugger()) {
-    failedChecks = 0;
-  } else if (isOnTime && ++failedChecks == XS_RTOS_WATCHDOG_CHECKS) {
-    xsRtosChipPrint(XS_RTOS_STUCK);
-    xsRtosChipNoteRestart(XS_RTOS_BY_WATCHDOG);
-    xsRtosChipRestart();
-  }
-  if (probe == SENT) return;
-  probe = SENT;
-  if (modMessagePostToMachineFromISR(machine, answer, NULL) != 0) probe = UNSENT;
-}
-
-static void startWatchdog(void) {
-  /* Such a timer never ends a light sleep. */
-  const esp_timer_create_args_t options = { .callback = check, .name = "xs-rtos", .skip_unhandled_events = true };
-  esp_timer_handle_t timer;
-  if (esp_timer_create(&options, &timer) != ESP_OK || esp_timer_start_periodic(timer, CHECK_US) != ESP_OK)
-    xsRtosChipPrint("xs-rtos: no memory for the watchdog: lower creation.static in the manifest");
 }
 
 static const char *describeRestart(void) {
@@ -65,9 +28,11 @@ static const char *describeRestart(void) {
       return XS_RTOS_RESTARTED "software";
     case ESP_RST_PANIC:
     case ESP_RST_CPU_LOCKUP:
-      return XS_RTOS_RESTARTED "a crash in native code. A console in the sdkconfig shows ESP-IDF's report";
-    case ESP_RST_INT_WDT:
+      return XS_RTOS_RESTARTED "a crash in native code";
     case ESP_RST_TASK_WDT:
+      return XS_RTOS_RESTARTED "the " XS_RTOS_STUCK;
+    case ESP_RST_INT_WDT:
+      return XS_RTOS_RESTARTED "the interrupt watchdog: native code hung in an ISR, or with interrupts masked";
     case ESP_RST_WDT:
       return XS_RTOS_RESTARTED "a watchdog of the chip's";
     case ESP_RST_BROWNOUT:
@@ -82,15 +47,13 @@ static const char *describeRestart(void) {
 }
 
 void xsRtosChipBoot(void *the) {
-  machine = the;
+  (void)the;
   xsRtosChipWake();
   xsRtosNoteMainTask();
-  /* Now, so that a Serial's own settings come later, and an overflowing stack need not hold the driver's frames. */
   xsRtosOpenConsole();
   const char *restart = describeRestart();
+  xsRtosLogWaits = true;
   if (restart) xsRtosChipPrint(restart);
-  /* A soft reset deletes the machine without telling us. */
-#if !MODDEF_SOFTRESET
-  if (XS_RTOS_WATCHDOG_MS) startWatchdog();
-#endif
+  xsRtosLogWaits = false;
+  xsRtosStartWatchdog();
 }

@@ -14,6 +14,7 @@
 
 #include "xs_rtos_esp8266.h"
 #include "xs_rtos_host_timers.h"
+#include "xs_rtos_log.h"
 
 /* The slower of the two CPU clocks. At 160 MHz the timer fires early, so no change of clock makes it late. */
 #define CYCLES_PER_US 80
@@ -137,6 +138,7 @@ const char *xsRtosBoardStart(void *the) {
 void xsRtosGuardTimer(void) {
   if (!machine) return;
   xsRtosBoardPrint(XS_RTOS_PRINT_FAULT, TIMER_IN_USE);
+  xsRtosFlushLog();
   abort();
 }
 

@@ -1,5 +1,5 @@
 /*
- * The console, restarts, and a watchdog on Moddable's event loop. The chip's own watchdog ends a loop after about 3 s,
+ * Restarts, and a watchdog on Moddable's event loop. The chip's own watchdog ends a loop after about 3 s,
  * unless the loop prints or calls Timer.delay: both feed it. Those two are also the only times that ours can check.
  */
 #include <stdlib.h>
@@ -14,10 +14,14 @@
 
 #include "xs_rtos_esp8266.h"
 #include "xs_rtos_host.h"
+#include "xs_rtos_log.h"
 #include "xs_rtos_power.h"
 
-#define CHECK_US (XS_RTOS_WATCHDOG_CHECK_MS * 1000u)
-#define HEARTBEAT_MS (XS_RTOS_WATCHDOG_MS && XS_RTOS_WATCHDOG_CHECK_MS < 1000 ? XS_RTOS_WATCHDOG_CHECK_MS : 1000)
+/* The watchdog bites at this many checks in a row that find the event loop stuck. */
+#define CHECKS 5
+#define CHECK_MS (XS_RTOS_WATCHDOG_MS / CHECKS)
+#define CHECK_US (CHECK_MS * 1000u)
+#define HEARTBEAT_MS (XS_RTOS_WATCHDOG_MS && CHECK_MS < 1000 ? CHECK_MS : 1000)
 
 extern void esp_yield(void);
 
@@ -26,17 +30,9 @@ static uint32_t checkedAt;
 /* Since the last heartbeat. A long flash operation counts as one, however long it takes. */
 static int checks;
 
-static void putLine(const char *text) {
-  for (char byte; (byte = c_read8(text)); text++) {
-    if (byte == '\n') ESP_putc('\r');
-    ESP_putc(byte);
-  }
-  ESP_putc('\r');
-  ESP_putc('\n');
-}
-
 /* The SDK restarts once it has the CPU again. */
 void xsRtosChipRestart(void) {
+  xsRtosFlushLog();
   system_restart();
   for (;;) esp_yield();
 }
@@ -46,8 +42,10 @@ static bool isStuck(void) {
   checkedAt = system_get_time();
   if (xsRtosHasDebugger()) checks = 0;
   /* One check may come before the next heartbeat is due, and another just as it is. */
-  if (++checks != XS_RTOS_WATCHDOG_CHECKS + 2) return false;
-  putLine(XS_RTOS_STUCK);
+  if (++checks != CHECKS + 2) return false;
+  xsRtosLogWaits = true;
+  xsRtosWriteLog(XS_RTOS_RESTARTING XS_RTOS_STUCK, true);
+  xsRtosFlushLog();
   xsRtosChipNoteRestart(XS_RTOS_BY_WATCHDOG);
   return true;
 }
@@ -62,7 +60,7 @@ static void onCheckTimer(void *unused) {
 }
 
 void xsRtosChipPrint(const char *text) {
-  putLine(text);
+  xsRtosWriteLog(text, true);
   if (isCheckDue() && isStuck()) xsRtosChipRestart();
 }
 
@@ -93,10 +91,10 @@ void xsRtosChipBoot(void *the) {
   (void)the;
   xsRtosChipWake();
   const char *restart = describeRestart();
-  if (restart) putLine(restart);
+  if (restart) xsRtosWriteLog(restart, true);
   if (!modTimerAdd(HEARTBEAT_MS, HEARTBEAT_MS, onHeartbeat, NULL, 0)) abort();
   if (!XS_RTOS_WATCHDOG_MS) return;
   os_timer_setfn(&checkTimer, onCheckTimer, NULL);
   /* Several times a period, since a firing that is a little early does not count. */
-  os_timer_arm(&checkTimer, XS_RTOS_WATCHDOG_CHECK_MS / 8, 1);
+  os_timer_arm(&checkTimer, CHECK_MS / 8, 1);
 }

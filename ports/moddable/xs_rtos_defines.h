@@ -1,4 +1,4 @@
-/* The port's settings, from the manifest's "defines": { "xs_rtos": { "ring_size": N, "watchdog_ms": N } }. */
+/* The port's settings, from the manifest's "defines": { "xs_rtos": { "ring_size": N, "log_bytes": N, "watchdog_ms": N } }. */
 #ifndef XS_RTOS_DEFINES_H
 #define XS_RTOS_DEFINES_H
 
@@ -8,7 +8,14 @@
 #define XS_RTOS_RING_SIZE MODDEF_XS_RTOS_RING_SIZE
 #endif
 
-/* 0 turns the watchdog off. A debug build stands still for 2 s whenever a new machine looks for xsbug in vain. */
+#ifdef MODDEF_XS_RTOS_LOG_BYTES
+#define XS_RTOS_LOG_BYTES MODDEF_XS_RTOS_LOG_BYTES
+#if XS_RTOS_LOG_BYTES < 256
+#error "defines.xs_rtos.log_bytes in the manifest must be at least 256"
+#endif
+#endif
+
+/* 0 turns the watchdog off. These defaults are the ESP8266's: an ESP32's are the same, but in its sdkconfig. */
 #ifdef MODDEF_XS_RTOS_WATCHDOG_MS
 #define XS_RTOS_WATCHDOG_MS MODDEF_XS_RTOS_WATCHDOG_MS
 #elif defined(mxDebug)

@@ -5,6 +5,7 @@
 #include "xs.h"
 
 #include "xs_rtos_exit.h"
+#include "xs_rtos_log.h"
 #include "xs_rtos_power.h"
 
 #define RAISE(setting) ". Raise \"creation\": { " setting " } in the manifest"
@@ -31,13 +32,29 @@ static void print(txMachine *the, const char *text) {
 }
 
 void xsRtosBoardPrint(int kind, const char *text) {
-  (void)kind;
+  xsRtosLogWaits = kind == XS_RTOS_PRINT_FAULT;
   print(mainMachine, text);
+  xsRtosLogWaits = false;
 }
 
+/* Returns whether XS's `trace` writes to the console past the log's buffer. Elsewhere it is silent, or goes to xsbug. */
 void xs_rtos_boot(txMachine *the) {
   mainMachine = the;
   xsRtosChipBoot(the);
+#if !defined(mxNoConsole) && !defined(mxInstrument)
+  fxBoolean(the, mxResult, true);
+#endif
+}
+
+void xs_rtos_trace(txMachine *the) {
+  for (int index = 0; index < mxArgc; index++) xsRtosWriteLog(fxToString(the, mxArgv(index)), false);
+}
+
+static bool hasNativeMemory(void) {
+  void *volatile probe = c_malloc(sizeof(txJump));
+  if (!probe) return false;
+  c_free(probe);
+  return true;
 }
 
 static const char *describeAbort(txMachine *the, int status) {
@@ -45,6 +62,8 @@ static const char *describeAbort(txMachine *the, int status) {
     case XS_DEBUGGER_EXIT:
       return XS_RTOS_RESTARTING "the debugger asked for it";
     case XS_NOT_ENOUGH_MEMORY_EXIT:
+      /* XS takes a record from the native heap for each `try` block. */
+      if (!hasNativeMemory()) return XS_RTOS_RESTARTING "native memory full. Close sockets, or lower the manifest's \"creation\"";
       if (the->heap) return XS_RTOS_RESTARTING "memory full" RAISE("\"static\": BYTES");
       return XS_RTOS_RESTARTING "memory full" RAISE("\"chunk\": { \"initial\": BYTES }, \"heap\": { \"initial\": SLOTS }");
     case XS_JAVASCRIPT_STACK_OVERFLOW_EXIT:
@@ -92,7 +111,7 @@ void xsRtosAborted(void *machine, int status) {
   /* Reading the exception runs JavaScript, which may abort in its turn. */
   static bool isRestarting;
   if (!isRestarting) {
-    isRestarting = true;
+    isRestarting = xsRtosLogWaits = true;
     print(machine, describeAbort(machine, status));
     if (mainMachine && machine != mainMachine) print(machine, "That was in a Worker, whose options override the manifest");
     if (status == XS_UNHANDLED_EXCEPTION_EXIT || status == XS_UNHANDLED_REJECTION_EXIT) printException(machine);

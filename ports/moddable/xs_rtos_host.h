@@ -4,22 +4,19 @@
 
 #include "xs_rtos_board.h"
 
-/* The watchdog bites at this many checks in a row that find the event loop stuck. */
-#define XS_RTOS_WATCHDOG_CHECKS 5
-#define XS_RTOS_WATCHDOG_CHECK_MS (XS_RTOS_WATCHDOG_MS / XS_RTOS_WATCHDOG_CHECKS)
-
 #define XS_RTOS_RESTARTING "xs-rtos: restarting: "
 #define XS_RTOS_RESTARTED "xs-rtos: restarted by "
 #define XS_RTOS_STUCK \
-  XS_RTOS_RESTARTING "watchdog: the event loop has stopped. Look for a loop in a plain function or a callback, " \
+  "watchdog: the event loop had stopped. Look for a loop in a plain function or a callback, " \
   "or raise \"defines\": { \"xs_rtos\": { \"watchdog_ms\": MS } } in the manifest"
 
 /* Supplied by the chip. */
 
 /* Says why the chip restarted, if it did, and starts the watchdog. Called from the main xsMachine's task. */
 void xsRtosChipBoot(void *machine);
-/* Writes `text`, which may lie in flash, and a line break to the serial console. Works before xsRtosChipBoot. */
+/* Writes `text`, which may lie in flash, and a line break to the log. Works before xsRtosChipBoot. */
 void xsRtosChipPrint(const char *text);
+/* Flushes the log first. */
 void xsRtosChipRestart(void) __attribute__((noreturn));
 
 /* Supplied by xs_rtos_host.c. */

@@ -2,6 +2,7 @@
 #include "xs_rtos_power.h"
 
 #include "xs_rtos_bindings.h"
+#include "xs_rtos_log.h"
 #include "xs_rtos_time.h"
 
 /* The SDK's classes that work while the machine waits. Each is weak, since a firmware has only those it includes. */
@@ -49,6 +50,7 @@ void xs_rtos_can_wake_by(txMachine *the) {
 /* (ms, pin, level) */
 void xs_rtos_deep_sleep(txMachine *the) {
   uint64_t microseconds = xsRtosToMicroseconds(fxToNumber(the, xsRtosArgument(the, 0)));
+  xsRtosFlushLog();
   xsRtosChipDeepSleep(microseconds, fxToInteger(the, xsRtosArgument(the, 1)), fxToInteger(the, xsRtosArgument(the, 2)));
 }
 

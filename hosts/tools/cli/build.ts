@@ -3,6 +3,7 @@ import { join, resolve } from "node:path";
 import { type Command, InvalidArgumentError, Option } from "commander";
 import type { BuildOptions } from "../moddable/build-firmware.js";
 import { explainFileError, SECRETS_FILE } from "../moddable/output-folder.js";
+import { lostHooks } from "../moddable/sdk-hooks.js";
 import { versionProblem } from "../moddable/sdk.js";
 import { parseTarget, type Target } from "../moddable/target.js";
 import { BUILT_TARGETS } from "../../project/targets/families.js";
@@ -57,6 +58,8 @@ export async function buildAndReport(
   );
   if (userManifest) printNote(`Using the settings in ${userManifest}`);
   for (const warning of [...warnings, ...missing.map((each) => describeMissing(each, "warning"))]) printNote(warning);
+  const sdk = installedSdk();
+  if (sdk && versionProblem(sdk)) lostHooks(sdk, target).forEach((note) => printNote(note));
   const canStart = !missing.some(({ isCertain }) => isCertain);
   if (!canStart) printNote("The board will not find what is missing, so this firmware cannot start.");
   if (lackOfSecrets) printNote(lackOfSecrets);

@@ -1,6 +1,6 @@
 /** Turns a firmware into a folder that mcconfig builds with no help from xs-rtos, on this computer or another. */
 import { readdirSync, readFileSync } from "node:fs";
-import { join } from "node:path";
+import { join, sep } from "node:path";
 import { bundle, type XsBundle } from "../../link/bundle.js";
 import type { MissingImport } from "../../link/imports-plugin.js";
 import { installersFor } from "../../compile/xs/outside-bundle.js";
@@ -19,6 +19,8 @@ import { networkSetup, platformNetwork, SOCKETS, usesNetwork } from "./network-p
 import { type Files, SECRETS_FILE, writeOutput } from "./output-folder.js";
 import { ownModules } from "./own-modules.js";
 import { POWER_PORT, usesPower } from "./power-port.js";
+import { knowsLayout } from "./sdk.js";
+import { addSdkconfig } from "./sdkconfig.js";
 import { sealKernel, unsealFirmware } from "./seal.js";
 import type { Target } from "./target.js";
 import { addTlsPort } from "./tls-port.js";
@@ -28,6 +30,9 @@ import { relocateManifest } from "./user-manifest.js";
 const ESP8266_GPIO = "$(MODDABLE)/modules/pins/digital/esp/modGPIO";
 const MAIN = "xs-rtos/main";
 const KERNEL = "xs-rtos/kernel";
+const ON_GENERATORS =
+  "xs-rtos does not know how this SDK's XS lays out its frames, so tasks are built as generators and not fibers. " +
+  "They are slower, and take more stack.";
 
 export interface BuildOptions {
   /** Leaves task code as generators on a chip that could run it on fibers. */
@@ -58,8 +63,9 @@ const json = (value: unknown): string => `${JSON.stringify(value, null, 2)}\n`;
 function addNativePort(files: Files, chip: string): Manifest {
   for (const folder of [chip, "common", "moddable"]) {
     const source = join(PACKAGE_ROOT, "ports", folder);
-    for (const name of readdirSync(source).filter((each) => /\.([ch]|js|json)$/.test(each))) {
-      files.set(`xs-rtos/${folder}/${name}`, readFileSync(join(source, name)));
+    const names = readdirSync(source, { recursive: true, encoding: "utf8" });
+    for (const name of names.filter((each) => /\.([ch]|js|json)$/.test(each))) {
+      files.set(`xs-rtos/${folder}/${name.replaceAll(sep, "/")}`, readFileSync(join(source, name)));
     }
   }
   return { include: `./${chip}/manifest.json`, modules: chip === "esp8266" ? { "*": ESP8266_GPIO } : undefined };
@@ -76,15 +82,26 @@ function kernelManifest(
   files: Files,
   { nativePort: chip, platform }: Target,
   { externals, resolver }: XsBundle,
+  fibers: boolean,
 ): Manifest {
   const wrongPlatform = { error: `This folder was built for ${chip}. Run xs-rtos build again with another --target.` };
   return {
     modules: { [KERNEL]: "./kernel.js" },
     preload: [KERNEL],
     creation: findTarget(platform)?.creation,
-    defines: externals.includes("embedded:storage/flash") ? definesForFlash(resolver.manifest) : undefined,
+    defines: {
+      ...(externals.includes("embedded:storage/flash") && definesForFlash(resolver.manifest)),
+      ...(fibers && { xs_rtos: { fibers: 1 } }),
+    },
     platforms: chip && { [platform.split("/")[0]]: addNativePort(files, chip), "...": wrongPlatform },
   };
+}
+
+/** The last manifest to be included wins, and a platform's come after the others. */
+function includeLast(manifest: Manifest, path: string, platform: string): void {
+  const section = sectionFor(manifest, platform, "manifest.json");
+  const last = section.include ? section : manifest;
+  last.include = [last.include, path].flat();
 }
 
 /** mcconfig would take `NAME=VALUE` for a string, and show it to every process, so the values go into manifests. */
@@ -94,10 +111,7 @@ function addConfig(manifest: Manifest, files: Files, { open, secret }: BoardConf
   // git and npm obey this wherever the folder is, even if the rest of it is committed.
   files.set("xs-rtos/.gitignore", `${SECRETS}\n`);
   files.set(SECRETS_FILE, json({ config: secret }));
-  // The last manifest to be included wins, and a platform's come after the others.
-  const section = sectionFor(manifest, platform, "manifest.json");
-  const last = section.include ? section : manifest;
-  last.include = [last.include, `./${SECRETS_FILE}`].flat();
+  includeLast(manifest, `./${SECRETS_FILE}`, platform);
 }
 
 export async function buildFirmware(
@@ -113,7 +127,8 @@ export async function buildFirmware(
     import { due } from "xs-rtos/runtime";
     import { start } from ${startModule(target.nativePort !== undefined)};
     export default () => start(main, () => due);`;
-  const fibers = target.nativePort !== undefined && !options.generators;
+  const wantsFibers = target.nativePort !== undefined && !options.generators;
+  const fibers = wantsFibers && knowsLayout();
   const bundleWith = (imports: string) =>
     bundle({ file, entry: imports + entry, fibers, typeCheck: options.typeCheck, target, isForBoard: true });
   const contents = await bundleWith("");
@@ -137,7 +152,7 @@ export async function buildFirmware(
   const missing = [...contents.missing, ...own.missing].filter(({ name }) => !supplied.includes(name));
 
   files.set("xs-rtos/kernel.js", withLineDirectives(sealKernel(kernel.code).code, kernel.map));
-  files.set("xs-rtos/manifest.json", json(kernelManifest(files, target, contents)));
+  files.set("xs-rtos/manifest.json", json(kernelManifest(files, target, contents, fibers)));
   files.set("main.js", withLineDirectives(unsealFirmware(firmware.code, KERNEL), firmware.map));
   const top = {
     ...manifest,
@@ -154,10 +169,17 @@ export async function buildFirmware(
     modules: { ...(manifest.modules as object), [MAIN]: "./main.js" },
     creation: { ...(manifest.creation as object), main: MAIN },
   };
+  const sdkconfig =
+    target.nativePort === "esp32" ? addSdkconfig(files, contents.resolver.manifest, platform) : undefined;
+  if (sdkconfig) includeLast(top, sdkconfig.include, platform);
   addConfig(top, files, config, platform);
   files.set("manifest.json", json(top));
   writeOutput(folder, files);
   const lackOfSecrets = findLack(contents.resolver, config, contents.externals.includes(CONFIG_MODULE));
-  const warnings = contents.warnings.concat(findExposure(contents.resolver.secrets!) ?? []);
+  const warnings = contents.warnings.concat(
+    findExposure(contents.resolver.secrets!) ?? [],
+    sdkconfig?.warnings ?? [],
+    wantsFibers && !fibers ? ON_GENERATORS : [],
+  );
   return { userManifest, missing, lackOfSecrets, warnings };
 }

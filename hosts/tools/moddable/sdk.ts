@@ -3,6 +3,7 @@ import { spawnSync } from "node:child_process";
 import { existsSync, readFileSync, statSync } from "node:fs";
 import { homedir } from "node:os";
 import { delimiter, join, resolve } from "node:path";
+import { installedSdk } from "../../project/sdk-files.js";
 import { SDK_VERSION, sdkVariable, SET_UP_SDK, xsDevVariables } from "../../project/sdk-setup.js";
 import { UserError } from "../../project/user-error.js";
 import type { Target } from "./target.js";
@@ -32,6 +33,12 @@ export function versionProblem(sdk: string): string | undefined {
   if (version === SDK_VERSION) return undefined;
   const found = version ? `version ${version}` : "no tools/VERSION";
   return `xs-rtos is for Moddable SDK ${SDK_VERSION}, and ${sdk} has ${found}. ${SET_UP_AFRESH}`;
+}
+
+/** With no SDK to look at, the fibers' C checks XS's version itself. */
+export function knowsLayout(): boolean {
+  const sdk = installedSdk();
+  return !sdk || !versionProblem(sdk);
 }
 
 export function requireToolchain({ nativePort }: Target): void {

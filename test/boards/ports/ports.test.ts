@@ -8,7 +8,8 @@ const ports = resolve("ports");
 const fakes = resolve("test/boards/ports/c");
 const hasCompiler = !spawnSync("cc", ["--version"]).error;
 
-const filesIn = (folder) => readdirSync(folder).map((name) => join(folder, name));
+const filesIn = (folder) =>
+  readdirSync(folder, { withFileTypes: true }).flatMap((entry) => (entry.isFile() ? join(folder, entry.name) : []));
 
 /** Every vendor header that the port includes becomes the chip's one fake header. */
 function forwardVendorHeaders(chip, folder) {
@@ -25,12 +26,14 @@ function compile(chip, folder) {
   const includes = [folder, fakes, ...[chip, "common", "moddable"].map((name) => join(ports, name))];
   const flags = ["-std=gnu99", "-O1", "-Wall", "-Werror", ...includes.map((path) => `-I${path}`)];
   const cc = (...rest) => execFileSync("cc", [...flags, ...rest], { cwd: folder });
-  const bridge = ["xs_rtos_core.c", "xs_rtos_ring.c"].map((name) => join(ports, "common", name));
+  const bridge = ["common/xs_rtos_core.c", "common/xs_rtos_ring.c", "moddable/xs_rtos_log.c"].map((name) =>
+    join(ports, name),
+  );
   const board = filesIn(join(ports, chip)).filter((file) => file.endsWith(".c"));
   cc("-Wextra", "-finstrument-functions", "-c", ...bridge, ...board);
   const objects = filesIn(folder).filter((file) => file.endsWith(".o"));
   const chipFakes = filesIn(fakes).filter((file) => basename(file).startsWith(chip) && file.endsWith(".c"));
-  cc(join(fakes, "scenarios.c"), ...chipFakes, ...objects, "-o", "scenarios");
+  cc(join(fakes, "scenarios.c"), join(fakes, "log.c"), ...chipFakes, ...objects, "-o", "scenarios");
   return (...name) => spawnSync(join(folder, "scenarios"), name, { encoding: "utf8", timeout: 60_000 }).stdout.trim();
 }
 

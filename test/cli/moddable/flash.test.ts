@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "@jest/globals";
 import { cli } from "../../support/commands.js";
-import { folderWith, readJson } from "../../support/folders.js";
+import { folderWith, readJson, readText } from "../../support/folders.js";
 
 const RECORDER = `#!${process.execPath}
 const { UPLOAD_PORT: port, MODDABLE, IDF_PATH } = process.env;
@@ -51,7 +51,9 @@ export IDF_PATH=${project}
 
 test("ends with mcconfig's exit code, and takes another SDK when told to", async () => {
   const env = { MODDABLE: sdkOf("8.3.0"), ESP_BASE: folderWith({ "esp8266-2.3.0/platform.txt": "" }), EXIT_CODE: "2" };
-  const { status, stdout } = await flash(env, "--target", "esp8266", "--any-sdk");
+  const { status, stdout, stderr } = await flash(env, "--target", "esp8266", "--any-sdk");
+  expect(stderr).toMatch(/built as generators[^]*xsPlatform.c is not as xs-rtos expects/);
+  expect(readText(JSON.parse(stdout).folder, "xs-rtos/kernel.js")).not.toContain("xs_rtos_fiber");
   expect([status, JSON.parse(stdout).parameters]).toEqual([2, ["-m", "-p", "esp"]]);
 });
 

@@ -4,6 +4,10 @@ import { cpSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from "node:
 import { delimiter, dirname, join } from "node:path";
 import { describe, expect, test } from "@jest/globals";
 import { sdkEnvironment } from "../../../hosts/tools/moddable/sdk.js";
+import { lostHooks } from "../../../hosts/tools/moddable/sdk-hooks.js";
+import { BOARDS_WITH_SDKCONFIG } from "../../../hosts/tools/moddable/sdkconfig.js";
+import { mergeManifests } from "../../../hosts/project/merged-manifest.js";
+import { ESP32_BOARDS } from "../../../hosts/project/targets/boards.js";
 import { PACKAGE_ROOT } from "../../../hosts/project/package-files.js";
 import { COMMON_ROOTS } from "../../../hosts/project/tls-support.js";
 import { TUTORIAL_FILES } from "../../package/tutorial.js";
@@ -149,15 +153,39 @@ test("a manifest that asks for the LED's rainbow gets it", async () => {
   expect(await link(built, "esp32/esp32c3")).toMatchObject({ hasRainbow: true });
 });
 
-test.each([
-  ["xsPlatform.c", "esp_wifi.h", "c_exit(status)"],
-  ["xsPlatform.c", "tinyprintf.h", "c_exit(status)"],
-  ["xsHost.c", "xsScript.h", "xQueueSendToBack(the->msgQueue, &msg, MODDEF_TASK_QUEUEWAIT)"],
-  ["xsHost.c", "xsScript.h", "xQueueReceive(the->msgQueue"],
-])("the SDK's %s includes %s, by which a port redirects its %s", (file, header, call) => {
-  const source = readText(sdk.MODDABLE, "xs/platforms/esp", file);
-  expect(source.split(`#include "${header}"`)[1]).toContain(call);
+test.each(["esp32", "esp8266"] as const)("the SDK's C has all that the %s port counts on", (nativePort) => {
+  expect(lostHooks(sdk.MODDABLE, { nativePort })).toEqual([]);
 });
+
+test("we know which boards have an sdkconfig", () => {
+  const hasOwn = (board) => mergeManifests(undefined, { platform: `esp32/${board}`, sdk: sdk.MODDABLE }).sdkconfig.sdk;
+  expect([...ESP32_BOARDS.keys()].filter(hasOwn).sort()).toEqual(BOARDS_WITH_SDKCONFIG.toSorted());
+});
+
+test.each(["nodemcu", "xiao_esp32s3_sense", "moddable_six", "qtpys2"])(
+  "mcconfig takes the merged sdkconfig for %s, and ESP-IDF is configured again when it changes",
+  async (board) => {
+    const project = folderWith(
+      {
+        "main.js": "export default function () {}",
+        "manifest.json": { build: { SDKCONFIGPATH: "./" } },
+        "sdkconfig.defaults": "CONFIG_LWIP_MAX_SOCKETS=7",
+      },
+      "merged",
+    );
+    await build(project, "main.js", "--target", `esp32/${board}`);
+    const out = folderWith({}, "out");
+    await succeed(join(project, "build"), "mcconfig", ["-p", `esp32/${board}`, "-o", out], env);
+    const makefile = readText(out, `tmp/esp32/${board}/release/build/makefile`);
+    const [early, merged] = [...makefile.matchAll(/^SDKCONFIG_FILE ?= ?(.*)$/gm)].map((match) => match[1]);
+    expect(readText(early)).toContain("LWIP_MAX_SOCKETS=7");
+    const settings = readText(merged);
+    for (const line of ["ESP_INT_WDT=y", "ESP_TASK_WDT_EN=y", "ESP_TASK_WDT_TIMEOUT_S=5", "LWIP_MAX_SOCKETS=7"])
+      expect(settings).toContain(`\nCONFIG_${line}`);
+    expect(settings).not.toMatch(/^CONFIG_ESP_(SYSTEM_PANIC_GDBSTUB|CONSOLE_NONE|SLEEP_POWER_DOWN_FLASH)=y/m);
+    expect(/^CONFIG_SPIRAM=y/m.test(settings)).toBe(board !== "nodemcu");
+  },
+);
 
 test.each(["a build", "the root manifest"])("with %s, TLS has its port, the common roots, and time", async (how) => {
   const project = folderWith(
@@ -210,12 +238,3 @@ test.each(["esp32/moddable_two", "esp/nodemcu"])(
     expect(rules).toContain("embedded/io/socket/udp.xsb");
   },
 );
-
-test.each([
-  ["io/wifi/esp32/wifi-esp32.c", "esp_wifi.h", "esp_wifi_set_config("],
-  ["network/wifi/esp32/xs6wifi.c", "esp_wifi.h", "void xs_wifi_set_mode("],
-  ["io/wifi/esp/wifi-esp.c", "user_interface.h", "wifi_station_set_config_current("],
-  ["network/wifi/esp/modwifi.c", "user_interface.h", "wifi_station_set_config_current("],
-])("the SDK's %s includes %s, by which a port sees its %s", (file, header, call) => {
-  expect(readText(sdk.MODDABLE, "modules", file).split(`#include "${header}"`)[1]).toContain(call);
-});

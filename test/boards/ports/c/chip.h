@@ -37,21 +37,25 @@ bool chipIsMasked(void);
 /* Leaves the host with serial data that it must fetch at once. */
 void chipFillUart(void);
 extern const Scenario chipScenarios[], hostScenarios[], sleepScenarios[], uartScenarios[], networkScenarios[];
+extern const Scenario logScenarios[], consoleScenarios[], watchdogScenarios[];
 
 /* The serial console, and xsbug. */
-extern char console[1024];
-extern bool hasDebugger;
-void putToConsole(char byte);
+extern char console[16384];
+extern bool hasDebugger, consoleIsStalled, restartIsCaught;
+/* Into the UART's FIFO, which sends a byte in `chipByteUs`. */
+void putToConsole(const uint8_t *bytes, int count);
+unsigned chipUnsentBytes(void);
+extern const unsigned chipByteUs;
 /* The chip's restart, which ends the call of restartsDuring. */
 void restart(void) __attribute__((noreturn));
 bool restartsDuring(void (*firmware)(void));
 void boot(void);
-/* `reason` is the vendor's, such as one of these two. */
+/* `reason` is the vendor's, such as one of these. The last follows a stuck event loop. */
 void chipBootAfter(int reason);
-extern const int chipPowerOn, chipSoftRestart;
+extern const int chipPowerOn, chipSoftRestart, chipStuckRestart;
 /* The event loop turns every 10 ms for this long. */
 void runEventLoop(uint64_t microseconds);
-/* Moddable's timers, on a chip whose port uses one. */
+/* What Moddable's event loop does for the port's watchdog at each pass. */
 void runHostTimers(void);
 
 /* Moddable's side: the machine's queue, and ECMA-419's pins. */

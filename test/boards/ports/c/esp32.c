@@ -30,7 +30,7 @@ bool chipIsMasked(void) { return maskDepth; }
 BaseType_t xPortInIsrContext(void) { return inIsr; }
 void portYIELD_FROM_ISR(void) { mustYield = false; }
 UBaseType_t uxTaskPriorityGet(TaskHandle_t task) { return MACHINE_PRIORITY; }
-bool esp_gpio_is_reserved(uint64_t wanted) { return wanted & 0x0FC0; }
+bool esp_gpio_is_reserved(uint64_t wanted) { return wanted & reservedPins; }
 
 int modMessagePostToMachineFromISR(xsMachine *the, modMessageDeliver callback, void *refcon) {
   CHECK(the);
@@ -213,6 +213,7 @@ void chipAdvance(uint64_t microseconds) {
     }
   }
   chipTime = end;
+  checkTaskWatchdog();
 }
 
 static void beyondTheCounter(void) {

@@ -5,6 +5,8 @@
 #include "chip.h"
 
 #define IRAM_ATTR FAKE_RAM_CODE
+#define __NOINIT_ATTR
+#define c_read8(address) (*(address))
 #define RTC_NOINIT_ATTR
 
 typedef struct { void *msgQueue; } xsMachine;
@@ -51,19 +53,35 @@ BaseType_t xQueueSendToBackFromISR(QueueHandle_t queue, const void *item, BaseTy
 BaseType_t xQueueReceive(QueueHandle_t queue, void *item, TickType_t wait);
 
 typedef int esp_timer_handle_t;
-typedef struct { void (*callback)(void *); const char *name; bool skip_unhandled_events; } esp_timer_create_args_t;
+typedef struct { void (*callback)(void *); const char *name; } esp_timer_create_args_t;
 esp_err_t esp_timer_create(const esp_timer_create_args_t *options, esp_timer_handle_t *timer);
-esp_err_t esp_timer_start_periodic(esp_timer_handle_t timer, uint64_t period);
+esp_err_t esp_timer_start_once(esp_timer_handle_t timer, uint64_t wait);
+#define ESP_ERROR_CHECK(call) CHECK((call) == ESP_OK)
+void esp_rom_delay_us(int microseconds), esp_register_shutdown_handler(void (*handler)(void));
+
+typedef struct { uint32_t timeout_ms, idle_core_mask; bool trigger_panic; } esp_task_wdt_config_t;
+esp_err_t esp_task_wdt_add(TaskHandle_t task), esp_task_wdt_status(TaskHandle_t task), esp_task_wdt_reset(void);
+void esp_task_wdt_delete(TaskHandle_t task), esp_task_wdt_reconfigure(const esp_task_wdt_config_t *config);
+typedef struct { esp_err_t (*yield)(void *argument, uint32_t *status); } esp_flash_os_functions_t;
+typedef struct { const esp_flash_os_functions_t *os_func; } esp_flash_t;
+extern esp_flash_t *esp_flash_default_chip;
 
 enum { ESP_RST_POWERON, ESP_RST_EXT, ESP_RST_SW, ESP_RST_PANIC, ESP_RST_INT_WDT, ESP_RST_TASK_WDT, ESP_RST_WDT,
   ESP_RST_DEEPSLEEP, ESP_RST_BROWNOUT, ESP_RST_PWR_GLITCH, ESP_RST_CPU_LOCKUP };
 int esp_reset_reason(void);
 #define esp_restart restart
 
-/* Moddable's sdkconfig, on a chip with a USB port. */
-#define CONFIG_ESP_CONSOLE_NONE 1
-#define CONFIG_USJ_ENABLE_USB_SERIAL_JTAG 1
-enum { UART_NUM_0, UART_SCLK_DEFAULT, U0TXD_GPIO_NUM = 1, UART_LL_FIFO_DEF_LEN = 128 };
+/* A release build's sdkconfig, on a chip with a USB port. */
+#define CONFIG_ESP_INT_WDT 1
+#define CONFIG_ESP_TASK_WDT_INIT 1
+#define CONFIG_ESP_TASK_WDT_PANIC 1
+#define CONFIG_ESP_TASK_WDT_TIMEOUT_S 5
+#define CONFIG_PM_ESP_SLEEP_POWER_DOWN_CPU 1
+#define CONFIG_ESP_CONSOLE_UART 1
+#define CONFIG_ESP_CONSOLE_UART_NUM 0
+#define CONFIG_ESP_CONSOLE_UART_BAUDRATE 115200
+#define CONFIG_ESP_CONSOLE_USB_SERIAL_JTAG_ENABLED 1
+enum { UART_NUM_0, UART_SCLK_DEFAULT, UART_PIN_NO_CHANGE = -1, U0TXD_GPIO_NUM = 1, UART_LL_FIFO_DEF_LEN = 128 };
 enum { UART_DATA_7_BITS = 2, UART_DATA_8_BITS, UART_STOP_BITS_1 = 1, UART_STOP_BITS_2 = 3 };
 enum { UART_PARITY_DISABLE, UART_PARITY_EVEN = 2, UART_PARITY_ODD };
 enum { UART_INTR_PARITY_ERR = 1 << 2, UART_INTR_RXFIFO_OVF = 1 << 4, UART_INTR_RXFIFO_TOUT = 1 << 8 };
@@ -78,9 +96,10 @@ extern uart_dev_t uarts[];
 #define uart_ll_clr_intsts_mask(uart, mask) ((uart)->raw &= ~(mask))
 #define uart_ll_get_rxfifo_len(uart) ((uart)->received)
 #define uart_ll_rxfifo_rst(uart) ((uart)->received = 0)
-void uart_param_config(int number, const uart_config_t *config);
-bool uart_is_driver_installed(int number), uart_ll_is_enabled(int number);
-int uart_ll_get_txfifo_len(uart_dev_t *uart);
+esp_err_t uart_param_config(int number, const uart_config_t *config);
+esp_err_t uart_set_pin(int number, int transmit, int receive, int rts, int cts);
+bool uart_is_driver_installed(int number), uart_ll_is_enabled(int number), uart_ll_is_tx_idle(uart_dev_t *uart);
+uint32_t uart_ll_get_txfifo_len(uart_dev_t *uart);
 void uart_ll_write_txfifo(uart_dev_t *uart, const uint8_t *bytes, int count);
 enum { USB_SERIAL_JTAG_EP1_REG, USB_SERIAL_JTAG_EP1_CONF_REG, USB_SERIAL_JTAG_SERIAL_IN_EP_DATA_FREE,
   USB_SERIAL_JTAG_WR_DONE };
@@ -89,8 +108,9 @@ void REG_WRITE(int address, int value);
 
 /* Between the fakes. While `whileDelayed` is set, it stands for the tasks that run during a vTaskDelay. */
 extern void (*whileDelayed)(void);
-extern uint64_t espTimerAt;
-void runEspTimer(void);
+extern uint64_t espTimerAt, reservedPins;
+extern TaskHandle_t runningTask;
+void runEspTimer(void), checkTaskWatchdog(void);
 /* While it is set, it does the waiting of xQueueReceive. */
 extern BaseType_t (*whileReceiving)(TickType_t ticks);
 void runIdleHook(void), runLatchedPinIsrs(void), stopTimerFor(uint64_t microseconds);
@@ -126,6 +146,7 @@ typedef struct { uint64_t levels, latched; struct { uint8_t int_type, int_ena; }
 extern gpio_dev_t GPIO;
 #define gpio_ll_get_level(gpio, pin) ((int)((gpio)->levels >> (pin) & 1))
 bool esp_gpio_is_reserved(uint64_t pins);
+void esp_gpio_revoke(uint64_t pins);
 esp_err_t gpio_install_isr_service(int flags);
 esp_err_t gpio_config(const gpio_config_t *config);
 esp_err_t gpio_set_intr_type(int pin, gpio_int_type_t type);
@@ -141,7 +162,6 @@ enum { GPIO_IN_REG = 16, GPIO_IN1_REG, GPIO_ENABLE_REG, GPIO_ENABLE1_REG, GPIO_S
   GPIO_STATUS_W1TS_REG, GPIO_STATUS1_W1TS_REG, GPIO_STATUS_W1TC_REG, GPIO_STATUS1_W1TC_REG };
 #define I2C0 ((struct { struct { bool bus_busy; } sr; }){ { i2cIsBusy } })
 uint32_t REG_READ(int address);
-#define uart_ll_is_tx_idle(uart) (!uartIsSending)
 
 enum { ESP_SLEEP_WAKEUP_EXT0 = 2, ESP_SLEEP_WAKEUP_EXT1, ESP_SLEEP_WAKEUP_TIMER, ESP_SLEEP_WAKEUP_GPIO = 7 };
 enum { ESP_PD_DOMAIN_RTC_PERIPH, ESP_PD_OPTION_ON };
@@ -153,7 +173,7 @@ void esp_sleep_enable_ext1_wakeup_io(uint64_t pins, int level), esp_sleep_disabl
 bool esp_sleep_is_valid_wakeup_gpio(int pin);
 uint32_t esp_sleep_get_wakeup_causes(void);
 int64_t esp_timer_get_next_alarm_for_wake_up(void);
-esp_err_t esp_light_sleep_start(void);
+esp_err_t esp_light_sleep_start(void), esp_sleep_cpu_retention_init(void);
 #define esp_deep_sleep_start restart
 
 typedef enum { WIFI_MODE_NULL, WIFI_MODE_STA, WIFI_MODE_AP } wifi_mode_t;

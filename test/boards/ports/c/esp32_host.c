@@ -1,4 +1,4 @@
-/* The fake ESP32's console, restarts, queues and lower tasks, and the scenarios that need them. */
+/* The fake ESP32's restarts, queues and lower tasks, and the scenarios that need them. */
 #include "esp32.h"
 
 #include <string.h>
@@ -6,59 +6,15 @@
 #include "xs_rtos_core.h"
 #include "xs_rtos_esp32_messages.h"
 #include "xs_rtos_host.h"
+#include "xs_rtos_power.h"
 
 #define QUEUE_LENGTH 16
 #define STEP_US 5
 
-void runHostTimers(void) {}
-
-/* The console. */
-
-static bool uartIsOpen, uartHasDriver, usbIsHeard;
-static char usb[64];
-static size_t usbWritten, usbSent;
-
-void uart_param_config(int number, const uart_config_t *config) { uartIsOpen = config->baud_rate == 115200; }
-bool uart_ll_is_enabled(int number) { return uartIsOpen; }
-bool uart_is_driver_installed(int number) { return uartHasDriver; }
-int uart_ll_get_txfifo_len(uart_dev_t *uart) { return UART_LL_FIFO_DEF_LEN - uart->unsent; }
-void uart_ll_write_txfifo(uart_dev_t *uart, const uint8_t *bytes, int count) { putToConsole(*bytes); }
-
-bool REG_GET_BIT(int address, int bit) {
-  chipTime++;
-  return usbIsHeard;
-}
-
-void REG_WRITE(int address, int value) {
-  if (address >= GPIO_IN_REG) writePinRegister(address, value);
-  else if (address == USB_SERIAL_JTAG_EP1_REG) usb[usbWritten++] = value;
-  else usbSent = usbWritten;
-}
-
-static void usbConsole(void) {
-  usbIsHeard = true;
-  xsRtosChipPrint("heard");
-  CHECK(!strcmp(usb, "heard\r\n") && usbSent == 7);
-  usbIsHeard = false;
-  for (int line = 0; line < 100; line++) xsRtosChipPrint("unheard");
-  CHECK(usbWritten == 7 && chipTime < 10 * MS && mentions(console, "unheard"));
-}
-
-static void uartInOtherHands(void) {
-  claimedPins = 1 << U0TXD_GPIO_NUM;
-  xsRtosChipPrint("beside a Serial");
-  claimedPins = 0;
-  uartHasDriver = true;
-  xsRtosChipPrint("beside a driver");
-  CHECK(!*console);
-}
-
 /* Restarts. */
 
 static int lastRestart;
-static void (*espTimer)(void *);
-static uint64_t espTimerPeriod;
-uint64_t espTimerAt = UINT64_MAX;
+const int chipStuckRestart = ESP_RST_TASK_WDT;
 
 int esp_reset_reason(void) { return lastRestart; }
 
@@ -67,54 +23,15 @@ void chipBootAfter(int reason) {
   boot();
 }
 
-esp_err_t esp_timer_create(const esp_timer_create_args_t *options, esp_timer_handle_t *timer) {
-  CHECK(options->skip_unhandled_events);
-  espTimer = options->callback;
-  *timer = 1;
-  return ESP_OK;
-}
-
-esp_err_t esp_timer_start_periodic(esp_timer_handle_t timer, uint64_t period) {
-  espTimerAt = chipTime + (espTimerPeriod = period);
-  return ESP_OK;
-}
-
-void runEspTimer(void) {
-  /* After a light sleep it fires once. */
-  espTimerAt = (sleptTime ? chipTime : espTimerAt) + espTimerPeriod;
-  espTimer(NULL);
-}
-
 static void restartCauses(void) {
-  const char *causes[] = { "", "outside", "software", "crash", "watchdog", "watchdog", "watchdog", "", "brownout",
+  const char *causes[] = { "", "outside", "software", "crash", "masked", "event loop", "watchdog", "", "brownout",
     "brownout", "crash" };
   for (lastRestart = 0; lastRestart <= ESP_RST_CPU_LOCKUP; lastRestart++) {
     memset(console, 0, sizeof console);
     boot();
+    chipAdvance(50 * MS);
     CHECK(*causes[lastRestart] ? mentions(console, causes[lastRestart]) : !*console);
   }
-}
-
-/* ESP-IDF lets other tasks run for a tick between blocks. */
-static void eraseForAnUpdate(void) {
-  while (chipTime < 20 * SECOND) {
-    chipTime += 151 * MS;
-    chipAdvance(MS);
-  }
-  runEventLoop(10 * SECOND);
-}
-
-static void longErase(void) {
-  boot();
-  CHECK(!restartsDuring(eraseForAnUpdate));
-}
-
-static void stall(void) { chipAdvance(8 * SECOND); }
-
-static void stuckWithFullQueue(void) {
-  boot();
-  queueIsFull = true;
-  CHECK(restartsDuring(stall));
 }
 
 /* Rests. While the machine is blocked, a Worker runs if it has work, and otherwise the idle task does. */
@@ -213,11 +130,11 @@ struct Queue {
 
 static Sender mainTask, worker, network;
 static struct Queue mainQueue, workerQueue;
-static TaskHandle_t running = &mainTask.handle;
+TaskHandle_t runningTask = &mainTask.handle;
 void (*whileDelayed)(void);
 BaseType_t (*whileReceiving)(TickType_t ticks);
 
-TaskHandle_t xTaskGetCurrentTaskHandle(void) { return running; }
+TaskHandle_t xTaskGetCurrentTaskHandle(void) { return runningTask; }
 UBaseType_t uxQueueMessagesWaiting(QueueHandle_t queue) { return queue->count; }
 UBaseType_t uxQueueMessagesWaitingFromISR(QueueHandle_t queue) { return queue->count; }
 void *const chipMachine = &(xsMachine){ &mainQueue };
@@ -243,12 +160,12 @@ BaseType_t xQueueReceive(QueueHandle_t queue, void *item, TickType_t wait) {
 }
 
 static bool sendWithin(TickType_t wait, Sender *sender, QueueHandle_t queue) {
-  TaskHandle_t interrupted = running;
-  running = &sender->handle;
-  Message message = { running, sender->sent++ };
+  TaskHandle_t interrupted = runningTask;
+  runningTask = &sender->handle;
+  Message message = { runningTask, sender->sent++ };
   TaskHandle_t owner = queue == &mainQueue ? &mainTask.handle : &worker.handle;
   bool sent = xsRtosSendMessage(owner, queue, &message, sizeof message, wait);
-  running = interrupted;
+  runningTask = interrupted;
   return sent;
 }
 
@@ -276,6 +193,21 @@ static void postsToItself(void) {
   send(&mainTask, &mainQueue, 100);
   CHECK(!chipTime && uxQueueSpacesAvailable(&mainQueue) == 4);
   expectAllToArrive();
+}
+
+static void postWithoutEnd(void) {
+  send(&mainTask, &mainQueue, 10000);
+}
+
+static void boundedBacklog(void) {
+  boot();
+  for (int round = 0; round < 3; round++) {
+    send(&mainTask, &mainQueue, 500);
+    expectAllToArrive();
+  }
+  CHECK(restartsDuring(postWithoutEnd) && mainTask.sent < 2100 && mentions(console, "not being read"));
+  chipBootAfter(ESP_RST_SW);
+  CHECK(xsRtosChipBootCause() == XS_RTOS_BY_FAULT);
 }
 
 static void readSlowly(void) {
@@ -319,16 +251,13 @@ static void ownTimeLimit(void) {
 }
 
 const Scenario hostScenarios[] = {
-  { "lines reach USB too, and do not wait for a computer that is not there", usbConsole },
-  { "the console leaves the UART to firmware that uses it", uartInOtherHands },
   { "a boot says what restarted the chip", restartCauses },
-  { "erasing flash for 20 s survives the watchdog", longErase },
-  { "the watchdog bites though the machine's queue is full", stuckWithFullQueue },
   { "the idle task runs after each busy turn, for no longer than it needs", idleBesideBusyTasks },
   { "a busy Worker gets 1 to 2 ms after each busy turn", workerBesideBusyTasks },
   { "an interrupt takes the CPU back from a Worker at once, with no second message", interruptEndsRest },
   { "a storm puts a Worker off, but not for ever", workerBesideStorm },
   { "a machine never waits for its own full queue, and leaves room for ISRs", postsToItself },
+  { "a backlog that only grows ends in a restart, and says so", boundedBacklog },
   { "a flood is held back to the pace of its reader, and arrives in order", floodIsHeldBack },
   { "a machine and a Worker that fill each other's queues both go on", mutualWait },
   { "a sender that the machine may be waiting for gets past a flood", readerAwaitsSender },

@@ -3,6 +3,7 @@
 
 #include "xs_rtos_core.h"
 #include "xs_rtos_esp32_messages.h"
+#include "xs_rtos_host.h"
 #include "xs_rtos_network.h"
 #include "xs_rtos_power.h"
 
@@ -17,12 +18,14 @@ bool uartIsSending, i2cIsBusy;
 static uint64_t timerWake, wakePins, wakeLevels, keptPins, deepWakePins, otherTimerAt = INT64_MAX;
 static uint32_t sources, causes;
 static int deepWakeLevel, rtcPull;
-static bool isKeptAwake, anotherTaskIsBusy;
+static bool isKeptAwake, anotherTaskIsBusy, cpuPowersDown;
+/* How many ticks pass before the idle hook runs, as on a second core whose tick comes just after ours. */
+static unsigned hookLag, waits;
 /* A pin that the outside changes, and changes back after `length`. */
 static struct { int pin; uint64_t at, length; } change = { .at = UINT64_MAX };
 
 bool xsRtosIsKeptAwake(void) { return isKeptAwake; }
-int64_t esp_timer_get_next_alarm_for_wake_up(void) { return otherTimerAt; }
+int64_t esp_timer_get_next_alarm_for_wake_up(void) { return SOONEST(otherTimerAt, espTimerAt); }
 uint32_t esp_sleep_get_wakeup_causes(void) { return causes; }
 bool esp_sleep_is_valid_wakeup_gpio(int pin) { return pin == PIN || pin == OTHER_PIN; }
 void gpio_sleep_sel_dis(int pin) { keptPins |= 1ull << pin; }
@@ -34,6 +37,11 @@ void rtc_gpio_pullup_en(int pin) { rtcPull |= XS_RTOS_PULL_UP; }
 void rtc_gpio_pulldown_en(int pin) { rtcPull |= XS_RTOS_PULL_DOWN; }
 void rtc_gpio_pullup_dis(int pin) { rtcPull &= ~XS_RTOS_PULL_UP; }
 void rtc_gpio_pulldown_dis(int pin) { rtcPull &= ~XS_RTOS_PULL_DOWN; }
+
+esp_err_t esp_sleep_cpu_retention_init(void) {
+  cpuPowersDown = true;
+  return ESP_OK;
+}
 
 void xTaskCatchUpTicks(TickType_t ticks) {
   CHECK(!chipIsMasked());
@@ -83,8 +91,9 @@ static BaseType_t waitForMessage(TickType_t ticks) {
     runLatchedPinIsrs();
     chipAdvance(0);
     if (queuedMessages) return pdTRUE;
-    if (!anotherTaskIsBusy) runIdleHook();
+    if (!anotherTaskIsBusy && waits >= hookLag) runIdleHook();
   }
+  waits++;
   return pdFALSE;
 }
 
@@ -92,8 +101,10 @@ static BaseType_t waitForMessage(TickType_t ticks) {
 static void runLoop(TickType_t ms) {
   whileReceiving = waitForMessage;
   unsigned turnsBefore = turns;
-  for (TickType_t end = xTaskGetTickCount() + ms; turns == turnsBefore && xTaskGetTickCount() < end; serviceMachine())
+  for (TickType_t end = xTaskGetTickCount() + ms; turns == turnsBefore && xTaskGetTickCount() < end; serviceMachine()) {
+    waits = 0;
     xsRtosReceiveMessage(((xsMachine *)chipMachine)->msgQueue, NULL, end - xTaskGetTickCount());
+  }
 }
 
 static void startSleepy(void) {
@@ -167,6 +178,25 @@ static bool sleeps(void) {
   return sleptTime > before;
 }
 
+static void lateCore(void) {
+  startSleepy();
+  hookLag = 1;
+  CHECK(sleeps());
+}
+
+static void cpuPower(void) {
+  CHECK(xsRtosChipAllowLightSleep(false) && !cpuPowersDown && xsRtosChipAllowLightSleep(true) && cpuPowersDown);
+}
+
+static void sleepForAMinute(void) { runLoop(60000); }
+
+static void logAndWatchdog(void) {
+  startSleepy();
+  for (int line = 0; line < 50; line++) xsRtosChipPrint("last words");
+  runLoop(50);
+  CHECK(!sleptTime && !restartsDuring(sleepForAMinute) && sleptTime > 59 * SECOND && !chipUnsentBytes());
+}
+
 static void holds(void) {
   boot();
   start();
@@ -226,6 +256,9 @@ const Scenario sleepScenarios[] = {
   { "light sleep keeps Moddable's timers, and ESP-IDF's", hostTimers },
   { "an edge ends a light sleep, and gives the event that it would have given", edges },
   { "pins that are in use stay connected in a light sleep", pinsInUse },
+  { "light sleep begins though the other core's idle hook is a tick late", lateCore },
+  { "light sleep turns the CPU off", cpuPower },
+  { "light sleep waits for the log, and does not trip the watchdog", logAndWatchdog },
   { "a hold, a transfer, another task and Wi-Fi each hold off light sleep", holds },
   { "only its timer ends a deep sleep that follows a light one", deepSleepByTimer },
   { "a pin ends a deep sleep, and a light sleep does not change the boot's cause", deepSleepByPin },

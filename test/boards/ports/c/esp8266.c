@@ -15,7 +15,7 @@ static uint32_t status, toClear, level, enabled, clockOffset;
 static int_handler_t vectors[16];
 static uint64_t cycles, megahertz = 80, compareAt = UINT64_MAX, nmiLength;
 static void (*task)(os_event_t *);
-static os_timer_t *osTimers[2];
+static os_timer_t *osTimers[3];
 static bool taskPosted, inIsr;
 static unsigned refusedTaskPosts;
 static jmp_buf aborted;
@@ -24,6 +24,8 @@ static void elapse(uint64_t microseconds) {
   chipTime += microseconds;
   cycles += microseconds * megahertz;
 }
+
+void os_delay_us(unsigned microseconds) { elapse(microseconds); }
 
 uint32_t xt_rsil(uint32_t next) {
   CHECK(next <= 1);
@@ -45,7 +47,9 @@ void os_timer_disarm(os_timer_t *timer) { timer->at = UINT64_MAX; }
 
 void os_timer_setfn(os_timer_t *timer, void (*callback)(void *), void *argument) {
   *timer = (os_timer_t){ .at = UINT64_MAX, .callback = callback };
-  osTimers[osTimers[0] && osTimers[0] != timer] = timer;
+  int index = 0;
+  while (osTimers[index] && osTimers[index] != timer) CHECK(++index < 3);
+  osTimers[index] = timer;
 }
 
 void os_timer_arm(os_timer_t *timer, int milliseconds, int repeat) {
@@ -56,7 +60,7 @@ void os_timer_arm(os_timer_t *timer, int milliseconds, int repeat) {
 static os_timer_t *nextOsTimer(void) {
   static os_timer_t never = { .at = UINT64_MAX };
   os_timer_t *next = &never;
-  for (int index = 0; index < 2; index++)
+  for (int index = 0; index < 3; index++)
     if (osTimers[index] && osTimers[index]->at < next->at) next = osTimers[index];
   return next;
 }

@@ -12,7 +12,7 @@ int modMessagePostToMachine(xsMachine *the, uint8_t *message, uint16_t length, m
 typedef void *modTimer;
 modTimer modTimerAdd(int first, int repeat, void (*callback)(modTimer, void *, int), void *refcon, int size);
 #define c_read8(address) (*(address))
-#define ESP_putc putToConsole
+void ESP_put(uint8_t *bytes, int count);
 
 enum { REASON_DEFAULT_RST, REASON_WDT_RST, REASON_EXCEPTION_RST, REASON_SOFT_WDT_RST, REASON_SOFT_RESTART,
   REASON_DEEP_SLEEP_AWAKE, REASON_EXT_SYS_RST };
@@ -31,6 +31,8 @@ void delayLastsThroughWakeUps(void);
 /* A native's machine is its one argument. */
 #define xsArg(index) (*(int *)the)
 #define xsToInteger(value) (value)
+void os_delay_us(unsigned microseconds);
+void custom_crash_callback(struct rst_info *reason, uint32_t stack, uint32_t stackEnd);
 struct modTimeVal { uint32_t tv_sec, tv_usec; };
 struct rtc_timeval { uint32_t tv_sec, tv_usec; };
 void modGetTimeOfDay(struct modTimeVal *time, void *zone);
@@ -76,7 +78,7 @@ extern uint32_t uartFrame, uartConfig, uartStatus, uartRaw, uartCleared;
 #define USIC(uart) uartCleared
 #define USC0(uart) uartFrame
 #define USC1(uart) uartConfig
-#define USS(uart) uartStatus
+#define USS(uart) (uartStatus + (chipUnsentBytes() << USTXC))
 /* 115,200 baud. */
 #define USD(uart) 694
 #define GPC(pin) pinControl[pin]

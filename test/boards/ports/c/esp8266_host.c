@@ -1,16 +1,28 @@
-/* The fake ESP8266's Moddable timer and restarts, and the scenarios that need them. */
+/* The fake ESP8266's Moddable timer, console and restarts, and the scenarios that need them. */
 #include "esp8266.h"
 
 #include <string.h>
 
 #include "xs_rtos_host.h"
+#include "xs_rtos_log.h"
 
 static struct rst_info lastRestart;
 static void (*hostTimer)(modTimer, void *, int);
 static uint64_t hostTimerAt, hostTimerPeriod;
 
+const int chipStuckRestart = REASON_SOFT_RESTART;
+const unsigned chipByteUs = 11;
+
 struct rst_info *system_get_rst_info(void) { return &lastRestart; }
 void esp_yield(void) {}
+
+/* Arduino's waits for room. */
+void ESP_put(uint8_t *bytes, int count) {
+  for (; count; count--) {
+    while (chipUnsentBytes() >= 127) os_delay_us(1);
+    putToConsole(bytes++, 1);
+  }
+}
 
 void chipBootAfter(int reason) {
   lastRestart.reason = reason;
@@ -36,7 +48,7 @@ static void logWithoutYielding(void) {
 
 static void loopThatLogs(void) {
   boot();
-  CHECK(restartsDuring(logWithoutYielding) && mentions(console, "restarting: watchdog") && chipTime <= 7 * SECOND);
+  CHECK(restartsDuring(logWithoutYielding) && mentions(console, "restarting: watchdog") && chipTime < 7010 * MS);
 }
 
 static void formatFlash(void) {
@@ -55,14 +67,31 @@ static void restartCauses(void) {
   for (lastRestart.reason = 0; lastRestart.reason <= REASON_EXT_SYS_RST; lastRestart.reason++) {
     memset(console, 0, sizeof console);
     boot();
+    xsRtosFlushLog();
     const char *cause = causes[lastRestart.reason];
     CHECK(*cause ? mentions(console, cause) : !*console);
   }
 }
 
-const Scenario hostScenarios[] = {
+static void crash(void) {
+  boot();
+  for (int line = 0; line < 50; line++) xsRtosChipPrint("last words");
+  custom_crash_callback(&lastRestart, 0, 0);
+  CHECK(strlen(console) == 600);
+}
+
+const Scenario consoleScenarios[] = {
+  { "the log's last lines leave after a crash", crash },
+  { 0 },
+};
+
+const Scenario watchdogScenarios[] = {
   { "the watchdog catches a loop that logs, which feeds the chip's own", loopThatLogs },
   { "a long flash operation survives the watchdog", longFlashOperation },
+  { 0 },
+};
+
+const Scenario hostScenarios[] = {
   { "a boot says what restarted the chip", restartCauses },
   { 0 },
 };

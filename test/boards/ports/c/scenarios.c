@@ -6,6 +6,7 @@
 #include "xs_rtos.h"
 #include "xs_rtos_core.h"
 #include "xs_rtos_host.h"
+#include "xs_rtos_log.h"
 #include "xs_rtos_power.h"
 
 /* Free and able to interrupt on both chips. */
@@ -18,9 +19,10 @@ unsigned timerInterrupts, queuedMessages, turns;
 bool flashIsBusy, queueIsFull;
 volatile int32_t pending, due;
 void (*duringTurn)(void);
-char console[1024];
-bool hasDebugger;
-static modMessageDeliver queuedCallbacks[2];
+char console[16384];
+bool hasDebugger, consoleIsStalled, restartIsCaught;
+static uint64_t allSentAt;
+static modMessageDeliver queuedCallback;
 static jmp_buf restarted;
 int msToHostTimer = 3600000;
 
@@ -56,19 +58,15 @@ void builtinFreePins(uint32_t bank, uint32_t pins) {
 int enqueue(modMessageDeliver callback) {
   runFromFlash();
   if (queueIsFull) return -1;
-  /* The wake-up, and the watchdog's probe. */
-  CHECK(queuedMessages < 2);
-  queuedCallbacks[queuedMessages++] = callback;
+  CHECK(!queuedMessages++);
+  queuedCallback = callback;
   return 0;
 }
 
 void serviceMachine(void) {
-  for (unsigned count = queuedMessages; count; count--) {
-    modMessageDeliver callback = queuedCallbacks[0];
-    queuedCallbacks[0] = queuedCallbacks[1];
-    queuedMessages--;
-    callback(chipMachine, NULL, NULL, 0);
-  }
+  if (!queuedMessages) return;
+  queuedMessages = 0;
+  queuedCallback(chipMachine, NULL, NULL, 0);
 }
 
 void runEventLoop(uint64_t microseconds) {
@@ -79,10 +77,17 @@ void runEventLoop(uint64_t microseconds) {
   }
 }
 
-void putToConsole(char byte) {
+void putToConsole(const uint8_t *bytes, int count) {
   size_t length = strlen(console);
-  if (length == sizeof console - 1) memmove(console, console + 1, length--);
-  console[length] = byte;
+  if (length + count >= sizeof console) length = 0;
+  memcpy(console + length, bytes, count);
+  console[length + count] = 0;
+  allSentAt = (allSentAt > chipTime ? allSentAt : chipTime) + count * chipByteUs;
+}
+
+unsigned chipUnsentBytes(void) {
+  if (consoleIsStalled) return 128;
+  return allSentAt > chipTime ? (allSentAt - chipTime + chipByteUs - 1) / chipByteUs : 0;
 }
 
 bool xsRtosHasDebugger(void) {
@@ -98,9 +103,11 @@ void restart(void) {
 }
 
 bool restartsDuring(void (*firmware)(void)) {
-  if (setjmp(restarted)) return true;
-  firmware();
-  return false;
+  restartIsCaught = true;
+  bool restarts = setjmp(restarted);
+  if (!restarts) firmware();
+  restartIsCaught = false;
+  return restarts;
 }
 
 void boot(void) {
@@ -310,6 +317,7 @@ static void printsLines(void) {
   xsRtosChipPrint("before\nboot");
   boot();
   xsRtosChipPrint("");
+  chipAdvance(10 * MS);
   CHECK(!strcmp(console, "before\r\nboot\r\n\r\n"));
 }
 
@@ -321,8 +329,9 @@ static void stuckEventLoop(void) {
   boot();
   runEventLoop(2500 * MS);
   uint64_t stuckAt = chipTime;
-  CHECK(restartsDuring(stallFor20Seconds) && mentions(console, "restarting: watchdog"));
-  CHECK(chipTime - stuckAt >= 5 * SECOND && chipTime - stuckAt <= 7500 * MS);
+  CHECK(restartsDuring(stallFor20Seconds) && chipTime - stuckAt >= 5 * SECOND && chipTime - stuckAt <= 7500 * MS);
+  xsRtosFlushLog();
+  CHECK(mentions(console, XS_RTOS_STUCK));
 }
 
 static void workWithLongStalls(void) {
@@ -343,7 +352,7 @@ static void busyKernel(void) {
 static void ownRestarts(void) {
   boot();
   CHECK(restartsDuring(stallFor20Seconds));
-  chipBootAfter(chipSoftRestart);
+  chipBootAfter(chipStuckRestart);
   CHECK(xsRtosChipBootCause() == XS_RTOS_BY_WATCHDOG);
   xsRtosChipNoteRestart(XS_RTOS_BY_FAULT);
   chipBootAfter(chipSoftRestart);
@@ -368,8 +377,8 @@ static void retainedMemory(void) {
 }
 
 static void stoppedInDebugger(void) {
-  boot();
   hasDebugger = true;
+  boot();
   CHECK(!restartsDuring(stallFor20Seconds));
 }
 
@@ -428,8 +437,9 @@ static const Scenario scenarios[] = {
 };
 
 int main(int argc, char **argv) {
-  const Scenario *lists[] = { scenarios, chipScenarios, hostScenarios, sleepScenarios, uartScenarios, networkScenarios };
-  for (int list = 0; list < 6; list++) {
+  const Scenario *lists[] = { scenarios, chipScenarios, hostScenarios, sleepScenarios, uartScenarios, networkScenarios,
+    logScenarios, consoleScenarios, watchdogScenarios };
+  for (size_t list = 0; list < sizeof lists / sizeof *lists; list++) {
     for (const Scenario *scenario = lists[list]; scenario->name; scenario++) {
       if (argc < 2) {
         puts(scenario->name);
