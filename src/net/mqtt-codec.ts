@@ -1,6 +1,6 @@
 /** The packets of MQTT 3.1.1 that a client sends and gets. Reading goes on from wherever the bytes ran out. */
 import { bytesOf, type Payload } from "../bytes/payload.js";
-import { strictTextOf, utf8Of } from "../bytes/utf8.js";
+import { asciiOf, strictTextOf, utf8Of } from "../bytes/utf8.js";
 import { NetworkError } from "./network-error.js";
 import type { Transport } from "./transport.js";
 
@@ -102,13 +102,12 @@ export function encodeConnect({ id, user, password, clean, will }: Login, keepAl
 }
 
 /** All of the packet but a payload longer than `SHORT_PAYLOAD`. `id` is 0 at QoS 0. */
-export function encodePublish(flags: number, topic: string, id: number, payload: Uint8Array): Uint8Array {
-  const name = utf8Of(topic);
+export function encodePublish(flags: number, topic: Uint8Array, id: number, payload: Uint8Array): Uint8Array {
   const size = payload.length;
-  const length = name.length + (id ? 4 : 2) + size;
+  const length = topic.length + (id ? 4 : 2) + size;
   const apart = size > SHORT_PAYLOAD ? size : 0;
   const bytes = begin(PUBLISH | flags, length, apart);
-  let at = putField(bytes, bytes.length + apart - length, name);
+  let at = putField(bytes, bytes.length + apart - length, topic);
   if (id) at = putWord(bytes, at, id);
   if (!apart) bytes.set(payload, at);
   return bytes;
@@ -176,7 +175,20 @@ export class PacketReader {
    * PINGRESP, which says no more than any other bytes do, and may then return false with more to read.
    */
   readHead(wire: Wire): boolean {
-    if (this.step === START) this.takeBytes(wire.read(this.head));
+    if (this.step === START) {
+      const { head } = this;
+      const count = wire.read(head);
+      const length = head[1];
+      if (count < 4 || length === 0 || length > 0x7f) {
+        this.takeBytes(count);
+      } else {
+        // The same, for the usual head.
+        this.first = head[0];
+        this.length = length;
+        this.checkLength();
+        if ((this.step = this.takeWord((this.id = (head[2] << 8) | head[3]))) === PAYLOAD) return true;
+      }
+    }
     for (let step; (step = this.step) < TOPIC;) {
       if (step === START || !this.takeBytes(wire.read(this.head.subarray(0, step === LOW ? 1 : 2)))) return false;
     }
@@ -191,10 +203,10 @@ export class PacketReader {
 
   /** A short cut, if all that can be read lies inside a payload that is being kept, and does not finish it. */
   readMiddle(wire: Wire): boolean {
-    const { bytes, filled } = this;
+    const { filled } = this;
     const { readable } = wire;
-    if (!bytes || this.step !== PAYLOAD || filled + readable >= this.length) return false;
-    this.filled = filled + wire.read(new Uint8Array(bytes.buffer, filled, readable));
+    if (!readable || this.step !== PAYLOAD || filled + readable >= this.length) return false;
+    this.filled = filled + wire.read(new Uint8Array(this.bytes!.buffer, filled, readable));
     return true;
   }
 
@@ -262,7 +274,7 @@ export class PacketReader {
       if ((this.length = bytes[0]) > 2 && this.length !== REFUSED) throw violation("a malformed SUBACK");
       return true;
     }
-    const topic = strictTextOf(idBytes ? new Uint8Array(bytes.buffer, 0, length - 2) : bytes);
+    const topic = asciiOf(bytes.buffer, 0, length - idBytes) ?? strictTextOf(bytes.subarray(0, length - idBytes));
     if (topic === undefined || topic.includes("\0")) throw violation("a topic that is not text");
     this.topic = topic;
     this.id = idBytes && (bytes[length - 2] << 8) | bytes[length - 1];
@@ -274,6 +286,7 @@ export class PacketReader {
   private fill(wire: Wire, count: number): boolean {
     const { bytes } = this;
     let { filled } = this;
+    if (bytes && !filled && wire.readable >= count) return wire.read(bytes) === count;
     let waste: ArrayBuffer | undefined;
     for (let got = 1; got && filled < count && wire.readable; filled += got) {
       const most = bytes ? wire.readable : SKIPPED_AT_ONCE;

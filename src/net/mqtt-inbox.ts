@@ -3,6 +3,7 @@ import { textOf, utf8Of } from "../bytes/utf8.js";
 import { SWITCH } from "../core/op.js";
 import { Waitable } from "../core/waker.js";
 import { type QoS, RETAIN } from "./mqtt-codec.js";
+import type { Link } from "./mqtt-link.js";
 import { NetworkError } from "./network-error.js";
 
 export class MqttMessage {
@@ -38,16 +39,6 @@ interface Notice {
   readonly payload?: undefined;
 }
 
-/** @internal */
-export interface InboxOwner {
-  readonly host: string;
-  /** Whether more messages may come. */
-  readonly isOpen: boolean;
-  /** A task has been given a message, or the error in its place. */
-  taken(needsAnswer: boolean): void;
-  notConnected(action: string): Error;
-}
-
 const REFUSAL = -1;
 /** A packed message has its flags (1), the lengths of its topic (2) and its payload (4), and then those. */
 const RECORD_BYTES = 7;
@@ -59,7 +50,9 @@ const ANSWER_BYTES = 16;
 const MIN_BUDGET = 1024;
 
 /** @internal */
-export class Inbox extends Waitable {
+export abstract class Inbox extends Waitable {
+  /** While this is set, tasks are given nothing. */
+  declare isWithholding: boolean;
   private readonly messages: (MqttMessage | Notice)[] = [];
   /** Only while `messages` is full. Its records lie from `start` to `end`. */
   declare private excess: Uint8Array<ArrayBuffer> | undefined;
@@ -69,12 +62,15 @@ export class Inbox extends Waitable {
   private cost = 0;
 
   constructor(
-    private readonly owner: InboxOwner,
+    protected readonly link: Link,
     private readonly length: number,
-    readonly maxBytes: number,
+    protected readonly maxBytes: number,
   ) {
     super();
   }
+
+  /** A task has been given a message, or the error in its place. */
+  protected abstract taken(flags: number): void;
 
   get isFull(): boolean {
     return this.messages.length >= this.length;
@@ -98,6 +94,12 @@ export class Inbox extends Waitable {
     this.add(0, filter, REFUSAL, undefined);
   }
 
+  /** Ends `isWithholding`. */
+  handOver(): void {
+    this.isWithholding &&= false;
+    this.passOn();
+  }
+
   /** Each goes round to the back, so that the excess is never all unpacked. */
   keepOnly(test: (flags: number) => boolean): void {
     for (let left = this.cost; left > 0;) {
@@ -110,27 +112,24 @@ export class Inbox extends Waitable {
   }
 
   attempt(): unknown {
-    const { owner } = this;
-    if (!this.cost) {
-      if (owner.isOpen) return SWITCH;
-      throw owner.notConnected(this.describeWait());
+    const { link } = this;
+    if (!this.cost || this.isWithholding) {
+      if (link.isOpen) return SWITCH;
+      throw link.notConnected(this.describeWait());
     }
     const message = this.shift();
-    owner.taken((message.flags & 6) !== 0);
+    this.taken(message.flags);
     if (this.first) this.passOn();
     if (message.payload) return message;
     const { topic, length } = message;
     if (length === REFUSAL)
-      throw new NetworkError(
-        "login",
-        `Cannot subscribe to "${topic}" at the broker ${owner.host}: the broker refused.`,
-      );
+      throw new NetworkError("login", `Cannot subscribe to "${topic}" at the broker ${link.host}: the broker refused.`);
     const which = topic ? `"${topic}"` : "a topic that is too long";
     throw new RangeError(`A message of ${length} bytes on ${which} was skipped. Raise maxBytes.`);
   }
 
   available(): boolean {
-    return this.cost > 0 || !this.owner.isOpen;
+    return (this.cost > 0 && !this.isWithholding) || !this.link.isOpen;
   }
 
   override isExternal(): boolean {
@@ -138,7 +137,7 @@ export class Inbox extends Waitable {
   }
 
   describeWait(): string {
-    return `receive from the broker ${this.owner.host}`;
+    return `receive from the broker ${this.link.host}`;
   }
 
   private get budget(): number {

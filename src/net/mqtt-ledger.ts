@@ -1,5 +1,5 @@
 /**
- * What is unsettled between a client and its broker, which makes QoS 2 exactly once. That of a persistent session outlasts connections and deep sleep.
+ * What is unsettled in a persistent session. It outlasts connections and deep sleep, which makes QoS 2 exactly once.
  *
  * A payload belongs to its caller, so a publish that fails cannot be sent again from here. Its id and checksums are kept
  * instead, and the next publish to its topic either is the same message, and goes on where that one stopped, or ends it.
@@ -82,7 +82,7 @@ export class Ledger implements Note {
 
   /** The broker has no session from before. */
   forget(): void {
-    this.received.length = this.flights.length = this.owed.length = 0;
+    this.received.length = this.flights.length = 0;
     this.repeats &&= undefined;
     this.cleared = Infinity;
   }

@@ -4,68 +4,79 @@ import { Alarm, areAllRoutine, cancel, schedule } from "../core/alarms.js";
 import { now } from "../core/port.js";
 import { defer, type Deferred, warn } from "../core/waker.js";
 import { noteFor } from "../power/notes.js";
-import { CONNECT, DISCONNECT, encodeConnect, type Login } from "./mqtt-codec.js";
-import { Inbox, type InboxOwner } from "./mqtt-inbox.js";
+import { CONNECT, DISCONNECT, encodeConnect, MAX_TOPIC_BYTES } from "./mqtt-codec.js";
+import { Intake } from "./mqtt-intake.js";
 import { checksumOfText, Ledger } from "./mqtt-ledger.js";
+import { INBOX, KEEP_ALIVE, MAX_BYTES, type MqttOptions } from "./mqtt-options.js";
 import { type Request, Session } from "./mqtt-session.js";
 import { NetworkError, type NetworkErrorCode } from "./network-error.js";
 import { networkPort } from "./network-port.js";
-import { isTls, SILENCE, Transport, type TransportOptions, type TransportOwner } from "./transport.js";
+import { isTls, SILENCE, Transport, type TransportOwner } from "./transport.js";
 
 /** A ping goes after this many ms for each second of the keep-alive. Its answer has as long, up to `SILENCE`. */
 const PING_AFTER = 750;
 /** The ms for which tasks can run between two stints of reading. */
 const BREAK = 1;
 /**
- * The ms for which a persistent session keeps back a PUBACK. If the task sleeps at once, one in the ledger is saved.
- * One in the socket would be lost, at every wake, and so the same message would come for ever.
+ * A persistent session keeps back a PUBACK for this many ms, or up to twice as many. A sleep saves one that is in the
+ * ledger, but loses one that has just gone to the socket. If the time were fixed, some firmware would lose it at every
+ * wake, and get the same message for ever.
  */
 const HOLD = 20;
 
-/** @internal */
-export class Link extends Alarm implements InboxOwner, TransportOwner {
-  readonly inbox: Inbox;
-  /** From the first call, since a ledger may be in retained memory. */
-  session: Session | undefined;
+/** @internal Members that are only declared take no heap until they are set. */
+export class Link extends Alarm implements TransportOwner {
+  readonly session: Session = new Session(this);
+  declare dropped: number | undefined;
   declare nextDeferred: Deferred | null;
-  declare private isDeferred: boolean;
   private transport: Transport | undefined;
-  /** How the last connection ended, if it failed. */
-  declare private failure: { code: NetworkErrorCode; reason: string } | undefined;
   private heardAt = 0;
   private wroteAt = 0;
-  declare private isPinging: boolean;
   /** What the transport was last told to expect. */
   private patience = 0;
+  /** When the ping that is out must have been answered. */
+  declare private answerBy: number;
+  /** Until the broker's TCP has the ping, any progress puts off `answerBy`. */
+  declare private isPingOnItsWay: boolean;
+  declare private heldUntil: number;
+  declare private isDeferred: boolean;
+  declare private untoldDrops: number;
+  /** How the last connection ended, if it failed. */
+  declare private failure: { code: NetworkErrorCode; reason: string } | undefined;
 
-  constructor(
-    private readonly options: TransportOptions & Login,
-    /** In seconds, as the broker is told. */
-    private readonly keepAlive: number,
-    length: number,
-    maxBytes: number,
-  ) {
+  constructor(private readonly options: MqttOptions) {
     super();
-    this.inbox = new Inbox(this, length, maxBytes);
   }
 
   get host(): string {
     return this.options.host;
   }
 
+  /** Whether more messages may come. */
   get isOpen(): boolean {
     return this.transport !== undefined;
   }
 
   get isConnected(): boolean {
     const { transport, session } = this;
-    return !!transport && !transport.hasEnded && session!.isUp && !session!.requests.some(isTakingLeave);
+    return !!transport && !transport.hasEnded && session.isUp && !session.requests.some(isTakingLeave);
+  }
+
+  /** A firmware that only publishes never has one. */
+  addIntake(): Intake {
+    const { inbox = INBOX, maxBytes = MAX_BYTES } = this.options;
+    return (this.session.intake = new Intake(this, inbox, maxBytes));
   }
 
   begin(request: Request): void {
-    const session = (this.session ??= this.newSession());
+    const { session, transport } = this;
+    if (transport && session.publishAtOnce(request, transport)) {
+      this.wroteAt = now();
+      if (!request.hasTimeout) transport.expectWithin((this.patience = SILENCE));
+      return;
+    }
     const { type } = request;
-    if (this.transport?.hasEnded) this.endWithTransport(this.transport);
+    if (transport?.hasEnded) this.endWithTransport(transport);
     if (type === CONNECT && this.isConnected) return request.done!();
     if (type !== CONNECT && type !== DISCONNECT && !session.willBeOpen) return request.done!(this.code, this.reason);
     session.requests.push(request);
@@ -80,28 +91,69 @@ export class Link extends Alarm implements InboxOwner, TransportOwner {
     this.failure = undefined;
   }
 
-  taken(needsAnswer: boolean): void {
-    const { intake } = this.session!;
-    if (needsAnswer) intake.acknowledge();
-    if (needsAnswer || intake.isBlocked) this.serve();
-  }
-
   notConnected(action: string): Error {
     return new NetworkError(this.code, `Cannot ${action}: ${this.reason}.`);
   }
 
-  /** Most of the socket's news needs no more than this. */
+  /** Keeps back what is owed, unless there is a request for it to go with. */
+  hold(): void {
+    if (this.session.isHolding || !this.transport) return;
+    this.session.isHolding = true;
+    this.wakeAt((this.heldUntil = now() + HOLD * (1 + Math.random())));
+  }
+
+  /** The warning comes later, since its hook may do anything. */
+  countDrop(): void {
+    this.dropped = (this.dropped ?? 0) + 1;
+    this.untoldDrops = (this.untoldDrops ?? 0) + 1;
+    this.expire();
+  }
+
   changed(): void {
     const transport = this.transport!;
-    const session = this.session!;
-    if (!session.awaitsTcp && !transport.hasEnded && !session.intake.isBlocked) {
-      if (!transport.readable) return;
-      if (!this.isPinging && session.reader.readMiddle(transport)) {
-        this.heardAt = now();
-        if (!transport.readable) return;
-      }
+    if (this.isPingOnItsWay) this.followPing(transport);
+    const { awaitsTcp, reader } = this.session;
+    if (reader?.bytes && reader.readMiddle(transport)) {
+      this.heardAt = now();
+      if (this.answerBy) this.forgetPing();
     }
-    this.serve();
+    if (transport.readable || awaitsTcp || transport.hasEnded) this.serve();
+  }
+
+  /** Reads, writes, and sees to the alarms. */
+  serve(): void {
+    const { transport, session } = this;
+    if (!transport) return;
+    const { readable } = transport;
+    if (!session.reader && (readable || transport.room)) this.logIn();
+    let hasMore = false;
+    if (readable || session.intake?.isBlocked) {
+      try {
+        hasMore = session.read(transport);
+      } catch (error) {
+        if (!(error instanceof NetworkError)) throw error;
+        return this.end(error.code, error.message, false);
+      }
+      if (transport.readable !== readable) this.hear();
+      if (hasMore) this.wakeAt(now() + BREAK);
+    }
+    const { requests } = session;
+    if (transport.hasEnded) {
+      // What came before the end can still be received, unless a call needs to know of the end.
+      if (!hasMore && (!session.intake?.isBlocked || requests.length > 0)) this.endWithTransport(transport);
+      return;
+    }
+    let patience = 0;
+    if (session.awaitsTcp || session.owed.length || requests.length) {
+      const { room } = transport;
+      if (session.write(transport)) return this.end("lost", "", false);
+      if (transport.room !== room) this.wroteAt = now();
+      for (let index = requests.length; !patience && index--;) if (!requests[index].hasTimeout) patience = SILENCE;
+    }
+    if (patience !== this.patience) transport.expectWithin((this.patience = patience));
+    if (this.before || !session.isOpen) return;
+    if (session.isHolding) this.wakeAt(this.heldUntil);
+    if (this.keepAlive) this.wakeAt(this.answerBy || this.pingAt);
   }
 
   expire(): void {
@@ -112,19 +164,25 @@ export class Link extends Alarm implements InboxOwner, TransportOwner {
   }
 
   override isRoutine(): boolean {
-    return true;
+    return !this.answerBy;
   }
 
   runDeferred(): void {
+    const { session } = this;
+    const time = now();
     this.isDeferred = false;
-    this.session!.intake.isHolding &&= false;
-    if (this.keepAlive && this.session!.isOpen && now() >= this.pingAt) {
-      if (!this.isPinging && areAllRoutine() && networkPort().mayStopPinging?.()) return;
-      this.isPinging = true;
-      this.wroteAt = now();
-      this.session!.ping();
+    session.isHolding &&= time < this.heldUntil;
+    if (this.answerBy) {
+      if (time >= this.answerBy) this.end("silent", `no answer to a ping came in ${this.pingPatience / 1000} s`, false);
+    } else if (this.keepAlive && session.isOpen && time >= this.pingAt) {
+      if (areAllRoutine() && networkPort().mayStopPinging?.()) return;
+      this.isPingOnItsWay = true;
+      this.answerBy = time + this.pingPatience;
+      this.wroteAt = time;
+      session.ping();
     }
     this.serve();
+    if (this.untoldDrops) this.warnOfDrops(this.untoldDrops);
   }
 
   describe(): string {
@@ -139,57 +197,40 @@ export class Link extends Alarm implements InboxOwner, TransportOwner {
     return `${this.failure ? `${this.failure.reason}, so ` : ""}it is not connected. Call connect()`;
   }
 
-  /** The broker must hear from us, and we from it. While a ping is out, only the first holds. */
+  /** In seconds, as the broker is told. */
+  private get keepAlive(): number {
+    return Math.ceil((this.options.keepAlive ?? KEEP_ALIVE) / 1000);
+  }
+
+  /** The broker must hear from us, and we from it. */
   private get pingAt(): number {
-    const { heardAt, wroteAt } = this;
-    return (this.isPinging || wroteAt < heardAt ? wroteAt : heardAt) + this.keepAlive * PING_AFTER;
+    return Math.min(this.heardAt, this.wroteAt) + this.keepAlive * PING_AFTER;
   }
 
-  private serve(): void {
-    const { transport } = this;
-    if (!transport) return;
-    const session = this.session!;
-    const { intake } = session;
-    const { dropped } = intake;
-    const { readable } = transport;
-    let hasMore = false;
-    if (readable || intake.isBlocked) {
-      try {
-        hasMore = session.read(transport);
-      } catch (error) {
-        if (!(error instanceof NetworkError)) throw error;
-        this.end(error.code, error.message, false);
-      }
-      // Behind a message that waits, the only sign of life is TCP's.
-      if (transport.readable !== readable || (intake.isBlocked && transport.isDrained)) {
-        this.heardAt = now();
-        this.isPinging &&= false;
-      }
-    }
-    if (this.transport === transport) this.goOn(transport, session, hasMore);
-    // Last, since the warning hook may do anything.
-    if (intake.dropped !== dropped) this.warnOfDrops(intake.dropped! - (dropped ?? 0));
+  private get pingPatience(): number {
+    return Math.min(this.keepAlive * PING_AFTER, SILENCE);
   }
 
-  /** Writes what there is to write, and sees to the alarms. */
-  private goOn(transport: Transport, session: Session, hasMore: boolean): void {
-    const { requests } = session;
-    if (hasMore) this.wakeAt(now() + BREAK);
-    if (transport.hasEnded) {
-      // What came before the end can still be received, unless a call needs to know of the end.
-      if (!hasMore && (!session.intake.isBlocked || requests.length > 0)) this.endWithTransport(transport);
-      return;
-    }
-    if (session.intake.isHolding) this.wakeAt(now() + HOLD);
-    if (this.before && !this.patience && !session.hasWork) return;
-    const { room } = transport;
-    if (session.write(transport)) return this.end("lost", "", false);
-    if (transport.room !== room) this.wroteAt = now();
-    if (!this.before && this.keepAlive && session.isOpen) this.wakeAt(this.pingAt);
-    let patience = 0;
-    for (let index = requests.length; !patience && index--;) if (!requests[index].hasTimeout) patience = SILENCE;
-    if (this.isPinging) patience = Math.min(this.keepAlive * PING_AFTER, SILENCE);
-    if (patience !== this.patience) transport.expectWithin((this.patience = patience));
+  private followPing(transport: Transport): void {
+    const { session } = this;
+    this.answerBy = now() + this.pingPatience;
+    if (!session.hasSentAll(transport)) return;
+    this.isPingOnItsWay = false;
+    // Behind a message that waits, the only sign of life is TCP's.
+    if (session.intake?.isBlocked) this.hear();
+  }
+
+  private hear(): void {
+    this.heardAt = now();
+    if (!this.answerBy) return;
+    this.forgetPing();
+    // So that `serve` sets the alarm afresh.
+    cancel(this);
+  }
+
+  private forgetPing(): void {
+    this.answerBy = 0;
+    this.isPingOnItsWay = false;
   }
 
   /** An alarm that is too early is left, since moving it is dear. */
@@ -199,23 +240,22 @@ export class Link extends Alarm implements InboxOwner, TransportOwner {
     schedule(this, time);
   }
 
-  private newSession(): Session {
-    const { host, port, id, clean } = this.options;
-    if (clean ?? true) return new Session(this.inbox, new Ledger(), false);
-    const name = textOf(bytesOf("MQTT", "id", id!));
-    const ledger = noteFor(checksumOfText(`${host} ${port} ${name}`), (saved) => new Ledger(saved));
-    return new Session(this.inbox, ledger, true);
-  }
-
   private open(): void {
-    const { options } = this;
+    const { options, session } = this;
+    // Not in the constructor, which under jest may run before there is any retained memory.
+    if (!(options.clean ?? true) && !session.ledger) session.persistIn(ledgerFor(options));
     const transport = (this.transport = new Transport(this));
     this.failure &&= undefined;
-    this.isPinging &&= false;
     this.patience = 0;
-    this.session!.begin(encodeConnect(options, this.keepAlive));
     transport.connect(options, isTls(options) ? 8883 : 1883);
-    this.goOn(transport, this.session!, false);
+    this.serve();
+  }
+
+  /** Not until it has connected, since the look-up needs the heap. */
+  private logIn(): void {
+    const { options } = this;
+    const maxTopicBytes = Math.max(MAX_TOPIC_BYTES, options.maxBytes ?? MAX_BYTES);
+    this.session.begin(encodeConnect(options, this.keepAlive), maxTopicBytes);
   }
 
   private endWithTransport({ code, reason }: Transport): void {
@@ -223,22 +263,29 @@ export class Link extends Alarm implements InboxOwner, TransportOwner {
   }
 
   private end(code: NetworkErrorCode, reason: string, isFinal: boolean): void {
-    const session = this.session!;
+    const { session } = this;
     const transport = this.transport!;
     transport.close();
     this.transport = undefined;
     cancel(this);
+    if (this.answerBy) this.forgetPing();
     this.failure = session.isLeaving ? undefined : { code, reason };
     session.end(code, reason, isFinal, transport.isDrained);
     if (session.requests.length > 0) this.open();
-    else this.inbox.wakeEach(() => true);
+    else session.intake?.wakeEach(() => true);
   }
 
   private warnOfDrops(count: number): void {
-    const remedy = "Receive in another task, or raise inbox.";
-    const message = `${count} messages from the broker ${this.host} were dropped, to get to a publish's answer. ${remedy}`;
+    const remedy = "Subscribe at QoS 1, receive in another task, or raise inbox.";
+    const message = `${count} messages from the broker ${this.host} were dropped, to get to an answer. ${remedy}`;
+    this.untoldDrops = 0;
     warn(this, { kind: "dropped-messages", message, count });
   }
+}
+
+function ledgerFor({ host, port, id }: MqttOptions): Ledger {
+  const name = textOf(bytesOf("MQTT", "id", id!));
+  return noteFor(checksumOfText(`${host} ${port} ${name}`), (saved) => new Ledger(saved));
 }
 
 function isTakingLeave(request: Request): boolean {

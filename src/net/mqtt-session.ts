@@ -10,7 +10,6 @@ import {
   encodeFilter,
   encodePublish,
   encodeSignal,
-  MAX_TOPIC_BYTES,
   PacketReader,
   PINGREQ,
   PUBACK,
@@ -29,8 +28,7 @@ import {
   violation,
   type Wire,
 } from "./mqtt-codec.js";
-import type { Inbox } from "./mqtt-inbox.js";
-import { ANSWER, Intake, NOTHING, PROOF } from "./mqtt-intake.js";
+import { ANSWER, DEPARTURE, type Intake, KEEP, NOTHING, PROOF } from "./mqtt-intake.js";
 import { CLEARING, type Flight, type Ledger, RELEASED, SENT } from "./mqtt-ledger.js";
 import { NetworkError, type NetworkErrorCode } from "./network-error.js";
 
@@ -40,13 +38,15 @@ export interface Request {
   readonly type: number;
   readonly topic: string;
   readonly QoS: number;
-  /** See mqtt-intake.ts. */
-  readonly need: number;
+  readonly topicBytes?: Uint8Array;
   readonly payload?: Uint8Array;
   readonly retain?: boolean;
   readonly hasTimeout?: boolean;
   /** Set when its packet is begun, and 0 if that has none. */
   id?: number;
+  /** At QoS 2: its PUBREL is owed, or has been sent. */
+  isReleased?: boolean;
+  /** At QoS 2, in a persistent session. */
   flight?: Flight;
   /** It has succeeded, or with a code, failed. The session's own requests do without. */
   done?(code?: NetworkErrorCode, reason?: string): void;
@@ -67,7 +67,7 @@ const OPEN = 2;
 /** The DISCONNECT has been begun, and nothing may follow it. */
 const LEAVING = 3;
 
-/** QoS 2 has the ids below. */
+/** A ledger's flights have the ids below. */
 const FIRST_ID = 0x4000;
 const PACKETS_AT_ONCE = 16;
 /** Reading stops while this many answers wait for room, or a broker that never reads could fill the heap. */
@@ -76,47 +76,39 @@ const MAX_OWED = 32;
 /** @internal Members that are only declared take no heap until they are set. */
 export class Session {
   readonly requests: Request[] = [];
-  readonly intake: Intake;
-  readonly reader: PacketReader;
-  /** Whether the last `write` left something that waits for TCP's acknowledgement, or for the room that it makes. */
+  /** The short packets to send, which go ahead of requests. A ledger shares them. */
+  owed: number[] = [];
+  /** Whether `write` has something to do or to look out for, even with no request and nothing owed. */
   awaitsTcp = true;
+  /** From the login to the end of each connection. */
+  declare reader: PacketReader | undefined;
+  declare intake: Intake | undefined;
+  /** Only a persistent session has one. */
+  declare ledger: Ledger | undefined;
   /** Whether a CONNECT request has succeeded, and nothing has failed since. */
-  isUp = false;
-  /** Whether the broker had kept the session, at the latest connection. */
+  declare isUp: boolean;
+  /** Whether the broker had kept the session, with its subscriptions, at the latest connection. */
   declare isResumed: boolean;
+  /** While this is set, what is owed waits for a request to go with. */
+  declare isHolding: boolean;
   private state = CLOSED;
-  /** The ledger's, at hand. */
-  private readonly owed: number[];
-  private readonly subscriptions: Subscription[] = [];
+  declare private subscriptions: Subscription[] | undefined;
   /** The packet that is being written, or after that the long payload of `writing`, and how far it has got. */
-  private unsent: Uint8Array | undefined;
-  private offset = 0;
-  private writing: Request | undefined;
-  private lastId = 0xffff;
+  declare private unsent: Uint8Array | undefined;
+  declare private offset: number;
+  declare private writing: Request | undefined;
+  declare private lastId: number;
+  /** How many times a persistent session has begun to log in since a CONNECT request succeeded. */
+  declare private logins: number;
   /** The last request that succeeded on TCP's acknowledgement alone, until its answer comes. */
   declare private unansweredId: number;
   /** Whether a publish has returned whose message may not have got to the broker. */
   declare private isInDoubt: boolean;
 
-  constructor(
-    private readonly inbox: Inbox,
-    readonly ledger: Ledger,
-    private readonly isPersistent: boolean,
-  ) {
-    this.reader = new PacketReader(Math.max(MAX_TOPIC_BYTES, inbox.maxBytes));
-    this.owed = ledger.owed;
-    this.intake = new Intake(inbox, ledger, isPersistent);
-  }
+  constructor(private readonly owner: { addIntake(): Intake }) {}
 
   get isOpen(): boolean {
     return this.state === OPEN;
-  }
-
-  /** False if `write` would do nothing. */
-  get hasWork(): boolean {
-    return (
-      this.requests.length > 0 || this.owed.length > 0 || !!this.unsent || this.isInDoubt || this.intake.isSkipping
-    );
   }
 
   get isLeaving(): boolean {
@@ -131,16 +123,28 @@ export class Session {
 
   get need(): number {
     let most = NOTHING;
-    for (let index = this.requests.length; index--;) most = Math.max(most, this.requests[index].need);
+    for (let index = this.requests.length; index--;) most = Math.max(most, this.needOf(this.requests[index]));
     return most;
   }
 
-  /** A connection is being made, which is to start with the packet `connect`. */
-  begin(connect: Uint8Array): void {
+  persistIn(ledger: Ledger): void {
+    this.ledger = ledger;
+    this.owed = ledger.owed;
+    this.logins = 0;
+  }
+
+  /** A connection has been made, which is to start with the packet `connect`. */
+  begin(connect: Uint8Array, maxTopicBytes: number): void {
     this.state = LOGGING_IN;
+    this.reader = new PacketReader(maxTopicBytes);
     this.unsent = connect;
     this.offset = 0;
     this.isInDoubt &&= false;
+    if (this.ledger) this.logins++;
+  }
+
+  hasSentAll(wire: Wire): boolean {
+    return wire.isDrained && !this.unsent && !this.owed.length;
   }
 
   ping(): void {
@@ -149,39 +153,59 @@ export class Session {
 
   /** True if there is more that it could read. Throws a `NetworkError` if the connection cannot go on. */
   read(wire: Wire): boolean {
-    const { reader, intake } = this;
+    const reader = this.reader!;
     for (let count = 0; count < PACKETS_AT_ONCE; count++) {
       if (this.owed.length >= MAX_OWED && this.state === OPEN) return false;
       if (!reader.readHead(wire)) break;
       const { first } = reader;
       if ((first === CONNACK) !== (this.state === LOGGING_IN)) throw violation("a packet out of turn");
-      if (first >> 4 !== PUBLISH >> 4) this.take(first, reader.id);
-      else if (!intake.read(reader, wire, this)) break;
+      if (first >> 4 !== PUBLISH >> 4) {
+        this.take(first, reader.id);
+      } else {
+        const intake = this.intake ?? this.owner.addIntake();
+        const fate = intake.read(reader, wire);
+        if (fate !== KEEP && intake.isStalled) this.awaitsTcp = true;
+        if (!fate) return false;
+      }
       reader.reset();
       if (!wire.readable) return false;
     }
-    return wire.readable > 0 && !intake.isBlocked;
+    return wire.readable > 0;
+  }
+
+  /** A short cut for a short message of QoS 1 that has nothing ahead of it. False if it has done nothing. */
+  publishAtOnce(request: Request, wire: Wire): boolean {
+    const { requests } = this;
+    const { payload } = request;
+    if (!payload || request.QoS !== 1 || payload.length > SHORT_PAYLOAD) return false;
+    if (this.awaitsTcp || requests.length || this.owed.length || this.ledger?.flights.length) return false;
+    const id = this.nextId();
+    const bytes = encodePublish(request.retain ? 2 | RETAIN : 2, request.topicBytes!, id, payload);
+    if (bytes.length > wire.room) return false;
+    request.id = id;
+    requests.push(request);
+    wire.write(bytes);
+    return true;
   }
 
   /** True once the broker's TCP has the DISCONNECT. */
   write(wire: Wire): boolean {
-    const { intake, requests } = this;
-    if (this.isInDoubt && wire.isDrained) this.isInDoubt = false;
-    if (intake.isBlocked && wire.isDrained && !this.unsent) this.doWithoutAnswers();
-    if (intake.isSkipping && intake.hasCaughtUp && this.state === OPEN && !requests.some(isDisconnect)) {
-      // A broker sends messages again only at the start of a connection.
-      requests.push(ownRequest(DISCONNECT, "", 0, PROOF), ownRequest(CONNECT, "", 0, ANSWER));
-    }
-    for (let bytes; wire.room && (bytes = this.unsent ??= this.nextPacket());) {
+    if (this.awaitsTcp) this.catchUp(wire);
+    for (let bytes, room; (room = wire.room) && (bytes = this.unsent ??= this.nextPacket());) {
       const { length } = bytes;
-      const { room } = wire;
       const { offset } = this;
       const count = length - offset < room ? length - offset : room;
-      if (!wire.write(count === length ? bytes : new Uint8Array(bytes.buffer, bytes.byteOffset + offset, count))) break;
-      if ((this.offset = offset + count) === length) this.written();
+      const part = count === length ? bytes : new Uint8Array(bytes.buffer, bytes.byteOffset + offset, count);
+      if (!wire.write(part)) break;
+      if ((this.offset = offset + count) < length) continue;
+      this.unsent = undefined;
+      this.offset = 0;
+      if (this.writing) this.written(this.writing, bytes);
+      else if (!this.requests.length && !this.owed.length) break;
     }
-    this.awaitsTcp = !wire.room || this.isInDoubt || this.state !== OPEN;
-    return this.state === LEAVING && !this.unsent && wire.isDrained;
+    const { state } = this;
+    this.awaitsTcp = !wire.room || state !== OPEN || this.isInDoubt || (this.awaitsTcp && !!this.intake?.isStalled);
+    return state === LEAVING && !this.unsent && wire.isDrained;
   }
 
   /**
@@ -195,10 +219,11 @@ export class Session {
     let hasLeft = false;
     this.state = CLOSED;
     this.isUp &&= isRefetching;
-    this.unsent = this.writing = undefined;
+    this.awaitsTcp = true;
+    this.reader = this.unsent = this.writing = undefined;
+    this.isHolding &&= false;
     this.unansweredId &&= 0;
-    this.reader.reset();
-    this.intake.end();
+    this.intake?.stop();
     if (isRefetching) return void requests.shift();
     while (requests.length > 0 && !(hasLeft && !isFinal && requests[0].type === CONNECT)) {
       const request = requests.shift()!;
@@ -210,74 +235,110 @@ export class Session {
     this.isInDoubt = isInDoubt && !hasLeft;
   }
 
+  private needOf({ type, QoS, done }: Request): number {
+    if (type === DISCONNECT) return done ? DEPARTURE : PROOF;
+    if (type !== PUBLISH || QoS === 1) return ANSWER;
+    return QoS === 0 ? NOTHING : this.ledger ? PROOF : ANSWER;
+  }
+
   private take(type: number, id: number): void {
     if (type === CONNACK) return this.accepted(id >> 8, id & 0xff);
-    if (type === PUBREL) return this.intake.release(id);
+    if (type === PUBREL) return (this.intake ?? this.owner.addIntake()).release(id);
     const { requests } = this;
-    let request: Request | undefined;
-    for (let index = 0; !request && index < requests.length; index++)
-      if (requests[index].id === id) request = requests[index];
-    const flight = request?.flight;
-    if (id === this.unansweredId) this.unansweredId = 0;
+    let request: Request | undefined = requests[0];
+    if (request?.id !== id) request = this.requestWith(id);
+    if (id === this.unansweredId && type !== PUBREC) this.unansweredId = 0;
+    // A flight's id may have a PUBCOMP left over from its last use.
+    if (request && (!isAnswer(type, request) || (request === this.writing && type !== PUBCOMP)))
+      throw violation("the wrong answer");
     if (type === PUBREC) {
-      if (flight) flight.phase = RELEASED;
+      if (request) request.isReleased = true;
+      if (request?.flight) request.flight.phase = RELEASED;
       this.owed.push(signal(PUBREL, id));
-    } else if (type === PUBCOMP) {
-      if (flight?.phase === RELEASED) this.succeed(request!);
-      else this.ledger.completed(id);
-    } else if (type === SUBACK && this.reader.length === REFUSED) {
+    } else if (type === PUBCOMP && !request?.isReleased) {
+      this.ledger?.completed(id);
+    } else if (type === SUBACK && this.reader!.length === REFUSED) {
       this.refused(request, id);
     } else if (request) {
-      const expected = request.type === SUBSCRIBE ? SUBACK : request.type === UNSUBSCRIBE ? UNSUBACK : PUBACK;
-      if (type !== expected || flight || request === this.writing) throw violation("the wrong answer");
       this.succeed(request);
     }
   }
 
+  /** Apart from `take`, which would pay for the closure at every answer. */
+  private requestWith(id: number): Request | undefined {
+    return this.requests.find((each) => each.id === id);
+  }
+
   private accepted(flags: number, code: number): void {
     if (code || flags > 1) throw refusal(code);
-    const { ledger, subscriptions } = this;
-    const isResumed = flags === 1 && this.isPersistent;
+    const { ledger, subscriptions = [] } = this;
+    const isKept = flags === 1 && ledger !== undefined;
     this.state = OPEN;
-    if (this.isPersistent) this.isResumed = isResumed;
-    this.intake.begin(isResumed);
-    if (isResumed) ledger.resume();
-    else ledger.forget();
+    this.intake?.begin(isKept);
+    if (isKept) {
+      ledger.resume();
+    } else {
+      this.owed.length = 0;
+      ledger?.forget();
+    }
+    // A login that was cut short may have started a new session, which the broker now says that it has kept.
+    if (ledger) this.isResumed = isKept && this.logins === 1;
     for (let index = subscriptions.length; index--;) {
       const subscription = subscriptions[index];
-      subscription.isRenewed = !isResumed;
-      if (!isResumed) this.requests.unshift(ownRequest(SUBSCRIBE, subscription.topic, subscription.QoS, ANSWER));
+      subscription.isRenewed = !this.isResumed;
+      if (!this.isResumed) this.requests.unshift({ type: SUBSCRIBE, topic: subscription.topic, QoS: subscription.QoS });
     }
   }
 
   private refused(request: Request | undefined, id: number): void {
-    if (request && request.type !== SUBSCRIBE) throw violation("the wrong answer");
-    const { subscriptions } = this;
+    const { subscriptions = [] } = this;
     const index = subscriptions.findIndex((each) => (request ? each.topic === request.topic : each.id === id));
-    if (index >= 0 && !request?.done) this.inbox.addRefusal(subscriptions[index].topic);
+    if (index >= 0 && !request?.done) (this.intake ?? this.owner.addIntake()).addRefusal(subscriptions[index].topic);
     if (index >= 0) subscriptions.splice(index, 1);
     if (request) this.finish(request, "login", "the broker refused");
+  }
+
+  /** Sees to what was waiting for TCP's acknowledgement, or for the inbox to drain. */
+  private catchUp(wire: Wire): void {
+    const { intake, requests } = this;
+    if (this.isInDoubt && wire.isDrained) this.isInDoubt = false;
+    if (!intake) return;
+    if (this.hasSentAll(wire)) {
+      if (intake.isWithholding) intake.handOver();
+      if (intake.isBlocked) this.doWithoutAnswers();
+    }
+    if (intake.isSkipping && intake.hasCaughtUp && this.state === OPEN && !requests.some(isDisconnect)) {
+      // A broker sends messages again only at the start of a connection.
+      requests.push({ type: DISCONNECT, topic: "", QoS: 0 }, { type: CONNECT, topic: "", QoS: 0 });
+    }
   }
 
   /** The answers lie behind a message that can be neither kept nor had again, and the broker's TCP has the requests. */
   private doWithoutAnswers(): void {
     for (const request of this.requests.slice()) {
-      if (!request.id || request.need !== ANSWER) continue;
-      this.unansweredId = request.id;
-      this.succeed(request);
+      if (!request.id || request.flight) continue;
+      if (request.type === PUBLISH && request.QoS === 2 && !request.isReleased) {
+        // Some brokers pass on nothing before this. A clean session never sends a PUBLISH twice, so it can be early.
+        request.isReleased = true;
+        this.owed.push(signal(PUBREL, request.id));
+      } else {
+        this.unansweredId = request.id;
+        this.succeed(request);
+      }
     }
   }
 
   private succeed(request: Request): void {
-    const { type, topic, QoS, id } = request;
-    if (type === SUBSCRIBE || type === UNSUBSCRIBE) {
-      const { subscriptions } = this;
-      const index = subscriptions.findIndex((each) => each.topic === topic);
-      if (type === UNSUBSCRIBE) subscriptions.splice(index, index < 0 ? 0 : 1);
-      else if (index < 0) subscriptions.push({ topic, QoS, id: id!, isRenewed: false });
-      else Object.assign(subscriptions[index], { QoS, id });
-    }
+    if (request.type !== PUBLISH) this.noteSubscription(request);
     this.finish(request);
+  }
+
+  private noteSubscription({ type, topic, QoS, id }: Request): void {
+    const subscriptions = (this.subscriptions ??= []);
+    const index = subscriptions.findIndex((each) => each.topic === topic);
+    if (type === UNSUBSCRIBE) subscriptions.splice(index, index < 0 ? 0 : 1);
+    else if (index < 0) subscriptions.push({ topic, QoS, id: id!, isRenewed: false });
+    else Object.assign(subscriptions[index], { QoS, id });
   }
 
   private finish(request: Request, code?: NetworkErrorCode, reason?: string): void {
@@ -290,9 +351,9 @@ export class Session {
   private nextPacket(): Uint8Array | undefined {
     if (this.state !== OPEN) return undefined;
     const { owed, requests } = this;
-    if (!requests.length && this.intake.isHolding) return undefined;
+    if (owed.length) return this.isHolding && !requests.length ? undefined : encodeSignal(owed.shift()!);
     let isRenewing = false;
-    for (let index = 0; !owed.length && index < requests.length; index++) {
+    for (let index = 0; index < requests.length; index++) {
       const request = requests[index];
       const { type } = request;
       if (type === DISCONNECT) {
@@ -304,11 +365,12 @@ export class Session {
       if (type === CONNECT) {
         if (isRenewing) continue;
         this.isUp = true;
+        this.logins &&= 0;
         this.finish(requests[index--]);
       } else if (request.id !== undefined) {
         if (!request.done) isRenewing = true;
       } else if (type === PUBLISH) {
-        if (this.mayPublish(request)) return this.publish(request);
+        if (!this.ledger || this.mayPublish(request, this.ledger)) return this.publish(request);
         break;
       } else if (type === SUBSCRIBE && request.done && this.isRenewed(request)) {
         this.finish(requests[index--]);
@@ -320,18 +382,17 @@ export class Session {
   }
 
   private isRenewed({ topic, QoS }: Request): boolean {
-    const subscription = this.subscriptions.find((each) => each.topic === topic);
+    const subscription = this.subscriptions?.find((each) => each.topic === topic);
     if (!subscription?.isRenewed) return false;
     subscription.isRenewed = false;
     return subscription.QoS === QoS;
   }
 
   /** Not before the ledger has freed its id, and released the messages that it ends. */
-  private mayPublish(request: Request): boolean {
-    const { ledger, owed } = this;
+  private mayPublish(request: Request, ledger: Ledger): boolean {
     if (request.QoS === 2) request.flight ??= ledger.depart(request);
     else if (ledger.flights.length > 0) ledger.overtake(request.topic);
-    return !owed.length && request.flight?.phase !== CLEARING;
+    return !this.owed.length && request.flight?.phase !== CLEARING;
   }
 
   private publish(request: Request): Uint8Array {
@@ -339,21 +400,17 @@ export class Session {
     const id = (request.id = flight ? flight.id : QoS && this.nextId());
     let flags = (QoS << 1) | (request.retain ? RETAIN : 0);
     if (flight) {
-      if (flight.phase === RELEASED) return encodeSignal(signal(PUBREL, id));
+      if ((request.isReleased = flight.phase === RELEASED)) return encodeSignal(signal(PUBREL, id));
       if (flight.phase === SENT) flags |= DUP;
       flight.phase = SENT;
     }
     this.writing = request;
-    return encodePublish(flags, request.topic, id, request.payload!);
+    return encodePublish(flags, request.topicBytes!, id, request.payload!);
   }
 
-  private written(): void {
-    const { writing: request, unsent } = this;
-    this.unsent = undefined;
-    this.offset = 0;
-    if (!request) return;
+  private written(request: Request, part: Uint8Array): void {
     const payload = request.payload!;
-    if (unsent !== payload && payload.length > SHORT_PAYLOAD) return void (this.unsent = payload);
+    if (part !== payload && payload.length > SHORT_PAYLOAD) return void (this.unsent = payload);
     this.writing = undefined;
     if (request.QoS) return;
     this.isInDoubt = true;
@@ -365,8 +422,9 @@ export class Session {
   }
 }
 
-function ownRequest(type: number, topic: string, QoS: number, need: number): Request {
-  return { type, topic, QoS, need };
+function isAnswer(answer: number, { type, QoS }: Request): boolean {
+  if (type !== PUBLISH) return answer === (type === SUBSCRIBE ? SUBACK : UNSUBACK);
+  return QoS === 1 ? answer === PUBACK : answer === PUBREC || answer === PUBCOMP;
 }
 
 function isDisconnect(request: Request): boolean {

@@ -8,6 +8,7 @@ import { clients, inTask, joined, outcomeOf } from "./world.js";
 
 const host = "broker.test";
 const LONG = "0123456789".repeat(900);
+const CONNACK = [0x20, 2, 0, 0];
 const will = { topic: "status", message: "gone" };
 const texts = (broker) => broker.messages.map(({ text }) => text);
 const numbered = (count, length = 0) => Array.from({ length: count }, (_, index) => String(index).padEnd(length));
@@ -207,12 +208,16 @@ describe("a slow reader", () => {
   test.each([
     [0, true, undefined, 100],
     [1, true, undefined, 500],
+    [0, true, 1, 500],
+    [0, false, 1, 500],
     [1, true, 1, 10],
+    [1, true, 1, 500],
+    [2, true, 2, 500],
     [1, false, 1, 500],
     [2, false, 2, 500],
   ])("can answer each of a burst at QoS %d (clean: %s, answers' QoS: %s, %d bytes)", (QoS, clean, answerQoS, length) =>
     connected({ clean, will }, function* (mqtt, broker) {
-      const burst = numbered(120, length);
+      const burst = numbered(50, length);
       yield* mqtt.subscribe("in", { QoS });
       for (const text of burst) broker.publish("in", text, { QoS });
       for (let left = burst.length; left--;)
@@ -233,19 +238,28 @@ describe("a slow reader", () => {
       expect(yield* outcomeOf(() => mqtt.receive())).toMatch(/subscribe to "secret".*refused/);
     }));
 
-  test.each([0, 1, 2])("is told of what an explicit QoS makes it drop at QoS %d, and goes on", async (QoS) => {
+  test("can disconnect behind a publish whose answer it has not got to", () =>
+    connected({}, function* (mqtt, broker) {
+      yield* mqtt.subscribe("in");
+      for (const text of numbered(8, 1000)) broker.publish("in", text);
+      spawn({ priority: 2 }, () => mqtt.publish("out", "last"));
+      yield* delay(1);
+      expect([yield* mqtt.disconnect(1000), texts(broker)]).toEqual([undefined, ["last"]]);
+    }));
+
+  test("is told of what a persistent session drops at QoS 0 to publish exactly once, and goes on", async () => {
     let outcome;
     const { simulation } = joined(
       (network) => network.broker(host),
       (network) =>
         spawn({ name: "user" }, function* () {
-          const mqtt = open();
+          const mqtt = open({ clean: false });
           yield* mqtt.connect();
-          yield* mqtt.subscribe("in", { QoS });
-          for (const text of numbered(20, 1000)) network.broker(host).publish("in", text, { QoS });
-          yield* mqtt.publish("out", "", { QoS: 1 });
+          yield* mqtt.subscribe("in");
+          for (const text of numbered(20, 1000)) network.broker(host).publish("in", text);
+          yield* mqtt.publish("out", "", { QoS: 2 });
           const kept = yield* drain(mqtt);
-          for (const text of numbered(30)) network.broker(host).publish("in", text, { QoS });
+          for (const text of numbered(30)) network.broker(host).publish("in", text);
           outcome = [kept, mqtt.dropped, yield* drain(mqtt)];
         }),
     );
@@ -312,6 +326,37 @@ describe("across connections", () => {
       expect([yield* codeOf(() => mqtt.receive()), yield* drain(mqtt)]).toEqual(["login", []]);
     }));
 
+  test("subscriptions are made again at a broker that lost the session, wherever that was first cut short", () =>
+    connected({ clean: false }, function* (mqtt, broker) {
+      yield* mqtt.subscribe("t", { QoS: 1 });
+      for (let ms = 0; ms < 40; ms += 8) {
+        const eraser = open();
+        mqtt.close();
+        yield* eraser.connect();
+        yield* eraser.disconnect();
+        const cut = spawn({ priority: 2 }, function* () {
+          while (broker.clients.length === 0) yield* delay(1);
+          yield* delay(ms);
+          broker.abandon();
+        });
+        yield* mqtt.connect(1000);
+        yield* cut.join();
+        mqtt.close();
+        yield* mqtt.connect();
+        broker.publish("t", `${ms}`, { QoS: 1 });
+        expect(yield* drain(mqtt)).toEqual([`${ms}`]);
+      }
+    }));
+
+  test("options that are changed afterwards, as for a second connection, do not reach the first", () =>
+    connected({}, function* (_, broker) {
+      const options = { host, id: "first" };
+      const first = new MqttConnection(options);
+      options.id = "second";
+      yield* first.connect();
+      expect(broker.clients).toEqual(["node", "first"]);
+    }));
+
   test("a connect behind another task's disconnect makes a new connection", () =>
     connected({ will }, function* (mqtt, broker) {
       spawn({ priority: 2 }, () => mqtt.disconnect());
@@ -368,7 +413,7 @@ describe("across boots", () => {
         },
       },
     );
-    await simulation.runFor(60_000);
+    await simulation.runFor(10_000 * bodies.length);
     expect([bodies, simulation.task("user").state]).toEqual([[], "deleted"]);
     return simulation;
   }
@@ -379,17 +424,22 @@ describe("across boots", () => {
     broker.onMessage = undefined;
   }
 
-  test.each([1, 2])("a node that sleeps the moment it has a command of QoS %d gets the next at its next wake", (QoS) =>
+  test.each([
+    [1, 0, 24],
+    [1, 20, 3],
+    [2, 0, 8],
+  ])("a node that has a command of QoS %d and sleeps %d ms later gets the next at its next wake", (QoS, pause, count) =>
     boots(
       function* (mqtt, broker) {
         yield* mqtt.subscribe("t", { QoS });
-        for (const text of numbered(8)) broker.publish("t", text, { QoS });
+        for (const text of numbered(count)) broker.publish("t", text, { QoS });
       },
-      ...numbered(8).map(
+      ...numbered(count).map(
         (text, index) =>
           function* (mqtt) {
             expect((yield* mqtt.receive()).text).toBe(text);
-            if (index % 2) mqtt.close();
+            if (pause) yield* delay(pause);
+            else if (index % 2) mqtt.close();
           },
       ),
     ),
@@ -454,6 +504,34 @@ describe("silence", () => {
     }),
   );
 
+  test("ends it too while messages wait for a slow reader", () =>
+    connected({}, function* (mqtt, broker) {
+      yield* mqtt.subscribe("t");
+      for (const text of numbered(8)) broker.publish("t", text);
+      yield* delay(1000);
+      broker.abandon();
+      yield* delay(76_000);
+      expect(mqtt.isConnected).toBe(false);
+    }));
+
+  test("is that of the broker, even if its TCP acknowledges every message", () =>
+    inTask(
+      (network) => (network.tcpServer(host, { port: 1883 }).onConnection = (connection) => connection.send(CONNACK)),
+      function* () {
+        const mqtt = open({ keepAlive: 10_000 });
+        yield* mqtt.connect();
+        for (; mqtt.isConnected && now() < 60_000; yield* delay(500)) yield* mqtt.publish("t", "x", { QoS: 0 });
+        expect(now()).toBeLessThan(16_000);
+      },
+    ));
+
+  test("is not a ping that waits behind a slow upload", () =>
+    connected({ keepAlive: 1000 }, function* (mqtt, _, network) {
+      network.roundTrip = 100;
+      yield* mqtt.publish("t", LONG.repeat(3));
+      expect([now() > 1500, mqtt.isConnected]).toEqual([true, true]);
+    }));
+
   test("lasts as long as a call's own timeout", () =>
     connected({ keepAlive: 0 }, function* (mqtt, broker) {
       broker.stall(100_000);
@@ -461,7 +539,6 @@ describe("silence", () => {
     }));
 });
 
-const CONNACK = [0x20, 2, 0, 0];
 test.each([
   ["protocol", [0x20, 2, 0, 1]],
   ["login", [0x20, 2, 0, 2]],

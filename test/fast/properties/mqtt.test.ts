@@ -149,7 +149,7 @@ test("a persistent session loses nothing, keeps the order, and gives nothing of 
       }
       function* receive() {
         for (; ; yield* delay(pause)) {
-          const { messages, excess } = mqtt.link.inbox;
+          const { messages = [], excess } = mqtt.link.session.intake ?? {};
           mostHeld = Math.max(mostHeld, messages.length * length + (excess?.length ?? 0));
           received.push((yield* mqtt.receive()).text);
         }

@@ -23,8 +23,8 @@ const ECHO = `
   import { delay, spawn } from "xs-rtos";
   import { MqttConnection } from "xs-rtos/net";
   const textOf = (n) => (n + " ").padEnd((n * n * 7) % 900, "x");
-  export default function* (server, { QoS, count, pause = 0 }) {
-    const mqtt = new MqttConnection({ ...server, clean: false });
+  export default function* (server, { QoS, count, pause = 0, clean = false }) {
+    const mqtt = new MqttConnection({ ...server, clean });
     function* insist(call) {
       for (;;) {
         try {
@@ -61,7 +61,7 @@ async function echo(settings: Record<string, any>[], flags?: string[]) {
   const cases = {};
   const cuts: Record<string, { cuts: number }> = {};
   for (const { isTls, cutWithin, ...rest } of settings) {
-    const name = `QoS ${rest.QoS}${isTls ? " over TLS" : ""}`;
+    const name = `QoS ${rest.QoS}${isTls ? " over TLS" : ""}${rest.clean ? ", clean" : ""}`;
     const { port, counts } = await startProxy(isTls ? tls : plain, { seed: ++sessions, cutWithin });
     const options = { port, id: `node-${sessions}`, ...(isTls && { ca: authority.cert }) };
     cases[name] = { via: isTls ? "mqtts" : "mqtt", server: options, ...rest };
@@ -90,8 +90,8 @@ test("when the stream is cut too, QoS 1 loses none, QoS 2 repeats none either, a
 });
 
 test("a slow reader loses nothing behind publishes that outrun it", async () => {
-  const { results } = await echo([1, 2].map((QoS) => ({ QoS, count: 60, pause: 25 })));
-  expect(results).toEqual({ "QoS 1": upTo(60), "QoS 2": upTo(60) });
+  const ways = [false, true].flatMap((clean) => [1, 2].map((QoS) => ({ QoS, clean, count: 60, pause: 25 })));
+  expect(Object.values((await echo(ways)).results)).toEqual(Array(4).fill(upTo(60)));
 });
 
 test("a wrong certificate is an error in the task, and a right one of the client's lets it in", async () => {
