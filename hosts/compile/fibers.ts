@@ -3,10 +3,11 @@
  *
  *     function* f() { … }     function f() { var t = $enter(); if (t) return t; … }
  *     yield SWITCH            $pause()
- *     yield* g(x)             $delegate === (t = g(x), $delegate) ? $delegate(t) : t
+ *     yield* g(x)             $delegate === (t = g(x), $delegate) ? $delegate(t, t = 0) : $first(t, t = 0)
  *
  * The last leaves `$delegate` on XS's stack while `g` runs. If `g` is compiled, its `$enter` sees that mark and rubs it
  * out, and `t` is its result. Otherwise `t` is an op that is still to be run. So no call needs to know its callee.
+ * `t` is cleared, or it would keep the op or the result, such as a response's body, for as long as the task then waits.
  *
  * A generator that only might be task code marks the fiber that it makes, and asks the one that it runs in whether a task
  * started it: see guesses.ts.
@@ -99,23 +100,32 @@ class FiberRewriter {
     }
     const isStillToRun = this.markedCall(node);
     if (!isStillToRun) return this.delegate(this.visit(node.expression!) as ts.Expression);
-    const delegated = this.delegate(this.temporary);
+    const delegated = this.delegate(this.temporary, this.clear());
+    const { parent } = ts.getOriginalNode(node);
+    const isLast = parent && ts.isReturnStatement(parent);
+    const result = isLast ? this.temporary : this.runtime.call("$first", this.temporary, this.clear());
     return make.createParenthesizedExpression(
-      make.createConditionalExpression(isStillToRun, undefined, delegated, undefined, this.temporary),
+      make.createConditionalExpression(isStillToRun, undefined, delegated, undefined, result),
     );
   }
 
   private delegationStatement(node: ts.ExpressionStatement): ts.Statement {
     const isStillToRun = this.markedCall(node.expression as ts.YieldExpression);
     if (!isStillToRun) return this.children(node);
-    const delegated = make.createExpressionStatement(this.delegate(this.temporary));
-    const statement = ts.setEmitFlags(make.createIfStatement(isStillToRun, delegated), ts.EmitFlags.SingleLine);
-    // In braces, or an `else` that follows would be taken for this statement's.
-    return ts.setSourceMapRange(make.createBlock([ts.setSourceMapRange(statement, node)]), node);
+    const delegated = make.createExpressionStatement(this.delegate(this.temporary, this.clear()));
+    const cleared = make.createExpressionStatement(this.clear());
+    const statement = make.createIfStatement(isStillToRun, delegated, cleared);
+    return ts.setSourceMapRange(ts.setEmitFlags(statement, ts.EmitFlags.SingleLine), node);
   }
 
-  private delegate(op: ts.Expression): ts.Expression {
-    return this.isGuess ? this.runtime.call("$delegateIf", live(), op) : this.runtime.call("$delegate", op);
+  private delegate(...values: ts.Expression[]): ts.Expression {
+    return this.isGuess
+      ? this.runtime.call("$delegateIf", live(), ...values)
+      : this.runtime.call("$delegate", ...values);
+  }
+
+  private clear(): ts.Expression {
+    return make.createAssignment(this.temporary, make.createNumericLiteral(0));
   }
 
   /** Makes the call under the mark, if the operand is a call. The test is true if the mark is still there. */

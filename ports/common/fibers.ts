@@ -56,6 +56,11 @@ export function $delegateIf(isLive: boolean, op: Iterable<unknown, unknown, unkn
   return isLive ? $delegate(op) : relay(op[Symbol.iterator]());
 }
 
+/** Its caller's second argument clears the variable that the first was read from. */
+export function $first(value: unknown): unknown {
+  return value;
+}
+
 /** Marks the fiber that such a generator has made. */
 export function $guess(fiber: Fiber): Fiber {
   fiber.isGuess = true;
@@ -72,6 +77,8 @@ export function $isLive(): boolean {
 function relay(steps: Steps): unknown {
   let isReturning = false;
   let step = steps.next();
+  // They have started, and need not outlast this call.
+  drive(undefined);
   while (!step.done) {
     let result;
     try {

@@ -76,11 +76,9 @@ export function lowerWithLock(
   const block = (...statements: ts.Statement[]): ts.Block => make.createBlock(statements, true);
   const when = (test: ts.Expression, then: ts.Statement, otherwise?: ts.Statement): ts.Statement =>
     here(ts.setEmitFlags(make.createIfStatement(test, then, otherwise), ts.EmitFlags.SingleLine));
-  const declare = (name: ts.Identifier, value?: ts.Expression): ts.Statement => {
+  const declare = (name: ts.Identifier, value?: ts.Expression, kind = ts.NodeFlags.Let): ts.Statement => {
     const declarations = [make.createVariableDeclaration(name, undefined, undefined, value)];
-    return here(
-      make.createVariableStatement(undefined, make.createVariableDeclarationList(declarations, ts.NodeFlags.Let)),
-    );
+    return here(make.createVariableStatement(undefined, make.createVariableDeclarationList(declarations, kind)));
   };
   const invoke = (name: string, ...values: ts.Expression[]): ts.Expression =>
     make.createCallExpression(make.createPropertyAccessExpression(mutex, name), undefined, values);
@@ -118,7 +116,8 @@ export function lowerWithLock(
   }
 
   const locked = block(
-    declare(finished, make.createFalse()),
+    // A `var` spares XS a scope, and this one holds no object.
+    declare(finished, make.createFalse(), ts.NodeFlags.None),
     make.createTryStatement(
       block(...runBody(), run(make.createAssignment(finished, make.createTrue()))),
       undefined,
