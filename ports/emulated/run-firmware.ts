@@ -10,6 +10,7 @@ import { type NetworkPort, setNetworkPort } from "../../src/net/network-port.js"
 import { describeMutexCycles, judgeStandstill, watchInputs } from "../common/deadlock.js";
 import { nativePort } from "../common/native-port.js";
 import { allTasksEnded } from "../common/run-end.js";
+import { savingSystem, type SystemClass } from "../common/system.js";
 import { devicesHaveCallbacks, devicesHaveOpenInputs, exit, onEnd, onIdleForever, onSettled } from "./harness.js";
 import { recordOnBoard } from "./recorder.js";
 
@@ -21,6 +22,9 @@ setPower(importPort<PowerPort>("xs-rtos:power") ?? null);
 // The bundler drops each of these from a firmware that never asks for it.
 setNetworkPort(/* @__PURE__ */ importPort<NetworkPort>("xs-rtos:network") ?? null);
 setUartPort(/* @__PURE__ */ importPort<UartPort>("xs-rtos:uart") ?? null);
+
+const globals = globalThis as unknown as { System?: SystemClass };
+if (globals.System) globals.System = savingSystem(globals.System, globals.System.restart);
 
 let hasTimeLimit = false;
 let isIdleForever = false;

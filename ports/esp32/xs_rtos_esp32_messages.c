@@ -14,6 +14,7 @@
 #include "xs_rtos_host.h"
 #include "xs_rtos_log.h"
 #include "xs_rtos_power.h"
+#include "xs_rtos_power.h"
 
 /* We cannot see that a reader waits for lwIP or a radio. So after this long any sender goes on, a few times. */
 #define PATIENCE_TICKS pdMS_TO_TICKS(20)
@@ -121,6 +122,8 @@ BaseType_t xsRtosSendMessage(TaskHandle_t owner, QueueHandle_t queue, const void
 
 BaseType_t xsRtosReceiveMessage(QueueHandle_t queue, void *item, TickType_t wait) {
   wait = xsRtosBeginWait(wait);
+  /* Nothing tells us of a new zone, or of a crash. */
+  if (wait) xsRtosChipKeepZone();
   bool maySleep = xsRtosMainReceive && xTaskGetCurrentTaskHandle() == mainTask;
   BaseType_t received = maySleep ? xsRtosMainReceive(queue, item, wait) : xQueueReceive(queue, item, wait);
   refill(queue);

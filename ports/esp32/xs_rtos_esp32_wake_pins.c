@@ -3,22 +3,11 @@
  * is watched for the level that it does not have. Afterwards its interrupt is raised for the edge that it missed.
  */
 #include "driver/gpio.h"
-#include "hal/gpio_ll.h"
-#include "soc/gpio_reg.h"
 #include "soc/uart_pins.h"
 
 #include "xs_rtos_esp32.h"
+#include "xs_rtos_esp32_pin_registers.h"
 #include "xs_rtos_pin_claims.h"
-
-#if SOC_GPIO_PIN_COUNT > 32
-#define READ_PINS(low, high) ((uint64_t)REG_READ(high) << 32 | REG_READ(low))
-#define WRITE_PINS(low, high, pins) do { REG_WRITE(low, (uint32_t)(pins)); REG_WRITE(high, (pins) >> 32); } while (0)
-#else
-#define READ_PINS(low, high) ((uint64_t)REG_READ(low))
-#define WRITE_PINS(low, high, pins) REG_WRITE(low, (uint32_t)(pins))
-#endif
-#define LEVELS() READ_PINS(GPIO_IN_REG, GPIO_IN1_REG)
-#define LATCHED() READ_PINS(GPIO_STATUS_REG, GPIO_STATUS1_REG)
 
 #define FOR_EACH(pin, pins) for (int pin = 0; pin < GPIO_NUM_MAX; pin++) if ((pins) >> pin & 1)
 
@@ -59,7 +48,7 @@ void xsRtosUnwatchPins(const XsRtosWatchedPins *pins, bool wasWokenByPin) {
     GPIO.pin[pin].int_type = rises && falls ? GPIO_INTR_ANYEDGE : rises ? GPIO_INTR_POSEDGE : GPIO_INTR_NEGEDGE;
   }
   uint64_t moved = LATCHED() & pins->watched;
-  WRITE_PINS(GPIO_STATUS_W1TC_REG, GPIO_STATUS1_W1TC_REG, pins->watched);
+  UNLATCH(pins->watched);
   uint64_t levels = LEVELS();
   uint64_t changed = (levels ^ pins->levels) & pins->watched;
   /* A pulse may be over before the clock runs again. It can still be put down to a pin if there is only one. */

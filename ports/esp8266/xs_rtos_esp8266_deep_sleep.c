@@ -15,26 +15,34 @@
 #include "xs_rtos_power.h"
 
 /*
- * The RTC's user memory is words 64 to 191. The boot loader's command has the first 32 of them, and Moddable's clock
- * the first 10.
+ * The RTC's user memory is words 64 to 191, and Moddable's clock has the first 10. An updater, of which Moddable has
+ * none, would put the boot loader's command in the first 32. Unless one has, the journal has the rest of those.
  */
+#define COMMAND_AT 64
+#define IS_COMMAND(word) ((word) >> 12 == 0xEB001)
+#define JOURNAL_AT 74
 #define LASTING_AT 96
 /* Moddable's clock never steps back. It keeps the difference here, and adds that to each reading. */
 #define CLOCK_LEAD_AT (64 + 8)
 #define RETAINED_AT (LASTING_AT + sizeof lasting / 4)
 /* As in hosts/project/targets/chips.ts. */
 #define RETAINED_BYTES 352
+#define JOURNAL_BYTES ((LASTING_AT - JOURNAL_AT) * 4)
 #define MARK 0x78727431
 #define LONGEST_SLEEP_US 3600000000u
 /* The SDK takes 0 to mean for ever. */
 #define SHORTEST_SLEEP_US 5000
-#define BYTE_TIME_US 1100
+/* At most 12 bits, each of so many ticks of the UART's 80 MHz. */
+#define BYTE_TIME_US (12 * (USD(0) & 0xFFFFF) / 80)
 enum { RADIO_AS_CONFIGURED = 0, RADIO_OFF = 4 };
 
 extern void esp_yield(void), system_deep_sleep_instant(uint32_t microseconds);
 
+/* A new firmware finds the last one's, so the layout must stay. */
 static struct {
+  /* Until `hasRetained` is set, retained memory holds noise. */
   uint32_t mark, hasRetained, restartCause;
+  int32_t timezone : 18, dst : 14;
   /* In microseconds: the sleep that is still to come, and the date of the next boot, or 0 if that is not known. */
   uint64_t sleepLeft, date;
 } lasting;
@@ -44,6 +52,18 @@ _Static_assert((192 - RETAINED_AT) * 4 == RETAINED_BYTES, "retained memory is wh
 
 static void store(void) {
   system_rtc_mem_write(LASTING_AT, &lasting, sizeof lasting);
+}
+
+static void noteZone(void) {
+  lasting.timezone = modGetTimeZone();
+  lasting.dst = modGetDaylightSavingsOffset();
+}
+
+static void clearRetained(void) {
+  const uint32_t zero = 0;
+  for (uint32_t offset = 0; offset < RETAINED_BYTES + JOURNAL_BYTES; offset += 4)
+    xsRtosChipWriteRetained(offset, &zero, 4);
+  lasting.hasRetained = true;
 }
 
 static uint64_t readDate(void) {
@@ -107,6 +127,9 @@ void xsRtosChipWake(void) {
     if (lasting.sleepLeft) sleepFor(0, lasting.date + sinceBoot);
     xsRtosChipSetDate(lasting.date + sinceBoot);
   }
+  if (!lasting.hasRetained) clearRetained();
+  modSetTimeZone(lasting.timezone);
+  modSetDaylightSavingsOffset(lasting.dst);
   lasting.mark = MARK;
   lasting.restartCause = XS_RTOS_BY_RESET;
   lasting.sleepLeft = lasting.date = 0;
@@ -116,6 +139,13 @@ void xsRtosChipWake(void) {
 void xsRtosChipNoteRestart(XsRtosBootCause next) {
   lasting.restartCause = next;
   lasting.date = readDate();
+  xsRtosChipKeepZone();
+}
+
+void xsRtosChipKeepZone(void) {
+  /* XS may abort before the boot has read what this would overwrite. */
+  if (lasting.mark != MARK) return;
+  noteZone();
   store();
 }
 
@@ -127,20 +157,31 @@ uint32_t xsRtosChipRetainedSize(void) {
   return RETAINED_BYTES;
 }
 
-void xsRtosChipReadRetained(void *bytes, uint32_t size) {
-  if (lasting.hasRetained) system_rtc_mem_read(RETAINED_AT, bytes, size);
-  else memset(bytes, 0, size);
+uint32_t xsRtosChipJournalSize(void) {
+  return JOURNAL_BYTES;
 }
 
-void xsRtosChipWriteRetained(const void *bytes, uint32_t size) {
-  system_rtc_mem_write(RETAINED_AT, bytes, size);
-  lasting.hasRetained = true;
-  store();
+static uint8_t wordOf(uint32_t offset) {
+  return offset < RETAINED_BYTES ? RETAINED_AT + offset / 4 : JOURNAL_AT + (offset - RETAINED_BYTES) / 4;
+}
+
+void xsRtosChipReadRetained(uint32_t offset, void *bytes, uint32_t size) {
+  system_rtc_mem_read(wordOf(offset), bytes, size);
+}
+
+void xsRtosChipWriteRetained(uint32_t offset, const void *bytes, uint32_t size) {
+  uint32_t first;
+  system_rtc_mem_read(COMMAND_AT, &first, sizeof first);
+  if (offset < RETAINED_BYTES || !IS_COMMAND(first)) system_rtc_mem_write(wordOf(offset), bytes, size);
 }
 
 bool xsRtosChipCanWakeBy(int pin) {
   (void)pin;
   return false;
+}
+
+void xsRtosChipWatchWakePin(int pin, int level) {
+  (void)pin, (void)level;
 }
 
 bool xsRtosChipAllowLightSleep(bool isAllowed) {
@@ -150,7 +191,8 @@ bool xsRtosChipAllowLightSleep(bool isAllowed) {
 void xsRtosChipDeepSleep(uint64_t microseconds, int pin, int level) {
   (void)pin, (void)level;
   while (USS(0) >> USTXC & 0xFF) system_soft_wdt_feed();
-  /* The last byte has left the queue but not the pin. This is its time at 9,600 baud. */
+  /* The last byte has left the queue but not the pin. */
   delayMicroseconds(BYTE_TIME_US);
+  noteZone();
   sleepFor(microseconds, readDate());
 }

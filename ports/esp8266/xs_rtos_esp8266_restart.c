@@ -69,6 +69,7 @@ static void onHeartbeat(modTimer timer, void *refcon, int size) {
   (void)timer, (void)refcon, (void)size;
   checks = 0;
   xsRtosRestorePins();
+  xsRtosChipKeepZone();
 }
 
 static const char *describeRestart(void) {

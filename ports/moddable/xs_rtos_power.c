@@ -1,7 +1,8 @@
-/* The natives of native-power.ts. A firmware that does not sleep names none, and the linker drops all of this. */
+/* The natives of native-power.ts and native-system.ts. The linker drops those that a firmware does not name. */
 #include "xs_rtos_power.h"
 
 #include "xs_rtos_bindings.h"
+#include "xs_rtos_host.h"
 #include "xs_rtos_log.h"
 #include "xs_rtos_time.h"
 
@@ -47,11 +48,22 @@ void xs_rtos_can_wake_by(txMachine *the) {
   fxBoolean(the, mxResult, xsRtosChipCanWakeBy(fxToInteger(the, xsRtosArgument(the, 0))));
 }
 
+/* (pin, level) */
+void xs_rtos_watch_wake_pin(txMachine *the) {
+  xsRtosChipWatchWakePin(fxToInteger(the, xsRtosArgument(the, 0)), fxToInteger(the, xsRtosArgument(the, 1)));
+}
+
 /* (ms, pin, level) */
 void xs_rtos_deep_sleep(txMachine *the) {
   uint64_t microseconds = xsRtosToMicroseconds(fxToNumber(the, xsRtosArgument(the, 0)));
   xsRtosFlushLog();
   xsRtosChipDeepSleep(microseconds, fxToInteger(the, xsRtosArgument(the, 1)), fxToInteger(the, xsRtosArgument(the, 2)));
+}
+
+void xs_rtos_restart(txMachine *the) {
+  (void)the;
+  xsRtosChipNoteRestart(XS_RTOS_BY_RESET);
+  xsRtosChipRestart();
 }
 
 void xs_rtos_boot_cause(txMachine *the) {
@@ -62,20 +74,30 @@ void xs_rtos_retained_size(txMachine *the) {
   fxInteger(the, mxResult, xsRtosChipRetainedSize());
 }
 
-static uint32_t bufferSize(txMachine *the) {
+void xs_rtos_journal_size(txMachine *the) {
+  fxInteger(the, mxResult, xsRtosChipJournalSize());
+}
+
+/* Between the first argument and the memory, whose two parts the chip keeps apart. */
+static void copy(txMachine *the, uint32_t offset, bool isWrite) {
   uint32_t size = fxGetArrayBufferLength(the, xsRtosArgument(the, 0));
-  if (size % 4 || size > xsRtosChipRetainedSize()) mxRangeError("the buffer does not suit retained memory");
-  return size;
+  uint32_t border = xsRtosChipRetainedSize(), end = border + xsRtosChipJournalSize();
+  if ((offset | size) % 4 || offset > end || size > end - offset)
+    mxRangeError("the buffer does not suit retained memory");
+  for (uint8_t *bytes = fxToArrayBuffer(the, mxArgv(0)); size;) {
+    uint32_t part = offset < border && offset + size > border ? border - offset : size;
+    if (isWrite) xsRtosChipWriteRetained(offset, bytes, part);
+    else xsRtosChipReadRetained(offset, bytes, part);
+    offset += part, bytes += part, size -= part;
+  }
 }
 
 /* (buffer) */
 void xs_rtos_read_retained(txMachine *the) {
-  uint32_t size = bufferSize(the);
-  xsRtosChipReadRetained(fxToArrayBuffer(the, mxArgv(0)), size);
+  copy(the, 0, false);
 }
 
-/* (buffer) */
+/* (buffer, offset) */
 void xs_rtos_write_retained(txMachine *the) {
-  uint32_t size = bufferSize(the);
-  xsRtosChipWriteRetained(fxToArrayBuffer(the, mxArgv(0)), size);
+  copy(the, fxToInteger(the, xsRtosArgument(the, 1)), true);
 }

@@ -12,18 +12,29 @@ typedef enum {
 
 #define XS_RTOS_NO_PIN (-1)
 
-/* Called once at each boot, before any of the others. On an ESP8266 in the middle of a long sleep it does not return. */
+/*
+ * Called once at each boot, before all but the next two. Sets Moddable's time zone. On an ESP8266 in the middle of a
+ * long sleep it does not return.
+ */
 void xsRtosChipWake(void);
 /* The chip cannot tell one restart by software from another, so the port says why before it makes one. */
 void xsRtosChipNoteRestart(XsRtosBootCause cause);
+/* Has the next boot start with Moddable's present time zone. A sleep and the call above do so too. */
+void xsRtosChipKeepZone(void);
 XsRtosBootCause xsRtosChipBootCause(void);
 
-/* Sizes are multiples of 4, and so are the addresses of `bytes`. */
+/*
+ * The journal's offsets follow the retained bytes', and no one call has some of each. Offsets and sizes are multiples of
+ * 4, and so are the addresses of `bytes`.
+ */
 uint32_t xsRtosChipRetainedSize(void);
-void xsRtosChipReadRetained(void *bytes, uint32_t size);
-void xsRtosChipWriteRetained(const void *bytes, uint32_t size);
+uint32_t xsRtosChipJournalSize(void);
+void xsRtosChipReadRetained(uint32_t offset, void *bytes, uint32_t size);
+void xsRtosChipWriteRetained(uint32_t offset, const void *bytes, uint32_t size);
 
 bool xsRtosChipCanWakeBy(int pin);
+/* As PowerPort's watchWakePin. */
+void xsRtosChipWatchWakePin(int pin, int level);
 /* `microseconds` may be XS_RTOS_NEVER, and `pin` XS_RTOS_NO_PIN. */
 void xsRtosChipDeepSleep(uint64_t microseconds, int pin, int level) __attribute__((noreturn));
 

@@ -10,14 +10,22 @@ export interface PowerPort {
   holdAwake(isHeld: boolean, reason: string): void;
   /** Throws if the chip could not sleep so. `ms` is Infinity, and `pin` -1, if that is not to wake it. */
   checkDeepSleep(ms: number, pin: number, level: number): void;
-  /** Follows `checkDeepSleep`. The log is sent and the calendar clock kept. */
+  /**
+   * From now on an edge of `pin` to `level` ends the coming sleep at once, however short its pulse, if the firmware has
+   * the pin open as an input. With a `pin` of -1, the sleep is called off.
+   */
+  watchWakePin(pin: number, level: number): void;
+  /** Follows `checkDeepSleep` and `watchWakePin`. The log is sent and the calendar clock and its zone kept. */
   deepSleep(ms: number, pin: number, level: number): never;
   bootCause(): BootCause;
-  /** The size of the memory that outlasts deep sleep and resets: a multiple of 4, under 65,536. */
+  /** The room for objects in the memory that outlasts deep sleep and resets: a multiple of 4, under 65,536. */
   retainedSize(): number;
+  /** How much more of that memory follows, for the journal of a save. A multiple of 4 too, and not 0. */
+  journalSize(): number;
   /** Fills `bytes` from the start of that memory, which is all zero after power-on. Its length is a multiple of 4. */
   readRetained(bytes: ArrayBuffer): void;
-  writeRetained(bytes: ArrayBuffer): void;
+  /** `offset` is a multiple of 4 too. A reset may leave any part of it unwritten. */
+  writeRetained(bytes: ArrayBuffer, offset: number): void;
 }
 
 /** Null on a port that cannot sleep, and under jest until a simulation starts. */

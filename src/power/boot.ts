@@ -2,7 +2,7 @@
 import type { StoredEntry } from "./retained-memory.js";
 
 /** Null until something is retained. */
-export let beforeDeepSleep: (() => void) | null = null;
+export let saveObjects: (() => void) | null = null;
 /** Null until there is a note. */
 export let saveNotes: (() => void) | null = null;
 /** What an earlier boot saved and this one has not asked for. It is saved again, since a later boot may. */
@@ -11,8 +11,8 @@ export let unclaimed: StoredEntry[] | null = null;
 /** Whether a module asked about its boot while there was none, as when jest imports it. It must then be loaded again. */
 export let wasUsedWithoutPower = false;
 
-export function setBeforeDeepSleep(action: (() => void) | null): void {
-  beforeDeepSleep = action;
+export function setSaveObjects(action: (() => void) | null): void {
+  saveObjects = action;
 }
 
 export function setSaveNotes(action: (() => void) | null): void {

@@ -1,6 +1,7 @@
 /**
- * What xs-rtos itself keeps through deep sleep. A note is an entry in retained memory that exists only from a sleep at
- * which it had something to say until it is next asked for. So a reset can lose one, but never brings back an old one.
+ * What xs-rtos itself keeps through deep sleep or a restart. A note is an entry in retained memory that exists only
+ * from a sleep at which it had something to say until it is next asked for. So a reset can lose one, but never brings
+ * back an old one.
  */
 import { onStop } from "../core/on-stop.js";
 import { power } from "../core/power-port.js";

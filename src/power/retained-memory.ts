@@ -2,6 +2,7 @@
 import { hash } from "../bytes/checksum.js";
 import { bytesOf } from "../bytes/payload.js";
 import type { PowerPort } from "../core/power-port.js";
+import { finishSave, replaceRecord, replayJournal } from "./retained-journal.js";
 import { Reader, type Writer } from "./retained-values.js";
 
 /** The checksum's 4 bytes, the mark, the version, and 2 bytes for the length of it all. */
@@ -24,20 +25,45 @@ export function hashOfShape(shape: string): number {
   return hash(new Int32Array(buffer, 0, length >> 2), 0);
 }
 
-/** The entries, or the rest of a sentence that says why the memory cannot be read. */
-export function readEntries(power: PowerPort): StoredEntry[] | string {
+const lengthIn = (bytes: Uint8Array): number => bytes[6] | (bytes[7] << 8);
+
+function readHeader(power: PowerPort): Uint8Array {
   const header = new Uint8Array(HEADER_BYTES);
   power.readRetained(header.buffer);
+  return header;
+}
+
+/** The bytes that a record with this header takes. 0 if the header is none. */
+function sizeOf(power: PowerPort, header = readHeader(power)): number {
+  const length = lengthIn(header);
+  return header[4] === MARK && length >= HEADER_BYTES && length <= power.retainedSize() ? wholeWords(length) : 0;
+}
+
+const isWhole = (words: Int32Array): boolean => words.length > 0 && words[0] === hash(words, 1);
+
+/** Finishes a save that a reset has cut short. Undefined if the memory is corrupt. */
+function readRecord(power: PowerPort, header: Uint8Array): Uint8Array | undefined {
+  let words = new Int32Array(sizeOf(power, header) >> 2);
+  power.readRetained(words.buffer);
+  if (!isWhole(words)) {
+    const memory = replayJournal(power);
+    if (!memory) return undefined;
+    words = new Int32Array(memory.slice(0, sizeOf(power, new Uint8Array(memory))));
+    if (!isWhole(words)) return undefined;
+    finishSave(power, words);
+  }
+  return new Uint8Array(words.buffer);
+}
+
+/** The entries, or the rest of a sentence that says why the memory cannot be read. */
+export function readEntries(power: PowerPort): StoredEntry[] | string {
+  const header = readHeader(power);
   if (header[4] === 0 && header.every((byte) => byte === 0)) return [];
-  const length = header[6] | (header[7] << 8);
-  if (header[4] !== MARK || length < HEADER_BYTES || length > power.retainedSize()) return "is corrupt";
+  const bytes = readRecord(power, header);
+  if (!bytes) return "is corrupt";
+  if (bytes[5] !== VERSION) return `is in format ${bytes[5]}, from a later release of xs-rtos`;
 
-  const bytes = new Uint8Array(wholeWords(length));
-  power.readRetained(bytes.buffer);
-  const words = new Int32Array(bytes.buffer);
-  if (words[0] !== hash(words, 1)) return "is corrupt";
-  if (header[5] !== VERSION) return `is in format ${header[5]}, from a later release of xs-rtos`;
-
+  const length = lengthIn(bytes);
   const entries = [];
   for (const reader = new Reader(bytes, HEADER_BYTES); reader.offset < length;) {
     const name = reader.text();
@@ -63,5 +89,5 @@ export function store(power: PowerPort, { bytes, length }: Writer): void {
   used.set([MARK, VERSION, length, length >> 8], 4);
   const words = new Int32Array(used.buffer);
   words[0] = hash(words, 1);
-  power.writeRetained(used.buffer);
+  replaceRecord(power, words, sizeOf);
 }

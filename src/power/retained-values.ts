@@ -1,17 +1,27 @@
-/** Values as bytes, in format 1 of retained memory. docs/power.md gives the format. */
+/**
+ * Values as bytes, in format 1 of retained memory. Each starts with a tag of one byte, and numbers are little-endian. A
+ * natural takes 7 bits a byte, lowest first, with the top bit set on all but its last byte. A text is a natural for its
+ * length, and one for each UTF-16 unit.
+ */
+import { utf8Of } from "../bytes/utf8.js";
 
 const UNDEFINED = 0;
 const NULL = 1;
 const FALSE = 2;
 const TRUE = 3;
+/** A natural of up to 32 bits follows each of these two. */
 const NATURAL = 4;
 const NEGATIVE = 5;
+/** For a number that 4 bytes hold exactly. */
 const FLOAT32 = 6;
 const FLOAT64 = 7;
+/** A text follows. */
 const STRING = 8;
+/** A natural for its length follows, and its items. */
 const ARRAY = 9;
+/** A natural for its size follows, and each key and value. A key is 0 and a text the first time, and then its number. */
 const OBJECT = 10;
-/** Tags from here stand for a typed array, by its place in `TYPED_ARRAYS`. */
+/** Tags from here stand for a typed array, by its place in `TYPED_ARRAYS`. Its length and its bytes follow. */
 const TYPED = 11;
 /** Tags from here stand for the whole numbers from 0. */
 const SMALL = 32;
@@ -35,7 +45,28 @@ function typedArrayKinds() {
 /** XS's stack is small, and a value that holds itself has no end. */
 const MAX_DEPTH = 6;
 
+/** XS counts from the start of a string to find each of its characters, so a longer one is not walked. */
+const SHORT_TEXT = 12;
+
 export type Fields = Record<string, unknown>;
+
+/** An assignment would not take "__proto__", or on XS "toString", for a key like any other. */
+export function put(fields: Fields, key: string, value: unknown): void {
+  Object.defineProperty(fields, key, { value, writable: true, enumerable: true, configurable: true });
+}
+
+/** Throws as `Writer.root` does. */
+export function encoded(value: unknown): Uint8Array {
+  const measure = new Writer(new Uint8Array(0));
+  measure.root(value);
+  const writer = new Writer(new Uint8Array(measure.length));
+  writer.root(value);
+  return writer.bytes;
+}
+
+export function copyOf<T>(value: T): T {
+  return new Reader(encoded(value)).value() as T;
+}
 
 export function isPlainObject(value: unknown): value is Fields {
   if (typeof value !== "object" || value === null) return false;
@@ -75,7 +106,6 @@ export class Writer {
     this.bytes[this.length++] = value;
   }
 
-  /** Seven bits a byte, lowest first. */
   natural(value: number): void {
     const { bytes } = this;
     let { length } = this;
@@ -85,8 +115,20 @@ export class Writer {
   }
 
   text(value: string): void {
-    this.natural(value.length);
-    for (let index = 0; index < value.length; index++) {
+    const { length } = value;
+    this.natural(length);
+    this.units(value, length);
+  }
+
+  private units(value: string, length: number): void {
+    if (length > SHORT_TEXT) {
+      const bytes = utf8Of(value);
+      if (bytes.length === length) return this.raw(bytes);
+      const half = length >> 1;
+      this.units(value.slice(0, half), half);
+      return this.units(value.slice(half), length - half);
+    }
+    for (let index = 0; index < length; index++) {
       const unit = value.charCodeAt(index);
       // Every boot writes every key, and calls are dear on XS.
       if (unit < 128) this.bytes[this.length++] = unit;
@@ -101,7 +143,7 @@ export class Writer {
   }
 
   /** Throws the rest of a sentence about `value`, if it cannot be written. */
-  root(value: Fields | ArrayBufferView): void {
+  root(value: unknown): void {
     this.keys = [];
     this.value(value, "", 0);
   }
@@ -145,7 +187,6 @@ export class Writer {
     }
   }
 
-  /** A key is spelt out once, after a 0, and from then on goes by its number. */
   private key(key: string): void {
     const number = this.keys.indexOf(key) + 1;
     this.natural(number);
@@ -242,9 +283,7 @@ export class Reader {
     for (let left = this.natural(); left > 0; left--) {
       const key = this.keys[(this.natural() || this.keys.push(this.text())) - 1];
       const value = this.value();
-      // An assignment would not take "__proto__", or on XS "toString", for a key like any other.
-      if (key in fields)
-        Object.defineProperty(fields, key, { value, writable: true, enumerable: true, configurable: true });
+      if (key in fields) put(fields, key, value);
       else fields[key] = value;
     }
     return fields;

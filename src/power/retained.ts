@@ -4,9 +4,10 @@ import { onStop } from "../core/on-stop.js";
 import { port } from "../core/port.js";
 import { power, requirePower } from "../core/power-port.js";
 import { defer, warn } from "../core/waker.js";
-import { noteUseWithoutPower, setBeforeDeepSleep, setUnclaimed, unclaimed } from "./boot.js";
-import { hashOfShape, HEADER_BYTES, readEntries, store, writeEntry } from "./retained-memory.js";
-import { type Fields, isPlainObject, Reader, shapeOf, Writer } from "./retained-values.js";
+import { noteUseWithoutPower, setSaveObjects, setUnclaimed, unclaimed } from "./boot.js";
+import { hashOfShape, HEADER_BYTES, readEntries, store, type StoredEntry, writeEntry } from "./retained-memory.js";
+import { Merge, withoutNewKeys } from "./retained-merge.js";
+import { copyOf, encoded, type Fields, isPlainObject, put, Reader, shapeOf, Writer } from "./retained-values.js";
 
 interface LiveEntry {
   readonly name: string;
@@ -14,14 +15,17 @@ interface LiveEntry {
   readonly value: Fields;
 }
 
+/** In the place of a shape, for the entry that has what the last change of an object's shape set aside. */
+const ASIDE = 0;
+
 /** What this boot has asked for. Null until it asks. */
 let live: LiveEntry[] | null = null;
 /** Warnings from before the kernel started, as modules loaded. */
 let unsaid: string[] | null = null;
 
 /**
- * The object of this name as the last deep sleep or `saveRetained()` saved it. It is a copy of `initial` after power-on,
- * and, with a warning, if the memory is corrupt or was saved for an `initial` of another shape.
+ * The object of this name as the last deep sleep, restart or `saveRetained()` saved it, merged by key if `initial` had
+ * another shape then. It is a copy of `initial` after power-on, and, with a warning, if the memory is corrupt.
  */
 export function retained<T extends object>(name: string, initial: T): T {
   if (typeof name !== "string") refuse("retained()", "the name", "a string", name);
@@ -29,7 +33,8 @@ export function retained<T extends object>(name: string, initial: T): T {
   if (!power) {
     if (port) requirePower("retained()");
     noteUseWithoutPower();
-    return copyOf(name, initial) as T;
+    writeValue(new Writer(new Uint8Array(0)), name, initial);
+    return copyOf(initial) as T;
   }
   const shape = hashOfShape(shapeOf(initial));
   if (!live) open();
@@ -39,14 +44,54 @@ export function retained<T extends object>(name: string, initial: T): T {
     throw new Error(`${describe(name)} exists already, with another shape. Give this one another name.`);
   }
 
-  const stored = unclaimed!.find((entry) => entry.name === name);
-  const isRestored = stored?.shape === shape;
-  if (!isRestored) written([...live!, { name, shape, value: initial }]);
-  const value = isRestored ? (new Reader(stored.value).value() as Fields) : copyOf(name, initial);
+  const stored = unclaimed!.find((entry) => entry.name === name && entry.shape !== ASIDE);
+  let value: Fields;
+  if (stored?.shape === shape) {
+    value = valueOf(stored);
+  } else {
+    written([...live!, { name, shape, value: initial }]);
+    // A copy, since a simulation may keep `initial` for the next boot.
+    value = stored ? merged(stored, initial) : copyOf(initial);
+  }
   live!.push({ name, shape, value });
   setUnclaimed(unclaimed!.filter((each) => each !== stored));
-  if (stored && !isRestored) say(`${describe(name)} was saved with another shape, so it starts afresh.`);
   return value as T;
+}
+
+function valueOf({ value }: StoredEntry): Fields {
+  return new Reader(value).value() as Fields;
+}
+
+function merged(stored: StoredEntry, initial: Fields): Fields {
+  const { name } = stored;
+  const saved = valueOf(stored);
+  const earlier = unclaimed!.find((entry) => entry.name === name && entry.shape === ASIDE);
+  const hasOnlyNewKeys = hashOfShape(shapeOf(withoutNewKeys(initial, saved))) === stored.shape;
+  const merge = new Merge(hasOnlyNewKeys, earlier && valueOf(earlier));
+  const value = merge.of(copyOf(initial), saved) as Fields;
+
+  const paths = Object.keys(merge.aside);
+  setUnclaimed(unclaimed!.filter((each) => each !== earlier));
+  if (paths.length > 0) {
+    unclaimed!.push({ name, shape: ASIDE, value: encoded(merge.aside) });
+    say(`${describe(name)} has changed its shape, and has no place for all that was saved at "${paths.join('", "')}".`);
+  }
+  makeFit(name, value, initial);
+  return value;
+}
+
+/** Or every save would throw, and every restart would find the same memory. `initial` itself fits. */
+function makeFit(name: string, value: Fields, initial: Fields): void {
+  const room = power!.retainedSize() - written([...live!, { name, shape: 0, value: {} }]).length + encoded({}).length;
+  const growthAt = (key: string): number =>
+    encoded(value[key]).length - (Object.hasOwn(initial, key) ? encoded(initial[key]).length : 0);
+  const keys = encoded(value).length > room ? Object.keys(value) : [];
+  for (const key of keys.sort((first, second) => growthAt(second) - growthAt(first))) {
+    if (Object.hasOwn(initial, key)) put(value, key, copyOf(initial[key]));
+    else delete value[key];
+    say(`${describe(name)} no longer fits retained memory in its new shape, so "${key}" starts afresh.`);
+    if (encoded(value).length <= room) return;
+  }
 }
 
 /** Saves every retained object now, so that a reset before the next deep sleep goes back no further than here. */
@@ -56,9 +101,12 @@ export function saveRetained(): void {
   const kept = unclaimed!.filter(({ name, shape, value }) => {
     const start = writer.length;
     writeEntry(writer, name, shape, () => writer.raw(value));
-    if (writer.length <= writer.bytes.length) return true;
+    // What is set aside may never be wanted again, so it leaves the journal room for a whole save.
+    const { length } = writer.bytes;
+    if (writer.length <= (shape === ASIDE ? Math.min(length, (length + power!.journalSize()) / 2 - 8) : length))
+      return true;
     writer.length = start;
-    say(`${describe(name)}, which this boot has not asked for, was dropped to make room.`);
+    if (shape !== ASIDE) say(`${describe(name)}, which this boot has not asked for, was dropped to make room.`);
     return false;
   });
   setUnclaimed(kept);
@@ -74,17 +122,17 @@ function open(): void {
   live = [];
   setUnclaimed(typeof entries === "string" ? [] : entries);
   if (typeof entries === "string") say(`Retained memory ${entries}, so every retained object starts afresh.`);
-  setBeforeDeepSleep(saveBeforeSleep);
+  setSaveObjects(saveObjects);
   onStop(close);
 }
 
 function close(): void {
   live = unsaid = null;
   setUnclaimed(null);
-  setBeforeDeepSleep(null);
+  setSaveObjects(null);
 }
 
-function saveBeforeSleep(): void {
+function saveObjects(): void {
   saveRetained();
   sayWhatIsUnsaid();
 }
@@ -95,15 +143,6 @@ function writeValue(writer: Writer, name: string, value: Fields): void {
   } catch (problem) {
     throw typeof problem === "string" ? new TypeError(`${describe(name)} ${problem}.`) : problem;
   }
-}
-
-/** So that one boot's changes never show in `initial`, even where a simulation does not load its module again. */
-function copyOf(name: string, value: Fields): Fields {
-  const measure = new Writer(new Uint8Array(0));
-  writeValue(measure, name, value);
-  const writer = new Writer(new Uint8Array(measure.length));
-  writer.root(value);
-  return new Reader(writer.bytes).value() as Fields;
 }
 
 /** Throws unless they all fit. */

@@ -2,8 +2,8 @@
 import { checkInteger, checkOptions, checkRange, refuse } from "../core/checks.js";
 import { port as kernelPort } from "../core/port.js";
 import { type BootCause, power, requirePower } from "../core/power-port.js";
-import { currentTask } from "../core/waker.js";
-import { beforeDeepSleep, noteUseWithoutPower, saveNotes } from "./boot.js";
+import { currentTask, endingOf, powerDown } from "../core/waker.js";
+import { noteUseWithoutPower, saveNotes, saveObjects } from "./boot.js";
 
 export interface DeepSleepOptions {
   /** The chip boots again after this long. */
@@ -17,21 +17,30 @@ export interface DeepSleepOptions {
 const NO_PIN = -1;
 
 /**
- * Holds off light sleep until the function that it returns is called. `reason` names the hold in the estimate of
- * battery life, and is by default the calling task.
+ * Holds off light sleep until the function that it returns is called, or the calling task is deleted or throws.
+ * `reason` names the hold in the estimate of battery life, and is by default that task.
  */
 export function keepAwake(reason?: string): () => void {
   if (reason !== undefined && typeof reason !== "string") refuse("keepAwake()", "the reason", "a string", reason);
-  const name = reason ?? currentTask()?.describe() ?? "keepAwake()";
+  const task = currentTask();
+  const name = reason ?? task?.describe() ?? "keepAwake()";
   let holding = power;
   holding?.holdAwake(true, name);
-  return () => {
+  const release = (): void => {
     holding?.holdAwake(false, name);
     holding = null;
+    stopListening?.();
   };
+  // A task that returns may have handed the hold on.
+  const ending = task && endingOf(task);
+  const stopListening = ending?.listen(() => ending.how !== "returned" && release());
+  return release;
 }
 
-/** Saves what is `retained`, and turns the chip off until it boots again. No `finally` block runs. */
+/**
+ * Handles the interrupts that have come, saves what is `retained`, and turns the chip off until it boots again. No task
+ * and no `finally` block runs.
+ */
 export function deepSleep(options: DeepSleepOptions): never {
   const call = "deepSleep()";
   checkOptions(call, options, "ms pin level");
@@ -44,10 +53,23 @@ export function deepSleep(options: DeepSleepOptions): never {
     throw new TypeError(`${call}: nothing would wake the chip. Give ms or a pin, or ms: Infinity to wait for a reset.`);
   }
   const port = requirePower(call);
-  port.checkDeepSleep(ms, pin ?? NO_PIN, level ?? 0);
-  beforeDeepSleep?.();
-  saveNotes?.();
-  return port.deepSleep(ms, pin ?? NO_PIN, level ?? 0);
+  const wakePin = pin ?? NO_PIN;
+  port.checkDeepSleep(ms, wakePin, level ?? 0);
+  let isWatching = false;
+  const save = (): void => {
+    saveObjects?.();
+    // Each edge until now goes to the pin's handler, and each later one wakes the chip.
+    if (!isWatching) port.watchWakePin(wakePin, level ?? 0);
+    isWatching = true;
+  };
+  try {
+    return powerDown(save, () => {
+      saveNotes?.();
+      return port.deepSleep(ms, wakePin, level ?? 0);
+    });
+  } finally {
+    if (isWatching) port.watchWakePin(NO_PIN, 0);
+  }
 }
 
 export function bootCause(): BootCause {

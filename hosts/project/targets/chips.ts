@@ -36,6 +36,8 @@ export interface Chip {
   /** The pins that can end a deep sleep. */
   readonly wakePins: readonly number[];
   readonly retainedBytes: number;
+  /** The memory after those, which only the journal of a save uses. */
+  readonly journalBytes: number;
   readonly currents: Currents;
   readonly tcp: TcpStack;
 }
@@ -96,6 +98,7 @@ const ESP32: Entry = {
   hasLightSleep: true,
   wakePins: [0, 2, 4, ...span(12, 15), ...span(25, 27), ...span(32, 39)],
   retainedBytes: 2048,
+  journalBytes: 2056,
   currents: currentsOf([68, 30, 0.8, 0.01, 379, 112], 3.9),
   tcp: { ...TCP, sockets: 8, sendBuffer: 8192, window: 8192 },
 };
@@ -166,6 +169,7 @@ export const CHIPS = named({
   esp32h2: {
     ...ESP32C6,
     hasWiFi: false,
+    journalBytes: 1024,
     pins: span(0, 27),
     flashPins: [15, 16, 19, 20],
     quadFlashPins: [17, 18],
@@ -195,6 +199,7 @@ export const CHIPS = named({
     hasLightSleep: false,
     wakePins: [],
     retainedBytes: 352,
+    journalBytes: 88,
     currents: currentsOf([15, 15, 0.9, 0.02, 170, 56], 1.2),
     tcp: { sockets: 5, sendBuffer: 2920, window: 5840, readsAfterReset: false, abortsOnClose: true },
   },

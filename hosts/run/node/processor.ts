@@ -10,6 +10,7 @@ import { start, stop } from "../../../src/core/start.js";
 import { LAPS_PER_REPORT, reportLapsTo } from "../../../src/diagnostics/laps.js";
 import { setUartPort } from "../../../src/io/uart-port.js";
 import { setNetworkPort } from "../../../src/net/network-port.js";
+import { restartBy, saveIfPossible } from "../../../src/power/restart.js";
 import type { SimulatedDevices } from "../../world/devices/devices.js";
 import type { Processor } from "../../world/devices/power.js";
 import { simulatedNetworkPort } from "../../world/modules/network/network-port.js";
@@ -21,6 +22,7 @@ import { type GlobalChanges, handOver } from "../../world/boot-globals.js";
 const LAPS_PER_MS = 4000;
 
 export class VirtualProcessor implements Processor {
+  readonly kernel = { restartBy, saveIfPossible };
   /** Whether the firmware's code may be on the stack. */
   private isBusy = false;
   /** Those of the boot whose code ran last. */

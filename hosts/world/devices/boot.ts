@@ -9,8 +9,6 @@ import { HostTimers } from "./host-timers.js";
 
 export class Boot {
   readonly timers: HostTimers;
-  /** In seconds. */
-  readonly zone = { timezone: 0, dst: 0 };
   /** Every open instance of an IO class. Closing one frees its pins and its hardware. */
   readonly handles = new Set<{ readonly name: string; close(): void }>();
   /** Undone only when the next boot begins, since this one's code may still be unwinding after its end. */

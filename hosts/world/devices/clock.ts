@@ -11,6 +11,8 @@ export class SimulatedClock {
   origin: number;
   /** @internal Whether nothing has set it since the chip last forgot the time. */
   isUnset: boolean;
+  /** @internal In seconds. The ports keep it until the power goes. */
+  zone = { timezone: 0, dst: 0 };
 
   /** @internal */
   constructor(private readonly wiring: Wiring) {
@@ -26,11 +28,12 @@ export class SimulatedClock {
   }
 
   /** @internal A chip forgets the time with its power, and an ESP8266 at any restart that xs-rtos did not make. */
-  boot(cause: BootCause): void {
+  boot(cause: BootCause, wasAskedFor: boolean): void {
     const { target, board } = this.wiring;
+    if (cause === "power-on") this.zone = { timezone: 0, dst: 0 };
     if (!target) return;
     const { family } = target.chip;
-    const isUnplanned = cause === "reset" || cause === "brownout";
+    const isUnplanned = (cause === "reset" && !wasAskedFor) || cause === "brownout";
     if (cause !== "power-on" && !(isUnplanned && family === "esp8266")) return;
     this.origin = UNSET[family] - board.time;
     this.isUnset = true;

@@ -162,11 +162,6 @@ export class SimulatedDevices {
     return this.boot.timers;
   }
 
-  /** @internal */
-  get zone(): Boot["zone"] {
-    return this.boot.zone;
-  }
-
   /** @internal Follows the script. A build joins the access point that `ssid` names before it calls `main`. */
   powerOn(): void {
     const { ssid, password } = this.config;

@@ -44,6 +44,7 @@ export class SimulatedPin {
   readonly watchers = new Set<() => void>();
   private driven: Level | undefined;
   private user: PinUser = {};
+  private heldPull: Level | undefined;
   private nextEdge: Appointment | undefined;
 
   /** @internal */
@@ -97,6 +98,16 @@ export class SimulatedPin {
     this.user = user;
   }
 
+  /** @internal A wake pin keeps its pull through a deep sleep, which closes whatever gave it that. */
+  holdPull(isHeld: boolean): void {
+    this.heldPull = isHeld ? this.pull : undefined;
+    this.settle();
+  }
+
+  private get pull(): Level | undefined {
+    return this.user.pull ?? this.wiring.board.interrupts.pulledLevelOf(this.number) ?? this.heldPull;
+  }
+
   /** Drives `count` edges, the first now and to `level`. `offsetOf` gives the ms from the first to a later one. */
   private play(level: Level, count: number, offsetOf: (index: number) => number): void {
     const { board } = this.wiring;
@@ -120,7 +131,7 @@ export class SimulatedPin {
 
   private settle(edgeTime = this.wiring.board.time): void {
     const { interrupts, time } = this.wiring.board;
-    const level = this.user.output ?? this.driven ?? this.user.pull ?? interrupts.pulledLevelOf(this.number);
+    const level = this.user.output ?? this.driven ?? this.pull;
     if (level === this.level) return;
     interrupts.setPin(this.number, level);
     for (const watcher of this.watchers) watcher();

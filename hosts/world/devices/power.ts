@@ -5,6 +5,7 @@ import { checkChoice, checkOptions, checkRange } from "../../../src/core/checks.
 import type { BootCause, PowerPort } from "../../../src/core/power-port.js";
 import { type Chip, CHIPS } from "../../project/targets/chips.js";
 import type { SimulatedDevices } from "./devices.js";
+import type { SimulatedPin } from "./pin.js";
 import { startWatchdog } from "./watchdog.js";
 
 export type PowerState = "on" | "booting" | "deep-sleep" | "off";
@@ -28,6 +29,8 @@ export interface Processor {
   boot(): void;
   /** Whose code has the CPU, if that is known. */
   describeCpu(): string | undefined;
+  /** What `System` asks of it. Absent on a board, whose own `System` has asked already. */
+  readonly kernel?: { restartBy(restart: () => never): never; saveIfPossible(): void };
 }
 
 /** The IO classes that need a clock which light sleep stops. */
@@ -59,18 +62,22 @@ export class SimulatedPower {
   isLeavingByChoice = false;
   private current: PowerState = "on";
   private cause: BootCause = "power-on";
+  private wasRestartAskedFor = false;
   private mayLightSleep = false;
   /** This boot's holds, by reason. */
   private readonly holds = new Map<string, number>();
   private readonly limits: Chip | typeof ANY_CHIP;
   private nextBoot: Appointment | undefined;
   private stopWatchingPin: (() => void) | undefined;
+  /** Whether the wake pin has had its level since the firmware last looked at it. */
+  private hasWakeEdge = false;
+  private heldPin: SimulatedPin | undefined;
 
   /** @internal */
   constructor(private readonly devices: SimulatedDevices) {
     const chip = devices.wiring.target?.chip;
     this.limits = chip ?? ANY_CHIP;
-    this.retainedMemory = new Uint8Array(this.limits.retainedBytes);
+    this.retainedMemory = new Uint8Array(this.limits.retainedBytes + this.limits.journalBytes);
     startWatchdog(
       devices.wiring,
       () => this.processor!.describeCpu(),
@@ -94,6 +101,7 @@ export class SimulatedPower {
     checkChoice("power.reset()", "cause", cause, "reset watchdog fault brownout");
     this.atInstant("power.reset()", options, () => {
       if (this.current === "off") return;
+      this.wasRestartAskedFor = false;
       this.powerDown("deep-sleep");
       this.bootAfter(0, cause);
     });
@@ -131,7 +139,12 @@ export class SimulatedPower {
 
   /** @internal `System.restart()`. */
   restartFromFirmware(): never {
-    return this.leave(() => this.restart("reset"));
+    const restart = (): never =>
+      this.leave(() => {
+        this.wasRestartAskedFor = true;
+        this.restart("reset");
+      });
+    return this.processor!.kernel?.restartBy(restart) ?? restart();
   }
 
   /** @internal */
@@ -148,14 +161,28 @@ export class SimulatedPower {
     },
     checkDeepSleep: (ms, pin) =>
       checkDeepSleep(this.chipName, (each) => this.limits.wakePins?.includes(each) ?? true, ms, pin),
+    watchWakePin: (pin, level) => {
+      if (this.current !== "on") return;
+      this.forgetWakePin();
+      if (this.devices.wiring.board.interrupts.ownerOf(pin)) this.watch(pin, level, () => (this.hasWakeEdge = true));
+    },
     deepSleep: (ms, pin, level) => this.leave(() => this.sleep(ms, pin, level)),
     bootCause: () => this.cause,
-    retainedSize: () => this.retainedMemory.length,
+    retainedSize: () => this.limits.retainedBytes,
+    journalSize: () => this.limits.journalBytes,
     readRetained: (bytes) => new Uint8Array(bytes).set(this.retainedMemory.subarray(0, bytes.byteLength)),
-    writeRetained: (bytes) => {
-      if (this.current === "on") this.retainedMemory.set(new Uint8Array(bytes));
-    },
+    writeRetained: (bytes, offset) => this.writeRetained(new Uint8Array(bytes), offset),
   };
+
+  private writeRetained(bytes: Uint8Array, offset: number): void {
+    if (this.current !== "on") return;
+    const cut = this.devices.wiring.mishapAt?.("save", "the write of retained memory");
+    this.retainedMemory.set(bytes.subarray(0, cut && Math.floor((bytes.length * cut.amount) / 100)), offset);
+    if (!cut) return;
+    if (cut.kind === "reset") this.reset();
+    else this.cut(0);
+    this.processor!.unwind();
+  }
 
   private get chipName(): string {
     return this.devices.wiring.target?.chip.name ?? "chip";
@@ -169,16 +196,30 @@ export class SimulatedPower {
     return this.processor!.unwind();
   }
 
+  /** One that the firmware does not have open is pulled to the other level, so it does not wake the chip as it floats. */
   private sleep(ms: number, pinNumber: number, level: number): void {
+    const { hasWakeEdge } = this;
+    const pin = pinNumber === NO_PIN ? undefined : this.devices.pin(pinNumber);
+    pin?.holdPull(true);
     this.powerDown("deep-sleep");
     this.bootAfter(ms, "timer");
-    if (pinNumber === NO_PIN) return;
-    // The chip pulls the pin to the other level, so one that floats does not wake it.
+    if (!pin) return;
+    if (hasWakeEdge || pin.level === level) this.restart("pin");
+    else this.watch(pinNumber, level, () => this.bootAfter(0, "pin"));
+    this.heldPin = pin;
+  }
+
+  private watch(pinNumber: number, level: number, action: () => void): void {
     const pin = this.devices.pin(pinNumber);
-    if (pin.level === level) return this.restart("pin");
-    const look = (): void => void (pin.level === level && this.bootAfter(0, "pin"));
+    const look = (): void => void (pin.level === level && action());
     pin.watchers.add(look);
     this.stopWatchingPin = () => pin.watchers.delete(look);
+  }
+
+  private forgetWakePin(): void {
+    this.stopWatchingPin?.();
+    this.stopWatchingPin = undefined;
+    this.hasWakeEdge = false;
   }
 
   private atInstant(call: string, { within = 0 }: InstantOptions, action: () => void): void {
@@ -231,8 +272,7 @@ export class SimulatedPower {
 
   private planNext(ms: number, action?: () => void): void {
     const { board } = this.devices.wiring;
-    this.stopWatchingPin?.();
-    this.stopWatchingPin = undefined;
+    this.forgetWakePin();
     if (this.nextBoot) this.nextBoot.action = null;
     this.nextBoot = action && ms < Infinity ? board.inEventLoop(board.time + ms, action) : undefined;
   }
@@ -241,7 +281,10 @@ export class SimulatedPower {
     this.planNext(Infinity);
     this.current = "on";
     this.cause = cause;
-    this.devices.clock.boot(cause);
+    this.heldPin?.holdPull(false);
+    this.heldPin = undefined;
+    this.devices.clock.boot(cause, this.wasRestartAskedFor);
+    this.wasRestartAskedFor = false;
     this.processor!.boot();
   }
 }

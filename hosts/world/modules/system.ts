@@ -32,6 +32,7 @@ export default class System {
   static deepSleep(): void {
     const { wiring, power } = requireDevices("System.deepSleep()");
     const { board, target } = wiring;
+    power.processor!.kernel?.saveIfPossible();
     if (target?.chip.family === "esp8266") board.inEventLoop(board.time, () => power.port.deepSleep(Infinity, -1, 0));
     else wiring.note("System.deepSleep() does nothing on an ESP32. Use xs-rtos's deepSleep().");
   }

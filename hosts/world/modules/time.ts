@@ -36,18 +36,18 @@ export default class Time {
   }
 
   static get timezone(): number {
-    return currentDevices()?.boot.zone.timezone ?? 0;
+    return currentDevices()?.clock.zone.timezone ?? 0;
   }
 
   static set timezone(seconds: number) {
-    requireDevices("Time.timezone").boot.zone.timezone = toInteger(seconds);
+    requireDevices("Time.timezone").clock.zone.timezone = toInteger(seconds);
   }
 
   static get dst(): number {
-    return currentDevices()?.boot.zone.dst ?? 0;
+    return currentDevices()?.clock.zone.dst ?? 0;
   }
 
   static set dst(seconds: number) {
-    requireDevices("Time.dst").boot.zone.dst = toInteger(seconds);
+    requireDevices("Time.dst").clock.zone.dst = toInteger(seconds);
   }
 }

@@ -19,7 +19,7 @@ function inControl(): SimulatedDevices | undefined {
 }
 
 /** The ms that local time is ahead of UTC. */
-function offsetOf({ boot: { zone } }: SimulatedDevices): number {
+function offsetOf({ clock: { zone } }: SimulatedDevices): number {
   return 1000 * (zone.timezone + zone.dst);
 }
 

@@ -12,11 +12,12 @@ const ENDINGS = [
   "deepSleep(): pin 9 cannot wake the esp32c3. Use one of 0, 1, 2, 3, 4, 5.",
   "unfinished",
   "3 timer 3 [1.5,-2] 0 1002",
+  "the north field, at 21 °C, 1 h",
   "4 pin 4 [1.5,-2] 0 1003",
   "5 timer 5 [1.5,-2] 0 1004",
   "6 watchdog 6 [1.5,-2] 0 1005",
   "7 brownout 6 [1.5,-2] 0 1006",
-  "8 reset 6 [1.5,-2] 0 1006",
+  "8 reset 7 [1.5,-2] 0 1006",
   "9 power-on 1 [] 0 0",
   "10 reset 1 [] 0 1",
 ];

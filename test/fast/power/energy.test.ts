@@ -74,6 +74,25 @@ test.each<[string, () => unknown]>([
   expect(awake[0].time).toBeGreaterThan(990);
 });
 
+test.each([
+  ["is deleted", true],
+  ["throws", true],
+  ["returns", false],
+])("whether the hold of a task that %s is released: %s", async (name, isReleased) => {
+  const main = () => {
+    configure({ lightSleep: true, onFault: () => {} });
+    const task = spawn({}, function* () {
+      keepAwake();
+      yield* delay(10);
+      if (name === "throws") throw new Error("The sensor is gone.");
+    });
+    if (name === "is deleted") new Interrupt({ period: 7 }, () => task.delete());
+  };
+  const simulation = simulate(main, { target });
+  await simulation.runFor(1000);
+  expect(simulation.energy.times.lightSleep > 500).toBe(isReleased);
+});
+
 test("the radio holds off light sleep, and its time is charged on top", async () => {
   const currents = { idle: 20, connected: 4, active: 0 };
   const simulation = simulate(() => configure({ lightSleep: true }), { target, currents, config: { ssid: "Home" } });

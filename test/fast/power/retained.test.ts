@@ -1,20 +1,7 @@
 import { expect, test } from "@jest/globals";
 import fc from "fast-check";
-import { deepSleep, retained, saveRetained } from "xs-rtos";
-import { simulate } from "xs-rtos/simulator";
-
-/** Runs `action` as a boot that finds `memory`, and gives its result, its warnings and the memory that it leaves. */
-function boot<T>(memory: ArrayLike<number>, action: () => T, target = "none") {
-  const simulation = simulate(() => {}, { target, devices: ({ power }) => power.retainedMemory.set(memory) });
-  const result = action();
-  const warnings = simulation.warnings.map(({ kind, message }) => `${kind}: ${message}`);
-  return { result, warnings, memory: simulation.devices.power.retainedMemory };
-}
-
-const saving = (name: string, initial: object, changes: object) => () => {
-  Object.assign(retained(name, initial), changes);
-  saveRetained();
-};
+import { deepSleep, retained } from "xs-rtos";
+import { boot, saving } from "../../support/power/retained.js";
 
 const INITIAL = { count: 0, label: "", readings: [], levels: new Int16Array(2), last: null };
 const CHANGES = {
@@ -38,6 +25,10 @@ test("memory in format 1 opens whole, and is still what is written", () => {
 
 test("every value comes back as it was", () => {
   const text = fc.string({ unit: "binary", maxLength: 4 });
+  const long = fc.oneof(
+    fc.string({ minLength: 13, maxLength: 40 }),
+    fc.string({ unit: "binary", minLength: 13, maxLength: 20 }),
+  );
   const values = [
     fc.double(),
     fc.float(),
@@ -46,6 +37,7 @@ test("every value comes back as it was", () => {
     fc.boolean(),
     fc.constantFrom(null, undefined),
     text,
+    long,
   ];
   const value = fc.anything({
     maxDepth: 3,
@@ -75,18 +67,101 @@ test("a flip of any one bit gives the initial value and a warning", () => {
   }
 });
 
-test.each([
-  { count: 0, inner: { on: false }, added: 0 },
-  { count: "", inner: { on: false } },
-  { count: 0, inner: { off: false } },
-  { count: 0, inner: [false] },
-])("a firmware whose shape is %j starts afresh, with a warning", (initial) => {
-  const { memory } = boot([], saving("a", { count: 0, inner: { on: false } }, { count: 5 }));
-  expect(boot(memory, () => retained("a", { inner: { on: true }, count: 1 })).result.count).toBe(5);
-  expect(boot(memory, () => retained("a", initial))).toMatchObject({
-    result: initial,
-    warnings: ['retained: retained("a") was saved with another shape, so it starts afresh.'],
-  });
+/** Each firmware in turn opens "a" with its own initial value, changes it and saves it. Gives what the last one found. */
+function afterUpdates(firmwares: [initial: object, changes?: object][], target = "none") {
+  let last = { result: undefined, warnings: [], memory: [] } as any;
+  for (const [initial, changes] of firmwares) {
+    const found = () => structuredClone(retained("a", initial));
+    last = boot(last.memory, () => [found(), saving("a", initial, changes ?? {})()][0], target);
+  }
+  const setAside = last.warnings.map((warning) => /saved at (.*)\.$/.exec(warning)?.[1] ?? warning).join();
+  return [JSON.stringify(last.result, plain), setAside];
+}
+
+const plain = (_key, value) => (ArrayBuffer.isView(value) ? `${value[Symbol.toStringTag]} ${value}` : value);
+
+// The old initial value and what was made of it, the new initial value, what that gives, and what has no place in it.
+test.each<[string, object, object, object, object, string?]>([
+  ["adds a key", { list: [] }, { list: [1, 2] }, { list: [], n: 7 }, { list: [1, 2], n: 7 }],
+  [
+    "adds one deep down",
+    { a: { b: {} } },
+    { a: { b: { x: 1 } } },
+    { a: { b: { y: 2 } } },
+    { a: { b: { y: 2, x: 1 } } },
+  ],
+  [
+    "adds one beside keys and types that came at run time",
+    { seen: { me: 0 }, last: 0 },
+    { seen: { me: 1, you: 2 }, last: null, error: "cold" },
+    { seen: { me: 0 }, last: 0, n: 7 },
+    { seen: { me: 1, you: 2 }, last: null, n: 7, error: "cold" },
+  ],
+  [
+    "adds one to the items of an array that has grown",
+    { zones: [{ on: 0 }] },
+    { zones: [{ on: 1 }, { on: 2 }] },
+    { zones: [{ on: 0, log: [] }] },
+    { zones: [1, 2].map((on) => ({ on, log: [] })) },
+  ],
+  ["drops a key", { a: { b: 0, c: 0 } }, { a: { b: 1, c: 2 } }, { a: { b: 0 } }, { a: { b: 1 } }, '"a.c"'],
+  [
+    "drops one beside a table and a null",
+    { old: 0, table: {}, last: null },
+    { table: { x: 1 }, last: { at: 2 } },
+    { table: {}, last: null },
+    { table: { x: 1 }, last: { at: 2 } },
+    '"old"',
+  ],
+  ["retypes a key", { a: 0, b: 0 }, { a: 1, b: 2 }, { a: "", b: 0 }, { a: "", b: 2 }, '"a"'],
+  ["turns an object into an array", { a: {} }, { a: { x: 1 } }, { a: [] }, { a: [] }, '"a"'],
+  ["lengthens an array", { a: [0, 0] }, { a: [1, 2] }, { a: [0, 0, 9] }, { a: [1, 2, 9] }],
+  ["shortens one", { a: [0, 0] }, { a: [1, 2] }, { a: [0] }, { a: [1] }, '"a"'],
+  [
+    "widens and lengthens a typed array",
+    { a: new Int8Array(2) },
+    { a: Int8Array.of(-1, 2) },
+    { a: new Float32Array(3) },
+    { a: Float32Array.of(-1, 2, 0) },
+  ],
+  [
+    "narrows one below its numbers",
+    { a: new Int16Array(1) },
+    { a: Int16Array.of(300) },
+    { a: new Uint8Array(1) },
+    { a: new Uint8Array(1) },
+    '"a"',
+  ],
+  ["adds a key that objects inherit", { a: 0 }, { a: 1 }, { a: 0, toString: 5 }, { a: 1, toString: 5 }],
+])("a firmware that %s keeps the rest", (_name, old, changes, next, wanted, aside = "") => {
+  expect(afterUpdates([[old, changes], [next]])).toEqual([JSON.stringify(wanted, plain), aside]);
+});
+
+test("a rollback finds what the newer firmware dropped, retyped or shortened, after any number of its saves", () => {
+  const old = { a: { dropped: 0, kept: 0 }, retyped: 0, short: new Int8Array(3), list: [0, 0] };
+  const saved = { a: { dropped: 1, kept: 2 }, retyped: 3, short: Int8Array.of(4, 5, 6), list: [7, 8] };
+  const next = { a: { kept: 0 }, retyped: "", short: new Int8Array(1), list: [0] };
+  const [found] = afterUpdates([[old, saved], [next], [next, { short: Int8Array.of(9) }], [old]], "esp8266");
+  expect(found).toBe(JSON.stringify({ ...saved, short: Int8Array.of(9, 5, 6) }, plain));
+});
+
+test("a rollback keeps what the newer firmware counted, and the next update finds its field again", () => {
+  const [first, second] = [{ n: 0 }, { n: 0, failures: 0 }];
+  const story: [object, object?][] = [[first, { n: 1 }], [second, { n: 2, failures: 3 }], [first]];
+  expect(afterUpdates(story)).toEqual(['{"n":2}', '"failures"']);
+  expect(afterUpdates([...story, [first, { n: 4 }], [second]])).toEqual(['{"n":4,"failures":3}', ""]);
+});
+
+test("a new field that a full memory has no room for costs only the largest of the old ones", () => {
+  const changes = { n: 5, text: "x".repeat(300) };
+  const [found, warnings] = afterUpdates(
+    [[{ n: 0, text: "" }, changes], [{ n: 0, text: "", more: "y".repeat(40) }]],
+    "esp8266",
+  );
+  expect([JSON.parse(found), warnings]).toEqual([
+    { n: 5, text: "", more: "y".repeat(40) },
+    expect.stringMatching(/no longer fits.*"text" starts afresh/),
+  ]);
 });
 
 test("what a boot does not ask for is kept while there is room, and dropped with a warning", () => {

@@ -124,6 +124,82 @@ describe("deep sleep", () => {
     expect(simulation.logs).toEqual([cause]);
   });
 
+  test.each([
+    ["a Digital's pull-up", () => new Digital({ pin: 4, mode: Digital.InputPullUp }), "pin 30"],
+    ["an Interrupt's", () => new Interrupt({ pin: 4, pull: "up" }, () => {}), "pin 30"],
+    ["no pull", () => new Digital({ pin: 4, mode: Digital.Input }), "timer 100"],
+    ["none once it is closed", () => new Digital({ pin: 4, mode: Digital.InputPullUp }).close(), "timer 100"],
+  ])("the wake pin keeps %s, and only until the next boot", async (_name, open, wake) => {
+    const main = () => {
+      if (bootCause() !== "power-on") return log(bootCause(), Date.now() % 1000);
+      open();
+      deepSleep({ ms: 100, pin: 4, level: 1 });
+    };
+    const simulation = simulate(main, {
+      devices: (devices) => (devices.pin(4).set(0), devices.at(30, () => devices.pin(4).disconnect())),
+    });
+    await simulation.runFor(200);
+    expect([simulation.logs, simulation.devices.pin(4).level]).toEqual([[wake], undefined]);
+  });
+
+  const endings = { deepSleep: () => deepSleep({ ms: 10 }), restart: () => (globalThis as any).System.restart() };
+  const places: Record<string, (end: () => void) => unknown> = {
+    ...callers,
+    "a critical section": (end) =>
+      spawn({}, function* () {
+        rtos.critical(end);
+      }),
+  };
+  describe.each(Object.keys(endings))("%s", (ending) => {
+    test.each(Object.keys(places))("from %s counts the edges that came during the last call", async (place) => {
+      const main = () => {
+        const rain = retained("rain", { tips: 0 });
+        if (bootCause() !== "power-on") return log(rain.tips);
+        // Its handler asks too, as a button's would.
+        new Interrupt({ pin: 4, edge: "rising" }, () => void (++rain.tips > 1 && endings[ending]()));
+        let calls = 0;
+        places[place](() => {
+          if (calls++ > 0) return;
+          simulation.devices.pin(4).pulse(0.1, { count: 3 });
+          HostTimer.delay(2);
+          endings[ending]();
+        });
+      };
+      const simulation = simulate(() => void (bootCause() === "power-on" ? HostTimer.set(main) : main()), { bootTime: 0 });
+      await simulation.runFor(50);
+      expect(simulation.logs).toEqual(["3"]);
+    });
+  });
+
+  test("a pulse on the wake pin after the last handler still wakes the chip", async () => {
+    const simulation = simulate(
+      once(() => {
+        new Digital({ pin: 4, mode: Digital.InputPullDown });
+        // The save calls it, and so leaves an event for the last round of handlers.
+        const slow = new Interrupt({}, () => HostTimer.delay(10));
+        Object.defineProperty(retained("a", {}), "late", { get: () => slow.raise(), enumerable: true });
+        deepSleep({ pin: 4, level: 1 });
+      }),
+      { devices: (devices) => devices.at(5, () => devices.pin(4).pulse(1)) },
+    );
+    await simulation.runFor(300);
+    expect(simulation.logs).toEqual(["pin"]);
+  });
+
+  test("local time's zone outlasts a sleep and a reset, but not the power", async () => {
+    const main = () => {
+      log(Time.timezone, Time.dst, new Date(0).getHours());
+      if (bootCause() !== "power-on") return;
+      Object.assign(Time, { timezone: 7200, dst: 3600 });
+      deepSleep({ ms: 10 });
+    };
+    const simulation = simulate(main);
+    simulation.reset(20);
+    simulation.cutPower(5, 30);
+    await simulation.runFor(40);
+    expect(simulation.logs).toEqual(["0 0 0", "7200 3600 3", "7200 3600 3", "0 0 0"]);
+  });
+
   test("timeouts keep their length a year on", async () => {
     const main = () => {
       if (bootCause() === "power-on") deepSleep({ ms: 365 * 86_400_000 + 0.123 });
@@ -190,6 +266,24 @@ describe("resets and power cuts", () => {
         205,
       ),
     ).toEqual(["reset"]);
+  });
+
+  test.each([
+    ["System.restart() saves, and keeps the date", "restart", "", "40 1800000000"],
+    ["System.deepSleep() saves", "deepSleep", "", "40 819195899"],
+    ["a save that fails does not stop a restart", "restart", "x".repeat(400), "0 1800000000"],
+  ])("on an ESP8266, %s", async (_name, call, text, line) => {
+    const main = () => {
+      const meter = retained("meter", { litres: 0, text: "" });
+      if (bootCause() !== "power-on") return log(meter.litres, Math.floor(Date.now() / 1000));
+      Object.assign(meter, { litres: 40, text });
+      (globalThis as any).System[call]();
+    };
+    const simulation = simulate(main, { target: "esp8266", devices: ({ clock }) => clock.set(1.8e12) });
+    if (call === "deepSleep") simulation.reset(100);
+    await simulation.runFor(300);
+    expect(simulation.logs).toEqual([line]);
+    expect(simulation.warnings.map(({ message }) => /last save stands/.test(message))).toEqual(text ? [true] : []);
   });
 
   test("the race finder finds the instant at which a reset loses an update, and its token repeats it", async () => {

@@ -281,7 +281,7 @@ export class Channel implements Cpu {
 
   private send(body: Buffer, order = 0): void {
     const { board, bootTime } = this;
-    const { clock, boot } = this.options.devices;
+    const { clock } = this.options.devices;
     const edges = this.edges.splice(0, MAX_EDGES);
     const planned = Math.min(board.nextTime, this.isStuck ? board.watchdog.dueAt : Infinity);
     const nextTime = this.isOverdue ? Infinity : this.edges.length > 0 ? bootTime : planned;
@@ -295,7 +295,7 @@ export class Channel implements Cpu {
     const out = new Writer().word(body.length).word(flags);
     out.time(board.time - bootTime).time(Math.max(0, nextTime - bootTime));
     out.time(Math.max(0, board.nextHostTimer - bootTime));
-    out.time(clock.origin + bootTime).word(boot.zone.timezone + boot.zone.dst);
+    out.time(clock.origin + bootTime).word(clock.zone.timezone + clock.zone.dst);
     out.word(edges.length).bytes(Buffer.concat([Buffer.from(edges)], MAX_EDGES));
     this.options.reply(out.bytes(body).written);
   }

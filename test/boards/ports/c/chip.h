@@ -37,7 +37,7 @@ bool chipIsMasked(void);
 /* Leaves the host with serial data that it must fetch at once. */
 void chipFillUart(void);
 extern const Scenario chipScenarios[], hostScenarios[], sleepScenarios[], uartScenarios[], networkScenarios[];
-extern const Scenario logScenarios[], consoleScenarios[], watchdogScenarios[];
+extern const Scenario logScenarios[], consoleScenarios[], watchdogScenarios[], deepSleepScenarios[];
 
 /* The serial console, and xsbug. */
 extern char console[16384];
@@ -52,7 +52,7 @@ bool restartsDuring(void (*firmware)(void));
 void boot(void);
 /* `reason` is the vendor's, such as one of these. The last follows a stuck event loop. */
 void chipBootAfter(int reason);
-extern const int chipPowerOn, chipSoftRestart, chipStuckRestart;
+extern const int chipPowerOn, chipSoftRestart, chipWake, chipStuckRestart;
 /* The event loop turns every 10 ms for this long. */
 void runEventLoop(uint64_t microseconds);
 /* What Moddable's event loop does for the port's watchdog at each pass. */
@@ -69,6 +69,10 @@ extern uint64_t claimedPins;
 int enqueue(modMessageDeliver callback);
 void serviceMachine(void);
 extern void *const chipMachine;
+
+/* Moddable's time zone, which each boot starts in Menlo Park's summer. */
+int32_t modGetTimeZone(void), modGetDaylightSavingsOffset(void);
+void modSetTimeZone(int32_t seconds), modSetDaylightSavingsOffset(int32_t seconds);
 
 /* The kernel's side. */
 extern volatile int32_t pending, due;

@@ -131,6 +131,13 @@ esp_err_t gpio_install_isr_service(int flags) {
 
 esp_err_t gpio_config(const gpio_config_t *config) {
   pins[__builtin_ctzll(config->pin_bit_mask)].config = *config;
+  GPIO.latched &= ~config->pin_bit_mask;
+  return ESP_OK;
+}
+
+esp_err_t gpio_get_io_config(int pin, gpio_io_config_t *config) {
+  const gpio_config_t *set = &pins[pin].config;
+  *config = (gpio_io_config_t){ set->pull_up_en, set->pull_down_en, set->mode == GPIO_MODE_INPUT };
   return ESP_OK;
 }
 
@@ -166,7 +173,9 @@ void chipSetPin(int pin, bool high) {
   bool changed = gpio_ll_get_level(&GPIO, pin) != high;
   GPIO.levels = (GPIO.levels & ~(1ull << pin)) | (uint64_t)high << pin;
   changedPin = pin;
-  if (changed && GPIO.pin[pin].int_ena && (GPIO.pin[pin].int_type & (high ? 1 : 2))) chipRunIsr(pinIsr);
+  if (!changed || !(GPIO.pin[pin].int_type & (high ? 1 : 2))) return;
+  if (GPIO.pin[pin].int_ena) chipRunIsr(pinIsr);
+  else GPIO.latched |= 1ull << pin;
 }
 
 void runLatchedPinIsrs(void) {

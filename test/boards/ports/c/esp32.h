@@ -7,7 +7,11 @@
 #define IRAM_ATTR FAKE_RAM_CODE
 #define __NOINIT_ATTR
 #define c_read8(address) (*(address))
-#define RTC_NOINIT_ATTR
+#define RTC_NOINIT_ATTR __attribute__((section("noinit")))
+extern uint32_t rtcMemory[2048];
+#define SOC_RTC_DATA_LOW rtcMemory
+#define SOC_RTC_DATA_HIGH (rtcMemory + 2048)
+#define ESP_SYSTEM_INIT_FN(name, stage, cores, priority) esp_err_t runEarlyInit(void)
 
 typedef struct { void *msgQueue; } xsMachine;
 int modMessagePostToMachineFromISR(xsMachine *the, modMessageDeliver callback, void *refcon);
@@ -149,12 +153,15 @@ bool esp_gpio_is_reserved(uint64_t pins);
 void esp_gpio_revoke(uint64_t pins);
 esp_err_t gpio_install_isr_service(int flags);
 esp_err_t gpio_config(const gpio_config_t *config);
+typedef struct { bool pu, pd, ie, oe; } gpio_io_config_t;
+esp_err_t gpio_get_io_config(int pin, gpio_io_config_t *config);
 esp_err_t gpio_set_intr_type(int pin, gpio_int_type_t type);
 esp_err_t gpio_isr_handler_add(int pin, void (*handler)(void *), void *argument);
 esp_err_t gpio_isr_handler_remove(int pin);
 
 #define SOC_GPIO_PIN_COUNT 40
 #define SOC_GPIO_VALID_GPIO_MASK 0xFFFEFFFFFFull
+#define SOC_RTCIO_PIN_COUNT 18
 #define SOC_RTCIO_INPUT_OUTPUT_SUPPORTED 1
 enum { SOC_UART_HP_NUM = 2 };
 /* Each is followed by that of the pins from 32 on. */
@@ -167,14 +174,20 @@ enum { ESP_SLEEP_WAKEUP_EXT0 = 2, ESP_SLEEP_WAKEUP_EXT1, ESP_SLEEP_WAKEUP_TIMER,
 enum { ESP_PD_DOMAIN_RTC_PERIPH, ESP_PD_OPTION_ON };
 void gpio_sleep_sel_dis(int pin), gpio_wakeup_enable(int pin, gpio_int_type_t type), gpio_wakeup_disable(int pin);
 void rtc_gpio_pullup_en(int pin), rtc_gpio_pullup_dis(int pin), rtc_gpio_pulldown_en(int pin);
-void rtc_gpio_pulldown_dis(int pin), esp_sleep_pd_config(int domain, int option);
-void esp_sleep_enable_timer_wakeup(uint64_t microseconds), esp_sleep_enable_gpio_wakeup(void);
-void esp_sleep_enable_ext1_wakeup_io(uint64_t pins, int level), esp_sleep_disable_wakeup_source(int source);
+void rtc_gpio_pulldown_dis(int pin), rtc_gpio_deinit(int pin), esp_sleep_pd_config(int domain, int option);
+void esp_sleep_enable_gpio_wakeup(void), esp_sleep_disable_wakeup_source(int source);
+esp_err_t esp_sleep_enable_timer_wakeup(uint64_t microseconds), esp_sleep_enable_ext1_wakeup_io(uint64_t pins, int level);
 bool esp_sleep_is_valid_wakeup_gpio(int pin);
 uint32_t esp_sleep_get_wakeup_causes(void);
 int64_t esp_timer_get_next_alarm_for_wake_up(void);
 esp_err_t esp_light_sleep_start(void), esp_sleep_cpu_retention_init(void);
-#define esp_deep_sleep_start restart
+void esp_deep_sleep_start(void) __attribute__((noreturn));
+/* Between the fakes. */
+extern uint64_t timerWake;
+extern uint32_t wakeSources, wakeCauses;
+extern int refusedSource;
+bool sleepsLightly(void);
+esp_err_t runEarlyInit(void);
 
 typedef enum { WIFI_MODE_NULL, WIFI_MODE_STA, WIFI_MODE_AP } wifi_mode_t;
 typedef enum { WIFI_IF_STA } wifi_interface_t;

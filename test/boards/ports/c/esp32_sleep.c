@@ -1,4 +1,4 @@
-/* The fake ESP32's sleep, and the scenarios that need it. In a light sleep only esp_timer goes on. */
+/* The fake ESP32's light sleep, and the scenarios that need it. In one, only esp_timer goes on. */
 #include "esp32.h"
 
 #include "xs_rtos_core.h"
@@ -15,9 +15,10 @@
 uint64_t sleptTime, outputPins;
 TickType_t caughtTicks;
 bool uartIsSending, i2cIsBusy;
-static uint64_t timerWake, wakePins, wakeLevels, keptPins, deepWakePins, otherTimerAt = INT64_MAX;
-static uint32_t sources, causes;
-static int deepWakeLevel, rtcPull;
+uint64_t timerWake;
+uint32_t wakeSources, wakeCauses;
+int refusedSource;
+static uint64_t wakePins, wakeLevels, keptPins, otherTimerAt = INT64_MAX;
 static bool isKeptAwake, anotherTaskIsBusy, cpuPowersDown;
 /* How many ticks pass before the idle hook runs, as on a second core whose tick comes just after ours. */
 static unsigned hookLag, waits;
@@ -26,17 +27,12 @@ static struct { int pin; uint64_t at, length; } change = { .at = UINT64_MAX };
 
 bool xsRtosIsKeptAwake(void) { return isKeptAwake; }
 int64_t esp_timer_get_next_alarm_for_wake_up(void) { return SOONEST(otherTimerAt, espTimerAt); }
-uint32_t esp_sleep_get_wakeup_causes(void) { return causes; }
-bool esp_sleep_is_valid_wakeup_gpio(int pin) { return pin == PIN || pin == OTHER_PIN; }
+uint32_t esp_sleep_get_wakeup_causes(void) { return wakeCauses; }
 void gpio_sleep_sel_dis(int pin) { keptPins |= 1ull << pin; }
 void gpio_wakeup_disable(int pin) { wakePins &= ~(1ull << pin); }
-void esp_sleep_enable_gpio_wakeup(void) { sources |= 1 << ESP_SLEEP_WAKEUP_GPIO; }
-void esp_sleep_disable_wakeup_source(int source) { sources &= ~(1 << source); }
+void esp_sleep_enable_gpio_wakeup(void) { wakeSources |= 1 << ESP_SLEEP_WAKEUP_GPIO; }
+void esp_sleep_disable_wakeup_source(int source) { wakeSources &= ~(1 << source); }
 void esp_sleep_pd_config(int domain, int option) {}
-void rtc_gpio_pullup_en(int pin) { rtcPull |= XS_RTOS_PULL_UP; }
-void rtc_gpio_pulldown_en(int pin) { rtcPull |= XS_RTOS_PULL_DOWN; }
-void rtc_gpio_pullup_dis(int pin) { rtcPull &= ~XS_RTOS_PULL_UP; }
-void rtc_gpio_pulldown_dis(int pin) { rtcPull &= ~XS_RTOS_PULL_DOWN; }
 
 esp_err_t esp_sleep_cpu_retention_init(void) {
   cpuPowersDown = true;
@@ -48,15 +44,11 @@ void xTaskCatchUpTicks(TickType_t ticks) {
   caughtTicks += ticks;
 }
 
-void esp_sleep_enable_timer_wakeup(uint64_t microseconds) {
-  sources |= 1 << ESP_SLEEP_WAKEUP_TIMER;
+esp_err_t esp_sleep_enable_timer_wakeup(uint64_t microseconds) {
+  if (refusedSource == ESP_SLEEP_WAKEUP_TIMER) return ESP_ERR_INVALID_STATE;
+  wakeSources |= 1 << ESP_SLEEP_WAKEUP_TIMER;
   timerWake = microseconds;
-}
-
-void esp_sleep_enable_ext1_wakeup_io(uint64_t pins, int level) {
-  sources |= 1 << ESP_SLEEP_WAKEUP_EXT1;
-  deepWakePins = pins;
-  deepWakeLevel = level;
+  return ESP_OK;
 }
 
 void gpio_wakeup_enable(int pin, gpio_int_type_t type) {
@@ -68,14 +60,14 @@ void gpio_wakeup_enable(int pin, gpio_int_type_t type) {
 
 /* The chip takes 1 ms to wake, and sees no edge until it has. */
 esp_err_t esp_light_sleep_start(void) {
-  CHECK(chipIsMasked() && sources & 1 << ESP_SLEEP_WAKEUP_TIMER && !uartIsSending && !i2cIsBusy);
+  CHECK(chipIsMasked() && wakeSources & 1 << ESP_SLEEP_WAKEUP_TIMER && !uartIsSending && !i2cIsBusy);
   uint64_t end = chipTime + timerWake, bit = 1ull << change.pin;
-  causes = 1 << ESP_SLEEP_WAKEUP_TIMER;
+  wakeCauses = 1 << ESP_SLEEP_WAKEUP_TIMER;
   if (change.at < end) {
     GPIO.levels ^= bit;
-    if (sources & 1 << ESP_SLEEP_WAKEUP_GPIO && wakePins & keptPins & bit & ~(GPIO.levels ^ wakeLevels)) {
+    if (wakeSources & 1 << ESP_SLEEP_WAKEUP_GPIO && wakePins & keptPins & bit & ~(GPIO.levels ^ wakeLevels)) {
       end = change.at + MS;
-      causes = 1 << ESP_SLEEP_WAKEUP_GPIO;
+      wakeCauses = 1 << ESP_SLEEP_WAKEUP_GPIO;
     }
     if (change.length < MS) GPIO.levels ^= bit;
     change.at = UINT64_MAX;
@@ -121,7 +113,7 @@ static void deadlines(void) {
     runLoop(3600000);
     CHECK(chipTime >= due && chipTime <= due + 20);
   }
-  CHECK(sleptTime > chipTime * 0.995 && !sources);
+  CHECK(sleptTime > chipTime * 0.995 && !wakeSources);
 }
 
 static void hostTimers(void) {
@@ -172,7 +164,7 @@ static void pinsInUse(void) {
   CHECK(keptPins == (claimedPins | outputPins | 1 << U0TXD_GPIO_NUM));
 }
 
-static bool sleeps(void) {
+bool sleepsLightly(void) {
   uint64_t before = sleptTime;
   runLoop(100);
   return sleptTime > before;
@@ -181,7 +173,7 @@ static bool sleeps(void) {
 static void lateCore(void) {
   startSleepy();
   hookLag = 1;
-  CHECK(sleeps());
+  CHECK(sleepsLightly());
 }
 
 static void cpuPower(void) {
@@ -200,56 +192,20 @@ static void logAndWatchdog(void) {
 static void holds(void) {
   boot();
   start();
-  CHECK(!sleeps() && xsRtosChipAllowLightSleep(true) && sleeps());
+  CHECK(!sleepsLightly() && xsRtosChipAllowLightSleep(true) && sleepsLightly());
   bool *reasons[] = { &isKeptAwake, &uartIsSending, &i2cIsBusy, &anotherTaskIsBusy };
   for (int index = 0; index < 4; index++) {
     *reasons[index] = true;
-    CHECK(!sleeps());
+    CHECK(!sleepsLightly());
     *reasons[index] = false;
-    CHECK(sleeps());
+    CHECK(sleepsLightly());
   }
   startWiFi();
-  CHECK(!sleeps());
+  CHECK(!sleepsLightly());
   xsRtosChipRadioOff();
-  CHECK(sleeps());
-  CHECK(xsRtosChipAllowLightSleep(false) && !sleeps());
+  CHECK(sleepsLightly());
+  CHECK(xsRtosChipAllowLightSleep(false) && !sleepsLightly());
 }
-
-static void sleepForADay(void) { xsRtosChipDeepSleep(24 * HOUR, XS_RTOS_NO_PIN, 0); }
-static void sleepUntilLow(void) { xsRtosChipDeepSleep(XS_RTOS_NEVER, PIN, 0); }
-
-static void deepSleepByTimer(void) {
-  startSleepy();
-  watchPin(SOURCE, PIN, XS_RTOS_EDGE_BOTH);
-  CHECK(sleeps());
-  startWiFi();
-  CHECK(restartsDuring(sleepForADay) && sources == 1 << ESP_SLEEP_WAKEUP_TIMER && timerWake == 24 * HOUR);
-  CHECK(!wifiIsStarted);
-  chipBootAfter(ESP_RST_DEEPSLEEP);
-  CHECK(xsRtosChipBootCause() == XS_RTOS_BY_TIMER);
-}
-
-static void deepSleepByPin(void) {
-  CHECK(xsRtosChipCanWakeBy(PIN) && !xsRtosChipCanWakeBy(5) && !xsRtosChipCanWakeBy(255));
-  CHECK(restartsDuring(sleepUntilLow) && sources == 1 << ESP_SLEEP_WAKEUP_EXT1);
-  CHECK(deepWakePins == 1 << PIN && !deepWakeLevel && rtcPull == XS_RTOS_PULL_UP);
-  causes = sources;
-  chipBootAfter(ESP_RST_DEEPSLEEP);
-  start();
-  CHECK(xsRtosChipAllowLightSleep(true) && sleeps() && xsRtosChipBootCause() == XS_RTOS_BY_PIN);
-}
-
-static void bootCauses(void) {
-  const XsRtosBootCause wanted[] = { XS_RTOS_POWER_ON, XS_RTOS_BY_RESET, XS_RTOS_BY_RESET, XS_RTOS_BY_FAULT,
-    XS_RTOS_BY_WATCHDOG, XS_RTOS_BY_WATCHDOG, XS_RTOS_BY_WATCHDOG, XS_RTOS_BY_TIMER, XS_RTOS_BY_BROWNOUT,
-    XS_RTOS_BY_BROWNOUT, XS_RTOS_BY_FAULT };
-  for (int reason = 0; reason <= ESP_RST_CPU_LOCKUP; reason++) {
-    chipBootAfter(reason);
-    CHECK(xsRtosChipBootCause() == wanted[reason]);
-  }
-}
-
-const int chipPowerOn = ESP_RST_POWERON, chipSoftRestart = ESP_RST_SW;
 
 const Scenario sleepScenarios[] = {
   { "light sleep keeps the kernel's deadlines", deadlines },
@@ -260,8 +216,5 @@ const Scenario sleepScenarios[] = {
   { "light sleep turns the CPU off", cpuPower },
   { "light sleep waits for the log, and does not trip the watchdog", logAndWatchdog },
   { "a hold, a transfer, another task and Wi-Fi each hold off light sleep", holds },
-  { "only its timer ends a deep sleep that follows a light one", deepSleepByTimer },
-  { "a pin ends a deep sleep, and a light sleep does not change the boot's cause", deepSleepByPin },
-  { "each of the chip's reasons for a reset has its cause", bootCauses },
   { 0 },
 };

@@ -80,7 +80,8 @@ extern uint32_t uartFrame, uartConfig, uartStatus, uartRaw, uartCleared;
 #define USC1(uart) uartConfig
 #define USS(uart) (uartStatus + (chipUnsentBytes() << USTXC))
 /* 115,200 baud. */
-#define USD(uart) 694
+extern unsigned uartDivisor;
+#define USD(uart) uartDivisor
 #define GPC(pin) pinControl[pin]
 #define GPIE readStatus()
 #define GPIEC (*clearRegister())

@@ -9,18 +9,20 @@
 #define SOME_DATE (1800000000 * SECOND + 250 * MS)
 #define BOOT_TIME (120 * MS)
 
-/* The words from 96 on. Those below are the SDK's, the boot loader's and Moddable's. */
-static uint8_t memory[96 * 4];
+/* The words from 74 on. Those below are the SDK's and Moddable's, and the first of the boot loader's command. */
+static uint32_t memory[192 - 74], command;
 static uint64_t dateAtBoot = UNSET_DATE;
 /* Word 72: how far the readings are ahead of a clock that was set back. */
 static uint32_t lead;
 static uint32_t sleepLength;
 static bool hasRadio;
+unsigned uartDivisor = 694;
 
 static uint8_t *place(uint8_t word, uint16_t size) {
   if (word == 72 && size == 4) return (uint8_t *)&lead;
-  CHECK(word >= 96 && size % 4 == 0 && word * 4 + size <= 192 * 4);
-  return memory + (word - 96) * 4;
+  if (word == 64 && size == 4) return (uint8_t *)&command;
+  CHECK(word >= 74 && size % 4 == 0 && word * 4 + size <= 192 * 4);
+  return (uint8_t *)(memory + word - 74);
 }
 
 void system_rtc_mem_read(uint8_t word, void *bytes, uint16_t size) { memcpy(bytes, place(word, size), size); }
@@ -41,7 +43,7 @@ void modGetTimeOfDay(struct modTimeVal *time, void *zone) {
 }
 
 void system_deep_sleep_instant(uint32_t microseconds) {
-  CHECK(!uartStatus);
+  CHECK(!uartStatus && spun >= 10 * uartDivisor / 80);
   sleepLength = microseconds;
   restart();
 }
@@ -62,6 +64,8 @@ static void sleepsOfAnyLength(void) {
     wanted = lengths[index];
     dateAtBoot = SOME_DATE - chipTime;
     uartStatus = 100 << USTXC;
+    spun = 0;
+    uartDivisor = 80000000 / (1200 << index);
     CHECK(restartsDuring(sleepAsWanted));
     uint64_t elapsed = 0;
     do {
@@ -92,16 +96,54 @@ static void bootCauses(void) {
   }
 }
 
+/* As xs-rtos 0.1 left it: its mark, that it has retained something, and then that. */
+static void leaveAsFirstRelease(void) {
+  memset(memory, 0xA5, sizeof memory);
+  memcpy(memory + 96 - 74, (uint32_t[]){ 0x78727431, true, XS_RTOS_BY_RESET, 0, 0, 0, 0, 0, 12345 }, 36);
+}
+
+static void afterFirstRelease(void) {
+  leaveAsFirstRelease();
+  /* As when XS has no memory for its machine. */
+  xsRtosChipNoteRestart(XS_RTOS_BY_FAULT);
+  chipBootAfter(REASON_SOFT_RESTART);
+  uint32_t first;
+  xsRtosChipReadRetained(0, &first, sizeof first);
+  CHECK(first == 12345 && !modGetTimeZone());
+}
+
+static void updatersCommand(void) {
+  boot();
+  command = 0xEB001000;
+  xsRtosChipWriteRetained(xsRtosChipRetainedSize(), &command, sizeof command);
+  CHECK(!memory[0]);
+}
+
+static void zoneAfterCrash(void) {
+  boot();
+  modSetTimeZone(3600);
+  runEventLoop(2 * SECOND);
+  chipBootAfter(REASON_EXCEPTION_RST);
+  CHECK(modGetTimeZone() == 3600);
+}
+
 static void refusals(void) {
   CHECK(!xsRtosChipAllowLightSleep(true) && xsRtosChipAllowLightSleep(false) && !xsRtosChipCanWakeBy(16));
 }
 
-const int chipPowerOn = REASON_DEFAULT_RST, chipSoftRestart = REASON_SOFT_RESTART;
+const int chipPowerOn = REASON_DEFAULT_RST, chipSoftRestart = REASON_SOFT_RESTART, chipWake = REASON_DEEP_SLEEP_AWAKE;
 
 const Scenario sleepScenarios[] = {
+  { "refuses light sleep, and waking by a pin", refusals },
+  { 0 },
+};
+
+const Scenario deepSleepScenarios[] = {
   { "a deep sleep of any length ends on time, with the radio on and the date right", sleepsOfAnyLength },
   { "a deep sleep without a timer ends with a reset", endlessSleep },
   { "each of the chip's reasons for a reset has its cause", bootCauses },
-  { "refuses light sleep, and waking by a pin", refusals },
+  { "what the first release retained is still there, even after a restart before the boot", afterFirstRelease },
+  { "the journal leaves an updater's command alone", updatersCommand },
+  { "the time zone outlasts a crash", zoneAfterCrash },
   { 0 },
 };

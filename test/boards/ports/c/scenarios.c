@@ -110,7 +110,14 @@ bool restartsDuring(void (*firmware)(void)) {
   return restarts;
 }
 
+static int32_t zone = -8 * 3600, summer = 3600;
+int32_t modGetTimeZone(void) { return zone; }
+int32_t modGetDaylightSavingsOffset(void) { return summer; }
+void modSetTimeZone(int32_t seconds) { zone = seconds; }
+void modSetDaylightSavingsOffset(int32_t seconds) { summer = seconds; }
+
 void boot(void) {
+  zone = -8 * 3600, summer = 3600;
   xsRtosChipBoot(chipMachine);
 }
 
@@ -361,19 +368,44 @@ static void ownRestarts(void) {
   CHECK(xsRtosChipBootCause() == XS_RTOS_BY_RESET);
 }
 
+static bool retains(const uint8_t *wanted) {
+  static uint8_t read[4104];
+  uint32_t size = xsRtosChipRetainedSize(), journalSize = xsRtosChipJournalSize();
+  xsRtosChipReadRetained(0, read, size);
+  xsRtosChipReadRetained(size, read + size, journalSize);
+  return !memcmp(read, wanted, size + journalSize);
+}
+
 static void retainedMemory(void) {
-  static uint8_t written[2048], read[2048], zeros[2048];
+  static uint8_t written[4104], zeros[4104];
   uint32_t size = xsRtosChipRetainedSize();
-  for (uint32_t index = 0; index < size; index++) written[index] = index % 251 + 1;
+  for (uint32_t index = 0; index < sizeof written; index++) written[index] = index % 251 + 1;
   boot();
-  xsRtosChipWriteRetained(written, size);
+  xsRtosChipWriteRetained(size, written + size, xsRtosChipJournalSize());
+  xsRtosChipWriteRetained(8, written + 8, size - 8);
+  xsRtosChipWriteRetained(0, written, 8);
   chipBootAfter(chipSoftRestart);
-  xsRtosChipReadRetained(read, size);
-  CHECK(!memcmp(read, written, size));
+  CHECK(retains(written));
   chipBootAfter(chipPowerOn);
   chipBootAfter(chipSoftRestart);
-  xsRtosChipReadRetained(read, size);
-  CHECK(!memcmp(read, zeros, size));
+  CHECK(retains(zeros));
+}
+
+static void sleepBriefly(void) { xsRtosChipDeepSleep(SECOND, XS_RTOS_NO_PIN, 0); }
+
+static void timeZone(void) {
+  boot();
+  CHECK(!zone && !summer);
+  zone = -12 * 3600, summer = 7200;
+  CHECK(restartsDuring(sleepBriefly));
+  chipBootAfter(chipWake);
+  CHECK(zone == -12 * 3600 && summer == 7200);
+  zone = 14 * 3600, summer = -3600;
+  xsRtosChipNoteRestart(XS_RTOS_BY_RESET);
+  chipBootAfter(chipSoftRestart);
+  CHECK(zone == 14 * 3600 && summer == -3600);
+  chipBootAfter(chipPowerOn);
+  CHECK(!zone && !summer);
 }
 
 static void stoppedInDebugger(void) {
@@ -420,6 +452,7 @@ static const Scenario scenarios[] = {
   { "the watchdog waits for xsbug", stoppedInDebugger },
   { "the port's own restarts tell the next boot their cause", ownRestarts },
   { "retained memory outlasts a restart, and reads as zero after power-on", retainedMemory },
+  { "the time zone is UTC at power-on, and outlasts a sleep and a restart", timeZone },
   { "an alarm is on time across the 31- and 32-bit wraps of the clock", wrapsUnderAlarm },
   { "100 idle hours are counted, and never wake the machine", wrapsWhileIdle },
   { "a wait of 60 days ends on time", longWait },
@@ -438,7 +471,7 @@ static const Scenario scenarios[] = {
 
 int main(int argc, char **argv) {
   const Scenario *lists[] = { scenarios, chipScenarios, hostScenarios, sleepScenarios, uartScenarios, networkScenarios,
-    logScenarios, consoleScenarios, watchdogScenarios };
+    logScenarios, consoleScenarios, watchdogScenarios, deepSleepScenarios };
   for (size_t list = 0; list < sizeof lists / sizeof *lists; list++) {
     for (const Scenario *scenario = lists[list]; scenario->name; scenario++) {
       if (argc < 2) {

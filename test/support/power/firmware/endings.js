@@ -7,7 +7,11 @@ import { bootCause, deepSleep, delay, Interrupt, log, now, retained, saveRetaine
 
 const boot = (Preference.get("test", "boots") ?? 0) + 1;
 Preference.set("test", "boots", boot);
-const state = retained("state", { boots: 0, samples: [] });
+// The third boot stands for a firmware with a new field, and the fifth for a rollback.
+const added = boot === 3 || boot === 4 ? { site: { name: "the north field, at 21 °C" } } : {};
+const state = retained("state", { boots: 0, samples: [], ...added });
+if (boot === 1) Time.timezone = 3600;
+if (boot === 4) trace(`${state.site.name}, ${new Date(0).getHours()} h\n`);
 state.boots++;
 const seconds = Math.floor(Date.now() / 1000);
 trace(`${boot} ${bootCause()} ${state.boots} [${state.samples}] ${Time.ticks} ${seconds}\n`);

@@ -1,0 +1,75 @@
+/**
+ * Makes a save atomic under a reset. The new words go first to a journal at the far end of the memory, and only then
+ * over the old record. So at every instant either the record's checksum holds, or the journal makes it hold again.
+ * docs/power.md gives the format.
+ */
+import type { PowerPort } from "../core/power-port.js";
+
+/** The high half of the journal's last word: the mark 0x6a, and the version. */
+const SEAL = 0x016a;
+/** The bytes of that word, and of the one before each run. */
+const WORD = 4;
+
+/**
+ * `oldLength` gives the bytes of the record that is replaced. If the journal has no room for the whole of the new one,
+ * it takes the words that differ, and if it has none for those either, a reset can tear this save.
+ */
+export function replaceRecord(power: PowerPort, record: Int32Array, oldLength: (power: PowerPort) => number): void {
+  const { byteLength, length } = record;
+  const spare = power.journalSize();
+  const end = power.retainedSize() + spare;
+  let room = spare;
+  if (byteLength + 2 * WORD > room) room = end - Math.max(byteLength, oldLength(power));
+  const journal = journalOf(record, byteLength + 2 * WORD > room ? changedRuns(power, record) : [0, length]);
+  if (journal.byteLength <= room) power.writeRetained(journal, end - journal.byteLength);
+  finishSave(power, record);
+}
+
+/** The journal is then unsealed, so that later corruption can never bring back an old save. */
+export function finishSave(power: PowerPort, record: Int32Array): void {
+  power.writeRetained(record.buffer as ArrayBuffer, 0);
+  power.writeRetained(new ArrayBuffer(WORD), power.retainedSize() + power.journalSize() - WORD);
+}
+
+/** The memory with the journal's words in their places, for the caller to check. Undefined if there is no journal. */
+export function replayJournal(power: PowerPort): ArrayBuffer | undefined {
+  const words = new Int32Array((power.retainedSize() + power.journalSize()) / WORD);
+  power.readRetained(words.buffer);
+  const last = words.length - 1;
+  if (words[last] >> 16 !== SEAL) return undefined;
+  for (let at = last - (words[last] & 0xffff); at >= 0 && at < last;) {
+    const run = words[at++];
+    words.copyWithin(run & 0xffff, at, (at += run >>> 16));
+  }
+  return words.buffer;
+}
+
+/** Where each run of words that differ from the memory's starts and ends. */
+function changedRuns(power: PowerPort, record: Int32Array): number[] {
+  const { length } = record;
+  const old = new Int32Array(length);
+  power.readRetained(old.buffer);
+  const bounds = [];
+  for (let index = 0; index < length; index++) {
+    if (record[index] === old[index]) continue;
+    bounds.push(index);
+    while (index < length && record[index] !== old[index]) index++;
+    bounds.push(index);
+  }
+  return bounds;
+}
+
+function journalOf(record: Int32Array, bounds: readonly number[]): ArrayBuffer {
+  let length = 0;
+  for (let index = 0; index < bounds.length; index += 2) length += 1 + bounds[index + 1] - bounds[index];
+  const journal = new Int32Array(length + 1);
+  for (let index = 0, at = 0; index < bounds.length; index += 2) {
+    const start = bounds[index];
+    const count = bounds[index + 1] - start;
+    journal[at] = start | (count << 16);
+    journal.set(new Int32Array(record.buffer, start * WORD, count), at + 1);
+    at += 1 + count;
+  }
+  journal[length] = length | (SEAL << 16);
+  return journal.buffer;
+}
