@@ -25,7 +25,7 @@ export async function batteryYear() {
   const simulation = await runFirmware(firmware, {
     limit: WARM_UP_DAYS * DAY,
     devices: choice,
-    energy: { battery: 2000 },
+    energy: { battery: 2000, currents: { board: 0.02 } },
     onLog: (line) => (batches += line.startsWith("sent")),
   });
   // From the lowest point, so that memory that Node happens to free cannot hide a leak.

@@ -28,7 +28,12 @@ function boot(target = "esp8266/nodemcu") {
   }
 
   let parts!: ReturnType<typeof install>;
-  const simulation = simulate(main, { target, battery: 2000, devices: (all) => void (parts = install(all, measure)) });
+  const simulation = simulate(main, {
+    target,
+    battery: 2000,
+    currents: { board: 0.02 },
+    devices: (all) => void (parts = install(all, measure)),
+  });
   const { devices } = simulation;
   parts.broker.onMessage = ({ time, text }) => {
     batches.push({ ...JSON.parse(text), time });
@@ -166,8 +171,8 @@ test("no power cut in a save has a number used twice", () =>
     { inject: ["power-cut"], runs: 25 },
   ));
 
-test("by the estimate, 2,000 mAh last an ESP32-C3 for two years", async () => {
+test("by the estimate, 2,000 mAh last an ESP32-C3 for 18 months, if its board draws 0.02 mA", async () => {
   const { simulation } = boot("esp32/esp32c3");
   await simulation.runFor(DAY);
-  expect(simulation.energy.batteryLife).toBeGreaterThan(2 * 365);
+  expect(simulation.energy.batteryLife).toBeGreaterThan(1.5 * 365);
 });

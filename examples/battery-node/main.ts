@@ -1,7 +1,7 @@
 /**
  * A node on a battery. It wakes every five minutes for a reading, and once an hour to publish them over MQTT.
  *
- *     xs-rtos run main.ts --devices world.ts --target esp32/esp32c3 --for 7d --battery 2000
+ *     xs-rtos run main.ts --devices world.ts --target esp32/esp32c3 --for 7d --battery 2000 --current board=0.02
  *     xs-rtos flash main.ts --target esp32/esp32c3 host=192.168.1.10
  *
  * To flash it, first copy secrets.example.json to secrets.json, and put in your own network.

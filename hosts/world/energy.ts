@@ -3,6 +3,7 @@ import type { VirtualBoard } from "../../ports/virtual/virtual-board.js";
 import { checkOptions, checkRange } from "../../src/core/checks.js";
 import { observe } from "../../src/core/observer.js";
 import type { Described } from "../../src/core/op.js";
+import { type BoardCurrent, boardCurrent } from "../project/targets/board-currents.js";
 import { CURRENT_NAMES, type Currents } from "../project/targets/currents.js";
 import type { SimulatedDevices } from "./devices/devices.js";
 
@@ -21,11 +22,13 @@ export interface EnergyOptions {
 export interface Energy {
   /** They add up to the simulation's time, so `booting` has only the boots that the clock shows. */
   readonly times: Readonly<Record<"active" | "idle" | "lightSleep" | "deepSleep" | "booting" | "off", number>>;
-  /** The radio's, which overlap those. */
+  /** The radio's, which overlap those. `joining` also has the part of each join that the clock does not show. */
   readonly radioTimes: Readonly<Record<"joining" | "connected" | "sending" | "receiving", number>>;
   readonly boots: number;
   /** In mAh, for each of those times and for the rest of the board. `booting` has every boot. */
   readonly charges: Readonly<Record<keyof Currents | "booting", number>>;
+  /** What the rest of the board is taken to draw, in mA, and why. */
+  readonly board: BoardCurrent;
   /** In mA, over the time that the chip had power. */
   readonly meanCurrent: number;
   /** In days. Undefined without a `battery`. */
@@ -102,8 +105,9 @@ export class EnergyMeter {
     const currents = this.currents();
     const { idle, lightSleep, deepSleep, booting, off } = this.rests;
     const times = { active: Math.max(0, end - idle - lightSleep - deepSleep - booting - off), ...this.rests };
+    const { unseenJoinTime } = this.devices.network.radio;
     const { joining, connected, sending, receiving } = this.devices.network.radio.times;
-    const radioTimes = { joining, connected, sending, receiving };
+    const radioTimes = { joining: joining + unseenJoinTime, connected, sending, receiving };
     const { boots, unseenBoots, bootTime } = this.devices.power;
     const powered = end - off;
 
@@ -111,6 +115,8 @@ export class EnergyMeter {
     const allBoots = booting + unseenBoots * bootTime;
     const charges: Record<string, number> = { booting: (allBoots * currents.active) / MS_PER_HOUR };
     for (const name of CURRENT_NAMES) charges[name] = (durations[name] * currents[name]) / MS_PER_HOUR;
+    // The chip is awake for that time too.
+    charges.joining += (unseenJoinTime * currents.idle) / MS_PER_HOUR;
     const total = Object.values(charges).reduce((sum, charge) => sum + charge);
     const meanCurrent = powered > 0 ? (total * MS_PER_HOUR) / powered : currents.active;
     return {
@@ -118,15 +124,22 @@ export class EnergyMeter {
       radioTimes,
       boots,
       charges: charges as Energy["charges"],
+      board: this.board,
       meanCurrent,
       batteryLife: battery === undefined ? undefined : battery / meanCurrent / 24,
       awake: [...this.reasons].map(([reason, time]) => ({ reason, time })).sort((a, b) => b.time - a.time),
     };
   }
 
+  private get board(): BoardCurrent {
+    const current = this.options.currents?.board;
+    if (current !== undefined) return { current, basis: "as given" };
+    return this.devices.wiring.target?.board ?? boardCurrent(undefined);
+  }
+
   private currents(): Currents {
     const chip = this.devices.wiring.target?.chip;
-    const currents = { board: 0, ...chip?.currents, ...this.options.currents };
+    const currents = { ...chip?.currents, ...this.options.currents, board: this.board.current };
     const missing = CURRENT_NAMES.filter((name) => currents[name] === undefined);
     if (missing.length === 0) return currents as Currents;
     throw new Error(

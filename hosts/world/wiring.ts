@@ -24,6 +24,8 @@ export class Wiring {
   readonly noted = new Set<string>();
   /** Told of data that is lost without the firmware's asking or knowing. */
   onLoss: ((text: string) => void) | undefined;
+  /** Told of each alert, where notes are shown to nobody. */
+  onAlert: ((text: string) => void) | undefined;
   /** The race finder's, if it is to inject failures. */
   mishapAt: MishapSource | undefined;
   private numbers: RandomNumbers | undefined;
@@ -89,6 +91,12 @@ export class Wiring {
     if (this.noted.has(text)) return;
     this.noted.add(text);
     this.board.port.warn(text);
+  }
+
+  /** As `note`, for what is likely to be wrong on a board although the run may pass. A test prints it too. */
+  alert(text: string): void {
+    if (!this.noted.has(text)) this.onAlert?.(text);
+    this.note(text);
   }
 
   /** As `note`, for such a loss. The race finder fails on it. */

@@ -24,6 +24,10 @@ export interface Chip {
   readonly analogPins: readonly number[];
   /** Those of `analogPins` on the second ADC, which Wi-Fi takes. */
   readonly radioAnalogPins: readonly number[];
+  /** Those that read low for an instant when the ADC powers up. */
+  readonly dippingPins: readonly number[];
+  /** Each pin and level that, at a reset, selects the boot loader or the wrong voltage for the flash. */
+  readonly badStraps: readonly (readonly [pin: number, level: 0 | 1])[];
   readonly analogBits: number;
   readonly serialPorts: number;
   readonly i2cBuses: number;
@@ -88,6 +92,11 @@ const ESP32: Entry = {
   quadFlashPins: [9, 10],
   analogPins: [0, 2, 4, ...span(12, 15), ...span(25, 27), ...span(32, 39)],
   radioAnalogPins: [0, 2, 4, ...span(12, 15), ...span(25, 27)],
+  dippingPins: [36, 39],
+  badStraps: [
+    [0, 0],
+    [12, 1],
+  ],
   analogBits: 12,
   serialPorts: 3,
   i2cBuses: 2,
@@ -99,7 +108,7 @@ const ESP32: Entry = {
   wakePins: [0, 2, 4, ...span(12, 15), ...span(25, 27), ...span(32, 39)],
   retainedBytes: 2048,
   journalBytes: 2056,
-  currents: currentsOf([68, 30, 0.8, 0.01, 379, 112], 3.9),
+  currents: currentsOf([68, 30, 1.35, 0.01, 379, 112], 3.9),
   tcp: { ...TCP, sockets: 8, sendBuffer: 8192, window: 8192 },
 };
 
@@ -112,10 +121,15 @@ const ESP32S3: Entry = {
   quadFlashPins: [27, 28],
   analogPins: span(1, 20),
   radioAnalogPins: span(11, 20),
+  dippingPins: [],
+  badStraps: [
+    [0, 0],
+    [45, 1],
+  ],
   pwm: { ...PWM, maxBits: 14, minHz: [68, 34, 17, 9, 5, 3, 2] },
   pulseCounters: 4,
   wakePins: span(0, 21),
-  currents: currentsOf([65.9, 47.6, 0.24, 0.008, 340, 88], 2.3),
+  currents: currentsOf([65.9, 47.6, 0.27, 0.008, 340, 88], 2.3),
   tcp: TCP,
 };
 
@@ -128,13 +142,15 @@ const ESP32C6: Entry = {
   quadFlashPins: [26, 28],
   analogPins: span(0, 6),
   radioAnalogPins: [],
+  dippingPins: [],
+  badStraps: [[9, 0]],
   serialPorts: 2,
   i2cBuses: 1,
   spiPorts: [0, 1],
   pwm: { ...PWM, channels: [4, 5] },
   pulseCounters: 4,
   wakePins: span(0, 7),
-  currents: currentsOf([38, 28, 0.18, 0.007, 354, 78], 0.6),
+  currents: currentsOf([38, 28, 0.21, 0.007, 354, 78], 0.6),
   tcp: TCP,
 };
 
@@ -150,7 +166,7 @@ export const CHIPS = named({
     spiPorts: [0, 1],
     pwm: { ...PWM, maxBits: 14 },
     pulseTimers: 0,
-    currents: currentsOf([32, 28, 0.75, 0.025, 310, 63], 2.1),
+    currents: currentsOf([32, 28, 0.78, 0.025, 310, 63], 2.1),
   },
   esp32s3: ESP32S3,
   esp32c3: {
@@ -163,7 +179,7 @@ export const CHIPS = named({
     pulseCounters: 0,
     pulseTimers: 0,
     wakePins: span(0, 5),
-    currents: currentsOf([28, 21, 0.13, 0.005, 335, 84], 0.9),
+    currents: currentsOf([28, 21, 0.16, 0.005, 335, 84], 0.9),
   },
   esp32c6: ESP32C6,
   esp32h2: {
@@ -178,7 +194,7 @@ export const CHIPS = named({
     i2cBuses: 2,
     pwm: { ...PWM, channels: [4, 5], clockHz: 96e6 },
     wakePins: span(8, 14),
-    currents: currentsOf([17, 13, 0.085, 0.007], 0),
+    currents: currentsOf([17, 13, 0.115, 0.007], 0),
   },
   esp8266: {
     family: "esp8266",
@@ -190,6 +206,12 @@ export const CHIPS = named({
     quadFlashPins: [],
     analogPins: [],
     radioAnalogPins: [],
+    dippingPins: [],
+    badStraps: [
+      [0, 0],
+      [2, 0],
+      [15, 1],
+    ],
     analogBits: 10,
     serialPorts: 1,
     i2cBuses: Infinity,
@@ -200,7 +222,7 @@ export const CHIPS = named({
     wakePins: [],
     retainedBytes: 352,
     journalBytes: 88,
-    currents: currentsOf([15, 15, 0.9, 0.02, 170, 56], 1.2),
+    currents: currentsOf([70, 70, 0.9, 0.02, 170, 56], 0),
     tcp: { sockets: 5, sendBuffer: 2920, window: 5840, readsAfterReset: false, abortsOnClose: true },
   },
 });

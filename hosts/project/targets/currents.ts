@@ -22,7 +22,7 @@ export function currentsOf(
   [active, idle, lightSleep, deepSleep, send = idle, receive = idle]: Sheet,
   connected: number,
 ): Currents {
-  const receiving = receive - idle;
+  const receiving = Math.max(0, receive - idle);
   const radio = { joining: receiving, connected, sending: send - idle, receiving };
   return { active, idle, lightSleep, deepSleep, ...radio, board: 0 };
 }

@@ -1,5 +1,6 @@
 /** One description of each target, for the simulator, the emulated boards and the build. */
 import { UserError } from "../user-error.js";
+import { type BoardCurrent, boardCurrent } from "./board-currents.js";
 import type { Provider } from "./boards.js";
 import { type Chip, CHIPS } from "./chips.js";
 import type { Creation } from "./creation.js";
@@ -15,6 +16,7 @@ export interface TargetDescription {
   readonly chip: Chip;
   readonly creation: Creation;
   readonly device: Provider;
+  readonly board: BoardCurrent;
   /** Where the project's manifest sets it. 0 is for no watchdog. */
   readonly watchdogMs?: number;
 }
@@ -25,7 +27,14 @@ export function findTarget(text: string): TargetDescription | undefined {
   const board = name?.board ? name.family.boards?.get(name.board) : name?.family.plain;
   if (!name || !board) return undefined;
   const { chip, creation, ...device } = board;
-  return { name: text.toLowerCase(), platform: name.platform, chip: CHIPS[chip], creation, device };
+  return {
+    name: text.toLowerCase(),
+    platform: name.platform,
+    chip: CHIPS[chip],
+    creation,
+    device,
+    board: boardCurrent(name.board),
+  };
 }
 
 export function describeTarget(text: string): TargetDescription {

@@ -159,6 +159,7 @@ export class Simulation {
     this.rejections = new UnhandledRejections(board);
     if (options.watchdog === "restart") board.watchdog.allowedBites = Infinity;
     this.devices = new SimulatedDevices(board, devicesSetup);
+    if (!setup.warn) this.devices.wiring.onAlert = printOnce;
     this.devices.power.bootTime = options.bootTime ?? this.devices.power.bootTime;
     this.sites = new WaitSites(!setup.exactSites && !interceptor);
     observe(this.history.observer);
@@ -437,4 +438,12 @@ function devicesSetupOf({ target, config = {} }: SimulationOptions, main?: () =>
 /** Calls the firmware's `main` at time 0. Its tasks run when the simulation does. Ends any earlier simulation. */
 export function simulate(main: () => unknown, options: SimulationOptions = {}): Simulation {
   return new Simulation(main, options);
+}
+
+const printed = new Set<string>();
+
+/** A search makes a thousand simulations. */
+function printOnce(text: string): void {
+  if (!printed.has(text)) process.stderr.write(`xs-rtos: ${text}\n`);
+  printed.add(text);
 }

@@ -27,14 +27,14 @@ export function checkEnergyFlags(flags: EnergyFlags): void {
 }
 
 export function reportEnergyAtExit(flags: EnergyFlags, estimate: () => Energy): void {
-  if (wantsEstimate(flags)) process.once("exit", () => printNote(`\n${formatEnergy(estimate(), flags.battery)}`));
+  if (wantsEstimate(flags)) process.once("exit", () => printNote(`\n${formatEnergy(estimate(), flags)}`));
 }
 
 const rounded = (value: number): string => String(Number(value.toPrecision(3)));
 const timeOf = (ms: number): string => (ms < 60_000 ? `${(ms / 1000).toFixed(3)} s` : formatRoughly(ms));
 
-export function formatEnergy(energy: Energy, battery: number | undefined): string {
-  const { times, radioTimes, charges, boots, meanCurrent, batteryLife, awake } = energy;
+export function formatEnergy(energy: Energy, { battery, current }: EnergyFlags): string {
+  const { times, radioTimes, charges, boots, board, meanCurrent, batteryLife, awake } = energy;
   const total = Object.values(charges).reduce((sum, charge) => sum + charge);
   const row = (name: string, time: string, charge: number): string[][] =>
     charge > 0 ? [[name, time, rounded(charge), formatShare(charge / total)]] : [];
@@ -49,15 +49,17 @@ export function formatEnergy(energy: Energy, battery: number | undefined): strin
     ...(Object.keys(radioTimes) as (keyof typeof radioTimes)[]).flatMap((name) =>
       row(`radio ${name}`, timeOf(radioTimes[name]), charges[name]),
     ),
-    ...row("the board", "", charges.board),
+    ["the board", "", rounded(charges.board), formatShare(charges.board / total || 0)],
   ];
   const reasons = awake
     .slice(0, LISTED_REASONS)
     .map(({ reason, time }) => [printable(reason, 2 * MAX_NAME_IN_TABLE), timeOf(time)]);
+  const ofBoard = `The board's ${board.current} mA is ${board.basis}. Give yours as --current board=MA.`;
   const life = batteryLife === undefined ? "" : `, so ${battery} mAh last about ${rounded(batteryLife)} days`;
   return [
     formatTable(rows),
     ...(reasons.length > 0 ? [formatTable([["kept awake by", "time"], ...reasons])] : []),
+    ...(current?.board === undefined ? [ofBoard] : []),
     `Estimate: the mean current is ${rounded(meanCurrent)} mA${life}.`,
   ].join("\n\n");
 }

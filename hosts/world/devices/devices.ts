@@ -9,6 +9,7 @@ import { ESP8266_ANALOG_PIN, SimulatedAnalog } from "./analog-input.js";
 import { Boot } from "./boot.js";
 import { SimulatedClock } from "./clock.js";
 import { SimulatedEncoder } from "./encoder.js";
+import { Errata } from "./errata.js";
 import { SimulatedFiles } from "./files.js";
 import { SimulatedFlash } from "./flash.js";
 import type { HostTimers } from "./host-timers.js";
@@ -60,6 +61,8 @@ export class SimulatedDevices {
   isInControl = false;
   /** @internal */
   readonly resources: ResourceGuard;
+  /** @internal */
+  readonly errata = new Errata(this);
   /** @internal The project's partitions and resources, if its firmware uses any. */
   ownLayout: FlashLayout | undefined;
   private readonly parts = new Map<string, unknown>();
@@ -79,6 +82,7 @@ export class SimulatedDevices {
     this.power = new SimulatedPower(this);
     this.resources = new ResourceGuard(this);
     if (target) board.interrupts.refusalOf = (pin, pull) => interruptRefusal(target.chip, pin, pull);
+    board.interrupts.onAttach = this.network.radio.onRest = (): void => this.errata.review();
     setCurrentDevices(this);
   }
 
@@ -165,6 +169,7 @@ export class SimulatedDevices {
   /** @internal Follows the script. A build joins the access point that `ssid` names before it calls `main`. */
   powerOn(): void {
     const { ssid, password } = this.config;
+    this.errata.checkStraps();
     if (ssid) this.network.joinBeforeMain(String(ssid), String(password || ""), () => this.setClockAtBoot());
     this.power.announce();
   }
@@ -199,8 +204,8 @@ export class SimulatedDevices {
   }
 
   /** @internal The chips that hear a transfer now. */
-  selectedOnSPI(): SimulatedSPI[] {
-    const selected = this.spiChips.filter((chip) => chip.isSelected);
+  selectedOnSPI(isOnOtherBus: (select: number) => boolean): SimulatedSPI[] {
+    const selected = this.spiChips.filter((chip) => chip.isSelected && !isOnOtherBus(chip.selectPin!));
     return selected.length > 0 ? selected : [this.spi()];
   }
 

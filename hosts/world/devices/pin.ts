@@ -30,9 +30,15 @@ const MIN_WIDTH = 1e-6;
 /** @internal What an open IO class does to its pin. */
 export interface PinUser {
   readonly output?: Level;
+  /** It only ever pulls down, as the other devices on its line do. */
+  readonly isOpenDrain?: boolean;
+  /** It drives both levels, too fast for the model to follow. */
+  readonly toggles?: boolean;
   readonly pull?: Level;
   /** `time` is the edge's own, which hardware captures however late its interrupt comes. */
   readonly onEdge?: (level: Level, time: number) => void;
+  /** Told that a high pin was low for too short a time to be read so. */
+  readonly onDip?: () => void;
 }
 
 export class SimulatedPin {
@@ -43,6 +49,7 @@ export class SimulatedPin {
   /** @internal Scripted chips that this pin selects. */
   readonly watchers = new Set<() => void>();
   private driven: Level | undefined;
+  private resistor: Level | undefined;
   private user: PinUser = {};
   private heldPull: Level | undefined;
   private nextEdge: Appointment | undefined;
@@ -83,11 +90,36 @@ export class SimulatedPin {
     this.play(level, 2 * count, (index) => Math.floor(index / 2) * period + (index % 2) * width);
   }
 
+  /** Fits a resistor that pulls the pin to `level`. Whatever drives the pin wins over it, and it over the chip's pulls. */
+  pullTo(level: Level): void {
+    this.wiring.checkAlive();
+    checkInteger(`pin(${this.number}).pullTo()`, "the level", level, 0, 1);
+    this.resistor = level;
+    this.settle();
+  }
+
   /** Stops driving the pin, which then follows its pull resistor or floats. */
   disconnect(): void {
     this.stopPlaying();
     this.driven = undefined;
     this.settle();
+  }
+
+  /** @internal Whether an edge would interrupt. */
+  get hasListener(): boolean {
+    return this.user.onDip !== undefined || this.wiring.board.interrupts.hasInterrupt(this.number);
+  }
+
+  /** @internal Where the script alone would have it. */
+  get outsideLevel(): Level | undefined {
+    return this.driven ?? this.resistor;
+  }
+
+  /** @internal */
+  dip(): void {
+    if (this.level !== 1) return;
+    this.wiring.board.interrupts.dip(this.number);
+    this.user.onDip?.();
   }
 
   /** @internal */
@@ -129,9 +161,20 @@ export class SimulatedPin {
     if (this.nextEdge) this.nextEdge.action = null;
   }
 
+  private checkContention(): void {
+    const { output, isOpenDrain, toggles } = this.user;
+    if (this.driven === undefined || isOpenDrain || !(toggles || output === 1 - this.driven)) return;
+    const owner = this.wiring.board.interrupts.ownerOf(this.number);
+    this.wiring.alert(
+      `Pin ${this.number} has two drivers: ${owner} drives it against the script, which on a board is a short circuit. ` +
+        `If the script means a resistor, call pin(${this.number}).pullTo(${this.driven}).`,
+    );
+  }
+
   private settle(edgeTime = this.wiring.board.time): void {
     const { interrupts, time } = this.wiring.board;
-    const level = this.user.output ?? this.driven ?? this.pull;
+    this.checkContention();
+    const level = this.user.output ?? this.outsideLevel ?? this.pull;
     if (level === this.level) return;
     interrupts.setPin(this.number, level);
     for (const watcher of this.watchers) watcher();

@@ -1,6 +1,6 @@
 /** A UART with its two FIFOs, and whatever is at the other end of its cable. */
 import type { Appointment } from "../../../ports/virtual/agenda.js";
-import { checkRange } from "../../../src/core/checks.js";
+import { checkInteger, checkOptions, checkRange } from "../../../src/core/checks.js";
 import { GARBLED, LOST } from "../../../src/io/uart-port.js";
 import { SerialWire } from "./serial-wire.js";
 import { checkedBytes, HOW_TO_SCRIPT, keep, type Wiring } from "../wiring.js";
@@ -11,6 +11,9 @@ const READABLE_AT = 96;
 const IDLE_BYTES = 4;
 /** The UART interrupts once its transmit FIFO holds fewer. */
 const WRITABLE_BELOW = 10;
+/** Beyond this, the last bit of a frame is sampled in its neighbour. */
+const BAUD_TOLERANCE = 0.04;
+const GARBLED_BITS = 0xb6;
 /** Marks a byte on the wire. */
 const WRONG_PARITY = 0x100;
 
@@ -37,6 +40,8 @@ export class SimulatedSerial {
   private readonly inbound: SerialWire;
   private readonly outbound: SerialWire;
   private baud = 115_200;
+  /** Undefined if the other end follows the firmware. */
+  private peerBaud: number | undefined;
   private dataBits = 8;
   private parity = 0;
   private stopBits = 1;
@@ -101,8 +106,13 @@ export class SimulatedSerial {
     this.isConnected = false;
   }
 
-  connect(): void {
+  /** With `baud`, the other end keeps to that rate, and bytes are garbled both ways while the firmware has another. */
+  connect(options: { baud?: number } = {}): void {
     this.wiring.checkAlive();
+    const subject = `serial(${this.port}).connect()`;
+    checkOptions(subject, options, "baud");
+    if (options.baud !== undefined) checkInteger(subject, "baud", options.baud, 1, 20_000_000);
+    this.peerBaud = options.baud ?? this.peerBaud;
     this.isConnected = true;
   }
 
@@ -157,7 +167,10 @@ export class SimulatedSerial {
   }
 
   private dataOf(sent: number): number {
-    return sent % 2 ** this.dataBits;
+    const { baud, peerBaud = baud } = this;
+    const isGarbled = Math.abs(baud / peerBaud - 1) > BAUD_TOLERANCE;
+    if (isGarbled) this.wiring.alert(`serial(${this.port}) runs at ${peerBaud} baud, and the firmware at ${baud}.`);
+    return (isGarbled ? sent ^ GARBLED_BITS : sent) % 2 ** this.dataBits;
   }
 
   private checkWritable(): void {

@@ -23,6 +23,8 @@ export interface SPITransfer {
 export interface SPIOptions {
   /** The level that selects the chip. Default 0. */
   active?: Level;
+  /** The mode that it speaks, or each of them. A transfer in another fails the run. Default: all four. */
+  mode?: number | readonly number[];
 }
 
 export interface SPIRegisterOptions extends SPIOptions {
@@ -39,15 +41,17 @@ export class SimulatedSPI {
   private chip: SPIChip | undefined;
   private isConnected = false;
   private active: Level = 0;
+  private modes: readonly number[] = [0, 1, 2, 3];
   private offset = 0;
 
   /** @internal */
   constructor(
     private readonly wiring: Wiring,
-    number: number | undefined,
+    /** @internal */
+    readonly selectPin: number | undefined,
     private readonly select: SimulatedPin | undefined,
   ) {
-    this.name = `spi(${number ?? ""})`;
+    this.name = `spi(${selectPin ?? ""})`;
     select?.watchers.add(() => this.isSelected || this.endFrame());
   }
 
@@ -58,9 +62,13 @@ export class SimulatedSPI {
     if (typeof chip !== "object" || chip === null) refuse(subject, "the chip", "an object with transfer()", chip);
     for (const method of ["transfer", "deselect"] as const)
       if (chip[method]) checkFunction(subject, method, chip[method]);
-    checkOptions(subject, options, "active");
-    const { active = this.active } = options;
+    checkOptions(subject, options, "active mode");
+    const { active = this.active, mode = this.modes } = options;
     checkInteger(subject, "active", active, 0, 1);
+    const modes = [mode].flat();
+    if (modes.length === 0) refuse(subject, "mode", "at least one of 0 to 3", mode);
+    for (const each of modes) checkInteger(subject, "mode", each, 0, 3);
+    this.modes = modes;
     this.chip = chip;
     this.active = active;
     this.isConnected = true;
@@ -72,7 +80,7 @@ export class SimulatedSPI {
    */
   connectRegisters(initial: Registers, options: SPIRegisterOptions = {}): Registers {
     const subject = `${this.name}.connectRegisters()`;
-    checkOptions(subject, options, "active readBit addressMask");
+    checkOptions(subject, options, "active mode readBit addressMask");
     const { readBit = 1, addressMask = 0x7f, ...rest } = options;
     checkInteger(subject, "readBit", readBit, 0, 1);
     checkInteger(subject, "addressMask", addressMask, 0, 255);
@@ -101,11 +109,16 @@ export class SimulatedSPI {
   }
 
   /** @internal */
-  exchange(written: number[]): number[] {
+  exchange(written: number[], mode: number): number[] {
     const { chip, wiring, offset } = this;
     if (!chip) wiring.note(`No chip is selected on the SPI bus, so it reads 0xff. ${HOW_TO_SCRIPT}`);
+    const isHeard = this.isConnected && this.modes.includes(mode);
+    if (this.isConnected && !isHeard) {
+      const problem = `${this.name} speaks mode ${this.modes.join(" or ")}, not ${mode}, so a board would get wrong bits.`;
+      wiring.board.port.fault(new Error(`${problem} Give new SPI() that mode.`), "SPI");
+    }
     const answer = wiring.runScript(() => {
-      const bytes = this.isConnected ? chip!.transfer?.([...written], offset) : undefined;
+      const bytes = isHeard ? chip!.transfer?.([...written], offset) : undefined;
       return checkedBytes(this.name, "what transfer() returns", bytes ?? []);
     });
     const read = written.map((_, index) => answer?.[index] ?? 0xff);

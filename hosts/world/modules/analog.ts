@@ -34,16 +34,17 @@ export default class Analog extends IO {
       throw new RangeError(`not analog pin: the ${chip.name} reads pins ${listPins(chip.analogPins)}, not ${pin}.`);
     if (chip?.name === "esp32h2") handle.note(`On an esp32h2, Moddable's Analog for pin ${pin} reads pin ${pin + 1}.`);
     handle.opened(false, handle.claim([pin], RangeError));
+    handle.devices.errata.openedAnalog();
   }
 
-  /** Undefined while Wi-Fi has the ADC. The chips after the first ESP32 share it, and fail only now and then. */
+  /** Undefined while Wi-Fi has the ADC. The chips after the first ESP32 share it, and fail only while the radio is busy. */
   read(): number | undefined {
     const { chip, devices } = handleOf(this);
     const pin = this.#pin;
     if (chip?.radioAnalogPins.includes(pin) && devices.network.radio.state !== "off") {
       const others = listPins(chip.analogPins.filter((each) => !chip.radioAnalogPins.includes(each)));
-      devices.wiring.note(`Wi-Fi uses the ADC of pin ${pin}, so a read can give undefined. Use one of ${others}.`);
-      if (chip.name === "esp32") return undefined;
+      devices.wiring.alert(`Wi-Fi uses the ADC of pin ${pin}, so a read can give undefined. Use one of ${others}.`);
+      if (chip.name === "esp32" || devices.network.radio.state !== "connected") return undefined;
     }
     return devices.analog(pin).convert();
   }

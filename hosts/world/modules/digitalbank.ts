@@ -72,8 +72,10 @@ export default class DigitalBank extends IO {
         notify();
       };
       const canInterrupt = listens && hasInterrupt(handle, pin);
-      devices.pin(pin).use({ pull: pullOf(handle, pin, mode), onEdge: canInterrupt ? onEdge : undefined });
+      const onDip = (): void => (onEdge(0), onEdge(1));
+      devices.pin(pin).use({ pull: pullOf(handle, pin, mode), ...(canInterrupt && { onEdge, onDip }) });
     }
+    devices.errata.review();
   }
 
   read(): number {
@@ -98,7 +100,8 @@ export default class DigitalBank extends IO {
     for (const pin of this.#pins) {
       const output = ((bits & bitOf(pin) ? 1 : 0) ^ this.#inversion) as Level;
       // An open drain only ever pulls down. The board is taken to have a resistor that pulls up.
-      devices.pin(pin).use(output && this.#mode === DigitalBank.OutputOpenDrain ? { pull: 1 } : { output });
+      const isOpenDrain = this.#mode === DigitalBank.OutputOpenDrain;
+      devices.pin(pin).use(output && isOpenDrain ? { pull: 1 } : { output, isOpenDrain });
     }
   }
 }

@@ -94,8 +94,18 @@ export class Handle {
       const problem = `Pin ${flashPin} is wired to the ${this.chip!.name}'s flash, so a board would crash. Use another.`;
       port.fault(new Error(problem), `new ${this.name}()`);
     }
+    const twice = pins.find((pin, index) => pins.indexOf(pin) < index);
+    if (twice !== undefined)
+      this.own.wiring.alert(`${this.name} has pin ${twice} for two of its signals. Give each a pin of its own.`);
     for (const pin of pins) interrupts.devicePins.set(pin, `an open ${this.name}`);
     return () => pins.forEach((pin) => interrupts.devicePins.delete(pin));
+  }
+
+  /** For a bus's outputs, whose edges are not modelled. Returns what lets them go. */
+  drive(pins: readonly (number | undefined)[]): () => void {
+    const wires = pins.flatMap((pin) => (pin === undefined ? [] : [this.own.pin(pin)]));
+    for (const wire of wires) wire.use({ toggles: true });
+    return () => wires.forEach((wire) => wire.use({}));
   }
 
   /** Throws unless fewer than `count` of this class are open. */

@@ -73,6 +73,9 @@ export class I2CLink {
     const isEmpty = (call !== "write" && into.length === 0) || (call === "writeRead" && written.length === 0);
     if (isEmpty && this.handle.chip?.family === "esp32")
       return { duration: 0, finish: () => "ESP-IDF refuses to read no bytes, or to write none before a read." };
+    const stuck = [this.data, this.clock].find((pin) => this.devices.pin(pin).outsideLevel === 0);
+    if (stuck !== undefined)
+      return { duration: Math.max(0, this.timeout), finish: () => `the script holds the bus's pin ${stuck} low.` };
     const timeout = this.timeout < 0 ? Infinity : this.timeout;
     return this.devices.i2cOnBus(this.address, this.data).begin(this.hz, timeout, Array.from(written), into);
   }

@@ -83,7 +83,7 @@ export default class PWM extends IO {
 
 function drive({ devices }: Handle, { pin, hz, count, resolution }: Output): void {
   const duty = Math.min(1, count / 2 ** resolution);
-  devices.pin(pin).use(duty === 0 || duty === 1 ? { output: duty } : {});
+  devices.pin(pin).use(duty === 0 || duty === 1 ? { output: duty } : { toggles: true });
   devices.pwm(pin).drive(hz, duty);
 }
 

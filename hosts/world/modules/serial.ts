@@ -38,7 +38,9 @@ export default class Serial extends IO {
     if (handle.chip) handle.checkFree(pins, Error);
     if (uart.user) throw new RangeError(`port in use: another Serial has port ${port}. Close it first.`);
     if (transmit !== undefined) handle.checkOutputs([transmit], Error, "uart failed");
-    const free = handle.claim(pins, Error);
+    // One pin for both is a line that carries each direction in turn.
+    const free = handle.claim([...new Set(pins)], Error);
+    const release = handle.drive(transmit === receive ? [] : [transmit]);
 
     // Firmware for an ESP8266, whose pins are fixed, names neither and has both.
     const receives = receive !== undefined || pins.length === 0;
@@ -47,6 +49,7 @@ export default class Serial extends IO {
       callback ? handle.deferred(() => void (count() > 0 && callback.call(this, count()))) : undefined;
     handle.opened(receives && Boolean(onReadable), () => {
       free();
+      release();
       uart.use(undefined);
     });
     uart.use({

@@ -18,6 +18,7 @@ interface SPIOptions extends IOOptions {
 
 interface Link {
   readonly hz: number;
+  readonly mode: number;
   readonly select: number | undefined;
   readonly active: Level;
   swapsBytes: boolean;
@@ -45,23 +46,31 @@ export default class SPI extends IO {
     const [out, input, select] = (["out", "in", "select"] as const).map((option) =>
       option in options ? handle.unsigned(option, options[option], 255, Error) : undefined,
     );
-    const pins = [clock, out, input, select].filter((pin) => pin !== undefined);
+    const pins = [clock, out, input === out ? undefined : input, select].filter((pin) => pin !== undefined);
     handle.checkFree(pins, Error);
     const hz = handle.integer("hz", options.hz, 1, 40_000_000);
     const active = (select === undefined ? 0 : handle.integer("active", options.active ?? 0, 0, 1)) as Level;
-    handle.integer("mode", options.mode ?? 0, 0, 3);
+    const mode = handle.integer("mode", options.mode ?? 0, 0, 3);
     if (out === undefined && input === undefined) throw new Error("in or out required: SPI needs a data pin.");
     checkPort(handle, options);
 
     const free = handle.claim(pins, Error);
     const driver = driverOf(devices);
-    const link = { hz, select, active, swapsBytes: false };
+    const link = { hz, mode, select, active, swapsBytes: false };
+    if (handle.chip && driver.links.size > 0)
+      devices.wiring.alert(
+        "A board starts one SPI bus, and ignores a second SPI's pins. Share one, with a Digital to select each chip.",
+      );
     driver.links.set(this, link);
-    driveSelect(devices, link, false);
+    const release = handle.drive([clock, out === input ? undefined : out]);
+    // The SDK opens the pin as an output, which starts low, and writes to it only around transfers.
+    if (handle.chip && select !== undefined) devices.pin(select).use({ output: 0 });
+    else driveSelect(devices, link, false);
     handle.opened(false, () => {
       if (driver.selected === link) choose(devices, undefined);
       driver.links.delete(this);
       free();
+      release();
       if (select !== undefined) devices.pin(select).use({});
     });
   }
@@ -143,8 +152,11 @@ function send(handle: Handle, link: Link, bytes: Uint8Array): number[] {
   choose(devices, link);
   if (bytes.length === 0) return [];
   devices.wiring.spend((8000 * bytes.length) / link.hz);
-  const answers = devices.selectedOnSPI().map((chip) => chip.exchange([...bytes]));
-  if (answers.length > 1) handle.note("Two chips were selected at once on the SPI bus, so their answers mixed.");
+  const others = [...driverOf(devices).links.values()].filter((each) => each !== link);
+  const chips = devices.selectedOnSPI((pin) => others.some(({ select }) => select === pin));
+  const answers = chips.map((chip) => chip.exchange([...bytes], link.mode));
+  if (answers.length > 1)
+    devices.wiring.alert("Two chips were selected at once on the SPI bus, so their answers mixed.");
   return answers.reduce((mixed, answer) => mixed.map((byte, index) => byte & answer[index]));
 }
 

@@ -4,7 +4,7 @@ import { checkInteger, checkOptions, checkRange, refuse } from "../../../src/cor
 export interface AccessPointOptions {
   /** Default none. */
   password?: string;
-  /** The ms from asking to join until the chip has its address. Default 1500. */
+  /** The ms from asking to join until the chip has its address. Default 1500, and 4000 for the battery. */
   joinTime?: number;
   /** In dBm. Default -60. */
   RSSI?: number;
@@ -15,9 +15,14 @@ export interface AccessPointOptions {
 /** @internal */
 export type News = "faded" | "returned" | "dropped" | "changed";
 
+/** In ms: the SDK scans every channel, and waits for an IPv6 address as well as DHCP's. */
+const SLOW_JOIN = 4000;
+
 export class SimulatedAccessPoint {
   /** @internal */
   readonly settings: Required<AccessPointOptions> = { password: "", joinTime: 1500, RSSI: -60, channel: 6 };
+  /** @internal The ms that the estimate of energy charges for a join. */
+  chargedJoinTime = SLOW_JOIN;
   /** @internal */
   isInReach = true;
   /** @internal */
@@ -44,6 +49,7 @@ export class SimulatedAccessPoint {
     checkInteger(subject, "RSSI", RSSI, -127, 0);
     checkInteger(subject, "channel", channel, 1, 13);
     Object.assign(settings, { password, joinTime, RSSI, channel });
+    if (options.joinTime !== undefined) this.chargedJoinTime = joinTime;
     if (options.password !== undefined) this.takesAnyPassword = false;
     this.tell("changed");
   }

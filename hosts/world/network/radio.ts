@@ -13,6 +13,10 @@ const MS_PER_FRAME = 0.4;
 const MS_PER_BYTE = 8 / 11_000;
 
 export class SimulatedRadio {
+  /** @internal The ms of joining that the clock does not show. */
+  unseenJoinTime = 0;
+  /** @internal Told after each change of what it does between frames. */
+  onRest: (() => void) | undefined;
   private readonly record: RadioChange[] = [];
   private readonly totals: Record<RadioState, number> = { off: 0, joining: 0, connected: 0, sending: 0, receiving: 0 };
   private latest: RadioChange = { time: 0, state: "off" };
@@ -48,6 +52,7 @@ export class SimulatedRadio {
     this.coming = [];
     this.resting = state;
     this.change({ time: this.clock(), state });
+    this.onRest?.();
   }
 
   /** @internal Takes the air for a frame, after any before it. Returns when the frame ends. */

@@ -106,6 +106,7 @@ export class Station {
     this.hasTriedToJoin = true;
     this.password = credentials.password;
     this.turnOn();
+    this.network.radio.unseenJoinTime += found.chargedJoinTime;
     if (this.refusalOf(found, credentials)) return false;
     this.accessPoint = found;
     this.takeAddress();
@@ -181,6 +182,7 @@ export class Station {
     if (!found?.isInReach) return this.after(SCAN_TIME, () => this.fail(credentials, "disconnected"));
     const mishap = this.wiring.mishapAt?.("join", "a join of Wi-Fi");
     const joinTime = Math.max(found.settings.joinTime, 1000 * (mishap?.amount ?? 0));
+    if (found.chargedJoinTime > joinTime) this.network.radio.unseenJoinTime += found.chargedJoinTime - joinTime;
     this.after(joinTime * SHARE_TO_ASSOCIATE, () => {
       const refusal = this.refusalOf(found, credentials);
       if (refusal) return this.fail(credentials, refusal);

@@ -10,7 +10,8 @@ test("run boots a firmware again after each deep sleep, and estimates a battery'
   expect(stderr).toMatch(/^deep sleep +2\.470 s/m);
   expect(stderr).toMatch(/^booting +3 boots/m);
   expect(stderr).toMatch(/^light sleep is off +0\.030 s/m);
-  expect(stderr).toMatch(/^Estimate: the mean current is 2\.66 mA, so 1000 mAh last about 15\.7 days\.$/m);
+  expect(stderr).toMatch(/^the board +0\.0139 +88\.3%$[^]*^The board's 20 mA is assumed .* --current board=MA\.$/m);
+  expect(stderr).toMatch(/^Estimate: the mean current is 22\.7 mA, so 1000 mAh last about 1\.84 days\.$/m);
 });
 
 test.each([

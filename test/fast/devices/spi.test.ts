@@ -59,6 +59,37 @@ test("a chip without a select pin hears everything, and with no chip the bus rea
   expect(devices.spi().transfers.at(-1).written).toEqual([2, 1, 4, 3]);
 });
 
+test.each([
+  ["esp32", 0, [0, 1]],
+  ["esp8266", 0, [0, 1]],
+  ["esp32", 1, [0, 1, 0]],
+  ["none", 0, [1, 0, 1]],
+])("on %s, a select pin that is active at %d goes through %j for its first transfer", (target, active, levels) => {
+  const { devices } = emptyBoard(target);
+  const spi = new SPI({ ...BUS, select: 15, active });
+  spi.flush(true);
+  spi.read(1);
+  spi.flush(true);
+  expect(devices.pin(15).changes.map(({ level }) => level)).toEqual(levels);
+});
+
+test.each([
+  [undefined, 1, true],
+  [3, 3, true],
+  [[0, 3], undefined, true],
+  [[0, 3], 1, false],
+  [1, undefined, false],
+])("a chip of mode %j and an SPI of mode %j agree: %j", async (chipMode, mode, agree) => {
+  const simulation = emptyBoard();
+  simulation.devices.spi(15).connectRegisters({ 0: [7] }, { mode: chipMode });
+  const buffer = Uint8Array.of(0x80, 0);
+  new SPI({ ...BUS, select: 15, mode }).transfer(buffer);
+  expect([buffer[1], await simulation.runFor(1).catch(String)]).toEqual(
+    agree ? [7, undefined] : [0xff, expect.stringMatching(`spi\\(15\\) speaks mode .*, not ${mode ?? 0}`)],
+  );
+  for (const bad of [4, [], "0"]) expect(() => simulation.devices.spi(15).connect({}, { mode: bad })).toThrow("mode");
+});
+
 test("an ESP8266 skips a transfer that is not aligned, and it is noted", () => {
   const { devices } = emptyBoard("esp8266");
   new SPI(BUS).transfer(new Uint8Array(4).subarray(1));

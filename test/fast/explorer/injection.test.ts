@@ -5,7 +5,7 @@ import files from "embedded:storage/files";
 import flash from "embedded:storage/flash";
 import store from "embedded:storage/key-value";
 import Preference from "preference";
-import { delay, log, spawn, TIMEOUT } from "xs-rtos";
+import { bootCause, deepSleep, delay, log, retained, saveRetained, spawn, TIMEOUT } from "xs-rtos";
 import { MqttConnection, WiFiLink } from "xs-rtos/net";
 import { explore, simulate } from "xs-rtos/simulator";
 import { failureOf } from "./failure-of.js";
@@ -73,6 +73,19 @@ const inFile = (removesFirst: boolean) =>
     (devices) => devices.files.write("boots", [7]),
   );
 
+/** Two counts that must agree. With `savesBetween` it saves them while they do not. */
+function inRetained(savesBetween: boolean, target = "esp32") {
+  const main = () => {
+    const state = retained("state", { taken: 0, queued: 0 });
+    if (bootCause() === "reset" && state.taken !== state.queued) throw new Error("the counts differ");
+    state.taken++;
+    if (savesBetween) saveRetained();
+    state.queued++;
+    deepSleep({ ms: 100 });
+  };
+  return () => simulate(main, { target }).runFor(500);
+}
+
 function uploader(retries: boolean, joinTimeout = 20_000) {
   const main = () => {
     const wifi = new WiFiLink({ io: WiFi, SSID: "Home" });
@@ -101,6 +114,7 @@ describe.each([
   ["a sensor's error", "bus-error", sensor(false), /at 0\.0\d+ ms, a transfer with i2c\(0x48\) (is not ack|times out)/],
   ["a preference", "power-cut", inPreference, /a power cut .* the (erase|write) of "boots" in "node"/],
   ["a preference", "reset", inPreference, /a reset .* the (erase|write) of "boots" in "node"/],
+  ["retained objects that are saved half changed", "reset", inRetained(true), /a reset .* retained memory/],
   ["raw flash", "power-cut", inRawFlash, /a power cut 50% through the .* the partition "storage"/],
   ["a file that is deleted first", "power-cut", inFile(true), /a power cut .* the partition "storage"/],
   ["an upload with no retry", "lost-link", uploader(false), /(Wi-Fi drops|TCP is reset|every packet is lost).* chip/],
@@ -124,6 +138,8 @@ test.each([
   ["catches a sensor's error", sensor(true)],
   ["saves in an ESP32's key-value store", inKeyValue],
   ["moves a new file over the old", inFile(false)],
+  ["changes retained objects between saves", inRetained(false)],
+  ["does so on an ESP8266", inRetained(false, "esp8266")],
   ["tries an upload again", uploader(true)],
 ])("a firmware that %s passes", (_name, scenario) => explore(scenario, { inject: "all", runs: 40 }));
 

@@ -93,11 +93,51 @@ test.each([
   expect(simulation.energy.times.lightSleep > 500).toBe(isReleased);
 });
 
+test.each([
+  ["before main", { config: { ssid: "Home" } }, undefined, 4000],
+  ["by the firmware", {}, undefined, 4000],
+  ["that the script has timed", {}, 700, 700],
+  ["before main, that the script has timed", { config: { ssid: "Home" } }, 700, 700],
+])("a join %s is charged in full, whatever the clock shows of it", async (_name, options, joinTime, charged) => {
+  const currents = { idle: 0, connected: 0, active: 0, joining: 90, board: 0 };
+  const simulation = simulate(() => "config" in options || new WiFi({ ssid: "Home" }, () => {}), {
+    ...options,
+    target,
+    currents,
+    devices: ({ network }) => void network.accessPoint("Home", { joinTime }),
+  });
+  await simulation.runFor(10_000);
+  const { radioTimes, meanCurrent } = simulation.energy;
+  expect([radioTimes.joining, meanCurrent]).toEqual([expect.closeTo(charged), expect.closeTo((90 * charged) / 10_000)]);
+});
+
+test.each([
+  ["esp32/nodemcu", undefined, 20],
+  ["esp32/nodemcu", 0.02, 0.02],
+  ["esp32/m5stick_c", undefined, 100],
+  ["esp32/xiao_esp32c3", undefined, 0.12],
+  ["esp32/xiao_esp32c3_ili9341", undefined, 100],
+  ["esp32", undefined, 0],
+])("%s, given %j, is charged %d mA for the board", async (target, board, current) => {
+  const simulation = simulate(() => deepSleep({ ms: 3_600_000 }), { target, currents: board && { board } });
+  await simulation.runFor(1_800_000);
+  expect(simulation.energy).toMatchObject({ board: { current }, charges: { board: expect.closeTo(current / 2) } });
+});
+
+test("an ESP8266 that is awake draws 70 mA, on a network or not", async () => {
+  for (const config of [{}, { ssid: "Home" }]) {
+    const simulation = simulate(() => {}, { target: "esp8266", config });
+    await simulation.runFor(3_600_000);
+    expect(simulation.energy.meanCurrent).toBeCloseTo(70, 0);
+  }
+});
+
 test("the radio holds off light sleep, and its time is charged on top", async () => {
-  const currents = { idle: 20, connected: 4, active: 0 };
+  const currents = { idle: 20, connected: 4, active: 0, joining: 0, board: 0 };
   const simulation = simulate(() => configure({ lightSleep: true }), { target, currents, config: { ssid: "Home" } });
   await simulation.runFor(1000);
-  expect(simulation.energy).toMatchObject({ meanCurrent: expect.closeTo(24), awake: [{ reason: "Wi-Fi" }] });
+  // The 4 s of the join are awake too.
+  expect(simulation.energy).toMatchObject({ meanCurrent: expect.closeTo(24 + 4 * 20), awake: [{ reason: "Wi-Fi" }] });
 });
 
 test("Wi-Fi's driver holds off light sleep without a connection too, until it is turned off", async () => {

@@ -1,0 +1,33 @@
+/** What each board draws besides its chip, all the time. docs/battery.md gives the sources. */
+
+export interface BoardCurrent {
+  /** In mA. */
+  readonly current: number;
+  /** Completes "The board's 20 mA is". */
+  readonly basis: string;
+}
+
+const NO_BOARD: BoardCurrent = { current: 0, basis: "for a bare chip, without even a regulator" };
+const KIT: BoardCurrent = { current: 20, basis: "assumed for a development kit's regulator, USB bridge and LED" };
+const WITH_MORE: BoardCurrent = {
+  current: 100,
+  basis: "assumed for a development kit with a screen, a camera or Ethernet",
+};
+
+const MEASURED = new Map([
+  ["xiao_esp32c3", 0.12],
+  ["xiao_esp32s3", 0.3],
+]);
+
+/** Parts of the boards' names. */
+const HAS_MORE = new RegExp(
+  "^moddable_|^m5(stack|stick|dial|paper|core|atom_s3r?(_echo_base)?$)|^lilygo_|^heltec_|^kaluga|^wrover_kit|" +
+    "^oddwires|^generic_square|teensyview|display|oled|lcd|tft|touch|st77|ili9341|gc9a01|_cam|_m12|_sense|eth",
+);
+
+export function boardCurrent(board: string | undefined): BoardCurrent {
+  if (board === undefined) return NO_BOARD;
+  const current = MEASURED.get(board);
+  if (current !== undefined) return { current, basis: "what an owner of one measured" };
+  return HAS_MORE.test(board) ? WITH_MORE : KIT;
+}
