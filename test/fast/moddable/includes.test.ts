@@ -26,7 +26,7 @@ test("a build includes what device.network's members and the modules loaded by n
   );
   expect(included.sort()).toEqual([
     "dnssd",
-    ...["base", "dns", "mqttclient", "ntp", "websocketclient"].map((name) => `manifest_${name}`),
+    ...["base", "dns", "mqttclient", "network", "ntp", "websocketclient"].map((name) => `manifest_${name}`),
   ]);
 });
 
