@@ -96,17 +96,11 @@ export class Intake extends Inbox {
   protected taken(flags: number): void {
     const { link } = this;
     const answer = flags & 6 && this.unanswered.shift()!;
-    if (answer) {
-      const { owed, ledger } = link.session;
-      owed.push(answer);
-      if (flags & 2) {
-        if (ledger) link.hold();
-      } else if (this.received.push(answer & 0xffff) > MAX_RECEIVED && !ledger) {
-        // Only a persistent session has messages sent again long after.
-        this.received.shift();
-      }
-    }
-    if (answer || this.isBlocked) link.serve();
+    // Only a persistent session has messages sent again long after.
+    if (answer && flags & 4 && this.received.push(answer & 0xffff) > MAX_RECEIVED && !link.session.ledger)
+      this.received.shift();
+    if (answer) link.answer(answer);
+    else if (this.isBlocked) link.serve();
   }
 
   /** The ids of the messages of QoS 2 that tasks have been given and the broker has yet to release. */

@@ -4,7 +4,7 @@ import { Alarm, areAllRoutine, cancel, schedule } from "../core/alarms.js";
 import { now } from "../core/port.js";
 import { defer, type Deferred, warn } from "../core/waker.js";
 import { noteFor } from "../power/notes.js";
-import { CONNECT, DISCONNECT, encodeConnect, MAX_TOPIC_BYTES } from "./mqtt-codec.js";
+import { CONNECT, DISCONNECT, encodeConnect, MAX_TOPIC_BYTES, PUBACK } from "./mqtt-codec.js";
 import { Intake } from "./mqtt-intake.js";
 import { checksumOfText, Ledger } from "./mqtt-ledger.js";
 import { INBOX, KEEP_ALIVE, MAX_BYTES, type MqttOptions } from "./mqtt-options.js";
@@ -95,11 +95,17 @@ export class Link extends Alarm implements TransportOwner {
     return new NetworkError(this.code, `Cannot ${action}: ${this.reason}.`);
   }
 
-  /** Keeps back what is owed, unless there is a request for it to go with. */
-  hold(): void {
-    if (this.session.isHolding || !this.transport) return;
-    this.session.isHolding = true;
-    this.wakeAt((this.heldUntil = now() + HOLD * (1 + Math.random())));
+  /** Acknowledges a message that a task has been given. */
+  answer(packet: number): void {
+    const { session, transport } = this;
+    const isHeld = session.ledger && packet >> 16 === PUBACK;
+    if (!isHeld && transport && session.answerAtOnce(packet, transport)) return void (this.wroteAt = now());
+    session.owed.push(packet);
+    if (isHeld && transport && !session.isHolding) {
+      session.isHolding = true;
+      this.wakeAt((this.heldUntil = now() + HOLD * (1 + Math.random())));
+    }
+    this.serve();
   }
 
   /** The warning comes later, since its hook may do anything. */

@@ -173,19 +173,31 @@ export class Session {
     return wire.readable > 0;
   }
 
-  /** A short cut for a short message of QoS 1 that has nothing ahead of it. False if it has done nothing. */
+  /** A short cut for a message of QoS 1 that has nothing ahead of it. False if it has done nothing. */
   publishAtOnce(request: Request, wire: Wire): boolean {
     const { requests } = this;
     const { payload } = request;
-    if (!payload || request.QoS !== 1 || payload.length > SHORT_PAYLOAD) return false;
-    if (this.awaitsTcp || requests.length || this.owed.length || this.ledger?.flights.length) return false;
+    if (!payload || request.QoS !== 1 || this.awaitsTcp) return false;
+    if (requests.length || this.owed.length || this.ledger?.flights.length) return false;
     const id = this.nextId();
     const bytes = encodePublish(request.retain ? 2 | RETAIN : 2, request.topicBytes!, id, payload);
     if (bytes.length > wire.room) return false;
     request.id = id;
     requests.push(request);
     wire.write(bytes);
-    return true;
+    const { length } = payload;
+    if (length <= SHORT_PAYLOAD) return true;
+    const count = wire.write(payload);
+    if (count === length) return true;
+    this.writing = request;
+    this.unsent = payload;
+    this.offset = count;
+    return (this.awaitsTcp = true);
+  }
+
+  /** The same for an answer to the broker. */
+  answerAtOnce(answer: number, wire: Wire): boolean {
+    return !this.awaitsTcp && !this.owed.length && wire.room >= 4 && wire.write(encodeSignal(answer)) > 0;
   }
 
   /** True once the broker's TCP has the DISCONNECT. */

@@ -348,6 +348,19 @@ describe("across connections", () => {
       }
     }));
 
+  test.each([1, 2])("a new object with the same id takes the session over at QoS %d", (QoS) =>
+    connected({ clean: false }, function* (first, broker) {
+      yield* first.subscribe("t", { QoS });
+      for (const text of "ab") broker.publish("t", text, { QoS });
+      yield* delay(100);
+      first.close();
+      yield* first.receive();
+      const second = open({ clean: false });
+      yield* second.connect();
+      expect(yield* drain(second)).toEqual(["b"]);
+    }),
+  );
+
   test("options that are changed afterwards, as for a second connection, do not reach the first", () =>
     connected({}, function* (_, broker) {
       const options = { host, id: "first" };
@@ -444,6 +457,21 @@ describe("across boots", () => {
       ),
     ),
   );
+
+  test("QoS 2 is exactly once, both ways, across System.restart()", () =>
+    boots(
+      function* (mqtt, broker) {
+        yield* mqtt.subscribe("in", { QoS: 2 });
+        broker.publish("in", "command", { QoS: 2 });
+        yield* publishInVain(mqtt, broker);
+        yield* mqtt.receive();
+        (globalThis as any).System.restart();
+      },
+      function* (mqtt, broker) {
+        yield* mqtt.publish("t", "first", { QoS: 2 });
+        expect([yield* drain(mqtt), texts(broker)]).toEqual([[], ["first"]]);
+      },
+    ));
 
   test("a reset that forgets a publish of QoS 2 does not cost the next", () =>
     boots(

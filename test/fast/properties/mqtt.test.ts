@@ -96,6 +96,36 @@ test("whatever a broker sends, only a task's call throws, and only what it shoul
   );
 });
 
+test("a reader that answers each message loses none, and no call is held up by those behind it", () =>
+  fc.assert(
+    fc.asyncProperty(
+      fc.record({ inQoS: QoS, outQoS: QoS, clean: fc.boolean(), inbox: fc.constantFrom(1, 4), pause: fc.nat(50) }),
+      fc.array(fc.oneof(fc.nat(20), fc.nat(1024)), { maxLength: 30, size: "max" }),
+      async ({ inQoS, outQoS, clean, inbox, pause }, lengths) => {
+        // That alone may drop messages.
+        fc.pre(clean || inQoS > 0 || outQoS < 2);
+        const all = lengths.map((length, index) => String(index).padEnd(length));
+        const answers = await inTask(
+          (network) => network.broker(host),
+          function* (network) {
+            const mqtt: any = new MqttConnection({ host, id: "n", clean, inbox });
+            yield* mqtt.connect();
+            yield* mqtt.subscribe("in", { QoS: inQoS });
+            for (const text of all) network.broker(host).publish("in", text, { QoS: inQoS });
+            for (let left = all.length; left--; yield* delay(pause))
+              expect(yield* mqtt.publish("out", (yield* mqtt.receive(5000)).text, { QoS: outQoS }, 5000)).toBe(
+                undefined,
+              );
+            yield* mqtt.disconnect();
+            return network.broker(host).messages.map(({ text }) => text);
+          },
+        );
+        expect(answers).toEqual(all);
+      },
+    ),
+    runs(40, 1704),
+  ));
+
 const COUNT = 24;
 const story = fc.record({
   inQoS: fc.constantFrom(1, 2),
