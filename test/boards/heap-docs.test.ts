@@ -25,7 +25,7 @@ describeOn("lx106", "docs/performance.md", (board) => {
     const measured = Object.fromEntries(Object.entries(sizes).map(([name, bytes]) => [name.split(",")[0], bytes]));
     const rows = readFileSync("docs/performance.md", "utf8").matchAll(/^\| `([A-Z]\w+)` \| (\d+)/gm);
     expect(Object.fromEntries([...rows].map(([, name, bytes]) => [name, Number(bytes)]))).toEqual(measured);
-    const classes = Object.keys(kernel).filter((name) => /^[A-Z][a-z]/.test(name));
+    const classes = Object.keys(kernel).filter((name) => /^[A-Z][a-z]/.test(name) && !name.endsWith("Error"));
     expect(Object.keys(measured).sort()).toEqual(classes.sort());
   });
 });
