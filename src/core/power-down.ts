@@ -1,14 +1,14 @@
 /** The kernel's last work before a deep sleep or a restart, after which nothing of it is left. */
 import { blameInstead, canDeliver, deliverNow, reportOutsideTasks } from "./handlers.js";
 import { DROPS, port } from "./port.js";
+import { UNDER_WAY } from "./reports.js";
 import { outsideTasks } from "./scheduler.js";
 
 /** In a storm the ring never empties, so after this many events it is sealed first. */
 const MOST_BEFORE_SEALING = 100;
 
-/** Ends a handler that asks for what is already under way. Nesting would cost stack for each queued event. */
-const UNDER_WAY = /* @__PURE__ */ Symbol("the chip is about to sleep or restart");
-let isInHandler = false;
+/** A handler or a hook that then asks for the same is ended, since nesting would cost stack for each queued event. */
+let isHandling = false;
 
 /**
  * Runs the handler of every event that an ISR has taken, and then calls `turnOff`. `save` is called after the last of
@@ -16,7 +16,7 @@ let isInHandler = false;
  * If either function throws, the firmware goes on.
  */
 export function powerDown(save: () => void, turnOff: () => never): never {
-  if (isInHandler) throw UNDER_WAY;
+  if (isHandling) throw UNDER_WAY;
   const firmware = port;
   const interrupts = canDeliver() ? firmware!.interrupts : null;
   const callingSource = interrupts && interrupts.unfinished();
@@ -43,15 +43,14 @@ function handleEvents(most: number): boolean {
 }
 
 function handleEvent(): boolean {
-  isInHandler = true;
+  isHandling = true;
   try {
     const source = deliverNow();
     return source !== null && source !== DROPS;
   } catch (error) {
-    isInHandler = false;
-    if (error === UNDER_WAY || reportOutsideTasks(error)) return true;
+    if (reportOutsideTasks(error)) return true;
     throw error;
   } finally {
-    isInHandler = false;
+    isHandling = false;
   }
 }

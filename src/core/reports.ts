@@ -38,11 +38,16 @@ let otherWarningCount = 0;
 /** Whether a task has waited for the promise, and so takes its rejection. Null until `waitFor` is used. */
 let isWaitedFor: ((promise: object) => boolean) | null = null;
 
+/** What ends code that asks for a sleep or a restart during one: see power-down.ts. It is no fault. */
+export const UNDER_WAY = /* @__PURE__ */ Symbol("the chip is about to sleep or restart");
+
 export function fault(error: unknown, origin: Described, task?: Task): void {
+  if (error === UNDER_WAY) return;
   observer?.faulted?.(error, origin);
   const hook = onFault;
   if (!hook || inFaultHook) return port!.fault(error, origin.describe());
   const hookFailed = (hookError: unknown): void => {
+    if (hookError === UNDER_WAY) return;
     port!.fault(error, origin.describe());
     port!.fault(hookError, "the fault hook");
   };

@@ -1,4 +1,4 @@
-import { currentTask, Interrupt, log, Queue, spend } from "xs-rtos";
+import { configure, currentTask, Interrupt, log, Queue, spend } from "xs-rtos";
 import { powerDown } from "../../../../src/core/power-down.js";
 import { compiled, refused, scenario, task, waiter, work } from "../scenario.js";
 
@@ -188,6 +188,16 @@ export default [
         tryToPowerDown(() => log("save"));
       });
       [1, 2, 3, 4].forEach((value) => tip.raise(value));
+    },
+  ),
+  scenario(
+    "a fault hook that powers down during a power-down does not nest",
+    ["0 hook", "0 next", "0 save", "0 off"],
+    () => {
+      configure({ onFault: () => (log("hook"), tryToPowerDown(() => log("nested"))) });
+      new Interrupt({}, () => JSON.parse("{")).raise();
+      new Interrupt({}, () => log("next")).raise();
+      refused(() => tryToPowerDown(() => log("save")));
     },
   ),
   scenario("a storm cannot hold off a power-down", ["0 warning: …dropped 1 events…", "0 off"], () => {
