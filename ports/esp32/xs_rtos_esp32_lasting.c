@@ -30,12 +30,13 @@ typedef struct {
 } Kept;
 
 /*
- * No boot changes this, so after power-on it holds noise. The linker puts it after the RTC's code and data, so a new
- * build may have it elsewhere. The journal is idle between saves, and so comes first: if those grow, they take its place.
+ * No boot changes this, so after power-on it holds noise. The linker puts it between other RTC data, which the boot
+ * loader writes, and a new build may move them all. So what is kept has bytes on each side that can be spared.
  */
 static RTC_NOINIT_ATTR struct {
   uint32_t journal[JOURNAL_BYTES / 4];
   Kept kept;
+  uint8_t margin[256];
 } lasting;
 
 static XsRtosBootCause cause;

@@ -10,25 +10,30 @@ const SEAL = 0x016a;
 /** The bytes of that word, and of the one before each run. */
 const WORD = 4;
 
+/** The bytes of the longest record that the journal can take whole, if the old one was no longer. */
+export function mostForWholeJournal(power: PowerPort): number {
+  return (power.retainedSize() + power.journalSize()) / 2 - WORD;
+}
+
 /**
  * `oldLength` gives the bytes of the record that is replaced. If the journal has no room for the whole of the new one,
  * it takes the words that differ, and if it has none for those either, a reset can tear this save.
  */
 export function replaceRecord(power: PowerPort, record: Int32Array, oldLength: (power: PowerPort) => number): void {
   const { byteLength, length } = record;
-  const spare = power.journalSize();
-  const end = power.retainedSize() + spare;
-  let room = spare;
-  if (byteLength + 2 * WORD > room) room = end - Math.max(byteLength, oldLength(power));
-  const journal = journalOf(record, byteLength + 2 * WORD > room ? changedRuns(power, record) : [0, length]);
+  const size = power.retainedSize();
+  const end = size + power.journalSize();
+  const whole = byteLength + 2 * WORD;
+  const room = end - (size + whole <= end ? size : Math.max(byteLength, oldLength(power)));
+  const journal = journalOf(record, whole <= room ? [0, length] : changedRuns(power, record));
   if (journal.byteLength <= room) power.writeRetained(journal, end - journal.byteLength);
-  finishSave(power, record);
+  finishSave(power, record, end);
 }
 
-/** The journal is then unsealed, so that later corruption can never bring back an old save. */
-export function finishSave(power: PowerPort, record: Int32Array): void {
+/** The journal, at the memory's `end`, is then unsealed, so that later corruption never brings back an old save. */
+export function finishSave(power: PowerPort, record: Int32Array, end: number): void {
   power.writeRetained(record.buffer as ArrayBuffer, 0);
-  power.writeRetained(new ArrayBuffer(WORD), power.retainedSize() + power.journalSize() - WORD);
+  power.writeRetained(new ArrayBuffer(WORD), end - WORD);
 }
 
 /** The memory with the journal's words in their places, for the caller to check. Undefined if there is no journal. */
@@ -47,11 +52,13 @@ export function replayJournal(power: PowerPort): ArrayBuffer | undefined {
 /** Where each run of words that differ from the memory's starts and ends. */
 function changedRuns(power: PowerPort, record: Int32Array): number[] {
   const { length } = record;
-  const old = new Int32Array(length);
+  // One word longer, so that the two differ at the record's end.
+  const old = new Int32Array(length + 1);
   power.readRetained(old.buffer);
   const bounds = [];
-  for (let index = 0; index < length; index++) {
-    if (record[index] === old[index]) continue;
+  for (let index = 0; ;) {
+    while (record[index] === old[index]) index++;
+    if (index === length) break;
     bounds.push(index);
     while (index < length && record[index] !== old[index]) index++;
     bounds.push(index);

@@ -50,7 +50,7 @@ function readRecord(power: PowerPort, header: Uint8Array): Uint8Array | undefine
     if (!memory) return undefined;
     words = new Int32Array(memory.slice(0, sizeOf(power, new Uint8Array(memory))));
     if (!isWhole(words)) return undefined;
-    finishSave(power, words);
+    finishSave(power, words, memory.byteLength);
   }
   return new Uint8Array(words.buffer);
 }
@@ -75,19 +75,22 @@ export function readEntries(power: PowerPort): StoredEntry[] | string {
 
 export function writeEntry(writer: Writer, name: string, shape: number, writeValue: () => void): void {
   writer.text(name);
-  writer.raw(Int32Array.of(shape));
-  const start = (writer.length += 2);
+  const { bytes } = writer;
+  const start = (writer.length += 6);
+  bytes[start - 6] = shape;
+  bytes[start - 5] = shape >> 8;
+  bytes[start - 4] = shape >> 16;
+  bytes[start - 3] = shape >> 24;
   writeValue();
   const length = writer.length - start;
-  writer.bytes[start - 2] = length;
-  writer.bytes[start - 1] = length >> 8;
+  bytes[start - 2] = length;
+  bytes[start - 1] = length >> 8;
 }
 
 /** `writer` has left room for the header, and its entries fit. */
 export function store(power: PowerPort, { bytes, length }: Writer): void {
-  const used = new Uint8Array((bytes.buffer as ArrayBuffer).slice(0, wholeWords(length))).fill(0, length);
-  used.set([MARK, VERSION, length, length >> 8], 4);
-  const words = new Int32Array(used.buffer);
+  const words = new Int32Array((bytes.buffer as ArrayBuffer).slice(0, wholeWords(length)));
+  words[1] = MARK | (VERSION << 8) | (length << 16);
   words[0] = hash(words, 1);
   replaceRecord(power, words, sizeOf);
 }

@@ -5,6 +5,7 @@ import { port } from "../core/port.js";
 import { power, requirePower } from "../core/power-port.js";
 import { defer, warn } from "../core/waker.js";
 import { noteUseWithoutPower, setSaveObjects, setUnclaimed, unclaimed } from "./boot.js";
+import { mostForWholeJournal } from "./retained-journal.js";
 import { hashOfShape, HEADER_BYTES, readEntries, store, type StoredEntry, writeEntry } from "./retained-memory.js";
 import { Merge, withoutNewKeys } from "./retained-merge.js";
 import { copyOf, encoded, type Fields, isPlainObject, put, Reader, shapeOf, Writer } from "./retained-values.js";
@@ -76,13 +77,21 @@ function merged(stored: StoredEntry, initial: Fields): Fields {
     unclaimed!.push({ name, shape: ASIDE, value: encoded(merge.aside) });
     say(`${describe(name)} has changed its shape, and has no place for all that was saved at "${paths.join('", "')}".`);
   }
-  makeFit(name, value, initial);
+  makeFit(stored, value, initial);
   return value;
 }
 
 /** Or every save would throw, and every restart would find the same memory. `initial` itself fits. */
-function makeFit(name: string, value: Fields, initial: Fields): void {
-  const room = power!.retainedSize() - written([...live!, { name, shape: 0, value: {} }]).length + encoded({}).length;
+function makeFit(stored: StoredEntry, value: Fields, initial: Fields): void {
+  const { name } = stored;
+  const writer = written([...live!, { name, shape: 0, value: initial }]);
+  let room = writer.bytes.length - writer.length;
+  // The firmware may yet ask for the other objects, unless they could not fit anyway.
+  for (const other of unclaimed!)
+    if (other !== stored && other.shape !== ASIDE) writeEntry(writer, other.name, 0, () => writer.raw(other.value));
+  if (writer.length <= writer.bytes.length) room = writer.bytes.length - writer.length;
+  room += encoded(initial).length;
+
   const growthAt = (key: string): number =>
     encoded(value[key]).length - (Object.hasOwn(initial, key) ? encoded(initial[key]).length : 0);
   const keys = encoded(value).length > room ? Object.keys(value) : [];
@@ -98,19 +107,20 @@ function makeFit(name: string, value: Fields, initial: Fields): void {
 export function saveRetained(): void {
   if (!live) return;
   const writer = written(live);
-  const kept = unclaimed!.filter(({ name, shape, value }) => {
-    const start = writer.length;
-    writeEntry(writer, name, shape, () => writer.raw(value));
-    // What is set aside may never be wanted again, so it leaves the journal room for a whole save.
-    const { length } = writer.bytes;
-    if (writer.length <= (shape === ASIDE ? Math.min(length, (length + power!.journalSize()) / 2 - 8) : length))
-      return true;
-    writer.length = start;
-    if (shape !== ASIDE) say(`${describe(name)}, which this boot has not asked for, was dropped to make room.`);
-    return false;
-  });
-  setUnclaimed(kept);
+  if (unclaimed!.length > 0) setUnclaimed(unclaimed!.filter((entry) => addIfRoom(writer, entry)));
   store(power!, writer);
+}
+
+function addIfRoom(writer: Writer, { name, shape, value }: StoredEntry): boolean {
+  const size = writer.bytes.length;
+  // What is set aside may never be wanted again, so it leaves the journal room for a whole save.
+  const room = shape === ASIDE ? Math.min(size, mostForWholeJournal(power!)) : size;
+  const start = writer.length;
+  writeEntry(writer, name, shape, () => writer.raw(value));
+  if (writer.length <= room) return true;
+  writer.length = start;
+  if (shape !== ASIDE) say(`${describe(name)}, which this boot has not asked for, was dropped to make room.`);
+  return false;
 }
 
 function describe(name: string): string {
@@ -150,10 +160,12 @@ function written(entries: readonly LiveEntry[]): Writer {
   const size = power!.retainedSize();
   const writer = new Writer(new Uint8Array(size));
   writer.length = HEADER_BYTES;
-  const ends = entries.map(({ name, shape, value }) => {
+  const ends: number[] = [];
+  for (let index = 0; index < entries.length; index++) {
+    const { name, shape, value } = entries[index];
     writeEntry(writer, name, shape, () => writeValue(writer, name, value));
-    return writer.length;
-  });
+    ends[index] = writer.length;
+  }
   if (writer.length <= size) return writer;
   const sizes = entries.map(({ name }, index) => `${describe(name)} takes ${ends[index] - (ends[index - 1] ?? 0)}`);
   throw new RangeError(

@@ -1,6 +1,6 @@
 import { expect, test } from "@jest/globals";
 import fc from "fast-check";
-import { deepSleep, retained } from "xs-rtos";
+import { deepSleep, retained, saveRetained } from "xs-rtos";
 import { boot, saving } from "../../support/power/retained.js";
 
 const INITIAL = { count: 0, label: "", readings: [], levels: new Int16Array(2), last: null };
@@ -162,6 +162,18 @@ test("a new field that a full memory has no room for costs only the largest of t
     { n: 5, text: "", more: "y".repeat(40) },
     expect.stringMatching(/no longer fits.*"text" starts afresh/),
   ]);
+});
+
+test("that room allows for the objects that the firmware asks for later", () => {
+  const open = (initial) => [retained("a", initial), retained("b", { text: "" })] as any[];
+  const fill = () => {
+    const [a, b] = open({ text: "" });
+    [a.text, b.text] = ["x".repeat(200), "y".repeat(100)];
+    saveRetained();
+  };
+  const update = () => [open({ text: "", more: "z".repeat(40) }), saveRetained()][0];
+  const { result } = boot(boot([], fill, "esp8266").memory, update, "esp8266");
+  expect(result.map(({ text }) => text.length)).toEqual([0, 100]);
 });
 
 test("what a boot does not ask for is kept while there is room, and dropped with a warning", () => {

@@ -201,11 +201,12 @@ static void afterAnotherBuild(void) {
   modSetTimeZone(7200);
   xsRtosChipNoteRestart(XS_RTOS_BY_FAULT);
   memcpy(rtcMemory + 5, __start_noinit, __stop_noinit - __start_noinit);
+  /* The new build has 2 KB more of RTC data. */
+  memset(rtcMemory, 0, 2048);
   fillWithNoise();
   bootAfter(ESP_RST_SW);
   CHECK(hasRecord() && xsRtosChipBootCause() == XS_RTOS_BY_FAULT && modGetTimeZone() == 7200);
   /* The build that lay there must not take what it left for the newest. */
-  memset(rtcMemory + 5 + (__stop_noinit - __start_noinit) / 4 - 512, 0, sizeof RECORD);
   fillWithNoise();
   bootAfter(ESP_RST_SW);
   CHECK(!modGetTimeZone());
