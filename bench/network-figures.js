@@ -11,8 +11,8 @@ const limits = (instructions, bytes) => ({
 
 /** On lx106. Those on instructions leave room for one more collection a round. */
 export const NETWORK_LIMITS = {
-  publish: limits([410_000, 470_000, 1_050_000], [3600, 3600, 3600]),
-  receive: limits([400_000, 470_000, 950_000], [3800, 4500, 19_900]),
+  publish: limits([395_000, 405_000, 1_000_000], [3450, 3450, 3500]),
+  receive: limits([350_000, 440_000, 910_000], [3600, 4250, 19_600]),
   download: limits([2_000_000, 2_150_000, 3_650_000], [4600, 5600, 21_000]),
   stream: limits([2_300_000, 2_400_000, 5_000_000], [6900, 7900, 7900]),
 };
