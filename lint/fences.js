@@ -20,11 +20,11 @@ export default [
   },
   { selector: writes("wait until"), files: ["src/core/"], what: "change a task's wait" },
 
-  // Only resume.ts resumes a task. `preemptible` steps generators of its own, inside the task, and driven.ts
-  // only asks which object the body is.
+  // Only resume.ts resumes a task. `preemptible` and using.ts step generators of their own, inside the task, and
+  // driven.ts only asks which object the body is.
   {
     selector: calls("next throw return"),
-    files: [...core("resume"), "src/preemptible/"],
+    files: [...core("resume"), "src/preemptible/", "src/io/using.ts"],
     what: "step a generator",
   },
   {

@@ -32,13 +32,13 @@ export function strictTextOf(view: ArrayBufferView): string | undefined {
 
 /**
  * How far the first line feed is from `offset`, among `length` bytes, or -1. On XS a string's `indexOf` is over ten
- * times as fast as a typed array's.
+ * times as fast as a typed array's. It decodes `block` bytes at a time.
  */
-export function findLineFeed(bytes: Uint8Array, offset: number, length: number): number {
+export function findLineFeed(bytes: Uint8Array, offset: number, length: number, block = BLOCK): number {
   const { buffer } = bytes;
   const start = bytes.byteOffset + offset;
-  for (let done = 0; done < length; done += BLOCK) {
-    const count = length - done < BLOCK ? length - done : BLOCK;
+  for (let done = 0; done < length; done += block) {
+    const count = length - done < block ? length - done : block;
     const text = asciiOf(buffer, start + done, count);
     const found = text ? text.indexOf("\n") : new Uint8Array(buffer, start + done, count).indexOf(LINE_FEED);
     if (found >= 0) return done + found;

@@ -64,8 +64,9 @@ const WAITING = 2;
 /**
  * `try { begin(); return yield* wait(); } finally { end(); }` as an iterator. As generators, these steps
  * would hold 2,000 bytes more while the task waits.
+ * @internal
  */
-class Steps {
+export class Steps {
   private phase = NEW;
 
   /** `exchange` is dropped at the end, since the kernel may keep this. */

@@ -1,5 +1,5 @@
 /** The DNS query for a name's IPv4 address, and what a reply says to it (RFC 1035). No I/O. */
-import { utf8Of } from "../bytes/utf8.js";
+import { asciiOf, utf8Of } from "../bytes/utf8.js";
 
 const HEADER = 12;
 const LONGEST_LABEL = 63;
@@ -76,10 +76,14 @@ class Reply {
     private holder: Uint8Array,
   ) {}
 
-  /** Whether it repeats the question. */
+  /** Whether it repeats the question. Nearly every server does so to the letter, which two native calls can tell. */
   takeQuestion(): boolean {
-    if (wordAt(this.packet, 4) !== 1 || !this.isWanted(HEADER)) return false;
-    this.holder = this.packet;
+    const { packet, holder } = this;
+    const length = holder.length - HEADER - 5;
+    const name = packet[HEADER + length] === 0 && asciiOf(holder.buffer, HEADER, length);
+    const isSame = name && name === asciiOf(packet.buffer, packet.byteOffset + HEADER, length);
+    if (wordAt(packet, 4) !== 1 || !(isSame || this.isWanted(HEADER))) return false;
+    this.holder = packet;
     return true;
   }
 
@@ -148,7 +152,7 @@ class Reply {
 }
 
 function addressAt(packet: Uint8Array, at: number): string {
-  return `${packet[at]}.${packet[at + 1]}.${packet[at + 2]}.${packet[at + 3]}`;
+  return packet[at] + "." + packet[at + 1] + "." + packet[at + 2] + "." + packet[at + 3];
 }
 
 function isLetter(byte: number): boolean {

@@ -22,10 +22,10 @@ class HttpHeaders extends Map<string, string> {
         continue;
       }
       const name = field.slice(0, colon);
-      const value = field.slice(colon + 1);
+      const value = field.slice(colon + 1).trim();
       const earlier = super.get(name);
-      const joint = value[0] === " " ? "" : name === "cookie" ? "; " : ", ";
-      this.set(name, earlier ? earlier + joint + value : value.trimStart());
+      const joint = field[colon + 1] === "\r" ? " " : name === "cookie" ? "; " : ", ";
+      this.set(name, earlier ? earlier + joint + value : value);
     }
     for (const name of lacking) this.delete(name);
     if (lacking.length > 0) this.lacking = lacking;
@@ -47,7 +47,8 @@ class HttpHeaders extends Map<string, string> {
 
 /**
  * Headers wait as one string, and become a Map only if a task asks for them. In the string each starts with a line feed,
- * and is `name:value`, or `name: value` if it continues the one before, or a bare name if it was not kept.
+ * and is `name:value` with the value untrimmed, or a bare name if it was not kept. A value that continues the one before
+ * starts with a carriage return.
  */
 export class HttpHead {
   /** @internal */
@@ -118,18 +119,19 @@ export function headerLines(
   value: string,
 ): string {
   let lines = "connection: close\r\n";
-  for (const [name, given] of entriesOf(subject, headers)) {
-    const line = headerLine(subject, name, given);
-    const lower = name.toLowerCase();
-    if (lower === usual) value = "";
-    if (lower !== "content-length" && lower !== "transfer-encoding" && lower !== "connection") lines += line;
+  if (headers !== undefined && headers !== null) {
+    for (const [name, given] of entriesOf(subject, headers)) {
+      const line = headerLine(subject, name, given);
+      const lower = name.toLowerCase();
+      if (lower === usual) value = "";
+      if (lower !== "content-length" && lower !== "transfer-encoding" && lower !== "connection") lines += line;
+    }
   }
   if (length !== undefined) lines += `content-length: ${length}\r\n`;
   return value ? `${usual}: ${value}\r\n${lines}\r\n` : `${lines}\r\n`;
 }
 
-function entriesOf(subject: string, headers: unknown): Iterable<[string, unknown]> {
-  if (headers === undefined || headers === null) return [];
+function entriesOf(subject: string, headers: object): Iterable<[string, unknown]> {
   const isBad = typeof headers !== "object" || (Array.isArray(headers) && !headers.every(Array.isArray));
   if (isBad) throw new TypeError(`${subject}: headers must be an object or a Map.`);
   return Symbol.iterator in headers ? (headers as Iterable<never>) : Object.entries(headers);
@@ -150,10 +152,11 @@ function headerLine(subject: string, name: unknown, value: unknown): string {
 export function writeParts(transport: Transport, parts: Uint8Array[]): number {
   let total = 0;
   while (parts.length > 0) {
-    const count = transport.write(parts[0]);
+    const part = parts[0];
+    const count = transport.write(part);
     total += count;
-    if (count === parts[0].length) parts.shift();
-    else if (count > 0) parts[0] = parts[0].subarray(count);
+    if (count === part.length) parts.shift();
+    else if (count > 0) parts[0] = part.subarray(count);
     else break;
   }
   return total;

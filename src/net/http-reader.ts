@@ -11,17 +11,21 @@ import type { Transport } from "./transport.js";
 // What comes next. The head is over from `DATA` on.
 const START_LINE = 0;
 const FIELD = 1;
-const DATA = 2;
+export const DATA = 2;
 const CHUNK_SIZE = 3;
 const CHUNK_END = 4;
 const TRAILER = 5;
-const DONE = 6;
-const REFUSED = -1;
+export const DONE = 6;
+export const REFUSED = -1;
 
-const CR = 13;
+/** The length of a body that the connection's end ends. */
+export const UNTIL_CLOSE = Infinity;
+/** The size of a line of which only the start is known. */
+const OVERLONG = Infinity;
+
 /** How many bytes are taken at once in search of a line's end, and the size of the buffer for all but long lines. */
 const BLOCK = 256;
-const LINES_AT_ONCE = 4;
+const LINES_AT_ONCE = 8;
 /** Past `maxHeaderBytes`, this much more is kept of short headers and of others' names. */
 const SPARE = 512;
 const SHORT_FIELD = 80;
@@ -38,13 +42,14 @@ interface Resizable extends ArrayBuffer {
 type ResizableClass = new (length: number, options: { maxByteLength: number }) => Resizable;
 
 export abstract class HttpReader {
-  private state = START_LINE;
+  /** Only this class writes it. */
+  state = START_LINE;
   /** From `start` to `end` it has what was taken and is not yet used, with no line feed before `scanned`. */
   declare private buffer?: Uint8Array;
   private start = 0;
   private scanned = 0;
   private end = 0;
-  /** The bytes still to come of the body or the chunk. Infinity if the connection's end ends it. */
+  /** The bytes still to come of the body or the chunk. */
   private left = 0;
   /** In the form that `HttpHead` takes. */
   fields = "";
@@ -56,12 +61,14 @@ export abstract class HttpReader {
   declare private coding?: string;
   /** The start of a line that is too long, while the rest is passed over. */
   declare private cut?: string;
-  declare private collected?: Uint8Array;
+  declare private collected?: ArrayBuffer;
   declare private count?: number;
   /** Whether it is of HTTP/1.0. */
   declare protected isOld?: boolean;
   /** Why it is no message, or too large a one: the status for a server to answer with, and a clause for an error. */
   declare refusal?: { readonly status: number; readonly reason: string };
+  /** The only headers to keep, besides those that frame the body. */
+  declare protected mask?: readonly string[];
 
   /** `allowance` is how many more bytes of lines there may be, kept or not. */
   constructor(
@@ -76,83 +83,34 @@ export abstract class HttpReader {
   protected abstract headEnded(): void;
   /** The name of a header, in lower case, from what stands before its colon. Empty for a bad one. */
   protected abstract nameOf(text: string): string;
-  protected abstract wants(name: string): boolean;
-
-  get hasHead(): boolean {
-    return this.state >= DATA;
-  }
-
-  get isDone(): boolean {
-    return this.state === DONE;
-  }
-
-  /** Whether bytes of the body come next, and not lines. */
-  get isAtData(): boolean {
-    return this.state === DATA;
-  }
 
   /** What `collect` has gathered, in a buffer of just its length. */
   get body(): Uint8Array {
-    const { collected = new Uint8Array(0), count = 0 } = this;
-    if (count === collected.length) return collected;
-    (collected.buffer as Resizable).resize(count);
-    return new Uint8Array(collected.buffer, 0, count);
+    const { collected = new ArrayBuffer(0), count = 0 } = this;
+    if (count < collected.byteLength) (collected as Resizable).resize(count);
+    return new Uint8Array(collected, 0, count);
   }
 
-  private advance(): boolean {
-    if (this.state === DONE || this.state === REFUSED) return false;
-    if (this.scanned === this.end && !this.fill()) {
-      // The body is whole once its last chunk has come.
-      if (this.state === TRAILER && this.isOver) this.state = DONE;
-      return this.state === DONE;
-    }
-    const { end } = this;
-    const buffer = this.buffer!;
-    // Where a block of the head is ASCII, one call decodes all of its lines.
-    const base = end - this.start > BLOCK ? this.scanned : this.start;
-    let text = this.state < DATA || this.cut ? asciiOf(buffer.buffer, base, end - base) : undefined;
-    if (text?.includes("\0")) text = undefined;
-    for (let lines = LINES_AT_ONCE; lines--;) {
-      const { start, scanned, cut } = this;
-      const at = text
-        ? base + text.indexOf("\n", scanned - base)
-        : scanned + findLineFeed(buffer, scanned, end - scanned);
-      if (at < scanned) {
-        this.scanned = end;
-        break;
-      }
-      this.start = this.scanned = at + 1;
-      if (!this.spend(at + 1 - start)) break;
-      const size = at > start && buffer[at - 1] === CR ? at - start - 1 : at - start;
-      if (cut) {
-        this.cut = undefined;
-        this.takeLine(cut, Infinity);
-      } else if (size === 0) {
-        this.takeEmptyLine();
-      } else if (text && start >= base) {
-        this.takeLine(text.slice(start - base, start - base + size), size);
-      } else {
-        this.takeLine(lineOf(buffer, start, size), size);
-      }
-      if (this.state !== FIELD) break;
-    }
-    return true;
-  }
-
-  /** At data: fills `into`, or as much of it as has come. Returns how many bytes. */
+  /** At `DATA`: fills `into`, or as much of it as has come. Returns how many bytes. */
   read(into: Uint8Array): number {
-    return this.takeData(into.length > this.left ? into.subarray(0, this.left) : into);
+    const { left, source } = this;
+    const ready = this.end - this.start + source.readable;
+    if (ready === 0 && !source.hasEnded) return 0;
+    const count = ready < left ? ready : left;
+    return this.takeData(count < into.length ? into.subarray(0, count) : into);
   }
 
   /** Takes a few lines, or adds what has come to the body. False if it must wait for more, or has come to its end. */
   collect(maxBytes: number): boolean {
-    if (this.state !== DATA) return this.advance();
+    if (this.state !== DATA) return this.takeLines();
     const { count = 0, left } = this;
-    const needed = count + (left === Infinity ? this.ready() : left);
+    const ready = this.end - this.start + this.source.readable;
+    const needed = count + (left === UNTIL_CLOSE ? ready : left);
     if (needed > maxBytes) return !this.refuse(413, `the body is over ${maxBytes} bytes. Raise maxBytes`);
-    if (!this.collected || needed > this.collected.length) this.makeRoom(needed, maxBytes);
-    this.count = count + this.takeData(new Uint8Array(this.collected!.buffer, count, needed - count));
-    return this.count > count || this.state !== DATA;
+    if (!this.collected || needed > this.collected.byteLength) this.makeRoom(needed, maxBytes);
+    const taken = this.takeData(new Uint8Array(this.collected!, count, ready < left ? ready : left));
+    this.count = count + taken;
+    return taken > 0 || this.state !== DATA;
   }
 
   /** The first refusal stands. Always false. */
@@ -164,6 +122,7 @@ export abstract class HttpReader {
 
   /** Notes the version, and says whether it is one of HTTP/1. */
   protected takeVersion(version: string): boolean {
+    if (version === "HTTP/1.1") return true;
     if (version === "HTTP/1.0") this.isOld = true;
     return version.length === 8 && version.startsWith("HTTP/1.") && wholeNumber(version[7], 10) >= 0;
   }
@@ -175,7 +134,7 @@ export abstract class HttpReader {
   /** `unstated` is the length of a body whose head gives none. */
   protected expectBody(unstated: number): void {
     const { coding, length } = this;
-    this.allowance = Math.max(this.allowance, this.maxHeaderBytes);
+    if (this.allowance < this.maxHeaderBytes) this.allowance = this.maxHeaderBytes;
     if (coding === undefined) {
       this.left = length === undefined ? unstated : soleLength(length);
       if (this.left < 0) this.refuse(400, "the content-length is not one whole number");
@@ -201,13 +160,39 @@ export abstract class HttpReader {
     this.length = this.coding = undefined;
   }
 
+  /** Returns whether it has got any further. */
+  private takeLines(): boolean {
+    if (this.state === DONE || this.state === REFUSED) return false;
+    if (this.scanned === this.end && !this.fill()) {
+      // The body is whole once its last chunk has come.
+      if (this.state === TRAILER && this.isOver) this.state = DONE;
+      return this.state === DONE;
+    }
+    const { start, scanned, end, cut } = this;
+    const buffer = this.buffer!;
+    if (this.state < DATA && !cut && end - start <= BLOCK) {
+      // Nearly every head is ASCII, and then one call finds its lines. The last piece is no whole line, or one too many.
+      const lines = asciiStartOf(buffer.buffer, start, end - start).split("\n", LINES_AT_ONCE + 1);
+      for (let index = 0, count = lines.length - 1; index < count;) {
+        const line = lines[index++];
+        this.takeLine(line, line.length);
+        if (index === count || this.state !== FIELD) return true;
+      }
+    }
+    const found = findLineFeed(buffer, scanned, end - scanned, cut ? BLOCK : undefined);
+    const size = scanned + found - start;
+    if (found < 0) this.scanned = end;
+    else this.takeLine(cut ?? lineOf(buffer, start, size), size);
+    return true;
+  }
+
   /** The buffer has no whole line. Returns whether it has been given more. */
   private fill(): boolean {
     if (this.source.readable === 0) return false;
     let buffer = (this.buffer ??= new Uint8Array(BLOCK));
     let held = this.end - this.start;
     if (held > 0 && this.start > 0) buffer.copyWithin(0, this.start, this.end);
-    if (held >= this.allowance) return this.spend(Infinity);
+    if (held >= this.allowance) return this.refuseLength();
     if (held === buffer.length && !this.cut) {
       const first = lineOf(buffer, 0, SHORT_FIELD);
       if (held < this.maxHeaderBytes + 2 && this.mayNeedWhole(first)) {
@@ -218,10 +203,10 @@ export abstract class HttpReader {
       }
     }
     if (this.cut) {
-      this.spend(held);
+      this.allowance -= held;
       held = 0;
     }
-    const count = this.source.read(new Uint8Array(buffer.buffer, held, Math.min(BLOCK, buffer.length - held)));
+    const count = this.source.read(buffer.subarray(held, held + BLOCK));
     this.start = 0;
     this.scanned = held;
     this.end = held + count;
@@ -230,58 +215,69 @@ export abstract class HttpReader {
 
   private mayNeedWhole(first: string): boolean {
     if (this.state !== FIELD) return this.state === START_LINE;
-    return this.wants(isFolded(first) ? this.name : this.nameOf(first.slice(0, first.indexOf(":"))));
+    return !this.mask || this.mask.includes(isFolded(first) ? this.name : this.nameOf(first.split(":", 1)[0]));
   }
 
-  private spend(bytes: number): boolean {
-    return (this.allowance -= bytes) >= 0 || this.refuse(this.state === START_LINE ? 414 : 431, "the head is too long");
+  private refuseLength(): false {
+    return this.refuse(this.state === START_LINE ? 414 : 431, "the head is too long");
   }
 
-  private takeEmptyLine(): void {
-    const { state } = this;
-    if (state === FIELD) this.endHead();
-    else if (state === CHUNK_END) this.state = CHUNK_SIZE;
-    else if (state === TRAILER) this.state = DONE;
-    else if (state === CHUNK_SIZE) this.takeChunkSize("", 0);
-  }
-
-  /** `size` is in bytes, and Infinity if this is only the line's start. */
+  /** Passes over the next `size` bytes and their line feed. `line` is their text, unless it is `cut`. */
   private takeLine(line: string, size: number): void {
     const { state } = this;
-    if (line.includes("\r")) {
-      this.refuse(400, "a line has a control character");
-    } else if (state === FIELD) {
-      this.takeField(line, size);
-    } else if (state === START_LINE) {
-      this.state = FIELD;
-      this.begin(line);
+    this.scanned = this.start += size + 1;
+    if ((this.allowance -= size + 1) < 0) return void this.refuseLength();
+    const cr = line.indexOf("\r");
+    if (this.cut) {
+      this.cut = undefined;
+      size = OVERLONG;
+    }
+    if (cr >= 0) {
+      if (cr < line.length - 1) return void this.refuse(400, "a line has a control character");
+      size--;
+      line = line.slice(0, cr);
+    }
+    if (state === FIELD) {
+      if (line) this.takeField(line, size);
+      else this.endHead();
     } else if (state === CHUNK_SIZE) {
       this.takeChunkSize(line, size);
     } else if (state === CHUNK_END) {
-      this.refuse(400, "a chunk is longer than it says");
+      if (line) this.refuse(400, "a chunk is longer than it says");
+      else this.state = CHUNK_SIZE;
+    } else if (state === TRAILER) {
+      if (!line) this.state = DONE;
+    } else if (line) {
+      this.state = FIELD;
+      this.begin(line);
     }
   }
 
   private takeField(line: string, size: number): void {
-    const continues = isFolded(line);
+    const continues = line < "!" && isFolded(line);
     const colon = continues ? -1 : line.indexOf(":");
     const name = continues ? this.nameOf(` ${this.name}`) : colon < 0 ? "" : this.nameOf(line.slice(0, colon));
     if (!name) return void this.refuse(400, "a header is malformed");
     this.name = name;
-    const value = (continues ? " " : "") + line.slice(colon + 1).trim();
-    if (name === "content-length") this.length = listed(this.length, value, size);
-    else if (name === "transfer-encoding") this.coding = listed(this.coding, value.toLowerCase(), size);
-    if (this.wants(name)) this.keep(name, value, size);
-  }
-
-  private keep(name: string, value: string, size: number): void {
-    const room = this.maxHeaderBytes - this.fieldBytes;
-    if (size <= room || (size <= SHORT_FIELD && size <= room + SPARE / 2)) {
-      this.fieldBytes += size;
-      this.fields += `\n${name}:${value}`;
+    // What frames the body is kept whatever the room, unless it goes on and on.
+    let isOwed = false;
+    if (name === "content-length") {
+      isOwed = this.length === undefined;
+      this.length = listed(this.length, line.slice(colon + 1), size);
+    } else if (name === "transfer-encoding") {
+      isOwed = this.coding === undefined;
+      this.coding = listed(this.coding, line.slice(colon + 1).toLowerCase(), size);
+    } else if (this.mask && !this.mask.includes(name)) {
       return;
     }
-    // What is kept of a repeated header must not pass for all of it, so that one is marked whatever the room.
+    const room = this.maxHeaderBytes - this.fieldBytes;
+    if (size > room && (size > SHORT_FIELD || (size > room + SPARE / 2 && !isOwed))) return this.mark(name, room);
+    this.fieldBytes += size;
+    this.fields += "\n" + name + (continues ? ":\r" + line : line.slice(colon));
+  }
+
+  /** Notes a header that is not kept. A repeated one is named whatever the room, or a part would pass for all of it. */
+  private mark(name: string, room: number): void {
     const mark = name.length < room + SPARE || this.fields.includes(`\n${name}:`) ? name : UNNAMED;
     if (this.fields.includes(`\n${mark}\n`) || this.fields.endsWith(`\n${mark}`)) return;
     this.fieldBytes += mark.length + 1;
@@ -302,7 +298,7 @@ export abstract class HttpReader {
 
   private takeChunkSize(line: string, size: number): void {
     const extension = line.indexOf(";");
-    const digits = extension >= 0 ? line.slice(0, extension) : size === Infinity ? "" : line;
+    const digits = extension >= 0 ? line.slice(0, extension) : size === OVERLONG ? "" : line;
     if ((this.left = wholeNumber(digits.trimEnd().toLowerCase(), 16)) < 0) {
       return void this.refuse(400, "a chunk's size is malformed");
     }
@@ -314,21 +310,23 @@ export abstract class HttpReader {
     return this.source.hasEnded && this.source.readable === 0;
   }
 
-  private ready(): number {
-    return Math.min(this.left, this.end - this.start + this.source.readable);
-  }
-
   /** `into` is no longer than `left`. */
   private takeData(into: Uint8Array): number {
     const { start, source } = this;
-    let count = Math.min(into.length, this.end - start);
-    if (count > 0) {
-      into.set(this.buffer!.subarray(start, start + count));
+    let count = this.end - start;
+    if (count === 0) {
+      count = source.read(into);
+    } else {
+      const { length } = into;
+      if (count > length) count = length;
+      into.set(new Uint8Array(this.buffer!.buffer, start, count));
       this.start = this.scanned = start + count;
+      if (this.start === this.end && !this.coding) this.buffer = undefined;
+      if (count < length) count += source.read(into.subarray(count));
     }
-    count += source.read(count > 0 ? into.subarray(count) : into);
     if ((this.left -= count) === 0) this.state = this.coding ? CHUNK_END : DONE;
-    else if (this.left === Infinity && this.ready() === 0 && this.isOver && !source.code) this.state = DONE;
+    else if (source.hasEnded && this.left === UNTIL_CLOSE && this.start === this.end && this.isOver && !source.code)
+      this.state = DONE;
     return count;
   }
 
@@ -338,24 +336,33 @@ export abstract class HttpReader {
    * `body` gives back what is over.
    */
   private makeRoom(needed: number, maxBytes: number): void {
-    if (!this.coding && this.left !== Infinity) return void (this.collected = new Uint8Array(needed));
+    if (!this.coding && this.left !== UNTIL_CLOSE) return void (this.collected = new ArrayBuffer(needed));
     let size = maxBytes;
     while (size >> 3 >= needed && size >> 3 >= BLOCK) size >>= 3;
     if (size > SMALL_BODY) {
       const spare = (port!.heap?.().free ?? Infinity) - HEAP_RESERVE;
       size = Math.min(size, Math.max(spare, needed + (needed >> 2)));
     }
-    const buffer =
-      (this.collected?.buffer as Resizable) ??
-      new (ArrayBuffer as unknown as ResizableClass)(0, { maxByteLength: maxBytes });
-    buffer.resize(size);
-    this.collected = new Uint8Array(buffer, 0, size);
+    this.collected ??= new (ArrayBuffer as unknown as ResizableClass)(0, { maxByteLength: maxBytes });
+    (this.collected as Resizable).resize(size);
   }
 }
 
-/** A zero is made a carriage return, which `takeLine` refuses. */
+/** The text of the bytes up to the first that is a zero or not ASCII, such as a body's. There are at most `BLOCK`. */
+function asciiStartOf(buffer: ArrayBufferLike, offset: number, length: number): string {
+  let text = asciiOf(buffer, offset, length);
+  if (text === undefined) {
+    let good = 0;
+    for (let step = BLOCK / 2; step > 0; step >>= 1)
+      if (good + step < length && asciiOf(buffer, offset + good, step)) good += step;
+    text = asciiOf(buffer, offset, good)!;
+  }
+  return text.includes("\0") ? text.split("\0", 1)[0] : text;
+}
+
+/** A zero is made a carriage return within the line, which `takeLine` refuses. */
 function lineOf(buffer: Uint8Array, start: number, size: number): string {
-  return textOf(new Uint8Array(buffer.buffer, start, size)).replace("\0", "\r");
+  return textOf(new Uint8Array(buffer.buffer, start, size)).replace("\0", "\r?");
 }
 
 function isFolded(line: string): boolean {
@@ -365,13 +372,13 @@ function isFolded(line: string): boolean {
 /** Adds a value of a header that frames the body. One that was cut short must not read as good. */
 function listed(earlier: string | undefined, value: string, size: number): string {
   if (size > SHORT_FIELD || (earlier?.length ?? 0) > SHORT_FIELD) return "?";
-  return earlier ? `${earlier},${value}` : value;
+  return earlier ? `${earlier},${value.trim()}` : value.trim();
 }
 
 /** -1 unless the text is only digits, in lower case. */
 export function wholeNumber(text: string, radix: number): number {
   const value = parseInt(text, radix);
-  if (radix === 10 && value >= 0 && value < 1e9 && `${value}` === text) return value;
+  if (radix === 10 && value >= 0 && value < 1e9 && "" + value === text) return value;
   return value >= 0 && Number.isSafeInteger(value) && value.toString(radix).padStart(text.length, "0") === text
     ? value
     : -1;

@@ -7,7 +7,7 @@ import { Alarm, cancel, schedule } from "../core/alarms.js";
 import { now } from "../core/port.js";
 import { defer, type Deferred } from "../core/waker.js";
 import { isPlainText, isToken, writeParts } from "./http-message.js";
-import { HttpReader } from "./http-reader.js";
+import { DONE, HttpReader } from "./http-reader.js";
 import { networkPort } from "./network-port.js";
 import { Transport } from "./transport.js";
 
@@ -50,7 +50,7 @@ export class RequestReader extends HttpReader {
       return void this.refuse(400, "there must be one host");
     if (this.isFramedTwice) return void this.refuse(400, "the body has both a length and chunks");
     if (!isOld && fields.includes("\nexpect:")) {
-      this.awaitsLeave = `${fields}\n`.toLowerCase().includes("\nexpect:100-continue\n");
+      this.awaitsLeave = fields.split("\nexpect:")[1].split("\n", 1)[0].trim().toLowerCase() === "100-continue";
       if (!this.awaitsLeave) return void this.refuse(417, "only 100-continue can be expected");
     }
     this.expectBody(0);
@@ -58,10 +58,6 @@ export class RequestReader extends HttpReader {
 
   protected nameOf(text: string): string {
     return isToken(text) ? text.toLowerCase() : "";
-  }
-
-  protected wants(): boolean {
-    return true;
   }
 }
 
@@ -186,7 +182,7 @@ export class Visit extends Alarm {
     while (steps > 0 && reader.collect(server.maxBytes)) steps--;
     this.count(readable - transport.readable);
     if (reader.refusal) return this.refuse(reader.refusal.status, reader.refusal.reason);
-    if (reader.isDone) {
+    if (reader.state === DONE) {
       this.state = WAITING;
       this.reader = undefined;
       this.allow(server.answerTime);

@@ -2,10 +2,11 @@
 import type { Payload } from "../bytes/payload.js";
 import { checkInteger, checkOptions, isAsync, kindOf, refuse } from "../core/checks.js";
 import { type Op, SWITCH, TIMEOUT, type Timeout, type Wait } from "../core/op.js";
-import { Call, defer, type Deferred, drive, isOp, mustYield } from "../core/waker.js";
-import { Exchange } from "../io/exchange.js";
+import { Call, defer, type Deferred, mustYield, wait } from "../core/waker.js";
+import { Exchange, Steps } from "../io/exchange.js";
+import { type Use, Using } from "../io/using.js";
 import { HttpHead, type HttpHeadersInit, HttpMessage, shownOf, writeParts } from "./http-message.js";
-import { HttpReader, wholeNumber } from "./http-reader.js";
+import { DATA, DONE, HttpReader, REFUSED, UNTIL_CLOSE, wholeNumber } from "./http-reader.js";
 import { defaultPort, methodOf, requestParts, targetOf } from "./http-request-parts.js";
 import { NetworkError } from "./network-error.js";
 import { checkTransportOptions, SILENCE, Transport, TRANSPORT_OPTIONS, type TransportOptions } from "./transport.js";
@@ -57,13 +58,26 @@ export class HttpResponseStream extends HttpHead {
     this.ok = reader.status < 300;
   }
 
-  /** Waits for more of the body, and puts it at the start of `into`. Gives how many bytes, or 0 once the body is whole. */
+  /**
+   * Waits for more of the body, and puts it at the start of `into`. Gives how many bytes, or 0 once the body is whole.
+   * @lowered
+   */
   read(into: Uint8Array): Wait<number>;
   read(into: Uint8Array, timeout: number | undefined): Wait<number | Timeout>;
   read(into: Uint8Array, timeout?: number): Wait<unknown> {
-    if (kindOf(into) !== "Uint8Array" || into.length === 0)
+    return new Call(this.readyFor(into, timeout), timeout, into);
+  }
+
+  /** @internal */
+  $read(into: Uint8Array, timeout?: number): unknown {
+    return wait(this.readyFor(into, timeout), timeout, into);
+  }
+
+  private readyFor(into: Uint8Array, timeout: number | undefined): HttpExchange {
+    if (into?.[Symbol.toStringTag] !== "Uint8Array" || into.length === 0)
       refuse("read()", "the buffer", "a Uint8Array with room", into);
-    return new Call(this.exchange.expect(timeout), timeout, into);
+    this.exchange.patience = patienceFor(timeout);
+    return this.exchange;
   }
 }
 
@@ -74,7 +88,7 @@ export class HttpResponseStream extends HttpHead {
 export function httpRequest(options: HttpRequestOptions): Op<HttpResponse>;
 export function httpRequest(options: HttpRequestOptions, timeout: number | undefined): Op<HttpResponse | Timeout>;
 export function httpRequest(options: HttpRequestOptions, timeout?: number): Op<unknown> {
-  return new HttpExchange("httpRequest()", options, WHOLE).expect(timeout).call(timeout);
+  return new HttpExchange("httpRequest()", options, WHOLE, timeout).call(timeout);
 }
 
 /**
@@ -87,15 +101,12 @@ export function httpStream<T>(
   use: (response: HttpResponseStream) => Op<T>,
   timeout: number | undefined,
 ): Op<T | Timeout>;
-export function httpStream(options: HttpStreamOptions, use: Use, timeout?: number): Op<unknown> {
+export function httpStream(options: HttpStreamOptions, use: Use<HttpResponseStream>, timeout?: number): Op<unknown> {
   if (typeof use !== "function" || isAsync(use)) {
     refuse("httpStream()", "the second argument", "a generator function", kindOf(use) ?? use);
   }
-  const exchange = new HttpExchange("httpStream()", options, HEAD);
-  return new Call(exchange, timeout, undefined, () => exchange.stream(use, timeout));
+  return new Call(new HttpExchange("httpStream()", options, HEAD, timeout), timeout, use, streamingOf);
 }
-
-type Use = (response: HttpResponseStream) => unknown;
 
 // What a task waits for.
 const WHOLE = 0;
@@ -106,12 +117,13 @@ const AGAIN = null;
 
 /** A response with more bytes of headers than this, kept or not, is refused. */
 const MAX_HEAD = 65_536;
+const STREAM_OPTIONS = TRANSPORT_OPTIONS + " path method headers body headersMask maxHeaderBytes";
+const REQUEST_OPTIONS = STREAM_OPTIONS + " maxBytes";
 
 /** @internal */
 export class ResponseReader extends HttpReader {
   status = 0;
   declare private readonly isForHead?: boolean;
-  declare private readonly mask?: readonly string[];
 
   constructor(source: Transport, method: string, maxHeaderBytes: number, mask?: readonly string[]) {
     super(source, maxHeaderBytes, MAX_HEAD);
@@ -129,15 +141,11 @@ export class ResponseReader extends HttpReader {
     const { status } = this;
     if (status < 200) this.expectAnotherHead();
     else if (this.isForHead || status === 204 || status === 304) this.expectNoBody();
-    else this.expectBody(Infinity);
+    else this.expectBody(UNTIL_CLOSE);
   }
 
   protected nameOf(text: string): string {
     return text.trim().toLowerCase();
-  }
-
-  protected wants(name: string): boolean {
-    return !this.mask || this.mask.includes(name) || name === "content-length" || name === "transfer-encoding";
   }
 }
 
@@ -148,15 +156,16 @@ export class ResponseReader extends HttpReader {
  */
 export class HttpExchange extends Exchange<unknown> {
   private hasNews = false;
-  private readonly transport = new Transport(this);
+  readonly transport = new Transport(this);
   private readonly reader: ResponseReader;
-  private readonly unsent: Uint8Array[];
+  /** Undefined once the server's TCP has it all. */
+  private unsent: Uint8Array[] | undefined;
   private readonly maxBytes: number;
   private readonly action: string;
   /** Only until the connection is opened, since they may hold the body as text. */
   private options: HttpRequestOptions | undefined;
   /** How long the server may say nothing during this wait, or 0. */
-  private patience = 0;
+  patience: number;
   declare private isDeferred?: boolean;
   declare nextDeferred: Deferred | null;
 
@@ -164,10 +173,10 @@ export class HttpExchange extends Exchange<unknown> {
     subject: string,
     options: HttpRequestOptions,
     private goal: number,
+    timeout: number | undefined,
   ) {
     super();
-    const limit = goal === WHOLE ? " maxBytes" : "";
-    checkOptions(subject, options, `method path headers body ${TRANSPORT_OPTIONS} headersMask maxHeaderBytes${limit}`);
+    checkOptions(subject, options, goal === WHOLE ? REQUEST_OPTIONS : STREAM_OPTIONS);
     checkTransportOptions(subject, options);
     const { maxBytes = 2048, maxHeaderBytes = options.headersMask ? 4096 : 1024 } = options;
     checkInteger(subject, "maxBytes", maxBytes, 0, 0x7fffffff);
@@ -179,35 +188,17 @@ export class HttpExchange extends Exchange<unknown> {
     this.maxBytes = maxBytes;
     this.action = `${method} ${options.host}${shownOf(target)}`;
     this.options = options;
-  }
-
-  /** Precedes each wait. */
-  expect(timeout: number | undefined): this {
-    this.patience = timeout === undefined ? SILENCE : 0;
-    return this;
-  }
-
-  *stream(use: Use, timeout: number | undefined): Op<unknown> {
-    try {
-      const response = yield* this.expect(timeout).call(timeout);
-      if (response === TIMEOUT) return TIMEOUT;
-      const steps = use(response as HttpResponseStream);
-      if (!isOp(steps)) return steps;
-      drive(steps);
-      return yield* steps;
-    } finally {
-      this.transport.close();
-    }
+    this.patience = patienceFor(timeout);
   }
 
   changed(): void {
     const { reader, transport } = this;
     // To move bytes is one native call, which is not worth a switch.
-    if (this.unsent.length > 0 && this.isSending) writeParts(transport, this.unsent);
-    if (this.goal === WHOLE && reader.isAtData) reader.collect(this.maxBytes);
-    if (transport.readable === 0 && !transport.hasEnded && !reader.isDone && !reader.refusal) return;
+    if (this.unsent) this.send(this.unsent);
+    if (this.goal === WHOLE && reader.state === DATA) reader.collect(this.maxBytes);
+    if (transport.readable === 0 && !transport.hasEnded && reader.state !== DONE && reader.state !== REFUSED) return;
     // Until the task comes, the silence is not the server's.
-    transport.expectWithin(0);
+    transport.bePatient();
     this.hasNews = true;
     this.passOn();
   }
@@ -231,7 +222,7 @@ export class HttpExchange extends Exchange<unknown> {
   override expired(into: unknown): unknown {
     let result;
     while ((result = this.step(into as Uint8Array)) === AGAIN);
-    return result !== SWITCH ? result : this.reader.isDone ? this.result() : TIMEOUT;
+    return result !== SWITCH ? result : this.reader.state === DONE ? this.result() : TIMEOUT;
   }
 
   override available(): boolean {
@@ -263,25 +254,31 @@ export class HttpExchange extends Exchange<unknown> {
 
   /** A server may answer before it has the whole request. Unless it has refused it, it is still sent the rest. */
   private get isSending(): boolean {
-    return (
-      this.reader.status < 300 && !this.transport.hasEnded && (this.unsent.length > 0 || !this.transport.isDrained)
-    );
+    return !!this.unsent && this.reader.status < 300 && !this.transport.hasEnded;
+  }
+
+  private send(unsent: Uint8Array[]): void {
+    if (this.isSending) writeParts(this.transport, unsent);
+    if (this.transport.isDrained && unsent.length === 0) this.unsent = undefined;
   }
 
   /** Gives what the task waits for, or `AGAIN`, or `SWITCH` if it must wait for news. */
   private step(into: Uint8Array): unknown {
-    const { reader, transport, goal } = this;
-    if (goal === HEAD && reader.hasHead) return this.result();
-    if (reader.isDone) return this.isSending ? SWITCH : this.result();
-    if (goal === PIECE && reader.isAtData) {
+    const { reader, goal } = this;
+    const { state } = reader;
+    if (state === DATA && goal === PIECE) {
       const count = reader.read(into);
-      if (count > 0 || reader.isDone) return count || AGAIN;
+      if (count > 0 || reader.state === DONE) return count || AGAIN;
+    } else if (state >= DATA && goal === HEAD) {
+      return this.result();
+    } else if (state === DONE) {
+      return this.isSending ? SWITCH : this.result();
     } else if (reader.collect(this.maxBytes)) {
       return AGAIN;
     }
     if (reader.refusal) throw new NetworkError("protocol", `Cannot ${this.action}: ${reader.refusal.reason}.`);
-    if (!transport.hasEnded) return SWITCH;
-    throw transport.error(this.action);
+    if (!this.transport.hasEnded) return SWITCH;
+    throw this.transport.error(this.action);
   }
 
   private result(): unknown {
@@ -290,6 +287,15 @@ export class HttpExchange extends Exchange<unknown> {
     this.goal = PIECE;
     return new HttpResponseStream(this, this.reader);
   }
+}
+
+function streamingOf(this: Call<unknown>): Op<unknown> {
+  const exchange = this.waitable as HttpExchange;
+  return new Using(new Steps(exchange, this.timeout), this.argument as Use<unknown>, exchange.transport) as Op<unknown>;
+}
+
+function patienceFor(timeout: number | undefined): number {
+  return timeout === undefined ? SILENCE : 0;
 }
 
 function maskOf(subject: string, mask: unknown): string[] | undefined {

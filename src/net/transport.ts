@@ -3,7 +3,7 @@ import { Alarm, cancel, schedule } from "../core/alarms.js";
 import { checkInteger, refuse } from "../core/checks.js";
 import { now } from "../core/port.js";
 import { defer, type Deferred, fault } from "../core/waker.js";
-import { type Asker, checkDns, type DnsOptions, lookUp } from "./look-up.js";
+import { checkDns, type DnsOptions, lookUp } from "./look-up.js";
 import { NetworkError, type NetworkErrorCode } from "./network-error.js";
 import { type IOClass, networkPort } from "./network-port.js";
 import type { Credential } from "./tls-credentials.js";
@@ -66,7 +66,7 @@ const LOST = "the connection was reset, or the link was lost";
  * Moddable's socket reports every end alike, and only once all has been read. Until then `write` throws. But only a
  * connection that the peer closed cleanly can be moved to a new socket, and that tells the two apart.
  */
-export class Transport extends Alarm implements Asker {
+export class Transport extends Alarm {
   /** How many bytes can be read. Some may remain after the end. */
   readable = 0;
   /** How many bytes `write` would take. */
@@ -157,6 +157,11 @@ export class Transport extends Alarm implements Asker {
     if (this.before && this.time <= this.heardAt + ms) return;
     cancel(this);
     schedule(this, this.heardAt + ms);
+  }
+
+  /** As `expectWithin(0)`, but cheaper if a new wait soon follows, since the alarm stays. */
+  bePatient(): void {
+    if (!this.isClosing) this.patience = 0;
   }
 
   /** The end as an error: "Cannot `action`: why." A clean end, where more was needed, is "lost". */

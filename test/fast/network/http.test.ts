@@ -173,7 +173,11 @@ describe("a response", () => {
     ["a chunk that runs over", sending(`${CHUNKED}1\r\nab\r\n0\r\n\r\n`), /^protocol.*longer than it says/],
     ["a coding that was not asked for", sending(`${OK}transfer-encoding: gzip\r\n\r\n`), /^protocol.*encoding/],
     ["a header with no colon", sending(`${OK}oops\r\n\r\n`), /^protocol.*malformed/],
-    ["a bare CR", sending(`${OK}a: b\rc\r\n\r\n`), /^protocol.*control/],
+    ...["b\rc\r", "b\r\r", "b\0", "\xc3\xa9\0"].map((value) => [
+      JSON.stringify(value),
+      sending(`${OK}a: ${value}\n\r\n`),
+      /^protocol.*control/,
+    ]),
     ["a head with no end", sending(`${OK}a: ${LONG.repeat(8)}`), /^protocol.*too long/],
     ["a long body", answering(() => ({ body: LONG })), /^protocol.*over 2048 bytes. Raise maxBytes/],
     ["long chunks", answering(() => ({ body: Array(3).fill("x".repeat(700)) })), /^protocol.*over 2048 bytes/],
@@ -206,7 +210,7 @@ describe("a response's headers", () => {
 
   test("that are too many to name leave no name known to be absent", async () => {
     const headers = await headersOf([...Array.from({ length: 500 }, (_, index) => `x-${index}: 1`), "x-1: 2"]);
-    expect([headers.get("x-0"), headers.size < 200]).toEqual(["1", true]);
+    expect([headers.get("x-0"), headers.get("content-length"), headers.size < 200]).toEqual(["1", "0", true]);
     for (const name of ["x-1", "x-499", "etag"]) expect(() => headers.get(name)).toThrow(RangeError);
   });
 
