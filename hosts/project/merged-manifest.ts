@@ -55,7 +55,7 @@ export interface MergeOptions {
 }
 
 /** Stands for `$(MODDABLE)` where there is no SDK, so that paths into it can still be told. */
-const NO_SDK = resolve("/(the Moddable SDK)");
+export const NO_SDK = resolve("/(the Moddable SDK)");
 const DESKTOP = process.platform === "win32" ? "win" : process.platform === "darwin" ? "mac" : "lin";
 
 interface Section {

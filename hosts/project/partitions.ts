@@ -4,7 +4,7 @@ import { dirname, resolve } from "node:path";
 import { BLOCK_BYTES, carved, type FlashLayout, type Partition, SDK_PARTITIONS, STORAGE } from "./flash-layout.js";
 import { input } from "./inputs.js";
 import { isObject, type Manifest } from "./manifest-file.js";
-import type { MergedManifest } from "./merged-manifest.js";
+import { type MergedManifest, NO_SDK } from "./merged-manifest.js";
 import { readSourceText } from "./source-text.js";
 import { UserError } from "./user-error.js";
 
@@ -41,6 +41,7 @@ function tableOf({ variables, files }: MergedManifest): readonly Partition[] {
   const written = variables.get("PARTITIONS_FILE") ?? variables.get("PARTITIONS_FILE_FOR_TARGET");
   if (written === undefined) return SDK_PARTITIONS;
   const file = resolve(dirname(files.at(-1) ?? "."), written);
+  if (file.startsWith(NO_SDK)) return SDK_PARTITIONS;
   if (existsSync(input(file))) return readTable(file);
   throw new UserError(`The manifest's PARTITIONS_FILE is ${file}, which is not there.`);
 }

@@ -46,6 +46,17 @@ describe("the partitions", () => {
     expect(outcomeOf(() => files.createDirectory("a"))).toBe("Error: LFS ERR -28");
   });
 
+  test("give the preferences their room, and are the usual ones if the table is in an SDK that is not there", () => {
+    const fits = (manifest, table?) => {
+      const { resolver } = project(manifest, table && { "table.csv": table });
+      const { devices } = simulate(() => {});
+      devices.ownLayout = resolver.layoutFor(["preference"]);
+      return !outcomeOf(() => devices.storage.set("node", "log", new Uint8Array(15_000)));
+    };
+    const inSdk = { build: { PARTITIONS_FILE: "$(MODDABLE)/build/devices/esp32/xsProj-esp32/partitions.csv" } };
+    expect([fits(OWN, TABLE), fits(OWN, TABLE.replace("24K", "16K")), fits(inSdk)]).toEqual([true, false, true]);
+  });
+
   test("are refused with their line if one has no size", () => {
     expect(() => project(OWN, { "table.csv": "# head\nnvs, data, nvs" })).toThrow(/table\.csv:2: a partition is/);
     expect(() => project(OWN)).toThrow(/PARTITIONS_FILE is .*table\.csv, which is not there/);
