@@ -6,6 +6,7 @@ import type { Described } from "../../src/core/op.js";
 import { type BoardCurrent, boardCurrent } from "../project/targets/board-currents.js";
 import { CURRENT_NAMES, type Currents } from "../project/targets/currents.js";
 import type { SimulatedDevices } from "./devices/devices.js";
+import { LogBuffer } from "./log-buffer.js";
 
 export type { Currents };
 
@@ -50,13 +51,16 @@ export function checkEnergyOptions(subject: string, { battery, currents = {}, bo
 }
 
 export class EnergyMeter {
+  readonly logBuffer: LogBuffer;
   private readonly rests = { idle: 0, lightSleep: 0, deepSleep: 0, booting: 0, off: 0 };
   private readonly reasons = new Map<string, number>();
 
   constructor(
     private readonly devices: SimulatedDevices,
     private readonly options: EnergyOptions,
-  ) {}
+  ) {
+    this.logBuffer = new LogBuffer(devices.wiring);
+  }
 
   /** Takes the rests from a virtual board, and from the kernel who runs in between. */
   follow(board: VirtualBoard): void {
@@ -82,16 +86,27 @@ export class EnergyMeter {
   /** The CPU has nothing to do for `ms`, out of `untilNext` before the next thing that will happen. */
   rest(ms: number, untilNext = ms): void {
     const { power } = this.devices;
+    const sending = this.logBuffer.send(ms);
     if (power.state === "booting") this.keptAwake("restarting", ms);
     if (power.state !== "on") {
       this.rests[power.state === "deep-sleep" ? "deepSleep" : power.state] += ms;
+      if (power.state === "deep-sleep") this.stayAwakeForLog("deepSleep", sending);
       return;
     }
     const reasons = power.reasonsToStayAwake();
     if (reasons.length === 0 && untilNext < MIN_LIGHT_SLEEP) reasons.push("waits too short to sleep in");
     this.rests[reasons.length > 0 ? "idle" : "lightSleep"] += ms;
+    if (reasons.length === 0) this.stayAwakeForLog("lightSleep", sending);
     for (const reason of reasons) this.keptAwake(reason, ms);
     for (const listener of power.restListeners) listener(ms, reasons.length === 0);
+  }
+
+  /** A chip sleeps only once its log has left. The simulation's sleep has begun, so the time is taken from that. */
+  private stayAwakeForLog(sleep: "lightSleep" | "deepSleep", ms: number): void {
+    if (ms === 0) return;
+    this.rests[sleep] -= ms;
+    this.rests.idle += ms;
+    this.keptAwake("sending the log", ms);
   }
 
   keptAwake(reason: string, ms: number): void {

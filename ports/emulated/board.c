@@ -225,11 +225,19 @@ void boardNoteFault(void) {
   if (job.stopsOnFault && !board.stopReason && !board.ending) requestStop(END_FAULT);
 }
 
+/* A chip copies each byte into its log's buffer, and from there into the UART: about 40 instructions in all. */
+static void spendOnLog(uint32_t size) {
+  for (volatile uint32_t rounds = size * 6; rounds; rounds--) {}
+}
+
 void xsRtosBoardPrint(int kind, const char *text) {
   uint32_t size = strlen(text);
+  if (board.hasWatchdog) spendOnLog(size);
   uint32_t saved = xsRtosBoardMask();
   if (board.hasWatchdog) board.printedAt = xsRtosBoardMicroseconds();
   if (!boardIsOverdue()) sendFrame(kind, text, size);
+  if (kind == XS_RTOS_PRINT_LOG && board.hasWatchdog && !boardIsOverdue())
+    sendFrame(FRAME_LOGGED, (double[]){ boardMilliseconds(), size }, 2 * sizeof(double));
   if (kind == XS_RTOS_PRINT_FAULT) boardNoteFault();
   xsRtosBoardUnmask(saved);
 }

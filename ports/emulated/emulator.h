@@ -30,7 +30,7 @@ extern Job job;
 /* frames.c. hosts/run/emulator/frames.ts reads these. The first three are xsRtosBoardPrint's kinds. */
 
 enum { FRAME_HEADER_BYTES = 5 };
-enum { FRAME_LOG, FRAME_WARNING, FRAME_FAULT, FRAME_DATA, FRAME_BOOTED, FRAME_END, FRAME_REQUEST };
+enum { FRAME_LOG, FRAME_WARNING, FRAME_FAULT, FRAME_DATA, FRAME_BOOTED, FRAME_END, FRAME_REQUEST, FRAME_LOGGED };
 typedef enum { END_NONE, END_EXIT, END_TIME, END_IDLE, END_FAULT, END_HEAP, END_STACK, END_CRASH } EndReason;
 
 void sendFrame(uint8_t kind, const void *bytes, uint32_t size);

@@ -8,7 +8,7 @@
 #define XS_RTOS_ISR_CODE IRAM_ATTR
 #define XS_RTOS_LASTING_RAM __NOINIT_ATTR
 
-/* 356 ms at 115,200 baud. As in hosts/world/devices/log-buffer.ts. */
+/* 356 ms at 115,200 baud. As in hosts/world/log-buffer.ts. */
 #ifndef XS_RTOS_LOG_BYTES
 #define XS_RTOS_LOG_BYTES 4096
 #endif

@@ -122,6 +122,6 @@ void xsRtosOpenConsole(void) {
   drain(NULL);
 }
 
-void xsRtosChipPrint(const char *text) {
-  xsRtosWriteLog(text, true);
+void xsRtosChipWrite(const char *text, bool endsLine) {
+  xsRtosWriteLog(text, endsLine);
 }

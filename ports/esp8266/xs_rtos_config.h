@@ -9,7 +9,7 @@
 
 #define XS_RTOS_LASTING_RAM
 
-/* 11 ms at 921,600 baud. As in hosts/world/devices/log-buffer.ts. */
+/* 11 ms at 921,600 baud. As in hosts/world/log-buffer.ts. */
 #ifndef XS_RTOS_LOG_BYTES
 #define XS_RTOS_LOG_BYTES 1024
 #endif

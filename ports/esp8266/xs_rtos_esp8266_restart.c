@@ -59,8 +59,8 @@ static void onCheckTimer(void *unused) {
   if (isCheckDue() && isStuck()) system_restart();
 }
 
-void xsRtosChipPrint(const char *text) {
-  xsRtosWriteLog(text, true);
+void xsRtosChipWrite(const char *text, bool endsLine) {
+  xsRtosWriteLog(text, endsLine);
   if (isCheckDue() && isStuck()) xsRtosChipRestart();
 }
 

@@ -37,17 +37,17 @@ void xsRtosBoardPrint(int kind, const char *text) {
   xsRtosLogWaits = false;
 }
 
-/* Returns whether XS's `trace` writes to the console past the log's buffer. Elsewhere it is silent, or goes to xsbug. */
+/* Returns whether `trace` must be replaced: in a release build XS's is silent, or overtakes the log's buffer. */
 void xs_rtos_boot(txMachine *the) {
   mainMachine = the;
   xsRtosChipBoot(the);
-#if !defined(mxNoConsole) && !defined(mxInstrument)
+#if !defined(mxDebug) && !defined(mxInstrument)
   fxBoolean(the, mxResult, true);
 #endif
 }
 
 void xs_rtos_trace(txMachine *the) {
-  for (int index = 0; index < mxArgc; index++) xsRtosWriteLog(fxToString(the, mxArgv(index)), false);
+  for (int index = 0; index < mxArgc; index++) xsRtosChipWrite(fxToString(the, mxArgv(index)), false);
 }
 
 static bool hasNativeMemory(void) {

@@ -14,8 +14,9 @@
 
 /* Says why the chip restarted, if it did, and starts the watchdog. Called from the main xsMachine's task. */
 void xsRtosChipBoot(void *machine);
-/* Writes `text`, which may lie in flash, and a line break to the log. Works before xsRtosChipBoot. */
-void xsRtosChipPrint(const char *text);
+/* Writes `text`, which may lie in flash, to the log. Works before xsRtosChipBoot. */
+void xsRtosChipWrite(const char *text, bool endsLine);
+#define xsRtosChipPrint(text) xsRtosChipWrite(text, true)
 /* Flushes the log first. */
 void xsRtosChipRestart(void) __attribute__((noreturn));
 

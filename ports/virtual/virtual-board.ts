@@ -65,6 +65,7 @@ export class VirtualBoard {
   shouldPause: (() => boolean) | undefined;
   /** Told before the CPU rests for `ms`, which is `untilNext` unless the run ends sooner. */
   onRest: ((ms: number, untilNext: number) => void) | undefined;
+  onLogged: ((line: string) => void) | undefined;
 
   /** What happens at its exact time, even in the middle of a plain function. */
   private readonly hardware = new Agenda();
@@ -93,7 +94,7 @@ export class VirtualBoard {
     this.pointCost = pointCost;
     this.interrupts = new VirtualInterrupts(this, ringSize);
     this.port = {
-      log: (line) => (this.checkRunning(), this.watchdog.feed(this.time), log(line)),
+      log: (line) => (this.checkRunning(), this.watchdog.feed(this.time), log(line), this.onLogged?.(line)),
       warn,
       fault,
       interrupts: this.interrupts.port,

@@ -5,10 +5,11 @@ import type { Provider } from "./boards.js";
 import { type Chip, CHIPS } from "./chips.js";
 import type { Creation } from "./creation.js";
 import { listBoards, SIMULATED_TARGETS, splitTarget } from "./families.js";
+import type { PortSettings } from "./port-settings.js";
 
 export type { Chip, Creation, Provider };
 
-export interface TargetDescription {
+export interface TargetDescription extends PortSettings {
   /** As `--target` takes it. */
   readonly name: string;
   /** For mcconfig's `-p`. */
@@ -17,8 +18,6 @@ export interface TargetDescription {
   readonly creation: Creation;
   readonly device: Provider;
   readonly board: BoardCurrent;
-  /** Where the project's manifest sets it. 0 is for no watchdog. */
-  readonly watchdogMs?: number;
 }
 
 /** Undefined for a name that has no description, such as a platform that only `build` knows. */

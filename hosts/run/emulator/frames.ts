@@ -2,7 +2,7 @@
 import { UserError } from "../../project/user-error.js";
 import { decodeRests, type Rests, RESTS_BYTES } from "./rests.js";
 
-const KINDS = ["log", "warning", "fault", "data", "booted", "end", "request"] as const;
+const KINDS = ["log", "warning", "fault", "data", "booted", "end", "request", "logged"] as const;
 const END_REASONS = [undefined, "exit", "time", "idle", "fault", "heap", "stack", "crash"] as const;
 const HEADER_BYTES = 5;
 

@@ -84,6 +84,7 @@ class Output {
     else if (kind === "warning") this.warn(decodeText(bytes));
     else if (kind === "fault") this.fault(decodeText(bytes));
     else if (kind === "data") this.options.onData?.(bytes, this.world?.bootTime ?? 0);
+    else if (kind === "logged") this.world?.noteLogged(bytes.readDoubleLE(0), bytes.readDoubleLE(8));
     else this.ending = decodeEnding(bytes);
     return undefined;
   }

@@ -2,6 +2,7 @@
  * How simulations and a test runner's set-up find each other. It is a global, because `jest.resetModules()` gives a test
  * its own copy of every module, and so that tests which simulate nothing do not load the kernel.
  */
+import type { PortSettings } from "../../project/targets/port-settings.js";
 import type { Checks } from "../../compile/xs/verdict.js";
 import type { FlashLayout } from "../../project/flash-layout.js";
 import type { Manifest } from "../../project/manifest-file.js";
@@ -41,7 +42,7 @@ export interface LoadedModule extends ModuleTraits {
 export interface Project {
   readonly config: Manifest;
   readonly secrets?: Manifest;
-  readonly watchdogMs?: number;
+  readonly portSettings?: PortSettings;
   readonly layout?: FlashLayout;
 }
 

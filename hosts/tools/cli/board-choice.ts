@@ -5,7 +5,7 @@ import { EXAMPLE_SECRETS, findExposure, hideValues, isSecret } from "../../proje
 import { parseSettings, settingsOver } from "../../project/settings.js";
 import { chooseTarget } from "../../project/targets/choose.js";
 import type { TargetDescription } from "../../project/targets/index.js";
-import { watchdogMsIn } from "../../project/targets/watchdog.js";
+import { portSettingsIn } from "../../project/targets/port-settings.js";
 import { printNote } from "./output.js";
 
 export interface BoardChoice {
@@ -33,7 +33,7 @@ export function chooseBoard(
   const given = parseSettings(settings, config);
   hideValues(Object.fromEntries(Object.entries(given).filter(([name]) => isSecret(secrets!, name))));
   return {
-    target: target && { ...target, watchdogMs: watchdogMsIn(manifest.defines) },
+    target: target && { ...target, ...portSettingsIn(manifest.defines) },
     config: settingsOver(config, given),
   };
 }

@@ -10,6 +10,7 @@ const include = (header: string): string => `#include "${header}"`;
 const HOST = "xs/platforms/esp/xsHost.c";
 const PLATFORM = "xs/platforms/esp/xsPlatform.c";
 const SERIAL = "modules/io/serial/esp32/serial.c";
+const MONITOR = "modules/pins/digital/monitor/esp32/modMonitor.c";
 const ABORT = "an abort does not say why, and onFault misses lost rejections";
 const QUEUE = "a full queue of messages can deadlock, and there is no light sleep";
 const WORKER = "a busy Worker trips the watchdog";
@@ -26,6 +27,7 @@ const HOOKS: Readonly<Record<NonNullable<Target["nativePort"]>, readonly Hook[]>
     [HOST, [include("xsScript.h"), "xQueueSendToBack(the->msgQueue, &msg,", "xQueueReceive(the->msgQueue"], QUEUE],
     [HOST, [include("xsScript.h"), "modWatchDogReset()", "the->task = (void *)modTaskGetCurrent()"], WORKER],
     [SERIAL, [include("hal/uart_hal.h"), "uart_set_pin(", "builtinFreePin("], "the log can get into a Serial's data"],
+    [MONITOR, [include("driver/gpio.h"), "gpio_uninstall_isr_service()"], "closing a monitor ends pin interrupts"],
     ["modules/io/wifi/esp32/wifi-esp32.c", [include("esp_wifi.h"), "esp_wifi_set_config("], RADIO],
     ["modules/network/wifi/esp32/xs6wifi.c", [include("esp_wifi.h"), "void xs_wifi_set_mode("], RADIO],
     awake("io/serial/esp32/serial.c", "xs_serial_destructor"),

@@ -1,7 +1,7 @@
 /** What a simulation needs to know of a project. Under jest it is read outside the sandbox, and so is plain data. */
 import { dirname } from "node:path";
 import { checkPlatform, projects } from "../../project/projects.js";
-import { watchdogMsIn } from "../../project/targets/watchdog.js";
+import { portSettingsIn } from "../../project/targets/port-settings.js";
 import type { Project } from "../../run/node/test-runner.js";
 
 /** For the project that `file` is in. With a `platform`, it throws if the manifest does not allow that one. */
@@ -12,7 +12,7 @@ export function readProject(file: string, platform?: string, layoutFor: readonly
   return {
     config: resolver.config,
     secrets: resolver.secrets?.real.values,
-    watchdogMs: watchdogMsIn(resolver.manifest.defines),
+    portSettings: portSettingsIn(resolver.manifest.defines),
     layout: resolver.layoutFor(layoutFor),
   };
 }

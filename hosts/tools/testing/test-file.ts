@@ -58,8 +58,8 @@ export function setUpTestFile(
     setupFor(targetName, main) {
       const target = chooseTarget(targetName, testFile());
       const file = main && reloader.fileOf(main);
-      const { config, watchdogMs } = projectOf(file ?? testFile(), target?.platform);
-      return { target: target && { ...target, watchdogMs }, ...(file ? { config } : { assumedConfig: config }) };
+      const { config, portSettings } = projectOf(file ?? testFile(), target?.platform);
+      return { target: target && { ...target, ...portSettings }, ...(file ? { config } : { assumedConfig: config }) };
     },
     projectOf,
     load: reloader.load,

@@ -49,3 +49,34 @@ describe.each(["esp32", "esp8266"])("the %s port, on fakes of its vendor's calls
     expect(run(scenario)).toBe("passed");
   });
 });
+
+describe("the C preprocessor", () => {
+  const folder = folderWith({
+    "hal/uart_hal.h": "enum { UART_NUM_MAX = 3 };\n#define SOC_UART_HP_NUM 3",
+    ...Object.fromEntries(["driver/uart.h", "driver/gpio.h", "xsAll.h", "xs_rtos_config.h"].map((name) => [name, ""])),
+  });
+  const expand = (port, input, ...defines) =>
+    spawnSync("cc", ["-E", "-P", `-I${join(ports, port)}`, `-I${folder}`, ...defines.map((each) => `-D${each}`), "-"], {
+      input,
+      encoding: "utf8",
+    });
+
+  test("gives Serial the third UART, and leaves the GPIO service in place", () => {
+    const source = `#include "hal/uart_hal.h"\n#include "driver/gpio.h"
+      #if UART_NUM_MAX > 2\nthird\n#endif\ngpio_uninstall_isr_service();`;
+    expect(expand("esp32", source, "builtinFreePin").stdout).toMatch(/third\s+\(\(void\)0\);/);
+  });
+
+  test.each([
+    [17, 3, true],
+    [17, 4, false],
+    [18, 3, false],
+  ])("takes the fibers on XS %i.%i: %s", (major, minor, isKnown) => {
+    const version = [`XS_MAJOR_VERSION=${major}`, `XS_MINOR_VERSION=${minor}`];
+    const source = '#include "xs_rtos_fiber.c"';
+    const onGenerators = expand("common", source, ...version);
+    expect([onGenerators.status, onGenerators.stdout.includes("stateOf")]).toEqual([0, isKnown]);
+    const { stderr } = expand("common", source, ...version, "MODDEF_XS_RTOS_FIBERS");
+    expect(stderr).toEqual(isKnown ? "" : expect.stringContaining("build with --generators"));
+  });
+});

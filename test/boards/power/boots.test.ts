@@ -31,6 +31,12 @@ const folder = folderWith({
   "short/hang.js": `
     import { bootCause } from "xs-rtos";
     export default function main() { trace(bootCause() + "\\n"); for (;;); }`,
+  "flood.js": `
+    import { delay, log, spawn } from "xs-rtos";
+    import config from "mc/config";
+    export default () => spawn({}, function* () {
+      for (let line = 0; line < 20; line++) log("x".repeat(500)), yield* delay(config.pause);
+    });`,
   "hoard.js": `
     import { configure, delay, log, spawn } from "xs-rtos";
     import config from "mc/config";
@@ -66,6 +72,13 @@ describeOn("rv32", "a firmware that hangs at every boot", (board) => {
     expect({ status, stdout }).toEqual({ status: 1, stdout: "power-on\nwatchdog\n" });
     expect(stderr).toContain("the firmware failed: The watchdog restarted the chip");
     expect(stderr).not.toContain("node_modules");
+  });
+});
+
+describeOn("rv32", "a log that outruns the wire", (board) => {
+  test.each([1, 50])("is told of only if a chip would drop some, with pauses of %i ms", async (pause) => {
+    const { stdout, stderr } = await run(`flood.js pause=${pause} --target esp32/esp32c3 --on ${board}`);
+    expect([stdout.length, stderr.includes("A chip would drop")]).toEqual([20 * 501, pause === 1]);
   });
 });
 

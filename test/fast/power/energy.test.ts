@@ -58,7 +58,8 @@ test("light sleep keeps deadlines and pin interrupts", async () => {
   simulation.setPin(4, 1, 200);
   await simulation.runFor(1000);
   expect(simulation.logs).toEqual(["edge 200", "woke 500"]);
-  expect(simulation.energy.times.lightSleep).toBeGreaterThan(999);
+  // The log's 20 bytes keep it awake for 1.74 ms.
+  expect(simulation.energy.times.lightSleep).toBeGreaterThan(998);
 });
 
 test.each<[string, () => unknown]>([

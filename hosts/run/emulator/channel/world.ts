@@ -77,6 +77,11 @@ export class World implements Processor {
     channel.endBoot(!board.isHalted);
   }
 
+  /** `time` is the firmware's. */
+  noteLogged(time: number, bytes: number): void {
+    this.meter.logBuffer.add(this.bootTime + time, bytes);
+  }
+
   halt(): void {
     this.board.halt(POWER_LOSS);
   }

@@ -80,7 +80,17 @@ static void crash(void) {
   CHECK(strlen(console) == 600);
 }
 
+static void besideSerial(void) {
+  boot();
+  claimedPins = 1 << 1 | 1 << 3;
+  xsRtosChipPrint("hidden");
+  claimedPins = 0;
+  xsRtosChipPrint("shown");
+  CHECK(!strcmp(console, "shown\r\n"));
+}
+
 const Scenario consoleScenarios[] = {
+  { "the log stays out of a Serial's data", besideSerial },
   { "the log's last lines leave after a crash", crash },
   { 0 },
 };

@@ -19,7 +19,7 @@ static void neverWaits(void) {
   for (int round = 0; round < 20; round++) {
     uint64_t before = chipTime;
     printLine(round, 500);
-    xsRtosWriteLog("traced ", false);
+    xsRtosChipWrite("traced ", false);
     strcat(wanted, "traced ");
     printLine(round, 1);
     CHECK(chipTime == before && strlen(console) < strlen(wanted));
