@@ -95,7 +95,7 @@ describe("a run fails, with a token that repeats it, if it drops", () => {
     ],
     [
       "retained memory",
-      /saved with another shape/,
+      /has no place for all that was saved/,
       scenarioOf(() => [retained("state", bootCause() === "timer" ? { a: 1 } : { b: 1 }), deepSleep({ ms: 20 })]),
     ],
     ["a message by sleeping", /slept or restarted before/, scenarioOf(publishAndSleep(false), withBroker, 5000)],
