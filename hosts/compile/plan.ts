@@ -32,6 +32,8 @@ export interface Plan {
   readonly readying: Set<string>;
   /** Those of them that may delete a task. */
   readonly deleting: Set<string>;
+  /** Calls that end the boot. A point comes first, so that a more urgent task gets what an interrupt has for it. */
+  readonly ending: Set<string>;
   readonly errors: ts.Diagnostic[];
 }
 
@@ -49,11 +51,13 @@ export function planFile(file: ts.SourceFile, checker: ts.TypeChecker): Plan {
     forms: new Map(),
     readying: new Set(),
     deleting: new Set(),
+    ending: new Set(),
     errors: [],
   };
 
   for (const node of [...taskCode].flatMap(ownNodes)) {
     if (ts.isYieldExpression(node)) planYield(node, types, uses, plan);
+    else if (ts.isCallExpression(node) && endsBoot(node, types)) plan.ending.add(keyOf(node));
     else if (ts.isCallOrNewExpression(node) && isPlain(node, types) && types.readies(node)) {
       plan.readying.add(keyOf(endOfChain(node)));
       const callee = types.symbolOf(node.expression);
@@ -93,6 +97,10 @@ function startsNoGuess(call: ts.CallExpression, types: KernelTypes): boolean {
   if (types.kernelNameOf(call)) return true;
   const callee = ts.isIdentifier(call.expression) ? types.symbolOf(call.expression)?.valueDeclaration : undefined;
   return isGenerator(callee) && types.isOp(types.checker.getTypeAtLocation(call));
+}
+
+function endsBoot(call: ts.CallExpression, types: KernelTypes): boolean {
+  return types.kernelNameOf(call) === "deepSleep" || call.expression.getText() === "System.restart";
 }
 
 /** The operand of a `yield*` is left alone: a switch between making a call and starting it would gain nothing. */

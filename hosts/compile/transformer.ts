@@ -70,6 +70,10 @@ class TaskRewriter {
     if (ts.isExpressionStatement(node)) return this.expressionStatement(node);
     if (ts.isVariableStatement(node)) return this.variableStatement(node);
     if (ts.isYieldExpression(node)) return this.delegation(node);
+    if (this.plan.ending.has(keyOf(node)) && !this.cleanUp)
+      return make.createParenthesizedExpression(
+        make.createComma(this.pointExpression(), this.children(node as ts.Expression)),
+      );
     if (!this.isFollowedByPoint(node)) return this.children(node);
     const saved = make.createAssignment(this.temp(), this.children(node as ts.Expression));
     const steps = make.createCommaListExpression([saved, this.pointExpression(), this.temp()]);

@@ -165,11 +165,35 @@ describe("deep sleep", () => {
           endings[ending]();
         });
       };
-      const simulation = simulate(() => void (bootCause() === "power-on" ? HostTimer.set(main) : main()), { bootTime: 0 });
+      const simulation = simulate(() => void (bootCause() === "power-on" ? HostTimer.set(main) : main()), {
+        bootTime: 0,
+      });
       await simulation.runFor(50);
       expect(simulation.logs).toEqual(["3"]);
     });
   });
+
+  test.each(["deepSleep", "restart"])(
+    "a task's %s comes after the urgent task that a late edge wakes",
+    async (call) => {
+      const main = () => {
+        const rain = retained("rain", { tips: 0 });
+        if (bootCause() !== "power-on") return log(rain.tips);
+        const tips = new rtos.Queue<number>(4);
+        new Interrupt({ pin: 4, edge: "rising" }, () => void tips.trySend(1));
+        spawn({ priority: 2 }, function* () {
+          for (;;) rain.tips += yield* tips.receive();
+        });
+        spawn({ priority: 1 }, function* () {
+          HostTimer.delay(10);
+          if (call === "restart") System.restart();
+          return deepSleep({ ms: 10 });
+        });
+      };
+      const devices = (devices) => devices.at(5, () => devices.pin(4).pulse(1));
+      expect(await logsOf(main, 300, { devices })).toEqual(["1"]);
+    },
+  );
 
   test("a pulse on the wake pin after the last handler still wakes the chip", async () => {
     const simulation = simulate(
