@@ -1,23 +1,25 @@
-/** What an X.509 certificate says (RFC 5280). Nothing here checks a signature. */
+/**
+ * What an X.509 certificate says (RFC 5280). Nothing here checks a signature. The SDK's reader does not tell which
+ * extensions are critical, and a simulation has to judge as a chip does with no SDK installed.
+ */
 import { textOf } from "../bytes/payload.js";
-import { BITS, BOOLEAN, Der, INTEGER, OCTETS, SEQUENCE } from "./der.js";
+import { BITS, BOOLEAN, Der, INTEGER, isSame, OCTETS, SEQUENCE } from "./der.js";
 
 const RSA = "42,134,72,134,247,13,1,1,";
 const ELLIPTIC = "42,134,72,206,61,";
 export const RSA_KEY = `${RSA}1`;
 const P256 = `${ELLIPTIC}3,1,7`;
 const P384 = "43,129,4,0,34";
-const COMMON_NAME = "85,4,3";
 const SERVER_USE = "43,6,1,5,5,7,3,1";
-const ANY_USE = "85,29,37,0";
 
 const VERSION = 0xa0;
 const EXTENSIONS = 0xa3;
 const KEY_ID = 0x80;
-const DNS_NAME = 0x82;
-const IP_ADDRESS = 0x87;
+/** The uses of a key: to sign, encipher or agree, as a handshake does, and to sign certificates. */
+const SHAKES_HANDS = 0xa8;
 const SIGNS_CERTIFICATES = 4;
 /** In bytes, with one for the sign. */
+const MIN_MODULUS = 1024 / 8 + 1;
 const MAX_MODULUS = 4096 / 8 + 1;
 
 /** Throws if the bytes are no certificate. */
@@ -35,15 +37,18 @@ export class Certificate {
   readonly to: number;
   /** Undefined unless its key is RSA's. */
   readonly modulus: Uint8Array | undefined;
-  /** Whether its key is of a kind that the SDK has, and small enough to use before the watchdog bites. */
+  /** Whether its key is of a kind that the SDK has, not too weak, and small enough to use before the watchdog bites. */
   readonly hasUsableKey: boolean;
   issuerKeyId: Uint8Array | undefined;
   /** How many authorities may stand between it and a server. -1 if it may sign nothing. */
   depth = -1;
   isForServers = true;
-  /** Whether it has constraints on names, or any critical extension that is not read here. */
+  mayShakeHands = true;
+  /** Whether it has a critical extension that is not read here. */
   hasUnknownLimit = false;
-  private names: Uint8Array | undefined;
+  /** Its alternative names, and its constraints on those below it. */
+  names: Uint8Array | undefined;
+  constraints: Uint8Array | undefined;
 
   constructor(bytes: Uint8Array) {
     const outer = new Der((this.bytes = new Der(bytes).whole())).enter();
@@ -62,60 +67,39 @@ export class Certificate {
     const kind = key.enter();
     if (kind.oid() === RSA_KEY) {
       const numbers = new Der(key.content(BITS).subarray(1)).enter();
-      this.modulus = numbers.content(INTEGER);
+      const { length } = (this.modulus = numbers.content(INTEGER));
       const exponent = numbers.content(INTEGER).length;
       // The SDK reads a signature's padding loosely, which is unsafe with an exponent as small as 3.
-      this.hasUsableKey = this.modulus.length <= MAX_MODULUS && (exponent === 3 || exponent === 4);
+      this.hasUsableKey = length >= MIN_MODULUS && length <= MAX_MODULUS && (exponent === 3 || exponent === 4);
     } else {
       const curve = kind.tag && kind.content().join();
       this.hasUsableKey = curve === P256 || curve === P384;
     }
     while (fields.tag && fields.tag !== EXTENSIONS) fields.content();
     if (fields.tag) this.readExtensions(fields.enter(EXTENSIONS).enter());
-  }
-
-  /** `host` is in lower case. The common name counts only where `mayBeOld` and there are no other names. */
-  isFor(host: string, mayBeOld: boolean): boolean {
-    if (!this.names) return mayBeOld && commonNameIn(this.subject).toLowerCase() === host;
-    const isAddress = Number(host.slice(host.lastIndexOf(".") + 1)) >= 0;
-    const parent = host.slice(host.indexOf("."));
-    const wildcard = host.indexOf(".") > 0 && parent.includes(".", 1) ? `*${parent}` : host;
-    for (const names = new Der(this.names); names.tag;) {
-      const { tag } = names;
-      const value = names.content();
-      if (tag !== (isAddress ? IP_ADDRESS : DNS_NAME)) continue;
-      const name = isAddress ? value.join(".") : textOf(value).toLowerCase();
-      if (name === host || name === wildcard) return true;
-    }
-    return false;
+    // A root of version 1 cannot say that it is an authority.
+    else if (isSame(this.subject, this.issuer)) this.depth = Infinity;
   }
 
   private readExtensions(list: Der): void {
-    let maySign = true;
+    let uses = 0xff;
     while (list.tag) {
       const extension = list.enter();
       const oid = extension.oid();
       const isCritical = extension.tag === BOOLEAN && extension.content()[0] > 0;
       const value = extension.enter(OCTETS);
-      if (oid === "85,29,15") maySign = (value.content(BITS)[1] & SIGNS_CERTIFICATES) > 0;
+      if (oid === "85,29,15") uses = value.content(BITS)[1];
       else if (oid === "85,29,17") this.names = value.content(SEQUENCE);
       else if (oid === "85,29,19") this.depth = depthIn(value.enter());
+      else if (oid === "85,29,30") this.constraints = value.content(SEQUENCE);
       else if (oid === "85,29,35") this.issuerKeyId = keyIdIn(value.enter());
       else if (oid === "85,29,37") this.isForServers = allowsServers(value.enter());
-      // Constraints on names are often not marked critical. Policies limit nothing for a client that asks for none.
-      else if (oid === "85,29,30" || (isCritical && oid !== "85,29,32")) this.hasUnknownLimit = true;
+      // Policies limit nothing for a client that asks for none.
+      else if (isCritical && oid !== "85,29,32") this.hasUnknownLimit = true;
     }
-    if (!maySign) this.depth = -1;
+    this.mayShakeHands = (uses & SHAKES_HANDS) > 0;
+    if (!(uses & SIGNS_CERTIFICATES)) this.depth = -1;
   }
-}
-
-/** Empty if the issuer or subject has none. */
-export function commonNameIn(name: Uint8Array): string {
-  for (const parts = new Der(name); parts.tag;) {
-    const part = new Der(parts.content()).enter();
-    if (part.oid() === COMMON_NAME) return textOf(part.content().map((byte) => (byte < 32 || byte > 126 ? 63 : byte)));
-  }
-  return "";
 }
 
 function hashOf(oid: string): string | undefined {
@@ -143,9 +127,6 @@ function keyIdIn(identifier: Der): Uint8Array | undefined {
 }
 
 function allowsServers(uses: Der): boolean {
-  while (uses.tag) {
-    const oid = uses.oid();
-    if (oid === SERVER_USE || oid === ANY_USE) return true;
-  }
+  while (uses.tag) if (uses.oid() === SERVER_USE) return true;
   return false;
 }

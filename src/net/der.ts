@@ -48,3 +48,7 @@ export class Der {
     return this.content(OID).join();
   }
 }
+
+export function isSame(first: Uint8Array, second: Uint8Array): boolean {
+  return first.length === second.length && first.join() === second.join();
+}

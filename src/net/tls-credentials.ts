@@ -1,8 +1,7 @@
 /** The options `ca`, `certificate` and `key`, as DER. No error shows any part of one. */
 import { bytesOf, textOf } from "../bytes/payload.js";
 import { Certificate, RSA_KEY } from "./certificate.js";
-import { Der, INTEGER, OCTETS, SEQUENCE } from "./der.js";
-import { isSame } from "./tls-trust.js";
+import { Der, INTEGER, isSame, OCTETS, SEQUENCE } from "./der.js";
 
 /** PEM, as text or bytes, or DER. A `Resource` is a buffer. */
 export type Credential = string | ArrayBuffer | ArrayBufferView | { readonly byteLength: number };

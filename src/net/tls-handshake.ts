@@ -5,7 +5,7 @@
 import { Certificate } from "./certificate.js";
 import { NetworkError } from "./network-error.js";
 import type { TlsPort } from "./tls-port.js";
-import { checkChain, distrust, isBlankEcdsa, type Trust } from "./tls-trust.js";
+import { checkChain, distrust, isSoundEcdsa, type Trust } from "./tls-trust.js";
 
 /** The kinds of record, and the bytes of a record's header. */
 export const CHANGE_CIPHER = 20;
@@ -88,7 +88,7 @@ export class Handshake {
     for (let numbers = this.isElliptic ? 0 : 3; numbers > 0; numbers--) at += 2 + counted(exchange, at, 2).length;
     const hash = exchange[at];
     const kind = exchange[at + 1];
-    const isSigned = kind === RSA || (kind === ECDSA && !isBlankEcdsa(counted(exchange, at + 2, 2)));
+    const isSigned = kind === RSA || (kind === ECDSA && isSoundEcdsa(counted(exchange, at + 2, 2)));
     if (!(isSigned && hash >= SHA256 && hash <= SHA256 + 2)) throw distrust("the server did not sign its key exchange");
   }
 
@@ -100,7 +100,7 @@ export class Handshake {
   private refusal(alert: number): NetworkError {
     if (alert === BAD_VERSION) return new NetworkError("protocol", ONLY_12);
     if (!this.wantsCertificate) {
-      const need = "It must take TLS 1.2 with AES and SHA-256, and have an RSA or P-256 key";
+      const need = "It must take TLS 1.2 with AES and SHA-256, and have a key of RSA, P-256 or P-384";
       return new NetworkError("protocol", `the server refused the handshake, with alert ${alert}. ${need}`);
     }
     if (!this.hasCertificate) return distrust("the server wants the device's certificate. Give certificate and key");

@@ -17,6 +17,8 @@ export const MAX_PLAIN = 16_384;
 const MAX_RECORD = MAX_PLAIN + 2048;
 /** The header, and then CBC's IV, MAC and padding, which are more than GCM's nonce and tag. */
 const OVERHEAD = HEADER + 16 + 32 + 16;
+/** P-256 and P-384. The SDK has both but offers only the first, and a server's own key must be on one that is offered. */
+const CURVES = Object.freeze([23, 24]);
 const CUT_SHORT = "the connection ended without TLS's close_notify, so data may be missing";
 
 /** As `device.network.https` and `.mqtts` have it. */
@@ -60,7 +62,14 @@ function settingsOf(subject: string, { host, socket, ca, certificate, key }: Tra
   const name = given?.serverName ?? (host.endsWith(".") ? host.slice(0, -1) : host);
   const trust: Trust = { host: name, ownRoots, usesLinkedRoots: ca === undefined };
   // The SDK resumes a session by the host's name alone, whatever is now trusted, and then shows no certificate.
-  const secure = { ...given, serverName: name, verify: false, cache: false, certificate: undefined };
+  const secure = {
+    tls_elliptic_curves: CURVES,
+    ...given,
+    serverName: name,
+    verify: false,
+    cache: false,
+    certificate: undefined,
+  };
   if (certificate !== undefined || key !== undefined) {
     const chain = certificatesIn(subject, "certificate", certificate!);
     const clientKey = keyIn(subject, key!, chain[0]);

@@ -9,11 +9,11 @@ import { connect } from "node:tls";
 import { ALERT, CHANGE_CIPHER, DATA, HANDSHAKE } from "../../../../src/net/tls-handshake.js";
 import { CLOSE_NOTIFY, fatalAlert, FINISH, type Offer, RecordReader, seal, unseal } from "./records.js";
 
-/** The SDK's, in its order, as ports/tls/manifest.json leaves them. */
+/** The SDK's, in its order, as ports/tls/manifest.json and src/net/tls.ts leave them. */
 const SPEECH = {
   minVersion: "TLSv1.2",
   maxVersion: "TLSv1.2",
-  ecdhCurve: "P-256",
+  ecdhCurve: "P-256:P-384",
   sigalgs: "ECDSA+SHA256:RSA+SHA256",
   ciphers:
     "AES128-SHA:AES256-SHA:AES128-SHA256:AES256-SHA256:" +

@@ -69,7 +69,11 @@ export function serverTls(subject: string, host: string, given: true | ServerTls
     clientAuthority === undefined ? undefined : certificatesIn(subject, "clientAuthority", clientAuthority);
   const flight = Buffer.concat([
     message(tls.SERVER_HELLO, HELLO),
-    certificateMessage([makeCertificate({ name, issuer, from, to }).bytes, issuer.bytes]),
+    // What may sign nothing can only be the server's own.
+    certificateMessage([
+      ...(issuer.depth < 0 ? [] : [makeCertificate({ name, issuer, from, to }).bytes]),
+      issuer.bytes,
+    ]),
     message(tls.KEY_EXCHANGE, ...EXCHANGE),
     ...(clientAuthorities ? [message(tls.CERTIFICATE_REQUEST)] : []),
     message(tls.HELLO_DONE),
