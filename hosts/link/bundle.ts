@@ -25,6 +25,8 @@ export interface BundleOptions extends Pick<CompileOptions, "typeCheck" | "preem
   readonly modules?: Readonly<Record<string, string>>;
   /** Whether the SDK will build it. Its modules are then left to it, and an import that is missing is only listed. */
   readonly isForBoard?: boolean;
+  /** Leaves out the code that only TLS needs. */
+  readonly lacksTls?: boolean;
   /** Refuses a file that works as it loads, which is otherwise given a `main` that loads it. */
   readonly needsMain?: boolean;
 }
@@ -95,11 +97,12 @@ async function bundler(): Promise<Bundler> {
 }
 
 function portable(options: BundleOptions): BundleOptions {
-  const { file, entry, target, config, modules, isForBoard, needsMain, typeCheck, preemption, fibers } = options;
+  const { file, entry, target, config, modules, isForBoard, lacksTls, needsMain, typeCheck, preemption, fibers } =
+    options;
   readSourceText(resolve(file));
   if (!SCRIPT.test(file)) throw new UserError(`${file} is not firmware: give a .ts or .js file.`);
   return {
-    ...{ entry, config, modules, isForBoard, needsMain, typeCheck, preemption, fibers },
+    ...{ entry, config, modules, isForBoard, lacksTls, needsMain, typeCheck, preemption, fibers },
     file: realpathSync(file),
     target: target && { platform: target.platform },
   };

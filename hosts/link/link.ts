@@ -42,6 +42,11 @@ const ENTRY = "\0entry";
 /** Imported first, since a module may call task code as it loads. */
 const START_FIBERS = "\0start-fibers";
 
+const NO_TLS: Plugin = {
+  name: "no-tls",
+  load: (id) => (id === builtFile("src/net/tls-linked") ? "export const IS_TLS_LINKED = false;" : null),
+};
+
 const COMMON_JS: OutputOptions = {
   format: "cjs",
   exports: "named",
@@ -121,6 +126,7 @@ async function build(
       plugins: [
         entryPlugin(main, entry),
         plugin,
+        options.lacksTls && NO_TLS,
         packages.chunks,
         imports.first,
         compilePlugin(() => profile, compiled),

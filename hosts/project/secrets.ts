@@ -51,6 +51,15 @@ export function isSecret({ real, example }: Secrets, name: string): boolean {
   return Object.hasOwn({ ...example.values, ...real.values }, name);
 }
 
+const textsIn = (value: unknown): string[] =>
+  typeof value === "string" ? [value] : typeof value === "object" ? Object.values(value ?? {}).flatMap(textsIn) : [];
+
+/** The texts that only the example has, and that therefore never reach a board. */
+export function madeUpTexts(secrets: Secrets | undefined): string[] {
+  const real = textsIn(secrets?.real.values);
+  return textsIn(secrets?.example.values).filter((text) => !real.includes(text));
+}
+
 /** Says what to do if a commit could take the secrets, as in a project that `init` did not start. */
 export function findExposure({ real: { file, values = {} } }: Secrets): string | undefined {
   if (Object.keys(values).length === 0) return undefined;

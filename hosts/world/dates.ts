@@ -1,7 +1,7 @@
 /** The dates that scripts give to clocks. */
 import { checkRange } from "../../src/core/checks.js";
 
-/** When a simulation begins, unless a script says otherwise. It is the same in every run. */
+/** The earliest `Wiring.defaultDate`. It is the same in every run. */
 export const DEFAULT_DATE = Date.UTC(2026, 0, 1);
 const LAST_DATE = 8.64e15;
 

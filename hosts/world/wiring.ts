@@ -2,6 +2,7 @@
 import type { VirtualBoard } from "../../ports/virtual/virtual-board.js";
 import { refuse } from "../../src/core/checks.js";
 import type { TargetDescription } from "../project/targets/index.js";
+import { DEFAULT_DATE } from "./dates.js";
 import type { MishapSource } from "./mishaps.js";
 import { RandomNumbers } from "./random-numbers.js";
 
@@ -28,6 +29,8 @@ export class Wiring {
   onAlert: ((text: string) => void) | undefined;
   /** The race finder's, if it is to inject failures. */
   mishapAt: MishapSource | undefined;
+  /** When the run began, by any clock that was given no date. A script's authority that is newer moves it on. */
+  defaultDate = DEFAULT_DATE;
   private numbers: RandomNumbers | undefined;
 
   constructor(

@@ -45,6 +45,10 @@ export function setNetworkPort(next: NetworkPort | null): void {
   port = next;
 }
 
+export function hasNetworkPort(): boolean {
+  return !!port;
+}
+
 export function networkPort(): NetworkPort {
   if (port) return port;
   throw new Error("xs-rtos/net needs a running firmware, or a simulation of one.");

@@ -5,9 +5,10 @@
  */
 import { isClockSet } from "./clock.js";
 import { NetworkError } from "./network-error.js";
-import { type IOClass, networkPort } from "./network-port.js";
+import { hasNetworkPort, type IOClass, networkPort } from "./network-port.js";
 import { certificatesIn, type Credential, keyIn } from "./tls-credentials.js";
 import { ALERT, CHANGE_CIPHER, DATA, Handshake, HEADER } from "./tls-handshake.js";
+import { IS_TLS_LINKED } from "./tls-linked.js";
 import type { TlsPort } from "./tls-port.js";
 import type { Trust } from "./tls-trust.js";
 import type { Socket, Transport, TransportOptions } from "./transport.js";
@@ -18,7 +19,8 @@ const MAX_RECORD = MAX_PLAIN + 2048;
 /** The header, and then CBC's IV, MAC and padding, which are more than GCM's nonce and tag. */
 const OVERHEAD = HEADER + 16 + 32 + 16;
 /** P-256 and P-384. The SDK has both but offers only the first, and a server's own key must be on one that is offered. */
-const CURVES = Object.freeze([23, 24]);
+const CURVES = /* @__PURE__ */ Object.freeze([23, 24]);
+const NOT_LINKED = 'TLS needs an ESP32, and "xs-rtos/ports/tls/manifest.json" among the manifests';
 const CUT_SHORT = "the connection ended without TLS's close_notify, so data may be missing";
 
 /** As `device.network.https` and `.mqtts` have it. */
@@ -46,8 +48,9 @@ export function isTls(options: TransportOptions): boolean {
 }
 
 export function checkTlsOptions(subject: string, options: TransportOptions): void {
-  if (isTls(options)) settingsOf(subject, options);
-  else if (options.ca !== undefined || options.certificate !== undefined || options.key !== undefined) {
+  if (isTls(options)) {
+    if (IS_TLS_LINKED) settingsOf(subject, options);
+  } else if (options.ca !== undefined || options.certificate !== undefined || options.key !== undefined) {
     const remedy = "Begin the options with ...device.network.https or ...device.network.mqtts";
     throw new TypeError(`${subject}: ca, certificate and key are for TLS. ${remedy}.`);
   }
@@ -72,26 +75,26 @@ function settingsOf(subject: string, { host, socket, ca, certificate, key }: Tra
   };
   if (certificate !== undefined || key !== undefined) {
     const chain = certificatesIn(subject, "certificate", certificate!);
-    const clientKey = keyIn(subject, key!, chain[0]);
+    const clientKey = mayBeMadeUp(key) ? undefined : keyIn(subject, key!, chain[0]);
     Object.assign(secure, { clientCertificates: chain.map(({ bytes }) => bytes), clientKey });
   }
   return { secure, trust: given?.verify === false ? undefined : trust };
 }
 
-function tlsPort(): TlsPort {
-  const port = networkPort().tls?.();
-  if (port) return port;
-  throw new NetworkError("protocol", 'TLS needs an ESP32, and "xs-rtos/ports/tls/manifest.json" among the manifests');
+/** Before a test has begun its simulation nobody can tell, so a key that is text is judged when it is used. */
+function mayBeMadeUp(key: Credential | undefined): boolean {
+  return typeof key === "string" && (!hasNetworkPort() || !!networkPort().tls?.()?.isMadeUp?.(key));
 }
 
 /** Gives undefined if it has ended the transport already. */
 export function openTls(options: TransportOptions, address: string, transport: Transport): Socket | undefined {
-  const socket = new TlsSocket(transport);
+  const port = IS_TLS_LINKED && networkPort().tls?.();
+  if (!port) return void transport.end("protocol", NOT_LINKED);
+  const socket = new TlsSocket(transport, port);
   return socket.open(options, address) ? socket : undefined;
 }
 
 class TlsSocket implements Socket {
-  private port!: TlsPort;
   /** Undefined once this is closed. */
   private tcp: Socket | undefined;
   private tcpReadable = 0;
@@ -122,14 +125,16 @@ class TlsSocket implements Socket {
   private isAnnounced = false;
   private isStepDue = false;
 
-  constructor(private readonly transport: Transport) {}
+  constructor(
+    private readonly transport: Transport,
+    private readonly port: TlsPort,
+  ) {}
 
   open(options: TransportOptions, address: string): boolean {
     const { io, TCP } = options.socket as Required<SecureSocketOptions>;
     let code: "protocol" | "unreachable" = "protocol";
     try {
       const { trust, secure } = settingsOf("TLS", options);
-      this.port = tlsPort();
       this.handshake = new Handshake(this.port, trust, !!secure.clientCertificates?.length);
       this.sdk = new (io as SocketClass)(this.sdkOptions(secure));
       if (trust && !isClockSet())

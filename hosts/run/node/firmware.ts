@@ -10,6 +10,7 @@ import { bundleForNode, type BundleOptions, type Contents, noMainError } from ".
 import { withInlineMap } from "../../compile/debugging.js";
 import { builtFile } from "../../project/package-files.js";
 import { CONFIG_MODULE } from "../../project/resolver.js";
+import { madeUpTexts } from "../../project/secrets.js";
 import { UserError } from "../../project/user-error.js";
 import { SIMULATED_MODULES } from "../../project/catalogue.js";
 import type { DevicesSetup, SimulatedDevices } from "../../world/devices/devices.js";
@@ -87,7 +88,7 @@ export async function loadDeviceScript(options: BundleOptions): Promise<DeviceSc
 }
 
 export function projectSetup({ resolver, externals }: Contents): DevicesSetup {
-  return { config: resolver.config, layout: resolver.layoutFor(externals) };
+  return { config: resolver.config, madeUp: madeUpTexts(resolver.secrets), layout: resolver.layoutFor(externals) };
 }
 
 async function load(options: BundleOptions, role: "firmware" | "devices"): Promise<Loaded> {

@@ -42,6 +42,7 @@ export interface LoadedModule extends ModuleTraits {
 export interface Project {
   readonly config: Manifest;
   readonly secrets?: Manifest;
+  readonly madeUp?: readonly string[];
   readonly portSettings?: PortSettings;
   readonly layout?: FlashLayout;
 }

@@ -23,7 +23,7 @@ import { knowsLayout } from "./sdk.js";
 import { addSdkconfig } from "./sdkconfig.js";
 import { sealKernel, unsealFirmware } from "./seal.js";
 import type { Target } from "./target.js";
-import { addTlsPort } from "./tls-port.js";
+import { addTlsPort, usesTls } from "./tls-port.js";
 import { relocateManifest } from "./user-manifest.js";
 
 /** The SDK's IO manifest needs these C files, but leaves them to a board's, so without a board it does not compile. */
@@ -129,13 +129,14 @@ export async function buildFirmware(
     export default () => start(main, () => due);`;
   const wantsFibers = target.nativePort !== undefined && !options.generators;
   const fibers = wantsFibers && knowsLayout();
-  const bundleWith = (imports: string) =>
-    bundle({ file, entry: imports + entry, fibers, typeCheck: options.typeCheck, target, isForBoard: true });
+  const bundleWith = (imports: string, lacksTls?: boolean) =>
+    bundle({ file, entry: imports + entry, fibers, typeCheck: options.typeCheck, target, isForBoard: true, lacksTls });
   const contents = await bundleWith("");
   if (contents.files.some(isSecretsFile)) throw secretsNamedError(file);
   const own = ownModules(contents);
   const installers = portsFor(contents, target) + installersFor(own.loaded);
-  const whole = installers ? await bundleWith(installers) : contents;
+  const hasTls = usesTls(target, contents, neededIncludes(contents, own));
+  const whole = installers ? await bundleWith(installers, !hasTls) : contents;
   const { kernel, firmware } = whole;
 
   const userManifest = contents.resolver.manifestFile;
@@ -161,7 +162,7 @@ export async function buildFirmware(
         inSdk(BASE_MANIFEST),
         "./xs-rtos/manifest.json",
         ...added.map(inSdk),
-        ...addTlsPort(files, target, contents, added),
+        ...(hasTls ? addTlsPort(files) : []),
         ...networkSetup(target, contents.resolver, config, added),
         ...[manifest.include ?? []].flat(),
       ]),

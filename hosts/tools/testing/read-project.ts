@@ -1,6 +1,7 @@
 /** What a simulation needs to know of a project. Under jest it is read outside the sandbox, and so is plain data. */
 import { dirname } from "node:path";
 import { checkPlatform, projects } from "../../project/projects.js";
+import { madeUpTexts } from "../../project/secrets.js";
 import { portSettingsIn } from "../../project/targets/port-settings.js";
 import type { Project } from "../../run/node/test-runner.js";
 
@@ -12,6 +13,7 @@ export function readProject(file: string, platform?: string, layoutFor: readonly
   return {
     config: resolver.config,
     secrets: resolver.secrets?.real.values,
+    madeUp: madeUpTexts(resolver.secrets),
     portSettings: portSettingsIn(resolver.manifest.defines),
     layout: resolver.layoutFor(layoutFor),
   };

@@ -58,8 +58,12 @@ export function setUpTestFile(
     setupFor(targetName, main) {
       const target = chooseTarget(targetName, testFile());
       const file = main && reloader.fileOf(main);
-      const { config, portSettings } = projectOf(file ?? testFile(), target?.platform);
-      return { target: target && { ...target, ...portSettings }, ...(file ? { config } : { assumedConfig: config }) };
+      const { config, madeUp, portSettings } = projectOf(file ?? testFile(), target?.platform);
+      return {
+        target: target && { ...target, ...portSettings },
+        madeUp,
+        ...(file ? { config } : { assumedConfig: config }),
+      };
     },
     projectOf,
     load: reloader.load,

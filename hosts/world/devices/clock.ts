@@ -1,14 +1,13 @@
 /** The chip's calendar clock. It runs with the virtual clock, from wherever it was last set. */
 import type { BootCause } from "../../../src/core/power-port.js";
-import { checkedDate, DEFAULT_DATE } from "../dates.js";
+import { checkedDate } from "../dates.js";
 import type { Wiring } from "../wiring.js";
 
 /** What each family's clock reads at power-on. Moddable gives the ESP8266's a day in December 1995. */
 const UNSET = { esp32: 0, esp8266: 819_195_899_000 };
 
 export class SimulatedClock {
-  /** @internal What it read when the virtual clock read 0. */
-  origin: number;
+  private ownOrigin: number | undefined;
   /** @internal Whether nothing has set it since the chip last forgot the time. */
   isUnset: boolean;
   /** @internal In seconds. The ports keep it until the power goes. */
@@ -17,8 +16,13 @@ export class SimulatedClock {
   /** @internal */
   constructor(private readonly wiring: Wiring) {
     // Without a target the clock is taken to have been set.
-    this.origin = wiring.target ? UNSET[wiring.target.chip.family] : DEFAULT_DATE;
+    this.ownOrigin = wiring.target && UNSET[wiring.target.chip.family];
     this.isUnset = wiring.target !== undefined;
+  }
+
+  /** @internal What it read when the virtual clock read 0. */
+  get origin(): number {
+    return this.ownOrigin ?? this.wiring.defaultDate;
   }
 
   /** What `Date.now()` gives the firmware. */
@@ -35,14 +39,14 @@ export class SimulatedClock {
     const { family } = target.chip;
     const isUnplanned = (cause === "reset" && !wasAskedFor) || cause === "brownout";
     if (cause !== "power-on" && !(isUnplanned && family === "esp8266")) return;
-    this.origin = UNSET[family] - board.time;
+    this.ownOrigin = UNSET[family] - board.time;
     this.isUnset = true;
   }
 
   /** As `Time.set` does: a `Date`, or ms since 1970. */
   set(time: Date | number): void {
     this.wiring.checkAlive();
-    this.origin = checkedDate("clock.set()", "the time", time) - this.wiring.board.time;
+    this.ownOrigin = checkedDate("clock.set()", "the time", time) - this.wiring.board.time;
     this.isUnset = false;
   }
 }

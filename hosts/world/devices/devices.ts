@@ -33,6 +33,8 @@ export interface DevicesSetup {
   readonly config?: Readonly<Record<string, unknown>>;
   /** For the models alone, where the firmware's own project is not known. */
   readonly assumedConfig?: Readonly<Record<string, unknown>>;
+  /** The texts that only secrets.example.json has. */
+  readonly madeUp?: readonly string[];
   readonly layout?: FlashLayout;
 }
 
@@ -57,6 +59,8 @@ export class SimulatedDevices {
   readonly config: Readonly<Record<string, unknown>>;
   /** @internal What goes over the values that a firmware's "mc/config" has from its manifests. */
   readonly overrides: Readonly<Record<string, unknown>>;
+  /** @internal As in `DevicesSetup`. */
+  readonly madeUp: readonly string[];
   /** @internal While the simulation is calling the firmware or a script, and not the test that started it. */
   isInControl = false;
   /** @internal */
@@ -70,10 +74,11 @@ export class SimulatedDevices {
   private unfinishedLine = "";
 
   /** @internal */
-  constructor(board: VirtualBoard, { target, config = {}, assumedConfig, layout }: DevicesSetup = {}) {
+  constructor(board: VirtualBoard, { target, config = {}, assumedConfig, madeUp = [], layout }: DevicesSetup = {}) {
     this.wiring = new Wiring(board, target);
     this.config = { ...assumedConfig, ...config };
     this.overrides = config;
+    this.madeUp = madeUp;
     this.ownLayout = layout;
     this.clock = new SimulatedClock(this.wiring);
     this.storage = new SimulatedStorage(this);

@@ -3,7 +3,6 @@
  * its `Station`.
  */
 import { checkInteger, checkOptions, checkRange } from "../../../src/core/checks.js";
-import { DEFAULT_DATE } from "../dates.js";
 import type { Mishap } from "../mishaps.js";
 import type { Wiring } from "../wiring.js";
 import { type AccessPointOptions, SimulatedAccessPoint } from "./access-point.js";
@@ -180,7 +179,7 @@ export class SimulatedNetwork {
     const isIt = ({ address, port }: SimulatedUdpServer): boolean =>
       port === 123 && [address, this.dns.nameOf(address)].includes(host);
     const server = [...this.scriptedUdp.servers.values()].find(isIt);
-    if (!server) return DEFAULT_DATE + this.wiring.board.time;
+    if (!server) return this.wiring.defaultDate + this.wiring.board.time;
     return server instanceof SimulatedTimeServer && server.isAnswering ? server.now : undefined;
   }
 
@@ -227,6 +226,7 @@ export class SimulatedNetwork {
     }
     // `true` also finds a server that has other settings, and leaves them.
     if (typeof tls === "object") server.place.tls = settings;
+    if (settings) this.wiring.defaultDate = Math.max(this.wiring.defaultDate, settings.authorityFrom);
     ports.set(port, server);
     return server;
   }

@@ -1,11 +1,11 @@
 /** An SNTP server (RFC 4330), whose clock goes on whatever the chip does. */
 import { checkInteger, refuse } from "../../../src/core/checks.js";
-import { checkedDate, DEFAULT_DATE } from "../dates.js";
+import { checkedDate } from "../dates.js";
 import type { Data } from "./connection.js";
 import { isReply, type SimulatedDatagram, SimulatedUdpServer } from "./udp-server.js";
 
 export interface TimeServerOptions {
-  /** What its clock reads at this call: a `Date`, or ms since 1970. By default 2026 began with the simulation. */
+  /** What its clock reads at this call: a `Date`, or ms since 1970. By default 2026 began with the run, or any newer TLS `authority` did. */
   date?: Date | number;
   /** Default 123. */
   port?: number;
@@ -20,8 +20,7 @@ const SECONDS_BEFORE_1970 = 2_208_988_800;
 export class SimulatedTimeServer extends SimulatedUdpServer {
   /** Called with the 48 bytes of each reply, which it may change. What it returns, if anything, is sent instead. */
   onReply: ((reply: Uint8Array) => Data | void) | undefined;
-  /** What its clock read when the virtual clock read 0. */
-  private origin = DEFAULT_DATE;
+  private ownOrigin: number | undefined;
   private refusals = 0;
   private kissCode = "";
 
@@ -45,9 +44,14 @@ export class SimulatedTimeServer extends SimulatedUdpServer {
     return super.isAnswering && this.refusals === 0;
   }
 
+  /** What its clock read when the virtual clock read 0. */
+  private get origin(): number {
+    return this.ownOrigin ?? this.wiring.defaultDate;
+  }
+
   /** @internal */
   setDate(date: Date | number): void {
-    this.origin = checkedDate("timeServer()", "date", date) - this.wiring.board.time;
+    this.ownOrigin = checkedDate("timeServer()", "date", date) - this.wiring.board.time;
   }
 
   /** @internal */

@@ -10,6 +10,7 @@ const key = privateKey.export({ type: "pkcs1", format: "pem" });
 
 const folder = folderWith({
   "manifest.json": { data: { "*": "./own" }, config: { certificate, key, root: PEM.root } },
+  "secrets.example.json": { madeUp: "your own key" },
   "own.pem": PEM.root,
   "main.js": `
     import config from "mc/config";
@@ -33,6 +34,7 @@ const folder = folderWith({
         Time.set(Date.UTC(2028, 0) / 1000);
         const own = { ca: new Resource("own.pem"), certificate: config.certificate, key: config.key };
         log(yield* get("own.test", own), yield* get("own.test"), yield* get("old.test"), yield* get("new.test"));
+        log(yield* get("own.test", { ...own, key: config.madeUp }));
         // What a connection kept alive would fill the heap.
         for (let round = 0; round < 15; round++) yield* get(round % 2 ? "good.test" : "old.test");
         log(yield* get("good.test"));
@@ -55,7 +57,7 @@ const folder = folderWith({
 describeEachBoard("TLS", (board) => {
   test("works, or fails in the task", () => {
     const run = xsRtosIn(folder, "run", "main.js", "--devices", "world.js", "--on", board, "ssid=Home");
-    const stdout = "clock\nown certificate certificate protocol\ngood\n";
+    const stdout = "clock\nown certificate certificate protocol\nown\ngood\n";
     expect(run).toMatchObject({ status: 0, stdout });
   });
 });

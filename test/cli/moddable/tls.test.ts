@@ -1,4 +1,4 @@
-import { existsSync, readdirSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "@jest/globals";
 import { cli } from "../../support/commands.js";
@@ -11,11 +11,13 @@ const using = (member: string) =>
 test.each([
   ["mqtts", true],
   ["mqtt", false],
-])("a build that uses device.network.%s links the roots: %s", async (member, isLinked) => {
+])("a build that uses device.network.%s links the roots and our checks: %s", async (member, isLinked) => {
   const project = folderWith({ "main.js": using(member) });
   await cli(project, ["build", "main.js", "--target", "esp32"]);
   expect(readJson(project, "build/manifest.json").include.includes("./xs-rtos/tls/manifest.json")).toBe(isLinked);
   expect(existsSync(join(project, "build/xs-rtos/tls/tls-port.js"))).toBe(isLinked);
+  const kernel = readFileSync(join(project, "build/xs-rtos/kernel.js"), "utf8");
+  for (const words of ["may not sign", "-----BEGIN", "close_notify"]) expect(kernel.includes(words)).toBe(isLinked);
 });
 
 test("a build with TLS for an ESP8266 is refused", async () => {

@@ -34,6 +34,7 @@ export const simulatedTlsPort: TlsPort = {
     if (!isReal() && scriptedSignature(issuer, signed).equals(signature)) return true;
     return verify(hash, signed, new X509Certificate(issuer).publicKey, signature);
   },
+  isMadeUp: (key) => !isReal() && requireDevices(SUBJECT).madeUp.includes(key),
   later(callback) {
     requireDevices(SUBJECT).boot.timers.add(callback, 0, 0);
   },

@@ -25,6 +25,8 @@ export interface ServerTlsOptions {
 export interface ServerTls {
   /** Its answer to a hello. */
   readonly flight: Buffer;
+  /** When its authority became valid, in ms since 1970. */
+  readonly authorityFrom: number;
   readonly clientAuthorities: readonly Certificate[] | undefined;
 }
 
@@ -78,7 +80,11 @@ export function serverTls(subject: string, host: string, given: true | ServerTls
     ...(clientAuthorities ? [message(tls.CERTIFICATE_REQUEST)] : []),
     message(tls.HELLO_DONE),
   ]);
-  return { flight: minVersion === "1.2" ? flight : fatalAlert(tls.BAD_VERSION), clientAuthorities };
+  return {
+    flight: minVersion === "1.2" ? flight : fatalAlert(tls.BAD_VERSION),
+    authorityFrom: issuer.from,
+    clientAuthorities,
+  };
 }
 
 function timeIn(subject: string, name: string, date: Date | string | undefined): number | undefined {

@@ -7,8 +7,9 @@ import fc from "fast-check";
 import Time from "time";
 import Timer from "timer";
 import { delay, log, now, spawn } from "xs-rtos";
-import { TcpSocket } from "xs-rtos/net";
+import { syncClock, TcpSocket } from "xs-rtos/net";
 import { simulate } from "xs-rtos/simulator";
+import { madeUpTexts } from "../../../../hosts/project/secrets.js";
 import { COMMON_ROOTS } from "../../../../hosts/project/tls-support.js";
 import { CLOSE_NOTIFY, FINISH, message, record, seal } from "../../../../hosts/world/network/tls/records.js";
 import { certificateMessage } from "../../../../hosts/world/network/tls/scripted-tls.js";
@@ -32,10 +33,10 @@ function echoServer(network, tls: unknown = true, host = HOST) {
 }
 
 /** "hello" if that came back, or else the error's code and message. No socket may be left open. */
-function greet(script, { year = 2028, ...options }: any = {}) {
+function greet(script, { year = 2028, made, ...options }: any = {}) {
   return inTask(script, function* (network) {
     setYear(year);
-    const socket = socketTo(options);
+    const socket = made ?? socketTo(options);
     try {
       yield* socket.connect();
       yield* socket.write("hello\n");
@@ -93,6 +94,25 @@ describe("a scripted server", () => {
     ["that does not ask for it", true, own, "hello"],
   ])("%s", async (_, tls, options, outcome) => {
     expect(await greet((network) => echoServer(network, tls), options)).toEqual(outcome);
+  });
+
+  test.each([
+    ["no target", undefined, undefined],
+    ["the join at boot", "esp32", undefined],
+    ["syncClock", "esp32", "time.test"],
+  ])("with an authority newer than 2026 is trusted at the date that %s gives", async (_, target, host) => {
+    function* connect() {
+      if (host) yield* syncClock({ host });
+      yield* socketTo({ ca: PEM.root }).connect();
+      log(new Date().getUTCFullYear());
+    }
+    const simulation = simulate(() => void spawn({ name: "user" }, connect), {
+      target,
+      config: { ssid: "Home" },
+      devices: ({ network }) => void (network.timeServer("time.test"), echoServer(network, { authority: PEM.root })),
+    });
+    await simulation.runFor(10_000);
+    expect(simulation.logs).toEqual(["2027"]);
   });
 
   test("takes two more round trips, and can be given another certificate", async () => {
@@ -387,10 +407,27 @@ describe("the options", () => {
     ["key must be a private RSA key", { certificate, key: elliptic("pkcs8") }],
     ["key must be a private RSA key", { certificate, key: elliptic("sec1") }],
     ["are for TLS", { ca: PEM.root, socket: { io: TCP } }],
+    ["key has no", { certificate, key: "your own key" }],
   ])("are refused at once: %s (%#)", (words, options) => {
+    simulate(() => {});
     expect(() => socketTo(options)).toThrow(TypeError);
     expect(() => socketTo(options)).toThrow(new RegExp(words));
     expect(() => socketTo(options)).not.toThrow(/[\w+/]{20}/);
+  });
+
+  test.each([
+    ["your own key", "hello"],
+    ["client.key", refusal("protocol", "key has no")],
+  ])("take only the key of secrets.example.json on trust, in a socket older than the run: %s", async (key, wanted) => {
+    const socket = socketTo({ certificate, key });
+    const script = (network, devices) => {
+      devices.madeUp = madeUpTexts({
+        real: { file: "", values: { other: "client.key" } },
+        example: { file: "", values: { tls: { key: "your own key" }, other: "client.key" } },
+      });
+      echoServer(network, { clientAuthority: certificate });
+    };
+    expect(await greet(script, { made: socket })).toEqual(wanted);
   });
 });
 
