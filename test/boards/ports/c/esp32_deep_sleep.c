@@ -202,7 +202,7 @@ static void afterAnotherBuild(void) {
   xsRtosChipNoteRestart(XS_RTOS_BY_FAULT);
   memcpy(rtcMemory + 5, __start_noinit, __stop_noinit - __start_noinit);
   /* The new build has 2 KB more of RTC data. */
-  memset(rtcMemory, 0, sizeof rtcMemory / 4);
+  for (int index = 0; index < 512; index++) rtcMemory[index] = 0;
   fillWithNoise();
   bootAfter(ESP_RST_SW);
   CHECK(hasRecord() && xsRtosChipBootCause() == XS_RTOS_BY_FAULT && modGetTimeZone() == 7200);
