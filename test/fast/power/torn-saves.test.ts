@@ -67,17 +67,17 @@ test("at the first save, and at a second reset while the next boot finishes the 
   expect(outcomes(lastTorn, saveMore, open, "esp8266")).toEqual(texts({ n: 300 }, { n: 301 }));
 });
 
-test("on an ESP32, when every byte of a full memory changes", () => {
+test.each([0, 1])("on an ESP32, in write %i of a save that changes every byte of a full memory", (write) => {
   const initial = { bytes: new Uint8Array(2020) };
   const { memory } = boot([], saving("a", initial, { bytes: new Uint8Array(2020).fill(1) }), "esp32");
   expect(memory[6] + 256 * memory[7]).toBeGreaterThan(2044);
   const torn = ({ wiring }) => {
     let writes = 0;
-    wiring.mishapAt = () => (writes++ === 1 ? { kind: "reset", amount: 50 } : undefined);
+    wiring.mishapAt = () => (writes++ === write ? { kind: "reset", amount: 50 } : undefined);
     expect(saving("a", initial, { bytes: new Uint8Array(2020).fill(2) })).toThrow(/been reset/);
   };
   const { result } = boot(boot(memory, torn, "esp32").memory, () => retained("a", initial), "esp32");
-  expect([...new Set(result.bytes)]).toEqual([2]);
+  expect([...new Set(result.bytes)]).toEqual([1 + write]);
 });
 
 // The first release saved it on an ESP8266, whose memory it fills but for 6 bytes.
