@@ -32,7 +32,7 @@ export const nativePort: Port = Object.freeze<Port>({
   log: (line) => natives.print(PRINT_LOG, line),
   warn: (line) => natives.print(PRINT_WARNING, line),
   fault: (error, origin) => natives.print(PRINT_FAULT, `${origin} failed: ${describeError(error)}`),
-  heap: () => ({ free: natives.heapFree(), total: natives.heapTotal() }),
+  heap: () => ({ free: natives.heapFree(), freeForBuffers: natives.heapFreeForBuffers(), total: natives.heapTotal() }),
   stack: () => ({ total: natives.stackTotal(), deepest: natives.stackDeepest() }),
   interrupts: Object.freeze<InterruptPort>({
     open: natives.open,

@@ -272,6 +272,10 @@ void xs_rtos_heap_free(txMachine *the) {
   fxInteger(the, mxResult, heapBytes(the, freeSlots, the->maximumChunksSize - the->currentChunksSize));
 }
 
+void xs_rtos_heap_free_for_buffers(txMachine *the) {
+  fxInteger(the, mxResult, heapBytes(the, 0, the->maximumChunksSize - the->currentChunksSize));
+}
+
 void xs_rtos_stack_total(txMachine *the) {
   fxInteger(the, mxResult, (txInteger)(the->stackTop - the->stackBottom));
 }

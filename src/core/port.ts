@@ -34,7 +34,7 @@ export interface Port {
   /** Only for a port whose `fault` restarts the chip later. If that is to come, it comes now, and this never returns. */
   escalateNow?(): void;
   /** Collects garbage, then measures the XS heap in bytes. Absent where there is no such heap. */
-  heap?(): { total: number; free: number };
+  heap?(): { total: number; free: number; freeForBuffers: number };
   /** Measures the XS stack in slots. `deepest` is the most in use since the last call. Absent where there is none. */
   stack?(): { total: number; deepest: number };
   readonly interrupts: InterruptPort;

@@ -33,8 +33,10 @@ const SHORT_FIELD = 80;
 const CHUNK_LINES = 256;
 /** A buffer of up to this many bytes is not worth the collection that it takes to measure the heap. */
 const SMALL_BODY = 2048;
-/** What a body leaves of the free heap, unless it is known to need it. Much of that can hold only objects. */
-const HEAP_RESERVE = 8192;
+/** What a buffer of `maxBytes` must leave of the heap for the rest of the exchange. */
+const WORKING_ROOM = 512;
+/** What a body leaves to other tasks where `maxBytes` cannot be had, unless it is known to need it. */
+const HEAP_RESERVE = 4096;
 
 interface Resizable extends ArrayBuffer {
   resize(length: number): void;
@@ -330,22 +332,25 @@ export abstract class HttpReader {
     return count;
   }
 
-  /**
-   * To grow a buffer takes the old one and the new at once, but XS shrinks one where it is. So a body of unknown length
-   * grows in steps of eight times, of which the last is `maxBytes`, or what the heap can spare.
-   * `body` gives back what is over.
-   */
   private makeRoom(needed: number, maxBytes: number): void {
     if (!this.coding && this.left !== UNTIL_CLOSE) return void (this.collected = new ArrayBuffer(needed));
-    let size = maxBytes;
-    while (size >> 3 >= needed && size >> 3 >= BLOCK) size >>= 3;
-    if (size > SMALL_BODY) {
-      const spare = (port!.heap?.().free ?? Infinity) - HEAP_RESERVE;
-      size = Math.min(size, Math.max(spare, needed + (needed >> 2)));
-    }
     this.collected ??= new (ArrayBuffer as unknown as ResizableClass)(0, { maxByteLength: maxBytes });
-    (this.collected as Resizable).resize(size);
+    (this.collected as Resizable).resize(nextSize(needed, maxBytes));
   }
+}
+
+/**
+ * To grow a buffer takes the old one and the new at once, but XS shrinks one where it is. So a body of unknown length
+ * grows in steps of eight times, and skips a step that would leave no room for the last, which is `maxBytes`.
+ */
+function nextSize(needed: number, maxBytes: number): number {
+  if (needed <= BLOCK) return Math.min(BLOCK, maxBytes);
+  if (maxBytes <= SMALL_BODY) return maxBytes;
+  let size = maxBytes;
+  while (size >> 3 >= needed) size >>= 3;
+  const room = (port!.heap?.().freeForBuffers ?? Infinity) - WORKING_ROOM;
+  if (maxBytes <= room) return size + maxBytes > room ? maxBytes : size;
+  return Math.min(size, Math.max(room - HEAP_RESERVE, needed + (needed >> 2)));
 }
 
 /** The text of the bytes up to the first that is a zero or not ASCII, such as a body's. There are at most `BLOCK`. */

@@ -8,7 +8,7 @@ import { Exchange } from "../io/exchange.js";
 import { Timer } from "../time/timer.js";
 import { headerLines, type HttpHeadersInit, HttpMessage, shownOf } from "./http-message.js";
 import { type RequestReader, statusLine, Visit, type Visited } from "./http-visit.js";
-import { networkPort } from "./network-port.js";
+import { type Crowd, forgetCrowd, networkPort, noteCrowd } from "./network-port.js";
 
 export interface HttpServerOptions {
   /** Default 80. */
@@ -119,7 +119,7 @@ const BACKLOG = 4;
 const RETRY_TIME = 250;
 
 /** The requests that wait for a task, and the connections that they come on. */
-class Reception extends Waitable implements Visited {
+class Reception extends Waitable implements Visited, Crowd {
   readonly maxHeaderBytes: number;
   readonly maxBytes: number;
   readonly idleTime: number;
@@ -154,6 +154,7 @@ class Reception extends Waitable implements Visited {
 
   close(): void {
     this.failure ??= new Error(`Cannot ${this.describeWait()}: the server has been closed.`);
+    forgetCrowd(this);
     this.retrying?.stop();
     this.listener?.close();
     this.requests.length = 0;
@@ -179,6 +180,12 @@ class Reception extends Waitable implements Visited {
     const socket = this.backlog.shift();
     if (socket) this.admit(socket);
     return true;
+  }
+
+  turnOneAway(): boolean {
+    const client = this.backlog.pop() ?? this.visits.find((visit) => visit.isUnused);
+    client?.close();
+    return !!client;
   }
 
   attempt(): unknown {
@@ -221,6 +228,7 @@ class Reception extends Waitable implements Visited {
   }
 
   private knocked(): void {
+    noteCrowd(this);
     for (let socket; (socket = this.listener!.read());) {
       if (this.visits.length < this.maxConnections) this.admit(socket);
       else if (this.backlog.length < BACKLOG) this.backlog.push(socket);

@@ -113,6 +113,11 @@ export class Visit extends Alarm {
     return this.state === CLOSED;
   }
 
+  /** Whether no byte has come. */
+  get isUnused(): boolean {
+    return this.state === READING && !this.reader;
+  }
+
   open(socket: { close(): void }): void {
     this.allow(this.server.idleTime);
     this.transport.accept(networkPort().TCP, socket);

@@ -41,8 +41,36 @@ export interface NetworkPort {
 /** Under jest it is null until a simulation starts, so a constructor that opens nothing must not ask for it. */
 let port: NetworkPort | null = null;
 
+/** A server, whose clients may hold all of the chip's few sockets. */
+export interface Crowd {
+  /** Closes a connection that has not been served, if there is one. */
+  turnOneAway(): boolean;
+}
+
+/** The latest to have had a client. */
+let crowd: Crowd | null = null;
+
 export function setNetworkPort(next: NetworkPort | null): void {
   port = next;
+  crowd = null;
+}
+
+export function noteCrowd(latest: Crowd): void {
+  crowd = latest;
+}
+
+export function forgetCrowd(gone: Crowd): void {
+  if (crowd === gone) crowd = null;
+}
+
+/** A new TCP socket. The chip's own connections come before a server's clients that wait. */
+export function openSocket(io: IOClass, options: object): object {
+  try {
+    return new io(options as never);
+  } catch (error) {
+    if (!crowd?.turnOneAway()) throw error;
+    return new io(options as never);
+  }
 }
 
 export function hasNetworkPort(): boolean {

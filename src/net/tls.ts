@@ -5,7 +5,7 @@
  */
 import { isClockSet } from "./clock.js";
 import { NetworkError } from "./network-error.js";
-import { hasNetworkPort, type IOClass, networkPort } from "./network-port.js";
+import { hasNetworkPort, type IOClass, networkPort, openSocket } from "./network-port.js";
 import { certificatesIn, type Credential, keyIn } from "./tls-credentials.js";
 import { ALERT, CHANGE_CIPHER, DATA, Handshake, HEADER } from "./tls-handshake.js";
 import { IS_TLS_LINKED } from "./tls-linked.js";
@@ -140,12 +140,12 @@ class TlsSocket implements Socket {
       if (trust && !isClockSet())
         throw new NetworkError("clock", "the clock is not set, and TLS needs the date. Call syncClock first");
       code = "unreachable";
-      this.tcp = new (TCP.io as SocketClass)({
+      this.tcp = openSocket(TCP.io as SocketClass, {
         ...TCP,
         address,
         port: options.port,
         ...this.tcpCallbacks(),
-      } as Callbacks);
+      }) as Socket;
       return true;
     } catch (error) {
       this.close();

@@ -5,7 +5,7 @@ import { now } from "../core/port.js";
 import { defer, type Deferred, fault } from "../core/waker.js";
 import { checkDns, type DnsOptions, lookUp } from "./look-up.js";
 import { NetworkError, type NetworkErrorCode } from "./network-error.js";
-import { type IOClass, networkPort } from "./network-port.js";
+import { type IOClass, networkPort, openSocket } from "./network-port.js";
 import type { Credential } from "./tls-credentials.js";
 import { checkTlsOptions, isTls, openTls } from "./tls.js";
 
@@ -211,7 +211,7 @@ export class Transport extends Alarm {
     if (!networkPort().readsAfterReset()) this.isFragile = true;
     try {
       // Nagle's algorithm stays on: without it, a few small writes that are unacknowledged overfill lwIP's queue.
-      this.socket = new io({
+      this.socket = openSocket(io, {
         ...socket,
         address,
         port,
@@ -219,7 +219,7 @@ export class Transport extends Alarm {
         onReadable,
         onWritable,
         onError,
-      } as never) as Socket;
+      }) as Socket;
     } catch (error) {
       this.end("unreachable", `no socket could be opened (${(error as Error).message})`);
     }

@@ -41,6 +41,9 @@ const folder = folderWith({
     });
     export const chunks = () => spawn({}, function* () {
       log(yield* lengthOf("/9000", 1_000_000), yield* lengthOf("/12000", 12_000), yield* lengthOf("/11000", 12_000));
+      let ballast = new ArrayBuffer(2500);
+      log(yield* lengthOf("/12000", 12_000), ballast.byteLength);
+      ballast = undefined;
       const server = new HttpServer({ port: 81, maxBytes: 10_000 });
       for (;;) {
         const request = yield* server.receive();
@@ -81,6 +84,6 @@ describeOn("lx106", "HTTP", (board) => {
   });
 
   test("takes bodies that fit only one at a time, in chunks too, and under a maxBytes that the heap could not hold", () => {
-    expect(linesOf("chunks.js", "5s")).toEqual(["9000 12000 11000", "10000 true", "10000 true"]);
+    expect(linesOf("chunks.js", "5s")).toEqual(["9000 12000 11000", "12000 2500", "10000 true", "10000 true"]);
   });
 });

@@ -1,7 +1,7 @@
 import { describe, expect, test } from "@jest/globals";
 import WiFi from "embedded:network/interface/wifi";
 import { delay, listTasks, now, Queue, select, spawn, TIMEOUT } from "xs-rtos";
-import { HttpServer, WiFiLink } from "xs-rtos/net";
+import { httpRequest, HttpServer, WiFiLink } from "xs-rtos/net";
 import { simulate } from "xs-rtos/simulator";
 import { inTask, outcomeOf, textOf } from "./world.js";
 
@@ -264,6 +264,23 @@ describe("the server", () => {
     await simulation.runFor(10_000);
     expect(answers).toEqual(["/first", "/second"]);
   });
+
+  test.each([
+    ["esp8266", "GET / HTTP/1.0\r\n\r\n", 4],
+    ["esp32", "GET / HTTP/1.0\r\n\r\n", 4],
+    ["esp8266", "", 5],
+  ])("on an %s, whose clients sent %j, leaves a socket for the chip's own request", (target, text, maxConnections) =>
+    inTask(
+      (network) => network.httpServer("api.test"),
+      function* (network) {
+        new HttpServer({ maxConnections });
+        for (let count = 0; count < 9; count++) dial(network, text);
+        yield* delay(200);
+        expect((yield* httpRequest({ host: "api.test" })).status).toBe(200);
+      },
+      target,
+    ),
+  );
 
   test("holds its port until close(), which ends its connections and its waits", () =>
     serving({ maxConnections: 1 }, function* (server, network) {
