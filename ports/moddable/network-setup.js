@@ -22,8 +22,34 @@ const FIRST_PAUSE = 1000;
 const LONGEST_PAUSE = 30_000;
 const CLOCK_PAUSE = 60_000;
 
+const SECONDS_BEFORE_1970 = 2_208_988_800;
+
 // As `isClockSet` in src/net/clock.ts.
 const isClockSet = () => Date.now() >= 1_577_836_800_000;
+
+// The SDK's client takes the time of a server that says it has none, and reads a blank one as 2036. The clock would then
+// pass for set, and nothing would mend it. This one closes at the first reply, or at the latest after 25 s.
+class TimeClient extends SNTP {
+  constructor(host, done) {
+    super({ host }, (message) => void (message === SNTP.error && done()));
+    this.done = done;
+  }
+
+  callback(message, count) {
+    if (message !== SNTP.readable || !count) return;
+    const reply = new DataView(this.read(ArrayBuffer));
+    this.close();
+    if (count >= 48 && knowsTime(reply) && !isClockSet()) Time.set((reply.getUint32(40) - SECONDS_BEFORE_1970) >>> 0);
+    this.done();
+  }
+}
+
+// From a server that is synchronized and has a stratum, and not blank. See src/net/sntp-codec.ts.
+function knowsTime(reply) {
+  const head = reply.getUint8(0);
+  const stratum = reply.getUint8(1);
+  return (head & 7) === 4 && head >> 6 !== 3 && stratum > 0 && stratum < 16 && reply.getUint32(40) > 0;
+}
 
 class BootJoin {
   wifi;
@@ -74,16 +100,12 @@ class BootJoin {
     this.letMainRun();
   }
 
-  // The SDK's client closes itself, at the latest after 25 s.
   askTime() {
     this.cancel();
     if (!config.sntp || isClockSet()) return this.letMainRun();
     this.after(CLOCK_PAUSE, this.askTime);
     try {
-      new SNTP({ host: config.sntp }, (message, seconds) => {
-        if (message === SNTP.time && !isClockSet()) Time.set(seconds);
-        if (message !== SNTP.retry) this.letMainRun();
-      });
+      new TimeClient(config.sntp, () => this.letMainRun());
     } catch {
       this.letMainRun();
     }

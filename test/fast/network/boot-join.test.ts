@@ -19,16 +19,24 @@ const source = readFileSync("ports/moddable/network-setup.js", "utf8")
   .replace("export default", "return");
 const makeSetup = new Function("native", "WiFi", "config", "SNTP", "Time", "Timer", source);
 
-/** As the SDK's client behaves. */
-const sntpOn = (network) =>
+/** As the SDK's client behaves. `change` has each reply first. */
+const sntpOn = ({ network, change = (reply) => reply }) =>
   class {
-    static time = 1;
-    static retry = 2;
+    static error = -1;
+    static readable = 2;
+    reply = Buffer.alloc(48);
     constructor({ host }, callback) {
       const ms = network.timeAt(host);
-      if (ms) Timer.set(() => callback(1, ms / 1000), 0);
-      else Timer.set(() => callback(-1), 25_000);
+      if (!ms) return void Timer.set(() => callback(-1), 25_000) as never;
+      this.reply.set([0x24, 2]);
+      this.reply.writeUInt32BE((ms / 1000 + 2_208_988_800) >>> 0, 40);
+      this.reply = change(this.reply);
+      Timer.set(() => (this as any).callback(2, this.reply.length), 0);
     }
+    read() {
+      return new Uint8Array(this.reply).buffer;
+    }
+    close() {}
   };
 
 function boot(kind, script, main = (_network): unknown => undefined, config: object = CONFIG) {
@@ -42,7 +50,7 @@ function boot(kind, script, main = (_network): unknown => undefined, config: obj
   const startSetup = () => {
     const { station } = run.network;
     const natives = { xs_rtos_radio_off: () => station.turnOff(), xs_rtos_radio_orders: () => station.orders };
-    makeSetup((name) => natives[name], WiFi, config, sntpOn(run.network), Time, Timer)(startMain);
+    makeSetup((name) => natives[name], WiFi, config, sntpOn(run), Time, Timer)(startMain);
     spawn({}, () => delay(3_600_000));
   };
   run.simulation = simulate(kind === "model" ? startMain : startSetup, {
@@ -120,6 +128,21 @@ describe.each(["model", "set-up"])("the %s", (kind) => {
       expect(run.network.radio.times.connected).toBeLessThan(1);
     });
   });
+});
+
+test.each<[string, (reply: Buffer) => Buffer]>([
+  ["is not synchronized", (reply) => reply.fill(0xe4, 0, 1)],
+  ["refuses", (reply) => reply.fill(0, 1, 2)],
+  ["has stratum 16", (reply) => reply.fill(16, 1, 2)],
+  ["leaves the time blank", (reply) => reply.fill(0, 40)],
+  ["sends too little", (reply) => reply.subarray(0, 20)],
+])("the set-up takes no time from a server that %s, and asks again", async (_, change) => {
+  let count = 0;
+  const run = boot("set-up", (run) => (run.change = (reply) => (count++ ? reply : change(reply))));
+  await run.simulation.runFor(60_000);
+  expect([run.mainAt, run.devices.clock.now]).toEqual([1500, 60_000]);
+  await run.simulation.runFor(2000);
+  expect(new Date(run.devices.clock.now).getUTCFullYear()).toBe(2031);
 });
 
 test("an access point that no script names takes any password, and the clock has the default date", async () => {
