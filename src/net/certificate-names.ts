@@ -19,7 +19,7 @@ export function commonNameIn(name: Uint8Array): string {
 
 /** By a certificate's alternative names. `commonName` counts only if none of them is a DNS name or of the host's kind. */
 export function isNamed(host: string, names: Uint8Array | undefined, commonName: string): boolean {
-  const kind = kindOf(host);
+  const kind = tagFor(host);
   const parent = host.slice(host.indexOf("."));
   const wildcard = kind === DNS_NAME && host.indexOf(".") > 0 && parent.includes(".", 1) ? `*${parent}` : host;
   const fits = (name: string): boolean => name === host || name === wildcard;
@@ -34,7 +34,7 @@ export function isNamed(host: string, names: Uint8Array | undefined, commonName:
 
 /** By an authority's constraints on names. Those on whole subjects are not read, and so allow nothing. */
 export function isAllowed(host: string, constraints: Uint8Array): boolean {
-  const kind = kindOf(host);
+  const kind = tagFor(host);
   for (const lists = new Der(constraints); lists.tag;) {
     const permits = lists.tag === PERMITTED;
     let isWithin: boolean | undefined;
@@ -48,7 +48,7 @@ export function isAllowed(host: string, constraints: Uint8Array): boolean {
   return true;
 }
 
-function kindOf(host: string): number {
+function tagFor(host: string): number {
   return Number(host.slice(host.lastIndexOf(".") + 1)) >= 0 ? IP_ADDRESS : DNS_NAME;
 }
 
