@@ -31,9 +31,9 @@ const HOOKS: Readonly<Record<NonNullable<Target["nativePort"]>, readonly Hook[]>
     ["modules/io/wifi/esp32/wifi-esp32.c", [include("esp_wifi.h"), "esp_wifi_set_config("], RADIO],
     ["modules/network/wifi/esp32/xs6wifi.c", [include("esp_wifi.h"), "void xs_wifi_set_mode("], RADIO],
     awake("io/serial/esp32/serial.c", "xs_serial_destructor"),
-    awake("io/pwm/esp32/pwm.c", "xs_pwm_destructor_"),
-    awake("io/pulsecount/esp32/pulsecount.c", "xs_pulsecount_destructor_"),
-    awake("io/pulsewidth/esp32/pulsewidth.c", "xs_pulsewidth_destructor"),
+    awake("io/pwm/esp32/_pwm.c", "xs_pwm_destructor_"),
+    awake("io/pulsecount/esp32/_pulsecount.c", "xs_pulsecount_destructor_"),
+    awake("io/pulsewidth/esp32/_pulsewidth.c", "xs_pulsewidth_destructor"),
     awake("base/worker/modWorker.c", "xs_worker_destructor"),
   ],
   esp8266: [

@@ -35,7 +35,7 @@ const folder = folderWith({
     import { delay, log, spawn } from "xs-rtos";
     import config from "mc/config";
     export default () => spawn({}, function* () {
-      for (let line = 0; line < 20; line++) log("x".repeat(500)), yield* delay(config.pause);
+      for (let line = 0; line < 20; line++) log("x".repeat(500)), yield* delay(Number(config.pause));
     });`,
   "hoard.js": `
     import { configure, delay, log, spawn } from "xs-rtos";
