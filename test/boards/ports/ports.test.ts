@@ -51,20 +51,40 @@ describe.each(["esp32", "esp8266"])("the %s port, on fakes of its vendor's calls
 });
 
 describe("the C preprocessor", () => {
+  const EMPTY =
+    "driver/uart driver/gpio xsAll xs_rtos_config esp_system esp_attr sdkconfig mc.defines freertos/FreeRTOS";
   const folder = folderWith({
     "hal/uart_hal.h": "enum { UART_NUM_MAX = 3 };\n#define SOC_UART_HP_NUM 3",
-    ...Object.fromEntries(["driver/uart.h", "driver/gpio.h", "xsAll.h", "xs_rtos_config.h"].map((name) => [name, ""])),
+    ...Object.fromEntries(EMPTY.split(" ").map((name) => [`${name}.h`, ""])),
   });
   const expand = (port, input, ...defines) =>
-    spawnSync("cc", ["-E", "-P", `-I${join(ports, port)}`, `-I${folder}`, ...defines.map((each) => `-D${each}`), "-"], {
-      input,
-      encoding: "utf8",
-    });
+    spawnSync(
+      "cc",
+      [
+        "-E",
+        "-P",
+        ...[join(ports, port), folder, join(ports, "common"), join(ports, "moddable")].map((path) => `-I${path}`),
+        ...defines.map((each) => `-D${each}`),
+        "-",
+      ],
+      {
+        input,
+        encoding: "utf8",
+      },
+    );
 
   test("gives Serial the third UART, and leaves the GPIO service in place", () => {
     const source = `#include "hal/uart_hal.h"\n#include "driver/gpio.h"
       #if UART_NUM_MAX > 2\nthird\n#endif\ngpio_uninstall_isr_service();`;
     expect(expand("esp32", source, "builtinFreePin").stdout).toMatch(/third\s+\(\(void\)0\);/);
+  });
+
+  test("stops a project that lacks the port's sdkconfig, unless a build has merged it", () => {
+    const errorsWith = (...defines) => expand("esp32", '#include "xs_rtos_esp32_restart.c"', ...defines).stderr;
+    const watchdogs = ["CONFIG_ESP_INT_WDT", "CONFIG_ESP_TASK_WDT_PANIC"];
+    for (const defines of [[], [...watchdogs, "CONFIG_ESP_SYSTEM_PANIC_GDBSTUB"]])
+      expect(errorsWith(...defines)).toContain("Set SDKCONFIGPATH");
+    expect([errorsWith(...watchdogs), errorsWith("MODDEF_XS_RTOS_SDKCONFIG_IS_MERGED")]).toEqual(["", ""]);
   });
 
   test.each([
