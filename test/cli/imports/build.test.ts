@@ -70,6 +70,8 @@ test("manifests that are certain are included, others are named, and type errors
     "$(MODDABLE)/modules/io/manifest.json",
     "$(MODDABLE)/modules/base/microseconds/manifest.json",
     "$(MODDABLE)/examples/io/tcp/mqttclient/manifest_mqttclient.json",
+    "./xs-rtos/moddable/manifest_network.json",
+    "./xs-rtos/sdkconfig/manifest.json",
   ]);
   expect(missing).toMatchObject([
     {
