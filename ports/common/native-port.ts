@@ -1,6 +1,6 @@
 import type { InterruptPort, Port } from "../../src/core/port.js";
-import { defer } from "../../src/core/handlers.js";
-import { faultForRejection } from "../../src/core/reports.js";
+import { faultLater } from "../../src/core/handlers.js";
+import { A_PROMISE, fault } from "../../src/core/reports.js";
 import { onFault } from "../../src/core/settings.js";
 import { describeError } from "./describe-error.js";
 import "./function-properties.js";
@@ -13,11 +13,14 @@ const PRINT_FAULT = 2;
 const EDGES = Object.freeze({ rising: 1, falling: 2, both: 3 });
 const PULLS = Object.freeze({ none: 0, up: 1, down: 2 });
 
+/** While this is set, XS must not abort for a rejection even without a hook: retained objects have yet to be saved. */
+let isPoweringDown = false;
+
 /** As xsRtosTakesRejection. */
 function takeRejection(error: unknown, atOnce: boolean): boolean {
-  if (!onFault) return false;
-  if (atOnce) faultForRejection(error);
-  else defer({ nextDeferred: null, describe: () => "the fault hook", runDeferred: () => faultForRejection(error) });
+  if (!onFault && !isPoweringDown) return false;
+  if (atOnce) fault(error, A_PROMISE);
+  else faultLater(error, A_PROMISE);
   return true;
 }
 
@@ -32,6 +35,11 @@ export const nativePort: Port = Object.freeze<Port>({
   log: (line) => natives.print(PRINT_LOG, line),
   warn: (line) => natives.print(PRINT_WARNING, line),
   fault: (error, origin) => natives.print(PRINT_FAULT, `${origin} failed: ${describeError(error)}`),
+  findLostRejections() {
+    isPoweringDown = true;
+    natives.findLostRejections();
+    isPoweringDown = false;
+  },
   heap: () => ({ free: natives.heapFree(), freeForBuffers: natives.heapFreeForBuffers(), total: natives.heapTotal() }),
   stack: () => ({ total: natives.stackTotal(), deepest: natives.stackDeepest() }),
   interrupts: Object.freeze<InterruptPort>({

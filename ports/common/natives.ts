@@ -15,6 +15,7 @@ export const attach =
       takeRejection: (error: unknown, atOnce: boolean) => boolean,
     ) => void
   >("xs_rtos_attach");
+export const findLostRejections = native<() => void>("xs_rtos_find_lost_rejections");
 export const now = native<Port["now"]>("xs_rtos_now");
 export const setAlarm = native<Port["setAlarm"]>("xs_rtos_set_alarm");
 export const wake = native<Port["wake"]>("xs_rtos_wake");

@@ -121,6 +121,13 @@ bool xsRtosTakesRejection(void *aborting, int status, bool atOnce) {
   return isTaken;
 }
 
+void xs_rtos_find_lost_rejections(txMachine *the) {
+  /* A collection is slow, and most wakes have no rejection. */
+  if (!mxUnhandledPromises.value.reference->next) return;
+  fxCollectGarbage(the);
+  fxCheckUnhandledRejections(the, 0);
+}
+
 void xs_rtos_now(txMachine *the) {
   xsRtosReturnNumber(the, machine ? xsRtosToMilliseconds(xsRtosNow()) : 0);
 }

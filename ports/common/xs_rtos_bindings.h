@@ -11,7 +11,7 @@
   X(xs_rtos_attach) X(xs_rtos_now) X(xs_rtos_set_alarm) X(xs_rtos_wake) X(xs_rtos_print) X(xs_rtos_open) \
   X(xs_rtos_attach_pin) X(xs_rtos_attach_timer) X(xs_rtos_close) X(xs_rtos_post) X(xs_rtos_deliver) \
   X(xs_rtos_unfinished) X(xs_rtos_delivered) X(xs_rtos_raised) X(xs_rtos_dropped) \
-  X(xs_rtos_seal) X(xs_rtos_abort_with) \
+  X(xs_rtos_seal) X(xs_rtos_abort_with) X(xs_rtos_find_lost_rejections) \
   X(xs_rtos_on_result) X(xs_rtos_last_value) X(xs_rtos_next_work_at) X(xs_rtos_host_is_waiting) \
   X(xs_rtos_heap_total) X(xs_rtos_heap_free) X(xs_rtos_heap_free_for_buffers) \
   X(xs_rtos_stack_total) X(xs_rtos_stack_deepest)

@@ -1,5 +1,6 @@
 /** `setTimeout` and its family, on Moddable's Timer, and the clock and the promise queue that go with them. */
-import { now } from "../../src/core/port.js";
+import { now, port } from "../../src/core/port.js";
+import { fault, watchResult } from "../../src/core/reports.js";
 
 export interface TimerClass {
   set(callback: () => void, interval: number, repeat: number): unknown;
@@ -32,6 +33,19 @@ function checked(callback: Callback): Callback {
 /** As in Node, a delay below 1 ms, or one that is no number, is 1 ms. Unlike in Node, a long one is kept. */
 const interval = (ms: unknown): number => (Number(ms) >= 1 ? Math.trunc(Number(ms)) : 1);
 
+const ORIGIN = /* @__PURE__ */ Object.freeze({ describe: () => "a setTimeout callback" });
+
+/** A failure is a fault, as that of one of the kernel's timers is. Before the kernel has started, it is the host's. */
+export function callForTimer(callback: Callback, values: unknown[]): void {
+  try {
+    const result: unknown = callback(...values);
+    if (result !== undefined && port) watchResult(result, ORIGIN);
+  } catch (error) {
+    if (!port) throw error;
+    fault(error, ORIGIN);
+  }
+}
+
 /** One timer of the host's after another, until `ms` have passed. */
 function setInSteps(Timer: TimerClass, callback: () => void, ms: number, repeat: number): TimerHandle {
   const handle = new TimerHandle(undefined);
@@ -51,13 +65,15 @@ export type Timers = Record<"setTimeout" | "setInterval", (callback: Callback, m
   Record<"setImmediate", (callback: Callback) => TimerHandle> &
   Record<"clearTimeout" | "clearInterval" | "clearImmediate", (handle?: unknown) => void>;
 
-export function timersOn(host: TimerClass): Timers {
+/** Jest loads the kernel more than once, so a simulation gives the `caller` of its own. */
+export function timersOn(host: TimerClass, caller = callForTimer): Timers {
   // A preloaded function may hold only constants.
   const Timer = host;
+  const call = caller;
   const start = (callback: Callback, values: unknown[], first: number, repeat: number): TimerHandle =>
     first > LONGEST
-      ? setInSteps(Timer, () => callback(...values), first, repeat)
-      : new TimerHandle(Timer.set(() => callback(...values), first, repeat));
+      ? setInSteps(Timer, () => call(callback, values), first, repeat)
+      : new TimerHandle(Timer.set(() => call(callback, values), first, repeat));
   const clear = (handle?: unknown): void => {
     if (handle instanceof TimerHandle) Timer.clear(handle.timer as never);
   };

@@ -6,6 +6,7 @@ import type { Described } from "./op.js";
 import { fault } from "./reports.js";
 import { requestReschedule, signal } from "./scheduler.js";
 import { halfTurn } from "./settings.js";
+import type { Task } from "./task.js";
 
 export interface Deferred extends Described {
   nextDeferred: Deferred | null;
@@ -130,6 +131,32 @@ export function defer(job: Deferred): void {
   lastDeferred = job;
   signal();
   requestReschedule();
+}
+
+class OwedFault implements Deferred {
+  nextDeferred: Deferred | null = null;
+
+  constructor(private report: (() => void) | null) {}
+
+  runDeferred(): void {
+    const { report } = this;
+    this.report = null;
+    report?.();
+  }
+
+  describe(): string {
+    return "the fault hook";
+  }
+}
+
+/** As `fault`, but between tasks: for a caller that the hook must not interrupt, or whose stack it might overflow. */
+export function faultLater(error: unknown, origin: Described, task?: Task): void {
+  defer(new OwedFault(() => fault(error, origin, task)));
+}
+
+/** For when there is to be no later. */
+export function reportOwedFaults(): void {
+  for (let job = firstDeferred; job; job = job.nextDeferred) if (job instanceof OwedFault) job.runDeferred();
 }
 
 /**

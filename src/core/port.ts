@@ -33,6 +33,8 @@ export interface Port {
   fault(error: unknown, origin: string): void;
   /** Only for a port whose `fault` restarts the chip later. If that is to come, it comes now, and this never returns. */
   escalateNow?(): void;
+  /** Before a sleep or a restart, passes `faultLater` each rejection that the next collection would have found. */
+  findLostRejections?(): void;
   /** Collects garbage, then measures the XS heap in bytes. Absent where there is no such heap. */
   heap?(): { total: number; free: number; freeForBuffers: number };
   /** Measures the XS stack in slots. `deepest` is the most in use since the last call. Absent where there is none. */

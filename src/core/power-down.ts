@@ -1,7 +1,7 @@
 /** The kernel's last work before a deep sleep or a restart, after which nothing of it is left. */
-import { blameInstead, canDeliver, deliverNow, reportOutsideTasks } from "./handlers.js";
+import { blameInstead, canDeliver, deliverNow, reportOutsideTasks, reportOwedFaults } from "./handlers.js";
 import { DROPS, port } from "./port.js";
-import { UNDER_WAY } from "./reports.js";
+import { asIfOutsideFaultHook, UNDER_WAY } from "./reports.js";
 import { outsideTasks } from "./scheduler.js";
 
 /** In a storm the ring never empties, so after this many events it is sealed first. */
@@ -11,7 +11,8 @@ const MOST_BEFORE_SEALING = 100;
 let isHandling = false;
 
 /**
- * Runs the handler of every event that an ISR has taken, and then calls `turnOff`. `save` is called after the last of
+ * Runs the handler of every event that an ISR has taken, reports the faults that are owed, and calls `turnOff`.
+ * `save` is called after the last of
  * them, and perhaps once before: interrupts are taken until a save has ended, and none afterwards. No task runs.
  * If either function throws, the firmware goes on.
  */
@@ -22,6 +23,7 @@ export function powerDown(save: () => void, turnOff: () => never): never {
   const callingSource = interrupts && interrupts.unfinished();
   try {
     if (interrupts) handleEvents(MOST_BEFORE_SEALING);
+    reportFaults();
     save();
     interrupts?.seal(true);
     if (interrupts && handleEvents(Infinity)) save();
@@ -30,6 +32,16 @@ export function powerDown(save: () => void, turnOff: () => never): never {
   } finally {
     interrupts?.seal(false);
     blameInstead(callingSource);
+  }
+}
+
+function reportFaults(): void {
+  port?.findLostRejections?.();
+  isHandling = true;
+  try {
+    asIfOutsideFaultHook(reportOwedFaults);
+  } finally {
+    isHandling = false;
   }
 }
 

@@ -60,10 +60,19 @@ export function fault(error: unknown, origin: Described, task?: Task): void {
   inFaultHook = false;
 }
 
-/** A promise was rejected, and has been collected without a handler. */
-export function faultForRejection(error: unknown): void {
-  fault(error, { describe: () => "a promise" });
+/** For faults that the hook did not cause, when it has asked for a sleep and so will never return. */
+export function asIfOutsideFaultHook(action: () => void): void {
+  const wasInside = inFaultHook;
+  inFaultHook = false;
+  try {
+    action();
+  } finally {
+    inFaultHook = wasInside;
+  }
 }
+
+/** The origin of a rejection whose promise has been collected without a handler. */
+export const A_PROMISE: Described = /* @__PURE__ */ Object.freeze({ describe: () => "a promise" });
 
 /** Takes what a callback returned. If that is a promise, its rejection is a fault, as a throw would have been. */
 export function watchResult(result: unknown, origin: Described): void {

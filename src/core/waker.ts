@@ -47,7 +47,16 @@ export { endingOf } from "./ending.js";
 export { currentTask, isOp, spawn, Task, type TaskOptions, type TaskState, Thrown } from "./task.js";
 
 // Code that runs between tasks, and reports.
-export { assignSource, defer, type Deferred, forEachSource, type Served, startDelivering, whoIs } from "./handlers.js";
+export {
+  assignSource,
+  defer,
+  type Deferred,
+  faultLater,
+  forEachSource,
+  type Served,
+  startDelivering,
+  whoIs,
+} from "./handlers.js";
 export { powerDown } from "./power-down.js";
 export { sampleRunsWith } from "./overruns.js";
 export { fault, recogniseWaitsWith, warn, watchResult } from "./reports.js";

@@ -5,7 +5,7 @@
 import { checkOptions, checkPeriod, refuse } from "../core/checks.js";
 import { now } from "../core/port.js";
 import { hasEnded } from "../core/status.js";
-import { currentTask, endingOf, fault, Task } from "../core/waker.js";
+import { currentTask, endingOf, fault, faultLater, Task } from "../core/waker.js";
 import { Timer } from "../time/timer.js";
 import { waitsTo } from "./introspection.js";
 
@@ -34,7 +34,7 @@ export class Watchdog {
     this.task = task;
     this.timer = new Timer({ name: `watchdog of ${task.name}`, period: timeout }, () => {
       const wait = waitsTo(task);
-      this.bite(`It is ${task.state}${wait ? `, waiting to ${wait}` : ""}`);
+      fault(this.errorFor(`It is ${task.state}${wait ? `, waiting to ${wait}` : ""}`), task, task);
     });
     if (hasEnded(task)) return;
     const ending = endingOf(task);
@@ -61,20 +61,21 @@ export class Watchdog {
 
   /** The timer's callback cannot run while a plain function or a critical section keeps the CPU. */
   private biteIfLate(): void {
-    const { timer } = this;
+    const { task, timer } = this;
     const lateness = timer.active ? now() - timer.time : 0;
     if (lateness <= 0) return;
     timer.stop();
-    this.bite(`It was ${Math.ceil(lateness)} ms late, in code that has no preemption point`);
+    faultLater(
+      this.errorFor(`It was ${Math.ceil(lateness)} ms late, in code that has no preemption point`),
+      task,
+      task,
+    );
   }
 
-  private bite(detail: string): void {
-    const { task, timer } = this;
-    const remedy = "Find what holds it up, or lengthen the timeout.";
-    fault(
-      new Error(`${task.describe()} did not feed its watchdog for ${timer.period} ms. ${detail}. ${remedy}`),
-      task,
-      task,
+  private errorFor(detail: string): Error {
+    return new Error(
+      `${this.task.describe()} did not feed its watchdog for ${this.timer.period} ms. ${detail}. ` +
+        "Find what holds it up, or lengthen the timeout.",
     );
   }
 }

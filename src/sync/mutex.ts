@@ -9,11 +9,10 @@ import {
   caller,
   callerIsTask,
   callerMayBlock,
-  defer,
   disown,
   disownNewest,
   drive,
-  fault,
+  faultLater,
   FREE,
   isFree,
   isInCycle,
@@ -322,6 +321,6 @@ function reportIfDeadlocked(task: Task): void {
     waiter = owner;
   } while (waiter !== task);
   const error = new Error(`Deadlock: ${lines.join("; ")}. Lock mutexes in one order everywhere, or pass a timeout.`);
-  // Deferred, because the hook may delete the task, which is still in the middle of blocking.
-  defer({ nextDeferred: null, describe: () => "the fault hook", runDeferred: () => fault(error, task, task) });
+  // The hook may delete the task, which is still in the middle of blocking.
+  faultLater(error, task, task);
 }

@@ -1,6 +1,7 @@
 /** Runs a firmware on the virtual board, from each boot until the chip sleeps, is reset or loses its power. */
 import { promiseHooks } from "node:v8";
 import { watchInputs } from "../../../ports/common/deadlock.js";
+import { callForTimer } from "../../../ports/globals/timers.js";
 import type { VirtualBoard } from "../../../ports/virtual/virtual-board.js";
 import { suspendObservers } from "../../../src/core/observer.js";
 import { setPower } from "../../../src/core/power-port.js";
@@ -22,7 +23,7 @@ import { type GlobalChanges, handOver } from "../../world/boot-globals.js";
 const LAPS_PER_MS = 4000;
 
 export class VirtualProcessor implements Processor {
-  readonly kernel = { restartBy, saveIfPossible };
+  readonly kernel = { restartBy, saveIfPossible, callForTimer };
   /** Whether the firmware's code may be on the stack. */
   private isBusy = false;
   /** Those of the boot whose code ran last. */

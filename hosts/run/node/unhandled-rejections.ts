@@ -6,7 +6,8 @@ import { setImmediate } from "node:timers/promises";
 import { setFlagsFromString } from "node:v8";
 import { runInNewContext, runInThisContext } from "node:vm";
 import type { VirtualBoard } from "../../../ports/virtual/virtual-board.js";
-import { faultForRejection } from "../../../src/core/reports.js";
+import { faultLater } from "../../../src/core/handlers.js";
+import { A_PROMISE, fault } from "../../../src/core/reports.js";
 import { onFault } from "../../../src/core/settings.js";
 import { show } from "../../../src/core/show.js";
 
@@ -30,7 +31,9 @@ export class UnhandledRejections {
   private nextLook = Infinity;
   private owed = 0;
 
-  constructor(private readonly board: VirtualBoard) {}
+  constructor(private readonly board: VirtualBoard) {
+    board.port.findLostRejections = () => this.takeLost().forEach((error) => faultLater(error, A_PROMISE));
+  }
 
   /** Takes every rejection until `close`. */
   takeAll(): void {
@@ -59,28 +62,12 @@ export class UnhandledRejections {
     return this.board.time >= this.nextLook;
   }
 
-  /** Each rejection whose promise nothing can reach is a fault. The rest get as long again as they have had. */
+  /** Each rejection whose promise nothing can reach is a fault. */
   async reportLost(): Promise<void> {
     if (this.unhandled.size === 0) return;
     // A weak reference holds on to its target until the end of the job that made it or read it.
     await setImmediate();
-    if (!collectGarbage) {
-      setFlagsFromString("--expose-gc");
-      collectGarbage = runInNewContext("gc") as () => void;
-    }
-    collectGarbage();
-    this.nextLook = Infinity;
-    for (const rejection of this.unhandled) {
-      if (rejection.promise.deref()) {
-        this.nextLook = Math.min(
-          this.nextLook,
-          Math.max(this.board.time + FIRST_WAIT, 2 * this.board.time - rejection.time),
-        );
-      } else {
-        this.unhandled.delete(rejection);
-        this.report(rejection.error);
-      }
-    }
+    for (const error of this.takeLost()) this.report(error);
   }
 
   /** One that could still be caught is no fault, but the user should hear of it. */
@@ -102,13 +89,35 @@ export class UnhandledRejections {
     nodeProcess.off("unhandledRejection", this.add).off("rejectionHandled", this.remove);
   }
 
+  /** Their errors. The rest get as long again as they have had. */
+  private takeLost(): unknown[] {
+    if (this.unhandled.size === 0) return [];
+    if (!collectGarbage) {
+      setFlagsFromString("--expose-gc");
+      collectGarbage = runInNewContext("gc") as () => void;
+    }
+    collectGarbage();
+    const { time } = this.board;
+    const errors = [];
+    this.nextLook = Infinity;
+    for (const rejection of this.unhandled) {
+      if (rejection.promise.deref()) {
+        this.nextLook = Math.min(this.nextLook, Math.max(time + FIRST_WAIT, 2 * time - rejection.time));
+      } else {
+        this.unhandled.delete(rejection);
+        errors.push(rejection.error);
+      }
+    }
+    return errors;
+  }
+
   private report(error: unknown): void {
     const { board } = this;
     if (!onFault) return board.port.fault(error, "a promise");
     this.owed++;
     board.inEventLoop(board.time, () => {
       this.owed--;
-      if (onFault) faultForRejection(error);
+      if (onFault) fault(error, A_PROMISE);
       else board.port.fault(error, "a promise");
     });
   }

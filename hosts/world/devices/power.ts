@@ -29,8 +29,12 @@ export interface Processor {
   boot(): void;
   /** Whose code has the CPU, if that is known. */
   describeCpu(): string | undefined;
-  /** What `System` asks of it. Absent on a board, whose own `System` has asked already. */
-  readonly kernel?: { restartBy(restart: () => never): never; saveIfPossible(): void };
+  /** What `System` and `setTimeout` ask of it. Absent on a board, whose own have asked already. */
+  readonly kernel?: {
+    restartBy(restart: () => never): never;
+    saveIfPossible(): void;
+    callForTimer(callback: (...values: unknown[]) => void, values: unknown[]): void;
+  };
 }
 
 /** The IO classes that need a clock which light sleep stops. */

@@ -2,6 +2,7 @@
 import { expect, test } from "@jest/globals";
 import { describeEachBoard, describeOn } from "../../support/each-board.js";
 import { cli } from "../../support/commands.js";
+import { OWED_FAULTS_LOG } from "../../support/power/firmware/owed-faults.js";
 
 const run = (line) => cli("test/support/power/firmware", `run ${line} --no-type-check`.split(" "));
 
@@ -36,6 +37,11 @@ describeEachBoard("power", (board) => {
 });
 
 describeOn("lx106", "power", (board) => {
+  test("faults that are owed reach a hook that sleeps, on the default stack", async () => {
+    const { status, stdout } = await run(`owed-faults.ts --target esp8266 --for 3000 --on ${board}`);
+    expect({ status, lines: stdout.split("\n") }).toEqual({ status: 0, lines: [...OWED_FAULTS_LOG, ""] });
+  });
+
   test("modules load afresh, in the ESP8266's machine, and --for ends a sleep", async () => {
     const { status, stdout, stderr } = await run(`counter.ts --target esp8266 --for 2500 --on ${board}`);
     expect({ status, stdout }).toEqual({

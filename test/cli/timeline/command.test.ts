@@ -98,10 +98,10 @@ for (const host of ["node", "lx106"] as const) {
       ]);
     });
 
-    test("so is one that the kernel does not see", async () => {
+    test("so is one from a setTimeout", async () => {
       await run(firmware('setTimeout(() => { throw new Error("no reply"); }, 5); yield* delay(50);'), "--on", host);
       expect(readTrace(tracePath).tracks["Warnings/warnings"]).toEqual([
-        [expect.stringMatching(/^a Timer callback failed: .*no reply$/), expect.any(Number), expect.any(Number)],
+        [expect.stringMatching(/^a setTimeout callback failed: .*no reply$/), expect.any(Number), expect.any(Number)],
       ]);
     });
 
