@@ -5,6 +5,7 @@ import { nativePort } from "../common/native-port.js";
 import { escalate, escalated } from "./escalate.js";
 import "./native-system.js";
 import "./native-uart.js";
+import "./typed-array-tags.js";
 
 declare function native<Signature>(name: string): Signature;
 

@@ -6,6 +6,7 @@ import { start as startKernel } from "../../src/core/start.js";
 import { describeError } from "../common/describe-error.js";
 import { escalate } from "./escalate.js";
 import { createTimerPort, type DigitalClass } from "./timer-port.js";
+import "./typed-array-tags.js";
 
 declare function trace(text: string): void;
 declare const device: { io?: { Digital?: DigitalClass } } | undefined;
