@@ -13,8 +13,10 @@ const limits = (instructions, bytes) => ({
 export const NETWORK_LIMITS = {
   publish: limits([395_000, 405_000, 1_000_000], [3450, 3450, 3500]),
   receive: limits([350_000, 440_000, 910_000], [3600, 4250, 19_600]),
-  download: limits([2_000_000, 2_150_000, 3_650_000], [4600, 5600, 21_000]),
-  stream: limits([2_300_000, 2_400_000, 5_000_000], [6900, 7900, 7900]),
+  download: limits([1_600_000, 1_750_000, 2_600_000], [4050, 4600, 19_950]),
+  stream: limits([1_650_000, 1_900_000, 3_900_000], [5100, 6100, 6100]),
+  serve: limits([1_100_000, 1_200_000, 2_100_000], [3850, 3850, 3850]),
+  socket: limits([440_000, 540_000, 3_750_000], [3450, 5100, 6050]),
 };
 
 /** Has room for the largest payload. With the default's 512 slots, the cost would hang on how few of them are free. */
@@ -35,26 +37,37 @@ const HEADERS = {
   "cache-control": "no-store",
 };
 
+const REQUEST_HEADERS = { "user-agent": "curl/8.5.0", accept: "*/*" };
+
 /** A path or a topic ends in its payload's size. The last byte is 1, so that a workload can tell that all has come. */
 const payloadFor = (name) => new Uint8Array(Number(name.split("/")[1])).fill(1, -1);
 
-function script(devices) {
+function script(devices, { work, size }) {
   const { network } = devices;
   network.joinBeforeMain("Home");
   network.httpServer("api.test").onRequest = ({ path }) => ({ headers: HEADERS, body: payloadFor(path) });
+  network.tcpServer("api.test", { port: 502 }).onConnection = (connection) => {
+    connection.onData = (name) => connection.send(payloadFor(Buffer.from(name).toString()));
+  };
   const broker = network.broker("broker.test");
   broker.onMessage = ({ topic, payload }) => {
     if (Buffer.compare(payload, payloadFor(topic))) throw new Error(`The workload is wrong: ${topic} is not whole.`);
   };
   broker.onSubscribe = (topic) => {
     const publish = () => broker.publish(topic, payloadFor(topic), { QoS: 1 });
-    for (let round = 0; round <= ROUNDS; round++) devices.at(devices.now + (round + 1) * MESSAGE_INTERVAL, publish);
+    eachRound(publish);
   };
+  if (work === "serve") eachRound(() => network.requestToChip({ path: `/${size}`, headers: REQUEST_HEADERS }));
+
+  function eachRound(action) {
+    for (let round = 0; round <= ROUNDS; round++) devices.at(devices.now + (round + 1) * MESSAGE_INTERVAL, action);
+  }
 }
 
 /** `run(plan, settings)` gives what a workload reports. One board is enough for the heap and the growth. */
 export function networkFigures(run, onlyInstructions = false) {
-  const figure = async (plan, machine) => (await run(plan, { ...machine, script })).figure;
+  const figure = async (plan, machine) =>
+    (await run(plan, { ...machine, script: (devices) => script(devices, plan) })).figure;
   const bySize = (plan, machine) =>
     bySizes(Object.values(SIZES).map((size) => () => figure({ ...plan, size }, machine)));
 

@@ -1,7 +1,10 @@
-/** A publish and a receive at QoS 1 on an open connection, and a download, whole or in pieces, on a new one. */
+/**
+ * A publish and a receive at QoS 1, and a question over TCP, on an open connection. A download, whole or in pieces, and
+ * a request that is served, on a new one.
+ */
 
 import { delay, type Op, spawn } from "xs-rtos";
-import { httpRequest, httpStream, MqttConnection } from "xs-rtos/net";
+import { httpRequest, HttpServer, httpStream, MqttConnection, TcpSocket } from "xs-rtos/net";
 import { parameters, verify } from "./measure.js";
 import { countRound, fillHeap, type Plan } from "./network-meter.js";
 
@@ -65,9 +68,34 @@ function* stream(plan: Plan): Op<void> {
   }
 }
 
+function* serve(plan: Plan): Op<void> {
+  const body = new Uint8Array(plan.size);
+  fillHeap(plan);
+  const server = new HttpServer();
+  for (let round = 0; ; round++) {
+    countRound(round, plan);
+    const request = yield* server.receive();
+    verify(yield* request.respond({ body }), "a response has not gone whole");
+  }
+}
+
+function* socket(plan: Plan): Op<void> {
+  const { size } = plan;
+  const bufferSize = Math.min(size, 1024);
+  fillHeap(plan);
+  const tcp = new TcpSocket({ host: "api.test", port: 502, bufferSize });
+  yield* tcp.connect();
+  for (let round = 0; ; round++) {
+    countRound(round, plan);
+    yield* tcp.write(`/${size}`);
+    for (let left = size - bufferSize; left > 0; left -= bufferSize) yield* tcp.read(bufferSize);
+    checkWhole((yield* tcp.read(bufferSize))!, bufferSize);
+  }
+}
+
 export function network(): void {
   const plan = parameters<Plan>();
-  const work = { publish, receive, download, stream }[plan.work]!;
+  const work = { publish, receive, download, stream, serve, socket }[plan.work]!;
   spawn({ name: plan.work, priority: 1 }, function* () {
     // Until then, start-up holds some of the heap.
     yield* delay(100);

@@ -16,8 +16,7 @@ export default function main(): SensorNode {
   const onBus = (address: number) => new device.io.I2C({ ...device.I2C.default, hz: 100_000, address });
   // Given `ssid`, the chip would join by itself, but hold back sampling for up to 15 s while it did.
   const wifi = new WiFiLink({ io: WiFi, SSID: config.wifi, password: config.key });
-  // Only the status is wanted, so no header of the response need take any heap.
-  const server = { host: config.host, port: config.port, path: config.path, headersMask: [] };
+  const server = { host: config.host, port: config.port, path: config.path };
   return startSensorNode({
     sensor: onBus(TMP102_ADDRESS),
     display: onBus(HT16K33_ADDRESS),

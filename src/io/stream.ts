@@ -247,7 +247,8 @@ export abstract class Stream<End = never> extends Waitable {
     if (this.searched <= length) this.searched = this.lineLength = 0;
     else if (this.lineLength > 0) this.lineLength = this.searched -= length;
     else this.searched -= length;
-    this.fill();
+    if (this.channel.readable > 0) this.fill();
+    else this.passOn();
   }
 
   private checkCount(count: number): number {

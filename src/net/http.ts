@@ -198,7 +198,7 @@ export class HttpExchange extends Exchange<unknown> {
     if (this.goal === WHOLE && reader.state === DATA) reader.collect(this.maxBytes);
     if (transport.readable === 0 && !transport.hasEnded && reader.state !== DONE && reader.state !== REFUSED) return;
     // Until the task comes, the silence is not the server's.
-    transport.bePatient();
+    transport.expectWithin(0);
     this.hasNews = true;
     this.passOn();
   }

@@ -152,16 +152,11 @@ export class Transport extends Alarm {
   expectWithin(ms: number): void {
     if (this.isClosing || this.hasEnded) return;
     this.patience = ms;
-    if (!ms) return cancel(this);
+    if (!ms) return;
     this.heardAt = now();
     if (this.before && this.time <= this.heardAt + ms) return;
     cancel(this);
     schedule(this, this.heardAt + ms);
-  }
-
-  /** As `expectWithin(0)`, but cheaper if a new wait soon follows, since the alarm stays. */
-  bePatient(): void {
-    if (!this.isClosing) this.patience = 0;
   }
 
   /** The end as an error: "Cannot `action`: why." A clean end, where more was needed, is "lost". */
@@ -262,8 +257,14 @@ export class Transport extends Alarm {
     this.awaitLastWord();
   }
 
+  /** @internal The alarm stays when a wait ends, because the next can usually take it over. */
+  override isStale(): boolean {
+    return !this.patience;
+  }
+
   /** @internal */
   expire(time: number): void {
+    if (!this.patience) return;
     const due = this.heardAt + this.patience;
     if (due > time) schedule(this, due);
     else this.tellLater();

@@ -35,7 +35,8 @@ describeOn("lx106", "xs-rtos run", (board) => {
       export default (devices) => {
         const { server, accessPoint } = install(devices, () => 21);
         const headers = { "set-cookie": "c".repeat(900), "content-security-policy": "p".repeat(2500) };
-        server.onRequest = () => ({ headers, body: ["o", "k"] });
+        for (let index = 0; index < 25; index++) headers["x-" + index] = "v".repeat(40);
+        server.onRequest = () => ({ headers, body: ["o".repeat(700), "k".repeat(1300)] });
         devices.at(3000, () => server.disconnect());
         devices.at(14_000, () => accessPoint.drop());
         devices.at(17_000, () => server.connect());
