@@ -14,6 +14,7 @@
 #endif
 
 #include "xs_rtos_esp32.h"
+#include "xs_rtos_esp32_watchdog.h"
 #include "xs_rtos_host.h"
 #include "xs_rtos_log.h"
 
@@ -99,7 +100,9 @@ size_t xsRtosChipSend(const char *bytes, size_t count) {
   return count;
 }
 
+/* A large buffer takes longer than the watchdog allows, and its bite would take the place of a sleep. */
 bool xsRtosChipAwaitConsole(void) {
+  xsRtosFeedWatchdog();
   esp_rom_delay_us(XS_RTOS_CONSOLE_WAIT_US);
   return uartIsBusy() || usbIsBusy();
 }

@@ -14,7 +14,6 @@
 #include "xs_rtos_host.h"
 #include "xs_rtos_log.h"
 #include "xs_rtos_power.h"
-#include "xs_rtos_power.h"
 
 /* We cannot see that a reader waits for lwIP or a radio. So after this long any sender goes on, a few times. */
 #define PATIENCE_TICKS pdMS_TO_TICKS(20)

@@ -3,6 +3,8 @@
 
 #include "xs_rtos_esp32_messages.h"
 #include "xs_rtos_esp32_watchdog.h"
+#include "xs_rtos_host.h"
+#include "xs_rtos_log.h"
 
 static int otherTask;
 static struct { TaskHandle_t task; uint64_t fedAt; } entries[2];
@@ -118,7 +120,20 @@ static void debuggerLeaves(void) {
   CHECK(restartsDuring(feedForAMinute));
 }
 
+static void flushAfterLongTurn(void) {
+  chipAdvance(4900 * MS);
+  for (int line = 0; line < 500; line++) xsRtosChipPrint("a line");
+  xsRtosFlushLog();
+  chipAdvance(MS);
+}
+
+static void longFlush(void) {
+  boot();
+  CHECK(!restartsDuring(flushAfterLongTurn));
+}
+
 const Scenario watchdogScenarios[] = {
+  { "sending the log before a sleep does not count towards the watchdog's limit", longFlush },
   { "erasing flash for 20 s survives the watchdog", longErase },
   { "a Worker neither trips the watchdog nor feeds it", workers },
   { "a wait for a message does not count towards the watchdog's limit", waiting },
