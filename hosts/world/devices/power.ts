@@ -64,6 +64,8 @@ export class SimulatedPower {
   unseenBoots = 1;
   /** @internal While a boot ends because its firmware has asked to sleep or restart. */
   isLeavingByChoice = false;
+  /** @internal Meanwhile, the pin that will end the sleep at once. */
+  wakingPin = NO_PIN;
   private current: PowerState = "on";
   private cause: BootCause = "power-on";
   private wasRestartAskedFor = false;
@@ -197,6 +199,7 @@ export class SimulatedPower {
     this.isLeavingByChoice = true;
     if (this.current === "on") how();
     this.isLeavingByChoice = false;
+    this.wakingPin = NO_PIN;
     return this.processor!.unwind();
   }
 
@@ -205,6 +208,7 @@ export class SimulatedPower {
     const { hasWakeEdge } = this;
     const pin = pinNumber === NO_PIN ? undefined : this.devices.pin(pinNumber);
     pin?.holdPull(true);
+    if (hasWakeEdge || pin?.level === level) this.wakingPin = pinNumber;
     this.powerDown("deep-sleep");
     this.bootAfter(ms, "timer");
     if (!pin) return;

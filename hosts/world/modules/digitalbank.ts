@@ -51,7 +51,17 @@ export default class DigitalBank extends IO {
 
     const free = handle.claim(pins, Error);
     const { devices } = handle;
+    let triggered = 0;
+    let isCalling = false;
     handle.opened(listens, () => {
+      const { isLeavingByChoice, wakingPin } = devices.power;
+      // A callback that itself sleeps has heard of its contact, which may bounce on.
+      const lost = pins.find((pin) => triggered & bitOf(pin) && pin !== wakingPin);
+      if (isLeavingByChoice && !isCalling && lost !== undefined)
+        devices.wiring.lose(
+          `The chip slept or restarted before ${name}'s onReadable heard of an edge on pin ${lost}. ` +
+            `Use an Interrupt, whose handler runs first, or close the ${name} if that edge does not matter.`,
+        );
       free();
       for (const pin of pins) devices.pin(pin).use({});
     });
@@ -59,11 +69,15 @@ export default class DigitalBank extends IO {
       this.#drive(toInteger(options.initialValue));
       return;
     }
-    let triggered = 0;
     const notify = handle.deferred(() => {
       const bits = triggered >>> 0;
       triggered = 0;
-      onReadable!.call(this, bits);
+      isCalling = true;
+      try {
+        onReadable!.call(this, bits);
+      } finally {
+        isCalling = false;
+      }
     });
     for (const pin of pins) {
       const onEdge = (level: Level): void => {

@@ -210,6 +210,24 @@ describe("deep sleep", () => {
     expect(simulation.logs).toEqual(["pin"]);
   });
 
+  test.each([
+    ["is told of", 1, false, 1],
+    ["is no loss if it still wakes the chip", 50, false, 0],
+    ["is no loss if the firmware has closed the pin", 1, true, 0],
+  ])("an edge that a Digital's callback has not heard of at a sleep %s", async (_name, width, closes, count) => {
+    const simulation = simulate(
+      once(() => {
+        const pin = new Digital({ pin: 4, mode: Digital.InputPullDown, edge: Digital.Rising, onReadable() {} });
+        HostTimer.delay(10);
+        if (closes) pin.close();
+        deepSleep({ pin: 4, level: 1 });
+      }),
+      { devices: (devices) => devices.at(5, () => devices.pin(4).pulse(width)) },
+    );
+    await simulation.runFor(300);
+    expect(simulation.devices.notes.filter((note) => note.includes("edge on pin 4"))).toHaveLength(count);
+  });
+
   test("local time's zone outlasts a sleep and a reset, but not the power", async () => {
     const main = () => {
       log(Time.timezone, Time.dst, new Date(0).getHours());
