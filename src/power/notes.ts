@@ -8,7 +8,7 @@ import { power } from "../core/power-port.js";
 import { warn } from "../core/waker.js";
 import { setSaveNotes, setUnclaimed, unclaimed } from "./boot.js";
 import { HEADER_BYTES, readEntries, store, type StoredEntry, writeEntry } from "./retained-memory.js";
-import { Reader, Writer } from "./retained-values.js";
+import { encoded, Reader, Writer } from "./retained-values.js";
 
 /** @internal */
 export interface Note {
@@ -51,7 +51,7 @@ function saveNotes(): void {
     const words = note.save();
     if (!words) continue;
     const writer = rewritten(storedEntries());
-    writeEntry(writer, NAME, key, () => writer.root(words));
+    writeEntry(writer, { name: NAME, shape: key, value: encoded(words) });
     const lack = writer.length - writer.bytes.length;
     const message = `Retained memory lacks ${lack} bytes for MQTT, so a message may come twice. Retain less.`;
     if (lack > 0) warn(null, { kind: "retained", message });
@@ -67,7 +67,7 @@ function storedEntries(): StoredEntry[] {
 function rewritten(entries: StoredEntry[]): Writer {
   const writer = new Writer(new Uint8Array(power!.retainedSize()));
   writer.length = HEADER_BYTES;
-  for (const { name, shape, value } of entries) writeEntry(writer, name, shape, () => writer.raw(value));
+  for (const entry of entries) writeEntry(writer, entry);
   return writer;
 }
 

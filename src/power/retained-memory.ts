@@ -73,7 +73,14 @@ export function readEntries(power: PowerPort): StoredEntry[] | string {
   return entries;
 }
 
-export function writeEntry(writer: Writer, name: string, shape: number, writeValue: () => void): void {
+export function writeEntry(writer: Writer, { name, shape, value }: StoredEntry): void {
+  const start = beginEntry(writer, name, shape);
+  writer.raw(value);
+  endEntry(writer, start);
+}
+
+/** The caller writes the value, and gives the result to `endEntry`. A callback would cost XS's stack two frames. */
+export function beginEntry(writer: Writer, name: string, shape: number): number {
   writer.text(name);
   const { bytes } = writer;
   const start = (writer.length += 6);
@@ -81,10 +88,12 @@ export function writeEntry(writer: Writer, name: string, shape: number, writeVal
   bytes[start - 5] = shape >> 8;
   bytes[start - 4] = shape >> 16;
   bytes[start - 3] = shape >> 24;
-  writeValue();
-  const length = writer.length - start;
-  bytes[start - 2] = length;
-  bytes[start - 1] = length >> 8;
+  return start;
+}
+
+export function endEntry({ bytes, length }: Writer, start: number): void {
+  bytes[start - 2] = length - start;
+  bytes[start - 1] = (length - start) >> 8;
 }
 
 /** `writer` has left room for the header, and its entries fit. */

@@ -1,5 +1,6 @@
 /** Gives an object that another firmware saved the shape that this one asks for, and loses as little as it can. */
-import { copyOf, type Fields, isPlainObject, put } from "./retained-values.js";
+import { hashOfShape } from "./retained-memory.js";
+import { copyOf, type Fields, isPlainObject, put, shapeOf } from "./retained-values.js";
 
 type Items = unknown[] | Uint8Array;
 
@@ -11,24 +12,41 @@ const fieldOf = (object: object, key: string | number): unknown =>
 
 const isList = (value: unknown): value is Items => Array.isArray(value) || ArrayBuffer.isView(value);
 
-/** `initial` without the keys that `saved` lacks. It has the old firmware's shape if the new one has only added keys. */
-export function withoutNewKeys(initial: unknown, saved: unknown): unknown {
-  if (Array.isArray(initial) && Array.isArray(saved))
-    return initial.map((item, index) => withoutNewKeys(item, saved[index]));
-  if (!isPlainObject(initial) || !isPlainObject(saved)) return initial;
-  const common: Fields = {};
-  for (const key of Object.keys(initial))
-    if (Object.hasOwn(saved, key)) put(common, key, withoutNewKeys(initial[key], saved[key]));
-  return common;
+/**
+ * How the initial value differs from the old firmware's: in keys that were added, in keys that were added or dropped, or
+ * in any way. After the first two, a saved value of another type or length than its initial one was given so at run time.
+ */
+type Change = "added" | "keys" | "any";
+
+/** Only the hash of the old shape is stored, so this tests two guesses at it. */
+export function changeOf(initial: Fields, saved: Fields, oldShape: number): Change {
+  const isOld = (withDropped: boolean): boolean =>
+    hashOfShape(shapeOf(guess(initial, saved, withDropped))) === oldShape;
+  return isOld(false) ? "added" : isOld(true) ? "keys" : "any";
 }
+
+/** `initial` without the keys that `saved` lacks. `withDropped` adds those that only `saved` has, outside collections. */
+function guess(initial: unknown, saved: unknown, withDropped: boolean): unknown {
+  if (Array.isArray(initial) && Array.isArray(saved))
+    return initial.map((item, index) => guess(item, saved[index], false));
+  if (!isPlainObject(initial) || !isPlainObject(saved) || isTable(initial)) return initial;
+  const old: Fields = {};
+  for (const key of Object.keys(saved)) {
+    if (Object.hasOwn(initial, key)) put(old, key, guess(initial[key], saved[key], withDropped));
+    else if (withDropped) put(old, key, saved[key]);
+  }
+  return old;
+}
+
+/** An empty object is a table, whose keys the firmware chooses as it runs. */
+const isTable = (initial: Fields): boolean => Object.keys(initial).length === 0;
 
 export class Merge {
   /** What the new shape has no place for, by its path. */
   readonly aside: Fields = {};
 
   constructor(
-    /** Then all that was saved is in place, even where the firmware had given it other keys or types than `initial`. */
-    private readonly hasOnlyNewKeys: boolean,
+    private readonly change: Change,
     /** What the last change of shape set aside. This change may be the way back. */
     private readonly earlier: Fields = {},
   ) {}
@@ -36,9 +54,9 @@ export class Merge {
   /** `fresh` is a copy of the initial value. It and `saved` are used up. */
   of(fresh: unknown, saved: unknown, path = ""): unknown {
     const old = fieldOf(this.earlier, path);
-    const isSuited = saved !== MISSING && (this.hasOnlyNewKeys || suits(fresh, saved));
+    const isSuited = saved !== MISSING && (this.change !== "any" || suits(fresh, saved));
     if (old !== MISSING && suits(fresh, old) && (!isSuited || isShorter(saved, fresh)))
-      fresh = new Merge(false).of(fresh, old);
+      fresh = new Merge("any").of(fresh, old);
     if (!isSuited) {
       if (saved !== MISSING) put(this.aside, path, saved);
       return fresh;
@@ -46,7 +64,7 @@ export class Merge {
     const prefix = path && `${path}.`;
     if (isPlainObject(fresh) && isPlainObject(saved)) return this.fields(fresh, saved, prefix);
     if (!isList(fresh) || !isList(saved) || fresh.length === 0) return saved;
-    if (this.hasOnlyNewKeys) return Array.isArray(fresh) && Array.isArray(saved) ? this.filled(fresh, saved) : saved;
+    if (this.change !== "any") return Array.isArray(fresh) && Array.isArray(saved) ? this.filled(fresh, saved) : saved;
     if (saved.length > fresh.length) put(this.aside, path, saved);
     for (let index = Math.min(fresh.length, saved.length); index-- > 0;)
       fresh[index] = Array.isArray(fresh) ? this.of(fresh[index], saved[index], prefix + index) : saved[index];
@@ -54,10 +72,8 @@ export class Merge {
   }
 
   private fields(fresh: Fields, saved: Fields, prefix: string): Fields {
-    const keys = Object.keys(fresh);
-    for (const key of keys) put(fresh, key, this.of(fresh[key], fieldOf(saved, key), prefix + key));
-    // An empty object is a table, whose keys the firmware chooses as it runs.
-    const keepsAll = this.hasOnlyNewKeys || keys.length === 0;
+    const keepsAll = this.change === "added" || isTable(fresh);
+    for (const key of Object.keys(fresh)) put(fresh, key, this.of(fresh[key], fieldOf(saved, key), prefix + key));
     for (const key of Object.keys(saved)) {
       if (Object.hasOwn(fresh, key)) continue;
       if (keepsAll) put(fresh, key, saved[key]);
@@ -68,7 +84,7 @@ export class Merge {
 
   /** An array that the firmware has made longer takes its last initial item for a pattern. */
   private filled(fresh: unknown[], saved: unknown[]): unknown[] {
-    const merge = new Merge(true);
+    const merge = new Merge("added");
     return saved.map((item, index) => merge.of(copyOf(fresh[Math.min(index, fresh.length - 1)]), item));
   }
 }

@@ -114,25 +114,23 @@ export class Writer {
     this.length = length + 1;
   }
 
+  /** Halves a long text until each part is ASCII or short. Not by recursion: a fault's hook may save on a deep stack. */
   text(value: string): void {
-    const { length } = value;
-    this.natural(length);
-    this.units(value, length);
-  }
-
-  private units(value: string, length: number): void {
-    if (length > SHORT_TEXT) {
-      const bytes = utf8Of(value);
-      if (bytes.length === length) return this.raw(bytes);
-      const half = length >> 1;
-      this.units(value.slice(0, half), half);
-      return this.units(value.slice(half), length - half);
-    }
-    for (let index = 0; index < length; index++) {
-      const unit = value.charCodeAt(index);
-      // Every boot writes every key, and calls are dear on XS.
-      if (unit < 128) this.bytes[this.length++] = unit;
-      else this.natural(unit);
+    this.natural(value.length);
+    for (let part: string | undefined = value, later: string[] | undefined; part; part = later?.pop()) {
+      const length: number = part.length;
+      if (length > SHORT_TEXT) {
+        const bytes = utf8Of(part);
+        if (bytes.length === length) this.raw(bytes);
+        else (later ??= []).push(part.slice(length >> 1), part.slice(0, length >> 1));
+        continue;
+      }
+      for (let index = 0; index < length; index++) {
+        const unit = part.charCodeAt(index);
+        // Every boot writes every key, and calls are dear on XS.
+        if (unit < 128) this.bytes[this.length++] = unit;
+        else this.natural(unit);
+      }
     }
   }
 

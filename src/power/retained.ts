@@ -6,8 +6,17 @@ import { power, requirePower } from "../core/power-port.js";
 import { defer, warn } from "../core/waker.js";
 import { noteUseWithoutPower, setSaveObjects, setUnclaimed, unclaimed } from "./boot.js";
 import { mostForWholeJournal } from "./retained-journal.js";
-import { hashOfShape, HEADER_BYTES, readEntries, store, type StoredEntry, writeEntry } from "./retained-memory.js";
-import { Merge, withoutNewKeys } from "./retained-merge.js";
+import {
+  beginEntry,
+  endEntry,
+  hashOfShape,
+  HEADER_BYTES,
+  readEntries,
+  store,
+  type StoredEntry,
+  writeEntry,
+} from "./retained-memory.js";
+import { changeOf, Merge } from "./retained-merge.js";
 import { copyOf, encoded, type Fields, isPlainObject, put, Reader, shapeOf, Writer } from "./retained-values.js";
 
 interface LiveEntry {
@@ -34,8 +43,11 @@ export function retained<T extends object>(name: string, initial: T): T {
   if (!power) {
     if (port) requirePower("retained()");
     noteUseWithoutPower();
-    writeValue(new Writer(new Uint8Array(0)), name, initial);
-    return copyOf(initial) as T;
+    try {
+      return copyOf(initial) as T;
+    } catch (problem) {
+      throw refusal(name, problem);
+    }
   }
   const shape = hashOfShape(shapeOf(initial));
   if (!live) open();
@@ -67,8 +79,7 @@ function merged(stored: StoredEntry, initial: Fields): Fields {
   const { name } = stored;
   const saved = valueOf(stored);
   const earlier = unclaimed!.find((entry) => entry.name === name && entry.shape === ASIDE);
-  const hasOnlyNewKeys = hashOfShape(shapeOf(withoutNewKeys(initial, saved))) === stored.shape;
-  const merge = new Merge(hasOnlyNewKeys, earlier && valueOf(earlier));
+  const merge = new Merge(changeOf(initial, saved, stored.shape), earlier && valueOf(earlier));
   const value = merge.of(copyOf(initial), saved) as Fields;
 
   const paths = Object.keys(merge.aside);
@@ -87,8 +98,7 @@ function makeFit(stored: StoredEntry, value: Fields, initial: Fields): void {
   const writer = written([...live!, { name, shape: 0, value: initial }]);
   let room = writer.bytes.length - writer.length;
   // The firmware may yet ask for the other objects, unless they could not fit anyway.
-  for (const other of unclaimed!)
-    if (other !== stored && other.shape !== ASIDE) writeEntry(writer, other.name, 0, () => writer.raw(other.value));
+  for (const other of unclaimed!) if (other !== stored && other.shape !== ASIDE) writeEntry(writer, other);
   if (writer.length <= writer.bytes.length) room = writer.bytes.length - writer.length;
   room += encoded(initial).length;
 
@@ -111,12 +121,13 @@ export function saveRetained(): void {
   store(power!, writer);
 }
 
-function addIfRoom(writer: Writer, { name, shape, value }: StoredEntry): boolean {
+function addIfRoom(writer: Writer, entry: StoredEntry): boolean {
+  const { name, shape } = entry;
   const size = writer.bytes.length;
   // What is set aside may never be wanted again, so it leaves the journal room for a whole save.
   const room = shape === ASIDE ? Math.min(size, mostForWholeJournal(power!)) : size;
   const start = writer.length;
-  writeEntry(writer, name, shape, () => writer.raw(value));
+  writeEntry(writer, entry);
   if (writer.length <= room) return true;
   writer.length = start;
   if (shape !== ASIDE) say(`${describe(name)}, which this boot has not asked for, was dropped to make room.`);
@@ -147,12 +158,8 @@ function saveObjects(): void {
   sayWhatIsUnsaid();
 }
 
-function writeValue(writer: Writer, name: string, value: Fields): void {
-  try {
-    writer.root(value);
-  } catch (problem) {
-    throw typeof problem === "string" ? new TypeError(`${describe(name)} ${problem}.`) : problem;
-  }
+function refusal(name: string, problem: unknown): unknown {
+  return typeof problem === "string" ? new TypeError(`${describe(name)} ${problem}.`) : problem;
 }
 
 /** Throws unless they all fit. */
@@ -163,7 +170,13 @@ function written(entries: readonly LiveEntry[]): Writer {
   const ends: number[] = [];
   for (let index = 0; index < entries.length; index++) {
     const { name, shape, value } = entries[index];
-    writeEntry(writer, name, shape, () => writeValue(writer, name, value));
+    const start = beginEntry(writer, name, shape);
+    try {
+      writer.root(value);
+    } catch (problem) {
+      throw refusal(name, problem);
+    }
+    endEntry(writer, start);
     ends[index] = writer.length;
   }
   if (writer.length <= size) return writer;

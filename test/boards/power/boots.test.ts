@@ -37,6 +37,18 @@ const folder = folderWith({
     export default () => spawn({}, function* () {
       for (let line = 0; line < 20; line++) log("x".repeat(500)), yield* delay(Number(config.pause));
     });`,
+  "last-words.js": `
+    import { bootCause, configure, deepSleep, log, retained, spawn, spend, Watchdog } from "xs-rtos";
+    export default function main() {
+      const kept = retained("kept", { faults: [] });
+      if (bootCause() !== "power-on") return log(kept.faults[0].slice(0, 21));
+      configure({ onFault(error) { kept.faults.push("85 °C: " + error); deepSleep({ ms: 10 }); } });
+      spawn({ name: "pump" }, function* () {
+        const watchdog = new Watchdog({ timeout: 10 });
+        const work = () => { spend(30); watchdog.feed(); };
+        work();
+      });
+    }`,
   "hoard.js": `
     import { configure, delay, log, spawn } from "xs-rtos";
     import config from "mc/config";
@@ -79,6 +91,13 @@ describeOn("rv32", "a log that outruns the wire", (board) => {
   test.each([1, 50])("is told of only if a chip would drop some, with pauses of %i ms", async (pause) => {
     const { stdout, stderr } = await run(`flood.js pause=${pause} --target esp32/esp32c3 --on ${board}`);
     expect([stdout.length, stderr.includes("A chip would drop")]).toEqual([20 * 501, pause === 1]);
+  });
+});
+
+describeOn("lx106", "a fault's hook", (board) => {
+  test("has the stack to retain the error's text and sleep", async () => {
+    const { status, stdout } = await run(`last-words.js --on ${board} --for 1s`);
+    expect([status, stdout]).toEqual([0, '85 °C: Error: task "p\n']);
   });
 });
 
