@@ -101,6 +101,15 @@ test("memory that the first release saved opens whole, even if the first save af
   expect(outcomes(stored, save, openBoth, "esp8266")).toEqual(texts(asStored(), sample(asStored())));
 });
 
+test("a stored journal of version 1 finishes its save", () => {
+  const record = [0x0b5b64c0, 0x00180178, 0x29386101, 0x00089779, 0x0100010a, 0x02ac046e];
+  const words = new Uint32Array(110);
+  words.set(record.slice(0, 2));
+  words.set([0x00060000, ...record, 0x016a0007], 102);
+  const { result, warnings } = boot(new Uint8Array(words.buffer), () => retained("a", { n: 0 }), "esp8266");
+  expect([result, warnings]).toEqual([{ n: 300 }, []]);
+});
+
 test("a save that changes more than an ESP8266's journal holds is at worst known to be corrupt", () => {
   const fill = ({ log, plan }) => (log.values.fill(1), { log, plan });
   const [before, after] = texts(asStored(), fill(asStored()));

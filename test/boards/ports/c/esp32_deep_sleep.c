@@ -212,6 +212,15 @@ static void afterAnotherBuild(void) {
   CHECK(!modGetTimeZone());
 }
 
+static void storedLayout(void) {
+  fillWithNoise();
+  memcpy(rtcMemory + 3, (int32_t[]){ 0x78727432, 5, -1, 7200, 3600 }, 20);
+  memcpy(rtcMemory + 8, RECORD, sizeof RECORD);
+  bootAfter(ESP_RST_SW);
+  CHECK(hasRecord() && xsRtosChipBootCause() == XS_RTOS_BY_FAULT);
+  CHECK(modGetTimeZone() == 7200 && modGetDaylightSavingsOffset() == 3600);
+}
+
 const int chipPowerOn = ESP_RST_POWERON, chipSoftRestart = ESP_RST_SW, chipWake = ESP_RST_DEEPSLEEP;
 
 const Scenario deepSleepScenarios[] = {
@@ -227,5 +236,6 @@ const Scenario deepSleepScenarios[] = {
   { "the time zone outlasts a crash", zoneAfterCrash },
   { "what the first release retained is found, wherever it lies", afterFirstRelease },
   { "what another build retained elsewhere is moved, and not found there again", afterAnotherBuild },
+  { "what 0.2 leaves in RTC memory is read", storedLayout },
   { 0 },
 };
