@@ -12,7 +12,7 @@ const tracePath = join(folder, "run.json");
 
 function firmware(body: string) {
   const file = join(folder, "firmware.ts");
-  const imports = 'import { delay, Interrupt, log, Queue, spawn, spend } from "xs-rtos";';
+  const imports = 'import Timer from "timer"; import { delay, Interrupt, log, Queue, spawn, spend } from "xs-rtos";';
   writeFileSync(
     file,
     `${imports}\nexport default function main() { spawn({ name: "worker" }, function* () { ${body} }); }`,
@@ -98,10 +98,10 @@ for (const host of ["node", "lx106"] as const) {
       ]);
     });
 
-    test("so is one from a setTimeout", async () => {
-      await run(firmware('setTimeout(() => { throw new Error("no reply"); }, 5); yield* delay(50);'), "--on", host);
+    test("so is one that the kernel does not see", async () => {
+      await run(firmware('Timer.set(() => { throw new Error("no reply"); }, 5); yield* delay(50);'), "--on", host);
       expect(readTrace(tracePath).tracks["Warnings/warnings"]).toEqual([
-        [expect.stringMatching(/^a setTimeout callback failed: .*no reply$/), expect.any(Number), expect.any(Number)],
+        [expect.stringMatching(/^a Timer callback failed: .*no reply$/), expect.any(Number), expect.any(Number)],
       ]);
     });
 

@@ -13,19 +13,19 @@ const STORED = join(PACKAGE_ROOT, "test/fast/released");
 type Recorded = { token: string; failure: string };
 const withoutTimes = (text: string) => text.replace(/ at [\d.]+ ms/g, "");
 
-describe.each([1, 2])("tokens of version %d", (version) => {
+describe.each([1, 2, 3])("tokens of version %d", (version) => {
   const tokens: Record<string, Recorded[]> = JSON.parse(readFileSync(join(STORED, `tokens-${version}.json`), "utf8"));
 
   test.each(Object.entries(tokens))("repeat their failures in %s, and so do the new ones", async (file, recorded) => {
-    const { default: main } = await import(`../../../${file}`);
+    const { default: main, options } = await import(`../../../${file}`);
     for (const { token, failure } of recorded) {
-      const scenario = () => simulate(main).runFor(decodeToken(token).duration);
+      const scenario = () => simulate(main, options).runFor(decodeToken(token).duration);
       const replayed = await explore(scenario, { replay: token }).catch((error) => error);
       expect({ token, report: withoutTimes(String(replayed)) }).toEqual({
         token,
         report: expect.stringContaining(withoutTimes(failure)),
       });
-      expect(replayed.token).toMatch(/^v2\./);
+      expect(replayed.token).toMatch(version === 3 ? /^v3\./ : /^v2\./);
       await expect(explore(scenario, { replay: replayed.token })).rejects.toThrow(/^The replay failed\.\n/);
     }
   });
