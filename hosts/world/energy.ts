@@ -3,7 +3,7 @@ import type { VirtualBoard } from "../../ports/virtual/virtual-board.js";
 import { checkOptions, checkRange } from "../../src/core/checks.js";
 import { observe } from "../../src/core/observer.js";
 import type { Described } from "../../src/core/op.js";
-import { type BoardCurrent, boardCurrent } from "../project/targets/board-currents.js";
+import type { BoardCurrent } from "../project/targets/board-currents.js";
 import { CURRENT_NAMES, type Currents } from "../project/targets/currents.js";
 import type { SimulatedDevices } from "./devices/devices.js";
 import { LogBuffer } from "./log-buffer.js";
@@ -149,7 +149,7 @@ export class EnergyMeter {
   private get board(): BoardCurrent {
     const current = this.options.currents?.board;
     if (current !== undefined) return { current, basis: "as given" };
-    return this.devices.wiring.target?.board ?? boardCurrent(undefined);
+    return this.devices.wiring.target?.board ?? { current: 0, basis: "for no target, whose currents are all as given" };
   }
 
   private currents(): Currents {

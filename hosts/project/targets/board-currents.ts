@@ -7,7 +7,6 @@ export interface BoardCurrent {
   readonly basis: string;
 }
 
-const NO_BOARD: BoardCurrent = { current: 0, basis: "for a bare chip, without even a regulator" };
 const KIT: BoardCurrent = { current: 20, basis: "assumed for a development kit's regulator, USB bridge and LED" };
 const WITH_MORE: BoardCurrent = {
   current: 100,
@@ -25,8 +24,8 @@ const HAS_MORE = new RegExp(
     "^oddwires|^generic_square|teensyview|display|oled|lcd|tft|touch|st77|ili9341|gc9a01|_cam|_m12|_sense|eth",
 );
 
-export function boardCurrent(board: string | undefined): BoardCurrent {
-  if (board === undefined) return NO_BOARD;
+/** A target that names no board is most often run on a kit too. */
+export function boardCurrent(board = ""): BoardCurrent {
   const current = MEASURED.get(board);
   if (current !== undefined) return { current, basis: "what an owner of one measured" };
   return HAS_MORE.test(board) ? WITH_MORE : KIT;

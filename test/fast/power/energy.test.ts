@@ -118,7 +118,7 @@ test.each([
   ["esp32/m5stick_c", undefined, 100],
   ["esp32/xiao_esp32c3", undefined, 0.12],
   ["esp32/xiao_esp32c3_ili9341", undefined, 100],
-  ["esp32", undefined, 0],
+  ["esp32", undefined, 20],
 ])("%s, given %j, is charged %d mA for the board", async (target, board, current) => {
   const simulation = simulate(() => deepSleep({ ms: 3_600_000 }), { target, currents: board && { board } });
   await simulation.runFor(1_800_000);
@@ -127,7 +127,7 @@ test.each([
 
 test("an ESP8266 that is awake draws 70 mA, on a network or not", async () => {
   for (const config of [{}, { ssid: "Home" }]) {
-    const simulation = simulate(() => {}, { target: "esp8266", config });
+    const simulation = simulate(() => {}, { target: "esp8266", config, currents: { board: 0 } });
     await simulation.runFor(3_600_000);
     expect(simulation.energy.meanCurrent).toBeCloseTo(70, 0);
   }
