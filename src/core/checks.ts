@@ -69,8 +69,6 @@ export function recognizeGeneratorFunctions(test: (value: unknown) => boolean): 
 
 export function kindOf(value: unknown): string | undefined {
   if (typeof value === "function" && wasGeneratorFunction?.(value)) return "GeneratorFunction";
-  // The tag of a typed array is a getter that Moddable's linker strips, and to call it then aborts.
-  if ((value as Uint8Array | undefined)?.BYTES_PER_ELEMENT) return undefined;
   return (value as { [Symbol.toStringTag]?: string } | null | undefined)?.[Symbol.toStringTag];
 }
 

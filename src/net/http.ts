@@ -74,7 +74,7 @@ export class HttpResponseStream extends HttpHead {
   }
 
   private readyFor(into: Uint8Array, timeout: number | undefined): HttpExchange {
-    if (into?.BYTES_PER_ELEMENT !== 1 || into.length === 0)
+    if (into?.[Symbol.toStringTag] !== "Uint8Array" || into.length === 0)
       refuse("read()", "the buffer", "a Uint8Array with room", into);
     this.exchange.patience = patienceFor(timeout);
     return this.exchange;
