@@ -19,11 +19,12 @@ function feedLateAndSleep() {
 }
 
 export default function main() {
-  const state = retained("state", { boots: 0, faults: 0 });
+  const state = retained("state", { boots: 0, faults: 0, last: "" });
   log("boot", ++state.boots, state.faults);
   configure({
-    onFault() {
+    onFault(error) {
       state.faults++;
+      state.last = String(error).slice(0, 40);
       sleep();
     },
   });
