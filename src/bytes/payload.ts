@@ -11,6 +11,9 @@ export type Payload = string | ArrayBuffer | ArrayBufferView;
 export function bytesOf(subject: string, name: string, payload: Payload): Uint8Array {
   if (typeof payload === "string") return utf8Of(payload);
   if (ArrayBuffer.isView(payload)) return new Uint8Array(payload.buffer, payload.byteOffset, payload.byteLength);
-  if (typeof payload?.byteLength !== "number") refuse(subject, name, "a string, a buffer or a typed array", payload);
-  return new Uint8Array(payload);
+  if (typeof payload?.byteLength === "number") return new Uint8Array(payload);
+  const wanted = "a string, a buffer or a typed array";
+  if (typeof payload !== "object" || !payload) refuse(subject, name, wanted, payload);
+  // It may hold a key, so it is not shown.
+  throw new TypeError(`${subject}: ${name} must be ${wanted}. Use JSON.stringify() or Uint8Array.from().`);
 }

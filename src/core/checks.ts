@@ -37,7 +37,11 @@ export function checkChoice(subject: string, name: string, value: unknown, choic
 
 /** Catches a misspelt option, which would otherwise be ignored. */
 export function checkOptions(subject: string, options: unknown, names: string): void {
-  if (typeof options !== "object" || options === null) refuse(subject, "the options", "an object", options);
+  if (typeof options !== "object" || options === null) {
+    // It may be a URL with a key in it.
+    if (typeof options === "string") throw new TypeError(`${subject}: the options must be an object, not a string.`);
+    refuse(subject, "the options", "an object", options);
+  }
   // On XS, `for…in` costs five times what `Object.keys` does.
   const keys = Object.keys(options);
   const listed = " " + names + " ";

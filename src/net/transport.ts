@@ -1,6 +1,6 @@
 /** One connection over Moddable's socket, driven by callbacks. Nothing here waits, and nothing throws. */
 import { Alarm, cancel, schedule } from "../core/alarms.js";
-import { checkInteger, refuse } from "../core/checks.js";
+import { checkInteger } from "../core/checks.js";
 import { now } from "../core/port.js";
 import { defer, type Deferred, fault } from "../core/waker.js";
 import { checkDns, type DnsOptions, lookUp } from "./look-up.js";
@@ -33,11 +33,22 @@ export const SILENCE = 30_000;
 
 export function checkTransportOptions(subject: string, options: TransportOptions): void {
   const { host, port } = options;
-  if (typeof host !== "string" || !host || host.includes("\n") || host.includes("\r"))
-    refuse(subject, "host", "one line of text", host);
+  // Every error names the host, and a URL in its place may have a key or a password.
+  if (typeof host !== "string" || !host || !isBare(host))
+    throw new TypeError(`${subject}: host must be only a name or an IPv4 address. Any port or path is another option.`);
   if (port !== undefined) checkInteger(subject, "port", port, 1, 65535);
   checkDns(subject, options.dns);
   checkTlsOptions(subject, options);
+}
+
+function isBare(host: string): boolean {
+  return !(
+    host.includes("/") ||
+    host.includes("?") ||
+    host.includes("@") ||
+    host.includes("\n") ||
+    host.includes("\r")
+  );
 }
 
 export interface TransportOwner {

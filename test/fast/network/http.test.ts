@@ -95,7 +95,11 @@ describe("a request", () => {
     [{ headers: "a: SECRET" }, /an object or a Map/],
     [{ headers: ["a: SECRET"] }, /an object or a Map/],
     [{ headersMask: "etag" }, /an array of names/],
-    [{ body: { a: 1 } }, /body must be a string, a buffer/],
+    [{ body: { key: "SECRET" } }, /body must be a string, a buffer.*JSON.stringify/],
+    [{ host: "https://a.test/SECRET" }, /host must be only a name/],
+    [{ host: "a.test?key=SECRET" }, /host must be only a name/],
+    [{ host: "user:SECRET@a.test" }, /host must be only a name/],
+    [{ host: "a.test\r\nx: SECRET" }, /host must be only a name/],
     [{ timeout: 5 }, /each option must be one of/],
   ])("of %j is refused", async (options, message) => {
     const outcome = await inTask(answering(undefined), () => outcomeOf(() => request(options)));
