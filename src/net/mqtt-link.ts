@@ -91,6 +91,20 @@ export class Link extends Alarm implements TransportOwner {
     this.failure = undefined;
   }
 
+  /**
+   * A request that was cut short may be half written, and says that the broker is not answering. But a login goes on
+   * for another task that waits for it.
+   */
+  giveUp(request: Request): void {
+    const { requests } = this.session;
+    const heir = requests.find((each) => each !== request && each.type === CONNECT && each.done);
+    if (request.type !== CONNECT || !heir || requests.some(isTakingLeave)) return this.close();
+    requests.splice(requests.indexOf(request), 1);
+    // Or tasks whose retries overlap would wait on one dead attempt for ever.
+    heir.hasTimeout = false;
+    this.serve();
+  }
+
   notConnected(action: string): Error {
     return new NetworkError(this.code, `Cannot ${action}: ${this.reason}.`);
   }

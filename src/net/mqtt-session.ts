@@ -41,7 +41,7 @@ export interface Request {
   readonly topicBytes?: Uint8Array;
   readonly payload?: Uint8Array;
   readonly retain?: boolean;
-  readonly hasTimeout?: boolean;
+  hasTimeout?: boolean;
   /** Set when its packet is begun, and 0 if that has none. */
   id?: number;
   /** At QoS 2: its PUBREL is owed, or has been sent. */
@@ -69,7 +69,8 @@ const LEAVING = 3;
 
 /** A ledger's flights have the ids below. */
 const FIRST_ID = 0x4000;
-const PACKETS_AT_ONCE = 16;
+/** An ESP8266 takes about 3 ms over a message that it must pack, and no task runs meanwhile. */
+const PACKETS_AT_ONCE = 8;
 /** Reading stops while this many answers wait for room, or a broker that never reads could fill the heap. */
 const MAX_OWED = 32;
 

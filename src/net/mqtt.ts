@@ -35,7 +35,7 @@ export class MqttConnection {
   /**
    * Waits until the broker has accepted the connection, which it may have already, and has the subscriptions of earlier
    * ones. Like every call here but `receive`, it throws if the connection fails, and closes it on a timeout or a
-   * deletion.
+   * deletion, though not while another task waits to connect.
    */
   connect(): Op<undefined>;
   connect(timeout: number | undefined): Op<undefined | Timeout>;
@@ -171,9 +171,8 @@ class MqttCall extends Exchange<undefined> implements Request {
     this.link.begin(this);
   }
 
-  /** A request that was cut short may be half written, and says that the broker is not answering. */
   protected end(): void {
-    if (!this.isSettled) this.link.close();
+    if (!this.isSettled) this.link.giveUp(this);
     if (this.flight) this.link.session.ledger!.leave(this.flight, false);
   }
 }

@@ -56,6 +56,39 @@ describe("MqttConnection", () => {
     }),
   );
 
+  test("does not show a URL that it is given in place of its options", () => {
+    expect(() => new MqttConnection("mqtt://user:SECRET@broker.test" as any)).toThrow(/an object, not a string\.$/);
+  });
+
+  test.each(["times out", "is deleted"])("connects for one task though another that asked first %s", (how) =>
+    connected({}, function* (mqtt, broker) {
+      mqtt.close();
+      const first = spawn({ priority: 2 }, () => mqtt.connect(how === "times out" ? 5 : undefined));
+      spawn({ priority: 2 }, function* () {
+        yield* delay(10);
+        first.delete();
+      });
+      expect(yield* mqtt.connect(5000)).toBeUndefined();
+      yield* mqtt.publish("t", "sent");
+      expect(texts(broker)).toEqual(["sent"]);
+    }),
+  );
+
+  test("gives up a dead login that two tasks keep joining in turn", () =>
+    connected({}, function* (mqtt, broker) {
+      mqtt.close();
+      const retry = function* () {
+        while (!mqtt.isConnected) yield* codeOf(() => mqtt.connect(5000));
+      };
+      broker.stall(1000);
+      spawn({ priority: 2 }, retry);
+      yield* delay(500);
+      broker.abandon();
+      spawn({ priority: 2 }, retry);
+      yield* delay(40_000);
+      expect(mqtt.isConnected).toBe(true);
+    }));
+
   test("keeps the messages of several tasks whole", () =>
     connected({}, function* (mqtt, broker) {
       const payloads = [..."abc"].map((letter) => letter.repeat(7000));
