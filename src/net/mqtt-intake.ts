@@ -54,6 +54,8 @@ export class Intake extends Inbox {
     const { unanswered } = this;
     this.ownReceived &&= undefined;
     if (!isResumed) return void unanswered.fill(0);
+    // To go through an inbox of many short messages takes an ESP8266 half a second.
+    if (!unanswered.some(Boolean)) return;
     const answers = unanswered.splice(0);
     this.keepOnly((flags) => !(flags & 6) || (!answers.shift() && unanswered.push(0) > 0));
   }

@@ -46,6 +46,32 @@ const folder = folderWith({
       };
       devices.at(200_000, () => broker.abandon());
     }`,
+  "burst.ts": `
+    import { delay, log, now, spawn } from "xs-rtos";
+    import { MqttConnection } from "xs-rtos/net";
+
+    export default function main() {
+      const mqtt = new MqttConnection({ host: "broker.test", id: "node", clean: false });
+      spawn({ name: "node" }, function* () {
+        yield* mqtt.connect();
+        yield* mqtt.subscribe("in");
+        yield* mqtt.publish("go", "", { QoS: 0 });
+        yield* delay(500);
+        yield* mqtt.publish("behind", "");
+        mqtt.close();
+        const start = now();
+        yield* mqtt.connect();
+        log(now() - start < 250);
+        mqtt.close();
+      });
+    }`,
+  "burst-world.ts": `
+    export default function (devices: any) {
+      const broker = devices.network.broker("broker.test");
+      broker.onMessage = ({ topic }: { topic: string }) => {
+        for (let n = 0; n < 400 && topic === "go"; n++) broker.publish("in", "1");
+      };
+    }`,
 });
 
 function expectStory(...flags) {
@@ -57,3 +83,11 @@ function expectStory(...flags) {
 const TITLE = "QoS 2 outlasts deep sleep and a burst, and the run ends once only pings are left";
 test(`${TITLE} in Node`, () => expectStory());
 describeEachBoard("in 32 KB", (board) => test(TITLE, () => expectStory("--on", board, "--heap", "32768")));
+
+describeEachBoard("hundreds of short messages", (board) =>
+  test("hold up no task, as they are packed or at a reconnection", () => {
+    const flags = ["--devices", "burst-world.ts", "ssid=Home", "--no-type-check", "--on", board];
+    const run = xsRtosIn(folder, "run", "burst.ts", ...flags);
+    expect(run).toMatchObject({ status: 0, stdout: "true\n", stderr: expect.not.stringContaining("past the budget") });
+  }),
+);
