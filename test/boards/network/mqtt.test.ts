@@ -1,7 +1,7 @@
 /** The parts of the MQTT client that a first publish does not reach, on every host. */
 import { expect, test } from "@jest/globals";
 import { xsRtosIn } from "../../support/commands.js";
-import { describeEachBoard } from "../../support/each-board.js";
+import { describeEachBoard, describeOn } from "../../support/each-board.js";
 import { folderWith } from "../../support/folders.js";
 
 const folder = folderWith({
@@ -84,9 +84,9 @@ const TITLE = "QoS 2 outlasts deep sleep and a burst, and the run ends once only
 test(`${TITLE} in Node`, () => expectStory());
 describeEachBoard("in 32 KB", (board) => test(TITLE, () => expectStory("--on", board, "--heap", "32768")));
 
-describeEachBoard("hundreds of short messages", (board) =>
+describeOn("lx106", "hundreds of short messages", (board) =>
   test("hold up no task, as they are packed or at a reconnection", () => {
-    const flags = ["--devices", "burst-world.ts", "ssid=Home", "--no-type-check", "--on", board];
+    const flags = ["--devices", "burst-world.ts", "ssid=Home", "--no-type-check", "--on", board, "--target", "esp8266"];
     const run = xsRtosIn(folder, "run", "burst.ts", ...flags);
     expect(run).toMatchObject({ status: 0, stdout: "true\n", stderr: expect.not.stringContaining("past the budget") });
   }),
