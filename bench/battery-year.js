@@ -1,5 +1,6 @@
 /** The battery node through a simulated year of its device script: what that costs Node, and whether Node's heap grows. */
 import { fileURLToPath } from "node:url";
+import { setFlagsFromString } from "node:v8";
 import { loadFirmware } from "../dist/hosts/run/node/firmware.js";
 import { runFirmware } from "../dist/hosts/run/node/run-firmware.js";
 import { chooseTarget } from "../dist/hosts/project/targets/choose.js";
@@ -28,6 +29,8 @@ export async function batteryYear() {
     energy: { battery: 2000, currents: { board: 0.02 } },
     onLog: (line) => (batches += line.startsWith("sent")),
   });
+  // V8 goes on compiling the hourly upload for years, and its output would count as growth.
+  setFlagsFromString("--no-opt --no-sparkplug");
   // From the lowest point, so that memory that Node happens to free cannot hide a leak.
   let lowest = Infinity;
   for (let day = 2 * WARM_UP_DAYS; day <= DAYS; day += WARM_UP_DAYS) {
@@ -44,6 +47,7 @@ export async function batteryYear() {
     batches,
     batteryDays: batteryLife,
   };
+  setFlagsFromString("--opt --sparkplug");
   simulation.dispose();
   return figures;
 }

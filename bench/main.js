@@ -36,7 +36,7 @@ const LIMITS = {
   "node.watch.rerunMs": 500,
   "node.batteryYear.cpuSeconds": 60,
   // Room for the output of V8's optimizer, which grows all year. A pointer kept for each boot would exceed it.
-  "node.batteryYear.heapGrowthBytes": 512 * 1024,
+  "node.batteryYear.heapGrowthBytes": 128 * 1024,
 };
 
 /** Nested figures as [dotted name, value] pairs. */
