@@ -1,5 +1,5 @@
 /** Blocks of one size, made once and reused, so that acquiring and releasing give the collector nothing to do. */
-import { checkInteger, checkOptions, isAsync, kindOf, refuse } from "../core/checks.js";
+import { checkBody, checkInteger, checkOptions } from "../core/checks.js";
 import { observer } from "../core/observer.js";
 import { describe, type Op, SWITCH, TIMEOUT, type Timeout, type Wait } from "../core/op.js";
 import { Call, caller, drive, isOp, mustYield, wait, Waitable, wakeFirst } from "../core/waker.js";
@@ -104,14 +104,7 @@ export class Pool extends Waitable {
   withBlock<T>(body: (block: Uint8Array) => T): Op<T>;
   withBlock<T>(body: (block: Uint8Array) => T, timeout: number | undefined): Op<T | Timeout>;
   withBlock(body: (block: Uint8Array) => unknown, timeout?: number): Op<unknown> {
-    if (typeof body !== "function" || isAsync(body)) {
-      refuse(
-        `withBlock() on ${this.describe()}`,
-        "the body",
-        "a generator function or a plain one",
-        kindOf(body) ?? body,
-      );
-    }
+    checkBody("withBlock()", this, body);
     return new Call(this, timeout, undefined, () => this.runWithBlock(body, timeout));
   }
 

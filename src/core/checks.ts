@@ -89,3 +89,9 @@ export function checkFunction(subject: string, name: string, value: unknown): vo
     throw new TypeError(`${subject}: ${name} cannot wait, so it must be a plain function. Leave waiting to a task.`);
   }
 }
+
+/** For a call that holds something of `owner`'s while `body` runs, and so must see it end. */
+export function checkBody(call: string, owner: { describe(): string }, body: unknown): void {
+  if (typeof body === "function" && !isAsync(body)) return;
+  refuse(`${call} on ${owner.describe()}`, "the body", "a generator function or a plain one", kindOf(body) ?? body);
+}

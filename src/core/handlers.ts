@@ -133,6 +133,14 @@ export function defer(job: Deferred): void {
   requestReschedule();
 }
 
+/** `defer`, unless the job is waiting already. It must clear `isDeferred` when it runs. */
+export function deferOnce(job: Deferred & { isDeferred?: boolean }): void {
+  if (job.isDeferred) return;
+  job.isDeferred = true;
+  job.nextDeferred = null;
+  defer(job);
+}
+
 class OwedFault implements Deferred {
   nextDeferred: Deferred | null = null;
 

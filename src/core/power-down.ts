@@ -12,9 +12,8 @@ let isHandling = false;
 
 /**
  * Runs the handler of every event that an ISR has taken, reports the faults that are owed, and calls `turnOff`.
- * `save` is called after the last of
- * them, and perhaps once before: interrupts are taken until a save has ended, and none afterwards. No task runs.
- * If either function throws, the firmware goes on.
+ * `save` is called after the last of them, and perhaps once before: interrupts are taken until a save has ended, and
+ * none afterwards. No task runs. If either function throws, the firmware goes on.
  */
 export function powerDown(save: () => void, turnOff: () => never): never {
   if (isHandling) throw UNDER_WAY;

@@ -50,6 +50,7 @@ export { currentTask, isOp, spawn, Task, type TaskOptions, type TaskState, Throw
 export {
   assignSource,
   defer,
+  deferOnce,
   type Deferred,
   faultLater,
   forEachSource,

@@ -5,7 +5,7 @@
 import { utf8Of } from "../bytes/utf8.js";
 import { Alarm, cancel, schedule } from "../core/alarms.js";
 import { now } from "../core/port.js";
-import { defer, type Deferred } from "../core/waker.js";
+import { deferOnce, type Deferred } from "../core/waker.js";
 import { isPlainText, isToken, writeParts } from "./http-message.js";
 import { DONE, HttpReader } from "./http-reader.js";
 import { networkPort } from "./network-port.js";
@@ -100,7 +100,7 @@ export class Visit extends Alarm {
   private deadline = 0;
   /** The bytes that have come or gone since the deadline was set. */
   private progress = 0;
-  private isDeferred = false;
+  isDeferred = false;
   nextDeferred: Deferred | null = null;
   /** Told whether the client has the whole answer. */
   declare private answer?: { settle(isDelivered: boolean): void };
@@ -150,9 +150,7 @@ export class Visit extends Alarm {
   }
 
   expire(): void {
-    if (this.isDeferred) return;
-    this.isDeferred = true;
-    defer(this);
+    deferOnce(this);
   }
 
   runDeferred(): void {

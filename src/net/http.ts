@@ -2,7 +2,7 @@
 import type { Payload } from "../bytes/payload.js";
 import { checkInteger, checkOptions, isAsync, kindOf, refuse } from "../core/checks.js";
 import { type Op, SWITCH, TIMEOUT, type Timeout, type Wait } from "../core/op.js";
-import { Call, defer, type Deferred, mustYield, wait } from "../core/waker.js";
+import { Call, deferOnce, type Deferred, mustYield, wait } from "../core/waker.js";
 import { Exchange, Steps } from "../io/exchange.js";
 import { type Use, Using } from "../io/using.js";
 import { HttpHead, type HttpHeadersInit, HttpMessage, shownOf, writeParts } from "./http-message.js";
@@ -166,7 +166,7 @@ export class HttpExchange extends Exchange<unknown> {
   private options: HttpRequestOptions | undefined;
   /** How long the server may say nothing during this wait, or 0. */
   patience: number;
-  declare private isDeferred?: boolean;
+  declare isDeferred?: boolean;
   declare nextDeferred: Deferred | null;
 
   constructor(
@@ -210,11 +210,7 @@ export class HttpExchange extends Exchange<unknown> {
       if (result === SWITCH) this.transport.expectWithin(this.patience);
       if (result !== AGAIN) return result;
     } while (!mustYield());
-    if (!this.isDeferred) {
-      this.isDeferred = true;
-      this.nextDeferred = null;
-      defer(this);
-    }
+    deferOnce(this);
     return SWITCH;
   }
 

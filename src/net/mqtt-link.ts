@@ -1,8 +1,8 @@
 /** Gives a session its connections and its time. The socket's callbacks, the tasks' calls and one alarm drive it. */
 import { bytesOf, textOf } from "../bytes/payload.js";
-import { Alarm, areAllRoutine, cancel, schedule } from "../core/alarms.js";
+import { Alarm, areAllRoutine, cancel, scheduleLazily } from "../core/alarms.js";
 import { now } from "../core/port.js";
-import { defer, type Deferred, warn } from "../core/waker.js";
+import { deferOnce, type Deferred, warn } from "../core/waker.js";
 import { noteFor } from "../power/notes.js";
 import { CONNECT, DISCONNECT, encodeConnect, MAX_TOPIC_BYTES, PUBACK } from "./mqtt-codec.js";
 import { Intake } from "./mqtt-intake.js";
@@ -39,7 +39,7 @@ export class Link extends Alarm implements TransportOwner {
   /** Until the broker's TCP has the ping, any progress puts off `answerBy`. */
   declare private isPingOnItsWay: boolean;
   declare private heldUntil: number;
-  declare private isDeferred: boolean;
+  declare isDeferred: boolean;
   declare private untoldDrops: number;
   /** How the last connection ended, if it failed. */
   declare private failure: { code: NetworkErrorCode; reason: string } | undefined;
@@ -177,10 +177,7 @@ export class Link extends Alarm implements TransportOwner {
   }
 
   expire(): void {
-    if (this.isDeferred) return;
-    this.isDeferred = true;
-    this.nextDeferred = null;
-    defer(this);
+    deferOnce(this);
   }
 
   override isRoutine(): boolean {
@@ -255,9 +252,7 @@ export class Link extends Alarm implements TransportOwner {
 
   /** An alarm that is too early is left, since moving it is dear. */
   private wakeAt(time: number): void {
-    if (this.before && this.time <= time) return;
-    cancel(this);
-    schedule(this, time);
+    scheduleLazily(this, time);
   }
 
   private open(): void {

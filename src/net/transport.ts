@@ -1,8 +1,8 @@
 /** One connection over Moddable's socket, driven by callbacks. Nothing here waits, and nothing throws. */
-import { Alarm, cancel, schedule } from "../core/alarms.js";
+import { Alarm, cancel, schedule, scheduleLazily } from "../core/alarms.js";
 import { checkInteger } from "../core/checks.js";
 import { now } from "../core/port.js";
-import { defer, type Deferred, fault } from "../core/waker.js";
+import { deferOnce, type Deferred, fault } from "../core/waker.js";
 import { checkDns, type DnsOptions, lookUp } from "./look-up.js";
 import { NetworkError, type NetworkErrorCode } from "./network-error.js";
 import { type IOClass, networkPort, openSocket } from "./network-port.js";
@@ -105,7 +105,8 @@ export class Transport extends Alarm {
   private capacity = 0;
   private patience = 0;
   private heardAt = 0;
-  declare private isDeferred: boolean;
+  /** @internal */
+  declare isDeferred: boolean;
 
   constructor(private owner: TransportOwner | undefined) {
     super();
@@ -165,9 +166,7 @@ export class Transport extends Alarm {
     this.patience = ms;
     if (!ms) return;
     this.heardAt = now();
-    if (this.before && this.time <= this.heardAt + ms) return;
-    cancel(this);
-    schedule(this, this.heardAt + ms);
+    scheduleLazily(this, this.heardAt + ms);
   }
 
   /** The end as an error: "Cannot `action`: why." A clean end, where more was needed, is "lost". */
@@ -365,10 +364,7 @@ export class Transport extends Alarm {
   }
 
   private tellLater(): void {
-    if (this.isDeferred || !this.owner) return;
-    this.isDeferred = true;
-    this.nextDeferred = null;
-    defer(this);
+    if (this.owner) deferOnce(this);
   }
 }
 

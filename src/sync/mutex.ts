@@ -1,5 +1,5 @@
 /** A lock with an owner, so that the owner can inherit its waiters' priority and cannot take the lock to its grave. */
-import { checkFunction, checkOptions, isAsync, kindOf, refuse } from "../core/checks.js";
+import { checkBody, checkFunction, checkOptions, isAsync, kindOf, refuse } from "../core/checks.js";
 import { describe, type Op, SWITCH, TIMEOUT, type Timeout } from "../core/op.js";
 import { hasDeadline } from "../core/status.js";
 import {
@@ -133,14 +133,7 @@ export class Mutex extends Waitable {
   withLock<T>(body: () => T): Op<T>;
   withLock<T>(body: () => T, timeout: number | undefined): Op<T | Timeout>;
   withLock(body: () => unknown, timeout?: number): Op<unknown> {
-    if (typeof body !== "function" || isAsync(body)) {
-      refuse(
-        `withLock() on ${this.describe()}`,
-        "the body",
-        "a generator function or a plain one",
-        kindOf(body) ?? body,
-      );
-    }
+    checkBody("withLock()", this, body);
     return new Call(this, timeout, undefined, () => this.runLocked(body, timeout));
   }
 

@@ -4,6 +4,7 @@ import { checkRange } from "../../../src/core/checks.js";
 import type { Wiring } from "../wiring.js";
 import type { SimulatedConnection } from "./connection.js";
 import type { ServerTls, ServerTlsOptions } from "./tls/scripted-tls.js";
+import { Reachable } from "./reachable.js";
 
 export interface ServerOptions {
   port?: number;
@@ -19,13 +20,9 @@ export interface Place {
   tls: ServerTls | undefined;
 }
 
-export abstract class SimulatedServer {
-  /** @internal */
-  isInReach = true;
+export abstract class SimulatedServer extends Reachable {
   /** @internal */
   isStalled = false;
-  /** @internal */
-  isListening = true;
   /** @internal */
   readonly place: Place;
   private readonly open = new Set<SimulatedConnection>();
@@ -33,6 +30,7 @@ export abstract class SimulatedServer {
 
   /** @internal */
   constructor(place: Place) {
+    super(place.wiring);
     this.place = place;
   }
 
@@ -46,22 +44,6 @@ export abstract class SimulatedServer {
     this.place.wiring.checkAlive();
     this.isListening = false;
     for (const connection of this.connections) connection.reset();
-  }
-
-  start(): void {
-    this.place.wiring.checkAlive();
-    this.isListening = true;
-  }
-
-  /** Every packet to it or from it is lost until `connect()`. */
-  disconnect(): void {
-    this.place.wiring.checkAlive();
-    this.isInReach = false;
-  }
-
-  connect(): void {
-    this.place.wiring.checkAlive();
-    this.isInReach = true;
   }
 
   /** Accepts connections but reads nothing for `ms`, and then catches up. A later call replaces an earlier one. */

@@ -5,6 +5,7 @@ import { keep, type Wiring } from "../wiring.js";
 import { bytesFrom, type Data } from "./connection.js";
 import { type Endpoint, isGroup } from "./datagram.js";
 import type { ScriptedUdp } from "./scripted-udp.js";
+import { Reachable } from "./reachable.js";
 
 export interface SimulatedDatagram {
   /** When it arrived. */
@@ -29,7 +30,7 @@ export function isReply(result: unknown): result is Data {
   return typeof result === "string" || (typeof result === "object" && result !== null);
 }
 
-export class SimulatedUdpServer {
+export class SimulatedUdpServer extends Reachable {
   /** Called with each datagram from the firmware. Bytes or text that it returns are sent back. */
   onDatagram: ((datagram: SimulatedDatagram) => Data | void) | undefined;
   /** The latest that it has heard. */
@@ -38,17 +39,13 @@ export class SimulatedUdpServer {
   readonly port: number;
   /** @internal */
   readonly groups = new Set<string>();
-  /** @internal */
-  protected readonly wiring: Wiring;
   private readonly carrier: ScriptedUdp;
   private readonly unread: SimulatedDatagram[] = [];
-  private isListening = true;
-  private isInReach = true;
   private stalledUntil = 0;
 
   /** @internal */
   constructor({ wiring, carrier, address, port }: UdpPlace) {
-    this.wiring = wiring;
+    super(wiring);
     this.carrier = carrier;
     this.address = address;
     this.port = port;
@@ -83,22 +80,6 @@ export class SimulatedUdpServer {
     this.wiring.checkAlive();
     this.isListening = false;
     this.unread.length = 0;
-  }
-
-  start(): void {
-    this.wiring.checkAlive();
-    this.isListening = true;
-  }
-
-  /** Every packet to it or from it is lost until `connect()`. */
-  disconnect(): void {
-    this.wiring.checkAlive();
-    this.isInReach = false;
-  }
-
-  connect(): void {
-    this.wiring.checkAlive();
-    this.isInReach = true;
   }
 
   /** Reads nothing for `ms`, and then catches up. A later call replaces an earlier one. */
